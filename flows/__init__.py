@@ -1,0 +1,1 @@
+"""The ways to start work: Prefect flows, the schedule and the command line."""

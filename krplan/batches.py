@@ -1,0 +1,23 @@
+"""How independent batches of work get done: here in turn, or by whatever the caller supplies."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeVar
+
+Batch = TypeVar("Batch")
+Result = TypeVar("Result")
+
+
+class Mapper(Protocol):
+    """Gives `[work(batch) for batch in batches]`, perhaps computed on other machines.
+
+    `work` and the batches must pickle, and results must not depend on where they are computed.
+    `label` names the work in progress bars and task lists.
+    """
+
+    def __call__(
+        self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
+    ) -> list[Result]: ...
+
+
+def in_turn(label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]) -> list[Result]:
+    return [work(batch) for batch in batches]

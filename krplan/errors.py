@@ -1,0 +1,17 @@
+"""Errors whose text is written for the user: what is wrong, where, and what to do."""
+
+
+class KrplanError(Exception):
+    """The command line prints these without a traceback and exits with `exit_status`."""
+
+    exit_status = 1
+
+
+class DataError(KrplanError, ValueError):
+    """The data was refused."""
+
+
+class UsageError(KrplanError, ValueError):
+    """A wrong call or wrong settings."""
+
+    exit_status = 2

@@ -1,0 +1,1 @@
+"""The shape of the settings and of every table that crosses a step."""

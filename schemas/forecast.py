@@ -1,0 +1,220 @@
+"""Lives, fits, forecasts and their back-test."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import pandera.pandas as pa
+
+from krplan.arrays import Ints
+from schemas.table import Table, Whole, blank_allowed, money
+from schemas.vocabulary import STRATEGIES, WORKS
+
+ITEM_STATES = ("due", "later", "backlog", "overdue", "obsolete")
+
+
+class ByStrategy(Table):
+    # pandera's models have a method named `strategy`.
+    strategy_name: str = pa.Field(alias="strategy", isin=STRATEGIES)
+
+
+class Lives(Table):
+    """A row per life. Ages are calendar years, not yet divided by `factor` (G·E)."""
+
+    equipment_type: str
+    item_id: str
+    first: bool
+    start_year: Whole = blank_allowed()
+    end_year: Whole = blank_allowed()
+    outcome: str
+    entry: float = blank_allowed()
+    time: float = blank_allowed()
+    upper: float = blank_allowed()
+    factor: float
+
+
+class Parameters(ByStrategy):
+    """`note` is English; `note_keys` holds its catalogue keys, separated by spaces."""
+
+    equipment_type: str
+    scale: float = blank_allowed(gt=0)
+    shape: float = blank_allowed(gt=0)
+    events: int
+    censored: int
+    note: str = blank_allowed()
+    note_keys: str = blank_allowed()
+    norm_years: float
+    scale_low: float = blank_allowed()
+    scale_high: float = blank_allowed()
+    shape_low: float = blank_allowed()
+    shape_high: float = blank_allowed()
+    later_scale: float = blank_allowed()
+    aic_weibull: float = blank_allowed()
+    aic_lognormal: float = blank_allowed()
+    aic_gamma: float = blank_allowed()
+    mean: float = blank_allowed()
+    variance: float = blank_allowed()
+    variation: float = blank_allowed()
+    skewness: float = blank_allowed()
+    excess: float = blank_allowed()
+    b1: float = blank_allowed()
+    b2: float = blank_allowed()
+    nearest_law: str = blank_allowed()
+    chi2: float = blank_allowed()
+    chi2_df: Whole = blank_allowed()
+    chi2_p: float = blank_allowed()
+    mode: float = blank_allowed()
+    t_min: float = blank_allowed()
+    t_max: float = blank_allowed()
+    window_from_year: Whole = blank_allowed()
+    window_to_year: Whole = blank_allowed()
+
+
+class Curves(ByStrategy):
+    """Survival of a type's first life: what a strategy's data show, and what it fitted."""
+
+    equipment_type: str
+    age: float
+    observed: float = blank_allowed()
+    fitted: float = blank_allowed()
+
+
+class Chains(Table):
+    """P(S1) of the `condition` chain, for each group size above one that a type has."""
+
+    equipment_type: str
+    group_size: int
+    step: int
+    probability: float
+
+
+class Items(ByStrategy):
+    """`probability` is that of a KR within the period, under `risk`."""
+
+    unit_id: str
+    item_id: str
+    equipment_type: str
+    due_year: Whole = blank_allowed()
+    work: str = pa.Field(isin=WORKS)
+    state: str = pa.Field(isin=ITEM_STATES)
+    status: str
+    platoon: str = blank_allowed()
+    life_start_year: Whole = blank_allowed()
+    factor: float
+    group_size: Whole = blank_allowed()
+    group_place: Whole = blank_allowed()
+    duration: float = blank_allowed()
+    in_window: pd.BooleanDtype = blank_allowed()
+    probability: float = blank_allowed()
+
+
+class Chances(Table):
+    """`risk` per item and year: the chance that its next KR falls there, and of any KR there."""
+
+    unit_id: str
+    item_id: str
+    equipment_type: str
+    year: int
+    next_kr: float
+    expected: float
+
+
+class Prices(Table):
+    """`work` is `none`, at no price, once the type is obsolete."""
+
+    year: int
+    equipment_type: str
+    work: str = pa.Field(isin=WORKS)
+    unit_price: int = money()
+
+
+class Units(ByStrategy):
+    year: int
+    unit_id: str
+    equipment_type: str
+    count: float = pa.Field(ge=0)
+    cost: int = money()
+
+
+class Volumes(ByStrategy):
+    year: int
+    equipment_type: str
+    count: float = pa.Field(ge=0)
+    low: Whole = blank_allowed()
+    high: Whole = blank_allowed()
+    backlog: int
+    overdue: int
+    obsolete: float
+    cost: int = money()
+    cost_low: Whole = money(nullable=True)
+    cost_high: Whole = money(nullable=True)
+
+
+class Totals(ByStrategy):
+    year: int
+    count: float = pa.Field(ge=0)
+    low: Whole = blank_allowed()
+    high: Whole = blank_allowed()
+    backlog: int
+    overdue: int
+    obsolete: float
+    cost: int = money()
+    cost_low: Whole = money(nullable=True)
+    cost_high: Whole = money(nullable=True)
+
+
+class PeriodTotals(ByStrategy):
+    """A strategy's whole period. Intervals do not add up over years, so they stand here."""
+
+    count: float = pa.Field(ge=0)
+    low: Whole = blank_allowed()
+    high: Whole = blank_allowed()
+    cost: int = money()
+    cost_low: Whole = money(nullable=True)
+    cost_high: Whole = money(nullable=True)
+
+
+class BacktestRows(Table):
+    strategy_name: str = pa.Field(alias="strategy", isin=(*STRATEGIES, "last_year"))
+    origin_year: int
+    year: int
+    equipment_type: str
+    forecast: float
+    low: Whole = blank_allowed()
+    high: Whole = blank_allowed()
+    actual: int
+
+
+class Scores(Table):
+    """The back-test of yearly totals. `error` is Σ|forecast − actual| / Σ actual."""
+
+    strategy_name: str = pa.Field(alias="strategy", isin=(*STRATEGIES, "last_year"))
+    origins: int
+    error: float = blank_allowed()
+    bias: float = blank_allowed()
+    coverage: float = blank_allowed()
+    coverage_by_type: float = blank_allowed()
+
+
+@dataclass(frozen=True)
+class Forecast:
+    lives: pd.DataFrame
+    parameters: pd.DataFrame
+    curves: pd.DataFrame
+    chains: pd.DataFrame
+    items: pd.DataFrame
+    chances: pd.DataFrame
+    prices: pd.DataFrame
+    units: pd.DataFrame
+    volumes: pd.DataFrame
+    totals: pd.DataFrame
+    period_totals: pd.DataFrame
+    # Simulated V(t) under `risk`, by [simulation, year of the period, row of equipment_types].
+    draws: Ints
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Both tables are empty for a project with one year of reports."""
+
+    backtest: pd.DataFrame
+    scores: pd.DataFrame

@@ -1,0 +1,101 @@
+"""The review of the past period, and the funding variants."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import pandera.pandas as pa
+
+from schemas.table import Table, Whole, blank_allowed, money
+from schemas.vocabulary import WORKS
+
+
+class Holdings(Table):
+    """Items of each type in the latest reports. `new` is ten years old or less."""
+
+    equipment_type: str
+    held: int
+    authorised: Whole = blank_allowed()
+    modern: int
+    new: int
+    serviceable: int
+
+
+class PastWork(Table):
+    """A past year: the earlier plan against what was done. A blank type holds spending only."""
+
+    year: int
+    equipment_type: str = blank_allowed()
+    planned: Whole = blank_allowed()
+    planned_cost: Whole = money(nullable=True)
+    repaired: int
+    modernised: int
+    spent: Whole = money(nullable=True)
+
+
+class Proposal(Table):
+    """`reason` is English; `reason_key` is its catalogue key. Both are blank for work on time."""
+
+    variant: str
+    unit_id: str
+    item_id: str
+    equipment_type: str
+    due_year: int
+    year: Whole = blank_allowed()
+    work: str = pa.Field(isin=WORKS)
+    contractor: str = blank_allowed()
+    cost: Whole = money(nullable=True)
+    reason: str = blank_allowed()
+    reason_key: str = blank_allowed()
+
+
+class Variants(Table):
+    """`status` is `optimal`, `near_optimal`, `time_limit` or `infeasible`."""
+
+    variant: str
+    status: str
+    gap: float = blank_allowed()
+    need: int
+    done: int
+    unfunded: int
+    weighted_wait: float
+    cost: int = money()
+    chance_suffices: float = blank_allowed()
+    note: str = blank_allowed()
+    note_keys: str = blank_allowed()
+
+
+class VariantYears(Table):
+    variant: str
+    year: int
+    budget: Whole = money(nullable=True)
+    cost: int = money()
+    done: int
+    waiting: int
+    serviceable_share: float = blank_allowed()
+    chance_suffices: float = blank_allowed()
+
+
+class Sensitivity(Table):
+    """What `share` times the yearly money of `variant` buys over the period."""
+
+    variant: str
+    share: float
+    budget: int = money()
+    cost: int = money()
+    done: int
+    unfunded: int
+    weighted_wait: float
+
+
+@dataclass(frozen=True)
+class Review:
+    holdings: pd.DataFrame
+    past_work: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Funding:
+    proposal: pd.DataFrame
+    variants: pd.DataFrame
+    variant_years: pd.DataFrame
+    sensitivity: pd.DataFrame

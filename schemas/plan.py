@@ -1,0 +1,27 @@
+"""A finished plan, as the documents present it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from schemas.findings import Finding
+from schemas.fleet import Fleet
+from schemas.forecast import Backtest, Forecast
+from schemas.funding import Funding, Review
+from schemas.study_result import StudyResult
+from schemas.waiver import Waiver
+
+
+@dataclass(frozen=True)
+class Plan:
+    run_id: str
+    made_at: datetime
+    made_by: str
+    fleet: Fleet
+    forecast: Forecast
+    backtest: Backtest
+    review: Review
+    funding: Funding
+    studies: tuple[StudyResult, ...]
+    # The warnings. Errors reach a plan only under a waiver.
+    findings: tuple[Finding, ...]
+    waivers: tuple[Waiver, ...]

@@ -1,0 +1,126 @@
+"""krplan.toml. Every key is optional."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, StringConstraints, Tag, field_validator
+
+from krplan.errors import UsageError
+from krplan.money import inflation_index
+from schemas.findings import Severity
+from schemas.rules import RULES
+from schemas.strict import Strict, parse_toml, require_known, validated
+from schemas.vocabulary import FIRST_YEAR, INPUT_COLUMNS, LAST_YEAR, Language, Status, Strategy
+
+SETTINGS_FILE = "krplan.toml"
+
+Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+# The upper bound catches a rate typed in per cent.
+Rate = Annotated[Decimal, Field(gt=-1, lt=1)]
+Amount = Annotated[Decimal, Field(ge=0, lt=10**16, decimal_places=2)]
+Coefficient = Annotated[float, Field(ge=0.01, le=100, strict=True)]
+
+
+class PlanSettings(Strict):
+    strategy: Strategy = "risk"
+    years: int = Field(default=3, ge=1, le=15, strict=True)
+    transitions: Literal["conditional", "printed"] = "conditional"
+    include_overdue: bool = False
+    max_waiting_share: float = Field(default=0.1, ge=0, le=1, strict=True)
+    seed: int = Field(default=1, ge=0, strict=True)
+    simulations: int = Field(default=2000, ge=200, le=100_000, strict=True)
+    solver_seconds: float = Field(default=60, gt=0, strict=True)
+
+
+def _inflation_form(value: Any) -> str:
+    return "by year" if isinstance(value, dict) else ""
+
+
+class Prices(Strict):
+    base_year: Year | None = None
+    inflation: Annotated[
+        Annotated[Rate, Tag("")] | Annotated[dict[Year, Rate], Tag("by year")],
+        Discriminator(_inflation_form),
+    ] = Decimal(0)
+    currency: Name = "RUB"
+
+    def index(self, report_year: int, year: int) -> Fraction:
+        """What multiplies a base price in `year`, in a plan made from `report_year`."""
+        try:
+            return inflation_index(self.inflation, self.base_year or report_year, year)
+        except KeyError as missing:
+            raise UsageError(
+                f"{SETTINGS_FILE}: prices.inflation has no rate for {missing}. "
+                "Give one for every year from the base year to the end of the period."
+            ) from None
+
+
+class Coefficients(Strict):
+    usage_group: dict[Name, Coefficient] = Field(default_factory=dict)
+    climate: dict[Name, Coefficient] = Field(default_factory=dict)
+
+
+class Defaults(Strict):
+    report_year: Year | None = None
+    unit_id: Name | None = None
+
+
+class Gate(Strict):
+    rules: dict[str, Literal["error", "warning", "off"]] = Field(default_factory=dict)
+    size_jump: float = Field(default=0.5, gt=0, strict=True)
+    parameter_shift: float = Field(default=0.25, gt=0, strict=True)
+    volume_shift: float = Field(default=0.3, gt=0, strict=True)
+
+    @field_validator("rules")
+    @classmethod
+    def _known_rules(cls, rules: dict[str, str]) -> dict[str, str]:
+        require_known("rule", rules, RULES)
+        for name, level in rules.items():
+            if not RULES[name].adjustable and level != RULES[name].severity:
+                raise ValueError(
+                    f"'{name}' is always an {RULES[name].severity}, because such rows cannot "
+                    "be used. To go on without them, pass --accept REASON"
+                )
+        return rules
+
+    def severity(self, rule: str) -> Severity | None:
+        """None where the rule is switched off."""
+        level = self.rules.get(rule, RULES[rule].severity)
+        return None if level == "off" else level
+
+
+class Schedule(Strict):
+    cron: Name = "0 6 1 2 *"
+    timezone: Name = "UTC"
+
+
+class Settings(Strict):
+    language: Language = "en"
+    plan: PlanSettings = PlanSettings()
+    prices: Prices = Prices()
+    coefficients: Coefficients = Coefficients()
+    budgets: dict[Name, dict[Year, Amount]] = Field(default_factory=dict)
+    columns: dict[str, list[Name]] = Field(default_factory=dict)
+    statuses: dict[Status, list[Name]] = Field(default_factory=dict)
+    defaults: Defaults = Defaults()
+    gate: Gate = Gate()
+    schedule: Schedule = Schedule()
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, columns: dict[str, list[str]]) -> dict[str, list[str]]:
+        require_known("column", columns, INPUT_COLUMNS)
+        return columns
+
+    @field_validator("budgets")
+    @classmethod
+    def _required_has_no_budget(cls, budgets: dict[str, Any]) -> dict[str, Any]:
+        if "required" in budgets:
+            raise ValueError("'required' is the variant without a budget; choose another name")
+        return budgets
+
+
+def parse_settings(content: bytes, file: str = SETTINGS_FILE) -> Settings:
+    return validated(Settings, parse_toml(content, file), file)

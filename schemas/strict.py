@@ -1,0 +1,77 @@
+"""TOML input checked by pydantic, with errors that name the file, the key and the likely fix."""
+
+import tomllib
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from krplan.errors import UsageError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A clause that offers the nearest of `known`, or lists them all."""
+    names = sorted(known)
+    nearest = get_close_matches(word.casefold(), names, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"use one of: {', '.join(names)}"
+
+
+def require_known(kind: str, words: Iterable[str], known: Iterable[str]) -> None:
+    names = set(known)
+    problems = [
+        f"unknown {kind} '{word}'; {did_you_mean(word, names)}"
+        for word in words
+        if word not in names
+    ]
+    if problems:
+        raise ValueError(" Also: ".join(problems))
+
+
+class Strict(BaseModel):
+    """A TOML table in which a mistyped key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            keys = (field.alias or name for name, field in cls.model_fields.items())
+            require_known("key", table, keys)
+        return table
+
+
+def parse_toml(content: bytes, file: str) -> dict[str, Any]:
+    encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    try:
+        return tomllib.loads(content.decode(encoding))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UsageError(f"{file}, line {line}: not UTF-8 text. Save the file as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UsageError(
+            f"{file}: not valid TOML: {error}. "
+            'Put text in "quotes", and write numbers like 0.04 or 50_000.'
+        ) from None
+
+
+def validated(model: type[Model], table: dict[str, Any], file: str) -> Model:
+    try:
+        return model.model_validate(table)
+    except ValidationError as error:
+        raise UsageError("\n".join(_describe(each, file) for each in error.errors())) from None
+
+
+def _describe(problem: Any, file: str) -> str:
+    key = ".".join(str(part) for part in problem["loc"] if part not in ("[key]", ""))
+    message = problem["msg"].removeprefix("Value error, ")
+    found = problem["input"]
+    if problem["type"] == "literal_error":
+        choices = problem["ctx"]["expected"].split("'")[1::2]
+        message = f"{found!r} is not allowed; {did_you_mean(str(found), choices)}"
+    elif problem["type"] != "value_error" and not isinstance(found, dict | list):
+        message += f", not {found!r}"
+    return f"{file}: {key}: {message}" if key else f"{file}: {message}"

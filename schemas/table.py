@@ -1,0 +1,50 @@
+"""The base of every table model."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+import pandera.pandas as pa
+
+# A whole number that may be blank.
+Whole = pd.Int64Dtype
+
+
+def blank_allowed(**checks: Any) -> Any:
+    return pa.Field(nullable=True, **checks)
+
+
+def money(*, nullable: bool = False) -> Any:
+    """Whole cents in a frame; a decimal with two places in files and in the warehouse."""
+    return pa.Field(nullable=nullable, metadata={"money": True})
+
+
+class Table(pa.DataFrameModel):
+    class Config:
+        strict = True
+        ordered = True
+
+    @classmethod
+    def build(cls, data: pd.DataFrame | Mapping[str, Any] | Iterable[Any] = ()) -> pd.DataFrame:
+        """The model's columns of `data`, typed and validated. Absent nullable ones are blank."""
+        given = pd.DataFrame(data).reset_index(drop=True)
+        columns = {}
+        for name, column in cls.to_schema().columns.items():
+            absent = name not in given and (column.nullable or len(given) == 0)
+            values = pd.Series(None, index=given.index, dtype=object) if absent else given[name]
+            columns[name] = _cast(values, str(column.dtype))
+        return cls.validate(pd.DataFrame(columns, copy=False), inplace=True)
+
+    @classmethod
+    def money_columns(cls) -> list[str]:
+        columns = cls.to_schema().columns
+        return [name for name, column in columns.items() if (column.metadata or {}).get("money")]
+
+
+def _cast(values: pd.Series, dtype: str) -> pd.Series:
+    if dtype.startswith("str"):
+        return values.astype("str")
+    if dtype == "int64" and values.dtype != dtype:
+        # The nullable type refuses 1.5, which a plain cast would turn into 1.
+        values = values.astype("Int64")
+    return values.astype(dtype)

@@ -1,0 +1,1 @@
+"""The steps of the annual run, as plain typed functions."""

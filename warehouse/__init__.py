@@ -1,0 +1,1 @@
+"""The DuckDB warehouse: connection, migrations, SQL and the audit trail."""
