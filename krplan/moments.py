@@ -1,0 +1,118 @@
+"""The moments of completed lives, and the Weibull law that has the same mean and variance."""
+
+from dataclasses import dataclass
+from math import exp, lgamma, log1p, nan, sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from krplan.arrays import Floats
+from krplan.errors import DataError
+
+__all__ = ["Moments", "Weibull", "empirical_distribution", "moments", "weibull_by_moments"]
+
+# Lives that differ by less are one life divided by different coefficients: 9/0.9 and 10/1.
+_LEAST_VARIATION = 1e-6
+_SHAPE_BOUNDS = (0.01, 10 / _LEAST_VARIATION)
+
+
+@dataclass(frozen=True)
+class Moments:
+    """`variance` divides by n − 1; `skewness` and `excess` come from plain central moments.
+
+    Whatever the sample cannot give is NaN: the variance of one life, the skewness of equal ones.
+    """
+
+    count: int
+    mean: float = nan
+    variance: float = nan
+    variation: float = nan
+    skewness: float = nan
+    excess: float = nan
+
+    @property
+    def has_spread(self) -> bool:
+        return self.variation > 0
+
+    @property
+    def b1(self) -> float:
+        return self.skewness**2
+
+    @property
+    def b2(self) -> float:
+        return self.excess - self.b1 + 2
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """F(t) = 1 − exp(−(t / scale)^shape)."""
+
+    scale: float
+    shape: float
+
+    def __post_init__(self) -> None:
+        if not (0 < self.scale < np.inf and 0 < self.shape < np.inf):
+            raise DataError(f"Scale and shape must be above 0, not {self.scale} and {self.shape}.")
+
+    @property
+    def mode(self) -> float:
+        if self.shape <= 1:
+            return 0.0
+        return self.scale * (1 - 1 / self.shape) ** (1 / self.shape)
+
+    def quantile(self, probability: float) -> float:
+        return self.scale * (-log1p(-probability)) ** (1 / self.shape)
+
+    def cumulative_hazard(self, age: ArrayLike) -> Floats:
+        with np.errstate(over="ignore"):
+            return (np.asarray(age, dtype=float) / self.scale) ** self.shape
+
+    def survival(self, age: ArrayLike) -> Floats:
+        return np.exp(-self.cumulative_hazard(age))
+
+
+def empirical_distribution(lives: ArrayLike, ages: ArrayLike) -> Floats:
+    """The share of `lives` that are no longer than each of `ages`."""
+    ordered = np.sort(_checked(lives))
+    return np.searchsorted(ordered, np.asarray(ages, dtype=float), side="right") / len(ordered)
+
+
+def moments(lives: ArrayLike) -> Moments:
+    sample = _checked(lives)
+    count = len(sample)
+    if count < 2:
+        return Moments(count, *sample.tolist())
+    mean = float(sample.mean())
+    second, third, fourth = (float(np.mean((sample - mean) ** power)) for power in (2, 3, 4))
+    variance = second * count / (count - 1)
+    if sqrt(variance) <= _LEAST_VARIATION * mean:
+        return Moments(count, mean, variance=0.0, variation=0.0)
+    return Moments(
+        count,
+        mean,
+        variance,
+        variation=sqrt(variance) / mean,
+        skewness=third / second**1.5,
+        excess=fourth / second**2 - 3,
+    )
+
+
+def weibull_by_moments(sample: Moments) -> Weibull:
+    """Shape c from Γ(1 + 2/c) / Γ²(1 + 1/c) = 1 + variation², scale from mean / Γ(1 + 1/c)."""
+    if not sample.has_spread:
+        raise DataError("A Weibull law needs at least two lives of different lengths.")
+
+    def mismatch(shape: float) -> float:
+        return lgamma(1 + 2 / shape) - 2 * lgamma(1 + 1 / shape) - log1p(sample.variation**2)
+
+    shape = float(brentq(mismatch, *_SHAPE_BOUNDS, maxiter=500))
+    return Weibull(sample.mean / exp(lgamma(1 + 1 / shape)), shape)
+
+
+def _checked(lives: ArrayLike) -> Floats:
+    sample = np.asarray(lives, dtype=float).ravel()
+    bad = np.flatnonzero(~np.isfinite(sample) | (sample < 0))
+    if len(bad):
+        raise DataError(f"Life {bad[0] + 1} is {sample[bad[0]]}. Give lengths of 0 or more.")
+    return sample

@@ -1,0 +1,20 @@
+"""The `norm` strategy: a KR falls due a fixed number of years after the life started."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from krplan.arrays import Ints
+from krplan.years import round_half_up
+
+__all__ = ["due_years", "window"]
+
+
+def due_years(start_year: ArrayLike, norm_years: ArrayLike) -> Ints:
+    """t0 + the norm, rounded half up. Usage and climate do not scale a norm."""
+    return np.asarray(start_year, dtype=np.int64) + round_half_up(norm_years)
+
+
+def window(period: range, norm_years: float) -> range:
+    """The start years whose KR falls due within `period`."""
+    years = int(round_half_up(norm_years))
+    return range(period.start - years, period.stop - years)
