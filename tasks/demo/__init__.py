@@ -1,0 +1,61 @@
+"""The example project: a synthetic fleet of thirty depots with thirteen years of reports."""
+
+from collections.abc import Iterator
+from importlib.resources.abc import Traversable
+from pathlib import Path
+
+import pandas as pd
+
+from krplan.errors import UsageError
+from tasks.demo import tables
+from tasks.demo.equipment import LAST_REPORT
+from tasks.demo.workbook import russian_workbook
+
+__all__ = ["write_demo"]
+
+_UNITS_WITH_EXCEL = ("Depot 07", "Depot 19", "Depot 26")
+
+
+def write_demo(folder: Path) -> None:
+    """Write the project into `folder`, unless that would change a project already there."""
+    contents = {folder / name: content for name, content in _files()}
+    inputs = (path for name in ("reports", "reference") for path in (folder / name).rglob("*"))
+    for path in sorted({*contents, *inputs}):
+        if path.is_file() and not path.name.startswith(".") and not _is_demo(path, contents):
+            raise UsageError(
+                f"{path} is not the demo's own, so nothing was written. Name an empty folder "
+                f"for the demo, or plan from this one with: krplan run {folder}"
+            )
+    for path, content in contents.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+
+def _is_demo(path: Path, contents: dict[Path, bytes]) -> bool:
+    # An interrupted demo leaves the start of a file.
+    return path in contents and contents[path].startswith(path.read_bytes())
+
+
+def _files() -> Iterator[tuple[str, bytes]]:
+    yield from _copies(tables.PROJECT)
+    rows = tables.reports()
+    for name, table in tables.reference(rows).items():
+        yield f"reference/{name}.csv", _csv(table)
+    for (year, unit_id), report in rows.groupby(["report_year", "unit_id"]):
+        stem = f"reports/{year}/{unit_id.lower().replace(' ', '-')}"
+        if year == LAST_REPORT and unit_id in _UNITS_WITH_EXCEL:
+            yield f"{stem}.xlsx", russian_workbook(report, year)
+        else:
+            yield f"{stem}.csv", _csv(report)
+
+
+def _copies(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _copies(entry, f"{prefix}{entry.name}/")
+        else:
+            yield prefix + entry.name, entry.read_bytes()
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    return table.to_csv(index=False, lineterminator="\n").encode()

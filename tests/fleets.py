@@ -1,0 +1,107 @@
+"""Fleets built in memory, without files or a warehouse."""
+
+from functools import cache
+
+import pandas as pd
+
+from krplan.money import to_cents
+from schemas.fleet import Fleet
+from schemas.inputs import (
+    ActualSpending,
+    AuthorisedStrength,
+    Contractors,
+    EquipmentTypes,
+    Reference,
+    ReportRows,
+)
+from schemas.settings import Settings
+from tasks.demo import tables
+from tests.outside_data import outside_data
+
+_ROW_DEFAULTS = {
+    "report_year": 2025,
+    "unit_id": "A",
+    "equipment_type": "pump",
+    "status": "in_service",
+    "file": "report.csv",
+}
+_TYPE_DEFAULTS = {"norm_years": 8, "kr_cost": 1000, "kr_duration_years": 1, "priority": 1}
+
+
+def fleet(rows, types=None, *, year=None, settings=None, **reference):
+    """A `Fleet` from dicts or frames, with money in whole currency units, as in the files.
+
+        fleet([{"item_id": "1", "commissioned_year": 2018}], settings={"plan": {"years": 5}})
+
+    A row is by default a pump in service in unit A in 2025; a type has a norm of 8 and costs 1000.
+    Other keywords are reference tables: `contractors`, `authorised_strength`, `actual_spending`.
+    """
+    rows = _filled(rows, _ROW_DEFAULTS)
+    rows["row"] = rows.groupby("file").cumcount() + 2
+    year = year or int(rows["report_year"].max())
+    if types is None:
+        types = {"equipment_type": rows["equipment_type"].unique()}
+    known = rows[rows["report_year"] <= year]
+    return Fleet(
+        year=year,
+        rows=ReportRows.build(known.sort_values(["equipment_type", "item_id", "report_year"])),
+        reference=Reference(
+            _table(EquipmentTypes, _filled(types, _TYPE_DEFAULTS).sort_values("equipment_type")),
+            _table(Contractors, reference.pop("contractors", ())),
+            _table(AuthorisedStrength, reference.pop("authorised_strength", ())),
+            _table(ActualSpending, reference.pop("actual_spending", ())),
+            **reference,
+        ),
+        settings=Settings.model_validate(settings or {}),
+    )
+
+
+def item_rows(item_id, commissioned_year, years, kr_years=(), **columns):
+    """One item's rows for the report `years`, with its KRs in `kr_years`."""
+    return [
+        {
+            "report_year": year,
+            "item_id": item_id,
+            "commissioned_year": commissioned_year,
+            "last_kr_year": max((kr for kr in kr_years if kr <= year), default=None),
+            "kr_count": sum(kr <= year for kr in kr_years),
+            **columns,
+        }
+        for year in years
+    ]
+
+
+@cache
+def demo_fleet(year=None):
+    """The fleet of `krplan demo`. It is shared between tests: do not change its frames."""
+    rows = tables.reports()
+    reference = tables.reference(rows)
+    types = reference.pop("equipment_types")
+    return fleet(rows, types, year=year, settings=tables.settings(), **reference)
+
+
+@cache
+def madison_fleet(year=None):
+    """The real bus fleet; skips the test where that data is absent."""
+    folder = outside_data("madison-buses")
+    reports = [pd.read_csv(file, dtype={"item_id": str}) for file in folder.glob("reports/*.csv")]
+    types = pd.read_csv(folder / "reference" / "equipment_types.csv")
+    return fleet(pd.concat(reports), types, year=year)
+
+
+def _filled(table, defaults):
+    frame = pd.DataFrame(table).reset_index(drop=True)
+    return frame.assign(
+        **{
+            name: frame[name].fillna(value) if name in frame else value
+            for name, value in defaults.items()
+        }
+    )
+
+
+def _table(model, table):
+    frame = pd.DataFrame(table)
+    for name in set(model.money_columns()) & set(frame):
+        cents = [None if pd.isna(amount) else to_cents(str(amount)) for amount in frame[name]]
+        frame[name] = pd.array(cents, dtype="Int64")
+    return model.build(frame)
