@@ -1,0 +1,57 @@
+"""A caller's column, in whatever container, as an array of floats with NaN for a blank."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from krplan.arrays import Floats
+from krplan.errors import DataError
+from krplan.fitting.errors import RowError
+
+# How None, pandas' NA and an empty cell print.
+_BLANKS = frozenset({"None", "<NA>", ""})
+
+
+def as_column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
+    """Where the number of `rows` is known, a single value stands for all of them."""
+    try:
+        given = np.asarray(values)
+    except ValueError:
+        raise _not_flat(name) from None
+    if given.ndim == 0 and rows is not None and np.isscalar(values):
+        given = np.full(rows, given)
+    if given.ndim != 1:
+        raise _not_flat(name)
+    if rows is not None and given.size != rows:
+        raise DataError(
+            f"`{name}` has {given.size} values and `time` has {rows}. Give one of each per row."
+        )
+    numbers = _as_numbers(name, given)
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(values), np.nan, numbers)
+    return numbers
+
+
+def _as_numbers(name: str, given: np.ndarray) -> Floats:
+    kind = given.dtype.kind
+    if kind in "fiu" or (kind == "b" and name == "event"):
+        return given.astype(np.float64, copy=False)
+    if kind == "b":
+        raise DataError(f"`{name}` holds true and false, not numbers. Is it meant as `event`?")
+    if kind in "mM":
+        raise DataError(f"`{name}` holds dates or durations. Give plain numbers, all in one unit.")
+    return np.array([_as_number(name, *cell) for cell in enumerate(given.tolist())], dtype=float)
+
+
+def _as_number(name: str, index: int, value: object) -> float:
+    try:
+        return float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        if str(value).strip() in _BLANKS:
+            return math.nan
+        raise RowError(index, name, f"{value!r} is not a number. Correct it.") from None
+
+
+def _not_flat(name: str) -> DataError:
+    return DataError(f"`{name}` must be a flat list, array or Series with one value per row.")

@@ -1,0 +1,162 @@
+"""A lifetime table, checked and brought to the one form that every fit takes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from krplan.arrays import Bools, Floats
+from krplan.fitting.columns import as_column
+from krplan.fitting.errors import FitError, RowError
+
+# Below this many rows, merging equal ones costs more than it saves.
+_MERGE_FROM = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetimes:
+    """`count` lives, watched from age `entry`, reached `time` and had ended by `upper`.
+
+    So entry ≤ time ≤ upper. An exact event has upper = time, and a running life upper = ∞.
+    """
+
+    entry: Floats
+    time: Floats
+    upper: Floats
+    count: Floats
+
+    def where(self, chosen: Bools) -> "Lifetimes":
+        return Lifetimes(
+            self.entry[chosen], self.time[chosen], self.upper[chosen], self.count[chosen]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class LifetimeColumns:
+    """The table as given, with NaN for a blank. A column that was left out is None."""
+
+    time: Floats
+    event: Floats | None = None
+    entry: Floats | None = None
+    upper: Floats | None = None
+    count: Floats | None = None
+
+    def faults(self) -> Iterator[RowError]:
+        """Every faulty row, in order, each with the first thing that is wrong with it."""
+        broken = [rule for rule in self._rules() if np.count_nonzero(rule[0])]
+        if not broken:
+            return
+        for index in np.flatnonzero(np.any([rows for rows, _, _ in broken], axis=0)).tolist():
+            _, column, reason = next(rule for rule in broken if rule[0][index])
+            cells = {name: cells[index] for name, cells in vars(self).items() if cells is not None}
+            if np.isnan(cells[column]):
+                reason = f"the value is missing. {_IF_MISSING[column]}"
+            shown = {name: f"{value:.15g}" for name, value in cells.items()}
+            yield RowError(index, column, reason.format(**shown))
+
+    def lifetimes(self) -> Lifetimes:
+        """The table in standard form. It must have no faults."""
+        time = self.time
+        entry = np.zeros(time.size) if self.entry is None else np.fmax(self.entry, 0.0)
+        count = np.ones(time.size) if self.count is None else self.count
+        # An item that was still running at entry cannot have ended earlier in its interval.
+        return Lifetimes(entry, np.maximum(time, entry), self._ends(), count)
+
+    def _ends(self) -> Floats:
+        if self.event is None:
+            return self.time if self.upper is None else np.fmin(self.upper, np.inf)
+        ends = self.time if self.upper is None else np.fmax(self.upper, self.time)
+        return np.where(self.event, ends, np.inf)
+
+    def _rules(self) -> Iterator[tuple[Bools, str, str]]:
+        time, event, entry, upper, count = vars(self).values()
+        yield time < 0, "time", "the age {time} is negative. Ages count from the start of the life."
+        yield ~np.isfinite(time), "time", f"the age is infinite. {_IF_MISSING['time']}"
+        if event is not None:
+            yield (event != 0) & (event != 1), "event", "{event} is not 0 or 1. " + _EVENT_CODES
+        if count is not None:
+            unusable = ~np.isfinite(count) | (count < 0)
+            yield unusable, "count", "{count} is not a number of items. Give 0 or more."
+        ends = self._ends()
+        if upper is not None:
+            yield upper < time, "upper", "{upper} is before time {time}. Are the two swapped?"
+            if event is not None:
+                yield (event == 0) & (upper > time) & (upper < np.inf), "upper", _RUNNING_WITH_END
+        yield ends == 0, "time", _EVENT_AT_ZERO
+        if entry is not None:
+            yield entry < 0, "entry", "the age {entry} is negative. For a new item give 0."
+            late = entry > time
+            if upper is not None:
+                late &= (entry >= ends) | (ends == np.inf)
+            yield late, "entry", _ENTRY_AFTER_EXIT
+
+
+_EVENT_CODES = "Give 1 for a life that ended and 0 for one still running."
+_IF_MISSING = {
+    "time": "Give the last age at which the item was known to be running, or 0.",
+    "event": _EVENT_CODES,
+    "count": "Give the number of items that the row stands for.",
+}
+_RUNNING_WITH_END = (
+    "event is 0, yet upper says that the life had ended by {upper}. "
+    "Leave upper blank, or set event to 1."
+)
+_EVENT_AT_ZERO = (
+    "an event at exactly age 0 is impossible under a lifetime law. If the item failed in its first "
+    "period, give that period's end as upper; if it never worked, leave the row out."
+)
+_ENTRY_AFTER_EXIT = (
+    "entry at age {entry} is after the exit (time {time}). Both are ages counted from the start "
+    "of the life: time is not the time since entry."
+)
+
+
+def read_lifetimes(
+    time: ArrayLike,
+    event: ArrayLike | None,
+    entry: ArrayLike | None,
+    upper: ArrayLike | None,
+    count: ArrayLike | None,
+) -> Lifetimes:
+    ages = as_column("time", time)
+    optional = {"event": event, "entry": entry, "upper": upper, "count": count}
+    columns = LifetimeColumns(
+        ages,
+        **{
+            name: as_column(name, values, ages.size)
+            for name, values in optional.items()
+            if values is not None
+        },
+    )
+    for fault in columns.faults():
+        raise fault
+    lives = columns.lifetimes()
+    if count is not None and not lives.count.all():
+        lives = lives.where(lives.count > 0)
+    if lives.time.size == 0:
+        raise FitError("The table holds no lives, so there is nothing to fit.")
+    return _merged(lives) if lives.time.size >= _MERGE_FROM else lives
+
+
+def _merged(lives: Lifetimes) -> Lifetimes:
+    """Ages in whole or half years: equal rows become one, by counting and without a sort."""
+    if np.any(lives.time[:100] % 0.5):
+        return lives
+    # A running life has width code 0, and an exact event 1.
+    widths = np.where(lives.upper == np.inf, 0.0, lives.upper - lives.time + 0.5)
+    halves = [2 * lives.entry, 2 * lives.time, 2 * widths]
+    sizes = [column.max() + 1 for column in halves]
+    if max(sizes) > 1e5 or any((np.rint(column) != column).any() for column in halves):
+        return lives
+    keys = ((halves[0] * sizes[1] + halves[1]) * sizes[2] + halves[2]).astype(np.int64)
+    if np.prod(sizes) <= 100 * keys.size:
+        counts = np.bincount(keys, lives.count)
+        distinct = np.flatnonzero(counts)
+        counts = counts[distinct]
+    else:
+        distinct, places = np.unique(keys, return_inverse=True)
+        counts = np.bincount(places, lives.count)
+    entry, time, width = np.array(np.unravel_index(distinct, [int(size) for size in sizes])) / 2
+    upper = np.where(width == 0, np.inf, time + width - 0.5)
+    return Lifetimes(entry, time, upper, counts.astype(np.float64))

@@ -1,0 +1,164 @@
+"""The Weibull log-likelihood, with the scale already at its best for each shape.
+
+Ages are taken as x = ln(age / longest), where `longest` is the greatest age that any item was
+watched to reach. The cumulative hazard is then H = exp(level + shape·x). No sum overflows, and
+the unit of age does not matter. A life adds
+
+    −(H(time) − H(entry))                   for the ages that it was watched to survive,
+    ln H′(time)                             for an exact event,
+    ln(1 − exp(−(H(upper) − H(time))))      for an event in an interval.
+
+For a given shape this is concave in the level, so the fit is a search over the shape alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from krplan.arrays import Floats
+from krplan.fitting.errors import FitError
+from krplan.fitting.lifetimes import Lifetimes
+from krplan.fitting.roots import falling_root
+
+# Stands for ln(upper / 0): finite, so that 0 × width is 0.
+_ENDLESS = 1e30
+# An interval's hazard is kept where exp(hazard) and 1 / hazard are finite.
+_LOG_HAZARD_RANGE = (-600.0, 6.0)
+
+
+class Point(NamedTuple):
+    """The best level for a shape, and the profile log-likelihood's derivatives in the shape."""
+
+    shape: float
+    level: float
+    slope: float
+    curvature: float
+    # The variance of the level at this shape, and how the best level moves with the shape.
+    level_variance: float
+    level_drift: float
+
+
+class Intervals:
+    """The events known only to lie in (time, upper]."""
+
+    def __init__(self, time: Floats, upper: Floats, count: Floats, longest: float) -> None:
+        self.count = count
+        self.end = np.log(upper / longest)
+        self.width = np.minimum(np.log1p((upper - time) / time), _ENDLESS)
+
+    def log_hazards(self, shape: float) -> tuple[Floats, Floats, Floats]:
+        """ln(H(upper) − H(time)) at level 0, with its first two derivatives in the shape."""
+        share = -np.expm1(-shape * self.width)
+        pull = self.width / share - self.width
+        return shape * self.end + np.log(share), self.end + pull, -pull * (pull + self.width)
+
+    def responses(self, log_hazard: Floats) -> tuple[Floats, Floats]:
+        """The first two derivatives of each row's term in its log-hazard."""
+        least, most = _LOG_HAZARD_RANGE
+        hazard = np.exp(np.minimum(np.maximum(log_hazard, least), most))
+        ratio = hazard / np.expm1(hazard)
+        first = self.count * ratio
+        return first, first * (1 - hazard - ratio)
+
+    def log_likelihood(self, level: float, shape: float) -> float:
+        log_hazard = level + self.log_hazards(shape)[0]
+        kept = np.clip(log_hazard, *_LOG_HAZARD_RANGE)
+        terms = np.log(-np.expm1(-np.exp(kept))) + np.minimum(log_hazard - kept, 0)
+        return float(self.count @ terms)
+
+
+class Likelihood:
+    """Needs numpy's floating-point warnings off: ln 0 and underflow are part of the arithmetic."""
+
+    def __init__(self, lives: Lifetimes) -> None:
+        entry, time, upper, count = lives.entry, lives.time, lives.upper, lives.count
+        ended = upper < np.inf
+        self.events = float(count @ ended)
+        if self.events == 0:
+            raise FitError(
+                "No life has ended, so there is no finite estimate: the longer the lives are taken "
+                "to be, the better they fit. Add the items that failed, or use a similar type's law."
+            )
+        watched = time > entry
+        exits = time[watched]
+        if exits.size == 0:
+            raise FitError(
+                "No item is known to have survived any time under watch, so there is no finite "
+                "estimate: the shorter the lives are taken to be, the better they fit. Add the "
+                "items that are still running, or the ages at which the others were last running."
+            )
+        self.longest = float(exits.max())
+
+        # Σ count·(H(time) − H(entry)) is one signed sum over exits and late entries.
+        late = watched & (entry > 0)
+        self.ages = np.log(np.concatenate((exits, entry[late])) / self.longest)
+        self.powers = np.empty((3, self.ages.size))
+        np.concatenate((count[watched], -count[late]), out=self.powers[0])
+        np.multiply(self.powers[0], self.ages, out=self.powers[1])
+        np.multiply(self.powers[1], self.ages, out=self.powers[2])
+
+        exact = upper == time
+        exact_count = count[exact]
+        self.exact_events = float(exact_count.sum())
+        self.exact_ages = float(exact_count @ np.log(time[exact] / self.longest))
+
+        within = ended ^ exact
+        self.intervals = None
+        if np.count_nonzero(within):
+            self.intervals = Intervals(time[within], upper[within], count[within], self.longest)
+        # The hazard that all items survived. It hardly moves with the shape: a good next start.
+        self._log_survived = math.log(self.events)
+
+    def shortfall(self) -> float:
+        """How far below the longest age the events are known to lie, as a mean of logarithms.
+
+        The log-likelihood falls by this much per event and unit of shape once the shape is large.
+        """
+        total = self.exact_ages
+        if self.intervals:
+            total += float(self.intervals.count @ np.minimum(self.intervals.end, 0))
+        return -total / self.events
+
+    def profile(self, shape: float) -> Point:
+        exposure, first, second = (self.powers @ np.exp(shape * self.ages)).tolist()
+        if not 0 < exposure < math.inf:
+            raise FloatingPointError
+        mean_age, mean_square = first / exposure, second / exposure
+        slope = self.exact_events / shape + self.exact_ages
+        curvature = -self.exact_events / shape**2
+        survived, by_level, mixed = self.exact_events, 0.0, 0.0
+        if self.intervals:
+            log_hazards, rise, bend = self.intervals.log_hazards(shape)
+            survived, firsts, seconds = self._balance(
+                self.intervals, log_hazards - math.log(exposure)
+            )
+            by_level, mixed = float(seconds.sum()), float(seconds @ rise)
+            slope += float(firsts @ rise)
+            curvature += float(seconds @ (rise * rise) + firsts @ bend)
+        slope -= survived * mean_age
+        curvature -= survived * mean_square
+        by_level -= survived
+        mixed -= survived * mean_age
+        drift = -mixed / by_level
+        level = math.log(survived / exposure)
+        return Point(shape, level, slope, curvature + drift * mixed, -1 / by_level, drift)
+
+    def value(self, level: float, shape: float) -> float:
+        total = self.exact_events * (level + math.log(shape / self.longest))
+        total += (shape - 1) * self.exact_ages
+        total -= math.exp(level) * float(self.powers[0] @ np.exp(shape * self.ages))
+        return total + (self.intervals.log_likelihood(level, shape) if self.intervals else 0.0)
+
+    def _balance(self, intervals: Intervals, log_shares: Floats) -> tuple[float, Floats, Floats]:
+        """The survived hazard at which the level's score is zero, and the responses there."""
+
+        def score(log_survived: float) -> tuple[float, float, tuple[float, Floats, Floats]]:
+            survived = math.exp(log_survived)
+            firsts, seconds = intervals.responses(log_survived + log_shares)
+            gain = self.exact_events + float(firsts.sum()) - survived
+            return gain, float(seconds.sum()) - survived, (survived, firsts, seconds)
+
+        _, state = falling_root(score, self._log_survived, 1e-10)
+        self._log_survived = math.log(state[0])
+        return state

@@ -1,0 +1,131 @@
+"""The two-parameter Weibull law, S(t) = exp(−(t / scale)^shape), by maximum likelihood."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from krplan.arrays import Floats
+from krplan.errors import UsageError
+from krplan.fitting.errors import FitError
+from krplan.fitting.lifetimes import Lifetimes, read_lifetimes
+from krplan.fitting.likelihood import Likelihood
+from krplan.fitting.maximum import find_maximum
+
+# The scale is refused beyond e to this power, where floats are about to end.
+_LOG_SCALE_LIMIT = 700
+
+
+@dataclass(frozen=True)
+class WeibullFit:
+    """`events` and `censored` are the numbers of lives that had ended and were still running."""
+
+    scale: float
+    shape: float
+    log_likelihood: float
+    events: float
+    censored: float
+    _log_scale_error: float = field(repr=False)
+    _log_shape_error: float = field(repr=False)
+    _lives: Lifetimes = field(repr=False, compare=False)
+
+    def scale_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Wald's interval, taken on the logarithm so that both ends are positive."""
+        return _interval(self.scale, self._log_scale_error, confidence)
+
+    def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Wald's interval, taken on the logarithm so that both ends are positive."""
+        return _interval(self.shape, self._log_shape_error, confidence)
+
+    def survival(self, age: ArrayLike) -> Floats:
+        """The chance that a new item outlives each `age`."""
+        with np.errstate(over="ignore", under="ignore"):
+            return np.exp(-((np.maximum(age, 0.0) / self.scale) ** self.shape))
+
+    def expected_events(self, horizon: float) -> float:
+        """How many of the running items will end within `horizon` more units of age.
+
+        Each counts from the age that it has reached, and at most once: it is not renewed.
+        """
+        if not 0 <= horizon < math.inf:
+            raise UsageError(f"The horizon must be a finite number, 0 or more, not {horizon}.")
+        if horizon == 0:
+            return 0.0
+        running = self._lives.where(self._lives.upper == np.inf)
+        with np.errstate(all="ignore"):
+            # H(t + h) − H(t) as a product: the difference loses a short horizon, or is ∞ − ∞.
+            share = -np.expm1(-self.shape * np.log1p(horizon / running.time))
+            log_end = self.shape * (np.log(running.time + horizon) - math.log(self.scale))
+            return float(running.count @ -np.expm1(-np.exp(log_end + np.log(share))))
+
+
+def fit_weibull(
+    time: ArrayLike,
+    event: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+) -> WeibullFit:
+    """Fit a Weibull law to a lifetime table, given as one value per row in each argument.
+
+    time:  the age at the event, or the age that a running item has reached.
+    event: 1 where the life ended, 0 where it is still running. By default every life ended,
+           or, with `upper`, every life that has a finite one.
+    entry: the age from which the item was watched, where items that ended earlier were never
+           seen. By default, or where blank, 0.
+    upper: the event lies in (time, upper]. Blank for an exact event or a running life.
+    count: how many items the row stands for. By default 1.
+
+    Raises `FitError` where no finite estimate exists, and names a row that cannot be a life.
+    Both are a `DataError`, which is a `ValueError`.
+
+    >>> fit = fit_weibull([1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 1, 0], count=[1, 1, 1, 1, 1, 100])
+    >>> round(fit.shape, 4), round(fit.scale, 2)
+    (1.2155, 71.83)
+    """
+    return fit_lifetimes(read_lifetimes(time, event, entry, upper, count))
+
+
+def fit_lifetimes(lives: Lifetimes) -> WeibullFit:
+    try:
+        with np.errstate(all="ignore"):
+            likelihood = Likelihood(lives)
+            best = find_maximum(likelihood)
+            log_likelihood = likelihood.value(best.level, best.shape)
+        if not (math.isfinite(log_likelihood) and best.curvature < 0):
+            raise FloatingPointError
+    except ArithmeticError:
+        raise FitError(
+            "The ages or counts are too far apart, or too close together, to compute with. "
+            "Look for a mistyped value, and for entries that all but equal their exits."
+        ) from None
+
+    log_scale = math.log(likelihood.longest) - best.level / best.shape
+    if abs(log_scale) > _LOG_SCALE_LIMIT:
+        raise FitError(
+            f"The best shape is {best.shape:.3g}, so near zero that the scale is beyond any "
+            "number. These lives do not follow a Weibull law; look for a mix of unlike items."
+        )
+    shape_variance = -1 / best.curvature
+    scale_drift = best.level_drift - best.level / best.shape
+    return WeibullFit(
+        scale=math.exp(log_scale),
+        shape=best.shape,
+        log_likelihood=log_likelihood,
+        events=likelihood.events,
+        censored=float(lives.count @ (lives.upper == np.inf)),
+        _log_scale_error=math.sqrt(best.level_variance + scale_drift**2 * shape_variance)
+        / best.shape,
+        _log_shape_error=math.sqrt(shape_variance) / best.shape,
+        _lives=lives,
+    )
+
+
+def _interval(estimate: float, log_error: float, confidence: float) -> tuple[float, float]:
+    if not 0 < confidence < 1:
+        raise UsageError(f"The confidence must lie between 0 and 1, like 0.95, not {confidence}.")
+    reach = NormalDist().inv_cdf((1 + confidence) / 2) * log_error
+    ratio = math.exp(reach) if reach < _LOG_SCALE_LIMIT else math.inf
+    return estimate / ratio, estimate * ratio
