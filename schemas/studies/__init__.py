@@ -1,0 +1,1 @@
+"""The study files, a module per model."""

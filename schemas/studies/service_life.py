@@ -1,0 +1,39 @@
+"""A `service-life` study file."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from schemas.strict import Strict
+from schemas.studies.common import (
+    Horizon,
+    Inflation,
+    NotNegative,
+    Positive,
+    Probability,
+    StudyFile,
+)
+
+
+class ServiceCosts(Strict):
+    purchase: Positive
+    upkeep: NotNegative
+    current_repair: NotNegative
+    overhaul: NotNegative
+    inflation: Inflation = 0
+
+
+class ServiceLifeFile(StudyFile):
+    sudden_failure_rate: NotNegative
+    wear_rate: NotNegative
+    initial_readiness: Probability = 1
+    required_readiness: Probability | None = None
+    repair_interval: Positive | None = None
+    years: Horizon | None = None
+    costs: ServiceCosts
+
+    @model_validator(mode="after")
+    def _has_an_interval(self) -> Self:
+        if self.required_readiness is None and self.repair_interval is None:
+            raise ValueError("give required_readiness, or repair_interval in years")
+        return self

@@ -1,0 +1,93 @@
+"""A project's studies in the annual flow, and what they have to say about its plan."""
+
+from collections.abc import Iterator, Sequence
+from math import floor
+
+import pandas as pd
+
+from schemas.findings import Finding
+from schemas.fleet import Fleet
+from schemas.forecast import Forecast
+from schemas.source import Source
+from schemas.study_result import StudyResult
+from tasks.studies.running import INFEASIBLE, run_study
+
+ITEMS_NAMED = 5
+
+
+def run_studies(
+    sources: Sequence[Source], fleet: Fleet, forecast: Forecast
+) -> tuple[tuple[StudyResult, ...], list[Finding]]:
+    """A bad file raises UsageError. A study without a solution gives a finding, and no tables."""
+    ordered = sorted(sources, key=lambda source: source.name)
+    results = tuple(run_study(source, fleet) for source in ordered)
+    return results, [*_infeasible(results, fleet), *_past_economic_life(results, fleet, forecast)]
+
+
+def _infeasible(results: Sequence[StudyResult], fleet: Fleet) -> Iterator[Finding]:
+    rule = "study_infeasible"
+    for result in results:
+        if INFEASIBLE in result.values and (severity := fleet.settings.gate.severity(rule)):
+            message = f"The {result.model} study has no solution. {result.values[INFEASIBLE]}"
+            yield Finding(severity=severity, rule=rule, file=result.file, message=message)
+
+
+def _past_economic_life(
+    results: Sequence[StudyResult], fleet: Fleet, forecast: Forecast
+) -> Iterator[Finding]:
+    rule = "past_economic_life"
+    severity = fleet.settings.gate.severity(rule)
+    if severity is None:
+        return
+    for equipment_type, (life, file) in _shortest_lives(results).items():
+        repairs = _planned_repairs(equipment_type, fleet, forecast)
+        late = repairs[repairs["year"] - repairs["commissioned_year"] > life]
+        count = floor(late["expected"].sum() + 0.5)
+        if not count:
+            continue
+        likeliest = late.groupby("item_id")["expected"].sum().nlargest(min(count, ITEMS_NAMED))
+        yield Finding(
+            severity=severity,
+            rule=rule,
+            file=file,
+            value=equipment_type,
+            message=(
+                f"{equipment_type}: the plan for {fleet.period[0]}–{fleet.period[-1]} has "
+                f"{count} KR{'s' if count > 1 else ''} after the economic life of {life:.1f} years "
+                f"(for example, of {', '.join(likeliest.index)}). "
+                "Consider replacing such items instead."
+            ),
+        )
+
+
+def _shortest_lives(results: Sequence[StudyResult]) -> dict[str, tuple[float, str]]:
+    lives = sorted(
+        (result.equipment_type, life, result.file)
+        for result in results
+        if result.equipment_type and isinstance(life := result.values.get("economic_life"), float)
+    )
+    shortest: dict[str, tuple[float, str]] = {}
+    for equipment_type, life, file in lives:
+        shortest.setdefault(equipment_type, (life, file))
+    return shortest
+
+
+def _planned_repairs(equipment_type: str, fleet: Fleet, forecast: Forecast) -> pd.DataFrame:
+    """The expected KRs by item and year: V(t), and what waits from before the period."""
+    plan = fleet.settings.plan
+
+    def own(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["equipment_type"] == equipment_type]
+
+    items = own(forecast.items[forecast.items["strategy"] == plan.strategy]).assign(expected=1.0)
+    carried = items["state"].isin(["backlog", "overdue"] if plan.include_overdue else ["backlog"])
+    waiting = items[carried].assign(year=fleet.period[0])
+    if plan.strategy == "risk":
+        due = own(forecast.chances)
+    else:
+        due = items[items["state"] == "due"].rename(columns={"due_year": "year"})
+    columns = ["item_id", "year", "expected"]
+    repairs = pd.concat([waiting[columns], due[columns]])
+    prices = own(forecast.prices)
+    repaired = repairs["year"].isin(prices.loc[prices["work"] != "none", "year"])
+    return repairs[repaired].merge(own(fleet.held)[["item_id", "commissioned_year"]], on="item_id")

@@ -1,0 +1,72 @@
+"""What a project knows about one equipment type, in the terms that the studies need."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from krplan.errors import UsageError
+from krplan.money import from_cents, times
+from schemas.fleet import Fleet
+from schemas.strict import did_you_mean
+
+
+@dataclass(frozen=True)
+class TypeFacts:
+    fleet: Fleet
+    equipment_type: str
+
+    @classmethod
+    def find(cls, fleet: Fleet, typed: str) -> "TypeFacts":
+        known = fleet.reference.equipment_types["equipment_type"].tolist()
+        name = " ".join(typed.split())
+        if name in known:
+            return cls(fleet, name)
+        alike = [each for each in known if each.casefold() == name.casefold()]
+        if len(alike) == 1:
+            return cls(fleet, alike[0])
+        raise UsageError(f"equipment_type: unknown type '{typed}'; {did_you_mean(name, known)}")
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.own(self.fleet.rows)
+
+    @property
+    def held(self) -> pd.DataFrame:
+        return self.own(self.fleet.held)
+
+    @property
+    def reference(self) -> pd.Series:
+        return self.own(self.fleet.reference.equipment_types).iloc[0]
+
+    def own(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["equipment_type"] == self.equipment_type]
+
+    def price(self, column: str) -> float | None:
+        """A price of the reference table, brought to the report year."""
+        cents = self.reference[column]
+        if pd.isna(cents):
+            return None
+        index = self.fleet.settings.prices.index(self.fleet.year, self.fleet.year)
+        return float(from_cents(times(cents, index)))
+
+    @property
+    def inflation(self) -> float:
+        """The project's rate; of a table of rates, the mean over the plan's period."""
+        prices, year, period = self.fleet.settings.prices, self.fleet.year, self.fleet.period
+        if not isinstance(prices.inflation, dict):
+            return float(prices.inflation)
+        growth = prices.index(year, period[-1]) / prices.index(year, year)
+        return float(growth) ** (1 / len(period)) - 1
+
+    @property
+    def authorised(self) -> int | None:
+        strength = self.own(self.fleet.reference.authorised_strength)
+        whole_fleet = strength[strength["unit_id"].isna()]
+        counted = whole_fleet if len(whole_fleet) else strength
+        return int(counted["authorised"].sum()) if len(counted) else None
+
+    @property
+    def repairs_a_year(self) -> int | None:
+        """What the contractors can take; None where they set no limit."""
+        capacity = self.own(self.fleet.reference.contractors)["capacity_per_year"]
+        return int(capacity.sum()) if len(capacity) and capacity.notna().all() else None
