@@ -1,0 +1,51 @@
+"""A fleet's yearly reports as arrays."""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from krplan.arrays import Bools, Floats, Ints
+
+__all__ = ["History", "Status"]
+
+
+class Status(IntEnum):
+    IN_SERVICE = 0
+    AWAITING_KR = 1
+    IN_KR = 2
+    WRITTEN_OFF = 3
+
+
+@dataclass(frozen=True)
+class History:
+    """An entry per item and report year, sorted by type, item and year.
+
+    `type` counts from 0. An item is known by `type` and `item` together. `status` holds `Status`
+    values, a blank `last_kr_year` or `kr_count` is NaN, and `factor` is G·E.
+    """
+
+    item: Ints
+    type: Ints
+    year: Ints
+    commissioned_year: Ints
+    status: Ints
+    last_kr_year: Floats
+    kr_count: Floats
+    factor: Floats
+
+    def __len__(self) -> int:
+        return len(self.year)
+
+    def up_to(self, year: int) -> "History":
+        """What was known on 31 December of `year`."""
+        return self.take(self.year <= year)
+
+    def take(self, rows: Bools | Ints) -> "History":
+        return History(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def opens_item(self) -> Bools:
+        """True at each item's first entry."""
+        opens = np.ones(len(self), dtype=np.bool_)
+        opens[1:] = (self.item[1:] != self.item[:-1]) | (self.type[1:] != self.type[:-1])
+        return opens

@@ -1,0 +1,160 @@
+"""From a history to its lives, its held items and each item's time in service."""
+
+import numpy as np
+
+from krplan.arrays import Bools, Floats, Ints
+from krplan.errors import DataError
+from krplan.history import History, Status
+from krplan.lives.tables import Held, Lives, Outcome, Service
+from krplan.lives.tracker import Sightings, Spans, Tracker
+
+
+def rebuild_lives(history: History) -> Lives:
+    """Every life that `history` shows, as of its latest report year.
+
+    Where reports disagree, the latest commissioning year holds, a KR once reported stays, and a
+    write-off that the item returns from is passed over.
+    """
+    if not len(history):
+        raise DataError("There are no reports to rebuild lives from.")
+    opens = history.opens_item()
+    owner = np.cumsum(opens) - 1
+    latest = np.append(np.flatnonzero(opens)[1:], len(history)) - 1
+    report_years = np.flatnonzero(np.bincount(history.year))
+    year = int(report_years[-1])
+
+    rows = np.flatnonzero(history.status != Status.WRITTEN_OFF)
+    starts = np.flatnonzero(np.diff(owner[rows], prepend=-1))
+    first_row = rows[starts]
+    last_row = rows[np.append(starts, len(rows))[1:] - 1]
+    row = latest[owner[first_row]]
+    commissioned = history.commissioned_year[row]
+    tracker = _track(history, rows, starts, commissioned)
+
+    last_year = history.year[last_row]
+    written_off = last_row < row
+    held = ~written_off & (last_year == year)
+    fate = np.select([held, written_off], [Outcome.RUNNING, Outcome.WRITTEN_OFF], Outcome.LEFT)
+    current = tracker.current._replace(factor=history.factor[last_row])
+    spans = Spans._make(map(np.concatenate, zip(*tracker.closed, current, strict=True)))
+    unended = np.append(np.zeros(len(spans.item) - len(row), np.bool_), ~tracker.waiting)
+    ages = _ages(spans, unended, last_year[spans.item])
+    ended_as = np.where(spans.end_year >= spans.since, Outcome.OBSERVED, Outcome.RECALLED)
+    ended_as[~np.isnan(ages["entry"])] = Outcome.OBSERVED
+    columns = {
+        "row": row[spans.item],
+        "first": spans.first,
+        "start_year": spans.start_year,
+        "end_year": spans.end_year,
+        "outcome": np.where(unended, fate[spans.item], ended_as),
+        "factor": spans.factor,
+        "known_from": tracker.first_year[spans.item],
+        **ages,
+    }
+    never_served = np.ones(len(latest), np.bool_)
+    never_served[owner[first_row]] = False
+    unserved = _written_off_at_first_sight(history, latest[never_served])
+    columns = {name: np.append(column, unserved[name]) for name, column in columns.items()}
+    order = np.argsort(columns["row"], kind="stable")
+
+    veteran = np.ones(len(row), np.bool_)
+    veteran[spans.item[spans.first & (unended | ~np.isnan(ages["entry"]))]] = False
+    missed = np.append(report_years, np.nan)[np.searchsorted(report_years, last_year, "right")]
+    gone_year = np.where(missed < year, missed, np.nan)
+    gone_year[written_off] = history.year[last_row[written_off] + 1]
+    start_year = _start_years(tracker, commissioned)
+    return Lives(
+        year=year,
+        report_years=report_years,
+        type=history.type[columns["row"][order]],
+        **{name: column[order] for name, column in columns.items()},
+        held=Held(
+            row=row[held],
+            type=history.type[row[held]],
+            commissioned_year=commissioned[held],
+            start_year=start_year[held],
+            start_known=~np.isnan(current.start_year[held]),
+            first=current.first[held],
+            waiting=tracker.waiting[held],
+            factor=current.factor[held],
+        ),
+        service=Service(
+            type=history.type[row],
+            commissioned_year=commissioned,
+            first_year=tracker.first_year,
+            last_year=last_year,
+            gone_year=gone_year,
+            waiting=tracker.waiting,
+            veteran=veteran,
+            factor=current.factor,
+        ),
+    )
+
+
+def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tracker:
+    """Runs the tracker over `rows`, among which each item's begin at its one of `starts`."""
+
+    def sightings(item: Ints, places: Ints) -> Sightings:
+        row = rows[places]
+        year = history.year[row]
+        return Sightings(
+            item=item,
+            year=year,
+            previous_year=history.year[rows[places - 1]],
+            status=history.status[row],
+            kr_year=np.maximum(np.minimum(history.last_kr_year[row], year), commissioned[item]),
+            kr_count=history.kr_count[row],
+            factor=history.factor[row],
+        )
+
+    seen = sightings(np.arange(len(starts)), starts)
+    report = history.type[rows[starts]] * (history.year.max() + 1) + seen.year
+    counts_kept = np.bincount(report, ~np.isnan(seen.kr_count))[report] > 0
+    tracker = Tracker(seen, commissioned, counts_kept)
+
+    # Most reports repeat the one before and can be skipped.
+    changed = np.diff(history.status[rows], prepend=0) != 0
+    for column in (history.last_kr_year[rows], history.kr_count[rows]):
+        changed[1:] |= (column[1:] != column[:-1]) & ~np.isnan(column[1:])
+    changed[starts] = False
+    places = np.flatnonzero(changed)
+    item = np.searchsorted(starts, places, "right") - 1
+    while len(places):
+        earliest = np.diff(item, prepend=-1) != 0
+        tracker.advance(sightings(item[earliest], places[earliest]))
+        item, places = item[~earliest], places[~earliest]
+    return tracker
+
+
+def _ages(spans: Spans, unended: Bools, last_year: Ints) -> dict[str, Floats]:
+    start = spans.start_year + 0.5
+    entry = np.maximum(spans.since - start, 0)
+    time = np.maximum(np.where(unended, last_year + 1, spans.after) - start, 0)
+    upper = spans.by - start
+    # The half year after a KR is watched from its start if the life is seen to end in it.
+    entry = np.where((time == 0) & (spans.since == spans.by), 0, entry)
+    watched = (time >= entry) & (unended | (upper > time))
+    return {"entry": np.where(watched, entry, np.nan), "time": time, "upper": upper}
+
+
+def _written_off_at_first_sight(history: History, row: Ints) -> dict[str, Floats | Ints | Bools]:
+    kr_year = history.last_kr_year[row]
+    first = np.isnan(kr_year) & ~(history.kr_count[row] > 0)
+    unknown = np.full(len(row), np.nan)
+    return {
+        "row": row,
+        "first": first,
+        "start_year": np.where(first, history.commissioned_year[row], kr_year),
+        "outcome": np.full(len(row), Outcome.WRITTEN_OFF),
+        "factor": history.factor[row],
+        "known_from": history.year[row],
+        **dict.fromkeys(("end_year", "entry", "time", "upper"), unknown),
+    }
+
+
+def _start_years(tracker: Tracker, commissioned: Ints) -> Ints:
+    """An undated KR is placed as if the lives were equal and, at first sight, one half run."""
+    krs = np.fmax(tracker.reported_count, 1)
+    estimate = commissioned + (tracker.first_year - commissioned) * krs / (krs + 0.5)
+    start = tracker.current.start_year
+    return np.where(np.isnan(start), np.floor(estimate + 0.5), start).astype(np.int64)

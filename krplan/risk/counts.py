@@ -1,0 +1,163 @@
+"""Simulated yearly counts by type, at a cost that does not grow with the number of items.
+
+A simulation takes one draw of the laws and one of each year's spread. It then draws a type's
+counts year after year from binomials that have the mean and variance of the sum over its items.
+Each year's mean is corrected for the surprises before it: an item that went to KR early is not
+there to go later.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from krplan.arrays import Bools, Floats, Ints
+from krplan.batches import Mapper
+from krplan.risk.chances import Laws, krs_after_kr, next_kr, with_further_krs
+from krplan.risk.fit import RiskFit
+from krplan.risk.grouping import codes, group_rows, sum_by
+from krplan.risk.likelihood import half_years
+from krplan.risk.spread import Spread
+
+BATCH_SIMULATIONS = 500
+# Chances computed per batch. In a large fleet, simulations share draws of the laws to stay within it.
+BATCH_CHANCES = 400_000
+LEAST_LAW_DRAWS = 16
+TINY = 1e-12
+
+
+class Cohorts(NamedTuple):
+    """Groups of `size` items with the same chances, sorted by type. The last three are by year.
+
+    `kept` is the chance of not being written off, `expected` an item's KRs, and `after_kr` the KRs
+    that go with one KR.
+    """
+
+    type: Ints
+    first: Bools
+    factor: Floats
+    age: Floats
+    size: Floats
+    kept: Floats
+    expected: Floats
+    after_kr: Floats
+
+
+class _Cells(NamedTuple):
+    """Cohorts merged over commissioning years, with the sums of `kept` and of its square."""
+
+    type: Ints
+    first: Bools
+    factor: Floats
+    age: Floats
+    kept: Floats
+    kept_squared: Floats
+
+
+class _Batch(NamedTuple):
+    cells: _Cells
+    laws: Laws
+    spread: Spread
+    # By [year, type]: what brings the cells' means to the cohorts' exact ones.
+    correction: Floats
+    # By [year, earlier year, type]: the change in a mean per unit of earlier surprise.
+    carry: Floats
+    items: Floats
+    simulations: int
+    seed: np.random.SeedSequence
+
+
+def simulate_counts(
+    fit: RiskFit, cohorts: Cohorts, simulations: int, seed: int, mapper: Mapper
+) -> Ints:
+    years, types = len(cohorts.kept), len(fit.scale)
+    if not simulations or not len(cohorts.type):
+        return np.zeros((simulations, years, types), np.int64)
+    cells = _merge(cohorts)
+    exact = sum_by(cohorts.type, (cohorts.size * cohorts.expected).T, types).T
+    fitted = Laws.from_parameters(fit.posterior.mode[None])
+    correction = (exact + TINY) / (_moments(cells, fitted)[0][0] + TINY)
+    carry = _carry(cohorts, types)
+    items = sum_by(cohorts.type, cohorts.size, types)
+    law_draws = max(BATCH_CHANCES // cells.kept.size, LEAST_LAW_DRAWS)
+
+    sizes = np.diff([*range(0, simulations, BATCH_SIMULATIONS), simulations]).tolist()
+    batches = []
+    for number, size in enumerate(sizes):
+        law_seed, count_seed = np.random.SeedSequence([seed, fit.year, number]).spawn(2)
+        parameters = fit.posterior.draw(min(law_draws, size), np.random.default_rng(law_seed))
+        laws = Laws.from_parameters(parameters)
+        batches.append(_Batch(cells, laws, fit.spread, correction, carry, items, size, count_seed))
+    return np.concatenate(mapper("simulations", _simulate, batches))
+
+
+def _merge(cohorts: Cohorts) -> _Cells:
+    member, cell = group_rows(
+        cohorts.type, codes(cohorts.factor), cohorts.first, half_years(cohorts.age)
+    )
+    return _Cells(
+        cohorts.type[member],
+        cohorts.first[member],
+        cohorts.factor[member],
+        cohorts.age[member],
+        np.array([np.bincount(cell, cohorts.size * kept) for kept in cohorts.kept]),
+        np.array([np.bincount(cell, cohorts.size * kept**2) for kept in cohorts.kept]),
+    )
+
+
+def _moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
+    """By [draw, year, type]: the sum of the items' expected KRs, and of their squares."""
+    years, types = len(cells.kept), laws.scale.shape[-1]
+    scale = laws.life_scale(cells.type, cells.first, cells.factor)
+    ends = next_kr(cells.age, scale, laws.shape[:, cells.type], years)
+    member, run = group_rows(cells.type, codes(cells.factor))
+    kind = cells.type[member]
+    after_kr = krs_after_kr(
+        laws.later_scale[:, kind] * cells.factor[member], laws.shape[:, kind], years
+    )
+
+    def total(group: Ints, values: Floats, groups: int) -> Floats:
+        return sum_by(group, values.T, groups).T
+
+    next_krs = total(run, ends * cells.kept[:, None], len(member))
+    mean = total(kind, with_further_krs(next_krs, after_kr), types)
+    squares = total(cells.type, ends**2 * cells.kept_squared[:, None], types)
+    return mean.swapaxes(0, 1), squares.swapaxes(0, 1)
+
+
+def _carry(cohorts: Cohorts, types: int) -> Floats:
+    """Regresses each year's count on the earlier years' surprises, by Cholesky's factorisation."""
+    years = len(cohorts.kept)
+    covariance = np.zeros((types, years, years))
+    for year in range(years):
+        krs = cohorts.expected[year]
+        kept = cohorts.kept[year:] / np.maximum(cohorts.kept[year], TINY)
+        given_kr = kept * cohorts.after_kr[: years - year]
+        products = cohorts.size * krs * (given_kr - cohorts.expected[year:])
+        covariance[:, year:, year] = sum_by(cohorts.type, products.T, types)
+    carry = np.zeros((years, years, types))
+    for year in range(years - 1):
+        column = covariance[:, year + 1 :, year]
+        slope = np.clip(column / np.maximum(covariance[:, year, [year]], TINY), -1, 1)
+        covariance[:, year + 1 :, year + 1 :] -= slope[:, :, None] * column[:, None, :]
+        carry[year + 1 :, year] = slope.T
+    return carry
+
+
+def _simulate(batch: _Batch) -> Ints:
+    random = np.random.default_rng(batch.seed)
+    means, squares = _moments(batch.cells, batch.laws)
+    # A binomial of this many trials has the variance of the sum over the items.
+    trials = np.clip(np.round(means**2 / (squares + TINY)), 1, np.maximum(batch.items, 1))
+    draw = np.arange(batch.simulations) % len(means)
+    means, trials = (means * batch.correction)[draw], trials[draw]
+    multiplier = batch.spread.draw((batch.simulations, *batch.correction.shape), random)
+
+    counts = np.empty(means.shape, np.int64)
+    for year in range(means.shape[1]):
+        usual = np.maximum(means[:, year], 0)
+        mean = np.minimum(usual * multiplier[:, year], np.maximum(batch.items, usual))
+        tries = np.maximum(trials[:, year], np.ceil(mean))
+        counts[:, year] = random.binomial(tries.astype(np.int64), mean / tries)
+        surprise = counts[:, year] - usual
+        means[:, year + 1 :] += batch.carry[year + 1 :, year] * surprise[:, None]
+    return counts

@@ -1,0 +1,96 @@
+"""Each held item's chances of KR over the period, and their sum V(t)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from krplan.arrays import Floats, Ints
+from krplan.batches import Mapper, in_turn
+from krplan.lives import Held
+from krplan.risk.chances import krs_after_kr, next_kr, survival, with_further_krs
+from krplan.risk.counts import Cohorts, simulate_counts
+from krplan.risk.fit import RiskFit
+from krplan.risk.grouping import codes, group_rows, sum_by
+
+# An item that is not due within this many years has no due year.
+DUE_HORIZON = 200
+
+
+@dataclass(frozen=True)
+class RiskForecast:
+    """Items are those of `Held`, in its order; waiting ones have no chances and no due year.
+
+    By [item, year]: `next_kr` is the chance that the item's next KR falls there, and `expected`
+    its expected KRs, further ones included. `due_year` is the first year by which `next_kr` adds
+    up to 0.5, and NaN if it never does. `volume` is V(t) by [year, type], and `draws` are its
+    simulated counts by [simulation, year, type].
+    """
+
+    next_kr: Floats
+    expected: Floats
+    due_year: Floats
+    volume: Floats
+    draws: Ints
+
+
+def forecast_risk(
+    fit: RiskFit,
+    held: Held,
+    years: int = 3,
+    *,
+    simulations: int = 2000,
+    seed: int = 1,
+    mapper: Mapper = in_turn,
+) -> RiskForecast:
+    """The `years` after the fit's. With `simulations=0`, only the expected values."""
+    serving = np.flatnonzero(~held.waiting)
+    alike = (held.type, codes(held.factor), held.first, held.start_year, held.commissioned_year)
+    member, cohort = group_rows(*(column[serving] for column in alike))
+    item = serving[member]
+    kind, first, factor = held.type[item], held.first[item], held.factor[item]
+    age = fit.year + 0.5 - held.start_year[item]
+    service_age = fit.year + 0.5 - held.commissioned_year[item]
+
+    life = (age, fit.laws.life_scale(kind, first, factor), fit.shape[kind])
+    # A finite stand-in for "never" spares the formulas a special case.
+    service = (service_age, np.minimum(fit.write_off_scale, 1e300)[kind], fit.write_off_shape[kind])
+    kept = survival(*service, years)[1:]
+    ends = next_kr(*life, years)
+    after_kr = krs_after_kr(fit.later_scale[kind] * factor, fit.shape[kind], years)
+    expected = kept * with_further_krs(ends, after_kr)
+    size = np.bincount(cohort).astype(np.float64)
+
+    def by_item(values: Floats, waiting: float) -> Floats:
+        spread_out = np.full((len(held), *values.shape[1:]), waiting)
+        spread_out[serving] = values[cohort]
+        return spread_out
+
+    cohorts = Cohorts(kind, first, factor, age, size, kept, expected, after_kr)
+    return RiskForecast(
+        next_kr=by_item((kept * ends).T, 0.0),
+        expected=by_item(expected.T, 0.0),
+        due_year=by_item(fit.year + _years_until_due(np.array(life), np.array(service)), np.nan),
+        volume=sum_by(kind, (size * expected).T, len(fit.scale)).T,
+        draws=simulate_counts(fit, cohorts, simulations, seed, mapper),
+    )
+
+
+def _years_until_due(life: Floats, service: Floats) -> Floats:
+    """Both arguments stack an age, a scale and a shape."""
+    due = np.full(life.shape[1], np.nan)
+    undecided = np.arange(len(due))
+    reached, both_last = np.zeros(len(due)), np.ones((2, len(due)))
+    for year in range(1, DUE_HORIZON + 1):
+        lasts, kept = (
+            survival(age + year - 1, scale, shape, 1)[1] for age, scale, shape in (life, service)
+        )
+        before = both_last[0]
+        both_last = both_last * [lasts, kept]
+        reached = reached + (before - both_last[0]) * both_last[1]
+        due[undecided[reached >= 0.5]] = year
+        still = (reached < 0.5) & (reached + both_last.prod(axis=0) >= 0.5)
+        if not still.any():
+            break
+        undecided, reached, both_last = undecided[still], reached[still], both_last[:, still]
+        life, service = life[:, still], service[:, still]
+    return due
