@@ -21,7 +21,10 @@ class Holdings(Table):
 
 
 class PastWork(Table):
-    """A past year: the earlier plan against what was done. A blank type holds spending only."""
+    """A past year: the earlier plan against what was done. A blank type holds spending only.
+
+    `repaired` counts every KR; `modernised` counts those of them that came with modernisation.
+    """
 
     year: int
     equipment_type: str = blank_allowed()
@@ -49,7 +52,11 @@ class Proposal(Table):
 
 
 class Variants(Table):
-    """`status` is `optimal`, `near_optimal`, `time_limit` or `infeasible`."""
+    """`status` is `optimal`, `near_optimal`, `time_limit` or `infeasible`.
+
+    `note` is English. `tasks.budget.variant_note` gives it in any language from `note_keys` and
+    `note_subjects`, a JSON list with the types and years that each key is about.
+    """
 
     variant: str
     status: str
@@ -62,6 +69,7 @@ class Variants(Table):
     chance_suffices: float = blank_allowed()
     note: str = blank_allowed()
     note_keys: str = blank_allowed()
+    note_subjects: str = blank_allowed()
 
 
 class VariantYears(Table):
@@ -85,6 +93,7 @@ class Sensitivity(Table):
     done: int
     unfunded: int
     weighted_wait: float
+    gap: float = blank_allowed()
 
 
 @dataclass(frozen=True)

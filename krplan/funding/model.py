@@ -1,0 +1,131 @@
+"""The funding problem as an integer program over numbers of starts, not over items."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from krplan.arrays import Floats, Ints
+from krplan.funding.need import Need
+from krplan.funding.platoons import Queues
+from krplan.funding.program import Program
+from krplan.funding.schedule import Budgets, Schedule
+
+Goal = Literal["wait", "cost", "excess"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise the first of `goals`, among equals the second, and so on.
+
+    `excess` is the item-years waited beyond the number that each type is `allowed`.
+    """
+
+    queues: Sequence[Queues]
+    goals: tuple[Goal, ...]
+    budgets: Budgets | None = None
+    allowed: Sequence[int] = ()
+
+    @property
+    def needs(self) -> list[Need]:
+        return [each.need for each in self.queues]
+
+    def measure(self, schedule: Schedule, goal: Goal) -> Fraction:
+        if goal == "excess":
+            return Fraction(int(schedule.excess(self.allowed).sum()))
+        return schedule.wait if goal == "wait" else Fraction(schedule.cost)
+
+    def score(self, schedule: Schedule) -> list[Fraction]:
+        return [self.measure(schedule, goal) for goal in self.goals]
+
+
+class Model:
+    """Variables are the starts by type, contractor and year.
+
+    The one-at-a-time rule is exact for the types whose rows are `detailed`; the others only keep
+    under their ceilings. Either way the optimum is a lower bound, and is the true one if its
+    numbers of starts can be placed.
+    """
+
+    def __init__(
+        self, problem: Problem, detailed: Collection[int] = (), *, exact_money: bool = False
+    ) -> None:
+        self.program = Program()
+        self._exact_money = exact_money
+        needs = problem.needs
+        self._starts = [
+            self._add_type(queues, detailed=row in detailed)
+            for row, queues in enumerate(problem.queues)
+        ]
+        starts = np.concatenate(self._starts)
+        prices = np.concatenate([need.prices for need in needs])
+        for year, budget in enumerate(problem.budgets or ()):
+            self.program.limit_money(starts[:, year], prices[:, year], budget, exact=exact_money)
+
+        # Waits are in units of the least priority, so that tolerances mean the same at any scale.
+        self._wait_unit = min(need.priority for need in needs)
+        weights = np.array([float(need.priority / self._wait_unit) for need in needs])
+        saved = np.outer(
+            np.repeat(weights, [len(need.capacity) for need in needs]),
+            np.arange(needs[0].years, 0, -1),
+        )
+        # A variable fixed at 1 carries the wait of the empty plan, so that gaps are true ones.
+        one = self.program.variables([1])
+        self.program.limit(one, 1, 1, 1)
+        idle = Schedule(needs, [need.unfunded() for need in needs])
+        self._goals: dict[Goal, tuple[Ints, Floats | Ints]] = {
+            "cost": (starts.ravel(), prices.ravel()),
+            "wait": (
+                np.r_[starts.ravel(), one],
+                np.r_[-saved.ravel(), float(idle.wait / self._wait_unit)],
+            ),
+        }
+        if problem.allowed:
+            excess = self._add_excess(idle.excess(problem.allowed))
+            self._goals["excess"] = (excess, np.ones(len(excess)))
+
+    def _add_type(self, queues: Queues, *, detailed: bool) -> Ints:
+        need = queues.need
+        current = np.arange(need.years) < need.obsolete_from
+        starts = self.program.variables(np.outer(np.minimum(need.capacity, len(need)), current))
+        if detailed:
+            by_kind = queues.add_to(self.program)
+            signs = np.r_[np.ones(len(starts)), -np.ones(len(by_kind))]
+            self.program.limit(np.concatenate([starts, by_kind]).T, signs, 0, 0)
+        else:
+            sets, most = queues.ceilings
+            self.program.limit(starts.ravel(), np.tile(sets, len(starts)), most)
+        return starts
+
+    def _add_excess(self, if_idle: Ints) -> Ints:
+        excess = self.program.variables(if_idle)
+        so_far = np.tri(if_idle.shape[1])
+        for starts, own, wanted in zip(self._starts, excess, if_idle, strict=True):
+            weights = np.hstack([np.tile(so_far, len(starts)), np.eye(len(own))])
+            self.program.limit(np.r_[starts.ravel(), own], weights, np.inf, wanted)
+        return excess.ravel()
+
+    def unit(self, goal: Goal) -> Fraction:
+        """What 1 in the objective stands for."""
+        return self._wait_unit if goal == "wait" else Fraction(1)
+
+    def objective(self, goal: Goal) -> Floats:
+        columns, weights = self._goals[goal]
+        objective = np.zeros(self.program.size)
+        objective[columns] = weights
+        return objective
+
+    def hold(self, goal: Goal, value: Fraction) -> None:
+        """Allow only plans that do at least as well on `goal`."""
+        columns, weights = self._goals[goal]
+        if goal == "cost":
+            prices = weights.astype(np.int64)
+            self.program.limit_money(columns, prices, int(value), exact=self._exact_money)
+        else:
+            self.program.limit(columns, weights, float(value / self.unit(goal)))
+
+    def counts(self, values: Floats) -> Floats:
+        """A solution's starts by [type, year]."""
+        return np.array([values[starts].sum(axis=0) for starts in self._starts])

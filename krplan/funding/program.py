@@ -1,0 +1,168 @@
+"""An integer program, built block by block and solved by scipy's HiGHS."""
+
+import ctypes
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+from time import monotonic
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csc_array
+
+from krplan.arrays import Floats, Ints
+
+WHOLE_TOLERANCE = 1e-6
+# Of the objective, whose unit is a cent or a year's wait.
+_NEGLIGIBLE = 1e-2
+# A digit times the solver's tolerance, summed over a row, stays far below one cent.
+_DIGIT = 1024
+# HiGHS works best with costs up to about a million.
+_LARGEST_COST = 2.0**20
+# Starting nothing is always feasible, so a hunt for feasibility only takes time.
+_TUNING = {"mip_heuristic_run_feasibility_jump": False}
+_C_LIBRARY = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+_STDOUT_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When a search stops. Only `deadline`, a `time.monotonic` value, depends on the machine."""
+
+    deadline: float
+    gap: float = 0.0
+    nodes: int = 1
+
+    @property
+    def expired(self) -> bool:
+        return monotonic() >= self.deadline
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`values` is None if nothing was found. No solution is below `bound`."""
+
+    values: Floats | None
+    bound: float = -inf
+    optimal: bool = False
+
+
+class Program:
+    """Whole, non-negative variables under linear limits."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._most: list[Floats] = []
+        self._height = 0
+        self._entries: list[tuple[Ints, Ints, Floats]] = []
+        self._lower: list[Floats] = []
+        self._upper: list[Floats] = []
+
+    def variables(self, most: ArrayLike) -> Ints:
+        """A new variable for each upper limit in `most`; their columns, in the same shape."""
+        limits = np.asarray(most, dtype=float)
+        columns = self.size + np.arange(limits.size).reshape(limits.shape)
+        self.size += limits.size
+        self._most.append(limits.ravel())
+        return columns
+
+    def limit(
+        self, columns: Ints, weights: ArrayLike, upper: ArrayLike, lower: ArrayLike = -inf
+    ) -> None:
+        """`lower` ≤ Σ `weights` × variables ≤ `upper`, summed along the last axis.
+
+        The other axes, after broadcasting, are rows.
+        """
+        at, by = np.broadcast_arrays(np.atleast_2d(columns), np.asarray(weights, dtype=float))
+        shape = at.shape[:-1]
+        height = int(np.prod(shape))
+        rows = self._height + np.arange(height).reshape(*shape, 1)
+        used = by != 0
+        self._entries.append((np.broadcast_to(rows, at.shape)[used], at[used], by[used]))
+        self._lower.append(np.full(shape, lower, dtype=float).ravel())
+        self._upper.append(np.full(shape, upper, dtype=float).ravel())
+        self._height += height
+
+    def limit_money(self, columns: Ints, prices: Ints, amount: int, *, exact: bool) -> None:
+        """Σ `prices` × variables ≤ `amount`.
+
+        One row may be overspent within the solver's tolerance, which on large prices is many
+        cents. The `exact` form is slower: it adds the prices digit by digit, with carries.
+        """
+        if not exact:
+            unit = float(prices.max(initial=1)) / _DIGIT
+            self.limit(columns, prices / unit, amount / unit)
+            return
+        carried = np.empty(0, dtype=np.int64)
+        most = np.concatenate(self._most)[columns].sum() + 1
+        while prices.max(initial=0) >= _DIGIT:
+            prices, digits = np.divmod(prices, _DIGIT)
+            amount, digit = divmod(amount, _DIGIT)
+            carry = self.variables([most])
+            weights = np.r_[digits, np.ones(len(carried)), -_DIGIT]
+            self.limit(np.r_[columns, carried, carry], weights, digit)
+            carried = carry
+        self.limit(np.r_[columns, carried], np.r_[prices, np.ones(len(carried))], float(amount))
+
+    def relax(self, objective: Floats, effort: Effort) -> Outcome:
+        """The least `objective` if variables may be fractions."""
+        return self._solve(objective, effort, whole=False)
+
+    def minimise(self, objective: Floats, effort: Effort) -> Outcome:
+        # The relaxed optimum is often whole already, and takes a fraction of the time.
+        relaxed = self.relax(objective, effort)
+        if relaxed.values is not None:
+            error = np.abs(relaxed.values - relaxed.values.round())
+            if error.max() < WHOLE_TOLERANCE and error @ np.abs(objective) < _NEGLIGIBLE:
+                return relaxed
+        found = self._solve(objective, effort, whole=True)
+        return Outcome(found.values, max(found.bound, relaxed.bound), found.optimal)
+
+    def _solve(self, objective: Floats, effort: Effort, *, whole: bool) -> Outcome:
+        if effort.expired:
+            return Outcome(None)
+        rows, columns, weights = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = csc_array((weights, (rows, columns)), shape=(self._height, self.size))
+        scale = 2.0 ** np.ceil(np.log2(max(np.abs(objective).max() / _LARGEST_COST, 1)))
+        options = {"time_limit": max(effort.deadline - monotonic(), 0.0)}
+        if whole:
+            options |= {"mip_rel_gap": effort.gap, "node_limit": effort.nodes, **_TUNING}
+        with _silence():
+            result = milp(
+                objective / scale,
+                integrality=int(whole),
+                bounds=Bounds(0, np.concatenate(self._most)),
+                constraints=LinearConstraint(
+                    matrix, np.concatenate(self._lower), np.concatenate(self._upper)
+                ),
+                options=options,
+            )
+        if result.x is None:
+            return Outcome(None)
+        bound = result.mip_dual_bound if whole else result.fun
+        closed = not (whole and effort.gap and result.mip_gap > 0)
+        return Outcome(result.x, bound * scale, bool(result.success) and closed)
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """HiGHS prints some lines whatever its options say, and standard output is for results."""
+    with _STDOUT_LOCK, warnings.catch_warnings(), Path(os.devnull).open("w") as nowhere:
+        # scipy warns as it passes `_TUNING` on.
+        warnings.filterwarnings("ignore", "Unrecognized options")
+        _C_LIBRARY.fflush(None)
+        stdout = os.dup(1)
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            _C_LIBRARY.fflush(None)
+            os.dup2(stdout, 1)
+            os.close(stdout)

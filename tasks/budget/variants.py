@@ -1,0 +1,65 @@
+"""Which variants and what-ifs a project has, and their solutions."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from math import floor
+
+from krplan.funding.planner import Planner, Solution
+from krplan.money import times, to_cents
+from schemas.fleet import Fleet
+from tasks.budget.demand import Demand
+
+_SHARES = [Decimal(share) for share in ("0.5", "0.75", "0.9", "1", "1.1", "1.25", "1.5")]
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    solution: Solution
+    # Cents by year of the period, for a variant that has a budget.
+    budgets: list[int] | None = None
+    # Items of each type that may wait, for a `minimum` that has no budget.
+    allowed: list[int] | None = None
+
+    @property
+    def money(self) -> list[int]:
+        return self.budgets or self.solution.schedule.costs
+
+    @property
+    def status(self) -> str:
+        unmet = self.allowed is not None and self.solution.schedule.excess(self.allowed).any()
+        return "infeasible" if unmet and self.solution.status == "optimal" else self.solution.status
+
+
+def solve_variants(fleet: Fleet, demand: Demand) -> tuple[list[Variant], dict[Decimal, Variant]]:
+    """The variants in the order shown, and the leading one at several shares of its money."""
+    plan = fleet.settings.plan
+    planner = Planner([each.need for each in demand.types], plan.solver_seconds)
+    built_in = ["required", "programme", "minimum"]
+    names = built_in + sorted(set(fleet.settings.budgets) - set(built_in))
+    budgets = {
+        name: [to_cents(fleet.settings.budgets[name].get(year, 0)) for year in fleet.period]
+        for name in names
+        if name in fleet.settings.budgets
+    }
+    solved = {"required": Variant("required", planner.required)}
+    if "minimum" not in budgets:
+        share = Decimal(str(plan.max_waiting_share))
+        allowed = [floor(share * each.held) for each in demand.types]
+        solved["minimum"] = Variant("minimum", planner.minimum(allowed), allowed=allowed)
+
+    lead = next(iter(budgets), "required")
+    money = budgets.get(lead, planner.required.schedule.costs)
+    shares = [share for share in _SHARES if share < 1 or (budgets and share > 1)]
+    cases = [(name, Decimal(1), amounts) for name, amounts in budgets.items()]
+    cases += [(lead, share, [times(amount, share) for amount in money]) for share in shares]
+    what_ifs = {}
+    # The poorer first: the planner then has their plans to beat, so more money is never worse.
+    for name, share, amounts in sorted(cases, key=lambda case: sum(case[2])):
+        variant = Variant(name, planner.within(amounts, estimate=share != 1), amounts)
+        if share == 1:
+            solved[name] = variant
+        else:
+            what_ifs[share] = variant
+    what_ifs[Decimal(1)] = solved[lead]
+    return [solved[name] for name in names if name in solved], dict(sorted(what_ifs.items()))

@@ -1,0 +1,301 @@
+from dataclasses import fields
+
+import pandas as pd
+import pytest
+
+from tasks.budget import fund, variant_note
+from tasks.texts import catalogue
+from tests.fleets import fleet
+from tests.tasks.budget.forecasts import forecast_of
+
+
+def due(year, *ids, **columns):
+    """Pumps whose norm of eight years ends in `year`."""
+    return [{"item_id": each, "commissioned_year": year - 8, **columns} for each in ids]
+
+
+def waiting(*ids, **columns):
+    return due(2020, *ids, status="awaiting_kr", **columns)
+
+
+def pump(**columns):
+    return [{"equipment_type": "pump", **columns}]
+
+
+def contractor(name, capacity=None, factor=1, kind="pump"):
+    return {
+        "contractor": name,
+        "equipment_type": kind,
+        "capacity_per_year": capacity,
+        "price_factor": factor,
+    }
+
+
+def funded(rows, types=None, *, plan=None, budgets=None, inflation=0, risk=None, **reference):
+    settings = {
+        "plan": {"strategy": "risk" if risk else "norm", **(plan or {})},
+        "budgets": budgets or {},
+        "prices": {"inflation": inflation},
+    }
+    built = fleet(rows, types, settings=settings, **reference)
+    return fund(built, forecast_of(built, **(risk or {})))
+
+
+def of(table, variant, *columns):
+    rows = table.loc[table["variant"] == variant, list(columns)].astype(object)
+    rows = rows.where(rows.notna(), None).to_numpy().tolist()
+    return [tuple(row) if len(columns) > 1 else row[0] for row in rows]
+
+
+def test_the_need_is_the_backlog_and_what_falls_due():
+    rows = waiting("w") + due(2027, "d") + due(2029, "later") + due(2024, "overdue")
+    assert of(funded(rows).proposal, "required", "item_id", "due_year", "year") == [
+        ("w", 2026, 2026),
+        ("d", 2027, 2027),
+    ]
+    with_overdue = funded(rows, plan={"include_overdue": True}).proposal
+    assert of(with_overdue, "required", "item_id") == ["overdue", "w", "d"]
+
+
+def test_short_money_goes_to_the_backlog_then_to_the_longest_due():
+    rows = due(2026, "a") + due(2024, "b") + waiting("c") + due(2027, "d")
+    budgets = {"programme": {2026: 1000, 2027: 1000, 2028: 1999.99}}
+    result = funded(rows, plan={"include_overdue": True}, budgets=budgets)
+    assert of(result.proposal, "programme", "item_id", "year", "cost", "reason_key") == [
+        ("a", 2028, 100_000, "reason.budget"),
+        ("b", 2027, 100_000, "reason.budget"),
+        ("c", 2026, 100_000, None),
+        ("d", None, None, "reason.budget"),
+    ]
+    assert of(result.variants, "programme", "need", "done", "unfunded", "weighted_wait") == [
+        (4, 3, 1, 5)
+    ]
+    assert of(result.variant_years, "programme", "budget", "waiting", "serviceable_share") == [
+        (100_000, 2, 0.5),
+        (100_000, 2, 0.5),
+        (199_999, 1, 0.75),
+    ]
+
+
+def test_priority_decides_between_types():
+    rows = due(2026, "p") + due(2026, "t", equipment_type="truck")
+    types = [*pump(priority=0.3), {"equipment_type": "truck", "priority": 0.31}]
+    result = funded(rows, types, budgets={"programme": {2026: 1000, 2027: 1000}})
+    assert of(result.proposal, "programme", "item_id", "year") == [("p", 2027), ("t", 2026)]
+
+
+def test_variants_come_in_a_fixed_order_and_programme_needs_a_budget():
+    rows = due(2026, "a")
+    assert funded(rows).variants["variant"].tolist() == ["required", "minimum"]
+    result = funded(rows, budgets={"z": {}, "minimum": {2027: 1000}, "b": {}, "programme": {}})
+    assert result.variants["variant"].tolist() == ["required", "programme", "minimum", "b", "z"]
+    assert of(result.proposal, "minimum", "year", "reason_key") == [(2027, "reason.budget")]
+
+
+def test_a_budget_notes_its_missing_and_stray_years():
+    result = funded(due(2026, "a"), budgets={"programme": {2025: 5000, 2027: 5000}})
+    [(note, keys, subjects)] = of(
+        result.variants, "programme", "note", "note_keys", "note_subjects"
+    )
+    assert "no money: 2026, 2028." in note
+    assert "not used: 2025." in note
+    assert "нет: 2026, 2028." in variant_note(keys, subjects, "ru")
+    assert of(result.proposal, "programme", "year") == [2027]
+
+
+def test_contractors_fill_from_the_cheapest_at_prices_rounded_half_up():
+    result = funded(
+        due(2026, *"abc"),
+        pump(kr_cost=100.10),
+        inflation="0.05",
+        contractors=[contractor("dear", 1, 1.15), contractor("cheap", 1, 0.5)],
+    )
+    # Unit prices: 105.105 → 105.11 and 110.36025 → 110.36.
+    assert of(result.proposal, "required", "year", "contractor", "cost", "reason_key") == [
+        (2026, "cheap", 5256, None),
+        (2026, "dear", 12088, None),
+        (2027, "cheap", 5518, "reason.capacity"),
+    ]
+
+
+def test_a_type_that_no_contractor_takes_is_unfunded_and_noted():
+    rows = due(2026, "p") + due(2026, "t", equipment_type="truck")
+    result = funded(rows, contractors=[contractor("works")])
+    assert of(result.proposal, "required", "year", "reason_key") == [
+        (2026, None),
+        (None, "reason.no_contractor"),
+    ]
+    assert of(result.variants, "required", "note")[0].endswith("unfunded: truck.")
+
+
+@pytest.mark.parametrize(
+    ("duration", "years"),
+    [
+        (1, [2026, 2027, 2028]),
+        (0.75, [2026, 2027, 2028]),
+        (0.5, [2026, 2026, 2027]),
+        (1 / 3, [2026, 2026, 2026]),
+        (1.5, [2026, 2028, None]),
+        (30, [2026, None, None]),
+    ],
+)
+def test_a_platoon_has_one_item_in_kr_at_a_time(duration, years):
+    result = funded(due(2026, *"abc", platoon="1"), pump(kr_duration_years=duration))
+    assert of(result.proposal, "required", "year", "reason_key") == [
+        (year, None if year == 2026 else "reason.platoon") for year in years
+    ]
+
+
+def test_platoons_are_apart_by_unit_and_type_and_blanks_are_alone():
+    rows = due(2026, "a", platoon="1") + due(2026, "b", platoon="1", unit_id="B")
+    rows += due(2026, "c", platoon="1", equipment_type="truck") + due(2026, "d", "e")
+    assert of(funded(rows).proposal, "required", "year") == [2026] * 5
+
+
+@pytest.mark.parametrize(
+    ("began", "duration", "year"),
+    [(2025, 1, 2026), (2025, 2, 2027), (2024, 2, 2026), (2025, 3, 2028)],
+)
+def test_a_kr_under_way_holds_its_platoon(began, duration, year):
+    rows = due(2026, "a", platoon="1")
+    rows += due(2020, "away", platoon="1", status="in_kr", last_kr_year=began)
+    result = funded(rows, pump(kr_duration_years=duration))
+    assert of(result.proposal, "required", "year") == [year]
+
+
+def test_a_long_kr_lowers_the_serviceable_share():
+    rows = due(2026, "a") + due(2020, "away", status="in_kr", last_kr_year=2025)
+    result = funded(rows + due(2033, "x", "y"), pump(kr_duration_years=3))
+    assert of(result.variant_years, "required", "serviceable_share") == [0.5, 0.75, 1]
+
+
+def test_work_and_price_follow_the_year_of_the_start():
+    types = pump(modernisation_from_year=2027, modernisation_cost=1500, obsolete_from_year=2028)
+    result = funded(due(2026, *"abc", platoon="1"), types)
+    assert of(result.proposal, "required", "year", "work", "cost", "reason_key") == [
+        (2026, "kr", 100_000, None),
+        (2027, "kr_modernisation", 150_000, "reason.platoon"),
+        (None, "kr", None, "reason.platoon_until_obsolete"),
+    ]
+
+
+def test_the_backlog_of_an_obsolete_type_is_listed_unfunded():
+    result = funded(waiting("a") + due(2026, "b"), pump(obsolete_from_year=2026))
+    assert of(result.proposal, "required", "item_id", "year", "work", "reason") == [
+        ("a", None, "none", "The type is obsolete, so it gets no KR.")
+    ]
+
+
+def test_minimum_does_only_what_the_waiting_share_demands():
+    # 0.29 × 100 is just under 29 in binary.
+    rows = due(2026, *map(str, range(31))) + due(2033, *map(str, range(31, 100)))
+    result = funded(rows, plan={"max_waiting_share": 0.29})
+    assert of(result.variant_years, "minimum", "done", "waiting") == [(2, 29), (0, 29), (0, 29)]
+    assert set(of(result.proposal, "minimum", "reason_key")) == {None, "reason.saving"}
+    assert of(result.variants, "minimum", "status", "cost") == [("optimal", 200_000)]
+
+
+def test_minimum_repairs_early_where_that_is_cheaper():
+    rows = due(2026, "a") + due(2028, "b")
+    result = funded(rows, plan={"max_waiting_share": 0.5}, inflation="0.1")
+    assert of(result.proposal, "minimum", "year", "cost") == [(2026, 110_000), (None, None)]
+
+
+@pytest.mark.parametrize(
+    ("limit", "subject", "case"),
+    [
+        ("platoon", "pump (2026, 2027)", {"rows": waiting(*"abc", platoon="1")}),
+        ("capacity", "pump (2026)", {"contractors": [contractor("works", 2)]}),
+        ("obsolete", "pump (2026, 2027, 2028)", {"types": pump(obsolete_from_year=2020)}),
+        (
+            "platoon_and_capacity",
+            "pump (2026)",
+            {"rows": waiting(*"ab", platoon="1"), "contractors": [contractor("works", 1)]},
+        ),
+    ],
+)
+def test_an_impossible_minimum_names_the_limit_type_and_year(limit, subject, case):
+    result = funded(**{"rows": waiting(*"abc"), **case})
+    [(status, keys, note)] = of(result.variants, "minimum", "status", "note_keys", "note")
+    assert status == "infeasible"
+    assert keys.split()[0] == f"variant_note.unmet_{limit}"
+    assert f": {subject}." in note
+    assert of(result.proposal, "minimum", "year") == of(result.proposal, "required", "year")
+
+
+def test_risk_names_the_likeliest_items_on_the_rounded_running_total():
+    next_kr = {
+        "a": [0.1, 0.1, 0.1],
+        "b": [0.3, 0.2, 0.1],
+        "c": [0.05, 0.5, 0.1],
+        "d": [0.05, 0.1, 0.9],
+    }
+    # Running totals 0.5, 1.4 and 2.6 round to 1, 1 and 3.
+    result = funded(due(2026, *"abcd") + waiting("w"), risk={"next_kr": next_kr})
+    assert of(result.proposal, "required", "item_id", "due_year") == [
+        ("b", 2026),
+        ("w", 2026),
+        ("c", 2028),
+        ("d", 2028),
+    ]
+
+
+def test_repeat_krs_that_cannot_be_named_are_noted():
+    result = funded(due(2026, "a"), risk={"next_kr": {"a": [1, 0, 0]}, "expected": [1, 1, 1]})
+    assert of(result.proposal, "required", "item_id") == ["a"]
+    assert of(result.variants, "required", "note")[0].endswith(": pump (2).")
+
+
+def test_the_chance_that_money_suffices_counts_the_backlog_and_unpaid_work():
+    draws = [[[1], [1], [1]], [[2], [0], [1]], [[2], [1], [1]], [[0], [0], [2]]]
+    budgets = {"programme": {2026: 2000, 2027: 1000, 2028: 1000}}
+    result = funded(waiting("w"), budgets=budgets, risk={"draws": draws})
+    assert of(result.variant_years, "programme", "chance_suffices") == [0.5, 0.75, 0.5]
+    assert of(result.variants, "programme", "chance_suffices") == [0.5]
+    assert funded(waiting("w")).variants["chance_suffices"].isna().all()
+
+
+def test_sensitivity_scales_the_programme_or_else_the_required_money():
+    rows = due(2026, *map(str, range(14)))
+    result = funded(rows, budgets={"a": {2026: 1}, "programme": {2026: 10_000}})
+    assert of(result.sensitivity, "programme", "share", "done") == [
+        (0.5, 5),
+        (0.75, 7),
+        (0.9, 9),
+        (1, 10),
+        (1.1, 11),
+        (1.25, 12),
+        (1.5, 14),
+    ]
+    assert of(funded(rows).sensitivity, "required", "done") == [7, 10, 12, 14]
+
+
+def test_a_time_limit_leaves_a_feasible_plan_and_says_so():
+    plan = {"solver_seconds": 1e-9}
+    result = funded(due(2026, *"abc"), plan=plan, budgets={"programme": {2026: 2500}})
+    assert of(result.variants, "programme", "status", "done", "gap") == [("time_limit", 2, 1)]
+    assert "solver_seconds" in of(result.variants, "programme", "note")[0]
+
+
+@pytest.mark.parametrize("strategy", ["norm", "risk"])
+@pytest.mark.parametrize("status", ["in_service", "written_off"])
+def test_a_fleet_without_need_has_empty_variants(strategy, status):
+    rows = due(2033, "a", status=status)
+    result = funded(rows, plan={"strategy": strategy}, budgets={"programme": {2026: 5}})
+    assert result.proposal.empty
+    assert result.variants["status"].tolist() == ["optimal"] * 3
+    assert result.variants["cost"].tolist() == [0] * 3
+
+
+def test_a_rerun_gives_the_same_tables():
+    rows = due(2026, *"abcd", platoon="1") + due(2027, *"efgh", equipment_type="truck")
+    first, second = (funded(rows, budgets={"programme": {2027: 3000}}) for _ in range(2))
+    for table in fields(first):
+        pd.testing.assert_frame_equal(getattr(first, table.name), getattr(second, table.name))
+
+
+def test_texts_need_no_values():
+    own = ("reason.", "variant.", "variant_status.", "variant_note.")
+    entries = [entry for key, entry in catalogue().items() if key.startswith(own)]
+    assert entries
+    assert all("{" not in entry["en"] + entry["ru"] for entry in entries)
