@@ -1,0 +1,132 @@
+"""Batches spread over a Dask cluster, which prefect-dask starts or connects to."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import cloudpickle
+import dask.config
+from dask.system import CPU_COUNT
+from distributed import Client, Future, KilledWorker, wait
+from distributed.client import FutureCancelledError
+from prefect_dask import DaskTaskRunner
+
+from flows.orchestration.step_tasks import Spread
+from flows.orchestration.worker import do_batch, versions
+from krplan.batches import Batch, Result
+from krplan.errors import KrplanError, UsageError
+
+CONNECT_SECONDS = 10
+NO_WORKERS_SECONDS = 120
+# Each worker holds its own copy of the libraries.
+MAX_LOCAL_WORKERS = 8
+
+_DASK_SETTINGS = {
+    # Batches travel inside their tasks, so that the scheduler can hand a lost one out again.
+    "distributed.admin.large-graph-warning-threshold": "1 TB",
+    # These pages have no password.
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+@contextmanager
+def dask_cluster(scheduler: str | None) -> Iterator[Spread]:
+    """The cluster at `scheduler`, or a local one for as long as the block lasts."""
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_DASK_SETTINGS))
+        logger = logging.getLogger("distributed")
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
+        if scheduler is None:
+            scratch = stack.enter_context(TemporaryDirectory(prefix="krplan-dask-"))
+            runner = DaskTaskRunner(cluster_kwargs=_local_cluster(scratch))
+            client = stack.enter_context(runner).client
+        else:
+            client = _connect(stack, scheduler)
+        yield partial(spread, client)
+
+
+def _local_cluster(scratch: str) -> dict[str, Any]:
+    return {
+        "n_workers": min(CPU_COUNT, MAX_LOCAL_WORKERS),
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+        # Throwaway TLS keys: whoever can connect to a cluster can run code in it.
+        "security": True,
+        # An equal share each would stop a batch that a plain run has the memory for.
+        "memory_limit": None,
+        "local_directory": scratch,
+        "silence_logs": logging.CRITICAL,
+    }
+
+
+def _connect(stack: ExitStack, scheduler: str) -> Client:
+    if not scheduler.strip():
+        raise UsageError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
+    runner = DaskTaskRunner(address=scheduler, client_kwargs={"timeout": CONNECT_SECONDS})
+    try:
+        return stack.enter_context(runner).client
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise UsageError(
+            f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check that it is running "
+            "and that the address is like tcp://HOST:8786, or leave out --scheduler to use "
+            "this machine."
+        ) from None
+
+
+def spread(
+    client: Client,
+    work: Callable[[Batch], Result],
+    batches: Sequence[Batch],
+    advance: Callable[[], None],
+) -> list[Result]:
+    """Results in the order of the batches. Dask gives a lost worker's batches to the others."""
+    task = partial(do_batch, versions(), cloudpickle.dumps(work))
+    futures: list[Future[Any]] = []
+    results: dict[Future[Any], Result] = {}
+    try:
+        futures = client.map(task, [cloudpickle.dumps(batch) for batch in batches], pure=False)
+        for future in _as_finished(client, futures):
+            results[future], error = future.result()
+            if error is not None:
+                break
+            advance()
+        else:
+            return [results[future] for future in futures]
+    except KilledWorker:
+        raise KrplanError(
+            "One batch ended every Dask worker that tried it, most likely for lack of memory. "
+            "Give the workers more, or run without --runner dask."
+        ) from None
+    except (FutureCancelledError, OSError):
+        raise KrplanError("The Dask scheduler was lost. Restart it and run again.") from None
+    finally:
+        for future in futures:
+            future.release()
+    raise error
+
+
+def _as_finished(client: Client, futures: Sequence[Future[Any]]) -> Iterator[Future[Any]]:
+    """Dask itself would wait for ever on a cluster without workers."""
+    pending = set(futures)
+    deadline = time.monotonic() + NO_WORKERS_SECONDS
+    while pending:
+        with suppress(TimeoutError):
+            wait(pending, timeout=1, return_when="FIRST_COMPLETED")
+        finished = {future for future in pending if future.done()}
+        pending -= finished
+        yield from finished
+        if finished or client.nthreads():
+            deadline = time.monotonic() + NO_WORKERS_SECONDS
+        elif time.monotonic() > deadline:
+            raise KrplanError(
+                f"The Dask cluster has had no workers for {NO_WORKERS_SECONDS} s. "
+                "Start some with `dask worker ADDRESS`, and run again."
+            )

@@ -1,0 +1,89 @@
+"""One annual run, or a schedule of them, from starting the server to stopping it.
+
+Prefect and the pipeline take seconds to import, so that is done while the server starts.
+"""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flows.orchestration.connection import prefect_server, read_settings
+from flows.orchestration.own_server import project_server, temporary_server
+from flows.orchestration.timetable import Timetable
+from krplan.errors import UsageError
+from tasks.project import Project
+
+if TYPE_CHECKING:
+    from flows.pipeline import Outcome, Request
+
+
+def run_annual(request: "Request", dask: bool = False, scheduler: str | None = None) -> "Outcome":
+    """Run the pipeline as a Prefect flow. Raises what the pipeline raises."""
+    return run_project(**vars(request), dask=dask, scheduler=scheduler)
+
+
+def run_project(
+    project: Path,
+    year: int | None = None,
+    out: Path | None = None,
+    accept: str | None = None,
+    dask: bool = False,
+    scheduler: str | None = None,
+) -> "Outcome":
+    """`run_annual` for a caller that has not imported the pipeline yet."""
+    if scheduler is not None and not dask:
+        raise UsageError("--scheduler names a Dask scheduler, so it needs --runner dask.")
+    if dask and find_spec("prefect_dask") is None:
+        raise UsageError(
+            "--runner dask needs krplan's dask extra. "
+            "In krplan's source folder, run: pip install '.[dask]'"
+        )
+    Project(project).settings()
+    with ExitStack() as stack:
+        stack.enter_context(_exit_on_sigterm())
+        own = stack.enter_context(prefect_server(temporary_server))
+        from flows.orchestration.annual_flow import run_flow
+
+        spread = None
+        if dask:
+            from flows.orchestration.cluster import dask_cluster
+
+            spread = stack.enter_context(dask_cluster(scheduler))
+        if own:
+            own.wait_until_ready()
+        return run_flow(project, year, out, accept, spread)
+
+
+def serve_project(project: Path, cron: str | None, timezone: str | None, port: int) -> None:
+    """Keep the project's schedule until Ctrl-C or SIGTERM."""
+    default = Project(project).settings().schedule
+    timetable = Timetable(
+        default.cron if cron is None else cron, default.timezone if timezone is None else timezone
+    )
+    # Checking the timetable imports Prefect, whose own settings may be the thing at fault.
+    read_settings()
+    timetable.next_times(1)
+    with _exit_on_sigterm(), prefect_server(lambda: project_server(project, port)) as own:
+        from flows.orchestration.schedule import keep_schedule
+
+        if own:
+            own.wait_until_ready()
+        keep_schedule(project, timetable, own)
+
+
+@contextmanager
+def _exit_on_sigterm() -> Iterator[None]:
+    """Makes SIGTERM unwind the stack as Ctrl-C does, so that everything started is stopped."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

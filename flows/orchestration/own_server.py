@@ -1,0 +1,162 @@
+"""The Prefect servers that krplan starts itself: on loopback, behind a password."""
+
+import os
+import secrets
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flows.orchestration import ANALYTICS_OFF, server_process
+from krplan.errors import KrplanError, UsageError
+
+STATE_FOLDER = ".krplan"
+PASSWORD_FILE = "password"
+LOG_FILE = "server.log"
+_UNFINISHED = "first-start-unfinished"
+
+_EVERY_SERVER = {
+    "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+    # Even when nothing is registered, this imports every installed Prefect integration.
+    "PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+}
+# All that is left running is the service that records task runs.
+_TEMPORARY_SERVER = {
+    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class OwnServer:
+    """A server that has its port, and may still be starting."""
+
+    process: subprocess.Popen[str]
+    home: Path
+    address: str
+    auth_string: str
+
+    @property
+    def api_url(self) -> str:
+        return f"{self.address}/api"
+
+    def wait_until_ready(self) -> None:
+        """No time limit: a slow machine takes longer, and a server that fails closes the pipe."""
+        if not _next_line(self.process):
+            raise KrplanError(f"The Prefect server did not start: {_last_words(self.home)}")
+        (self.home / _UNFINISHED).unlink(missing_ok=True)
+
+    def require_running(self) -> None:
+        if self.process.poll() is not None:
+            raise KrplanError(f"The Prefect server has stopped. See {self.home / LOG_FILE}.")
+
+
+@contextmanager
+def temporary_server() -> Iterator[OwnServer]:
+    """A server for one command, in a private folder that goes with it."""
+    with (
+        TemporaryDirectory(prefix="krplan-prefect-", ignore_cleanup_errors=True) as home,
+        _started("temporary", Path(home), 0, _new_auth_string(), _TEMPORARY_SERVER) as server,
+    ):
+        yield server
+
+
+@contextmanager
+def project_server(project: Path, port: int) -> Iterator[OwnServer]:
+    """A full server, with scheduler and UI, whose history and password stay in the project."""
+    home = project.resolve() / STATE_FOLDER
+    try:
+        home.mkdir(mode=0o700, exist_ok=True)
+        home.chmod(0o700)
+        auth_string = _kept_auth_string(home / PASSWORD_FILE)
+        _discard_unfinished_database(home)
+    except OSError as error:
+        raise UsageError(f"Cannot keep the server's files in {home}: {error.strerror}.") from None
+    settings = {
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        # By default the UI is unpacked into the installation, which may be read-only.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+        # The default of 100 days would hide a yearly run for most of the year.
+        "PREFECT_SERVER_SERVICES_SCHEDULER_MAX_SCHEDULED_TIME": "P400D",
+    }
+    with _started("lasting", home, port, auth_string, settings) as server:
+        yield server
+
+
+@contextmanager
+def _started(
+    kind: str, home: Path, port: int, auth_string: str, settings: Mapping[str, str]
+) -> Iterator[OwnServer]:
+    # The user's Prefect settings are for their own servers, and may name another database.
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.upper().startswith("PREFECT_") and not name.upper().endswith("_PROXY")
+    }
+    private = {"PREFECT_HOME": str(home), "PREFECT_SERVER_API_AUTH_STRING": auth_string}
+    with (home / LOG_FILE).open("w") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-P", server_process.__file__, kind, str(port)],
+            cwd=home,
+            env={**inherited, **ANALYTICS_OFF, **_EVERY_SERVER, **settings, **private},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+            # Ctrl-C must leave the server up for long enough to record the interrupted run.
+            start_new_session=True,
+        )
+    # Leaving this block closes the server's standard input and waits for it to end.
+    with process:
+        bound = _next_line(process)
+        if not bound:
+            remedy = " Choose another with --port." if port else ""
+            raise UsageError(
+                f"The Prefect server cannot listen on port {port} of 127.0.0.1: "
+                f"{_last_words(home)}.{remedy}"
+            )
+        yield OwnServer(process, home, f"http://127.0.0.1:{bound}", auth_string)
+
+
+def _next_line(process: subprocess.Popen[str]) -> str:
+    assert process.stdout is not None
+    return process.stdout.readline().strip()
+
+
+def _last_words(home: Path) -> str:
+    lines = (home / LOG_FILE).read_text(errors="replace").strip().splitlines()
+    return lines[-1] if lines else "it was stopped from outside"
+
+
+def _new_auth_string() -> str:
+    return f"krplan:{secrets.token_urlsafe(32)}"
+
+
+def _kept_auth_string(file: Path) -> str:
+    file.touch(mode=0o600)
+    file.chmod(0o600)
+    kept = file.read_bytes().strip()
+    if not kept.isascii():
+        raise UsageError(f"{file}: use only ASCII characters, or delete the file to get a new one.")
+    if kept:
+        return kept.decode()
+    auth_string = _new_auth_string()
+    file.write_text(auth_string + "\n")
+    return auth_string
+
+
+def _discard_unfinished_database(home: Path) -> None:
+    """A first start that was cut short leaves a half-migrated database, with no history in it."""
+    marker = home / _UNFINISHED
+    if marker.exists() or not (home / "prefect.db").exists():
+        marker.touch()
+        for file in home.glob("prefect.db*"):
+            file.unlink()

@@ -1,0 +1,108 @@
+"""Runs the annual flow on its timetable until told to stop."""
+
+import asyncio
+import re
+import signal
+import socket
+import sys
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import Path
+from uuid import UUID
+
+import httpx
+from prefect import get_client
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.settings import get_current_settings
+from prefect.types.entrypoint import EntrypointType
+
+from flows.orchestration.annual_flow import scheduled
+from flows.orchestration.connection import shown
+from flows.orchestration.own_server import PASSWORD_FILE, OwnServer
+from flows.orchestration.timetable import Timetable
+from krplan.errors import KrplanError
+
+POLL_SECONDS = 5
+
+
+def keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) -> None:
+    try:
+        asyncio.run(_keep_schedule(project.resolve(), timetable, own))
+    except* (httpx.HTTPError, RuntimeError) as failures:
+        if own:
+            own.require_running()
+        raise KrplanError(
+            f"The schedule has stopped, because its Prefect server failed: {failures.exceptions[0]}"
+        ) from None
+    if own:
+        own.require_running()
+    _say("The schedule has stopped.")
+
+
+async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) -> None:
+    runner = Runner(
+        name=deployment_name(project, host="" if own else socket.gethostname()),
+        query_seconds=POLL_SECONDS,
+        # The runner starts whatever it fetches: with a head start, runs would begin early.
+        prefetch_seconds=0,
+        # The warehouse has one writer.
+        limit=1,
+        # Pausing would drop a run that falls due while the machine is off.
+        pause_on_shutdown=False,
+    )
+    deployment = await runner.aadd_flow(
+        scheduled,
+        schedule=Cron(timetable.cron, timezone=timetable.timezone),
+        parameters={"project": str(project)},
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    await _keep_one_missed_run(deployment)
+    await asyncio.to_thread(_announce, runner.name, timetable, own)
+    # The runner itself takes SIGTERM as a call to cancel the run in progress and return.
+    signal.signal(signal.SIGINT, runner.handle_sigterm)
+    watch = asyncio.create_task(_stop_with_server(runner, own))
+    try:
+        await runner.start()
+    finally:
+        watch.cancel()
+
+
+def deployment_name(project: Path, host: str) -> str:
+    """Distinct for each project folder, so that no project picks up another's runs."""
+    digest = sha256(f"{host}:{project}".encode(errors="replace")).hexdigest()
+    return re.sub(r"\W+", "-", f"{project.name}-{digest[:8]}").strip("-")
+
+
+async def _keep_one_missed_run(deployment: UUID) -> None:
+    """Every missed run would make the same plan from today's reports, so one is enough."""
+    async with get_client() as client:
+        due = await client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC))
+        missed = [run for run in due if run.auto_scheduled]
+        for run in missed[:-1]:
+            await client.delete_flow_run(run.id)
+    if missed:
+        _say("A run fell due while the schedule was stopped. It starts now.")
+
+
+async def _stop_with_server(runner: Runner, own: OwnServer | None) -> None:
+    if own is None:
+        return
+    while own.process.poll() is None:
+        await asyncio.sleep(1)
+    await runner.astop()
+
+
+def _announce(name: str, timetable: Timetable, own: OwnServer | None) -> None:
+    times = ", ".join(time.isoformat(" ", "seconds") for time in timetable.next_times(3))
+    _say(f"Deployment: {scheduled.name}/{name}")
+    _say(f"Schedule: {timetable.cron} in {timetable.timezone}. Next: {times}")
+    if own:
+        _say(f"Open {own.address} and sign in with the line in {own.home / PASSWORD_FILE}")
+    else:
+        _say(f"Server: {shown(get_current_settings().api.url or '')}")
+    _say("Press Ctrl-C to stop.")
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

@@ -1,0 +1,45 @@
+"""What runs on a Dask worker. It needs neither Prefect, nor its server, nor the project's files."""
+
+import pickle
+import traceback
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from krplan.errors import UsageError
+from krplan.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "pandera", "python-calamine", "charset-normalizer")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of the code that can change a result. The audit trail records the caller's."""
+    return {"krplan": __version__} | {name: version(name) for name in _LIBRARIES}
+
+
+def do_batch(expected: dict[str, str], work: bytes, batch: bytes) -> tuple[Any, Exception | None]:
+    """The result or the error. Raised here, an error would go to the worker's log with its cells.
+
+    The work arrives pickled, so that Dask does not search it for keys and futures.
+    """
+    try:
+        _require_versions(expected)
+        return pickle.loads(work)(pickle.loads(batch)), None
+    except Exception as error:
+        error.add_note(f"On a Dask worker:\n{traceback.format_exc()}")
+        return None, error
+
+
+def _require_versions(expected: dict[str, str]) -> None:
+    here = versions()
+    differences = [
+        f"{name} {here.get(name)} instead of {wanted}"
+        for name, wanted in expected.items()
+        if here.get(name) != wanted
+    ]
+    if differences:
+        raise UsageError(
+            f"A Dask worker has {', '.join(differences)}, so its results could differ. "
+            "Install the same versions on every worker."
+        )
