@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import pandera.pandas as pa
+import pyarrow
 
 # A whole number that may be blank.
 Whole = pd.Int64Dtype
@@ -40,6 +41,14 @@ class Table(pa.DataFrameModel):
         columns = cls.to_schema().columns
         return [name for name, column in columns.items() if (column.metadata or {}).get("money")]
 
+    @classmethod
+    def to_arrow(cls, frame: pd.DataFrame) -> pyarrow.Table:
+        """The form that is stored and published: blanks are nulls, and money is decimal."""
+        table = pyarrow.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+        for name in cls.money_columns():
+            table = table.set_column(table.column_names.index(name), name, _as_decimal(table[name]))
+        return table.replace_schema_metadata()
+
 
 def _cast(values: pd.Series, dtype: str) -> pd.Series:
     if dtype.startswith("str"):
@@ -48,3 +57,9 @@ def _cast(values: pd.Series, dtype: str) -> pd.Series:
         # The nullable type refuses 1.5, which a plain cast would turn into 1.
         values = values.astype("Int64")
     return values.astype(dtype)
+
+
+def _as_decimal(cents: pyarrow.ChunkedArray) -> pyarrow.Array:
+    # A decimal is stored as a whole number of its last place, so only the label changes.
+    whole = cents.combine_chunks().cast(pyarrow.decimal128(19, 0))
+    return whole.view(pyarrow.decimal128(19, 2))

@@ -1,0 +1,41 @@
+"""The tables that a plan stores, by their name in the warehouse and in its folder."""
+
+from schemas import forecast, funding, inputs
+from schemas.table import Table, blank_allowed
+
+
+class Studies(Table):
+    """`result` is what `krplan study --json` prints."""
+
+    file: str
+    model: str
+    equipment_type: str = blank_allowed()
+    result: str
+
+
+RESULT_TABLES: dict[str, type[Table]] = {
+    "equipment_types": inputs.EquipmentTypes,
+    "lives": forecast.Lives,
+    "parameters": forecast.Parameters,
+    "curves": forecast.Curves,
+    "chains": forecast.Chains,
+    "items": forecast.Items,
+    "chances": forecast.Chances,
+    "prices": forecast.Prices,
+    "units": forecast.Units,
+    "volumes": forecast.Volumes,
+    "totals": forecast.Totals,
+    "period_totals": forecast.PeriodTotals,
+    "backtest": forecast.BacktestRows,
+    "scores": forecast.Scores,
+    "holdings": funding.Holdings,
+    "past_work": funding.PastWork,
+    "proposal": funding.Proposal,
+    "variants": funding.Variants,
+    "variant_years": funding.VariantYears,
+    "sensitivity": funding.Sensitivity,
+    "studies": Studies,
+}
+
+# Working tables that would only crowd the folder.
+WAREHOUSE_ONLY = frozenset({"equipment_types", "lives", "curves", "chains", "chances", "studies"})

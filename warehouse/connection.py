@@ -1,0 +1,162 @@
+"""Opening a warehouse, and the few operations that all access goes through."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from warehouse import migrations
+from warehouse.errors import WarehouseBusyError, WarehouseError
+from warehouse.statements import identifier, statement
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Row = dict[str, Any]
+
+# The oldest DuckDB clients that can read the file.
+STORAGE_VERSION = "v1.4.0"
+_OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "storage_compatibility_version": STORAGE_VERSION,
+}
+
+
+class Warehouse:
+    """Tables only grow. Each row carries the run that wrote it and its position in that run."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+
+    def rows(self, sql: str, **parameters: object) -> list[Row]:
+        result = self._connection.execute(sql, parameters)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def arrow(self, sql: str, **parameters: object) -> "pa.Table":
+        return self._connection.sql(sql, params=parameters).to_arrow_table()
+
+    def execute(self, sql: str, **parameters: object) -> None:
+        self._connection.execute(sql, parameters)
+
+    def batches(self, sql: str) -> "pa.RecordBatchReader":
+        return self._connection.sql(sql).to_arrow_reader(100_000)
+
+    @contextmanager
+    def given(self, name: str, table: "pa.Table") -> Iterator[None]:
+        """Let SQL read `table` under `name`."""
+        self._connection.register(name, table)
+        try:
+            yield
+        finally:
+            # In a failed transaction this fails too, and would hide the cause.
+            with suppress(duckdb.Error):
+                self._connection.unregister(name)
+
+    def append(
+        self, table: str, run_no: int, data: "pa.Table | Sequence[Mapping[str, object]]"
+    ) -> None:
+        if not len(data):
+            return
+        import pyarrow as pa
+
+        rows = data if isinstance(data, pa.Table) else pa.Table.from_pylist(data)
+        [stored] = self.rows(
+            f"SELECT count(*) AS n FROM {identifier(table)} WHERE run_no = {run_no}"
+        )
+        positions = pa.arange(stored["n"], stored["n"] + len(rows))
+        with self.given("appended", rows.append_column("position", positions)):
+            self.execute(
+                f"INSERT INTO {identifier(table)} BY NAME SELECT {run_no} AS run_no, * FROM appended"
+            )
+
+    def begin(self) -> None:
+        self._connection.begin()
+
+    def commit(self) -> None:
+        self._connection.commit()
+
+    def rollback(self) -> None:
+        # A failed commit has rolled back already.
+        with suppress(duckdb.Error):
+            self._connection.rollback()
+
+
+@contextmanager
+def open_warehouse(path: Path, *, write: bool = False) -> Iterator[Warehouse]:
+    """Open the file at the present format. A writer makes it if need be, and shuts others out."""
+    try:
+        if write and not path.exists():
+            _create(path)
+        with closing(_connect_migrated(path, write)) as connection:
+            # krplan trusts its own copy of the views, not the one that anyone could edit.
+            connection.execute(statement("views").replace("OR REPLACE", "TEMP"))
+            yield Warehouse(connection)
+    except duckdb.Error as error:
+        raise explained(error, path) from error
+
+
+def _connect(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(path.resolve(), read_only=not write, config=_OFFLINE)
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def _create(path: Path) -> None:
+    # Built aside, so that a kill cannot leave a file that is half a database.
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with closing(_connect(draft, write=True)) as connection:
+            migrations.migrate(connection)
+            connection.execute("CHECKPOINT")
+        try:
+            path.hardlink_to(draft)  # unlike a rename, never replaces another process's file
+        except OSError:
+            if not path.exists():
+                draft.rename(path)
+    finally:
+        for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
+            leftover.unlink(missing_ok=True)
+
+
+def _connect_migrated(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
+    if not path.exists():
+        raise WarehouseError(f"{path} does not exist yet. Run `krplan ingest` first.")
+    connection = _connect(path, write)
+    found, current = migrations.format_version(connection), len(migrations.scripts())
+    if found == current:
+        return connection
+    connection.close()
+    if found == 0:
+        raise WarehouseError(f"{path} is not a krplan warehouse. Move it away and ingest again.")
+    if found > current:
+        raise WarehouseError(
+            f"{path} has format version {found}, and this krplan knows up to {current}. "
+            "Upgrade krplan; the file is untouched."
+        )
+    with closing(_connect(path, write=True)) as connection:
+        migrations.migrate(connection)
+    return _connect(path, write)
+
+
+def explained(error: duckdb.Error, path: Path) -> WarehouseError:
+    detail = str(error).splitlines()[0]
+    if any(sign in detail for sign in ("set lock", "already open", "another process")):
+        return WarehouseBusyError(
+            f"{path} is in use by another process. Wait for the other krplan command to end, "
+            f"or close the SQL client that has the file open, and try again. ({detail})"
+        )
+    if any(sign in detail for sign in ("No space left", "not enough space", "quota", "too large")):
+        return WarehouseError(
+            f"The disk is full: {path} could not be written. Earlier runs are intact. "
+            "Free some space and run the command again."
+        )
+    return WarehouseError(
+        f"{path} cannot be used: {detail}. Check its permissions; if the file is damaged, "
+        "bring back a backup with `krplan restore`."
+    )

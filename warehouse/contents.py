@@ -1,0 +1,31 @@
+"""The original bytes of every input, each kept once under its hash."""
+
+from collections.abc import Iterable
+
+from schemas.source import Source
+from warehouse.connection import Warehouse
+
+
+def keep(warehouse: Warehouse, run_no: int, sources: Iterable[Source]) -> None:
+    known = {row["sha256"] for row in warehouse.rows("SELECT sha256 FROM contents")}
+    new = {source.sha256: source.content for source in sources if source.sha256 not in known}
+    warehouse.append("contents", run_no, [{"sha256": k, "content": v} for k, v in new.items()])
+
+
+def fetch(warehouse: Warehouse, hashes: Iterable[str]) -> dict[str, bytes]:
+    wanted = sorted(set(hashes))
+    if not wanted:
+        return {}
+    found = warehouse.rows(
+        "SELECT sha256, content FROM contents WHERE sha256 IN (SELECT unnest($wanted))",
+        wanted=wanted,
+    )
+    return {row["sha256"]: row["content"] for row in found}
+
+
+def altered(warehouse: Warehouse) -> list[tuple[int, str]]:
+    """The run and stated hash of each stored file whose bytes have another hash."""
+    found = warehouse.rows(
+        "SELECT run_no, sha256 FROM contents WHERE sha256(content) IS DISTINCT FROM sha256"
+    )
+    return [(row["run_no"], row["sha256"]) for row in found]

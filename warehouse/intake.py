@@ -1,0 +1,97 @@
+"""Report files and what was read from them, as they stood after a given run."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from schemas.findings import Finding
+from warehouse.connection import Row, Warehouse
+from warehouse.statements import statement
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class ReportFile:
+    """One version of the file at one path."""
+
+    file_id: int
+    path: str
+    sha256: str
+    # When its bytes first came. Later arrivals supersede earlier ones; a move is no arrival.
+    arrival_run_no: int
+    # The [defaults] that it arrived under, so that next year's cannot relabel it.
+    default_year: int | None
+    default_unit_id: str | None
+
+
+@dataclass(frozen=True)
+class FileState(ReportFile):
+    in_folder: bool
+    withdrawn: bool
+    ever_accepted: bool
+    reading_run_no: int
+    first_year: int | None
+
+    @property
+    def counts(self) -> bool:
+        """Taking a file out of the folder retracts it only if the gate never let it in."""
+        return not self.withdrawn and (self.in_folder or self.ever_accepted)
+
+
+class Report(NamedTuple):
+    """One unit's rows for one year in one file."""
+
+    file_id: int
+    reading_run_no: int
+    unit_id: str
+    report_year: int
+
+    @property
+    def subject(self) -> tuple[str, int]:
+        return self.unit_id, self.report_year
+
+
+def file_states(warehouse: Warehouse, run_no: int) -> list[FileState]:
+    """Every file up to and including the run, but `ever_accepted` only by gates before it."""
+    return [FileState(**row) for row in warehouse.rows(statement("file_states"), run_no=run_no)]
+
+
+def reports(warehouse: Warehouse, files: Sequence[FileState]) -> list[Report]:
+    """Those of the files' last readings."""
+    readings = {(file.file_id, file.reading_run_no) for file in files}
+    found = warehouse.rows("""
+        SELECT file_id, run_no AS reading_run_no, unit_id, report_year
+        FROM parsed_reports ORDER BY run_no, position
+    """)
+    return [Report(**row) for row in found if (row["file_id"], row["reading_run_no"]) in readings]
+
+
+def parse_findings(warehouse: Warehouse, files: Sequence[FileState]) -> dict[int, list[Finding]]:
+    """Those of the files' last readings, by `file_id`."""
+    readings = {(file.file_id, file.reading_run_no) for file in files}
+    rows = warehouse.rows("SELECT * EXCLUDE (position) FROM parse_findings ORDER BY position")
+    return findings_by_file(row for row in rows if (row["file_id"], row.pop("run_no")) in readings)
+
+
+def findings_by_file(rows: Iterable[Row]) -> dict[int, list[Finding]]:
+    by_file = defaultdict(list)
+    for row in rows:
+        fields = dict(row)
+        by_file[fields.pop("file_id")].append(Finding(**fields))
+    return by_file
+
+
+def files_read_differently(
+    warehouse: Warehouse, files: Sequence[FileState], rows: "pa.Table"
+) -> set[int]:
+    """Which of `files` have other rows in `rows` than in their last reading."""
+    with warehouse.given("reread", rows):
+        found = warehouse.rows(
+            statement("read_differently"),
+            file_ids=[file.file_id for file in files],
+            run_nos=[file.reading_run_no for file in files],
+        )
+    return {row["file_id"] for row in found}

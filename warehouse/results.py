@@ -1,0 +1,75 @@
+"""Reading back what a run stored, and comparing it with what it should be."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from warehouse.connection import Row, Warehouse
+from warehouse.statements import identifier
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+# Processors and library builds differ in the last digits of a fit.
+_FLOAT_TOLERANCE = 1e-7
+
+
+def stored(warehouse: Warehouse, table: str, run_no: int, /, **equal_to: object) -> list[Row]:
+    """A run's rows of a table. Keywords select by column, unless their value is None."""
+    wanted = {column: value for column, value in equal_to.items() if value is not None}
+    conditions = "".join(f" AND {identifier(column)} = ${column}" for column in wanted)
+    return warehouse.rows(
+        f"SELECT * EXCLUDE (run_no, position) FROM {identifier(table)} "
+        f"WHERE run_no = {run_no}{conditions} ORDER BY position",
+        **wanted,
+    )
+
+
+def proposed_work(warehouse: Warehouse, run_no: int, variant: str, year: int) -> list[Row]:
+    """By type: how many KRs a variant put in `year`, and at what cost in cents."""
+    return warehouse.rows(
+        """
+        SELECT year, equipment_type, count(*) AS planned, (sum(cost) * 100)::BIGINT AS planned_cost
+        FROM proposal WHERE run_no = $run_no AND variant = $variant AND year = $year
+        GROUP BY ALL ORDER BY ALL
+        """,
+        run_no=run_no,
+        variant=variant,
+        year=year,
+    )
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The rows at one position. None where that side has no row there."""
+
+    stored: Row | None
+    expected: Row | None
+
+
+def differences(
+    warehouse: Warehouse, table: str, run_no: int, expected: "pa.Table", *, exact: bool, most: int
+) -> list[Difference]:
+    """The first places at which a run's rows are not `expected`, in the columns of `expected`."""
+    import pyarrow as pa
+
+    def unequal(field: pa.Field) -> str:
+        ours, theirs = (f"{side}.{identifier(field.name)}" for side in ("stored", "expected"))
+        if exact or not pa.types.is_floating(field.type):
+            return f"{ours} IS DISTINCT FROM {theirs}"
+        close = f"abs({ours} - {theirs}) <= {_FLOAT_TOLERANCE} * greatest(abs({theirs}), 1)"
+        return f"({ours} IS DISTINCT FROM {theirs} AND NOT coalesce({close}, false))"
+
+    tests = ["stored.position IS DISTINCT FROM expected.position", *map(unequal, expected.schema)]
+    with warehouse.given(
+        "expected", expected.append_column("position", pa.arange(0, len(expected)))
+    ):
+        found = warehouse.rows(f"""
+            SELECT
+                if(stored.position IS NULL, NULL, stored) AS stored,
+                if(expected.position IS NULL, NULL, expected) AS expected
+            FROM (SELECT * FROM {identifier(table)} WHERE run_no = {run_no}) AS stored
+            FULL JOIN expected ON stored.position = expected.position
+            WHERE {" OR ".join(tests)}
+            ORDER BY coalesce(stored.position, expected.position) LIMIT {most}
+        """)
+    return [Difference(**row) for row in found]

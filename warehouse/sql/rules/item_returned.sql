@@ -1,0 +1,2 @@
+SELECT *, status AS value FROM steps
+WHERE status <> 'written_off' AND was.status = 'written_off'

@@ -1,0 +1,19 @@
+WITH one_per_unit AS (
+    -- Where files of one unit disagree about an item, none of its rows is good.
+    SELECT * FROM steps
+    WINDOW unit AS (PARTITION BY equipment_type, item_id, report_year, unit_id)
+    QUALIFY count(DISTINCT (
+        commissioned_year, status, last_kr_year, kr_count, platoon, usage_group, climate
+    )) OVER unit = 1
+),
+kept AS (
+    -- An item in two units is most likely a transfer that the old unit has not struck off.
+    SELECT run_no, position FROM one_per_unit
+    QUALIFY row_number() OVER (
+        PARTITION BY equipment_type, item_id, report_year
+        ORDER BY status = 'written_off', unit_id IS NOT DISTINCT FROM was.unit_id, unit_id, file_id
+    ) = 1
+)
+SELECT run_no AS reading_run_no, position AS reading_position
+FROM steps ANTI JOIN kept USING (run_no, position)
+ORDER BY ALL

@@ -1,0 +1,118 @@
+"""The audit trail: a record per run, each holding the hash of the one before."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+from warehouse.connection import Warehouse
+from warehouse.migrations import own_tables
+from warehouse.statements import identifier
+
+_UNSEALED_TABLES = ("format_versions", "trail")
+
+
+@dataclass(frozen=True)
+class Entry:
+    run_no: int
+    text: str
+    hash: str
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        return json.loads(self.text)
+
+    @property
+    def run_id(self) -> str:
+        return self.record["run_id"]
+
+    @property
+    def is_intact(self) -> bool:
+        return _hash(self.text) == self.hash
+
+    @property
+    def is_plan(self) -> bool:
+        return (self.record["kind"], self.record["status"]) == ("plan", "done")
+
+    @property
+    def is_gate(self) -> bool:
+        return self.record.get("gate_run_no") == self.run_no
+
+
+def entries(warehouse: Warehouse) -> list[Entry]:
+    found = warehouse.rows("SELECT run_no, record AS text, hash FROM trail ORDER BY run_no")
+    return [Entry(**row) for row in found]
+
+
+def seal(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry:
+    """End the trail with a record of `facts` and of every row that the run has written."""
+    last = warehouse.rows("SELECT hash FROM trail ORDER BY run_no DESC LIMIT 1")
+    columns = sealed_columns(warehouse)
+    tables = {
+        table: {"rows": rows, "columns": columns[table]}
+        | {"sha256": digest(warehouse, table, run_no, columns[table])}
+        for (table, _), rows in row_counts(warehouse, columns, run_no).items()
+    }
+    previous = last[0]["hash"] if last else None
+    record = {**facts, "run_no": run_no, "tables": tables, "previous": previous}
+    text = json.dumps(record, sort_keys=True, separators=(",", ":"))
+    entry = Entry(run_no, text, _hash(text))
+    warehouse.execute(
+        "INSERT INTO trail VALUES ($run_no, $text, $hash)",
+        run_no=run_no,
+        text=text,
+        hash=entry.hash,
+    )
+    return entry
+
+
+def sealed_columns(warehouse: Warehouse) -> dict[str, list[str]]:
+    """By table. File contents are sealed through their hashes. Analysts' own tables are not."""
+    found = warehouse.rows("""
+        SELECT table_name, list(column_name ORDER BY column_index) AS names
+        FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid)
+        WHERE database_name = current_database() AND schema_name = 'main' AND data_type <> 'BLOB'
+        GROUP BY table_name ORDER BY table_name
+    """)
+    own = own_tables().difference(_UNSEALED_TABLES)
+    return {row["table_name"]: row["names"][1:] for row in found if row["table_name"] in own}
+
+
+def row_counts(
+    warehouse: Warehouse, tables: Iterable[str], run_no: int | None = None
+) -> dict[tuple[str, int], int]:
+    """How many rows each table holds for each run, or for one."""
+    where = "" if run_no is None else f"WHERE run_no = {run_no}"
+    counts = " UNION ALL ".join(
+        f"SELECT '{table}' AS name, run_no, count(*) AS n FROM {table} {where} GROUP BY run_no"
+        for table in tables
+    )
+    found = warehouse.rows(f"{counts} ORDER BY ALL")
+    return {(row["name"], row["run_no"]): row["n"] for row in found}
+
+
+def digest(warehouse: Warehouse, table: str, run_no: int, columns: Sequence[str]) -> str:
+    """The SHA-256 of a run's rows in order, each a JSON array of `columns` and a line feed."""
+    values = ", ".join(identifier(column) for column in columns)
+    lines = warehouse.batches(f"""
+        SELECT encode(json_array({values}) || chr(10))
+        FROM {identifier(table)} WHERE run_no = {run_no} ORDER BY position
+    """)
+    hasher = sha256()
+    for chunk in _bytes_of(lines):
+        hasher.update(chunk)
+    return hasher.hexdigest()
+
+
+def _bytes_of(batches: Any) -> Iterator[memoryview]:
+    for batch in batches:
+        lines = batch.column(0)
+        _, offsets, data = lines.buffers()
+        bounds = memoryview(offsets).cast("i")
+        yield memoryview(data)[bounds[lines.offset] : bounds[lines.offset + len(lines)]]
+
+
+def _hash(text: str) -> str:
+    return sha256(text.encode()).hexdigest()

@@ -1,0 +1,82 @@
+"""What the gate decided: findings, waivers and accepted rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from schemas.findings import Finding
+from warehouse.connection import Row, Warehouse
+from warehouse.intake import Report
+from warehouse.statements import statement
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Raised:
+    """A finding as the gate holds it."""
+
+    finding: Finding
+    # What a waiver names: it stays the same for as long as the same fault stands.
+    finding_id: str
+    # The first report year whose plan it touches; None for every plan.
+    affects_from_year: int | None
+
+    def affects(self, year: int | None) -> bool:
+        return year is None or self.affects_from_year is None or self.affects_from_year <= year
+
+    def as_row(self) -> Row:
+        own = {"finding_id": self.finding_id, "affects_from_year": self.affects_from_year}
+        return own | vars(self.finding)
+
+
+def raised(warehouse: Warehouse, run_no: int) -> list[Raised]:
+    found = []
+    for row in warehouse.rows(
+        f"SELECT * EXCLUDE (run_no, position) FROM findings WHERE run_no = {run_no} ORDER BY position"
+    ):
+        finding_id, year = row.pop("finding_id"), row.pop("affects_from_year")
+        found.append(Raised(Finding(**row), finding_id, year))
+    return found
+
+
+def waivers(warehouse: Warehouse, run_no: int) -> dict[str, int]:
+    """The run that accepted each waived finding, up to and including `run_no`."""
+    found = warehouse.rows(f"SELECT finding_id, run_no FROM waivers WHERE run_no <= {run_no}")
+    return {row["finding_id"]: row["run_no"] for row in found}
+
+
+def waive(warehouse: Warehouse, run_no: int, finding_ids: Iterable[str]) -> None:
+    warehouse.append("waivers", run_no, [{"finding_id": each} for each in sorted(finding_ids)])
+
+
+def accepted_reports(warehouse: Warehouse, gate_run_no: int) -> list[Report]:
+    found = warehouse.rows(f"""
+        SELECT * EXCLUDE (run_no, position) FROM accepted_reports
+        WHERE run_no = {gate_run_no} ORDER BY position
+    """)
+    return [Report(**row) for row in found]
+
+
+def accepted_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.Table":
+    """Up to and including report year `year`, sorted by type, item and year."""
+    return warehouse.arrow(statement("accepted_rows"), gate=gate_run_no, year=year)
+
+
+def sightings(
+    warehouse: Warehouse, gate_run_no: int, year: int, equipment_type: str, item_id: str
+) -> list[Row]:
+    """One item's accepted rows, each with the hash of its file."""
+    return warehouse.rows(
+        """
+        SELECT accepted.*, files.sha256
+        FROM accepted_rows_at($gate) AS accepted JOIN files USING (file_id)
+        WHERE report_year <= $year AND equipment_type = $type AND item_id = $item
+        ORDER BY report_year
+        """,
+        gate=gate_run_no,
+        year=year,
+        type=equipment_type,
+        item=item_id,
+    )
