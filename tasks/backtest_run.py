@@ -1,0 +1,33 @@
+"""A back-test on its own, published and recorded like a plan."""
+
+from pathlib import Path
+
+import pyarrow as pa
+
+from krplan.errors import DataError
+from schemas.fleet import Fleet
+from schemas.forecast import Backtest
+from schemas.results import RESULT_TABLES
+from tasks.csv_text import write_tables
+from tasks.folders import staged
+from tasks.recording import Run
+
+
+def backtest_tables(backtest: Backtest) -> dict[str, pa.Table]:
+    return {name: RESULT_TABLES[name].to_arrow(frame) for name, frame in vars(backtest).items()}
+
+
+def publish_backtest(
+    run: Run, gate_run_no: int, fleet: Fleet, backtest: Backtest, folder: Path
+) -> None:
+    if backtest.backtest.empty:
+        raise DataError("A back-test needs the reports of two years in a row. Add earlier ones.")
+    tables = backtest_tables(backtest)
+    for name, table in tables.items():
+        run.warehouse.append(name, run.run_no, table)
+    with staged(folder, run.project.scratch) as draft:
+        write_tables(draft.folder, tables)
+        facts = {"gate_run_no": gate_run_no, "report_year": fleet.year, "outputs": draft.hashes()}
+        entry = run.seal("done", seed=fleet.settings.plan.seed, **facts)
+        draft.write_manifest({"hash": entry.hash} | entry.record)
+        run.commit()

@@ -1,0 +1,37 @@
+"""Failures of the machine, told in plain words."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from krplan.errors import KrplanError
+
+
+@contextmanager
+def plain_disk_errors() -> Iterator[None]:
+    try:
+        yield
+    except KrplanError:
+        raise
+    except Exception as error:
+        cause = _system_error(error)
+        if cause is None:
+            raise
+        if cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise KrplanError(
+                "The disk is full. Earlier runs are intact. Free some space and run the command "
+                "again."
+            ) from error
+        if cause.filename is None:
+            raise
+        raise KrplanError(
+            f"{cause.filename}: {cause.strerror}. Check the path and its permissions, close any "
+            "program that has it open, and run the command again."
+        ) from error
+
+
+def _system_error(error: BaseException | None) -> OSError | None:
+    """Writers of workbooks and archives wrap the system's error in their own."""
+    while error is not None and not isinstance(error, OSError):
+        error = error.__cause__ or error.__context__
+    return error

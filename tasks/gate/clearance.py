@@ -1,0 +1,47 @@
+"""The last check of a plan, on the findings that it raised itself."""
+
+from schemas.plan import Plan
+from tasks.gate.drift import drift_findings, not_ingested
+from tasks.gate.errors import blocked_by
+from tasks.gate.identity import raise_finding
+from tasks.gate.standing import Standing
+from tasks.gate.step import Gated
+from tasks.planning import Computed
+from tasks.recording import Run
+from warehouse import verdicts
+
+
+def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Plan:
+    """The plan with its warnings and waivers, unless a rule that is set to `error` stops it."""
+    year = computed.fleet.year
+    own = [
+        *not_ingested(run),
+        *drift_findings(run, gated.entry.run_no, year, computed.forecast),
+        *computed.findings,
+    ]
+    raised = [raise_finding(finding) for finding in own]
+    run.warehouse.append("findings", run.run_no, [one.as_row() for one in raised])
+    if accept:
+        errors = {one.finding_id for one in raised if one.finding.is_error}
+        waived = verdicts.waivers(run.warehouse, run.run_no)
+        verdicts.waive(run.warehouse, run.run_no, errors - set(waived))
+    standing = Standing(
+        [*gated.standing.affecting(year).raised, *raised],
+        verdicts.waivers(run.warehouse, run.run_no),
+    )
+    if standing.errors:
+        raise blocked_by(standing.errors, own)
+    records = [*(entry.record for entry in run.earlier), run.heading | {"reason": accept}]
+    return Plan(
+        run_id=run.run_id,
+        made_at=run.started_at,
+        made_by=run.user,
+        fleet=computed.fleet,
+        forecast=computed.forecast,
+        backtest=computed.backtest,
+        review=computed.review,
+        funding=computed.funding,
+        studies=computed.studies,
+        findings=tuple(standing.open),
+        waivers=standing.waivers(records),
+    )

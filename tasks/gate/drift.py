@@ -1,0 +1,93 @@
+"""The rules that compare a plan with the one before it, and with the folder."""
+
+from collections.abc import Iterator
+
+from schemas.findings import Finding
+from schemas.forecast import Forecast
+from tasks.ingest import waiting_in_folder
+from tasks.recording import Run
+from warehouse import results
+from warehouse.trail import Entry
+
+# In a small fleet a move of an item or two is a large share, and means nothing.
+_LEAST_VOLUME_MOVE = 3
+
+
+def drift_findings(run: Run, gate_run_no: int, year: int, forecast: Forecast) -> Iterator[Finding]:
+    baseline = _baseline(run, gate_run_no, year)
+    if baseline:
+        yield from _parameters_moved(run, baseline, forecast)
+        yield from _volumes_moved(run, baseline, forecast)
+
+
+def not_ingested(run: Run) -> Iterator[Finding]:
+    severity = run.inputs.settings.gate.severity("not_ingested")
+    if severity is None:
+        return
+    for file, _ in waiting_in_folder(run).new:
+        if file.arrival_run_no == run.run_no:
+            yield Finding(
+                severity=severity,
+                rule="not_ingested",
+                file=file.path,
+                message="This file is new or changed since the last ingest, and the plan does not "
+                "see it. Run `krplan ingest`, then plan again.",
+            )
+
+
+def _baseline(run: Run, gate_run_no: int, year: int) -> Entry | None:
+    """The last plan on another basis, so that a plain rerun raises the same findings again."""
+    inputs = {source.name: source.sha256 for source in run.inputs.sources}
+    for entry in reversed(run.earlier):
+        record = entry.record
+        if entry.is_plan and record["report_year"] <= year:
+            basis = record["gate_run_no"], record["report_year"], record["inputs"]
+            if basis != (gate_run_no, year, inputs):
+                return entry
+    return None
+
+
+def _parameters_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator[Finding]:
+    settings = run.inputs.settings
+    severity = settings.gate.severity("parameter_moved")
+    if severity is None:
+        return
+    # `norm` has no parameters; the fit still tells when the data have moved.
+    strategy = "condition" if settings.plan.strategy == "condition" else "risk"
+    now = forecast.parameters[forecast.parameters["strategy"] == strategy].set_index(
+        "equipment_type"
+    )
+    for before in results.stored(run.warehouse, "parameters", baseline.run_no, strategy=strategy):
+        name = before["equipment_type"]
+        for column in ("scale", "shape"):
+            old, new = before[column], now[column].get(name)
+            if old and new and abs(new - old) > settings.gate.parameter_shift * old:
+                yield Finding(
+                    severity=severity,
+                    rule="parameter_moved",
+                    column=column,
+                    value=f"{name}: {old:.2f} → {new:.2f}",
+                    message=f"The {column} of {name} under {strategy} moved from {old:.2f} to "
+                    f"{new:.2f} since run {baseline.run_no}. See why with `krplan diff`.",
+                )
+
+
+def _volumes_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator[Finding]:
+    settings = run.inputs.settings
+    severity = settings.gate.severity("volume_moved")
+    if severity is None:
+        return
+    strategy = settings.plan.strategy
+    now = forecast.totals[forecast.totals["strategy"] == strategy].set_index("year")["count"]
+    for before in results.stored(run.warehouse, "totals", baseline.run_no, strategy=strategy):
+        year, old = before["year"], before["count"]
+        new = now.get(year, old)
+        if abs(new - old) > max(settings.gate.volume_shift * old, _LEAST_VOLUME_MOVE):
+            yield Finding(
+                severity=severity,
+                rule="volume_moved",
+                column="count",
+                value=f"{year}: {old:.1f} → {new:.1f}",
+                message=f"V({year}) under {strategy} moved from {old:.1f} to {new:.1f} since run "
+                f"{baseline.run_no}. See why with `krplan diff`.",
+            )

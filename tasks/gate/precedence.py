@@ -1,0 +1,61 @@
+"""Which of several reports for one unit and year stands."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from schemas.findings import Finding
+from warehouse.intake import FileState, Report
+
+Subject = tuple[str, int]
+
+
+class Precedence:
+    """A later arrival supersedes an earlier one's report of the same unit and year.
+
+    A file that is saved over also supersedes its earlier self for every year that it holds, so
+    that a mistyped unit can be corrected in place.
+    """
+
+    def __init__(self, files: Mapping[int, FileState], reports: Sequence[Report]) -> None:
+        self._files = files
+        self._latest: dict[Subject, FileState] = {}
+        self._latest_at_path: dict[tuple[str, int], FileState] = {}
+        self._reports_of: dict[int, list[Report]] = defaultdict(list)
+        for report in sorted(reports, key=lambda report: files[report.file_id].arrival_run_no):
+            file = files[report.file_id]
+            self._latest[report.subject] = file
+            self._latest_at_path[file.path, report.report_year] = file
+            self._reports_of[file.file_id].append(report)
+        newest_copy = {file.sha256: file.file_id for file in files.values()}
+        self._moved = {
+            file.file_id
+            for file in files.values()
+            if not file.in_folder and newest_copy[file.sha256] != file.file_id
+        }
+
+    def successor(self, file_id: int, unit_id: str, year: int) -> FileState | None:
+        file = self._files[file_id]
+        rivals = (self._latest.get((unit_id, year)), self._latest_at_path.get((file.path, year)))
+        later = (rival for rival in rivals if rival and rival.arrival_run_no > file.arrival_run_no)
+        return next(later, None)
+
+    def stands(self, report: Report) -> bool:
+        moved = report.file_id in self._moved
+        return not moved and self.successor(report.file_id, *report.subject) is None
+
+    def finding_stands(self, file_id: int, finding: Finding) -> bool:
+        """A file's findings go with the reports that they are about."""
+        if file_id in self._moved:
+            return False
+        unit_id, year = finding.unit_id, finding.report_year
+        if unit_id is not None and year is not None and (unit_id, year) in self._latest:
+            return self.successor(file_id, unit_id, year) is None
+        reports = self._reports_of[file_id]
+        return not reports or any(self.stands(report) for report in reports)
+
+
+def by_subject(reports: Iterable[Report]) -> dict[Subject, list[Report]]:
+    grouped = defaultdict(list)
+    for report in reports:
+        grouped[report.subject].append(report)
+    return grouped

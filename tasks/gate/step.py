@@ -1,0 +1,91 @@
+"""The gate step: judge what ingest brought, record the verdict, and tell the units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from schemas.findings import Finding
+from tasks.gate.standing import Standing, standing_after
+from tasks.ingest import Intake
+from tasks.recording import Run, last_gate, stored_sources
+from warehouse import intake, verdicts
+from warehouse.trail import Entry
+from warehouse.verdicts import Raised
+
+if TYPE_CHECKING:
+    from tasks.gate.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Gated:
+    """`entry` is the gate run whose verdict stands, which is an earlier one if nothing changed."""
+
+    entry: Entry
+    standing: Standing
+    is_new: bool
+
+
+def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = None) -> Gated:
+    """`accept` waives the open errors, or with `year` those that affect that year's plan."""
+    previous = last_gate(run.earlier)
+    if previous and not taken.changed:
+        standing = standing_after(run.warehouse, previous)
+        if not (accept and standing.affecting(year).errors):
+            return Gated(previous, standing, is_new=False)
+
+    # Imported late: an ingest with nothing new does without Arrow and pandas.
+    from tasks.gate.verdict import judge
+
+    waived = verdicts.waivers(run.warehouse, run.run_no)
+
+    def is_waived(one: Raised) -> bool:
+        return one.finding_id in waived or (bool(accept) and one.affects(year))
+
+    previous_run_no = previous.run_no if previous else 0
+    verdict = judge(run.warehouse, run.run_no, previous_run_no, run.inputs, is_waived)
+    for table, rows in verdict.tables().items():
+        run.warehouse.append(table, run.run_no, rows)
+    errors = [one for one in verdict.raised if one.finding.is_error]
+    newly_waived = {one.finding_id for one in errors if is_waived(one)} - set(waived)
+    verdicts.waive(run.warehouse, run.run_no, newly_waived)
+    standing = Standing(verdict.raised, verdicts.waivers(run.warehouse, run.run_no))
+
+    entry = run.seal(
+        "blocked" if standing.errors else "done",
+        gate_run_no=run.run_no,
+        report_year=_latest_year(verdict),
+        reason=accept if newly_waived else taken.reason,
+        keys=taken.keys,
+        counts=taken.counts | {"reports": len(verdict.accepted), "waived": len(newly_waived)},
+        quarantined=verdict.quarantined,
+    )
+    # Before the commit, so that a rerun after a kill here writes them again.
+    _tell_units(run, standing.open, _latest_year(verdict))
+    run.commit()
+    return Gated(entry, standing, is_new=True)
+
+
+def _latest_year(verdict: "Verdict") -> int | None:
+    return max((report.report_year for report in verdict.accepted), default=None)
+
+
+def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None:
+    """Refresh findings/ with the errors, and the warnings about the latest reports."""
+    from tasks.folders import staged
+
+    current = [
+        finding
+        for finding in findings
+        if finding.is_error or not year or (finding.report_year or year) >= year
+    ]
+    if not current and not run.project.findings.exists():
+        return
+    from tasks.findings_workbook import write_findings_workbooks
+
+    named = {finding.file for finding in current}
+    files = intake.file_states(run.warehouse, run.run_no)
+    hashes = {file.path: file.sha256 for file in files if file.counts and file.path in named}
+    contents = {source.name: source.content for source in stored_sources(run.warehouse, hashes)}
+    with staged(run.project.findings, run.project.scratch) as draft:
+        write_findings_workbooks(draft.folder, current, contents, run.inputs.settings)
+        draft.write_manifest({"run_id": run.run_id, "outputs": draft.hashes()})

@@ -1,0 +1,162 @@
+"""The gate's verdict, as a function of what the warehouse held at a run."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.findings import Finding
+from schemas.settings import Gate
+from tasks.gate.history import history_findings
+from tasks.gate.identity import raise_finding
+from tasks.gate.precedence import Precedence, Subject, by_subject
+from tasks.project import Inputs
+from warehouse import history, intake, verdicts
+from warehouse.connection import Row, Warehouse
+from warehouse.intake import FileState, Report
+from warehouse.verdicts import Raised
+
+# A finding with the id of the file that it points at.
+Filed = tuple[int | None, Raised]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    accepted: list[Report]
+    excluded_rows: list[Row]
+    raised: list[Raised]
+    quarantined: list[str]
+
+    def tables(self) -> dict[str, list[Row]]:
+        return {
+            "accepted_reports": [report._asdict() for report in self.accepted],
+            "excluded_rows": self.excluded_rows,
+            "findings": [each.as_row() for each in self.raised],
+        }
+
+
+def judge(
+    warehouse: Warehouse,
+    run_no: int,
+    previous_gate_run_no: int,
+    inputs: Inputs,
+    is_waived: Callable[[Raised], bool],
+) -> Verdict:
+    gate = inputs.settings.gate
+    files = {file.file_id: file for file in intake.file_states(warehouse, run_no) if file.counts}
+    reports = intake.reports(warehouse, list(files.values()))
+    precedence = Precedence(files, reports)
+    standing, conflicts = _settle_ties(warehouse, files, list(filter(precedence.stands, reports)))
+    before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
+    fallback = _still_there(before, reports)
+
+    found: list[Filed] = [
+        (file_id, raise_finding(finding, files[file_id]))
+        for file_id, findings in sorted(
+            intake.parse_findings(warehouse, list(files.values())).items()
+        )
+        for finding in findings
+        if precedence.finding_stands(file_id, finding)
+    ]
+    found += conflicts
+    found += _superseded_in_folder(files, reports, precedence, gate)
+
+    def held_back() -> set[int]:
+        open_errors = (id_ for id_, one in found if one.finding.is_error and not is_waived(one))
+        return {file_id for file_id in open_errors if file_id is not None}
+
+    tried = _admitted(standing, fallback, held_back())
+    trial = history.Trial(warehouse, tried)
+    sent = set(standing)
+    found += [
+        (file_id, one)
+        for file_id, one in history_findings(trial, files, gate)
+        # A unit whose report is in quarantine has reported.
+        if file_id is not None or (one.finding.unit_id, one.finding.report_year) not in sent
+    ]
+    accepted = _admitted(standing, fallback, held_back())
+    if accepted != tried:
+        trial = history.Trial(warehouse, accepted)
+
+    raised = [*map(raise_finding, inputs.reference_warnings), *(one for _, one in found)]
+    quarantined = held_back() - {report.file_id for report in accepted}
+    return Verdict(
+        accepted,
+        trial.surplus_rows(),
+        sorted(raised, key=lambda one: not one.finding.is_error),
+        sorted(files[file_id].path for file_id in quarantined),
+    )
+
+
+def _settle_ties(
+    warehouse: Warehouse, files: Mapping[int, FileState], reports: Sequence[Report]
+) -> tuple[dict[Subject, list[Report]], list[Filed]]:
+    """Of files that came together for one unit and year, copies count once and others conflict."""
+    standing = by_subject(reports)
+    tied = [report for rivals in standing.values() if len(rivals) > 1 for report in rivals]
+    disputed = history.disputed(warehouse, tied)
+    conflicts: list[Filed] = []
+    for subject, rivals in standing.items():
+        if subject in disputed:
+            conflicts += _conflicts(subject, [files[report.file_id] for report in rivals])
+        else:
+            del rivals[1:]
+    return standing, conflicts
+
+
+def _conflicts(subject: Subject, rivals: Sequence[FileState]) -> Iterator[Filed]:
+    unit_id, year = subject
+    for file in rivals:
+        others = ", ".join(other.path for other in rivals if other is not file)
+        finding = Finding(
+            severity="error",
+            rule="conflicting_reports",
+            file=file.path,
+            value=others,
+            message=f"A different {year} report of unit {unit_id} came at the same time: {others}. "
+            "Take the wrong file out of reports/, or join them into one.",
+            unit_id=unit_id,
+            report_year=year,
+        )
+        yield file.file_id, raise_finding(finding, file)
+
+
+def _superseded_in_folder(
+    files: Mapping[int, FileState], reports: Sequence[Report], precedence: Precedence, gate: Gate
+) -> Iterator[Filed]:
+    severity = gate.severity("report_superseded")
+    for report in reports:
+        file = files[report.file_id]
+        successor = precedence.successor(file.file_id, *report.subject)
+        if severity and successor and file.in_folder:
+            finding = Finding(
+                severity=severity,
+                rule="report_superseded",
+                file=file.path,
+                value=successor.path,
+                message=f"The {report.report_year} report of unit {report.unit_id} in this file is "
+                f"superseded by {successor.path}, which came later. If that is meant, take the "
+                "old report out of reports/; if not, `krplan withdraw` the later file.",
+                unit_id=report.unit_id,
+                report_year=report.report_year,
+            )
+            yield None, raise_finding(finding, file)
+
+
+def _still_there(
+    before: Sequence[Report], reports: Sequence[Report]
+) -> dict[Subject, list[Report]]:
+    """The reports accepted last time, in their files' present readings."""
+    was_accepted = {(report.file_id, report.subject) for report in before}
+    return by_subject(each for each in reports if (each.file_id, each.subject) in was_accepted)
+
+
+def _admitted(
+    standing: Mapping[Subject, list[Report]],
+    fallback: Mapping[Subject, list[Report]],
+    held_back: set[int],
+) -> list[Report]:
+    """While a correction is in quarantine, the report that it would replace stays."""
+    admitted: list[Report] = []
+    for subject, reports in sorted(standing.items()):
+        blocked = any(report.file_id in held_back for report in reports)
+        admitted += fallback.get(subject, []) if blocked else reports
+    return admitted

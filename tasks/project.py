@@ -1,0 +1,134 @@
+"""A project folder and the input files in it."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from krplan.errors import DataError, UsageError
+from schemas.findings import Finding
+from schemas.settings import SETTINGS_FILE, Settings, parse_settings
+from schemas.source import Source
+from tasks.reading.formats import MAX_FILE_BYTES, is_litter
+
+if TYPE_CHECKING:
+    from schemas.inputs import Reference
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Every file but the reports that a run depends on."""
+
+    sources: tuple[Source, ...]
+
+    def under(self, folder: str) -> list[Source]:
+        return [source for source in self.sources if source.name.startswith(f"{folder}/")]
+
+    @cached_property
+    def settings(self) -> Settings:
+        contents = {source.name: source.content for source in self.sources}
+        return parse_settings(contents.get(SETTINGS_FILE, b""))
+
+    @property
+    def reference(self) -> "Reference":
+        return self._read_reference[0]
+
+    @property
+    def reference_warnings(self) -> list[Finding]:
+        return self._read_reference[1]
+
+    @cached_property
+    def _read_reference(self) -> tuple["Reference", list[Finding]]:
+        # Imported late: an ingest with nothing new does without pandas.
+        from tasks.reading.reference import read_reference
+
+        return read_reference(self.under("reference"), self.settings)
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+
+    def __post_init__(self) -> None:
+        signs = (self.reports, self.folder / "reference", self.warehouse, self.settings_file)
+        if not any(sign.exists() for sign in signs):
+            raise UsageError(
+                f"{self.folder} is not a krplan project: it has no reports/ folder. "
+                "Check the path, or start one with `krplan init`."
+            )
+
+    @property
+    def settings_file(self) -> Path:
+        return self.folder / SETTINGS_FILE
+
+    @property
+    def reports(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.folder / "warehouse.duckdb"
+
+    @property
+    def out(self) -> Path:
+        return self.folder / "out"
+
+    @property
+    def findings(self) -> Path:
+        return self.folder / "findings"
+
+    @property
+    def scratch(self) -> Path:
+        return self.folder / ".krplan"
+
+    def settings(self) -> Settings:
+        return Inputs(tuple(self._settings_source())).settings
+
+    def inputs(self) -> Inputs:
+        folders = ("reference", "studies", "templates")
+        sources = (source for folder in folders for source in self.files(folder))
+        inputs = Inputs((*self._settings_source(), *sources))
+        inputs.settings  # noqa: B018 - wrong settings stop a command before it starts a run
+        return inputs
+
+    def files(self, folder: str) -> Iterator[Source]:
+        """The files at any depth of one of the project's folders, in a stable order."""
+        if (self.folder / folder).is_dir():
+            yield from _walk(self.folder / folder, folder, frozenset())
+
+    def _settings_source(self) -> Iterator[Source]:
+        if self.settings_file.exists():
+            yield _read(self.settings_file, SETTINGS_FILE)
+
+
+def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[Source]:
+    real = folder.resolve()
+    if real in above:  # a link that leads in a circle
+        return
+    try:
+        paths = sorted(path for path in folder.iterdir() if not is_litter(path.name))
+    except OSError as error:
+        raise _unreadable(name, error.strerror) from error
+    for path in paths:
+        # Names from old archives may be in no known encoding.
+        inner = f"{name}/{os.fsencode(path.name).decode(errors='backslashreplace')}"
+        if path.is_dir():
+            yield from _walk(path, inner, above | {real})
+        else:
+            yield _read(path, inner)
+
+
+def _read(path: Path, name: str) -> Source:
+    if not path.is_file():
+        raise _unreadable(name, "it is a broken link or not an ordinary file")
+    try:
+        with path.open("rb") as file:
+            return Source(name, file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1))
+    except OSError as error:
+        raise _unreadable(name, error.strerror) from error
+
+
+def _unreadable(name: str, reason: str | None) -> DataError:
+    return DataError(f"{name} cannot be read: {reason}. Mend it, or move it out of the project.")

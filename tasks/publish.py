@@ -1,0 +1,57 @@
+"""The publish step: a plan's tables into the warehouse, and its files into one folder."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pyarrow as pa
+
+from schemas.plan import Plan
+from schemas.results import WAREHOUSE_ONLY
+from tasks.csv_text import write_tables
+from tasks.documents import write_documents
+from tasks.findings_table import findings_table, waivers_table
+from tasks.folders import staged
+from tasks.recording import Run
+from warehouse import intake, verdicts
+
+
+def publish(
+    run: Run,
+    gate_run_no: int,
+    plan: Plan,
+    tables: Mapping[str, pa.Table],
+    folder: Path,
+    reason: str | None,
+) -> None:
+    for name, table in tables.items():
+        run.warehouse.append(name, run.run_no, table)
+    files = {name: table for name, table in tables.items() if name not in WAREHOUSE_ONLY}
+    files |= {"findings": findings_table(plan.findings), "waivers": waivers_table(plan.waivers)}
+    with staged(folder, run.project.scratch) as draft:
+        write_tables(draft.folder, files)
+        write_documents(plan, draft.folder, run.inputs.under("templates"))
+        entry = run.seal(
+            "done",
+            gate_run_no=gate_run_no,
+            report_year=plan.fleet.year,
+            period=list(plan.fleet.period),
+            seed=plan.fleet.settings.plan.seed,
+            reason=reason,
+            reports=_report_hashes(run, gate_run_no, plan.fleet.year),
+            waivers=[
+                vars(each)
+                | {"accepted_at": each.accepted_at.isoformat(), "findings": len(each.findings)}
+                for each in plan.waivers
+            ],
+            outputs=draft.hashes(),
+        )
+        draft.write_manifest({"hash": entry.hash} | entry.record)
+        # The folder appears only once the run that it speaks of is on record.
+        run.commit()
+
+
+def _report_hashes(run: Run, gate_run_no: int, year: int) -> list[list[str]]:
+    accepted = verdicts.accepted_reports(run.warehouse, gate_run_no)
+    used = {report.file_id for report in accepted if report.report_year <= year}
+    files = intake.file_states(run.warehouse, gate_run_no)
+    return sorted([file.path, file.sha256] for file in files if file.file_id in used)

@@ -1,0 +1,136 @@
+"""A run: one transaction of the warehouse that ends in one entry of the audit trail."""
+
+import getpass
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from krplan.errors import DataError, KrplanError
+from schemas.findings import FindingsError
+from schemas.source import Source
+from tasks.gate.errors import GateBlockedError
+from tasks.gate.identity import raise_finding
+from tasks.project import Inputs, Project
+from tasks.versions import versions
+from warehouse import contents, trail
+from warehouse.connection import Warehouse
+from warehouse.trail import Entry
+
+
+class Run:
+    def __init__(self, project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) -> None:
+        self.project = project
+        self.warehouse = warehouse
+        self.kind = kind
+        self.inputs = inputs
+        self.earlier = trail.entries(warehouse)
+        self.run_no = self.earlier[-1].run_no + 1 if self.earlier else 1
+        self.started_at = datetime.now(UTC).replace(microsecond=0)
+        self.run_id = f"{self.run_no:04}-{self.started_at:%Y%m%d-%H%M%S}"
+        self.user = _user_name()
+        self.committed = False
+
+    @property
+    def heading(self) -> dict[str, Any]:
+        return {
+            "run_no": self.run_no,
+            "run_id": self.run_id,
+            "kind": self.kind,
+            "started_at": self.started_at.isoformat(),
+            "user": self.user,
+            "versions": versions(),
+        }
+
+    def seal(self, status: str, **facts: Any) -> Entry:
+        contents.keep(self.warehouse, self.run_no, self.inputs.sources)
+        basis = {
+            "status": status,
+            "inputs": {source.name: source.sha256 for source in self.inputs.sources},
+            "settings": self.inputs.settings.model_dump(mode="json"),
+        }
+        return trail.seal(self.warehouse, self.run_no, self.heading | basis | facts)
+
+    def commit(self) -> None:
+        self.warehouse.commit()
+        self.committed = True
+
+
+@contextmanager
+def recorded(project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) -> Iterator[Run]:
+    """A run that leaves no trace unless it commits or fails."""
+    marker = project.scratch / "running.json"
+    with suppress(FileNotFoundError):
+        _record_interruption(warehouse, marker.read_text(encoding="utf-8"))
+    run = Run(project, warehouse, kind, inputs)
+    marker.parent.mkdir(exist_ok=True)
+    marker.write_text(json.dumps(run.heading), encoding="utf-8")
+    warehouse.begin()
+    try:
+        yield run
+    except BaseException as error:
+        if not run.committed:
+            # On a full disk this fails too, and the marker stays for the next run to record.
+            with suppress(Exception):
+                _record_failure(run, error)
+        raise
+    else:
+        marker.unlink()
+    finally:
+        warehouse.rollback()
+        if run.committed:
+            marker.unlink(missing_ok=True)
+
+
+def last_gate(entries: list[Entry]) -> Entry | None:
+    return next((entry for entry in reversed(entries) if entry.is_gate), None)
+
+
+def inputs_of(warehouse: Warehouse, entry: Entry) -> Inputs:
+    """The inputs of a past run, from the warehouse alone."""
+    return Inputs(tuple(stored_sources(warehouse, entry.record["inputs"])))
+
+
+def stored_sources(warehouse: Warehouse, hashes: dict[str, str]) -> list[Source]:
+    """The files with these names and hashes."""
+    found = contents.fetch(warehouse, hashes.values())
+    if lost := [name for name, sha256 in hashes.items() if sha256 not in found]:
+        raise DataError(f"The warehouse has lost the bytes of {lost[0]}. Run `krplan verify`.")
+    return [Source(name, found[sha256]) for name, sha256 in hashes.items()]
+
+
+def _record_failure(run: Run, error: BaseException) -> None:
+    run.warehouse.rollback()
+    run.warehouse.begin()
+    if isinstance(error, FindingsError):
+        own = error.own_findings if isinstance(error, GateBlockedError) else error.findings
+        run.warehouse.append("findings", run.run_no, [raise_finding(f).as_row() for f in own])
+    run.seal(_status_of(error), error=str(error) or type(error).__name__)
+    run.commit()
+
+
+def _status_of(error: BaseException) -> str:
+    if isinstance(error, GateBlockedError):
+        return "blocked"
+    if isinstance(error, KrplanError):
+        return "refused"
+    return "failed" if isinstance(error, Exception) else "interrupted"
+
+
+def _record_interruption(warehouse: Warehouse, marker: str) -> None:
+    """A killed process cannot record itself, so the next one does."""
+    try:
+        heading = json.loads(marker)
+    except ValueError:
+        return  # killed while writing the marker, before any work
+    earlier = trail.entries(warehouse)
+    if heading["run_no"] == (earlier[-1].run_no if earlier else 0) + 1:
+        trail.seal(warehouse, heading["run_no"], heading | {"status": "interrupted"})
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
