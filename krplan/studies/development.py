@@ -1,0 +1,205 @@
+"""How a new design passes through its stages, how ready it gets, and what that must cost.
+
+Readiness p grows logistically, dp/dt = pace · p · (1 − p), so a stage adds pace × years to
+logit p. The pace is the stage's efficiency times its spending rate. Times are in years.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit, logit
+
+from krplan.arrays import Floats
+from krplan.errors import UsageError
+from krplan.studies.checks import (
+    ROUNDING,
+    InfeasibleError,
+    require_inflation,
+    require_inside_unit,
+    require_not_negative,
+    require_positive,
+    require_probability,
+)
+
+__all__ = [
+    "Chain",
+    "Funding",
+    "FundingStage",
+    "Growth",
+    "durations_from_costs",
+    "least_cost_funding",
+    "pace_for_deadline",
+    "stage_chain",
+    "time_to_level",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """`probabilities` is by [year, stage], from year 0, with service as the last stage.
+
+    `mean_time` sums the chance of not being in service over those years, and
+    `mean_time_without_end` over all years, with the last year's transitions kept.
+    """
+
+    probabilities: Floats
+    mean_time: float
+    mean_time_without_end: float
+
+
+def stage_chain(passing: ArrayLike, start: ArrayLike, years: int) -> Chain:
+    """`passing` is the chance to leave each stage in a year, by [stage] or by [year, stage]."""
+    require_probability(passing=passing, start=start)
+    require_positive(years=years)
+    first = np.asarray(start, dtype=float)
+    if np.shape(passing) not in ((len(first) - 1,), (years, len(first) - 1)):
+        raise UsageError("start needs one entry more than there are stages: the last is service.")
+    if abs(first.sum() - 1) > ROUNDING:
+        raise UsageError(f"the start probabilities add up to {first.sum():g}; they must make 1.")
+    yearly = np.broadcast_to(np.asarray(passing, dtype=float), (years, len(first) - 1))
+    states = [first]
+    for chance in yearly:
+        moving = chance * states[-1][:-1]
+        states.append(states[-1] - np.append(moving, 0) + np.insert(moving, 0, 0))
+    probabilities = np.array(states)
+    unfinished = probabilities[:, :-1].sum(axis=1)
+    # Whatever has not yet left a stage stays in it for 1 / chance years on average.
+    to_pass = probabilities[-1, :-1].cumsum()
+    with np.errstate(divide="ignore", over="ignore"):
+        to_come = (to_pass[to_pass > 0] / yearly[-1][to_pass > 0]).sum()
+    return Chain(probabilities, float(unfinished.sum()), float(unfinished[:-1].sum() + to_come))
+
+
+def time_to_level(initial_readiness: float, level: float, pace: float) -> float:
+    """Years from one readiness to another at a constant pace; 0 if it is already there."""
+    require_not_negative(pace=pace)
+    gain = _gain(initial_readiness, level)
+    return gain / pace if pace else inf if gain else 0.0
+
+
+def pace_for_deadline(initial_readiness: float, level: float, deadline: float) -> float:
+    """The constant pace that reaches `level` in `deadline` years."""
+    require_positive(deadline=deadline)
+    return _gain(initial_readiness, level) / deadline
+
+
+def durations_from_costs(costs: ArrayLike, total_years: float) -> Floats:
+    """Stage durations, where money is spent at about the same rate throughout."""
+    require_positive(costs=costs, total_years=total_years)
+    amounts = np.asarray(costs, dtype=float)
+    return total_years * amounts / amounts.sum()
+
+
+class Growth:
+    """Readiness through successive stages, each with its duration and pace."""
+
+    def __init__(self, initial_readiness: float, years: ArrayLike, pace: ArrayLike) -> None:
+        require_inside_unit(initial_readiness=initial_readiness)
+        require_positive(years=years)
+        require_not_negative(pace=pace)
+        self.years, self.pace = np.asarray(years, dtype=float), np.asarray(pace, dtype=float)
+        if self.years.shape != self.pace.shape or not self.years.size:
+            raise UsageError("years and pace must each have one entry per stage.")
+        self._times = np.insert(self.years.cumsum(), 0, 0)
+        self._logits = logit(initial_readiness) + np.insert((self.years * self.pace).cumsum(), 0, 0)
+
+    @property
+    def ends(self) -> Floats:
+        return self._times[1:]
+
+    @property
+    def cost_shares(self) -> Floats:
+        """Each stage's share of the cost, where all are equally efficient."""
+        gains = self.years * self.pace
+        return gains / gains.sum() if gains.any() else gains
+
+    def readiness(self, time: ArrayLike) -> Floats:
+        """After the last stage, work goes on at its pace."""
+        require_not_negative(time=time)
+        times = np.asarray(time, dtype=float)
+        overtime = np.maximum(times - self._times[-1], 0)
+        return expit(np.interp(times, self._times, self._logits) + self.pace[-1] * overtime)
+
+    def time_to_level(self, level: float) -> float:
+        require_inside_unit(level=level)
+        stage = min(max(int(np.searchsorted(self._logits, logit(level))), 1), len(self.years)) - 1
+        return float(self._times[stage]) + self.stage_time_to_level(stage, level)
+
+    def stage_time_to_level(self, stage: int, level: float) -> float:
+        """How long that stage must last to hand over at `level`."""
+        require_inside_unit(level=level)
+        gain, pace = max(float(logit(level) - self._logits[stage]), 0), float(self.pace[stage])
+        return gain / pace if pace else inf if gain else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class FundingStage:
+    """`efficiency` is the gain in logit p for one unit of money at today's prices. The rates are
+    money per year, in the prices of the stage's end."""
+
+    name: str
+    years: float
+    efficiency: float
+    min_spending_rate: float = 0.0
+    max_spending_rate: float | None = None
+    least_readiness: float | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(years=self.years, efficiency=self.efficiency)
+        require_not_negative(
+            min_spending_rate=self.min_spending_rate, max_spending_rate=self.max_spending_rate
+        )
+        if self.max_spending_rate is not None and self.max_spending_rate < self.min_spending_rate:
+            raise UsageError(
+                f"stage '{self.name}' has a max_spending_rate below its min_spending_rate."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Funding:
+    """The money for each stage, and the readiness that it buys."""
+
+    cost: Floats
+    growth: Growth
+
+
+def least_cost_funding(
+    stages: Sequence[FundingStage], initial_readiness: float, target: float, inflation: float = 0.0
+) -> Funding:
+    """The cheapest spending that reaches each stage's least readiness, and `target` at the end.
+
+    A shortfall can be made up in any stage so far, and helps every later requirement alike, so
+    buying it from the cheapest stage that has room left is optimal.
+    """
+    require_inflation(inflation)
+    require_positive(stages=len(stages))
+    years = np.array([stage.years for stage in stages], dtype=float)
+    efficiency = np.array([stage.efficiency for stage in stages])
+    efficiency = efficiency / (1 + inflation) ** years.cumsum()
+    rate_limits = [inf if (rate := each.max_spending_rate) is None else rate for each in stages]
+    most = efficiency * years * rate_limits
+    gains = efficiency * years * [stage.min_spending_rate for stage in stages]
+    levels = [(index, stage.least_readiness) for index, stage in enumerate(stages)]
+    for last, level in [*levels, (len(stages) - 1, target)]:
+        if level is None:
+            continue
+        shortfall = _gain(initial_readiness, level) - gains[: last + 1].sum()
+        for index in np.argsort(-efficiency[: last + 1], kind="stable"):
+            bought = min(max(shortfall, 0), most[index] - gains[index])
+            gains[index] += bought
+            shortfall -= bought
+        if shortfall > ROUNDING:
+            raise InfeasibleError(
+                f"Readiness {level:g} by the end of stage '{stages[last].name}' cannot be met: "
+                f"at the highest spending rates it reaches {expit(logit(level) - shortfall):.4g}. "
+                "Raise a max_spending_rate, or lengthen a stage."
+            )
+    return Funding(gains / efficiency, Growth(initial_readiness, years, gains / years))
+
+
+def _gain(initial_readiness: float, level: float) -> float:
+    require_inside_unit(initial_readiness=initial_readiness, level=level)
+    return max(float(logit(level) - logit(initial_readiness)), 0.0)

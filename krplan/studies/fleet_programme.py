@@ -1,0 +1,227 @@
+"""The cheapest yearly purchases, repairs and modernisations that meet a fleet's targets.
+
+With the ratios multiplied out, every stock, cost and requirement is linear in those three
+controls, so a linear program finds the exact optimum.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from math import floor
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linprog
+
+from krplan.arrays import Floats
+from krplan.errors import DataError
+from krplan.studies.checks import InfeasibleError, require_positive, require_probability
+from krplan.studies.fleet_states import (
+    ACTIVE,
+    FAULTY,
+    MODERNISING,
+    MOVES,
+    STORED,
+    WRITTEN_OFF,
+    Capability,
+    Costs,
+    Course,
+    Rates,
+    follow,
+    initial_stocks,
+    yearly,
+)
+
+__all__ = ["Targets", "cheapest_programme"]
+
+CONTROLS = ("purchases", "repair", "modernisation")
+LIMITS = ("budget", "max_purchases", "max_repairs", "max_modernisations")
+YEARLY_TARGETS = ("serviceability", "readiness")
+# The solver's own tolerance, as a share of the fleet.
+TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Targets:
+    """`size` and `capability` are for the last year. The others hold in every year, and may be
+    one number or one per year. `budget` limits upkeep and one-off costs together."""
+
+    size: float | None = None
+    capability: float | None = None
+    serviceability: ArrayLike | None = None
+    readiness: ArrayLike | None = None
+    budget: ArrayLike | None = None
+    max_purchases: ArrayLike | None = None
+    max_repairs: ArrayLike | None = None
+    max_modernisations: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(size=self.size, capability=self.capability)
+        for name in YEARLY_TARGETS:
+            if (level := getattr(self, name)) is not None:
+                require_probability(**{name: level})
+
+
+def cheapest_programme(
+    start: ArrayLike, rates: Rates, years: int, costs: Costs, worth: Capability, targets: Targets
+) -> Course:
+    """The course of least total cost. Its controls replace the rates of the same names."""
+    free = replace(rates, purchases=0, repair=0, modernisation=0).by_year(years)
+    program = _Program(initial_stocks(start), free, costs, worth, targets)
+    levels = {
+        name: yearly(name, level, years)
+        for name, level in vars(targets).items()
+        if level is not None
+    }
+    controls = program.solve(levels)
+    if controls is None:
+        raise InfeasibleError(_explain(program, levels))
+    return follow(start, free, controls)
+
+
+class _Program:
+    """A quantity is a row of coefficients: on the controls of each year, on the new and the
+    modernised items held at the end, and last on 1. Items count as shares of `self.unit`."""
+
+    def __init__(
+        self,
+        start: Floats,
+        rates: dict[str, Floats],
+        costs: Costs,
+        worth: Capability,
+        targets: Targets,
+    ) -> None:
+        self.years, self.worth = len(rates["repair"]), worth
+        self.unit = max(start.sum(), targets.size or 0, 1)
+        basis = np.eye(len(CONTROLS) * self.years + 3)
+        self.new, self.modernised, self.one = basis[-3:]
+        self.flows = dict(zip(CONTROLS, np.split(basis[:-3], len(CONTROLS)), strict=True))
+        self.flows |= {
+            name: np.zeros_like(self.flows["repair"]) for name in MOVES if name not in CONTROLS
+        }
+        stock = np.outer(start / self.unit, self.one)
+        self.originals = stock[[STORED, FAULTY, ACTIVE]].sum(axis=0)
+        stocks, staying = [], []
+        for year in range(self.years):
+            leaving, arriving = np.zeros_like(stock), np.zeros_like(stock)
+            arriving[STORED] = self.flows["purchases"][year]
+            for name, (source, destination) in MOVES.items():
+                self.flows[name][year] += rates[name][year] * stock[source]
+                leaving[source] += self.flows[name][year]
+                arriving[destination] += self.flows[name][year]
+            staying.append((stock - leaving)[[STORED, FAULTY]])
+            stock = stock - leaving + arriving
+            stocks.append(stock)
+        # By [state, year, coefficient].
+        self.stocks = np.array(stocks).swapaxes(0, 1)
+        self.held = self.stocks.sum(axis=0) - self.stocks[WRITTEN_OFF] - self.stocks[MODERNISING]
+        self.staying = np.vstack(staying)
+        one_off = (costs.purchase, costs.repair, costs.modernisation, costs.disposal)
+        self.cost = costs.index(self.years)[:, None] * (
+            (costs.upkeep[:, None, None] * self.stocks).sum(axis=0)
+            + sum(
+                price * self.flows[name]
+                for price, name in zip(one_off, (*CONTROLS, "write_off"), strict=True)
+            )
+        )
+
+    def solve(self, levels: dict[str, Floats]) -> dict[str, Floats] | None:
+        """Only original items can be modernised, and write-offs take those first. That is not
+        linear, but it is once the year in which modernisation stops is fixed."""
+        sent = self.flows["modernisation"]
+        originals = self.originals - (sent + self.flows["write_off"]).cumsum(axis=0)
+        rows = self._requirements(levels)
+        best = self._optimum(rows)
+        if best is not None and ((sent @ best > TOLERANCE) & (originals @ best < -TOLERANCE)).any():
+            tried = (
+                self._optimum([*rows, originals[:stop], -sent[stop:]])
+                for stop in range(self.years + 1)
+            )
+            total = self.cost.sum(axis=0)
+            best = min((each for each in tried if each is not None), key=total.dot, default=None)
+        if best is None:
+            return None
+        return {name: np.maximum(self.flows[name] @ best, 0) * self.unit for name in CONTROLS}
+
+    def _requirements(self, levels: dict[str, Floats]) -> list[Floats]:
+        """Quantities that must not be negative."""
+        flows, held, worth = self.flows, self.held, self.worth
+        rows = [
+            self.staying,
+            flows["purchases"].sum(axis=0) - self.new,
+            flows["return_from_modernisation"].sum(axis=0) - self.modernised,
+            held[-1] - self.new - self.modernised,
+        ]
+        serviceable = self.stocks[STORED] + self.stocks[ACTIVE]
+        ratios = {
+            "serviceability": (serviceable, held),
+            "readiness": (self.stocks[ACTIVE], serviceable),
+        }
+        limited = dict(zip(LIMITS, (self.cost, *(flows[name] for name in CONTROLS)), strict=True))
+        for name, level in levels.items():
+            if name in ratios:
+                part, whole = ratios[name]
+                rows.append(part - level[:, None] * whole)
+            elif name in limited:
+                rows.append(np.outer(level / self.unit, self.one) - limited[name])
+            elif name == "size":
+                surplus = held[-1] - level[-1] / self.unit * self.one
+                rows += [surplus, -surplus]
+            else:
+                rows.append(
+                    (worth.standard - level[-1]) * held[-1]
+                    + (worth.modernised - worth.standard) * self.modernised
+                    + (worth.new - worth.standard) * self.new
+                )
+        return rows
+
+    def _optimum(self, rows: list[Floats]) -> Floats | None:
+        matrix = np.vstack(rows)
+        matrix /= np.maximum(np.abs(matrix[:, :-1]).max(axis=1, keepdims=True), 1)
+        prices = self.cost.sum(axis=0)[:-1]
+        result = linprog(prices / (np.abs(prices).max() or 1), -matrix[:, :-1], matrix[:, -1])
+        if result.status == 2:
+            return None
+        if not result.success:
+            raise DataError(
+                f"The programme could not be solved: {result.message} "
+                "Check for costs or counts that are out of scale with the rest."
+            )
+        return np.append(result.x, 1)
+
+
+def _explain(program: _Program, levels: dict[str, Floats]) -> str:
+    """Names requirements that conflict, of which none can be left out, and what can be had."""
+    conflict = dict(levels)
+    for name in reversed(levels):
+        if program.solve(_without(conflict, [name])) is None:
+            del conflict[name]
+    name = next(
+        (each for each in (*YEARLY_TARGETS, "capability") if each in conflict), next(iter(conflict))
+    )
+    others, level = _without(conflict, [name]), conflict[name]
+    together = f" together with {' and '.join(others)}" if others else ""
+    if name in YEARLY_TARGETS:
+        elapsed = np.arange(program.years)
+        year = next(
+            y for y in elapsed if program.solve(others | {name: level * (elapsed <= y)}) is None
+        )
+        earlier, this_year = level * (elapsed < year), level * (elapsed == year)
+    elif name == "capability":
+        year, earlier, this_year = program.years - 1, 0 * level, level
+    else:
+        return f"The requirement on {name} cannot be met{together}. Relax one of them."
+    low, high = 0.0, 1.0
+    for _ in range(20):
+        middle = (low + high) / 2
+        met = program.solve(others | {name: earlier + middle * this_year}) is not None
+        low, high = (middle, high) if met else (low, middle)
+    most = floor(high * level[year] * 1000 - TOLERANCE) / 1000
+    return (
+        f"The target of {level[year]:g} for {name} cannot be met in year {year + 1}{together}: "
+        f"the most that can be reached is {max(most, 0):g}. "
+        f"Lower the target{', or relax the others' if others else ''}."
+    )
+
+
+def _without(levels: dict[str, Floats], names: Collection[str]) -> dict[str, Floats]:
+    return {name: level for name, level in levels.items() if name not in names}

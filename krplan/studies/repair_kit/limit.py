@@ -1,0 +1,29 @@
+"""The limit on mean repair time that follows from the time available for a repair."""
+
+from math import log1p
+
+from krplan.errors import UsageError
+from krplan.studies.checks import require_inside_unit, require_not_negative, require_positive
+
+
+def exponential_window(mean: float, interruption_risk: float) -> float:
+    """The time within which an exponential window ends with probability `interruption_risk`."""
+    require_positive(mean=mean)
+    require_inside_unit(interruption_risk=interruption_risk)
+    return -mean * log1p(-interruption_risk)
+
+
+def uniform_window(shortest: float, longest: float, interruption_risk: float) -> float:
+    """The same for a window that is uniform between two lengths."""
+    require_not_negative(shortest=shortest, longest=longest)
+    require_inside_unit(interruption_risk=interruption_risk)
+    if longest < shortest:
+        raise UsageError(f"longest ({longest:g}) is less than shortest ({shortest:g}). Swap them.")
+    return shortest + (longest - shortest) * interruption_risk
+
+
+def repair_time_limit(window: float, completion_probability: float) -> float:
+    """The largest mean of an exponential repair that ends within `window` that often."""
+    require_positive(window=window)
+    require_inside_unit(completion_probability=completion_probability)
+    return -window / log1p(-completion_probability)

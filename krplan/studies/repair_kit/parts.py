@@ -1,0 +1,81 @@
+"""The tree of parts, and how many of each element a kit must be able to replace."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from krplan.arrays import Bools, Floats, Ints
+from krplan.errors import UsageError
+from krplan.studies.checks import (
+    ROUNDING,
+    require_inside_unit,
+    require_not_negative,
+    require_probability,
+)
+
+TOP = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Elements of every level, with the cost of a spare (to 0.01) and the time to swap it in.
+
+    `parent` is the index of the assembly that holds each element, or -1 at the top.
+    """
+
+    parent: Ints
+    cost: Floats
+    time: Floats
+
+    def __init__(self, parent: ArrayLike, cost: ArrayLike, time: ArrayLike) -> None:
+        object.__setattr__(self, "parent", np.asarray(parent, dtype=np.int64))
+        object.__setattr__(self, "cost", np.asarray(cost, dtype=float))
+        object.__setattr__(self, "time", np.asarray(time, dtype=float))
+        require_not_negative(cost=cost, time=time)
+        if not 0 < len(self.parent) == len(self.cost) == len(self.time):
+            raise UsageError("parent, cost and time must each have one entry per element.")
+        if self.parent.min() < TOP or self.parent.max() >= len(self):
+            raise UsageError("parent must hold the index of another element, or -1.")
+        if sum(map(len, self.levels)) < len(self):
+            raise UsageError("parent leads in a circle: an element cannot be inside itself.")
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    @cached_property
+    def levels(self) -> list[Ints]:
+        """The elements at each depth from the top, those of one assembly side by side."""
+        inside: dict[int, list[int]] = {}
+        for element, assembly in enumerate(self.parent.tolist()):
+            inside.setdefault(assembly, []).append(element)
+        levels, level = [], inside.get(TOP, [])
+        while level:
+            levels.append(np.array(level))
+            level = [element for assembly in level for element in inside.get(assembly, [])]
+        return levels
+
+    def cover(self, spares: Ints) -> Ints:
+        """For each element, its own spares and those of all the assemblies above it."""
+        cover = spares.copy()
+        for level in self.levels[1:]:
+            cover[..., level] += cover[..., self.parent[level]]
+        return cover
+
+    def with_contents(self, marked: Bools) -> Bools:
+        """The marked elements and everything inside them."""
+        return self.cover(marked.astype(np.int64)) > 0
+
+
+def needs(count: ArrayLike, probability: ArrayLike, quantile: float | None = None) -> Ints:
+    """Of `count` like elements, the expected number damaged, rounded up, or that quantile of it."""
+    require_not_negative(count=count)
+    require_probability(probability=probability)
+    if quantile is None:
+        # 100 × 0.07 is a little over 7 in floating point.
+        return np.ceil(np.multiply(count, probability) * (1 - ROUNDING)).astype(np.int64)
+    from scipy.stats import binom  # slow to import
+
+    require_inside_unit(quantile=quantile)
+    return binom.ppf(quantile, count, probability).astype(np.int64)
