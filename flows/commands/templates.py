@@ -1,0 +1,31 @@
+"""`krplan templates`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from krplan.errors import UsageError
+
+
+def templates(project: Annotated[Path, typer.Argument(help="The project's folder.")]) -> None:
+    """Write the templates of the note and cards into PROJECT/templates, to edit in Word."""
+    from schemas.settings import SETTINGS_FILE, parse_settings
+    from tasks.documents.templates import write_templates
+
+    if not project.is_dir():
+        raise UsageError(f"{project} is not a folder. Make a project with `krplan init {project}`.")
+    settings_file = project / SETTINGS_FILE
+    try:
+        settings = parse_settings(settings_file.read_bytes() if settings_file.exists() else b"")
+        outcomes = write_templates(project / "templates", settings.language)
+    except OSError as error:
+        raise UsageError(f"{error.filename or project}: {error.strerror}.") from None
+    for path, written in outcomes.items():
+        if written:
+            print(path)
+        else:
+            typer.echo(f"{path} is already there, and was left as it is.", err=True)
+
+
+COMMANDS = [templates]

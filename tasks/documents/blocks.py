@@ -1,0 +1,162 @@
+"""What a document is made of, whatever its format. The page, Word and Excel each render these."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from tasks.documents.wording import BLANK, NO_BREAK, Kind, Wording
+
+# Text longer than this wraps, so it claims no more of a table's width.
+_WRAPS_AT = 22
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: Literal[1, 2] = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["plain", "aside", "alert"] = "plain"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels with their values."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """None is a blank. With `upto`, each cell is a range."""
+
+    heading: str
+    kind: Kind
+    values: Sequence[Any]
+    upto: Sequence[Any] | None = None
+    name: str = ""
+
+    def texts(self, words: Wording) -> list[str]:
+        cells = [words.cell(value, self.kind) for value in self.values]
+        if self.upto is None:
+            return cells
+        dash = f"{NO_BREAK}– " if self.kind == "money" else "–"
+        return [
+            BLANK if high is None else f"{low}{dash}{words.cell(high, self.kind)}"
+            for low, high in zip(cells, self.upto, strict=True)
+        ]
+
+    def take(self, rows: Sequence[int]) -> "Column":
+        upto = None if self.upto is None else [self.upto[row] for row in rows]
+        return replace(self, values=[self.values[row] for row in rows], upto=upto)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `keys` columns name a row. With `total`, the last row is the total."""
+
+    title: str
+    columns: Sequence[Column]
+    keys: int = 1
+    total: bool = False
+    note: str = ""
+    # Whether the page draws the last column as bars too.
+    bars: bool = False
+
+    @property
+    def length(self) -> int:
+        """The number of rows, not counting the total."""
+        return len(self.columns[0].values) - self.total if self.columns else 0
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        """Those rows, and the total of the whole table."""
+        kept = [*rows, self.length] if self.total else rows
+        return replace(self, columns=[column.take(kept) for column in self.columns])
+
+    def head(self, limit: int, words: Wording) -> "Table":
+        if self.length <= limit:
+            return self
+        cut = words(
+            "cut_with_total" if self.total else "cut",
+            shown=words.number(limit),
+            all=words.number(self.length),
+        )
+        return replace(self.take(range(limit)), note=f"{self.note} {cut}".strip())
+
+    def parts(self, width: float, words: Wording) -> Iterator["Table"]:
+        """Tables of at most `width` characters that share the columns out and repeat the keys."""
+        widths = [least_width(column, column.texts(words)) for column in self.columns]
+        room = width - sum(widths[: self.keys])
+        groups: list[list[Column]] = [[]]
+        used = 0.0
+        for column, needed in zip(self.columns[self.keys :], widths[self.keys :], strict=True):
+            if groups[-1] and used + needed > room:
+                groups.append([])
+                used = 0
+            groups[-1].append(column)
+            used += needed
+        for index, group in enumerate(groups):
+            last = index == len(groups) - 1
+            yield replace(
+                self,
+                title=words("continued", title=self.title) if index else self.title,
+                columns=[*self.columns[: self.keys], *group],
+                note=self.note if last else "",
+                bars=self.bars and last,
+            )
+
+
+def least_width(column: Column, texts: Sequence[str]) -> float:
+    """The characters that a column needs, margins included, so that no number is broken."""
+    if column.kind == "text":
+        longest = 1.1 * min(_WRAPS_AT, max(map(len, texts), default=0))
+    else:
+        longest = max(
+            (_digit_widths(part) for cell in texts for part in cell.split(" ")), default=0
+        )
+    return max(longest, 1.12 * max(map(len, column.heading.split(" ")))) + 2.5
+
+
+def _digit_widths(number: str) -> float:
+    narrow = sum(number.count(mark) for mark in f",.{NO_BREAK}")
+    return len(number) - narrow / 2 + number.count("%")
+
+
+@dataclass(frozen=True)
+class Series:
+    """`low` and `high` are whiskers on bars and a band around a line. NaN leaves a gap."""
+
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    colour: str
+    mark: Literal["line", "dashes", "step", "bar", "dots", "line_dots", "area"] = "line"
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+    # A short text drawn on the plot beside the last point, in place of a legend entry.
+    tag: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart. `categories` name the positions 0, 1, … of the x axis."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    categories: Sequence[str] = ()
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    note: str = ""
+
+
+Block = Heading | Paragraph | Bullets | Facts | Table | Figure

@@ -1,0 +1,94 @@
+"""The charts of the plan as a whole."""
+
+import pandas as pd
+
+from tasks.documents.axes import BLUE, GREEN, GREY, INK, ORANGE, colour
+from tasks.documents.blocks import Figure, Series
+from tasks.documents.view import View
+
+STRATEGY_COLOURS = {"risk": BLUE, "condition": ORANGE, "norm": GREEN, "last_year": GREY}
+_PAST_YEARS_SHOWN = 7
+
+
+def floats(values: pd.Series | pd.Index) -> list[float]:
+    return values.astype(float).tolist()
+
+
+def outlook(view: View) -> Figure:
+    """The forecast, after the years that led up to it."""
+    words = view.words
+    series = [_forecast_bars(view, view.strategy)]
+    past = _year_ahead(view, view.strategy).tail(_PAST_YEARS_SHOWN)
+    if len(past):
+        actual = Series(
+            words("figure.actual"), floats(past.index), floats(past["actual"]), GREY, "bar"
+        )
+        series.insert(0, actual)
+    note = words("figure.whiskers") if view.whole["high"] is not None else ""
+    return Figure(words("figure.outlook"), "", words("figure.krs"), series, note=note)
+
+
+def strategies(view: View) -> Figure:
+    words = view.words
+    series = [_forecast_bars(view, name) for name in view.strategies if name != "last_year"]
+    note = words("figure.whiskers")
+    return Figure(words("figure.strategies"), "", words("figure.krs"), series, note=note)
+
+
+def _forecast_bars(view: View, strategy: str) -> Series:
+    totals = view.plan.forecast.totals
+    rows = totals[totals["strategy"] == strategy]
+    x, y, low, high = (floats(rows[name]) for name in ("year", "count", "low", "high"))
+    return Series(view.strategy_name(strategy), x, y, STRATEGY_COLOURS[strategy], "bar", low, high)
+
+
+def backtest(view: View) -> Figure:
+    words = view.words
+    series = []
+    for name in view.strategies:
+        rows = _year_ahead(view, name)
+        x, y = floats(rows.index), floats(rows["forecast"])
+        mark = "line" if name == view.strategy else "dashes"
+        series.append(Series(view.strategy_name(name), x, y, STRATEGY_COLOURS[name], mark))
+    rows = _year_ahead(view, view.strategy)
+    series.append(
+        Series(words("figure.actual"), floats(rows.index), floats(rows["actual"]), INK, "line_dots")
+    )
+    return Figure(words("figure.backtest"), "", words("figure.krs"), series)
+
+
+def _year_ahead(view: View, strategy: str) -> pd.DataFrame:
+    rows = view.plan.backtest.backtest
+    rows = rows[(rows["strategy"] == strategy) & (rows["year"] == rows["origin_year"] + 1)]
+    return rows.groupby("year")[["forecast", "actual"]].sum()
+
+
+def waiting(view: View) -> Figure:
+    groups = view.plan.funding.variant_years.groupby("variant", sort=False)
+    series = [
+        Series(
+            view.variant_name(name),
+            floats(rows["year"]),
+            floats(rows["waiting"]),
+            colour(at),
+            "bar",
+        )
+        for at, (name, rows) in enumerate(groups)
+    ]
+    return Figure(view.words("figure.waiting"), "", view.words("figure.items"), series)
+
+
+def sensitivity(view: View) -> Figure:
+    words = view.words
+    places = list(view.variants)
+    series = [
+        Series(
+            view.variant_name(name),
+            floats(rows["budget"] / 100),
+            floats(rows["done"]),
+            colour(places.index(name)),
+            "line_dots",
+        )
+        for name, rows in view.plan.funding.sensitivity.groupby("variant", sort=False)
+    ]
+    return Figure(words("figure.sensitivity"), words("figure.budget"), words("figure.done"), series)

@@ -1,0 +1,79 @@
+"""What the gate found, and who chose to go on despite errors."""
+
+from collections import Counter
+
+import pandas as pd
+
+from schemas.findings import Finding
+from tasks.documents.blocks import Block, Paragraph, Table
+from tasks.documents.tabulate import tabulate
+from tasks.documents.view import View
+
+_FIELDS = ("severity", "rule", "file", "sheet", "row", "column", "value", "unit_id", "report_year")
+
+
+def waivers(view: View) -> list[Paragraph]:
+    words = view.words
+    return [
+        Paragraph(
+            words(
+                "waivers.one",
+                who=waiver.accepted_by,
+                when=words.moment(waiver.accepted_at),
+                why=waiver.reason,
+                errors=words.number(len(waiver.findings)),
+            ),
+            "alert",
+        )
+        for waiver in view.plan.waivers
+    ]
+
+
+def data_quality(view: View) -> list[Block]:
+    found = _all_findings(view)
+    if not found:
+        return [Paragraph(view.words("quality.clean"))]
+    errors = sum(finding.is_error for finding in found)
+    summary = view.words(
+        "quality.waived" if errors else "quality.warned",
+        errors=view.words.number(errors),
+        warnings=view.words.number(len(found) - errors),
+    )
+    return [Paragraph(summary), rules(view)]
+
+
+def rules(view: View) -> Table:
+    counts = Counter((finding.severity, finding.rule) for finding in _all_findings(view))
+    rows = [
+        (_rule_text(view, rule), rule, severity, count)
+        for (severity, rule), count in sorted(
+            counts.items(), key=lambda each: (each[0][0], -each[1])
+        )
+    ]
+    names = "message rule severity findings"
+    return tabulate(view, "rules", pd.DataFrame(rows, columns=names.split()), names)
+
+
+def findings(view: View) -> Table:
+    words = view.words
+    found = _all_findings(view)
+    frame = pd.DataFrame(
+        {name: [getattr(finding, name) for finding in found] for name in _FIELDS}, dtype=object
+    )
+    # Messages are written in English only; other readers get the rule's own text.
+    english = words.language == "en"
+    frame["message"] = [each.message if english else _rule_text(view, each.rule) for each in found]
+    if not english:
+        frame["column"] = [each.column and words.name("column", each.column) for each in found]
+    names = "severity message file? sheet? row? column? value? unit_id? report_year? rule"
+    return tabulate(view, "findings", frame, names, keys=2)
+
+
+def _all_findings(view: View) -> list[Finding]:
+    """Waived errors first. One that several waivers cover counts once."""
+    waived = (finding for waiver in view.plan.waivers for finding in waiver.findings)
+    return list(dict.fromkeys([*waived, *view.plan.findings]))
+
+
+def _rule_text(view: View, rule: str) -> str:
+    return view.words.name("rule", rule)

@@ -1,0 +1,211 @@
+"""The account of a plan, section by section. The note and the page both tell it."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from krplan.version import __version__
+from tasks.documents import figures, tables
+from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
+from tasks.documents.tabulate import largest_first
+from tasks.documents.view import View, records
+
+_NAMES_LISTED = 12
+_UNITS_LISTED = 40
+
+
+def summary(view: View) -> list[Block]:
+    return [Paragraph(forecast_in_words(view)), Paragraph(how_sure(view)), *need(view)]
+
+
+def forecast_in_words(view: View) -> str:
+    words, whole = view.words, view.whole
+    sentences = [
+        words(
+            "summary.expected" if whole["count"] else "summary.none",
+            period=view.period,
+            count=expected_count(view),
+            cost=words.amount(whole["cost"]),
+        )
+    ]
+    if whole["high"]:
+        sentences.append(words("summary.interval", count=count_range(view), cost=cost_range(view)))
+    return " ".join([*sentences, *beside(view)])
+
+
+def expected_count(view: View) -> str:
+    count = view.whole["count"]
+    return view.words.number(count, 0 if count == round(count) else 1)
+
+
+def count_range(view: View) -> str:
+    low, high = view.whole["low"], view.whole["high"]
+    return f"{view.words.number(low)}–{view.words.number(high)}"
+
+
+def cost_range(view: View) -> str:
+    low, high = view.whole["cost_low"], view.whole["cost_high"]
+    return f"{view.words.rough(low / 100)} – {view.words.rough_amount(high)}"
+
+
+def beside(view: View) -> list[str]:
+    """The items that stand beside V(t) and not in it."""
+    return [
+        view.words(f"summary.{name}", count=view.words.number(view.whole[name]))
+        for name in ("backlog", "overdue", "obsolete")
+        if view.whole[name] >= 0.5
+    ]
+
+
+def how_sure(view: View) -> str:
+    words = view.words
+    score = view.scores.get(view.strategy)
+    if score is None:
+        return words("sure.untested")
+    return " ".join([words("sure.error", error=words.percent(score["error"])), *track_record(view)])
+
+
+def track_record(view: View) -> list[str]:
+    """What puts the chosen strategy's back-test error in perspective."""
+    words, score = view.words, view.scores[view.strategy]
+    sentences = []
+    if naive := view.scores.get("last_year"):
+        sentences.append(words("sure.naive", error=words.percent(naive["error"])))
+    if score["coverage"] is not None:
+        sentences.append(words("sure.coverage", coverage=words.percent(score["coverage"])))
+    return sentences
+
+
+def need(view: View) -> list[Block]:
+    """A line for each variant: what it costs and what it leaves undone."""
+    words = view.words
+    if not any(variant["need"] for variant in view.variants.values()):
+        return [Paragraph(words("variants.no_need"))]
+    lines = []
+    for name, variant in view.variants.items():
+        line = words(
+            "summary.variant",
+            variant=view.variant_name(name),
+            cost=words.amount(variant["cost"]),
+            done=words.number(variant["done"]),
+            need=words.number(variant["need"]),
+        )
+        if variant["status"] == "infeasible":
+            line += f" {view.note_of(variant)}"
+        lines.append(line)
+    return [Paragraph(words("summary.variants")), Bullets(lines)]
+
+
+def basis(view: View) -> list[Block]:
+    words, plan = view.words, view.plan
+    fleet, settings = plan.fleet, plan.fleet.settings
+    first_year = int(fleet.rows["report_year"].min()) if len(fleet.rows) else fleet.year
+    values = {
+        "period": view.period,
+        "position": words("basis.date", year=fleet.year),
+        "reports": words.span(first_year, fleet.year),
+        "units": words.number(fleet.held["unit_id"].nunique()),
+        "types": words.number(fleet.held["equipment_type"].nunique()),
+        "items": words.number(len(fleet.held)),
+        "strategy": view.strategy_name(view.strategy),
+        "base_year": str(settings.prices.base_year or fleet.year),
+        "inflation": _inflation(view),
+        "run": plan.run_id,
+        "made": f"{words.moment(plan.made_at)}, {plan.made_by}",
+        "program": f"krplan {__version__}",
+    }
+    return [Facts([(words(f"basis.{key}"), value) for key, value in values.items()])]
+
+
+def _inflation(view: View) -> str:
+    def percent(rate: Decimal) -> str:
+        return view.words("percent", number=view.words.real(float(rate * 100)))
+
+    rates = view.plan.fleet.settings.prices.inflation
+    if isinstance(rates, dict):
+        return "; ".join(f"{year}: {percent(rate)}" for year, rate in sorted(rates.items()))
+    return percent(rates)
+
+
+def review(view: View) -> list[Block]:
+    past = tables.past_years(view)
+    return [
+        Paragraph(view.words("review.lead", year=view.plan.fleet.year)),
+        tables.holdings(view),
+        past if past.length else Paragraph(view.words("review.no_past"), "aside"),
+    ]
+
+
+def method(view: View) -> list[Block]:
+    words = view.words
+    others = [name for name in view.strategies[1:] if name != "last_year"]
+    return [
+        Paragraph(words("method.lead")),
+        Paragraph(words(f"method.{view.strategy}")),
+        Paragraph(words("method.others")),
+        Bullets([words(f"method.{name}_brief") for name in others]),
+        Paragraph(words("method.money")),
+    ]
+
+
+def lifetimes(view: View) -> list[Block]:
+    types_by_note = defaultdict(list)
+    for row in records(view.chosen(view.plan.forecast.parameters)):
+        for key in (row["note_keys"] or "").split():
+            types_by_note[key].append(row["equipment_type"])
+    notes = [f"{listed(view, types)}. {view.notes(key)}" for key, types in types_by_note.items()]
+    if not notes:
+        return [tables.lifetimes(view)]
+    return [tables.lifetimes(view), Paragraph(view.words("method.notes")), Bullets(notes)]
+
+
+def listed(view: View, names: list[str], limit: int = _NAMES_LISTED) -> str:
+    shown = ", ".join(names[:limit])
+    more = len(names) - limit
+    return view.words("and_more", names=shown, more=view.words.number(more)) if more > 0 else shown
+
+
+def results(view: View) -> list[Block]:
+    return [
+        tables.years(view),
+        figures.outlook(view),
+        tables.volumes(view),
+        tables.costs(view),
+        largest_first(tables.unit_costs(view)).head(_UNITS_LISTED, view.words),
+        tables.strategies(view),
+    ]
+
+
+def backtest(view: View) -> list[Block]:
+    if not view.scores:
+        return [Paragraph(view.words("sure.untested"))]
+    return [Paragraph(view.words("backtest.lead")), tables.scores(view), figures.backtest(view)]
+
+
+def variants(view: View) -> list[Block]:
+    words, settings = view.words, view.plan.fleet.settings
+    if not any(variant["need"] for variant in view.variants.values()):
+        return [Paragraph(words("variants.no_need"))]
+    lead = [words("variants.need_overdue" if settings.plan.include_overdue else "variants.need")]
+    if view.strategy == "risk":
+        lead.append(words("variants.named"))
+    blocks: list[Block] = [
+        Paragraph(" ".join(lead)),
+        Paragraph(words("variants.limits")),
+        Bullets([_meaning(view, name) for name in view.variants]),
+        tables.variants(view),
+        tables.variant_years(view),
+    ]
+    charts = [figures.waiting(view)] if view.plan.funding.variant_years["waiting"].any() else []
+    if len(view.plan.funding.sensitivity):
+        blocks += [tables.sensitivity(view), *charts, figures.sensitivity(view)]
+    else:
+        blocks += charts
+    reasons = tables.reasons(view)
+    return [*blocks, *([reasons] if reasons.length else []), tables.solver(view)]
+
+
+def _meaning(view: View, variant: str) -> str:
+    settings = view.plan.fleet.settings
+    key = "budgeted" if variant in settings.budgets else variant
+    share = view.words("percent", number=view.words.real(100 * settings.plan.max_waiting_share))
+    return view.words(f"variants.{key}", variant=view.variant_name(variant), share=share)

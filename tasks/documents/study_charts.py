@@ -1,0 +1,43 @@
+"""The charts of a companion study."""
+
+import pandas as pd
+
+from schemas.study_result import Chart, StudyResult
+from schemas.vocabulary import Language
+from tasks.documents.axes import colour
+from tasks.documents.blocks import Figure, Series
+from tasks.documents.svg import draw_svg
+from tasks.documents.wording import Wording
+
+
+def study_chart_svg(result: StudyResult, chart: Chart, language: Language = "en") -> str:
+    """The text of a standalone SVG file."""
+    words = Wording(language)
+    return draw_svg(study_figure(result, chart, words), words, 720, 320, titled=True)
+
+
+def study_label(name: str, words: Wording) -> str:
+    return words.name("study", name)
+
+
+def study_figure(result: StudyResult, chart: Chart, words: Wording) -> Figure:
+    table = result.tables[chart.table]
+    numeric = pd.api.types.is_numeric_dtype(table[chart.x])
+    x = table[chart.x].astype(float).tolist() if numeric else list(range(len(table)))
+    series = [
+        Series(
+            study_label(line, words),
+            x,
+            table[line].astype(float).tolist(),
+            colour(index),
+            "bar" if chart.kind == "bar" else "step" if chart.kind == "step" else "line",
+        )
+        for index, line in enumerate(chart.lines)
+    ]
+    return Figure(
+        words.label(chart.title, study_label(chart.title, words)),
+        study_label(chart.x, words),
+        words.label(chart.y_label, study_label(chart.y_label, words)),
+        series,
+        categories=() if numeric else [str(name) for name in table[chart.x]],
+    )

@@ -1,0 +1,43 @@
+"""Which templates a run uses: the project's own, or else the built-in ones."""
+
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from krplan.errors import UsageError
+from schemas.source import Source
+from schemas.vocabulary import Language
+from tasks.documents.word.built_in import built_in_template
+
+NAMES = ("note.docx", "cards.docx")
+_OTHER_FORMATS = (".doc", ".docm", ".dot", ".dotx", ".odt", ".rtf", ".docx.docx")
+
+
+def choose_template(name: str, given: Sequence[Source], language: Language) -> Source:
+    """Other files may lie in the folder, but a near miss for `name` is not passed over."""
+    by_name = {PurePosixPath(source.name).name.casefold(): source for source in given}
+    if name in by_name:
+        return by_name[name]
+    stem = name.removesuffix(".docx")
+    other_number = stem.removesuffix("s") if stem.endswith("s") else f"{stem}s"
+    for miss in (f"{other_number}.docx", *(stem + ending for ending in _OTHER_FORMATS)):
+        if miss in by_name:
+            raise UsageError(
+                f"{by_name[miss].name} would not be used; did you mean '{name}'? Save it under "
+                "that name as a Word document (.docx), or move it out of the folder."
+            )
+    return Source(name, built_in_template(name, language))
+
+
+def write_templates(folder: Path, language: Language) -> dict[Path, bool]:
+    """Write the built-in templates that `folder` lacks. Tells, for each, whether it was written."""
+    folder.mkdir(exist_ok=True)
+    present = {path.name.casefold(): path for path in folder.iterdir()}
+    written = {}
+    for name in NAMES:
+        path = present.get(name, folder / name)
+        written[path] = name not in present
+        if written[path]:
+            content = built_in_template(name, language)
+            with path.open("xb") as file:
+                file.write(content)
+    return written

@@ -1,0 +1,125 @@
+"""A plan as its documents see it: in one language, narrowed to the chosen strategy."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from schemas.plan import Plan
+from schemas.vocabulary import Strategy
+from tasks.documents.wording import Wording
+from tasks.texts import sentences
+
+# The chosen strategy stands first; the others follow in this order.
+_ORDER = ("risk", "condition", "norm", "last_year")
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows as plain values, with None for a blank."""
+    columns = [plain(frame[name]) for name in frame]
+    return [dict(zip(frame, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def plain(values: pd.Series) -> list[Any]:
+    return values.to_numpy(dtype=object, na_value=None).tolist()
+
+
+@dataclass(frozen=True)
+class View:
+    plan: Plan
+
+    @cached_property
+    def words(self) -> Wording:
+        settings = self.plan.fleet.settings
+        return Wording(settings.language, settings.prices.currency)
+
+    @property
+    def strategy(self) -> Strategy:
+        return self.plan.fleet.settings.plan.strategy
+
+    @property
+    def strategies(self) -> list[str]:
+        """The three strategies and the back-test's `last_year`, in the order shown."""
+        return sorted(_ORDER, key=lambda name: name != self.strategy)
+
+    @property
+    def years(self) -> range:
+        return self.plan.fleet.period
+
+    @property
+    def period(self) -> str:
+        return self.words.span(self.years[0], self.years[-1])
+
+    @cached_property
+    def stamp(self) -> str:
+        made = self.words("stamp", run=self.plan.run_id, at=self.words.moment(self.plan.made_at))
+        return f"{made} · {self.words('waivers.mark')}" if self.plan.waivers else made
+
+    def chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[frame["strategy"] == self.strategy]
+
+    def in_order(self, frame: pd.DataFrame) -> pd.DataFrame:
+        places = {name: place for place, name in enumerate(self.strategies)}
+        return frame.sort_values("strategy", key=lambda names: names.map(places), kind="stable")
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        return self.chosen(self.plan.forecast.totals)
+
+    @cached_property
+    def whole(self) -> dict[str, Any]:
+        """The figures of the whole period."""
+        (period,) = records(self.chosen(self.plan.forecast.period_totals))
+        beside = {
+            name: self.totals[name].sum().item() for name in ("backlog", "overdue", "obsolete")
+        }
+        return period | beside
+
+    @cached_property
+    def priced_volumes(self) -> pd.DataFrame:
+        forecast = self.plan.forecast
+        return forecast.volumes.merge(forecast.prices, how="left", on=["year", "equipment_type"])
+
+    @cached_property
+    def volumes(self) -> pd.DataFrame:
+        return self.chosen(self.priced_volumes)
+
+    @cached_property
+    def scores(self) -> dict[str, dict[str, Any]]:
+        """The back-test's score of each strategy that has one."""
+        rows = records(self.plan.backtest.scores)
+        return {row["strategy"]: row for row in rows if row["error"] is not None}
+
+    @cached_property
+    def variants(self) -> dict[str, dict[str, Any]]:
+        return {row["variant"]: row for row in records(self.plan.funding.variants)}
+
+    @property
+    def main_variant(self) -> str:
+        """The variant that is proposed: the programme where it has a budget."""
+        return "programme" if "programme" in self.variants else "required"
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """The funded work of each variant, by year, type and contractor."""
+        proposal = self.plan.funding.proposal
+        funded = proposal[proposal["year"].notna()]
+        keys = ["variant", "year", "equipment_type", "work", "contractor"]
+        sums = funded.groupby(keys, dropna=False)["cost"].agg(done="size", cost="sum").reset_index()
+        places = {name: place for place, name in enumerate(self.variants)}
+        return sums.sort_values("variant", key=lambda names: names.map(places), kind="stable")
+
+    def strategy_name(self, name: str) -> str:
+        return self.words(f"strategy.{name}")
+
+    def variant_name(self, name: str) -> str:
+        built_in = name in ("required", "programme", "minimum")
+        return self.words.name("variant", name) if built_in else name
+
+    def notes(self, keys: str | None) -> str:
+        return sentences(keys or "", self.words.language)
+
+    def note_of(self, row: dict[str, Any]) -> str:
+        """The note of a row that has `note` and `note_keys`."""
+        return (self.words.language == "en" and row["note"]) or self.notes(row["note_keys"])

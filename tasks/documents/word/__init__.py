@@ -1,0 +1,1 @@
+"""Word files, made by filling a template."""

@@ -1,0 +1,151 @@
+"""Blocks as WordprocessingML. Writing it as text is far quicker than python-docx's cell by cell."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from typing import Any
+from xml.sax.saxutils import escape
+
+from docx.document import Document
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+from docx.shared import Twips
+from lxml.etree import tostring
+
+from tasks.documents.blocks import (
+    Block,
+    Bullets,
+    Facts,
+    Figure,
+    Heading,
+    Paragraph,
+    Table,
+    least_width,
+)
+from tasks.documents.word.pictures import draw_png
+from tasks.documents.word.styles import ALERT, ASIDE, BULLET, CELL, PICTURE, TABLE, ensure_styles
+from tasks.documents.wording import Wording, printable
+
+# A digit of table text is about this many twips wide for each point of its size.
+_TWIPS_PER_POINT = 11.2
+# A table of up to so many rows is not broken between pages.
+_KEPT_TOGETHER = 16
+_KEEP = "<w:keepNext/>"
+_RIGHT = '<w:jc w:val="right"/>'
+_SPACER = '<w:p><w:pPr><w:spacing w:before="0" w:after="0" w:line="140" w:lineRule="exact"/></w:pPr></w:p>'
+
+
+class Markup:
+    def __init__(self, document: Document, words: Wording, *, numbered: bool) -> None:
+        self._document = document
+        self._words = words
+        self._styles = ensure_styles(document)
+        self._numbers = {"table": count(1), "figure": count(1)} if numbered else {}
+        size = document.styles[CELL].font.size
+        self._letter = _TWIPS_PER_POINT * (size.pt if size else 11)
+
+    def elements(self, blocks: Iterable[Block], width: int) -> list[Any]:
+        """`width` is the room across the page, in twips."""
+        parts = "".join(part for block in blocks for part in self._block(block, width))
+        return list(parse_xml(f"<w:body {nsdecls('w')}>{parts}</w:body>"))
+
+    def paragraph(self, text: str, style: str | None = None, layout: str = "") -> str:
+        named = f'<w:pStyle w:val="{self._styles[style]}"/>' if style else ""
+        shown = escape(printable(text)).replace("\n", '</w:t><w:br/><w:t xml:space="preserve">')
+        bullet = "<w:t>–</w:t><w:tab/>" if style == BULLET else ""
+        return (
+            f"<w:p><w:pPr>{named}{layout}</w:pPr>"
+            f'<w:r>{bullet}<w:t xml:space="preserve">{shown}</w:t></w:r></w:p>'
+        )
+
+    def _block(self, block: Block, width: int) -> Iterator[str]:
+        match block:
+            case Heading(text, level):
+                yield self.paragraph(text, f"heading {level}")
+            case Paragraph(text, tone):
+                style = {"aside": ASIDE, "alert": ALERT}.get(tone)
+                yield self.paragraph(text, style, _KEEP if text.endswith(":") else "")
+            case Bullets(items):
+                yield from (self.paragraph(item, BULLET) for item in items)
+            case Facts(pairs) if pairs:
+                yield self._grid(pairs, [width * 0.48, width * 0.52], ["", ""]) + _SPACER
+            case Table() if block.length:
+                yield from self._table(block, width)
+            case Figure() if block.series:
+                yield from self._figure(block, width)
+
+    def _table(self, table: Table, width: int) -> Iterator[str]:
+        caption = self._caption("table")
+        for part in table.parts(width / self._letter, self._words):
+            texts = [column.texts(self._words) for column in part.columns]
+            yield self.paragraph(caption + part.title, "caption")
+            yield self._grid(
+                [[column.heading for column in part.columns], *zip(*texts, strict=True)],
+                _shared_out(part, texts, width / self._letter, width),
+                [
+                    "" if column.kind == "text" or at < part.keys else _RIGHT
+                    for at, column in enumerate(part.columns)
+                ],
+                headed=True,
+                total=part.total,
+            )
+            yield self.paragraph(part.note, ASIDE) if part.note else _SPACER
+
+    def _grid(
+        self,
+        rows: Sequence[Sequence[str]],
+        widths: Sequence[float],
+        alignments: Sequence[str],
+        *,
+        headed: bool = False,
+        total: bool = False,
+    ) -> str:
+        twips = [round(width) for width in widths]
+        look = 0x600 | 0x20 * headed | 0x40 * total
+        parts = [
+            f'<w:tbl><w:tblPr><w:tblStyle w:val="{self._styles[TABLE]}"/>'
+            f'<w:tblW w:w="{sum(twips)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
+            f'<w:tblLook w:val="{look:04X}" w:firstRow="{headed:d}" w:lastRow="{total:d}"/>'
+            "</w:tblPr><w:tblGrid>",
+            *(f'<w:gridCol w:w="{width}"/>' for width in twips),
+            "</w:tblGrid>",
+        ]
+        for index, row in enumerate(rows):
+            left = len(rows) - 1 - index
+            keep = _KEEP if left and (len(rows) <= _KEPT_TOGETHER or index < 2 or left < 2) else ""
+            repeated = "<w:tblHeader/>" if headed and index == 0 else ""
+            parts.append(f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>")
+            parts += (
+                f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/></w:tcPr>'
+                f"{self.paragraph(text, CELL, keep + alignment)}</w:tc>"
+                for text, width, alignment in zip(row, twips, alignments, strict=True)
+            )
+            parts.append("</w:tr>")
+        return "".join(parts) + "</w:tbl>"
+
+    def _figure(self, figure: Figure, width: int) -> Iterator[str]:
+        picture = self._document.part.new_pic_inline(draw_png(figure, self._words), Twips(width))
+        picture.docPr.set("descr", figure.title)
+        yield self.paragraph(self._caption("figure") + figure.title, "caption")
+        yield (
+            f'<w:p><w:pPr><w:pStyle w:val="{self._styles[PICTURE]}"/>{_KEEP * bool(figure.note)}'
+            f"</w:pPr><w:r><w:drawing>{tostring(picture, encoding=str)}</w:drawing></w:r></w:p>"
+        )
+        yield self.paragraph(figure.note, ASIDE) if figure.note else _SPACER
+
+    def _caption(self, kind: str) -> str:
+        if not self._numbers:
+            return ""
+        return self._words(f"caption.{kind}", number=next(self._numbers[kind]))
+
+
+def _shared_out(table: Table, texts: list[list[str]], letters: float, width: int) -> list[float]:
+    """Each column gets the least it needs; what is left goes first to those that would wrap."""
+    pairs = list(zip(table.columns, texts, strict=True))
+    least = [least_width(column, cells) for column, cells in pairs]
+    wanted = [
+        max(0.0, 1.1 * max(len(column.heading) / 2, *map(len, cells)) + 2.5 - has)
+        for (column, cells), has in zip(pairs, least, strict=True)
+    ]
+    granted = min(1.0, max(0.0, letters - sum(least)) / (sum(wanted) or 1))
+    shares = [has + granted * more for has, more in zip(least, wanted, strict=True)]
+    return [width * share / sum(shares) for share in shares]

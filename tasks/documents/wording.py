@@ -1,0 +1,122 @@
+"""Texts, numbers and dates as a reader of one language expects them."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import ROUND_HALF_UP, Context, Decimal
+from math import floor, isinf, log10
+from typing import Any, Literal
+
+from krplan.money import from_cents
+from schemas.vocabulary import Language
+from tasks.texts import catalogue, text
+
+# `count` is an expected number of items, `share` a fraction of one, `money` whole cents.
+Kind = Literal["text", "year", "whole", "count", "real", "share", "money"]
+
+BLANK = "—"
+NO_BREAK = "\u00a0"
+
+_MARKS = {"en": {ord("-"): "−"}, "ru": {ord("-"): "−", ord(","): NO_BREAK, ord("."): ","}}
+_MAGNITUDES = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"))
+_ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_CONTROL_PICTURES = 0x2400
+
+
+def printable(typed: str) -> str:
+    """`typed`, with a visible sign for each character that a document cannot hold."""
+    return _NOT_IN_XML.sub(
+        lambda found: chr(_CONTROL_PICTURES + ord(found[0])) if found[0] < " " else "\ufffd", typed
+    )
+
+
+def shortened(typed: str, length: int) -> str:
+    return typed if len(typed) <= length else typed[: length - 1] + "…"
+
+
+@dataclass(frozen=True)
+class Wording:
+    language: Language
+    currency_code: str = ""
+
+    def __call__(self, key: str, /, **values: object) -> str:
+        """One of the documents' own texts."""
+        return text(f"doc.{key}", self.language, currency=self.currency, **values)
+
+    def label(self, key: str, fallback: str) -> str:
+        """Any text of the catalogue, or `fallback` for a name that a user chose."""
+        entry = catalogue().get(key)
+        return entry[self.language] if entry else fallback
+
+    def name(self, group: str, name: str) -> str:
+        return self.label(f"{group}.{name}", name)
+
+    @property
+    def currency(self) -> str:
+        return self.label(f"doc.currency.{self.currency_code}", self.currency_code)
+
+    def number(self, value: float | Decimal, places: int = 0) -> str:
+        if isinf(value):
+            return "∞" if value > 0 else "−∞"
+        rounded = _ROUNDING.quantize(Decimal(str(value)), Decimal(1).scaleb(-places))
+        return f"{rounded:z,f}".translate(_MARKS[self.language])
+
+    def real(self, value: float, digits: int = 4) -> str:
+        """At least `digits` significant digits, without trailing zeros."""
+        if value == 0 or isinf(value):
+            return self.number(value)
+        if abs(value) < 1e-6:
+            return f"{value:.1e}".translate(_MARKS[self.language])
+        places = max(0, digits - 1 - floor(log10(abs(value))))
+        while places and round(value, places - 1) == round(value, places):
+            places -= 1
+        return self.number(value, places)
+
+    def rough(self, value: float, digits: int = 3) -> str:
+        """For headlines and axes: 12.3 million."""
+        for size, name in _MAGNITUDES:
+            if size <= abs(value) < float("inf"):
+                return self(f"magnitude.{name}", number=self.real(value / size, digits))
+        return self.real(value, digits)
+
+    def percent(self, share: float, places: int = 0) -> str:
+        return self("percent", number=self.number(Decimal(str(share)) * 100, places))
+
+    def chance(self, share: float) -> str:
+        """Simulations cannot show that something is certain, or impossible."""
+        if share > 0.99:
+            return f">{NO_BREAK}{self.percent(0.99)}"
+        return f"<{NO_BREAK}{self.percent(0.01)}" if share < 0.01 else self.percent(share)
+
+    def money(self, cents: int) -> str:
+        return self.number(from_cents(cents), 2)
+
+    def amount(self, cents: int) -> str:
+        return f"{self.money(cents)}{NO_BREAK}{self.currency}"
+
+    def rough_amount(self, cents: int) -> str:
+        return f"{self.rough(cents / 100)}{NO_BREAK}{self.currency}"
+
+    def moment(self, when: datetime) -> str:
+        return when.strftime(self("moment")).strip()
+
+    def span(self, first: int, last: int) -> str:
+        return str(first) if first == last else f"{first}–{last}"
+
+    def cell(self, value: Any, kind: Kind) -> str:
+        if value is None:
+            return "" if kind == "text" else BLANK
+        if isinstance(value, str) or kind == "text":
+            return str(value)
+        match kind:
+            case "year":
+                return str(int(value))
+            case "money":
+                return self.money(value)
+            case "share":
+                return self.percent(value, 1)
+            case "real":
+                return self.real(value)
+            case _:
+                return self.number(value, 1 if kind == "count" else 0)
