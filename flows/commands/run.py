@@ -29,9 +29,10 @@ def run(
     ] = None,
 ) -> None:
     """Ingest the reports and make the plan, as one Prefect flow."""
-    from flows.orchestration.launch import run_project
+    from flows.orchestration.launch import run_annual
+    from flows.pipeline import Request
 
-    outcome = run_project(project, year, out, accept, runner is Where.DASK, scheduler)
+    outcome = run_annual(Request(project, year, out, accept), runner is Where.DASK, scheduler)
     # Imported only now, or the server would have had to wait for it.
     from flows.summary import print_outcome
 

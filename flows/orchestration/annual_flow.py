@@ -48,10 +48,10 @@ class AnnualRun:
     ending: Outcome | Exception | None = None
 
     def conduct(self, project: str, year: int | None, out: str | None) -> State[None]:
-        request = Request(Path(project), year, Path(out) if out else None, self.accept)
         with ProgressRunner() as progress:
             runner = FlowRunner(progress, self.spread)
             try:
+                request = Request(Path(project), year, Path(out) if out else None, self.accept)
                 self.ending = self._when_warehouse_is_free(request, runner)
             except Exception as error:
                 self.ending = error
@@ -75,18 +75,17 @@ class AnnualRun:
         return pipeline.annual(request, runner)
 
 
-def run_flow(
-    project: Path, year: int | None, out: Path | None, accept: str | None, spread: Spread | None
-) -> Outcome:
+def run_flow(request: Request, spread: Spread | None) -> Outcome:
     """One flow run in this process, on the server that Prefect's settings name."""
-    run = AnnualRun(WAITS_AT_A_TERMINAL, accept, spread)
+    run = AnnualRun(WAITS_AT_A_TERMINAL, request.accept, spread)
 
     @_as_flow
     def annual(project: str, year: int | None, out: str | None) -> State[None]:
         return run.conduct(project, year, out)
 
+    out = str(request.out) if request.out else None
     try:
-        annual(str(project.absolute()), year, out and str(out.absolute()), return_state=True)
+        annual(str(request.project), request.year, out, return_state=True)
     except httpx.HTTPError as error:
         # What the pipeline did still stands, and is in the audit trail.
         problem = f"The Prefect server stopped answering ({type(error).__name__})"

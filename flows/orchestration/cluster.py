@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,12 +11,12 @@ from typing import Any
 import cloudpickle
 import dask.config
 from dask.system import CPU_COUNT
-from distributed import Client, Future, KilledWorker, wait
+from distributed import Client, Future, KilledWorker
 from distributed.client import FutureCancelledError
 from prefect_dask import DaskTaskRunner
 
 from flows.orchestration.step_tasks import Spread
-from flows.orchestration.worker import do_batch, versions
+from flows.orchestration.worker import code_versions, do_batch
 from krplan.batches import Batch, Result
 from krplan.errors import KrplanError, UsageError
 
@@ -88,7 +88,7 @@ def spread(
     advance: Callable[[], None],
 ) -> list[Result]:
     """Results in the order of the batches. Dask gives a lost worker's batches to the others."""
-    task = partial(do_batch, versions(), cloudpickle.dumps(work))
+    task = partial(do_batch, code_versions(), cloudpickle.dumps(work))
     futures: list[Future[Any]] = []
     results: dict[Future[Any], Result] = {}
     try:
@@ -118,8 +118,7 @@ def _as_finished(client: Client, futures: Sequence[Future[Any]]) -> Iterator[Fut
     pending = set(futures)
     deadline = time.monotonic() + NO_WORKERS_SECONDS
     while pending:
-        with suppress(TimeoutError):
-            wait(pending, timeout=1, return_when="FIRST_COMPLETED")
+        time.sleep(0.05)
         finished = {future for future in pending if future.done()}
         pending -= finished
         yield from finished

@@ -1,6 +1,6 @@
 """One annual run, or a schedule of them, from starting the server to stopping it.
 
-Prefect and the pipeline take seconds to import, so that is done while the server starts.
+Prefect and the later steps take seconds to import, so that is done while the server starts.
 """
 
 import signal
@@ -8,34 +8,20 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from flows.orchestration.connection import prefect_server, read_settings
 from flows.orchestration.own_server import project_server, temporary_server
 from flows.orchestration.timetable import Timetable
+from flows.pipeline import Outcome, Request
 from krplan.errors import UsageError
 from tasks.project import Project
 
-if TYPE_CHECKING:
-    from flows.pipeline import Outcome, Request
 
-
-def run_annual(request: "Request", dask: bool = False, scheduler: str | None = None) -> "Outcome":
+def run_annual(request: Request, dask: bool = False, scheduler: str | None = None) -> Outcome:
     """Run the pipeline as a Prefect flow. Raises what the pipeline raises."""
-    return run_project(**vars(request), dask=dask, scheduler=scheduler)
-
-
-def run_project(
-    project: Path,
-    year: int | None = None,
-    out: Path | None = None,
-    accept: str | None = None,
-    dask: bool = False,
-    scheduler: str | None = None,
-) -> "Outcome":
-    """`run_annual` for a caller that has not imported the pipeline yet."""
     if scheduler is not None and not dask:
         raise UsageError("--scheduler names a Dask scheduler, so it needs --runner dask.")
     if dask and find_spec("prefect_dask") is None:
@@ -43,7 +29,7 @@ def run_project(
             "--runner dask needs krplan's dask extra. "
             "In krplan's source folder, run: pip install '.[dask]'"
         )
-    Project(project).settings()
+    Project(request.project).settings()
     with ExitStack() as stack:
         stack.enter_context(_exit_on_sigterm())
         own = stack.enter_context(prefect_server(temporary_server))
@@ -55,8 +41,10 @@ def run_project(
 
             spread = stack.enter_context(dask_cluster(scheduler))
         if own:
+            for module in ("tasks.planning", "tasks.publish"):
+                import_module(module)
             own.wait_until_ready()
-        return run_flow(project, year, out, accept, spread)
+        return run_flow(request, spread)
 
 
 def serve_project(project: Path, cron: str | None, timezone: str | None, port: int) -> None:

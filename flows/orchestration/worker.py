@@ -2,20 +2,15 @@
 
 import pickle
 import traceback
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 from krplan.errors import UsageError
-from krplan.version import __version__
-
-_LIBRARIES = ("numpy", "scipy", "pandas", "pandera", "python-calamine", "charset-normalizer")
+from tasks.versions import versions
 
 
-@cache
-def versions() -> dict[str, str]:
-    """Of the code that can change a result. The audit trail records the caller's."""
-    return {"krplan": __version__} | {name: version(name) for name in _LIBRARIES}
+def code_versions() -> dict[str, str]:
+    """What the audit trail records of the code, and so what every worker must share."""
+    return {name: value for name, value in versions().items() if name not in ("platform", "python")}
 
 
 def do_batch(expected: dict[str, str], work: bytes, batch: bytes) -> tuple[Any, Exception | None]:
@@ -32,7 +27,7 @@ def do_batch(expected: dict[str, str], work: bytes, batch: bytes) -> tuple[Any, 
 
 
 def _require_versions(expected: dict[str, str]) -> None:
-    here = versions()
+    here = code_versions()
     differences = [
         f"{name} {here.get(name)} instead of {wanted}"
         for name, wanted in expected.items()

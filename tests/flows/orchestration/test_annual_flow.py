@@ -1,0 +1,160 @@
+"""Flow runs in this process, on one real server that stands for the user's own."""
+
+import os
+from functools import partial
+
+import psutil
+import pytest
+
+from flows import pipeline
+from flows.orchestration import annual_flow, cluster
+from flows.orchestration.launch import run_annual
+from flows.orchestration.own_server import temporary_server
+from flows.pipeline import Request
+from krplan.errors import DataError, UsageError
+from schemas.findings import FindingsError
+from tests.flows.orchestration.support import (
+    SECRET,
+    STEPS,
+    Api,
+    die_once,
+    plant_fault,
+    stored_bytes,
+    tables,
+    write_project,
+)
+from warehouse.errors import WarehouseBusyError
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with temporary_server() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_API_URL", server.api_url)
+        patch.setenv("PREFECT_API_AUTH_STRING", server.auth_string)
+        # Any result that was persisted would land among the server's files, and be searched.
+        patch.setenv("PREFECT_HOME", str(server.home))
+        patch.setenv("PREFECT_RESULTS_PERSIST_BY_DEFAULT", "true")
+        server.wait_until_ready()
+        yield server
+
+
+@pytest.fixture(scope="module")
+def api(server):
+    return Api(server.address, server.auth_string)
+
+
+@pytest.fixture
+def project(tmp_path, server):
+    return write_project(tmp_path / "project")
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory, api):
+    project = write_project(tmp_path_factory.mktemp("plain"))
+    return project, run_annual(Request(project)), api.runs("COMPLETED")[0]
+
+
+def test_a_run_has_a_task_for_each_step_and_a_summary(server, api, plain):
+    project, outcome, run = plain
+    assert api.tasks(run) == dict.fromkeys(STEPS, "COMPLETED")
+    assert outcome.run_id in api.artifacts(run)["krplan-summary"]
+    assert run["parameters"] == {"project": str(project), "year": None, "out": None}
+    assert not list(server.home.glob("storage/*"))
+
+
+def test_a_blocked_gate_is_a_failed_run_with_its_findings(server, api, project):
+    plant_fault(project)
+    with pytest.raises(FindingsError) as blocked:
+        run_annual(Request(project))
+    assert any(finding.value == SECRET for finding in blocked.value.findings)
+    run = api.runs("FAILED")[0]
+    assert api.tasks(run) == {"ingest": "COMPLETED", "gate": "FAILED"}
+    first = api.artifacts(run)["krplan-findings"][0]
+    assert (first["severity"], first["row"], first["column"]) == ("error", 3, "equipment_type")
+    assert SECRET.encode() not in stored_bytes(server.home)
+
+
+def test_a_waiver_reaches_the_plan_but_not_the_server(server, project):
+    plant_fault(project)
+    outcome = run_annual(Request(project, accept="the yard is closing"))
+    assert {waiver.reason for waiver in outcome.plan.waivers} == {"the yard is closing"}
+    assert SECRET.encode() not in stored_bytes(server.home)
+
+
+@pytest.mark.parametrize("kind", [DataError, KeyError])
+def test_other_errors_come_back_whole_unretried_and_unstored(
+    server, api, project, monkeypatch, kind
+):
+    tries = []
+
+    def fail():
+        tries.append(kind(SECRET))
+        raise tries[-1]
+
+    monkeypatch.setattr(pipeline, "annual", lambda request, runner: runner.step("fit", fail))
+    with pytest.raises(kind) as raised:
+        run_annual(Request(project))
+    assert tries == [raised.value]
+    assert kind.__name__ in api.runs("FAILED")[0]["state"]["message"]
+    assert SECRET.encode() not in stored_bytes(server.home)
+
+
+def test_a_busy_warehouse_is_tried_again_but_not_for_ever(project, plain, monkeypatch):
+    answers = [WarehouseBusyError("busy")] * 5 + [plain[1]]
+
+    def annual(request, runner):
+        if isinstance(answer := answers.pop(0), Exception):
+            raise answer
+        return answer
+
+    monkeypatch.setattr(pipeline, "annual", annual)
+    monkeypatch.setattr(annual_flow, "WAITS_AT_A_TERMINAL", (0, 0))
+    with pytest.raises(WarehouseBusyError):
+        run_annual(Request(project))
+    assert run_annual(Request(project)) is plain[1]
+
+
+def test_wrong_credentials_are_named(project, monkeypatch):
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", "krplan:stale")
+    with pytest.raises(UsageError, match="refuses the credentials"):
+        run_annual(Request(project))
+
+
+def test_an_address_without_api_is_named(server, project, monkeypatch):
+    monkeypatch.setenv("PREFECT_API_URL", server.address)
+    with pytest.raises(UsageError, match="usually ends in /api"):
+        run_annual(Request(project))
+
+
+def test_the_temporary_server_is_closed_to_others(server):
+    assert Api(server.address, None).ask("flow_runs").status_code == 401
+    assert Api(server.address, "krplan:stale").ask("flow_runs").status_code == 401
+    process = psutil.Process(server.process.pid)
+    assert {each.laddr.ip for each in process.net_connections()} == {"127.0.0.1"}
+    assert server.auth_string not in " ".join(process.cmdline())
+    assert server.home.stat().st_mode & 0o077 == 0
+
+
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(api, project, plain, monkeypatch):
+    marker = project.parent / "killed"
+    spread = cluster.spread
+    listening = set()
+
+    def spread_and_kill(client, work, batches, advance):
+        for process in [psutil.Process(), *(map(psutil.Process, client.run(os.getpid).values()))]:
+            listening.update(c.laddr.ip for c in process.net_connections() if c.status == "LISTEN")
+        assert client.scheduler.address.startswith("tls://")
+        return spread(client, partial(die_once, marker, work), batches, advance)
+
+    monkeypatch.setattr(cluster, "MAX_LOCAL_WORKERS", 2)
+    monkeypatch.setattr(cluster, "spread", spread_and_kill)
+    outcome = run_annual(Request(project), dask=True)
+    assert marker.exists()
+    assert "volumes.csv" in tables(outcome.folder)
+    assert tables(outcome.folder) == tables(plain[1].folder)
+    assert listening == {"127.0.0.1"}
+    tasks = api.tasks(api.runs("COMPLETED")[0])
+    assert set(tasks) > STEPS
+    assert set(tasks.values()) == {"COMPLETED"}

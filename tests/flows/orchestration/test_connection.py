@@ -1,0 +1,58 @@
+import os
+
+import pytest
+
+from flows.orchestration.connection import configured_url, prefect_server
+from krplan.errors import UsageError
+from tests.flows.orchestration.support import unused_port
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+URL = "http://127.0.0.1:1/api"
+SOURCES = {
+    ".env": f"PREFECT_API_URL={URL}",
+    "prefect.toml": f'api.url = "{URL}"',
+    "pyproject.toml": f'[tool.prefect.api]\nurl = "{URL}"',
+    "home/profiles.toml": f'active = "office"\n[profiles.office]\nPREFECT_API_URL = "{URL}"',
+}
+
+
+@pytest.fixture(autouse=True)
+def new_user(tmp_path, monkeypatch):
+    for name in ("PREFECT_API_URL", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
+        monkeypatch.delenv(name, raising=False)
+    (tmp_path / "home").mkdir()
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("file", SOURCES)
+def test_a_server_is_found_wherever_prefect_looks(tmp_path, monkeypatch, file):
+    assert configured_url() is None
+    (tmp_path / file).write_text(SOURCES[file])
+    assert configured_url() == URL
+    monkeypatch.setenv("PREFECT_API_URL", "")
+    assert configured_url() is None
+
+
+def test_an_empty_address_in_a_file_is_none(tmp_path):
+    (tmp_path / ".env").write_text("PREFECT_API_URL=\n")
+    assert configured_url() is None
+
+
+def test_unreadable_prefect_settings_are_a_wrong_call(tmp_path):
+    (tmp_path / "prefect.toml").write_text("[api")
+    with pytest.raises(UsageError, match="Prefect cannot read its settings"):
+        configured_url()
+
+
+@pytest.mark.parametrize("form", ["http://me:hunter2@127.0.0.1:{}/api", "127.0.0.1:{}"])
+def test_an_unreachable_server_is_named_without_its_password(monkeypatch, form):
+    with unused_port() as holder:
+        port = holder.getsockname()[1]
+        monkeypatch.setenv("PREFECT_API_URL", form.format(port))
+        before = dict(os.environ)
+        with pytest.raises(UsageError, match=f"127.0.0.1:{port}.* cannot be reached") as refusal:
+            prefect_server(pytest.fail).__enter__()
+    assert "hunter2" not in str(refusal.value)
+    assert dict(os.environ) == before
