@@ -1,0 +1,149 @@
+"""`fit_weibull` beside SurPyval, relife and lifelines, on the same censored and truncated lives.
+
+Needs the `bench` extra. Each tool is called once a table, with its default settings.
+"""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+from importlib.util import find_spec
+
+import numpy as np
+
+from krplan import fit_weibull
+from krplan.arrays import Bools, Floats
+
+FORMS = ("whole years", "whole-year intervals", "continuous ages")
+# Estimates count as the same within this relative gap; the peers stop at about a tenth of it.
+SAME = 1e-3
+# A tool's time is the best of the rounds that fit into this many seconds.
+SECONDS_A_TOOL = 2.0
+
+Estimate = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Table:
+    """With intervals, `upper` is infinite for a running life. Without, it is None."""
+
+    time: Floats
+    event: Bools
+    entry: Floats
+    upper: Floats | None = None
+
+
+def simulate(form: str, lives: int, random: np.random.Generator) -> Table:
+    """Items of up to 15 years at first sight, watched for 1 to 12 years."""
+    scale, shape = random.uniform(9, 16), random.uniform(2, 5)
+    entry = np.maximum(random.integers(-5, 16, lives) - 0.5, 0)
+    last_seen = np.floor(entry) + random.integers(1, 13, lives) + 0.5
+    life = scale * ((entry / scale) ** shape + random.exponential(size=lives)) ** (1 / shape)
+    event = life <= last_seen
+    if form == "continuous ages":
+        return Table(np.minimum(life, last_seen), event, entry)
+    years = np.floor(life + 0.5)
+    if form == "whole years":
+        return Table(np.where(event, np.maximum(years, 1), last_seen), event, entry)
+    reached = np.where(event, np.maximum(years - 0.5, 0), last_seen)
+    return Table(reached, event, entry, np.where(event, years + 0.5, np.inf))
+
+
+def by_krplan(table: Table) -> Estimate:
+    fit = fit_weibull(table.time, table.event, table.entry, table.upper)
+    return fit.scale, fit.shape
+
+
+def by_surpyval(table: Table) -> Estimate:
+    from surpyval import Weibull
+
+    if table.upper is None:
+        fit = Weibull.fit(table.time, c=(~table.event).astype(int), tl=table.entry)
+    else:
+        ends = np.where(table.event, table.upper, table.time)
+        ages = np.column_stack((table.time, ends))
+        fit = Weibull.fit(ages, c=np.where(table.event, 2, 1), tl=table.entry)
+    return fit.alpha, fit.beta
+
+
+def by_relife(table: Table) -> Estimate:
+    from relife.lifetime_models import Weibull
+
+    if table.upper is None:
+        fit = Weibull().fit(table.time, event=table.event, entry=table.entry)
+    else:
+        # It refuses an interval that starts at the entry itself.
+        reached = np.maximum(table.time, table.entry + 1e-9)
+        fit = Weibull().fit(np.column_stack((reached, table.upper)), entry=table.entry)
+    return 1 / float(fit.rate), float(fit.shape)
+
+
+def by_lifelines(table: Table) -> Estimate:
+    from lifelines import WeibullFitter
+
+    if table.upper is None:
+        fit = WeibullFitter().fit(table.time, table.event, entry=table.entry)
+    else:
+        fit = WeibullFitter().fit_interval_censoring(table.time, table.upper, entry=table.entry)
+    return fit.lambda_, fit.rho_
+
+
+PEERS = {"surpyval": by_surpyval, "relife": by_relife, "lifelines": by_lifelines}
+
+
+def measure(fit: Callable[[Table], Estimate], tables: list[Table]) -> tuple[float, Floats]:
+    """CPU seconds for all the tables, and the estimates: NaN where the tool raised an error."""
+
+    def attempt(table: Table) -> Estimate:
+        try:
+            return fit(table)
+        except Exception:  # Each peer has its own errors, and a failure is a result here.
+            return math.nan, math.nan
+
+    # Imports and first-call costs are not the fit's.
+    attempt(simulate(FORMS[0], 200, np.random.default_rng(0)))
+    rounds: list[float] = []
+    while sum(rounds) < SECONDS_A_TOOL and len(rounds) < 10:
+        began = time.process_time()
+        estimates = [attempt(table) for table in tables]
+        rounds.append(time.process_time() - began)
+    return min(rounds), np.array(estimates)
+
+
+def row(types: int, lives: int, form: str, peers: list[str]) -> list[str]:
+    random = np.random.default_rng(7)
+    tables = [simulate(form, lives, random) for _ in range(types)]
+    own_seconds, own = measure(by_krplan, tables)
+    cells, agreeing = [], {}
+    for peer in peers:
+        seconds, estimates = measure(PEERS[peer], tables)
+        gaps = np.abs(estimates / own - 1).max(axis=1)
+        differing = int(np.sum(~(gaps <= SAME)))
+        cells.append(f"{seconds:.3f} s" + (f" ({differing} differ)" if differing else ""))
+        if differing <= types / 2:
+            agreeing[seconds] = float(np.nanmedian(gaps))
+    verdict = ["no peer agrees", ""]
+    if agreeing:
+        fastest = min(agreeing)
+        verdict = [f"{fastest / own_seconds:.1f}×", f"{agreeing[fastest]:.0e}"]
+    return [f"{types} × {lives:,} lives, {form}", f"{own_seconds:.4f} s", *cells, *verdict]
+
+
+def main() -> None:
+    peers = [peer for peer in PEERS if find_spec(peer)]
+    if not peers:
+        raise SystemExit("No peer is installed. Install them with: pip install '.[bench]'")
+    warnings.simplefilter("ignore")
+    names = [f"{peer} {version(peer)}" for peer in peers]
+    header = ["fits", "krplan", *names, "ahead of the fastest by", "median gap to its estimates"]
+    print("| " + " | ".join(header) + " |")
+    print("| --- " * len(header) + "|")
+    for types, lives in ((1, 200_000), (300, 200)):
+        for form in FORMS:
+            print("| " + " | ".join(row(types, lives, form, peers)) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
