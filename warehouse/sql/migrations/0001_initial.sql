@@ -76,11 +76,6 @@ CREATE TABLE waivers (
 
 -- What a plan computed -------------------------------------------------------------------------
 
-CREATE TABLE studies (
-    run_no INTEGER, position BIGINT,
-    file VARCHAR, model VARCHAR, equipment_type VARCHAR, result VARCHAR
-);
-
 CREATE TABLE equipment_types (
     run_no INTEGER, position BIGINT,
     equipment_type VARCHAR, family VARCHAR, norm_years DOUBLE, kr_cost DECIMAL(18, 2),
@@ -195,7 +190,7 @@ CREATE TABLE variants (
     run_no INTEGER, position BIGINT,
     variant VARCHAR, status VARCHAR, gap DOUBLE, need BIGINT, done BIGINT, unfunded BIGINT,
     weighted_wait DOUBLE, cost DECIMAL(18, 2), chance_suffices DOUBLE, note VARCHAR,
-    note_keys VARCHAR
+    note_keys VARCHAR, note_subjects VARCHAR
 );
 
 CREATE TABLE variant_years (
@@ -207,5 +202,10 @@ CREATE TABLE variant_years (
 CREATE TABLE sensitivity (
     run_no INTEGER, position BIGINT,
     variant VARCHAR, share DOUBLE, budget DECIMAL(18, 2), cost DECIMAL(18, 2), done BIGINT,
-    unfunded BIGINT, weighted_wait DOUBLE
+    unfunded BIGINT, weighted_wait DOUBLE, gap DOUBLE
+);
+
+CREATE TABLE studies (
+    run_no INTEGER, position BIGINT,
+    file VARCHAR, model VARCHAR, equipment_type VARCHAR, result VARCHAR
 );
