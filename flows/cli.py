@@ -1,19 +1,38 @@
 """The `krplan` command."""
 
+import io
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import Annotated
 
 import typer
 
 from flows import commands
 from krplan.errors import KrplanError
+from krplan.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    # Typer's tracebacks can print local variables, and those hold the fleet's data.
+    pretty_exceptions_enable=False,
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"krplan {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def krplan() -> None:
+def krplan(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
     """Plan the capital repairs (KR) of an equipment fleet from its units' yearly reports."""
 
 
@@ -23,10 +42,19 @@ for module in iter_modules(commands.__path__):
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows would otherwise get a code page that lacks most alphabets.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app()
-    except KrplanError as error:
-        for finding in getattr(error, "findings", ()):
-            print(finding, file=sys.stderr)
-        print(error, file=sys.stderr)
-        sys.exit(error.exit_status)
+    except Exception as error:
+        from flows.terminal import tell, tell_findings
+        from tasks.faults import in_plain_words
+
+        known = error if isinstance(error, KrplanError) else in_plain_words(error)
+        if known is None:
+            raise
+        tell_findings(getattr(known, "findings", ()))
+        tell(known)
+        sys.exit(known.exit_status)

@@ -62,6 +62,8 @@ def plan_only(request: Request, runner: Runner) -> Outcome:
 
 
 def withdraw_file(request: Request, runner: Runner, file: str, reason: str) -> Gated:
+    if not reason.strip():
+        raise UsageError("--reason must not be blank: it goes on record for the auditor.")
     with _session(request, runner, must_exist=True) as session:
         return session.admit(lambda run: withdraw(run, file, request.year, reason), strict=False)
 

@@ -14,20 +14,26 @@ def plain_disk_errors() -> Iterator[None]:
     except KrplanError:
         raise
     except Exception as error:
-        cause = _system_error(error)
-        if cause is None:
-            raise
-        if cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise KrplanError(
-                "The disk is full. Earlier runs are intact. Free some space and run the command "
-                "again."
-            ) from error
-        if cause.filename is None:
-            raise
-        raise KrplanError(
-            f"{cause.filename}: {cause.strerror}. Check the path and its permissions, close any "
-            "program that has it open, and run the command again."
-        ) from error
+        if plain := in_plain_words(error):
+            raise plain from error
+        raise
+
+
+def in_plain_words(error: BaseException) -> KrplanError | None:
+    """None unless the disk, or a file on it, is the cause."""
+    cause = _system_error(error)
+    if cause is None:
+        return None
+    if cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return KrplanError(
+            "The disk is full. Earlier runs are intact. Free some space and run the command again."
+        )
+    if cause.filename is None:
+        return None
+    return KrplanError(
+        f"{cause.filename}: {cause.strerror}. Check the path and its permissions, close any "
+        "program that has it open, and run the command again."
+    )
 
 
 def _system_error(error: BaseException | None) -> OSError | None:

@@ -1,0 +1,88 @@
+"""The commands that take reports in, take them back, and list their faults."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flows.options import AcceptOption, ProjectArgument
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from tasks.gate.step import Gated
+
+
+def ingest(project: ProjectArgument, accept: AcceptOption = None) -> None:
+    """Load new reports through the gate, without Prefect."""
+    from flows.pipeline import Request, ingest_only
+    from flows.progress import ProgressRunner
+
+    with ProgressRunner() as runner:
+        gated = ingest_only(Request(project, accept=accept), runner)
+    _report(gated, project)
+
+
+def withdraw(
+    project: ProjectArgument,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Its path, or the end of it.")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the record.")],
+    year: Annotated[
+        int | None, typer.Option(metavar="Y", help="The version that holds this report year.")
+    ] = None,
+) -> None:
+    """Take back a file that was loaded by mistake."""
+    from flows.pipeline import Request, withdraw_file
+    from flows.progress import ProgressRunner
+
+    with ProgressRunner() as runner:
+        gated = withdraw_file(Request(project, year), runner, file, reason)
+    _report(gated, project)
+
+
+def findings(project: ProjectArgument) -> None:
+    """Print the open findings as CSV."""
+    from tasks.csv_text import csv_chunks
+    from tasks.findings_table import findings_table
+    from tasks.gate.standing import open_findings
+    from tasks.project import Project
+    from warehouse.connection import open_warehouse
+
+    with open_warehouse(Project(project).warehouse) as warehouse:
+        found = open_findings(warehouse)
+    sys.stdout.writelines(csv_chunks(findings_table(found)))
+
+
+def _report(gated: "Gated", project: "Path") -> None:
+    from flows.terminal import by_rule, show, tell, tell_findings
+    from tasks.gate.errors import blocked_by
+    from tasks.plain_text import counted
+
+    record = gated.entry.record
+    counts = record["counts"]
+    held = f"The warehouse holds {counted(counts['reports'], 'accepted report')}"
+    latest = f", the latest for {record['report_year']}." if counts["reports"] else "."
+    news = {
+        "new or changed": counts["new"],
+        "read anew": counts["reread"],
+        "gone": counts["departed"],
+        "in quarantine": len(record["quarantined"]),
+    }
+    files = ", ".join(f"{counted(n, 'file')} {state}" for state, n in news.items() if n)
+    heading = f"Run {gated.entry.run_id}: {files or 'the stored files were judged again'}."
+    lines = [heading if gated.is_new else "Nothing new.", held + latest]
+    if gated.is_new and counts["waived"]:
+        lines.append(f"{counted(counts['waived'], 'error')} accepted: {record['reason']}")
+    show(["\n".join(lines)])
+
+    errors = gated.standing.errors
+    tell_findings(errors)
+    if warnings := [finding for finding in gated.standing.open if not finding.is_error]:
+        tell(f"{counted(len(warnings), 'warning')}: {by_rule(warnings)}. See `krplan findings`.")
+    if errors:
+        tell(f"Workbooks with the faulty cells marked are in {project / 'findings'}.")
+        tell(blocked_by(errors))
+        raise typer.Exit(1)
+
+
+COMMANDS = [ingest, findings, withdraw]

@@ -1,0 +1,116 @@
+"""A finished plan or back-test on one screen."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from flows.pipeline import Outcome
+from flows.terminal import by_rule, show
+from krplan.money import from_cents
+from schemas.plan import Plan
+from schemas.vocabulary import STRATEGIES
+from tasks.plain_text import Block, Figure, Grid, as_markdown, counted
+
+
+def print_outcome(outcome: Outcome) -> None:
+    show(_blocks(outcome))
+
+
+def markdown(outcome: Outcome) -> str:
+    return as_markdown(_blocks(outcome))
+
+
+def scores_grid(scores: pd.DataFrame) -> Grid:
+    return Grid(
+        ("strategy", "origins", "error", "bias", "90% intervals held"),
+        [
+            (
+                row.strategy,
+                row.origins,
+                _blank_or(row.error, ".2f"),
+                _blank_or(row.bias, "+.2f"),
+                _blank_or(row.coverage, ".0%"),
+            )
+            for row in scores.itertuples()
+        ],
+    )
+
+
+def _blocks(outcome: Outcome) -> Iterator[Block]:
+    plan = outcome.plan
+    fleet, held = plan.fleet, plan.fleet.held
+    yield (
+        f"Plan {plan.run_id}, from the {fleet.year} reports: {counted(len(held), 'item')} of "
+        f"{counted(held['equipment_type'].nunique(), 'type')} in "
+        f"{counted(held['unit_id'].nunique(), 'unit')}."
+    )
+    yield _strategies(plan)
+    yield f"Proposal, built on {fleet.settings.plan.strategy}:"
+    yield _variants(plan)
+    if remarks := list(_remarks(plan)):
+        yield "\n".join(remarks)
+    yield f"The files are in {outcome.folder}. Start with report.html."
+
+
+def _strategies(plan: Plan) -> Grid:
+    totals, period = plan.forecast.totals, plan.forecast.period_totals
+    currency = plan.fleet.settings.prices.currency
+
+    def across(label: str, table: pd.DataFrame, cell: Any) -> list[object]:
+        rows = {row.strategy: row for row in table.itertuples()}
+        return [label, *(cell(rows[name]) if name in rows else None for name in STRATEGIES)]
+
+    years = [(year, totals[totals["year"] == year]) for year in plan.fleet.period]
+    first = years[0][1]
+    rows = [
+        *(across(f"KRs in {year}", table, _count) for year, table in years),
+        across("KRs in all", period, _count),
+        across("Backlog", first, lambda row: row.backlog),
+        across("Overdue", first, lambda row: row.overdue),
+        *(across(f"Cost in {year}, {currency}", table, _cost) for year, table in years),
+        across(f"Cost in all, {currency}", period, _cost),
+    ]
+    if (scores := plan.backtest.scores)["error"].notna().any():
+        rows.append(across("Back-test error", scores, lambda row: _blank_or(row.error, ".2f")))
+    headers = (f"{name} (90% interval)" if name == "risk" else name for name in STRATEGIES)
+    return Grid(("", *headers), rows)
+
+
+def _variants(plan: Plan) -> Grid:
+    currency = plan.fleet.settings.prices.currency
+    return Grid(
+        ("variant", "in need", "funded", "unfunded", f"cost, {currency}", "status"),
+        [
+            (row.variant, row.need, row.done, row.unfunded, _cost(row), row.status)
+            for row in plan.funding.variants.itertuples()
+        ],
+    )
+
+
+def _remarks(plan: Plan) -> Iterator[str]:
+    for row in plan.funding.variants.dropna(subset="note").itertuples():
+        yield f"Variant {row.variant}: {row.note}"
+    for waiver in plan.waivers:
+        yield (
+            f"{counted(len(waiver.findings), 'error')} accepted by {waiver.accepted_by} on "
+            f"{waiver.accepted_at:%Y-%m-%d %H:%M} UTC: {waiver.reason}"
+        )
+    yield from (finding.message for finding in plan.findings if finding.rule == "strategy_lost")
+    if plan.findings:
+        warnings = counted(len(plan.findings), "warning")
+        yield f"{warnings} in findings.csv: {by_rule(plan.findings)}."
+
+
+def _count(row: Any) -> Figure:
+    if pd.isna(row.low):
+        return Figure(f"{row.count:,.0f}")
+    return Figure(f"{row.count:,.1f} ({row.low:,}–{row.high:,})")
+
+
+def _cost(row: Any) -> object:
+    return from_cents(row.cost)
+
+
+def _blank_or(value: float, form: str) -> Figure:
+    return Figure("" if pd.isna(value) else format(value, form))
