@@ -10,6 +10,10 @@ from schemas.table import Table, Whole, blank_allowed, money
 from schemas.vocabulary import STRATEGIES, WORKS
 
 ITEM_STATES = ("due", "later", "backlog", "overdue", "obsolete")
+# The back-test also scores "the same as last year".
+CONTENDERS = (*STRATEGIES, "last_year")
+# Of expected counts, and of the shares and durations beside them.
+COUNT_DECIMALS = 6
 
 
 class ByStrategy(Table):
@@ -105,6 +109,8 @@ class Items(ByStrategy):
     duration: float = blank_allowed()
     in_window: pd.BooleanDtype = blank_allowed()
     probability: float = blank_allowed()
+    # True where no report dates the last KR.
+    life_start_estimated: pd.BooleanDtype = blank_allowed()
 
 
 class Chances(Table):
@@ -174,7 +180,7 @@ class PeriodTotals(ByStrategy):
 
 
 class BacktestRows(Table):
-    strategy_name: str = pa.Field(alias="strategy", isin=(*STRATEGIES, "last_year"))
+    strategy_name: str = pa.Field(alias="strategy", isin=CONTENDERS)
     origin_year: int
     year: int
     equipment_type: str
@@ -187,7 +193,7 @@ class BacktestRows(Table):
 class Scores(Table):
     """The back-test of yearly totals. `error` is Σ|forecast − actual| / Σ actual."""
 
-    strategy_name: str = pa.Field(alias="strategy", isin=(*STRATEGIES, "last_year"))
+    strategy_name: str = pa.Field(alias="strategy", isin=CONTENDERS)
     origins: int
     error: float = blank_allowed()
     bias: float = blank_allowed()

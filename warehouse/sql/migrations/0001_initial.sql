@@ -115,7 +115,7 @@ CREATE TABLE items (
     strategy VARCHAR, unit_id VARCHAR, item_id VARCHAR, equipment_type VARCHAR, due_year INTEGER,
     work VARCHAR, state VARCHAR, status VARCHAR, platoon VARCHAR, life_start_year INTEGER,
     factor DOUBLE, group_size BIGINT, group_place BIGINT, duration DOUBLE, in_window BOOLEAN,
-    probability DOUBLE
+    probability DOUBLE, life_start_estimated BOOLEAN
 );
 
 CREATE TABLE chances (

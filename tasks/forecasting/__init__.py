@@ -1,0 +1,12 @@
+"""The three strategies side by side: their fits, forecasts, costs and back-test.
+
+fits = fit(fleet)
+tables = cost(fleet, fits, forecast(fleet, fits))
+"""
+
+from tasks.forecasting.backtesting import backtest
+from tasks.forecasting.scores import strategy_findings
+from tasks.forecasting.steps import cost, fit, forecast
+from tasks.forecasting.strategies import Expectations, Fits
+
+__all__ = ["Expectations", "Fits", "backtest", "cost", "fit", "forecast", "strategy_findings"]

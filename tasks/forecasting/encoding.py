@@ -1,0 +1,108 @@
+"""A fleet's tables as the arrays that the mathematics takes, and codes as text again."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from krplan.arrays import Bools, Floats, Ints
+from krplan.history import History, Status
+from schemas.fleet import Fleet
+from schemas.vocabulary import WORKS
+
+NO_PLATOON = -1
+
+
+@dataclass(frozen=True)
+class TypeFacts:
+    """The reference table. A type's code is its row, and a year that never comes is infinite."""
+
+    names: list[str]
+    family: Ints
+    norm_years: Floats
+    kr_duration_years: Floats
+    obsolete_from_year: Floats
+    modernisation_from_year: Floats
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def repairable(self, period: range) -> Bools:
+        """By [year, type]: whether the type is not yet obsolete."""
+        return np.array(period)[:, None] < self.obsolete_from_year
+
+    def work(self, kind: Ints, year: Floats | Ints) -> Ints:
+        """The place in `WORKS` of what is done to an item of type `kind` in `year`."""
+        return np.select(
+            [year >= self.obsolete_from_year[kind], year >= self.modernisation_from_year[kind]],
+            [WORKS.index("none"), WORKS.index("kr_modernisation")],
+            WORKS.index("kr"),
+        )
+
+
+def type_facts(fleet: Fleet) -> TypeFacts:
+    types = fleet.reference.equipment_types
+    return TypeFacts(
+        names=types["equipment_type"].tolist(),
+        family=pd.factorize(types["family"], use_na_sentinel=False)[0],
+        norm_years=_floats(types["norm_years"]),
+        kr_duration_years=_floats(types["kr_duration_years"]),
+        obsolete_from_year=_floats(types["obsolete_from_year"], blank=np.inf),
+        modernisation_from_year=_floats(types["modernisation_from_year"], blank=np.inf),
+    )
+
+
+def history_of(fleet: Fleet) -> History:
+    """An entry for each of `fleet.rows`, in their order."""
+    rows, coefficients = fleet.rows, fleet.settings.coefficients
+    factor = _coefficient(rows["usage_group"], coefficients.usage_group)
+    factor *= _coefficient(rows["climate"], coefficients.climate)
+    ids = pa.array(rows["item_id"])
+    item = np.zeros(len(rows), np.int64)
+    item[1:] = pc.not_equal(ids[1:], ids[:-1])
+    return History(
+        item=np.cumsum(item, out=item),
+        type=_places(rows["equipment_type"], fleet.reference.equipment_types["equipment_type"]),
+        year=rows["report_year"].to_numpy(),
+        commissioned_year=rows["commissioned_year"].to_numpy(),
+        status=_places(rows["status"], [status.name.lower() for status in Status]),
+        last_kr_year=_floats(rows["last_kr_year"]),
+        kr_count=_floats(rows["kr_count"]),
+        # So that 0.8 × 0.9 is the same factor as 0.72.
+        factor=factor.round(12, out=factor),
+    )
+
+
+def platoons_of(rows: pd.DataFrame) -> Ints:
+    """A number that rows of one platoon of one unit share, or `NO_PLATOON`."""
+    unit = pd.factorize(rows["unit_id"])[0]
+    platoon, names = pd.factorize(rows["platoon"])
+    return np.where(platoon < 0, NO_PLATOON, unit * len(names) + platoon)
+
+
+def spelled(words: Sequence[str] | pd.Series, places: Ints) -> pd.Series:
+    """`words[places]`, without a Python object for each row."""
+    return pd.Series(pd.array(words, dtype="str").take(places))
+
+
+def whole(values: Floats | Ints, blank: Bools | None = None) -> pd.Series:
+    """Whole numbers that are blank where `values` is NaN, or where `blank` says."""
+    missing = np.isnan(values) if blank is None else np.isnan(values) | blank
+    return pd.Series(pd.arrays.IntegerArray(np.where(missing, 0, values).astype(np.int64), missing))
+
+
+def _places(column: pd.Series, words: Sequence[str] | pd.Series) -> Ints:
+    """Each cell's place among `words`; one past the last where it is blank or not among them."""
+    places = pc.index_in(pa.array(column), pa.array(list(words), pa.large_string()))
+    return np.asarray(places.fill_null(len(words))).astype(np.int64)
+
+
+def _coefficient(column: pd.Series, coefficients: Mapping[str, float]) -> Floats:
+    return np.array([*coefficients.values(), 1.0])[_places(column, list(coefficients))]
+
+
+def _floats(column: pd.Series, blank: float = np.nan) -> Floats:
+    return column.to_numpy(dtype=np.float64, na_value=blank)

@@ -1,0 +1,131 @@
+"""The tables with a row for each item or life."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from krplan.arrays import Bools, Floats
+from krplan.lives import Outcome
+from schemas.fleet import Fleet
+from schemas.forecast import COUNT_DECIMALS, Chances, Items, Lives
+from schemas.vocabulary import STRATEGIES, WORKS, Strategy
+from tasks.forecasting.encoding import spelled, whole
+from tasks.forecasting.parameters import windows
+from tasks.forecasting.strategies import Expectations, Fits
+
+_ITEM = ["unit_id", "item_id", "equipment_type"]
+# Fine enough that a unit's chances add up to its count.
+_CHANCE_DECIMALS = 10
+
+
+class States(NamedTuple):
+    """By held item. Each item is in exactly one."""
+
+    due: Bools
+    later: Bools
+    backlog: Bools
+    overdue: Bools
+    obsolete: Bools
+
+
+def item_states(strategy: Strategy, fits: Fits, expectations: Expectations) -> States:
+    held, period, due_year = fits.lives.held, expectations.period, expectations.due_year[strategy]
+    reached = due_year <= period[-1]
+    obsolete = reached & (_work_year(due_year, period) >= fits.types.obsolete_from_year[held.type])
+    overdue = (due_year < period[0]) & ~obsolete
+    due = reached & ~obsolete & ~overdue
+    return States(due, ~reached & ~held.waiting, held.waiting, overdue, obsolete)
+
+
+def items_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.DataFrame:
+    """By strategy, type and item."""
+    held, period, groups = fits.lives.held, fleet.period, expectations.groups
+    shared = fleet.held[[*_ITEM, "status", "platoon"]].assign(
+        life_start_year=held.start_year,
+        life_start_estimated=~held.start_known,
+        factor=held.factor,
+    )
+    ungrouped = np.isnan(groups.duration)
+    within_period = _unless_obsolete(fits, period, expectations.risk.next_kr).sum(axis=1)
+    own: dict[Strategy, dict[str, object]] = {
+        "norm": {"in_window": _in_window("norm", fits, period)},
+        "condition": {
+            "in_window": _in_window("condition", fits, period),
+            "group_size": whole(groups.size, ungrouped),
+            "group_place": whole(groups.place, ungrouped),
+            "duration": groups.duration.round(COUNT_DECIMALS),
+        },
+        "risk": {
+            "probability": np.where(held.waiting, np.nan, within_period.round(COUNT_DECIMALS))
+        },
+    }
+
+    def rows(strategy: Strategy) -> pd.DataFrame:
+        due_year = expectations.due_year[strategy]
+        states = item_states(strategy, fits, expectations)
+        # An item without a due year is given the work of the years after the period.
+        work_year = np.where(np.isnan(due_year) & states.later, period.stop, due_year)
+        return shared.assign(
+            strategy=spelled([strategy], np.zeros(len(held), np.int64)),
+            due_year=whole(due_year),
+            work=spelled(WORKS, fits.types.work(held.type, _work_year(work_year, period))),
+            state=spelled(States._fields, np.argmax(states, axis=0)),
+            **own[strategy],
+        )
+
+    return Items.build(pd.concat(map(rows, STRATEGIES), ignore_index=True))
+
+
+def chances_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.DataFrame:
+    """By type, item and year, without the backlog."""
+    period, risk = fleet.period, expectations.risk
+    serving = np.flatnonzero(~fits.lives.held.waiting)
+
+    def cells(chances: Floats) -> Floats:
+        return _unless_obsolete(fits, period, chances)[serving].round(_CHANCE_DECIMALS).ravel()
+
+    items = fleet.held[_ITEM].take(np.repeat(serving, len(period)))
+    return Chances.build(
+        items.assign(
+            year=np.tile(period, len(serving)),
+            next_kr=cells(risk.next_kr),
+            expected=cells(risk.expected),
+        )
+    )
+
+
+def lives_table(fleet: Fleet, fits: Fits) -> pd.DataFrame:
+    """By type, item and time."""
+    lives = fits.lives
+    return Lives.build(
+        {
+            "equipment_type": spelled(fits.types.names, lives.type),
+            "item_id": spelled(fleet.rows["item_id"], lives.row),
+            "first": lives.first,
+            "start_year": whole(lives.start_year),
+            "end_year": whole(lives.end_year),
+            "outcome": spelled([outcome.name.lower() for outcome in Outcome], lives.outcome),
+            "entry": lives.entry,
+            "time": lives.time,
+            "upper": lives.upper,
+            "factor": lives.factor,
+        }
+    )
+
+
+def _work_year(due_year: Floats, period: range) -> Floats:
+    """The backlog and the overdue can be repaired in the period's first year at the earliest."""
+    return np.fmax(due_year, period[0])
+
+
+def _unless_obsolete(fits: Fits, period: range, chances: Floats) -> Floats:
+    return chances * fits.types.repairable(period).T[fits.lives.held.type]
+
+
+def _in_window(strategy: Strategy, fits: Fits, period: range) -> pd.Series:
+    held = fits.lives.held
+    bounds = np.array([(years.start, years.stop) for years in windows(strategy, fits, period)])
+    start, stop = bounds[held.type].T
+    inside = (start <= held.start_year) & (held.start_year < stop)
+    return pd.Series(pd.arrays.BooleanArray(inside, held.waiting.copy()))

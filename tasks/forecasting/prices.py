@@ -1,0 +1,51 @@
+"""What one KR of each type costs in each year of the period."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from krplan.arrays import Ints
+from krplan.errors import DataError
+from krplan.money import from_cents, times
+from schemas.fleet import Fleet
+from schemas.forecast import Prices
+from schemas.vocabulary import WORKS
+from tasks.forecasting.encoding import TypeFacts
+
+# Amounts are stored as 64-bit numbers of cents.
+MOST_CENTS = 2**63 - 1
+
+
+class PriceList(NamedTuple):
+    # By [year, type].
+    cents: Ints
+    table: pd.DataFrame
+
+
+def price_list(fleet: Fleet, types: TypeFacts) -> PriceList:
+    reference = fleet.reference.equipment_types
+    base = {
+        "kr": reference["kr_cost"].tolist(),
+        "kr_modernisation": reference["modernisation_cost"].fillna(reference["kr_cost"]).tolist(),
+        "none": [0] * len(types),
+    }
+    rows = []
+    for year in fleet.period:
+        index = fleet.settings.prices.index(fleet.year, year)
+        works = types.work(np.arange(len(types)), np.array(year))
+        for kind, name in enumerate(types.names):
+            work = WORKS[works[kind]]
+            price = storable(times(base[work][kind], index), f"A KR of {name} in {year}")
+            rows.append({"year": year, "equipment_type": name, "work": work, "unit_price": price})
+    table = Prices.build(rows)
+    return PriceList(table["unit_price"].to_numpy().reshape(len(fleet.period), -1), table)
+
+
+def storable(cents: int, what: str) -> int:
+    if cents > MOST_CENTS:
+        raise DataError(
+            f"{what} comes to {from_cents(cents):.3g}, which is too much to store. Check kr_cost "
+            "and prices.inflation, or give the prices in thousands."
+        )
+    return cents

@@ -1,0 +1,162 @@
+"""V(t) and its cost: by unit, by type, by year and for the period.
+
+A count is rounded to millionths and priced once, for a year, unit and type. All else is sums of
+those whole numbers, so every total can be redone exactly from the published tables.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from krplan.arrays import Floats, Ints
+from schemas.fleet import Fleet
+from schemas.forecast import COUNT_DECIMALS, PeriodTotals, Totals, Units, Volumes
+from schemas.vocabulary import STRATEGIES, Strategy
+from tasks.forecasting.encoding import spelled
+from tasks.forecasting.intervals import interval
+from tasks.forecasting.items import item_states
+from tasks.forecasting.prices import storable
+from tasks.forecasting.strategies import Expectations, Fits, sum_rows
+
+_MILLION = 10**COUNT_DECIMALS
+
+
+class VolumeTables(NamedTuple):
+    units: pd.DataFrame
+    volumes: pd.DataFrame
+    totals: pd.DataFrame
+    period_totals: pd.DataFrame
+
+
+class _Holdings(NamedTuple):
+    """The pairs of a unit and a type that it holds, sorted, and the pair of each held item."""
+
+    unit_id: pd.Series
+    type: Ints
+    of_item: Ints
+
+
+class _Amounts(NamedTuple):
+    """Arrays of one shape. `krs` and `obsolete` are in millionths, and `cost` is in cents."""
+
+    krs: Ints
+    obsolete: Ints
+    cost: Ints
+    backlog: Ints
+    overdue: Ints
+
+    def summed(self) -> "_Amounts":
+        """Over the last axis."""
+        return _Amounts(*(column.sum(axis=-1) for column in self))
+
+
+class _Simulated(NamedTuple):
+    """By simulation, and then as the amounts that they go with."""
+
+    krs: Ints
+    cost: Ints
+
+    def summed(self) -> "_Simulated":
+        return _Simulated(*(column.sum(axis=-1) for column in self))
+
+
+def volume_tables(
+    fleet: Fleet, fits: Fits, expectations: Expectations, prices: Ints, draws: Ints
+) -> VolumeTables:
+    """`prices` are by [year, type], and `draws` of V(t) by [simulation, year, type]."""
+    names, years = fits.types.names, np.array(fleet.period)
+    holdings = _holdings(fleet, fits)
+    storable(int((draws.max(axis=0) * prices.astype(object)).sum()), "The highest simulated cost")
+    unit_keys = _grid(years, unit_id=holdings.unit_id, equipment_type=spelled(names, holdings.type))
+    type_keys = _grid(years, equipment_type=pd.Series(names, dtype="str"))
+
+    units, volumes, totals, period_totals = [], [], [], []
+    for strategy in STRATEGIES:
+        amounts = _by_holding(strategy, fits, expectations, holdings, prices)
+        units.append(_rows(strategy, unit_keys, amounts, None))
+        amounts = _Amounts(*(_by_type(holdings.type, column, len(names)) for column in amounts))
+        simulated = _Simulated(draws, draws * prices) if strategy == "risk" else None
+        volumes.append(_rows(strategy, type_keys, amounts, simulated))
+        for table, keys in ((totals, {"year": years}), (period_totals, {})):
+            amounts, simulated = amounts.summed(), simulated and simulated.summed()
+            table.append(_rows(strategy, keys, amounts, simulated))
+    return VolumeTables(
+        Units.build(pd.concat(units)),
+        Volumes.build(pd.concat(volumes)),
+        Totals.build(pd.concat(totals)),
+        PeriodTotals.build(pd.concat(period_totals)),
+    )
+
+
+def _holdings(fleet: Fleet, fits: Fits) -> _Holdings:
+    unit, unit_ids = pd.factorize(fleet.held["unit_id"], sort=True)
+    pairs, of_item = np.unique(unit * len(fits.types) + fits.lives.held.type, return_inverse=True)
+    unit, kind = np.divmod(pairs, len(fits.types))
+    return _Holdings(spelled(unit_ids, unit), kind, of_item)
+
+
+def _by_holding(
+    strategy: Strategy, fits: Fits, expectations: Expectations, holdings: _Holdings, prices: Ints
+) -> _Amounts:
+    """By [year, holding]."""
+    period, size = expectations.period, len(holdings.type)
+    states = item_states(strategy, fits, expectations)
+
+    def on_first_year(chosen: Floats | Ints) -> Ints:
+        counts = np.zeros((len(period), size), np.int64)
+        counts[0] = np.bincount(holdings.of_item, chosen, size)
+        return counts
+
+    needed = sum_rows(holdings.of_item, expectations.krs(strategy), size)
+    needed_millionths = np.rint(needed * _MILLION).astype(np.int64)
+    krs = needed_millionths * fits.types.repairable(period)[:, holdings.type]
+    lapsed = on_first_year(states.obsolete & (expectations.due_year[strategy] < period[0]))
+    return _Amounts(
+        krs=krs,
+        obsolete=needed_millionths - krs + lapsed * _MILLION,
+        cost=_priced(krs, prices[:, holdings.type]),
+        backlog=on_first_year(states.backlog),
+        overdue=on_first_year(states.overdue),
+    )
+
+
+def _priced(millionths: Ints, cents: Ints) -> Ints:
+    """Rounded half up to a cent, in Python's integers: the product can outgrow 64 bits."""
+    cost = (millionths.astype(object) * cents + _MILLION // 2) // _MILLION
+    storable(int(cost.sum()), "The cost of the period")
+    return cost.astype(np.int64)
+
+
+def _by_type(kind: Ints, values: Ints, types: int) -> Ints:
+    sums = np.zeros((len(values), types), np.int64)
+    for year, row in enumerate(values):
+        np.add.at(sums[year], kind, row)
+    return sums
+
+
+def _grid(years: Ints, **columns: pd.Series) -> dict[str, object]:
+    """The rows of `columns`, once for each year."""
+    rows = pd.DataFrame(columns)
+    repeated = rows.take(np.tile(np.arange(len(rows)), len(years))).reset_index(drop=True)
+    return {"year": np.repeat(years, len(rows)), **repeated}
+
+
+def _rows(
+    strategy: Strategy, keys: Mapping[str, object], amounts: _Amounts, simulated: _Simulated | None
+) -> pd.DataFrame:
+    count = amounts.krs / _MILLION
+    columns = {
+        "count": count,
+        "backlog": amounts.backlog,
+        "overdue": amounts.overdue,
+        "obsolete": amounts.obsolete / _MILLION,
+        "cost": amounts.cost,
+    }
+    rows = pd.DataFrame({**keys, **{name: np.ravel(cells) for name, cells in columns.items()}})
+    if simulated:
+        bounds = (*interval(simulated.krs, count), *interval(simulated.cost, amounts.cost))
+        for name, cells in zip(("low", "high", "cost_low", "cost_high"), bounds, strict=True):
+            rows[name] = pd.array(np.ravel(cells), dtype="Int64")
+    return rows.assign(strategy=strategy)
