@@ -13,7 +13,7 @@ from tasks.faults import plain_disk_errors
 from tasks.gate.errors import blocked_by
 from tasks.gate.step import Gated, gate
 from tasks.ingest import Intake, ingest, take_in
-from tasks.project import Inputs, Project
+from tasks.project import INPUT_FOLDERS, Inputs, Project
 from tasks.recording import Run, recorded
 from tasks.withdraw import withdraw
 from warehouse.connection import Warehouse, open_warehouse
@@ -164,6 +164,6 @@ def _session(request: Request, runner: Runner, *, must_exist: bool = False) -> I
 def _check_out(out: Path, project: Path) -> None:
     if out.exists() and not out.is_dir():
         raise UsageError(f"--out must name a folder, and {out} is a file.")
-    for name in ("reports", "reference", "studies", "templates", "findings", ".krplan"):
+    for name in ("reports", *INPUT_FOLDERS, "findings", ".krplan"):
         if out.resolve().is_relative_to((project / name).resolve()):
             raise UsageError(f"--out must not lie in the project's {name}/ folder. Choose another.")

@@ -22,6 +22,11 @@ class Grid:
 Block = str | Grid
 
 
+def capped(grid: Grid, most: int) -> list[Block]:
+    rest = len(grid.rows) - most
+    return [grid] if rest <= 0 else [Grid(grid.headers, grid.rows[:most]), f"  And {rest:,} more."]
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

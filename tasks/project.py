@@ -16,6 +16,10 @@ from tasks.reading.formats import MAX_FILE_BYTES, is_litter
 if TYPE_CHECKING:
     from schemas.inputs import Reference
 
+WAREHOUSE_FILE = "warehouse.duckdb"
+# Beside reports/.
+INPUT_FOLDERS = ("reference", "studies", "templates")
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -69,7 +73,7 @@ class Project:
 
     @property
     def warehouse(self) -> Path:
-        return self.folder / "warehouse.duckdb"
+        return self.folder / WAREHOUSE_FILE
 
     @property
     def out(self) -> Path:
@@ -87,14 +91,16 @@ class Project:
         return Inputs(tuple(self._settings_source())).settings
 
     def inputs(self) -> Inputs:
-        folders = ("reference", "studies", "templates")
-        sources = (source for folder in folders for source in self.files(folder))
+        sources = (source for folder in INPUT_FOLDERS for source in self.files(folder))
         inputs = Inputs((*self._settings_source(), *sources))
         inputs.settings  # noqa: B018 - wrong settings stop a command before it starts a run
         return inputs
 
     def files(self, folder: str) -> Iterator[Source]:
-        """The files at any depth of one of the project's folders, in a stable order."""
+        return (_read(path, name) for name, path in self.paths(folder))
+
+    def paths(self, folder: str) -> Iterator[tuple[str, Path]]:
+        """The files at any depth of one of the project's folders, by name, in a stable order."""
         if (self.folder / folder).is_dir():
             yield from _walk(self.folder / folder, folder, frozenset())
 
@@ -103,7 +109,7 @@ class Project:
             yield _read(self.settings_file, SETTINGS_FILE)
 
 
-def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[Source]:
+def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[tuple[str, Path]]:
     real = folder.resolve()
     if real in above:  # a link that leads in a circle
         return
@@ -117,7 +123,7 @@ def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[Source]:
         if path.is_dir():
             yield from _walk(path, inner, above | {real})
         else:
-            yield _read(path, inner)
+            yield inner, path
 
 
 def _read(path: Path, name: str) -> Source:

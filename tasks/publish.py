@@ -11,8 +11,7 @@ from tasks.csv_text import write_tables
 from tasks.documents import write_documents
 from tasks.findings_table import findings_table, waivers_table
 from tasks.folders import staged
-from tasks.recording import Run
-from warehouse import intake, verdicts
+from tasks.recording import Run, report_hashes
 
 
 def publish(
@@ -37,7 +36,7 @@ def publish(
             period=list(plan.fleet.period),
             seed=plan.fleet.settings.plan.seed,
             reason=reason,
-            reports=_report_hashes(run, gate_run_no, plan.fleet.year),
+            reports=report_hashes(run.warehouse, gate_run_no, plan.fleet.year),
             waivers=[
                 vars(each)
                 | {"accepted_at": each.accepted_at.isoformat(), "findings": len(each.findings)}
@@ -48,10 +47,3 @@ def publish(
         draft.write_manifest({"hash": entry.hash} | entry.record)
         # The folder appears only once the run that it speaks of is on record.
         run.commit()
-
-
-def _report_hashes(run: Run, gate_run_no: int, year: int) -> list[list[str]]:
-    accepted = verdicts.accepted_reports(run.warehouse, gate_run_no)
-    used = {report.file_id for report in accepted if report.report_year <= year}
-    files = intake.file_states(run.warehouse, gate_run_no)
-    return sorted([file.path, file.sha256] for file in files if file.file_id in used)

@@ -2,7 +2,7 @@
 
 import getpass
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
@@ -14,7 +14,7 @@ from tasks.gate.errors import GateBlockedError
 from tasks.gate.identity import raise_finding
 from tasks.project import Inputs, Project
 from tasks.versions import versions
-from warehouse import contents, trail
+from warehouse import contents, intake, trail, verdicts
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
@@ -83,13 +83,23 @@ def recorded(project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) 
             marker.unlink(missing_ok=True)
 
 
-def last_gate(entries: list[Entry]) -> Entry | None:
+def last_gate(entries: Sequence[Entry]) -> Entry | None:
     return next((entry for entry in reversed(entries) if entry.is_gate), None)
 
 
 def inputs_of(warehouse: Warehouse, entry: Entry) -> Inputs:
     """The inputs of a past run, from the warehouse alone."""
     return Inputs(tuple(stored_sources(warehouse, entry.record["inputs"])))
+
+
+def report_hashes(
+    warehouse: Warehouse, gate_run_no: int, year: int | None
+) -> list[tuple[str, str]]:
+    """The path and hash of each file with a report, up to `year`, that the gate run accepted."""
+    accepted = verdicts.accepted_reports(warehouse, gate_run_no)
+    used = {each.file_id for each in accepted if year is None or each.report_year <= year}
+    files = intake.file_states(warehouse, gate_run_no)
+    return sorted((file.path, file.sha256) for file in files if file.file_id in used)
 
 
 def stored_sources(warehouse: Warehouse, hashes: dict[str, str]) -> list[Source]:

@@ -1,6 +1,7 @@
 """Exactly which code is running."""
 
 import platform
+from collections.abc import Mapping
 from functools import cache
 from hashlib import sha256
 from importlib.metadata import version
@@ -40,3 +41,8 @@ def versions() -> dict[str, str]:
     own = {"krplan": __version__, "code": code_digest(), "python": platform.python_version()}
     machine = {"platform": f"{platform.system()} {platform.machine()}"}
     return own | machine | {library: version(library) for library in _LIBRARIES}
+
+
+def version_changes(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    names = [name for name in {**old, **new} if old.get(name) != new.get(name)]
+    return [f"{name} {old.get(name, 'none')} → {new.get(name, 'none')}" for name in names]

@@ -23,9 +23,10 @@ def fetch(warehouse: Warehouse, hashes: Iterable[str]) -> dict[str, bytes]:
     return {row["sha256"]: row["content"] for row in found}
 
 
-def altered(warehouse: Warehouse) -> list[tuple[int, str]]:
-    """The run and stated hash of each stored file whose bytes have another hash."""
-    found = warehouse.rows(
-        "SELECT run_no, sha256 FROM contents WHERE sha256(content) IS DISTINCT FROM sha256"
-    )
-    return [(row["run_no"], row["sha256"]) for row in found]
+def altered(warehouse: Warehouse) -> list[tuple[int, str, str | None]]:
+    """The run, stated hash and, for a report, path of each file whose bytes have another hash."""
+    found = warehouse.rows("""
+        SELECT run_no, sha256, (SELECT min(path) FROM files WHERE sha256 = contents.sha256) AS path
+        FROM contents WHERE sha256(content) IS DISTINCT FROM sha256
+    """)
+    return [(row["run_no"], row["sha256"], row["path"]) for row in found]

@@ -38,6 +38,18 @@ def proposed_work(warehouse: Warehouse, run_no: int, variant: str, year: int) ->
     )
 
 
+def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[str, int]:
+    """By strategy: how many of the items in both plans have another due year."""
+    found = warehouse.rows(f"""
+        SELECT strategy, count(*) AS items
+        FROM items AS was JOIN items AS now USING (strategy, equipment_type, item_id)
+        WHERE was.run_no = {old_run_no} AND now.run_no = {new_run_no}
+            AND was.due_year IS DISTINCT FROM now.due_year
+        GROUP BY ALL ORDER BY ALL
+    """)
+    return {row["strategy"]: row["items"] for row in found}
+
+
 @dataclass(frozen=True)
 class Difference:
     """The rows at one position. None where that side has no row there."""

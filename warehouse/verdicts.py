@@ -65,18 +65,28 @@ def accepted_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.Tabl
 
 
 def sightings(
-    warehouse: Warehouse, gate_run_no: int, year: int, equipment_type: str, item_id: str
+    warehouse: Warehouse, gate_run_no: int, years: range, equipment_type: str, item_id: str | None
 ) -> list[Row]:
-    """One item's accepted rows, each with the hash of its file."""
+    """The accepted rows of a type or of one item, each with the hash of its file."""
     return warehouse.rows(
         """
         SELECT accepted.*, files.sha256
         FROM accepted_rows_at($gate) AS accepted JOIN files USING (file_id)
-        WHERE report_year <= $year AND equipment_type = $type AND item_id = $item
-        ORDER BY report_year
+        WHERE report_year >= $start AND report_year < $stop
+            AND equipment_type = $type AND item_id = coalesce($item, item_id)
+        ORDER BY item_id, report_year
         """,
         gate=gate_run_no,
-        year=year,
+        start=years.start,
+        stop=years.stop,
         type=equipment_type,
         item=item_id,
     )
+
+
+def changed_rows(
+    warehouse: Warehouse, old: tuple[int, int], new: tuple[int, int], *, most: int
+) -> list[Row]:
+    """`old` and `new` are each a gate run and the last report year to see."""
+    bounds = dict(zip(("old_gate", "old_year", "new_gate", "new_year"), (*old, *new), strict=True))
+    return warehouse.rows(statement("changed_rows"), most=most, **bounds)

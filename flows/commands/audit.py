@@ -1,0 +1,128 @@
+"""The commands that read the audit trail."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flows.options import ProjectArgument
+
+if TYPE_CHECKING:
+    from warehouse.connection import Warehouse
+    from warehouse.trail import Entry
+
+_RunOption = Annotated[
+    str | None,
+    typer.Option("--run", metavar="RUN", help="A run's id or number. Default: the last plan."),
+]
+
+
+def runs(project: ProjectArgument) -> None:
+    """List every run, failed ones too."""
+    from flows.terminal import show
+    from tasks.audit.runs import list_runs
+
+    with _trail(project) as (_, entries):
+        show(list_runs(entries))
+
+
+def explain(
+    project: ProjectArgument,
+    item: Annotated[str | None, typer.Option(metavar="ID", help="Trace this item.")] = None,
+    year: Annotated[int | None, typer.Option(metavar="T", help="Trace V(t) of this year.")] = None,
+    equipment_type: Annotated[
+        str | None, typer.Option("--type", metavar="TYPE", help="Of this equipment type.")
+    ] = None,
+    unit: Annotated[str | None, typer.Option(metavar="ID", help="In this unit.")] = None,
+    strategy: Annotated[
+        str | None, typer.Option(metavar="NAME", help="norm, condition or risk.")
+    ] = None,
+    run: _RunOption = None,
+) -> None:
+    """Trace an item or a V(t) figure to its source rows."""
+    from flows.terminal import show
+    from tasks.audit.explain import Question, answer
+    from tasks.audit.runs import find_plan
+
+    question = Question(item, year, equipment_type, unit, strategy)
+    with _trail(project) as (warehouse, entries):
+        show(answer(warehouse, find_plan(entries, run), question))
+
+
+def diff(
+    project: ProjectArgument,
+    old: Annotated[
+        str | None, typer.Argument(metavar="[OLD]", help="Default: the plan before NEW.")
+    ] = None,
+    new: Annotated[
+        str | None, typer.Argument(metavar="[NEW]", help="Default: the last plan.")
+    ] = None,
+) -> None:
+    """Say what changed between two runs, and why."""
+    from flows.terminal import show
+    from tasks.audit import diff
+
+    with _trail(project) as (warehouse, entries):
+        show(diff.diff(warehouse, *diff.pick_pair(entries, old, new)))
+
+
+def verify(
+    project: ProjectArgument,
+    run: Annotated[
+        str | None, typer.Option("--run", metavar="RUN", help="Recompute only this run.")
+    ] = None,
+    expect: Annotated[
+        str | None, typer.Option(metavar="HASH", help="A hash, kept elsewhere, that must be in it.")
+    ] = None,
+) -> None:
+    """Check the audit trail and recompute every run."""
+    from flows.progress import ProgressRunner
+    from flows.terminal import show
+    from tasks.audit.verify import verify
+    from tasks.plain_text import counted
+    from tasks.project import Project
+
+    with _trail(project) as (warehouse, entries), ProgressRunner() as runner:
+        found = verify(warehouse, Project(project).out, run, expect, runner.map)
+    lines = [
+        *(f"failed: {failure}" for failure in found.failures),
+        *(f"note: {notice}" for notice in found.notices),
+    ]
+    checked = f"{counted(len(entries), 'run')} checked, {found.recomputed:,} recomputed"
+    if found.failures:
+        show([*lines, f"NOT verified: {checked}, {counted(len(found.failures), 'failure')}."])
+        raise typer.Exit(1)
+    end = f"\nThe trail ends in {entries[-1].hash}" if entries else ""
+    show([*lines, f"Verified: {checked}.{end}"])
+
+
+def extract(
+    project: ProjectArgument,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder for the files.")],
+    run: _RunOption = None,
+) -> None:
+    """Write out the input files of a run, byte for byte."""
+    from flows.terminal import show
+    from tasks.audit.extract import extract
+    from tasks.audit.runs import find_plan, find_run, require_verdict
+    from tasks.plain_text import counted
+
+    with _trail(project) as (warehouse, entries):
+        entry = require_verdict(find_run(entries, run)) if run else find_plan(entries, None)
+        files = extract(warehouse, entry, folder)
+    show([f"Wrote the {counted(files, 'input file')} of run {entry.run_id} into {folder}."])
+
+
+@contextmanager
+def _trail(project: Path) -> Iterator[tuple["Warehouse", list["Entry"]]]:
+    from tasks.project import Project
+    from warehouse import trail
+    from warehouse.connection import open_warehouse
+
+    with open_warehouse(Project(project).warehouse) as warehouse:
+        yield warehouse, trail.entries(warehouse)
+
+
+COMMANDS = [runs, explain, diff, verify, extract]

@@ -1,0 +1,36 @@
+"""`krplan backup` and `krplan restore`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.options import ProjectArgument
+
+_FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a zip file.")]
+
+
+def backup(project: ProjectArgument, file: _FileArgument) -> None:
+    """Pack the warehouse, inputs and outputs into one file."""
+    from flows.terminal import show
+    from tasks.audit.backup import back_up
+    from tasks.plain_text import counted
+    from tasks.project import Project
+
+    entries = back_up(Project(project), file)
+    show([f"{file} holds the project with its {counted(len(entries), 'run')}."])
+
+
+def restore(project: ProjectArgument, file: _FileArgument) -> None:
+    """Bring a project back from a backup."""
+    from flows.terminal import show, tell
+    from tasks.audit.backup import restore
+    from tasks.plain_text import counted
+
+    entries, kept = restore(file, project)
+    for path in kept:
+        tell(f"{path} differs from the backup's, and was left as it is.")
+    show([f"Restored {counted(len(entries), 'run')} into {project}."])
+
+
+COMMANDS = [backup, restore]

@@ -1,0 +1,1 @@
+"""Reading the audit trail: list, explain, compare, verify, extract, back up and restore."""

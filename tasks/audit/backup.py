@@ -1,0 +1,108 @@
+"""A project in one zip file, and back."""
+
+import shutil
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from krplan.errors import DataError, UsageError
+from schemas.settings import SETTINGS_FILE
+from tasks.audit.seals import altered_files, broken_links, broken_seals
+from tasks.project import INPUT_FOLDERS, WAREHOUSE_FILE, Project
+from warehouse import trail
+from warehouse.connection import open_warehouse
+from warehouse.copying import copy_to
+from warehouse.trail import Entry
+
+_FOLDERS = ("reports", *INPUT_FOLDERS, "out")
+
+
+def back_up(project: Project, target: Path) -> list[Entry]:
+    """The warehouse stays open meanwhile, so that no run can start halfway through."""
+    if target.exists():
+        raise UsageError(f"{target} exists, and a backup overwrites nothing. Name a new file.")
+    if any(target.resolve().is_relative_to((project.folder / name).resolve()) for name in _FOLDERS):
+        raise UsageError(f"{target} lies among the files to back up. Choose another folder.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with (
+        open_warehouse(project.warehouse) as warehouse,
+        TemporaryDirectory(prefix=".krplan-", dir=target.parent) as aside,
+    ):
+        copy, draft = Path(aside, WAREHOUSE_FILE), Path(aside, "backup.zip")
+        copy_to(warehouse, copy)
+        entries = _checked(copy, project.warehouse)
+        with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+            archive.write(copy, WAREHOUSE_FILE)
+            for file in _project_files(project):
+                archive.write(file, _zip_name(file.relative_to(project.folder)))
+        draft.rename(target)
+    return entries
+
+
+def restore(backup: Path, folder: Path) -> tuple[list[Entry], list[Path]]:
+    """Gives the runs, and the files that were already there with other contents, and stay."""
+    for name in (WAREHOUSE_FILE, f"{WAREHOUSE_FILE}.wal"):
+        if (folder / name).exists():
+            raise UsageError(
+                f"{folder / name} exists, and a restore overwrites nothing. "
+                "Move it out of the project, or restore into a new folder."
+            )
+    if not backup.is_file():
+        raise UsageError(f"There is no file {backup}. The order is: krplan restore PROJECT FILE.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".krplan-", dir=folder) as aside:
+        unpacked = Path(aside)
+        _unpack(backup, unpacked)
+        entries = _checked(unpacked / WAREHOUSE_FILE, backup)
+        files = sorted(path for path in unpacked.rglob("*") if path.is_file())
+        kept = []
+        # The warehouse comes last, so that a restore that was cut short can be run again.
+        for file in sorted(files, key=lambda file: file == unpacked / WAREHOUSE_FILE):
+            target = folder / file.relative_to(unpacked)
+            if not target.exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.move(file, target)
+            elif target.read_bytes() != file.read_bytes():
+                kept.append(target)
+    (folder / "reports").mkdir(exist_ok=True)
+    return entries, kept
+
+
+def _project_files(project: Project) -> Iterator[Path]:
+    if project.settings_file.exists():
+        yield project.folder / SETTINGS_FILE
+    for name in _FOLDERS:
+        yield from (path for _, path in project.paths(name))
+
+
+def _zip_name(path: Path) -> str:
+    return path.as_posix().encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
+def _unpack(backup: Path, folder: Path) -> None:
+    try:
+        with ZipFile(backup) as archive:
+            archive.getinfo(WAREHOUSE_FILE)
+            archive.extractall(folder)
+    except (BadZipFile, KeyError, EOFError, zlib.error):
+        raise DataError(
+            f"{backup} is damaged, or was not made by `krplan backup`. Try another copy."
+        ) from None
+
+
+def _checked(file: Path, origin: Path) -> list[Entry]:
+    with open_warehouse(file) as warehouse:
+        entries = trail.entries(warehouse)
+        found = [
+            *broken_links(entries),
+            *broken_seals(warehouse, entries),
+            *altered_files(warehouse),
+        ]
+    if found:
+        raise DataError(
+            f"{origin} fails its check, so nothing was written. {found[0]} "
+            "Keep the file as it is, and use an earlier backup."
+        )
+    return entries

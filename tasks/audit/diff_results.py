@@ -1,0 +1,82 @@
+"""The figures that differ between two plans."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from schemas.results import RESULT_TABLES
+from tasks.plain_text import Block, Figure, Grid, capped, counted, figure
+from warehouse import results
+from warehouse.connection import Row, Warehouse
+from warehouse.trail import Entry
+
+_MOST = 15
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """Rows are listed in the table's order, or by the size of the move in `ranked_by`."""
+
+    title: str
+    table: str
+    keys: Sequence[str]
+    values: Sequence[str]
+    ranked_by: str | None = None
+
+
+_COMPARISONS = (
+    _Comparison("Totals", "totals", ("strategy", "year"), ("count", "backlog", "overdue", "cost")),
+    _Comparison(
+        "V(t) by type",
+        "volumes",
+        ("strategy", "year", "equipment_type"),
+        ("count", "cost"),
+        "count",
+    ),
+    _Comparison(
+        "Fits", "parameters", ("strategy", "equipment_type"), ("scale", "shape", "events"), "scale"
+    ),
+    _Comparison("Variants", "variants", ("variant",), ("need", "done", "unfunded", "cost")),
+)
+
+
+def result_changes(warehouse: Warehouse, old: Entry, new: Entry) -> Iterator[Block]:
+    seals = [entry.record["tables"] for entry in (old, new)]
+    differing = [name for name in RESULT_TABLES if seals[0].get(name) != seals[1].get(name)]
+    if not differing:
+        yield "The results are the same."
+        return
+    for comparison in _COMPARISONS:
+        yield from _compare(warehouse, old, new, comparison)
+    if moved := results.moved_items(warehouse, old.run_no, new.run_no):
+        tally = (f"{counted(items, 'item')} under {strategy}" for strategy, items in moved.items())
+        yield f"The due year moved for {', '.join(tally)}."
+    yield f"Tables that differ: {', '.join(differing)}."
+
+
+def _compare(warehouse: Warehouse, old: Entry, new: Entry, what: _Comparison) -> Iterator[Block]:
+    before, after = (
+        {
+            tuple(row[key] for key in what.keys): {name: row[name] for name in what.values}
+            for row in results.stored(warehouse, what.table, entry.run_no)
+        }
+        for entry in (old, new)
+    )
+    pairs = {key: (before.get(key, {}), after.get(key, {})) for key in sorted({*before, *after})}
+    changed = [(key, was, now) for key, (was, now) in pairs.items() if was != now]
+    if name := what.ranked_by:
+        both = [each for each in changed if None not in (each[1].get(name), each[2].get(name))]
+        changed = sorted(both, key=lambda each: -abs(each[2][name] - each[1][name]))
+    if changed:
+        yield f"{what.title}, the largest moves first:" if name else f"{what.title}:"
+        rows = [(*key, *(_move(was, now, v) for v in what.values)) for key, was, now in changed]
+        grid = Grid((*what.keys, *what.values), rows)
+        yield from capped(grid, _MOST) if name else [grid]
+
+
+def _move(was: Row, now: Row, column: str) -> Figure:
+    old, new = (_rounded(row.get(column)) for row in (was, now))
+    return Figure(new if old == new else f"{old} → {new}")
+
+
+def _rounded(value: object) -> str:
+    return figure(round(value, 3) if isinstance(value, float) else value) or "none"

@@ -1,0 +1,50 @@
+"""Stored rows that differ from recomputed ones, in words."""
+
+import pyarrow as pa
+
+from warehouse import intake, results
+from warehouse.connection import Row, Warehouse
+from warehouse.results import Difference
+
+_MOST_ROWS = 3
+# The columns that tell a reader which row is meant.
+_NAMING = (
+    *("file", "sheet", "row", "rule", "strategy", "variant", "origin_year", "report_year", "year"),
+    *("unit_id", "equipment_type", "item_id"),
+)
+
+
+def mismatches(
+    warehouse: Warehouse, table: str, run_no: int, expected: pa.Table, *, exact: bool
+) -> list[str]:
+    """A line for each of the first few rows that differ."""
+    found = results.differences(warehouse, table, run_no, expected, exact=exact, most=_MOST_ROWS)
+    paths = (
+        {file.file_id: file.path for file in intake.file_states(warehouse, run_no)} if found else {}
+    )
+    return [_describe(difference, paths) for difference in found]
+
+
+def _describe(difference: Difference, paths: dict[int, str]) -> str:
+    stored, expected = difference.stored, difference.expected
+    if expected is None:
+        return f"{_name(stored or {}, paths)}: stored, but recomputing gives no such row"
+    if stored is None:
+        return f"{_name(expected, paths)}: missing"
+    changes = (
+        f"{column} is {_shown(stored[column])}, and recomputes as {_shown(value)}"
+        for column, value in expected.items()
+        if stored[column] != value
+    )
+    return f"{_name(expected, paths)}: {'; '.join(changes)}"
+
+
+def _name(row: Row, paths: dict[int, str]) -> str:
+    known = {"file": paths.get(row.get("file_id", 0))} | row
+    names = (f"{column} {known[column]}" for column in _NAMING if known.get(column) is not None)
+    return f"position {row['position']} ({', '.join(names)})"
+
+
+def _shown(value: object) -> str:
+    text = "blank" if value is None else str(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -1,0 +1,31 @@
+"""The folders of out/, held against the trail."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from tasks.folders import file_hash, read_manifest
+from warehouse.trail import Entry
+
+
+def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
+    """A manifest outlives a trail whose end was cut off or written anew."""
+    hashes = {entry.hash for entry in entries}
+    for folder in _folders(out):
+        manifest = read_manifest(folder)
+        if "hash" in manifest and manifest["hash"] not in hashes:
+            yield (
+                f"{folder} is from run {manifest.get('run_id')}, which the trail does not hold. "
+                "The trail was cut or rewritten, or the folder is from another warehouse."
+            )
+
+
+def changed_files(out: Path, entries: Sequence[Entry]) -> Iterator[Path]:
+    outputs = {entry.hash: entry.record.get("outputs", {}) for entry in entries if entry.is_intact}
+    for folder in _folders(out):
+        for name, sha256 in outputs.get(str(read_manifest(folder).get("hash")), {}).items():
+            if (folder / name).is_file() and file_hash(folder / name) != sha256:
+                yield folder / name
+
+
+def _folders(out: Path) -> list[Path]:
+    return sorted(out.iterdir()) if out.is_dir() else []

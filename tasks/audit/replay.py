@@ -1,0 +1,70 @@
+"""A past run done again, from the warehouse alone."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+import pyarrow as pa
+
+from tasks import forecasting
+from tasks.backtest_run import backtest_tables
+from tasks.gate.verdict import judge
+from tasks.parsing import parse
+from tasks.planning import compute, fleet_at
+from tasks.project import Inputs
+from tasks.recording import inputs_of, last_gate
+from warehouse import contents, intake, results, verdicts
+from warehouse.connection import Row, Warehouse
+from warehouse.trail import Entry
+
+FUNDING_TABLES = frozenset({"proposal", "variants", "variant_years", "sensitivity"})
+
+
+def can_replay(entry: Entry) -> bool:
+    """Runs that failed left a record, and nothing to recompute."""
+    return "gate_run_no" in entry.record
+
+
+def replay(warehouse: Warehouse, earlier: Sequence[Entry], entry: Entry) -> dict[str, pa.Table]:
+    """What the run should have stored, by table."""
+    record, inputs = entry.record, inputs_of(warehouse, entry)
+    if entry.is_gate:
+        tables = _gate_tables(warehouse, earlier, entry, inputs)
+        return {
+            name: rows if isinstance(rows, pa.Table) else pa.Table.from_pylist(rows)
+            for name, rows in tables
+        }
+    fleet = fleet_at(warehouse, record["gate_run_no"], inputs, record["report_year"])
+    if entry.is_plan:
+        return compute(warehouse, earlier, fleet, inputs).tables()
+    return backtest_tables(forecasting.backtest(fleet))
+
+
+def met_time_limit(warehouse: Warehouse, entry: Entry, tables: dict[str, pa.Table]) -> bool:
+    """Whether the clock stopped the solver, then or now, so that its answers may differ."""
+    if "variants" not in tables:
+        return False
+    variants = results.stored(warehouse, "variants", entry.run_no) + tables["variants"].to_pylist()
+    return any(variant["status"] == "time_limit" for variant in variants)
+
+
+def _gate_tables(
+    warehouse: Warehouse, earlier: Sequence[Entry], entry: Entry, inputs: Inputs
+) -> Iterator[tuple[str, pa.Table | list[Row]]]:
+    files = {file.file_id: file for file in intake.file_states(warehouse, entry.run_no)}
+    read = [files[row["file_id"]] for row in results.stored(warehouse, "readings", entry.run_no)]
+    if read:
+        stored = contents.fetch(warehouse, (file.sha256 for file in read))
+        year = datetime.fromisoformat(entry.record["started_at"]).year
+        yield from (
+            parse([(file, stored[file.sha256]) for file in read], inputs, year).tables().items()
+        )
+    previous = last_gate(earlier)
+    waived = verdicts.waivers(warehouse, entry.run_no)
+    verdict = judge(
+        warehouse,
+        entry.run_no,
+        previous.run_no if previous else 0,
+        inputs,
+        lambda one: one.finding_id in waived,
+    )
+    yield from verdict.tables().items()

@@ -1,0 +1,66 @@
+"""Listing runs, and finding the one that a user names."""
+
+from collections.abc import Iterator, Sequence
+
+from krplan.errors import DataError, UsageError
+from tasks.plain_text import Block, Grid, counted
+from warehouse.trail import Entry
+
+
+def list_runs(entries: Sequence[Entry]) -> Iterator[Block]:
+    if not entries:
+        yield "There are no runs yet."
+        return
+    facts = ("run_id", "kind", "status", "user", "report_year")
+    yield Grid(
+        ("run", "kind", "status", "by", "reports of", "remark"),
+        [(*map(entry.record.get, facts), _remark(entry)) for entry in entries],
+    )
+    yield f"The trail ends in {entries[-1].hash}"
+
+
+def find_run(entries: Sequence[Entry], name: str) -> Entry:
+    """`name` is a run's id or its number."""
+    for entry in entries:
+        if name == entry.run_id or name.lstrip("0") == str(entry.run_no):
+            return entry
+    raise UsageError(f"There is no run {name}. `krplan runs` lists them.")
+
+
+def find_plan(entries: Sequence[Entry], name: str | None) -> Entry:
+    """The finished plan of that name, or the last one."""
+    if name is None:
+        if plans := [entry for entry in entries if entry.is_plan]:
+            return plans[-1]
+        raise DataError("There is no plan yet. Make one with `krplan plan`.")
+    entry = find_run(entries, name)
+    if not entry.is_plan:
+        raise UsageError(
+            f"Run {entry.run_id} is not a finished plan. `krplan runs` shows which are."
+        )
+    return entry
+
+
+def require_verdict(entry: Entry) -> Entry:
+    if "gate_run_no" not in entry.record:
+        raise UsageError(
+            f"Run {entry.run_id} ended as {entry.record['status']}, before it used any reports. "
+            "Choose another from `krplan runs`."
+        )
+    return entry
+
+
+def _remark(entry: Entry) -> str:
+    record = entry.record
+    parts = []
+    if new := record.get("counts", {}).get("new"):
+        parts.append(counted(new, "new file"))
+    if held := record.get("quarantined"):
+        parts.append(f"{len(held):,} in quarantine")
+    if waivers := record.get("waivers"):
+        parts.append(f"under {counted(len(waivers), 'waiver')}")
+    if reason := record.get("reason"):
+        parts.append(f'"{reason}"')
+    if error := record.get("error"):
+        parts.append(error.split(". ")[0])
+    return ", ".join(parts)

@@ -1,0 +1,61 @@
+"""Whether the trail's records, and the rows that they seal, are as they were written."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from warehouse import contents, trail
+from warehouse.connection import Warehouse
+from warehouse.trail import Entry
+
+
+@dataclass(frozen=True)
+class Breach:
+    run_no: int | None
+    what: str
+    table: str | None = None
+
+    def __str__(self) -> str:
+        return self.what if self.run_no is None else f"Run {self.run_no}: {self.what}"
+
+
+def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
+    before = None
+    for entry in entries:
+        expected_no = before.run_no + 1 if before else 1
+        if entry.run_no > expected_no:
+            yield Breach(expected_no, "its record is missing from the trail.")
+        if not entry.is_intact:
+            yield Breach(entry.run_no, "its record was altered: it no longer has its hash.")
+        elif entry.run_no < expected_no or entry.record["run_no"] != entry.run_no:
+            yield Breach(entry.run_no, "its record is out of its place in the trail.")
+        elif entry.run_no == expected_no and entry.record["previous"] != (before and before.hash):
+            yield Breach(entry.run_no - 1, "its record is not the one that the next run followed.")
+        before = entry
+
+
+def broken_seals(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
+    """Of the runs whose records are intact."""
+    columns = trail.sealed_columns(warehouse)
+    counts = trail.row_counts(warehouse, columns)
+    for entry in entries:
+        if not entry.is_intact:
+            counts = {key: rows for key, rows in counts.items() if key[1] != entry.run_no}
+            continue
+        for table, seal in entry.record["tables"].items():
+            rows = counts.pop((table, entry.run_no), 0)
+            if lost := [name for name in seal["columns"] if name not in columns.get(table, ())]:
+                yield Breach(entry.run_no, f"table {table} has lost its column {lost[0]}.")
+            elif rows != seal["rows"]:
+                what = f"table {table} has {rows:,} rows of it, and {seal['rows']:,} were written."
+                yield Breach(entry.run_no, what, table)
+            elif trail.digest(warehouse, table, entry.run_no, seal["columns"]) != seal["sha256"]:
+                yield Breach(entry.run_no, f"its rows in table {table} were altered.", table)
+    for (table, run_no), rows in counts.items():
+        yield Breach(
+            run_no, f"table {table} has {rows:,} row(s) that no record accounts for.", table
+        )
+
+
+def altered_files(warehouse: Warehouse) -> Iterator[Breach]:
+    for run_no, sha256, name in contents.altered(warehouse):
+        yield Breach(run_no, f"the stored bytes of {name or sha256} were altered.", "contents")

@@ -1,0 +1,126 @@
+"""`verify`: the chain, the seals, and every run recomputed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pyarrow as pa
+
+from krplan.batches import Mapper, in_turn
+from tasks.audit import published
+from tasks.audit.mismatch import mismatches
+from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
+from tasks.audit.runs import find_run
+from tasks.audit.seals import Breach, altered_files, broken_links, broken_seals
+from tasks.versions import version_changes, versions
+from warehouse import trail
+from warehouse.connection import Warehouse
+from warehouse.trail import Entry
+
+
+@dataclass
+class Verification:
+    """`failures` are alterations. `notices` are differences that have an innocent cause."""
+
+    entries: Sequence[Entry]
+    recomputed: int = 0
+    failures: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def verify(
+    warehouse: Warehouse,
+    out: Path,
+    only_run: str | None = None,
+    expected_hash: str | None = None,
+    mapper: Mapper = in_turn,
+) -> Verification:
+    entries = trail.entries(warehouse)
+    intact = [entry for entry in entries if entry.is_intact]
+    chosen = [find_run(intact, only_run)] if only_run else intact
+    breaches = [
+        *broken_links(entries),
+        *broken_seals(warehouse, entries),
+        *altered_files(warehouse),
+    ]
+    auditor = _Auditor(warehouse, intact, breaches, Verification(entries))
+    mapper("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
+
+    result = auditor.result
+    result.failures[:0] = [
+        _with_lines(str(breach), auditor.evidence.get((breach.run_no, breach.table), []))
+        for breach in breaches
+    ]
+    result.failures += published.unknown_runs(out, entries)
+    for file in published.changed_files(out, entries):
+        # People polish the documents before they hand them in; the tables are the record.
+        kind = result.failures if file.suffix == ".csv" else result.notices
+        kind.append(f"{file} was changed after its run wrote it.")
+    if expected_hash and expected_hash.lower() not in {entry.hash for entry in entries}:
+        result.failures.append(f"No run has the hash {expected_hash}.")
+    return result
+
+
+@dataclass
+class _Auditor:
+    warehouse: Warehouse
+    entries: Sequence[Entry]
+    breaches: Sequence[Breach]
+    result: Verification
+    # The rows behind a broken seal, by run and table.
+    evidence: dict[tuple[int | None, str | None], list[str]] = field(default_factory=dict)
+
+    def recompute(self, entry: Entry) -> None:
+        earlier = [each for each in self.entries if each.run_no < entry.run_no]
+        try:
+            tables = replay(self.warehouse, earlier, entry)
+            differing = self._compare(entry, tables)
+        except Exception as error:
+            # Altered data can break the code in any way, and the other runs are still to check.
+            self._judge(entry, [f"it stops with {type(error).__name__}: {error}"])
+            return
+        self.result.recomputed += 1
+        if differing.keys() & FUNDING_TABLES and met_time_limit(self.warehouse, entry, tables):
+            differing = {
+                name: rows for name, rows in differing.items() if name not in FUNDING_TABLES
+            }
+            self.result.notices.append(
+                f"Run {entry.run_no}: the time limit stopped the solver, so its variants are "
+                "checked by their seals only."
+            )
+        if differing:
+            self._judge(entry, [f"table {name}, {rows[0]}" for name, rows in differing.items()])
+
+    def _compare(self, entry: Entry, tables: dict[str, pa.Table]) -> dict[str, list[str]]:
+        """The differences in the tables whose seals are whole."""
+        broken = {breach.table for breach in self.breaches if breach.run_no == entry.run_no}
+        exact = entry.record["versions"] == versions()
+        differing = {}
+        for name, table in tables.items():
+            sealed = entry.record["tables"].get(name)
+            if sealed and len(table):
+                # A column that a later version added has nothing to be compared with.
+                table = table.select([c for c in table.column_names if c in sealed["columns"]])
+            rows = mismatches(
+                self.warehouse, name, entry.run_no, table, exact=exact and name in broken
+            )
+            if name in broken:
+                self.evidence[entry.run_no, name] = rows
+            elif rows:
+                differing[name] = rows
+        return differing
+
+    def _judge(self, entry: Entry, lines: list[str]) -> None:
+        heading, result = f"Run {entry.run_no}", self.result
+        if any((breach.run_no or 0) <= entry.run_no for breach in self.breaches):
+            result.notices.append(f"{heading} does not recompute: it may rest on what was altered.")
+        elif changes := version_changes(entry.record["versions"], versions()):
+            cause = f"{heading} is unaltered, but other versions give other results"
+            result.notices.append(_with_lines(f"{cause} ({', '.join(changes)}):", lines))
+        else:
+            cause = f"{heading} is not what the same versions compute from its inputs:"
+            result.failures.append(_with_lines(cause, lines))
+
+
+def _with_lines(heading: str, lines: Sequence[str]) -> str:
+    return "\n  ".join([heading, *lines])
