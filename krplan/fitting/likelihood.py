@@ -21,6 +21,8 @@ from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.roots import falling_root
 
+# Ages closer than this, as a ratio, differ only by rounding.
+TIED = 1e-13
 # Stands for ln(upper / 0): finite, so that 0 × width is 0.
 _ENDLESS = 1e30
 # An interval's hazard is kept where exp(hazard) and 1 / hazard are finite.
@@ -77,8 +79,9 @@ class Likelihood:
         self.events = float(count @ ended)
         if self.events == 0:
             raise FitError(
-                "No life has ended, so there is no finite estimate: the longer the lives are taken "
-                "to be, the better they fit. Add the items that failed, or use a similar type's law."
+                "No life has ended, so there is no finite estimate: the longer the lives are "
+                "taken to be, the better they fit. Add the items that failed, or use the law of "
+                "a similar type."
             )
         watched = time > entry
         exits = time[watched]
@@ -92,6 +95,7 @@ class Likelihood:
 
         # Σ count·(H(time) − H(entry)) is one signed sum over exits and late entries.
         late = watched & (entry > 0)
+        self._truncated = bool(np.count_nonzero(entry))
         self.ages = np.log(np.concatenate((exits, entry[late])) / self.longest)
         self.powers = np.empty((3, self.ages.size))
         np.concatenate((count[watched], -count[late]), out=self.powers[0])
@@ -119,6 +123,26 @@ class Likelihood:
         if self.intervals:
             total += float(self.intervals.count @ np.minimum(self.intervals.end, 0))
         return -total / self.events
+
+    def blur(self) -> float:
+        """The most that intervals can take from the curvature in the shape, under late entry.
+
+        Each takes the variance of ln(age) within it, which is at most that of a uniform law.
+        """
+        if not (self.intervals and self._truncated):
+            return 0.0
+        return float(self.intervals.count @ self.intervals.width**2) / 12
+
+    def value_without_spread(self) -> float:
+        """With no shortfall, what the log-likelihood tends to as the shape grows without end.
+
+        All hazard then lies at the longest age, where a share of the items that reach it end.
+        """
+        if self.exact_events or not self.intervals:
+            return math.inf
+        ended = float(self.intervals.count @ (self.intervals.end < TIED))
+        survived = float(self.powers[0] @ (self.ages == 0))
+        return sum(part * math.log(part / (ended + survived)) for part in (ended, survived) if part)
 
     def profile(self, shape: float) -> Point:
         exposure, first, second = (self.powers @ np.exp(shape * self.ages)).tolist()

@@ -1,28 +1,56 @@
-"""The search for the Weibull likelihood's maximum, and the reasons why there may be none."""
+"""The search for the Weibull likelihood's maximum, and the reasons why there may be none.
+
+The likelihood has a single peak unless late entries and intervals meet in one table. Even then
+a second peak takes intervals that are wide beside the spread of the lives, and only for such a
+table is the whole range of shapes surveyed.
+"""
 
 import math
+from contextlib import suppress
+
+import numpy as np
 
 from krplan.fitting.errors import FitError
-from krplan.fitting.likelihood import Likelihood, Point
+from krplan.fitting.likelihood import TIED, Likelihood, Point
 from krplan.fitting.roots import falling_root
 
-LEAST_SHAPE = 0.01
-# Ages closer than this, as a ratio, differ only by rounding.
-_TIED = 1e-13
+_LEAST_SHAPE = 0.01
+_SURVEYED_SHAPES = np.geomspace(_LEAST_SHAPE, 1000, 36).tolist()
+# Log-likelihoods closer than this for each event differ only by rounding.
+_ROUNDING = 1e-9
+
+_NO_SPREAD = (
+    "No life is known to have ended before the greatest age that any item survived, as with a "
+    "single event that is also the longest time, or events that are all tied. The lives show no "
+    "spread, so the shape has no finite estimate. Add the items that ran longer or failed earlier."
+)
+_NO_SHAPE = (
+    "The risk of failure falls with age faster than any Weibull law allows, so there is no finite "
+    "estimate: the nearer the shape is to zero, the better it fits. Look for a mix of unlike "
+    "items, or for entry ages that are wrong; or add items that were watched from new."
+)
 
 
 def find_maximum(likelihood: Likelihood) -> Point:
     shortfall = likelihood.shortfall()
-    if shortfall < _TIED:
-        raise FitError("tied")
-    return _climb(likelihood, 1.5 / shortfall)
+    peak = _climb(likelihood, 1.5 / shortfall) if shortfall >= TIED else None
+    sharpness = max(-peak.curvature, 0) if peak and peak.shape >= _LEAST_SHAPE else 0
+    if likelihood.blur() > sharpness / 2:
+        peak = _highest(likelihood, peak)
+    if peak is None:
+        raise FitError(_NO_SPREAD)
+    if peak.shape < _LEAST_SHAPE:
+        raise FitError(_NO_SHAPE)
+    return peak
 
 
 def _climb(likelihood: Likelihood, start: float) -> Point:
+    """The peak uphill of `start`, or the first point below the least shape on the way there."""
+
     def score(log_shape: float) -> tuple[float, float, Point]:
         point = likelihood.profile(math.exp(log_shape))
-        if point.shape < LEAST_SHAPE and point.slope <= 0:
-            raise FitError("zero")
+        if point.shape < _LEAST_SHAPE and point.slope <= 0:
+            return 0.0, -1.0, point
         return point.slope, point.curvature * point.shape, point
 
     step, point = falling_root(score, math.log(start), 1e-6)
@@ -30,3 +58,28 @@ def _climb(likelihood: Likelihood, start: float) -> Point:
     return point._replace(
         shape=point.shape + change, level=point.level + point.level_drift * change
     )
+
+
+def _highest(likelihood: Likelihood, best: Point | None) -> Point | None:
+    """The highest of `best` and all other peaks. None stands for an endless shape."""
+    margin = _ROUNDING * likelihood.events
+    top = likelihood.value(best.level, best.shape) if best else likelihood.value_without_spread()
+    heights = [-math.inf, *(_height(likelihood, shape) for shape in _SURVEYED_SHAPES), math.inf]
+    for shape, before, here, after in zip(
+        _SURVEYED_SHAPES, heights, heights[1:], heights[2:], strict=False
+    ):
+        if before <= here and here - margin > after > -math.inf:
+            # A rise that cannot be climbed is rounding, at a shape where the hazards underflow.
+            with suppress(ArithmeticError):
+                peak = _climb(likelihood, shape)
+                height = likelihood.value(peak.level, peak.shape)
+                if height > top + margin:
+                    best, top = peak, height
+    return best
+
+
+def _height(likelihood: Likelihood, shape: float) -> float:
+    try:
+        return likelihood.value(likelihood.profile(shape).level, shape)
+    except ArithmeticError:
+        return -math.inf

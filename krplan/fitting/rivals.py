@@ -1,4 +1,8 @@
-"""Weibull against lognormal and gamma, by Akaike's criterion on the same lives."""
+"""Weibull against lognormal and gamma, by Akaike's criterion on the same lives.
+
+A rival is a law of x = ln(age / Weibull scale) with a `centre` and a `spread`. It gives ln S at
+each of `ages` and the log-density of x at each of `events`, a row for each pair of parameters.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,20 +12,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats
+from krplan.fitting.ascent import greatest_value
 from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes, read_lifetimes
-from krplan.fitting.weibull import fit_lifetimes
+from krplan.fitting.weibull import WeibullFit, fit_lifetimes
+
+Rival = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
 
 _PARAMETERS = 2
-_MOST_STEPS = 60
-_LONGEST_STEP = 4.0
-_DIFFERENCE = 1e-3
-_STENCIL = _DIFFERENCE * np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)])
+# Below this chance the gamma law's tail is about to underflow.
+_FAR_TAIL = 1e-280
 
 
 @dataclass(frozen=True)
 class Aic:
-    """4 − 2·(log-likelihood) of each law: the least is best. None where it has no finite fit."""
+    """4 − 2·(log-likelihood) of each law: the least is best. None where no fit was found."""
 
     weibull: float | None = None
     lognormal: float | None = None
@@ -41,74 +46,80 @@ def compare_aic(
         weibull = fit_lifetimes(lives)
     except FitError:
         return Aic()
-    terms = _Terms(lives, weibull.scale)
-    # The rivals start at the Weibull law's mean and spread of ln(age).
-    spread = math.pi / math.sqrt(6) / weibull.shape
-    centre = -np.euler_gamma / weibull.shape
     with np.errstate(all="ignore"):
-        rivals = [
-            _maximum(
-                lambda at, law=law: terms.value(
-                    law, centre + spread * at[:, :1], spread * np.exp(at[:, 1:])
-                )
-            )
-            for law in (_lognormal, _gamma)
-        ]
-    return Aic(
-        *(
-            None if value is None else 2 * (_PARAMETERS - value)
-            for value in (weibull.log_likelihood, *rivals)
-        )
-    )
+        likelihood = _RivalLikelihood(lives, weibull)
+        best = weibull.log_likelihood, likelihood.greatest(_lognormal), likelihood.greatest(_gamma)
+    return Aic(*(None if value is None else 2 * (_PARAMETERS - value) for value in best))
 
 
-def _lognormal(x, exact, centre, spread):
-    from scipy import special
-
-    z = (exact - centre) / spread
-    return special.log_ndtr((centre - x) / spread), -z * z / 2 - np.log(
-        spread * math.sqrt(2 * math.pi)
-    )
-
-
-def _gamma(x, exact, centre, spread):
-    from scipy import special
-
-    shape = spread**-2
-    y = shape * np.exp(x - centre)
-    z = exact - centre + np.log(shape)
-    return np.log(special.gammaincc(shape, y)), shape * z - np.exp(z) - special.gammaln(shape)
-
-
-class _Terms:
-    def __init__(self, lives, unit):
+class _RivalLikelihood:
+    def __init__(self, lives: Lifetimes, weibull: WeibullFit) -> None:
         exact = lives.upper == lives.time
         within = (lives.upper < np.inf) & ~exact
-        ages, places = np.unique(
-            np.concatenate((lives.entry, lives.time, lives.upper[within])), return_inverse=True
-        )
-        n = lives.time.size
-        with np.errstate(divide="ignore"):
-            self.x = np.log(ages / unit)
-        self.w = np.bincount(places[n : 2 * n], lives.count * ~exact, ages.size) - np.bincount(
-            places[:n], lives.count, ages.size
-        )
-        self.lo, self.hi, self.c = places[n : 2 * n][within], places[2 * n :], lives.count[within]
-        self.exact, self.ec = np.log(lives.time[exact] / unit), lives.count[exact]
-        self.const = -self.ec @ np.log(lives.time[exact])
+        # A law is costly to evaluate and ages repeat, so each distinct age is taken once.
+        bounds = np.concatenate((lives.entry, lives.time, lives.upper[within]))
+        ages, places = np.unique(bounds, return_inverse=True)
+        entries, exits, uppers = np.split(places, [exact.size, 2 * exact.size])
+        weights = np.bincount(exits, lives.count * ~exact, ages.size)
+        weights -= np.bincount(entries, lives.count, ages.size)
+        events = np.bincount(exits, lives.count * exact, ages.size)
 
-    def value(self, law, centre, spread):
-        s, f = law(self.x, self.exact, centre, spread)
+        log_ages = np.log(ages) - math.log(weibull.scale)
+        self._ages, self._weights = log_ages, weights
+        self._events, self._event_counts = log_ages[events > 0], events[events > 0]
+        self._intervals = exits[within], uppers, lives.count[within]
+        # From the density of x to that of the age.
+        self._constant = -float(self._event_counts @ np.log(ages[events > 0]))
+        # The search starts at the Weibull law's mean and standard deviation of x.
+        self._centre = -np.euler_gamma / weibull.shape
+        self._spread = math.pi / math.sqrt(6) / weibull.shape
+        self._total = weibull.events
+
+    def greatest(self, law: Rival) -> float | None:
+        per_event = greatest_value(lambda places: self._values(law, places) / self._total)
+        return None if per_event is None else per_event * self._total + self._constant
+
+    def _values(self, law: Rival, places: Floats) -> Floats:
+        centre = self._centre + self._spread * places[:, :1]
+        spread = self._spread * np.exp(places[:, 1:])
+        log_survival, log_density = law(self._ages, self._events, centre, spread)
+        starts, stops, counts = self._intervals
+        log_chances = np.log(-np.expm1(log_survival[:, stops] - log_survival[:, starts]))
         return (
-            s @ self.w
-            + f @ self.ec
-            + np.log(-np.expm1(s[:, self.hi] - s[:, self.lo])) @ self.c
-            + self.const
+            log_survival @ self._weights + log_density @ self._event_counts + log_chances @ counts
         )
 
 
-def _maximum(function: Callable[[Floats], Floats]) -> float | None:
-    from scipy.optimize import minimize
+def _lognormal(
+    ages: Floats, events: Floats, centre: Floats, spread: Floats
+) -> tuple[Floats, Floats]:
+    # scipy is slow to import, and a plain Weibull fit does without it.
+    from scipy import special
 
-    best = minimize(lambda at: -function(at[None])[0], np.zeros(2), method="Nelder-Mead")
-    return -float(best.fun) if best.success and math.isfinite(best.fun) else None
+    log_density = -(((events - centre) / spread) ** 2) / 2 - np.log(spread * math.sqrt(2 * math.pi))
+    return special.log_ndtr((centre - ages) / spread), log_density
+
+
+def _gamma(ages: Floats, events: Floats, centre: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    from scipy import special
+
+    # With this shape and rate, x has about the given centre and spread, however large the spread.
+    shape = (1 + spread) / spread**2
+    log_rate = special.digamma(shape) - centre
+
+    def log_density(x: Floats) -> Floats:
+        return shape * (x + log_rate) - np.exp(x + log_rate) - special.gammaln(shape)
+
+    scaled = np.exp(ages + log_rate)
+    # Each tail is taken from its own side, where it keeps its digits.
+    ended = special.gammainc(shape, scaled)
+    log_survival = np.log1p(-ended)
+    old = ended > 0.999
+    if old.any():
+        shapes, scaled = np.broadcast_to(shape, old.shape)[old], scaled[old]
+        tail = special.gammaincc(shapes, scaled)
+        # Far out, S is the density over the start of its continued fraction.
+        excess = scaled + 1 - shapes
+        far = log_density(ages)[old] - np.log(excess + (shapes - 1) / (excess + 2))
+        log_survival[old] = np.where(tail > _FAR_TAIL, np.log(tail), far)
+    return log_survival, log_density(events)
