@@ -1,11 +1,11 @@
 """The annual flow, as `krplan run` calls it and as the schedule does."""
 
 import sys
-import time
 import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from time import sleep
 
 import httpx
 from prefect import flow, get_run_logger
@@ -71,7 +71,7 @@ class AnnualRun:
                 notice = f"Another process is using the warehouse. Trying again in {seconds} s."
                 get_run_logger().warning(notice)
                 print(notice, file=sys.stderr)
-                time.sleep(seconds)
+                sleep(seconds)
         return pipeline.annual(request, runner)
 
 

@@ -4,13 +4,16 @@ Prefect takes seconds to import, so this module imports it only once our own ser
 """
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
+from flows.orchestration import ANALYTICS_OFF
 from flows.orchestration.own_server import OwnServer
+from flows.orchestration.surroundings import PREFECT_FILE, Changes, environment, without_proxies
 from krplan.errors import UsageError
 
 if TYPE_CHECKING:
@@ -25,27 +28,21 @@ def prefect_server(
 ) -> Iterator[OwnServer | None]:
     """Gives our own server, to be waited for before use, or None for a configured one."""
     with ExitStack() as stack:
-        # A stray tasks.py or random.py in the working folder must not reach child processes.
-        changes: dict[str, str | None] = {"PYTHONSAFEPATH": "1"}
         url = configured_url()
         own = None if url else stack.enter_context(start_own())
         if own:
-            changes |= {
-                "PREFECT_HOME": str(own.home),
-                "PREFECT_API_URL": own.api_url,
-                "PREFECT_API_AUTH_STRING": own.auth_string,
-            }
+            stack.enter_context(environment(_pointing_at(own)))
         if url is None or _is_loopback(url):
-            changes |= _without_proxies()
-        stack.enter_context(_environment(changes))
+            stack.enter_context(environment(without_proxies()))
         stack.enter_context(_settings_in_force())
         if url:
             _require_answer(url)
+            print(f"Prefect server: {_shown(url)}", file=sys.stderr)
         yield own
 
 
 def configured_url() -> str | None:
-    """From the environment, .env, prefect.toml, pyproject.toml or the profile. Empty is none."""
+    """From the environment, prefect.toml or the active profile. An empty one is none."""
     if "PREFECT_API_URL" in os.environ:
         return os.environ["PREFECT_API_URL"].strip() or None
     if not _has_prefect_settings():
@@ -53,7 +50,7 @@ def configured_url() -> str | None:
     return (read_settings().api.url or "").strip() or None
 
 
-def shown(url: str) -> str:
+def _shown(url: str) -> str:
     """`url` without the password that it may hold."""
     scheme, separator, rest = url.rpartition("://")
     return scheme + separator + rest.rpartition("@")[2]
@@ -61,14 +58,28 @@ def shown(url: str) -> str:
 
 def _has_prefect_settings() -> bool:
     home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
-    pyproject = Path("pyproject.toml")
     return (
-        any(name in os.environ for name in ("PREFECT_PROFILE", "PREFECT_PROFILES_PATH"))
-        or any(
-            file.exists() for file in (Path(".env"), Path("prefect.toml"), home / "profiles.toml")
-        )
-        or (pyproject.is_file() and b"tool.prefect" in pyproject.read_bytes())
+        "PREFECT_PROFILE" in os.environ
+        or "PREFECT_PROFILES_PATH" in os.environ
+        or PREFECT_FILE.is_file()
+        or (home / "profiles.toml").is_file()
     )
+
+
+def _pointing_at(own: OwnServer) -> Changes:
+    """The user's keys, headers and profile are for their own servers. Their logging stays."""
+    theirs = [
+        name
+        for name in os.environ
+        if name.startswith("PREFECT_")
+        and not name.startswith("PREFECT_LOGGING_")
+        and name not in ANALYTICS_OFF
+    ]
+    return dict.fromkeys(theirs) | {
+        "PREFECT_HOME": str(own.home),
+        "PREFECT_API_URL": own.api_url,
+        "PREFECT_API_AUTH_STRING": own.auth_string,
+    }
 
 
 def read_settings() -> "Settings":
@@ -79,7 +90,7 @@ def read_settings() -> "Settings":
     except (ValueError, OSError) as error:
         raise UsageError(
             "Prefect cannot read its settings. Check the PREFECT_ variables, the active profile, "
-            f"and .env, prefect.toml and pyproject.toml in this folder.\n{error}"
+            f"and prefect.toml in this folder.\n{error}"
         ) from None
 
 
@@ -97,7 +108,7 @@ def _require_answer(url: str) -> None:
     import httpx
     from prefect.client.orchestration import get_client
 
-    server = f"The configured Prefect server, {shown(url)},"
+    server = f"The configured Prefect server, {_shown(url)},"
     try:
         with get_client(sync_client=True) as client:
             client.read_flows(limit=1)
@@ -121,28 +132,3 @@ def _is_loopback(url: str) -> bool:
         return urlsplit(url).hostname in ("127.0.0.1", "::1", "localhost")
     except ValueError:
         return False
-
-
-def _without_proxies() -> dict[str, str | None]:
-    """A proxy would be sent the password, and could not reach our loopback anyway."""
-    proxies = dict.fromkeys(name for name in os.environ if name.upper().endswith("_PROXY"))
-    # This also overrides a proxy from the system's own settings.
-    return {**proxies, "no_proxy": "*"}
-
-
-@contextmanager
-def _environment(changes: Mapping[str, str | None]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in changes}
-    _set_variables(changes)
-    try:
-        yield
-    finally:
-        _set_variables(before)
-
-
-def _set_variables(values: Mapping[str, str | None]) -> None:
-    for name, value in values.items():
-        if value is None:
-            os.environ.pop(name, None)
-        else:
-            os.environ[name] = value

@@ -8,16 +8,22 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
 from flows.orchestration.connection import prefect_server, read_settings
 from flows.orchestration.own_server import project_server, temporary_server
+from flows.orchestration.serve_lock import sole_schedule
+from flows.orchestration.surroundings import apart_from_working_folder
 from flows.orchestration.timetable import Timetable
 from flows.pipeline import Outcome, Request
+from flows.progress import ProgressRunner
 from krplan.errors import UsageError
 from tasks.project import Project
+
+__all__ = ["run_annual", "serve_project"]
 
 
 def run_annual(request: Request, dask: bool = False, scheduler: str | None = None) -> Outcome:
@@ -30,38 +36,43 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
             "In krplan's source folder, run: pip install '.[dask]'"
         )
     Project(request.project).settings()
-    with ExitStack() as stack:
-        stack.enter_context(_exit_on_sigterm())
-        own = stack.enter_context(prefect_server(temporary_server))
-        from flows.orchestration.annual_flow import run_flow
+    out = request.out.absolute() if request.out else None
+    request = replace(request, project=request.project.absolute(), out=out)
+    with _exit_on_sigterm(), apart_from_working_folder(), ExitStack() as running:
+        with ProgressRunner() as progress, progress.working("Starting Prefect"):
+            own = running.enter_context(prefect_server(temporary_server))
+            from flows.orchestration.annual_flow import run_flow
 
-        spread = None
-        if dask:
-            from flows.orchestration.cluster import dask_cluster
+            spread = None
+            if dask:
+                from flows.orchestration.cluster import dask_cluster
 
-            spread = stack.enter_context(dask_cluster(scheduler))
-        if own:
-            for module in ("tasks.planning", "tasks.publish"):
-                import_module(module)
-            own.wait_until_ready()
+                spread = running.enter_context(dask_cluster(scheduler))
+            if own:
+                for module in ("tasks.planning", "tasks.publish"):
+                    import_module(module)
+                own.wait_until_ready()
         return run_flow(request, spread)
 
 
-def serve_project(project: Path, cron: str | None, timezone: str | None, port: int) -> None:
+def serve_project(folder: Path, cron: str | None, timezone: str | None, port: int) -> None:
     """Keep the project's schedule until Ctrl-C or SIGTERM."""
-    default = Project(project).settings().schedule
+    project = Project(folder.resolve())
+    default = project.settings().schedule
     timetable = Timetable(
         default.cron if cron is None else cron, default.timezone if timezone is None else timezone
     )
-    # Checking the timetable imports Prefect, whose own settings may be the thing at fault.
-    read_settings()
-    timetable.next_times(1)
-    with _exit_on_sigterm(), prefect_server(lambda: project_server(project, port)) as own:
-        from flows.orchestration.schedule import keep_schedule
+    with _exit_on_sigterm(), apart_from_working_folder(), sole_schedule(project.scratch):
+        # Checking the timetable imports Prefect, whose own settings may be the thing at fault.
+        read_settings()
+        timetable.next_times(1)
+        with prefect_server(lambda: project_server(project.scratch, port)) as own:
+            from flows.orchestration.schedule import keep_schedule
 
-        if own:
-            own.wait_until_ready()
-        keep_schedule(project, timetable, own)
+            if own:
+                print("Starting the project's Prefect server.", file=sys.stderr)
+                own.wait_until_ready()
+            keep_schedule(project.folder, timetable, own)
 
 
 @contextmanager

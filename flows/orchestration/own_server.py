@@ -13,7 +13,6 @@ from tempfile import TemporaryDirectory
 from flows.orchestration import ANALYTICS_OFF, server_process
 from krplan.errors import KrplanError, UsageError
 
-STATE_FOLDER = ".krplan"
 PASSWORD_FILE = "password"
 LOG_FILE = "server.log"
 _UNFINISHED = "first-start-unfinished"
@@ -70,9 +69,8 @@ def temporary_server() -> Iterator[OwnServer]:
 
 
 @contextmanager
-def project_server(project: Path, port: int) -> Iterator[OwnServer]:
-    """A full server, with scheduler and UI, whose history and password stay in the project."""
-    home = project.resolve() / STATE_FOLDER
+def project_server(home: Path, port: int) -> Iterator[OwnServer]:
+    """A full server, with scheduler and UI, whose history and password stay in `home`."""
     try:
         home.mkdir(mode=0o700, exist_ok=True)
         home.chmod(0o700)

@@ -5,20 +5,16 @@ import re
 import signal
 import socket
 import sys
-from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
-from uuid import UUID
 
 import httpx
-from prefect import get_client
 from prefect.runner import Runner
 from prefect.schedules import Cron
-from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration.annual_flow import scheduled
-from flows.orchestration.connection import shown
+from flows.orchestration.lost_runs import make_up_for_lost_runs
 from flows.orchestration.own_server import PASSWORD_FILE, OwnServer
 from flows.orchestration.timetable import Timetable
 from krplan.errors import KrplanError
@@ -28,7 +24,7 @@ POLL_SECONDS = 5
 
 def keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) -> None:
     try:
-        asyncio.run(_keep_schedule(project.resolve(), timetable, own))
+        asyncio.run(_keep_schedule(project, timetable, own))
     except* (httpx.HTTPError, RuntimeError) as failures:
         if own:
             own.require_running()
@@ -57,7 +53,8 @@ async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | N
         parameters={"project": str(project)},
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    await _keep_one_missed_run(deployment)
+    if await make_up_for_lost_runs(deployment):
+        _say("A run was missed or cut short while the schedule was stopped. It starts now.")
     await asyncio.to_thread(_announce, runner.name, timetable, own)
     # The runner itself takes SIGTERM as a call to cancel the run in progress and return.
     signal.signal(signal.SIGINT, runner.handle_sigterm)
@@ -74,17 +71,6 @@ def deployment_name(project: Path, host: str) -> str:
     return re.sub(r"\W+", "-", f"{project.name}-{digest[:8]}").strip("-")
 
 
-async def _keep_one_missed_run(deployment: UUID) -> None:
-    """Every missed run would make the same plan from today's reports, so one is enough."""
-    async with get_client() as client:
-        due = await client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC))
-        missed = [run for run in due if run.auto_scheduled]
-        for run in missed[:-1]:
-            await client.delete_flow_run(run.id)
-    if missed:
-        _say("A run fell due while the schedule was stopped. It starts now.")
-
-
 async def _stop_with_server(runner: Runner, own: OwnServer | None) -> None:
     if own is None:
         return
@@ -99,8 +85,6 @@ def _announce(name: str, timetable: Timetable, own: OwnServer | None) -> None:
     _say(f"Schedule: {timetable.cron} in {timetable.timezone}. Next: {times}")
     if own:
         _say(f"Open {own.address} and sign in with the line in {own.home / PASSWORD_FILE}")
-    else:
-        _say(f"Server: {shown(get_current_settings().api.url or '')}")
     _say("Press Ctrl-C to stop.")
 
 

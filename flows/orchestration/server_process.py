@@ -13,6 +13,7 @@ import socket
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 GRACE_SECONDS = 10
@@ -29,11 +30,17 @@ def main(kind: str, port: str) -> None:
     stop = threading.Event()
     leave = _vanish if temporary else lambda: _wind_down(stop)
     threading.Thread(target=_when_parent_ends, args=(leave,), daemon=True).start()
-    print(port, flush=True)
+    _tell_parent(port)
     # Start-up makes millions of objects and frees few: collecting among them is wasted time.
     gc.disable()
     asyncio.run(_serve(listener, temporary, stop))
     os._exit(0)
+
+
+def _tell_parent(line: str) -> None:
+    # If the parent has gone, an error here would end the process before it has cleared up.
+    with suppress(BrokenPipeError):
+        os.write(sys.stdout.fileno(), f"{line}\n".encode())
 
 
 def _when_parent_ends(leave: Callable[[], None]) -> None:
@@ -43,7 +50,12 @@ def _when_parent_ends(leave: Callable[[], None]) -> None:
 
 
 def _vanish() -> None:
-    shutil.rmtree(Path(os.environ["PREFECT_HOME"]), ignore_errors=True)
+    home = Path(os.environ["PREFECT_HOME"])
+    # Windows will not remove a working folder.
+    os.chdir(home.parent)
+    # The server is still at work, and may add a file behind the first pass.
+    for _ in range(3):
+        shutil.rmtree(home, ignore_errors=True)
 
 
 def _wind_down(stop: threading.Event) -> None:
@@ -71,7 +83,7 @@ async def _serve(listener: socket.socket, temporary: bool, stop: threading.Event
     gc.freeze()
     gc.enable()
     if server.started:
-        print("ready", flush=True)
+        _tell_parent("ready")
     while not serving.done():
         server.should_exit |= stop.is_set()
         await asyncio.wait([serving], timeout=0.2)

@@ -3,8 +3,11 @@
 import json
 import os
 import random
+import re
+import shutil
 import signal
 import socket
+import subprocess
 import sys
 import time
 from contextlib import suppress
@@ -12,6 +15,7 @@ from pathlib import Path
 
 import httpx
 import psutil
+import pytest
 
 KRPLAN = str(Path(sys.executable).with_name("krplan"))
 # Only a hang reaches this, even on a slow and busy machine.
@@ -26,6 +30,7 @@ STEPS = {
     "forecast",
     "cost",
     "backtest",
+    "review",
     "budget",
     "studies",
     "publish",
@@ -70,6 +75,34 @@ def unconfigured(home, **variables):
     return kept | {"PREFECT_HOME": str(home)} | variables
 
 
+def plant_strays(folder):
+    """Files of some other program, each of which would stop a run that read it."""
+    for name in ("tasks", "flows", "schemas", "prefect", "uvicorn", "multiprocessing", "random"):
+        (folder / f"{name}.py").write_text("raise SystemExit('a stray module was imported')")
+    (folder / ".env").write_text("PREFECT_API_URL=nonsense\nPREFECT_LOGGING_LEVEL=nonsense\n")
+    (folder / "pyproject.toml").write_text("[tool.prefect")
+
+
+class NetworkTrace:
+    """Every address that a command or any of its descendants binds, connects or sends to."""
+
+    def __init__(self, file):
+        self._file = file
+        calls = "connect,bind,sendto,sendmsg,sendmmsg"
+        strace = ["strace", "-f", "--seccomp-bpf", "-s", "0", "-e", calls, "-o", file]
+        works = shutil.which("strace") and subprocess.run([*strace, "true"]).returncode == 0
+        self.prefix = strace if works else []
+
+    def assert_only_loopback(self):
+        if not self.prefix:
+            pytest.skip("needs strace")
+        calls = self._file.read_text()
+        addresses = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', calls))
+        assert addresses - {"::1"} == {"127.0.0.1"}
+        # A resolver on loopback would pass a name on.
+        assert "htons(53)" not in calls
+
+
 def eventually(look):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (found := look()):
@@ -106,9 +139,12 @@ class Api:
         self._auth = tuple(auth_string.split(":")) if auth_string else None
 
     def ask(self, path, body=None):
+        return self.post(f"{path}/filter", body or {})
+
+    def post(self, path, body):
         return httpx.post(
-            f"{self.address}/api/{path}/filter",
-            json=body or {},
+            f"{self.address}/api/{path}",
+            json=body,
             auth=self._auth,
             trust_env=False,
             timeout=PATIENCE_SECONDS,

@@ -1,7 +1,10 @@
 """Flow runs in this process, on one real server that stands for the user's own."""
 
 import os
+import subprocess
+import sys
 from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
@@ -9,15 +12,17 @@ import pytest
 from flows import pipeline
 from flows.orchestration import annual_flow, cluster
 from flows.orchestration.launch import run_annual
-from flows.orchestration.own_server import temporary_server
 from flows.pipeline import Request
 from krplan.errors import DataError, UsageError
 from schemas.findings import FindingsError
 from tests.flows.orchestration.support import (
+    KRPLAN,
+    PATIENCE_SECONDS,
     SECRET,
     STEPS,
     Api,
     die_once,
+    eventually,
     plant_fault,
     stored_bytes,
     tables,
@@ -28,30 +33,13 @@ from warehouse.errors import WarehouseBusyError
 pytestmark = pytest.mark.xdist_group("prefect")
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with temporary_server() as server, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PREFECT_API_URL", server.api_url)
-        patch.setenv("PREFECT_API_AUTH_STRING", server.auth_string)
-        # Any result that was persisted would land among the server's files, and be searched.
-        patch.setenv("PREFECT_HOME", str(server.home))
-        patch.setenv("PREFECT_RESULTS_PERSIST_BY_DEFAULT", "true")
-        server.wait_until_ready()
-        yield server
-
-
-@pytest.fixture(scope="module")
-def api(server):
-    return Api(server.address, server.auth_string)
-
-
 @pytest.fixture
-def project(tmp_path, server):
+def project(tmp_path, configured):
     return write_project(tmp_path / "project")
 
 
 @pytest.fixture(scope="module")
-def plain(tmp_path_factory, api):
+def plain(tmp_path_factory, api, configured):
     project = write_project(tmp_path_factory.mktemp("plain"))
     return project, run_annual(Request(project)), api.runs("COMPLETED")[0]
 
@@ -74,6 +62,43 @@ def test_a_blocked_gate_is_a_failed_run_with_its_findings(server, api, project):
     first = api.artifacts(run)["krplan-findings"][0]
     assert (first["severity"], first["row"], first["column"]) == ("error", 3, "equipment_type")
     assert SECRET.encode() not in stored_bytes(server.home)
+
+
+def test_a_blocked_gate_exits_1_with_findings_and_no_traceback(server, project):
+    plant_fault(project)
+    done = subprocess.run(
+        [KRPLAN, "run", project], capture_output=True, text=True, timeout=PATIENCE_SECONDS
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    assert server.api_url in done.stderr
+    assert "yard.csv, row 3" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_relative_paths_start_from_the_working_folder(project, monkeypatch):
+    monkeypatch.chdir(project.parent)
+    outcome = run_annual(Request(Path("project"), year=2024, out=Path("results")))
+    assert outcome.folder == project.parent / "results"
+    assert Path("results/volumes.csv").exists()
+
+
+def test_sigterm_in_a_step_is_a_crashed_run_and_exit_143(api, project):
+    marker = project / "stalled"
+    script = (
+        "import pathlib, sys, time; from flows import cli, pipeline;"
+        f"pipeline.ingest = lambda *_: (pathlib.Path({str(marker)!r}).touch(), time.sleep(600));"
+        "cli.main()"
+    )
+    command = [sys.executable, "-c", script, "run", project]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            eventually(lambda: marker.exists() or process.poll() is not None)
+        finally:
+            process.terminate()
+        said = process.communicate(timeout=PATIENCE_SECONDS)[1]
+    assert process.returncode == 143, said
+    assert "Traceback" not in said
+    assert api.runs("CRASHED")[0]["parameters"]["project"] == str(project)
 
 
 def test_a_waiver_reaches_the_plan_but_not_the_server(server, project):
@@ -114,6 +139,21 @@ def test_a_busy_warehouse_is_tried_again_but_not_for_ever(project, plain, monkey
     with pytest.raises(WarehouseBusyError):
         run_annual(Request(project))
     assert run_annual(Request(project)) is plain[1]
+
+
+def test_a_run_waits_for_a_client_that_holds_the_warehouse(project, monkeypatch, capsys):
+    script = (
+        "import pathlib, sys; from warehouse.connection import open_warehouse\n"
+        "with open_warehouse(pathlib.Path(sys.argv[1]), write=True):\n"
+        "    print(flush=True); sys.stdin.read()"
+    )
+    command = [sys.executable, "-c", script, project / "warehouse.duckdb"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
+        client.stdout.readline()
+        monkeypatch.setattr(annual_flow, "sleep", lambda _: client.communicate())
+        outcome = run_annual(Request(project))
+    assert capsys.readouterr().err.count("Trying again") == 1
+    assert (outcome.folder / "volumes.csv").exists()
 
 
 def test_wrong_credentials_are_named(project, monkeypatch):

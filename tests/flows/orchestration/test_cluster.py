@@ -15,7 +15,7 @@ from flows.orchestration.worker import code_versions
 from krplan.errors import KrplanError, UsageError
 from tests.flows.orchestration.support import unused_port
 
-pytestmark = pytest.mark.xdist_group("prefect")
+pytestmark = pytest.mark.xdist_group("dask")
 
 
 @contextmanager

@@ -1,18 +1,18 @@
 import os
+from pathlib import Path
 
 import pytest
 
 from flows.orchestration.connection import configured_url, prefect_server
+from flows.orchestration.surroundings import apart_from_working_folder
 from krplan.errors import UsageError
-from tests.flows.orchestration.support import unused_port
+from tests.flows.orchestration.support import plant_strays, unused_port
 
 pytestmark = pytest.mark.xdist_group("prefect")
 
 URL = "http://127.0.0.1:1/api"
 SOURCES = {
-    ".env": f"PREFECT_API_URL={URL}",
     "prefect.toml": f'api.url = "{URL}"',
-    "pyproject.toml": f'[tool.prefect.api]\nurl = "{URL}"',
     "home/profiles.toml": f'active = "office"\n[profiles.office]\nPREFECT_API_URL = "{URL}"',
 }
 
@@ -22,22 +22,31 @@ def new_user(tmp_path, monkeypatch):
     for name in ("PREFECT_API_URL", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
         monkeypatch.delenv(name, raising=False)
     (tmp_path / "home").mkdir()
-    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("PREFECT_HOME", "home")
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize("file", SOURCES)
-def test_a_server_is_found_wherever_prefect_looks(tmp_path, monkeypatch, file):
+def test_a_server_is_found_in_prefects_own_files(tmp_path, monkeypatch, file):
     assert configured_url() is None
     (tmp_path / file).write_text(SOURCES[file])
-    assert configured_url() == URL
+    with apart_from_working_folder():
+        assert configured_url() == URL
     monkeypatch.setenv("PREFECT_API_URL", "")
     assert configured_url() is None
 
 
 def test_an_empty_address_in_a_file_is_none(tmp_path):
-    (tmp_path / ".env").write_text("PREFECT_API_URL=\n")
+    (tmp_path / "prefect.toml").write_text('api.url = ""')
     assert configured_url() is None
+
+
+def test_another_programs_files_configure_nothing(tmp_path):
+    plant_strays(tmp_path)
+    (tmp_path / "home/profiles.toml").write_text('active = "plain"\n[profiles.plain]')
+    with apart_from_working_folder():
+        assert configured_url() is None
+    assert Path.cwd() == tmp_path
 
 
 def test_unreadable_prefect_settings_are_a_wrong_call(tmp_path):

@@ -1,7 +1,6 @@
 """`krplan run` as a user with no Prefect set-up meets it."""
 
 import re
-import shutil
 import signal
 import socket
 import subprocess
@@ -12,47 +11,42 @@ import psutil
 import pytest
 
 from flows.orchestration import launch
+from flows.orchestration.serve_lock import sole_schedule
 from flows.pipeline import Request
-from krplan.errors import UsageError
+from krplan.errors import KrplanError, UsageError
 from tests.flows.orchestration.support import (
     KRPLAN,
     PATIENCE_SECONDS,
+    NetworkTrace,
     eventually,
     has_ended,
-    plant_fault,
+    plant_strays,
     unconfigured,
     write_project,
 )
 
-pytestmark = pytest.mark.xdist_group("prefect")
-
-
-def strace_works():
-    return (
-        shutil.which("strace") and not subprocess.run(["strace", "-qe", "none", "true"]).returncode
-    )
+pytestmark = pytest.mark.xdist_group("launch")
 
 
 @pytest.fixture(scope="module")
 def awkward_run(tmp_path_factory):
-    """One run with a proxy set, analytics asked for, an empty address and stray modules."""
+    """One run with a proxy set, analytics asked for, an empty address and stray files."""
     folder = tmp_path_factory.mktemp("awkward")
     project = write_project(folder / "project")
-    for stray in ("tasks", "flows", "schemas", "prefect", "uvicorn", "multiprocessing"):
-        (project / f"{stray}.py").write_text("raise SystemExit('a stray module was imported')")
-    (project / ".env").write_text("PREFECT_API_URL=\n")
+    plant_strays(project)
     (folder / "tmp").mkdir()
-    trace = folder / "trace"
-    tracer = ["strace", "-f", "--seccomp-bpf", "-e", "connect,bind,sendto", "-o", trace]
+    trace = NetworkTrace(folder / "trace")
     with socket.create_server(("127.0.0.1", 0)) as proxy:
         address = f"http://127.0.0.1:{proxy.getsockname()[1]}"
         done = subprocess.run(
-            [*(tracer if strace_works() else ()), KRPLAN, "run", ".", "--runner", "dask"],
+            [*trace.prefix, KRPLAN, "run", ".", "--runner", "dask"],
             cwd=project,
             env=unconfigured(
                 folder / "home",
                 TMPDIR=str(folder / "tmp"),
                 **dict.fromkeys(("HTTP_PROXY", "http_proxy", "ALL_PROXY"), address),
+                PREFECT_API_URL="",
+                PREFECT_API_KEY="for-another-server",
                 NO_PROXY="",
                 no_proxy="",
                 DO_NOT_TRACK="0",
@@ -73,6 +67,7 @@ def test_it_publishes_quietly_and_leaves_nothing_behind(awkward_run):
     assert published.parent.name in done.stdout
     assert not re.search(r"Traceback|Warning:|\| (INFO|WARNING|ERROR)|distributed\.", done.stderr)
     assert not list(awkward_run.folder.glob("tmp/krplan-*"))
+    assert not (awkward_run.folder / "home").exists()
 
 
 def test_the_proxy_is_never_called(awkward_run):
@@ -81,28 +76,7 @@ def test_the_proxy_is_never_called(awkward_run):
 
 
 def test_nothing_leaves_loopback_and_no_name_is_looked_up(awkward_run):
-    if not awkward_run.trace.exists():
-        pytest.skip("needs strace")
-    calls = awkward_run.trace.read_text()
-    assert set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', calls)) - {"::1"} == {"127.0.0.1"}
-    assert "htons(53)" not in calls
-
-
-def test_a_blocked_gate_exits_1_with_findings_and_no_traceback(tmp_path):
-    project = write_project(tmp_path / "project")
-    plant_fault(project)
-    done = subprocess.run(
-        [KRPLAN, "run", project],
-        cwd=tmp_path,
-        env=unconfigured(tmp_path / "home"),
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE_SECONDS,
-    )
-    assert (done.returncode, done.stdout) == (1, "")
-    assert "yard.csv, row 3" in done.stderr
-    assert "Traceback" not in done.stderr
-    assert not (tmp_path / "home").exists()
+    awkward_run.trace.assert_only_loopback()
 
 
 @pytest.mark.parametrize(
@@ -152,6 +126,10 @@ class TestWrongCallsStartNoServer:
         (project / "krplan.toml").write_text('languge = "en"')
         with pytest.raises(UsageError, match="language"):
             launch.run_annual(Request(project))
+
+    def test_a_second_schedule(self, project):
+        with sole_schedule(project / ".krplan"), pytest.raises(KrplanError, match="already keeps"):
+            launch.serve_project(project, None, None, 0)
 
     def test_a_scheduler_without_dask(self, project):
         with pytest.raises(UsageError, match="--runner dask"):

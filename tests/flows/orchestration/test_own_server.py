@@ -36,9 +36,9 @@ def test_only_a_database_from_an_interrupted_first_start_is_discarded(tmp_path, 
     home = tmp_path / ".krplan"
     home.mkdir()
     if interrupted:
-        with project_server(tmp_path, 0) as server:
+        with project_server(home, 0) as server:
             server.process.kill()
     (home / "prefect.db").write_text("earlier")
-    with project_server(tmp_path, 0) as server:
+    with project_server(home, 0) as server:
         server.process.kill()
     assert (home / "prefect.db").exists() is not interrupted

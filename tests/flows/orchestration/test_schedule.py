@@ -20,12 +20,13 @@ from tests.flows.orchestration.support import (
     eventually,
     has_ended,
     plant_fault,
+    plant_strays,
     stored_bytes,
     unconfigured,
     write_project,
 )
 
-pytestmark = pytest.mark.xdist_group("prefect")
+pytestmark = pytest.mark.xdist_group("schedule")
 
 
 @contextmanager
@@ -54,8 +55,7 @@ def serving(project, *options):
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("schedule")
-    for stray in ("tasks", "flows", "schemas", "multiprocessing"):
-        (folder / f"{stray}.py").write_text("raise SystemExit('a stray module was imported')")
+    plant_strays(folder)
     return write_project(folder / "depot plan")
 
 

@@ -1,0 +1,116 @@
+"""krplan as a user installs it: outside the checkout, from a wheel and from a git URL."""
+
+import site
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from tests.flows.orchestration.support import (
+    PATIENCE_SECONDS,
+    NetworkTrace,
+    plant_strays,
+    unconfigured,
+)
+
+CHECKOUT = Path(__file__).parents[1]
+PACKAGES = ("flows", "tasks", "warehouse", "schemas", "krplan")
+OFFLINE = ("--isolated", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
+
+
+def call(*command, folder):
+    environment = {
+        name: value
+        for name, value in unconfigured(folder / "prefect").items()
+        if name != "PYTHONPATH" and not name.startswith("GIT_")
+    }
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE_SECONDS,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def built_wheel(folder):
+    """By way of the source archive, as a release is built."""
+    call(sys.executable, "-m", "build", "--no-isolation", "-o", "dist", CHECKOUT, folder=folder)
+    (wheel,) = folder.glob("dist/*.whl")
+    return wheel
+
+
+def git_url(folder):
+    """A repository of the checkout as it stands, so that uncommitted work is tested too."""
+    repository = folder / "krplan.git"
+    call("git", "init", "--bare", repository, folder=folder)
+    git = ("git", "--git-dir", repository, "--work-tree", CHECKOUT)
+    author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    call(*git, "add", "--all", folder=folder)
+    call(*git, *author, "commit", "--no-gpg-sign", "--no-verify", "-m", "All", folder=folder)
+    return f"git+{repository.as_uri()}"
+
+
+def fresh_environment(folder):
+    """Sees the libraries of this one, but not the .pth files that lead to the checkout."""
+    venv.create(folder, symlinks=sys.platform != "win32")
+    paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
+    (Path(paths["purelib"]) / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+    return Path(paths["scripts"]), Path(paths["purelib"])
+
+
+@pytest.fixture(
+    scope="module",
+    params=[
+        pytest.param(source, marks=pytest.mark.xdist_group(source.__name__))
+        for source in (built_wheel, git_url)
+    ],
+)
+def installed(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    scripts, libraries = fresh_environment(folder / "venv")
+    pip = (scripts / "python", "-m", "pip", "install", "--ignore-installed", *OFFLINE)
+    call(*pip, request.param(folder), folder=folder)
+    desk = folder / "desk"
+    desk.mkdir()
+    plant_strays(desk)
+    trace = NetworkTrace(folder / "trace")
+    done = call(*trace.prefix, scripts / "krplan", "demo", "example", folder=desk)
+    return SimpleNamespace(scripts=scripts, libraries=libraries, desk=desk, trace=trace, done=done)
+
+
+def files_of(root):
+    files = (file for package in PACKAGES for file in (root / package).rglob("*") if file.is_file())
+    return {
+        file.relative_to(root)
+        for file in files
+        if file.suffix != ".pyc" and not file.name.startswith(".")
+    }
+
+
+def test_every_file_is_installed_and_none_comes_from_the_checkout(installed):
+    assert files_of(installed.libraries) == files_of(CHECKOUT)
+    script = "import sys; print(*sys.path, sep='\\n')"
+    path = call(installed.scripts / "python", "-P", "-c", script, folder=installed.desk).stdout
+    assert str(CHECKOUT) not in path.splitlines()
+
+
+def test_the_demo_writes_its_tables_and_documents(installed):
+    (published,) = installed.desk.glob("example/out/*")
+    tables = ("parameters", "items", "volumes", "totals", "units", "proposal", "backtest")
+    documents = ("manifest.json", "plan.xlsx", "report.html", "note.docx", "cards.docx")
+    written = {file.name for file in published.iterdir() if file.stat().st_size}
+    assert written >= {*(f"{table}.csv" for table in tables), *documents}
+    assert published.name in installed.done.stdout
+    assert "Traceback" not in installed.done.stderr
+
+
+def test_the_demo_opens_no_connection_beyond_loopback(installed):
+    installed.trace.assert_only_loopback()
