@@ -1,7 +1,7 @@
 """Paragraphs and tables, laid out for a terminal or as Markdown."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -17,6 +17,11 @@ class Figure(str):
 class Grid:
     headers: Sequence[str]
     rows: Sequence[Sequence[object]]
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, object]], columns: Mapping[str, str]) -> "Grid":
+        """`columns` gives, for each header, the key of its value in a row."""
+        return cls(list(columns), [[row[key] for key in columns.values()] for row in rows])
 
 
 Block = str | Grid

@@ -71,9 +71,9 @@ class Warehouse:
         )
         positions = pa.arange(stored["n"], stored["n"] + len(rows))
         with self.given("appended", rows.append_column("position", positions)):
-            self.execute(
-                f"INSERT INTO {identifier(table)} BY NAME SELECT {run_no} AS run_no, * FROM appended"
-            )
+            self.execute(f"""
+                INSERT INTO {identifier(table)} BY NAME SELECT {run_no} AS run_no, * FROM appended
+            """)
 
     def begin(self) -> None:
         self._connection.begin()

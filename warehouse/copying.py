@@ -1,4 +1,4 @@
-"""A consistent copy of an open warehouse. Copying the file itself would miss its write-ahead log."""
+"""A consistent copy of an open warehouse. Copying the file would miss its write-ahead log."""
 
 from pathlib import Path
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from schemas.findings import Finding
 from warehouse.connection import Row, Warehouse
 from warehouse.intake import Report
+from warehouse.results import stored
 from warehouse.statements import statement
 
 if TYPE_CHECKING:
@@ -33,9 +34,7 @@ class Raised:
 
 def raised(warehouse: Warehouse, run_no: int) -> list[Raised]:
     found = []
-    for row in warehouse.rows(
-        f"SELECT * EXCLUDE (run_no, position) FROM findings WHERE run_no = {run_no} ORDER BY position"
-    ):
+    for row in stored(warehouse, "findings", run_no):
         finding_id, year = row.pop("finding_id"), row.pop("affects_from_year")
         found.append(Raised(Finding(**row), finding_id, year))
     return found
@@ -52,11 +51,7 @@ def waive(warehouse: Warehouse, run_no: int, finding_ids: Iterable[str]) -> None
 
 
 def accepted_reports(warehouse: Warehouse, gate_run_no: int) -> list[Report]:
-    found = warehouse.rows(f"""
-        SELECT * EXCLUDE (run_no, position) FROM accepted_reports
-        WHERE run_no = {gate_run_no} ORDER BY position
-    """)
-    return [Report(**row) for row in found]
+    return [Report(**row) for row in stored(warehouse, "accepted_reports", gate_run_no)]
 
 
 def accepted_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.Table":
@@ -65,15 +60,20 @@ def accepted_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.Tabl
 
 
 def sightings(
-    warehouse: Warehouse, gate_run_no: int, years: range, equipment_type: str, item_id: str | None
+    warehouse: Warehouse,
+    gate_run_no: int,
+    years: range,
+    equipment_type: str | None,
+    item_id: str | None,
 ) -> list[Row]:
-    """The accepted rows of a type or of one item, each with the hash of its file."""
+    """The accepted rows of a type, of an item id, or of both, each with the hash of its file."""
     return warehouse.rows(
         """
         SELECT accepted.*, files.sha256
         FROM accepted_rows_at($gate) AS accepted JOIN files USING (file_id)
         WHERE report_year >= $start AND report_year < $stop
-            AND equipment_type = $type AND item_id = coalesce($item, item_id)
+            AND equipment_type = coalesce($type, equipment_type)
+            AND item_id = coalesce($item, item_id)
         ORDER BY item_id, report_year
         """,
         gate=gate_run_no,

@@ -1,0 +1,56 @@
+"""A past plan as the warehouse holds it. Nothing here is recomputed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from schemas.settings import Settings
+from schemas.vocabulary import FIRST_YEAR
+from tasks.plain_text import Block, counted
+from warehouse import results, verdicts
+from warehouse.connection import Row, Warehouse
+from warehouse.trail import Entry
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    warehouse: Warehouse
+    entry: Entry
+
+    @property
+    def year(self) -> int:
+        return self.entry.record["report_year"]
+
+    @property
+    def period(self) -> list[int]:
+        return self.entry.record["period"]
+
+    @property
+    def strategy(self) -> str:
+        return self.settings.plan.strategy
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate(self.entry.record["settings"])
+
+    def rows(self, table: str, /, **equal_to: object) -> list[Row]:
+        return results.stored(self.warehouse, table, self.entry.run_no, **equal_to)
+
+    def sightings(
+        self, equipment_type: str | None, item_id: str | None, since: int = FIRST_YEAR
+    ) -> list[Row]:
+        gate, years = self.entry.record["gate_run_no"], range(since, self.year + 1)
+        return verdicts.sightings(self.warehouse, gate, years, equipment_type, item_id)
+
+    def basis(self) -> Iterator[Block]:
+        record = self.entry.record
+        lines = [
+            f"Plan {self.entry.run_id}, made by {record['user']} with krplan "
+            f"{record['versions']['krplan']} from the reports up to {self.year}."
+        ]
+        lines += (
+            f"{counted(waiver['findings'], 'error')} accepted by {waiver['accepted_by']} at "
+            f"{waiver['accepted_at']}: {waiver['reason']}"
+            for waiver in record["waivers"]
+        )
+        yield "\n".join(lines)
