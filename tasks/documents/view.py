@@ -8,6 +8,7 @@ import pandas as pd
 
 from schemas.plan import Plan
 from schemas.vocabulary import Strategy
+from tasks.budget import variant_note
 from tasks.documents.wording import Wording
 from tasks.texts import sentences
 
@@ -120,6 +121,5 @@ class View:
     def notes(self, keys: str | None) -> str:
         return sentences(keys or "", self.words.language)
 
-    def note_of(self, row: dict[str, Any]) -> str:
-        """The note of a row that has `note` and `note_keys`."""
-        return (self.words.language == "en" and row["note"]) or self.notes(row["note_keys"])
+    def note_of(self, variant: dict[str, Any]) -> str:
+        return variant_note(variant["note_keys"], variant["note_subjects"], self.words.language)
