@@ -1,7 +1,7 @@
 import asyncio
 import sqlite3
 from contextlib import closing
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from uuid import UUID, uuid4
 
 import pytest
@@ -37,9 +37,8 @@ def test_one_run_makes_up_for_all_that_were_lost(
     flow = api.post("flows/", {"name": "lost-runs"}).json()["id"]
     deployment = api.post("deployments/", {"name": str(uuid4()), "flow_id": flow}).json()["id"]
     runs = []
-    for day, kind in enumerate(history.split()):
-        when = (datetime.now(UTC) - timedelta(days=10 - day)).isoformat()
-        state = {"type": kind, "timestamp": when, "state_details": {"scheduled_time": when}}
+    for kind in history.split():
+        state = {"type": kind, "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
         runs.append(api.post(f"deployments/{deployment}/create_flow_run", {"state": state}).json())
     mark_auto_scheduled(server, runs[:-1] if last_by_hand else runs)
 
