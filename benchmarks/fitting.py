@@ -17,7 +17,7 @@ from krplan import fit_weibull
 from krplan.arrays import Bools, Floats
 
 FORMS = ("whole years", "whole-year intervals", "continuous ages")
-# Estimates count as the same within this relative gap; the peers stop at about a tenth of it.
+# Estimates count as the same within this relative gap.
 SAME = 1e-3
 # A tool's time is the best of the rounds that fit into this many seconds.
 SECONDS_A_TOOL = 2.0
@@ -74,10 +74,11 @@ def by_relife(table: Table) -> Estimate:
     if table.upper is None:
         fit = Weibull().fit(table.time, event=table.event, entry=table.entry)
     else:
-        # It refuses an interval that starts at the entry itself.
+        # Its documented form. It refuses an interval that starts at the entry itself.
         reached = np.maximum(table.time, table.entry + 1e-9)
         fit = Weibull().fit(np.column_stack((reached, table.upper)), entry=table.entry)
-    return 1 / float(fit.rate), float(fit.shape)
+    shape, rate = fit.get_params()
+    return 1 / rate, shape
 
 
 def by_lifelines(table: Table) -> Estimate:
@@ -116,18 +117,23 @@ def row(types: int, lives: int, form: str, peers: list[str]) -> list[str]:
     random = np.random.default_rng(7)
     tables = [simulate(form, lives, random) for _ in range(types)]
     own_seconds, own = measure(by_krplan, tables)
-    cells, agreeing = [], {}
+    if np.isnan(own).any():
+        raise SystemExit(f"krplan failed on a table of {form}.")
+    cells, working = [], {}
     for peer in peers:
         seconds, estimates = measure(PEERS[peer], tables)
         gaps = np.abs(estimates / own - 1).max(axis=1)
-        differing = int(np.sum(~(gaps <= SAME)))
-        cells.append(f"{seconds:.3f} s" + (f" ({differing} differ)" if differing else ""))
-        if differing <= types / 2:
-            agreeing[seconds] = float(np.nanmedian(gaps))
-    verdict = ["no peer agrees", ""]
-    if agreeing:
-        fastest = min(agreeing)
-        verdict = [f"{fastest / own_seconds:.1f}×", f"{agreeing[fastest]:.0e}"]
+        if np.isnan(gaps).all():
+            cells.append("raises an error")
+            continue
+        misses = {"failed": np.isnan(gaps).sum(), "differ": (gaps > SAME).sum()}
+        remarks = [f"{number} {kind}" for kind, number in misses.items() if number]
+        cells.append(", ".join([f"{seconds:.3f} s", *remarks]))
+        working[seconds] = float(np.nanmedian(gaps))
+    verdict = ["no peer works", ""]
+    if working:
+        fastest = min(working)
+        verdict = [f"{fastest / own_seconds:.1f}×", f"{working[fastest]:.0e}"]
     return [f"{types} × {lives:,} lives, {form}", f"{own_seconds:.4f} s", *cells, *verdict]
 
 

@@ -1,4 +1,4 @@
-"""A caller's column, in whatever container, as an array of floats with NaN for a blank."""
+"""A caller's columns, in whatever containers, as checked lives."""
 
 import math
 
@@ -7,14 +7,43 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats
 from krplan.errors import DataError
-from krplan.fitting.errors import RowError
+from krplan.fitting.errors import FitError, RowError
+from krplan.fitting.lifetimes import LifetimeColumns, Lifetimes
+from krplan.fitting.merging import merged_lifetimes
 
 # How None, pandas' NA and an empty cell print.
 _BLANKS = frozenset({"None", "<NA>", ""})
 
 
-def as_column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
-    """Where the number of `rows` is known, a single value stands for all of them."""
+def read_lifetimes(
+    time: ArrayLike,
+    event: ArrayLike | None,
+    entry: ArrayLike | None,
+    upper: ArrayLike | None,
+    count: ArrayLike | None,
+) -> Lifetimes:
+    ages = _as_column("time", time)
+    optional = {"event": event, "entry": entry, "upper": upper, "count": count}
+    columns = LifetimeColumns(
+        ages,
+        **{
+            name: _as_column(name, values, ages.size)
+            for name, values in optional.items()
+            if values is not None
+        },
+    )
+    for fault in columns.faults():
+        raise fault
+    lives = merged_lifetimes(columns)
+    if count is not None and not lives.count.all():
+        lives = lives.where(lives.count > 0)
+    if lives.time.size == 0:
+        raise FitError("The table holds no lives, so there is nothing to fit.")
+    return lives
+
+
+def _as_column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
+    """Floats, with NaN for a blank. Where `rows` is known, one value stands for all of them."""
     try:
         given = np.asarray(values)
     except ValueError:

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Floats
-from krplan.fitting.columns import as_column
-from krplan.fitting.errors import FitError, RowError
+from krplan.fitting.errors import RowError
 
-# Below this many rows, merging equal ones costs more than it saves.
-_MERGE_FROM = 1000
+# Beside a greater count, sums would lose single items to rounding.
+_MOST_ITEMS = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +40,10 @@ class LifetimeColumns:
     upper: Floats | None = None
     count: Floats | None = None
 
+    def part(self, rows: slice) -> "LifetimeColumns":
+        given = vars(self).items()
+        return LifetimeColumns(**{name: cells[rows] for name, cells in given if cells is not None})
+
     def faults(self) -> Iterator[RowError]:
         """Every faulty row, in order, each with the first thing that is wrong with it."""
         broken = [rule for rule in self._rules() if np.count_nonzero(rule[0])]
@@ -59,7 +61,7 @@ class LifetimeColumns:
         """The table in standard form. It must have no faults."""
         time = self.time
         entry = np.zeros(time.size) if self.entry is None else np.fmax(self.entry, 0.0)
-        count = np.ones(time.size) if self.count is None else self.count
+        count = np.ones(time.size) if self.count is None else self.count.copy()
         # An item that was still running at entry cannot have ended earlier in its interval.
         return Lifetimes(entry, np.maximum(time, entry), self._ends(), count)
 
@@ -76,8 +78,8 @@ class LifetimeColumns:
         if event is not None:
             yield (event != 0) & (event != 1), "event", "{event} is not 0 or 1. " + _EVENT_CODES
         if count is not None:
-            unusable = ~np.isfinite(count) | (count < 0)
-            yield unusable, "count", "{count} is not a number of items. Give 0 or more."
+            unusable = ~((count >= 0) & (count <= _MOST_ITEMS))
+            yield unusable, "count", "{count} is not a number of items. Give 0 to 10^12."
         ends = self._ends()
         if upper is not None:
             yield upper < time, "upper", "{upper} is before time {time}. Are the two swapped?"
@@ -110,53 +112,3 @@ _ENTRY_AFTER_EXIT = (
     "entry at age {entry} is after the exit (time {time}). Both are ages counted from the start "
     "of the life: time is not the time since entry."
 )
-
-
-def read_lifetimes(
-    time: ArrayLike,
-    event: ArrayLike | None,
-    entry: ArrayLike | None,
-    upper: ArrayLike | None,
-    count: ArrayLike | None,
-) -> Lifetimes:
-    ages = as_column("time", time)
-    optional = {"event": event, "entry": entry, "upper": upper, "count": count}
-    columns = LifetimeColumns(
-        ages,
-        **{
-            name: as_column(name, values, ages.size)
-            for name, values in optional.items()
-            if values is not None
-        },
-    )
-    for fault in columns.faults():
-        raise fault
-    lives = columns.lifetimes()
-    if count is not None and not lives.count.all():
-        lives = lives.where(lives.count > 0)
-    if lives.time.size == 0:
-        raise FitError("The table holds no lives, so there is nothing to fit.")
-    return _merged(lives) if lives.time.size >= _MERGE_FROM else lives
-
-
-def _merged(lives: Lifetimes) -> Lifetimes:
-    """Ages in whole or half years: equal rows become one, by counting and without a sort."""
-    if np.any(lives.time[:100] % 0.5):
-        return lives
-    # A running life has width code 0, and an exact event 1.
-    widths = np.where(lives.upper == np.inf, 0.0, lives.upper - lives.time + 0.5)
-    halves = [2 * lives.entry, 2 * lives.time, 2 * widths]
-    sizes = [column.max() + 1 for column in halves]
-    if max(sizes) > 1e5 or any((np.rint(column) != column).any() for column in halves):
-        return lives
-    keys = ((halves[0] * sizes[1] + halves[1]) * sizes[2] + halves[2]).astype(np.int64)
-    if np.prod(sizes) <= 100 * keys.size:
-        counts = np.bincount(keys, lives.count)
-        distinct = np.flatnonzero(counts)
-        counts = counts[distinct]
-    else:
-        distinct, places = np.unique(keys, return_inverse=True)
-        counts = np.bincount(places, lives.count)
-    entry, time, width = np.array(np.unravel_index(distinct, [int(size) for size in sizes])) / 2
-    upper = np.where(width == 0, np.inf, time + width - 0.5)
-    return Lifetimes(entry, time, upper, counts.astype(np.float64))

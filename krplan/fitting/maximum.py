@@ -33,6 +33,8 @@ _NO_SHAPE = (
 
 def find_maximum(likelihood: Likelihood) -> Point:
     shortfall = likelihood.shortfall()
+    if not math.isfinite(shortfall):
+        raise FloatingPointError
     peak = _climb(likelihood, 1.5 / shortfall) if shortfall >= TIED else None
     sharpness = max(-peak.curvature, 0) if peak and peak.shape >= _LEAST_SHAPE else 0
     if likelihood.blur() > sharpness / 2:

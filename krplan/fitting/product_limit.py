@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats, Ints
-from krplan.fitting.lifetimes import Lifetimes, read_lifetimes
+from krplan.fitting.columns import read_lifetimes
+from krplan.fitting.lifetimes import Lifetimes
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +55,15 @@ def kaplan_meier(
         np.searchsorted(ages, bound, side="right") for bound in (lives.entry, reached, lives.upper)
     )
     survivors = _covering(np.minimum(entered, passed), passed, lives.count, ages.size)
-    # Counted apart, since sums of fractional counts need not cancel to zero.
+    # Sums of fractional counts need not cancel exactly, so the empty cells are counted apart.
+    survivors = np.maximum(survivors, lives.count.min())
     fatal = _covering(np.minimum(entered, passed), passed, None, ages.size) == 0
 
     # An event that may lie in a cell which no item survived is explained by that cell alone.
     fatal_before = np.append(0, np.cumsum(fatal))
     explained = ended & (fatal_before[gone] > fatal_before[passed])
     rest = ended & ~explained
-    hazards = _hazards(passed[rest], gone[rest], lives.count[rest], np.where(fatal, 1, survivors))
+    hazards = _hazards(passed[rest], gone[rest], lives.count[rest], survivors)
     hazards[fatal & (_covering(passed[explained], gone[explained], None, ages.size) > 0)] = np.inf
 
     falls = hazards > 0
@@ -101,7 +103,7 @@ def _hazards(starts: Ints, stops: Ints, count: Floats, survivors: Floats) -> Flo
 
     def totals(hazards: Floats) -> Floats:
         cumulative = np.append(0, np.cumsum(hazards))
-        return cumulative[stops] - cumulative[starts]
+        return np.maximum(cumulative[stops] - cumulative[starts], 1e-12)
 
     # In these units the likelihood curves about equally in every cell.
     bends = _covering(starts, stops, count / (2 * np.sinh(totals(spread) / 2)) ** 2, cells)
@@ -109,7 +111,7 @@ def _hazards(starts: Ints, stops: Ints, count: Floats, survivors: Floats) -> Flo
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
         hazards = scaled * unit
-        chances = -np.expm1(-np.maximum(totals(hazards), 1e-12))
+        chances = -np.expm1(-totals(hazards))
         gains = _covering(starts, stops, count * (1 / chances - 1), cells)
         return survivors @ hazards - count @ np.log(chances), (survivors - gains) * unit
 

@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats
 from krplan.fitting.ascent import greatest_value
+from krplan.fitting.columns import read_lifetimes
 from krplan.fitting.errors import FitError
-from krplan.fitting.lifetimes import Lifetimes, read_lifetimes
+from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.weibull import WeibullFit, fit_lifetimes
 
 Rival = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]

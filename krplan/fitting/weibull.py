@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats
 from krplan.errors import UsageError
+from krplan.fitting.columns import read_lifetimes
 from krplan.fitting.errors import FitError
-from krplan.fitting.lifetimes import Lifetimes, read_lifetimes
+from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.likelihood import Likelihood
 from krplan.fitting.maximum import find_maximum
 
