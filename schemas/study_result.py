@@ -5,6 +5,11 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+# The value of a study, or a part of one, that has no solution: the text that says why.
+INFEASIBLE = "infeasible"
+# Columns whose cells may be the catalogue's own words, under `study.<cell>`.
+TERM_COLUMNS = ("state", "stage", "degree")
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -30,3 +35,5 @@ class StudyResult:
     equipment_type: str | None = None
     # The inputs that were taken from the warehouse, by their key in the study file.
     from_warehouse: Mapping[str, float] = field(default_factory=dict)
+    # What the warehouse has for the inputs to which the file gives another value.
+    overridden: Mapping[str, float] = field(default_factory=dict)

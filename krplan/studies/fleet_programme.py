@@ -4,9 +4,8 @@ With the ratios multiplied out, every stock, cost and requirement is linear in t
 controls, so a linear program finds the exact optimum.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
-from math import floor
+from math import ceil, floor, inf
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +37,8 @@ LIMITS = ("budget", "max_purchases", "max_repairs", "max_modernisations")
 YEARLY_TARGETS = ("serviceability", "readiness")
 # The solver's own tolerance, as a share of the fleet.
 TOLERANCE = 1e-7
+# A control below this share of the fleet is the rounding of a zero.
+NOISE = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -125,22 +126,30 @@ class _Program:
         )
 
     def solve(self, levels: dict[str, Floats]) -> dict[str, Floats] | None:
-        """Only original items can be modernised, and write-offs take those first. That is not
-        linear, but it is once the year in which modernisation stops is fixed."""
-        sent = self.flows["modernisation"]
-        originals = self.originals - (sent + self.flows["write_off"]).cumsum(axis=0)
-        rows = self._requirements(levels)
-        best = self._optimum(rows)
-        if best is not None and ((sent @ best > TOLERANCE) & (originals @ best < -TOLERANCE)).any():
-            tried = (
-                self._optimum([*rows, originals[:stop], -sent[stop:]])
-                for stop in range(self.years + 1)
-            )
-            total = self.cost.sum(axis=0)
-            best = min((each for each in tried if each is not None), key=total.dot, default=None)
+        """The controls of least cost, in items."""
+        best = self.least(self.cost.sum(axis=0), levels)
         if best is None:
             return None
-        return {name: np.maximum(self.flows[name] @ best, 0) * self.unit for name in CONTROLS}
+        shares = {name: self.flows[name] @ best for name in CONTROLS}
+        return {name: np.where(each > NOISE, each * self.unit, 0) for name, each in shares.items()}
+
+    def least(self, aim: Floats, levels: dict[str, Floats], *further: Floats) -> Floats | None:
+        """The point at which the quantity `aim` is least.
+
+        Only original items can be modernised, and write-offs take those first. That is not
+        linear, but it is once the year in which modernisation stops is fixed.
+        """
+        sent = self.flows["modernisation"]
+        originals = self.originals - (sent + self.flows["write_off"]).cumsum(axis=0)
+        rows = [*self._requirements(levels), *further]
+        best = self._optimum(aim, rows)
+        if best is not None and ((sent @ best > TOLERANCE) & (originals @ best < -TOLERANCE)).any():
+            tried = (
+                self._optimum(aim, [*rows, originals[:stop], -sent[stop:]])
+                for stop in range(self.years + 1)
+            )
+            best = min((each for each in tried if each is not None), key=aim.dot, default=None)
+        return best
 
     def _requirements(self, levels: dict[str, Floats]) -> list[Floats]:
         """Quantities that must not be negative."""
@@ -162,7 +171,8 @@ class _Program:
                 part, whole = ratios[name]
                 rows.append(part - level[:, None] * whole)
             elif name in limited:
-                rows.append(np.outer(level / self.unit, self.one) - limited[name])
+                binding = np.isfinite(level)
+                rows.append(np.outer(level[binding] / self.unit, self.one) - limited[name][binding])
             elif name == "size":
                 surplus = held[-1] - level[-1] / self.unit * self.one
                 rows += [surplus, -surplus]
@@ -174,10 +184,10 @@ class _Program:
                 )
         return rows
 
-    def _optimum(self, rows: list[Floats]) -> Floats | None:
+    def _optimum(self, aim: Floats, rows: list[Floats]) -> Floats | None:
         matrix = np.vstack(rows)
         matrix /= np.maximum(np.abs(matrix[:, :-1]).max(axis=1, keepdims=True), 1)
-        prices = self.cost.sum(axis=0)[:-1]
+        prices = aim[:-1]
         result = linprog(prices / (np.abs(prices).max() or 1), -matrix[:, :-1], matrix[:, -1])
         if result.status == 2:
             return None
@@ -193,35 +203,70 @@ def _explain(program: _Program, levels: dict[str, Floats]) -> str:
     """Names requirements that conflict, of which none can be left out, and what can be had."""
     conflict = dict(levels)
     for name in reversed(levels):
-        if program.solve(_without(conflict, [name])) is None:
+        if program.solve(_without(conflict, name)) is None:
             del conflict[name]
+    # Limits on work cannot conflict among themselves: doing nothing keeps them all.
     name = next(
-        (each for each in (*YEARLY_TARGETS, "capability") if each in conflict), next(iter(conflict))
+        each for each in (*YEARLY_TARGETS, "capability", "size", "budget") if each in conflict
     )
-    others, level = _without(conflict, [name]), conflict[name]
-    together = f" together with {' and '.join(others)}" if others else ""
-    if name in YEARLY_TARGETS:
-        elapsed = np.arange(program.years)
-        year = next(
-            y for y in elapsed if program.solve(others | {name: level * (elapsed <= y)}) is None
-        )
-        earlier, this_year = level * (elapsed < year), level * (elapsed == year)
-    elif name == "capability":
-        year, earlier, this_year = program.years - 1, 0 * level, level
+    others, level = _without(conflict, name), conflict[name]
+    if name == "budget":
+        return _explain_budget(program, others, level)
+    if name == "size":
+        year, reach = program.years - 1, _nearest_size(program, others, level[-1])
     else:
-        return f"The requirement on {name} cannot be met{together}. Relax one of them."
+        year, reach = _highest_ratio(program, others, name, level)
+    return (
+        f"The target of {level[year]:.10g} for {name} cannot be met in year {year + 1}"
+        f"{_together(others)}: the nearest that can be reached is {reach:.10g}. "
+        f"Change the target{', or relax the others' if others else ''}."
+    )
+
+
+def _explain_budget(program: _Program, others: dict[str, Floats], budget: Floats) -> str:
+    def until(year: int) -> dict[str, Floats]:
+        return others | {"budget": np.where(np.arange(program.years) <= year, budget, inf)}
+
+    year = next(each for each in range(program.years) if program.solve(until(each)) is None)
+    cheapest = program.least(program.cost[year], until(year - 1))
+    assert cheapest is not None
+    least = ceil(program.cost[year] @ cheapest * program.unit * 100 - 1e-3) / 100
+    return (
+        f"The budget of {budget[year]:.2f} cannot be kept in year {year + 1}{_together(others)}: "
+        f"that year costs {least:.2f} at the least. Raise the budget."
+    )
+
+
+def _nearest_size(program: _Program, others: dict[str, Floats], size: float) -> float:
+    held = program.held[-1]
+    below = program.least(-held, others, size / program.unit * program.one - held)
+    if below is not None:
+        return floor(held @ below * program.unit * 1000 + 1e-6) / 1000
+    above = program.least(held, others)
+    assert above is not None
+    return ceil(held @ above * program.unit * 1000 - 1e-6) / 1000
+
+
+def _highest_ratio(
+    program: _Program, others: dict[str, Floats], name: str, level: Floats
+) -> tuple[int, float]:
+    """The first year in which the target fails, and the most that it can be then."""
+    elapsed = np.arange(program.years)
+    year = next(
+        y for y in elapsed if program.solve(others | {name: level * (elapsed <= y)}) is None
+    )
+    earlier, this_year = level * (elapsed < year), level * (elapsed == year)
     low, high = 0.0, 1.0
     for _ in range(20):
         middle = (low + high) / 2
         met = program.solve(others | {name: earlier + middle * this_year}) is not None
         low, high = (middle, high) if met else (low, middle)
-    most = floor(high * level[year] * 1000 - TOLERANCE) / 1000
-    return (
-        f"The target of {level[year]:g} for {name} cannot be met in year {year + 1}{together}: "
-        f"the most that can be reached is {max(most, 0):g}. "
-        f"Lower the target{', or relax the others' if others else ''}."
-    )
+    return year, max(floor(high * level[year] * 1000 - TOLERANCE) / 1000, 0)
 
 
-def _without(levels: dict[str, Floats], names: Collection[str]) -> dict[str, Floats]:
-    return {name: level for name, level in levels.items() if name not in names}
+def _together(others: dict[str, Floats]) -> str:
+    return f" together with {' and '.join(others)}" if others else ""
+
+
+def _without(levels: dict[str, Floats], name: str) -> dict[str, Floats]:
+    return {other: level for other, level in levels.items() if other != name}

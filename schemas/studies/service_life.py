@@ -1,8 +1,8 @@
 """A `service-life` study file."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from schemas.strict import Strict
 from schemas.studies.common import (
@@ -27,7 +27,7 @@ class ServiceLifeFile(StudyFile):
     sudden_failure_rate: NotNegative
     wear_rate: NotNegative
     initial_readiness: Probability = 1
-    required_readiness: Probability | None = None
+    required_readiness: Annotated[Positive, Field(le=1)] | None = None
     repair_interval: Positive | None = None
     years: Horizon | None = None
     costs: ServiceCosts

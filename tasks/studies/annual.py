@@ -9,8 +9,8 @@ from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from schemas.source import Source
-from schemas.study_result import StudyResult
-from tasks.studies.running import INFEASIBLE, run_study
+from schemas.study_result import INFEASIBLE, StudyResult
+from tasks.studies.running import run_study
 
 ITEMS_NAMED = 5
 
@@ -18,7 +18,7 @@ ITEMS_NAMED = 5
 def run_studies(
     sources: Sequence[Source], fleet: Fleet, forecast: Forecast
 ) -> tuple[tuple[StudyResult, ...], list[Finding]]:
-    """A bad file raises UsageError. A study without a solution gives a finding, and no tables."""
+    """A bad file raises UsageError. A study without a solution gives a finding."""
     ordered = sorted(sources, key=lambda source: source.name)
     results = tuple(run_study(source, fleet) for source in ordered)
     return results, [*_infeasible(results, fleet), *_past_economic_life(results, fleet, forecast)]

@@ -1,11 +1,15 @@
-"""A study's result as JSON."""
+"""A study's result as JSON, and as a folder of files."""
 
-from math import isfinite
+import json
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from schemas.study_result import StudyResult
+from schemas.vocabulary import Language
+from tasks.csv_text import write_tables
 
 
 def as_json(result: StudyResult) -> dict[str, Any]:
@@ -14,21 +18,36 @@ def as_json(result: StudyResult) -> dict[str, Any]:
         "file": result.file,
         "model": result.model,
         "equipment_type": result.equipment_type,
-        "from_warehouse": _plain(dict(result.from_warehouse)),
-        "values": _plain(dict(result.values)),
-        "tables": {
-            name: [_plain(row) for row in table.to_dict("records")]
-            for name, table in result.tables.items()
-        },
+        "from_warehouse": dict(result.from_warehouse),
+        "overridden": dict(result.overridden),
+        "values": dict(result.values),
+        "tables": {name: _rows(table) for name, table in result.tables.items()},
     }
 
 
-def _plain(row: dict[str, Any]) -> dict[str, Any]:
-    return {name: _plain_value(value) for name, value in row.items()}
+def json_text(result: StudyResult) -> str:
+    return json.dumps(as_json(result), indent=2, ensure_ascii=False, allow_nan=False)
 
 
-def _plain_value(value: Any) -> Any:
-    if pd.isna(value):
-        return None
-    plain = value.item() if hasattr(value, "item") else value
-    return None if isinstance(plain, float) and not isfinite(plain) else plain
+def write_study(result: StudyResult, folder: Path, language: Language = "en") -> None:
+    """study.json, a CSV file for each table and an SVG file for each chart."""
+    # Imported late: the annual flow's studies step has no use for the drawing code.
+    from tasks.documents.study_charts import study_chart_svg
+
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "study.json").write_text(json_text(result) + "\n", encoding="utf-8")
+    tables = {
+        name: pa.Table.from_pandas(table, preserve_index=False)
+        for name, table in result.tables.items()
+    }
+    write_tables(folder, tables)
+    for chart in result.charts:
+        file = folder / f"{chart.title.removeprefix('study.')}.svg"
+        file.write_text(study_chart_svg(result, chart, language), encoding="utf-8")
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {name: None if pd.isna(value) else value for name, value in row.items()}
+        for row in table.to_dict("records")
+    ]

@@ -1,7 +1,8 @@
 """What a module must offer to be a model, and the models that there are."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.resources import files
 from typing import Any, Generic, TypeVar
@@ -9,9 +10,10 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.studies import InfeasibleError
 from schemas.strict import did_you_mean
 from schemas.studies.common import StudyFile
-from schemas.study_result import Chart
+from schemas.study_result import INFEASIBLE, Chart
 from tasks.studies.type_facts import TypeFacts
 
 MODELS = ("development", "service-life", "fleet-states", "repair-shop", "repair-kit")
@@ -24,9 +26,9 @@ Offers = Mapping[str, float | None]
 
 @dataclass(frozen=True)
 class Answer:
-    values: Values
-    tables: dict[str, pd.DataFrame]
-    charts: tuple[Chart, ...]
+    values: Values = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    charts: tuple[Chart, ...] = ()
 
     def __or__(self, other: "Answer") -> "Answer":
         return Answer(
@@ -43,12 +45,34 @@ class Model(Generic[File]):
     answer: Callable[[File], Answer]
 
 
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Puts the file or key at fault before a refusal."""
+    try:
+        yield
+    except UsageError as error:
+        raise UsageError(f"{place}: {error}") from None
+
+
+def part_of(key: str, work: Callable[[], Answer]) -> Answer:
+    """The answer to one table of a file. If it has no solution, the other parts still stand."""
+    try:
+        with naming(key):
+            return work()
+    except InfeasibleError as error:
+        return Answer({INFEASIBLE: str(error)})
+
+
+def is_number(typed: Any) -> bool:
+    return isinstance(typed, int | float) and not isinstance(typed, bool)
+
+
 def load_model(name: str) -> Model[Any]:
     # Imported on demand: a project without studies should not pay for the solvers.
     return import_module(f"tasks.studies.{known_model(name).replace('-', '_')}").MODEL
 
 
-def example(name: str) -> str:
+def example_file(name: str) -> str:
     file = files("tasks.studies") / "examples" / f"{known_model(name)}.toml"
     return file.read_text(encoding="utf-8")
 

@@ -1,56 +1,61 @@
 """One study file, from its bytes to its result."""
 
-from collections.abc import Callable
+from math import isfinite, nan
 from pathlib import PurePath
 from typing import Any
+
+import pandas as pd
 
 from krplan.errors import UsageError
 from krplan.studies import InfeasibleError
 from schemas.fleet import Fleet
 from schemas.source import Source
 from schemas.strict import parse_toml, validated
-from schemas.study_result import StudyResult
-from tasks.studies.model import MODELS, Answer, Offers, known_model, load_model
+from schemas.study_result import INFEASIBLE, StudyResult
+from tasks.studies.model import MODELS, Answer, Offers, known_model, load_model, naming
 from tasks.studies.type_facts import TypeFacts
 
-# The one value of a study that has no solution: the text that says why.
-INFEASIBLE = "infeasible"
 WITHOUT_PROJECT = "The file names an equipment type: add --project DIR to use its warehouse."
+# The last digits of a float differ between processors, and a result must repeat on any.
+DIGITS = 12
 
 
 def run_study(source: Source, fleet: Fleet | None = None, model: str | None = None) -> StudyResult:
     """`model` is needed only where neither the file's `model` key nor its name tells it."""
     table = parse_toml(source.content, source.name)
-    name = _naming(source, lambda: _model_name(source, table, model))
-    study = load_model(name)
     typed = table.get("equipment_type")
     taken: dict[str, float] = {}
-    if fleet is not None and isinstance(typed, str):
-        facts = _naming(source, lambda: TypeFacts.find(fleet, typed))
-        table["equipment_type"] = facts.equipment_type
-        taken = _fill(table, _naming(source, lambda: study.offers(table, facts)))
+    overridden: dict[str, float] = {}
+    with naming(source.name):
+        name = _model_name(source, table, model)
+        study = load_model(name)
+        if fleet is not None and isinstance(typed, str):
+            facts = TypeFacts.find(fleet, typed)
+            table["equipment_type"] = facts.equipment_type
+            taken, overridden = _fill(table, study.offers(table, facts))
     try:
         file = validated(study.file, table, source.name)
-        answer = _naming(source, lambda: study.answer(file))
+        with naming(source.name):
+            answer = study.answer(file)
     except InfeasibleError as error:
-        answer = Answer({INFEASIBLE: str(error)}, {}, ())
+        answer = Answer({INFEASIBLE: str(error)})
     except UsageError as error:
         if taken:
-            listed = ", ".join(f"{key} = {value:g}" for key, value in taken.items())
+            listed = ", ".join(f"{key} = {value:.6g}" for key, value in taken.items())
             raise UsageError(f"{error}\nTaken from the warehouse: {listed}.") from None
         if typed and fleet is None:
             raise UsageError(f"{error}\n{WITHOUT_PROJECT}") from None
         raise
     return StudyResult(
-        source.name, name, answer.values, answer.tables, answer.charts, file.equipment_type, taken
+        file=source.name,
+        model=name,
+        values={key: _settled_value(value) for key, value in answer.values.items()},
+        tables={key: _settled_table(each) for key, each in answer.tables.items()},
+        charts=answer.charts,
+        equipment_type=file.equipment_type,
+        from_warehouse=taken,
+        overridden=overridden,
     )
-
-
-def _naming(source: Source, work: Callable[[], Any]) -> Any:
-    try:
-        return work()
-    except UsageError as error:
-        raise UsageError(f"{source.name}: {error}") from None
 
 
 def _model_name(source: Source, table: dict[str, Any], asked: str | None) -> str:
@@ -70,14 +75,37 @@ def _model_name(source: Source, table: dict[str, Any], asked: str | None) -> str
     )
 
 
-def _fill(table: dict[str, Any], offers: Offers) -> dict[str, float]:
-    """Puts the offers where the file has nothing, and returns those that it put."""
-    taken = {}
-    for key, value in offers.items():
-        section_name, _, name = key.rpartition(".")
-        if value is None:
+def _fill(table: dict[str, Any], offers: Offers) -> tuple[dict[str, float], dict[str, float]]:
+    """Puts the offers where the file has nothing. Returns those, and those that it overrides."""
+    taken, overridden = {}, {}
+    for key, offer in offers.items():
+        if offer is None:
             continue
+        value = offer if isinstance(offer, int) else _settled(offer)
+        section_name, _, name = key.rpartition(".")
         section = table.setdefault(section_name, {}) if section_name else table
-        if isinstance(section, dict) and name not in section:
+        if not isinstance(section, dict):
+            continue
+        if name not in section:
             section[name] = taken[key] = value
-    return taken
+        elif section[name] != value:
+            overridden[key] = value
+    return taken, overridden
+
+
+def _settled(number: float) -> float:
+    # Adding zero turns −0 into 0.
+    return float(f"{number:.{DIGITS}g}") + 0 if isfinite(number) else nan
+
+
+def _settled_value(value: float | int | str | None) -> float | int | str | None:
+    if not isinstance(value, float):
+        return value
+    return _settled(value) if isfinite(value) else None
+
+
+def _settled_table(table: pd.DataFrame) -> pd.DataFrame:
+    settled = table.copy()
+    for name in table.select_dtypes(float):
+        settled[name] = table[name].map(_settled)
+    return settled

@@ -1,12 +1,13 @@
 """The `service-life` study."""
 
-from math import ceil, isfinite
+from math import ceil, floor, isfinite
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats
+from krplan.studies import InfeasibleError
 from krplan.studies.service_life import Costs, Wear, economic_life, running_cost, yearly_cost
 from schemas.studies.service_life import ServiceLifeFile
 from schemas.study_result import Chart
@@ -51,6 +52,12 @@ def _answer(file: ServiceLifeFile) -> Answer:
     longest = None if required is None else wear.repair_interval(required)
     interval = file.repair_interval or longest
     assert interval is not None
+    if longest is not None and interval > longest:
+        raise InfeasibleError(
+            f"required_readiness {required:g} cannot be kept with a repair_interval of "
+            f"{interval:g} years: readiness falls to {wear.readiness(interval):.4g}. "
+            f"Shorten the interval to {floor(longest * 1000) / 1000:g} years or less."
+        )
     life = economic_life(wear, costs, interval)
     years = file.years or ceil(min(1.25 * life, LONGEST_HORIZON))
     figures = {
@@ -61,11 +68,7 @@ def _answer(file: ServiceLifeFile) -> Answer:
         "lowest_readiness": float(wear.readiness(interval)) if isfinite(interval) else None,
         "mean_readiness": float(wear.mean_readiness(life if isfinite(life) else years, interval)),
     }
-    values: Values = {
-        name: float(figure) if isfinite(figure) else None
-        for name, figure in figures.items()
-        if figure is not None
-    }
+    values: Values = {name: figure for name, figure in figures.items() if figure is not None}
     ages, whole_years = _ages(years, interval), np.arange(years + 1)
     readiness = {
         "age": ages,
@@ -90,7 +93,8 @@ def _ages(years: int, interval: float) -> Floats:
     after = np.where(
         overhauls % interval > interval / 2, np.nextafter(overhauls, np.inf), overhauls
     )
-    return np.unique(np.concatenate([np.arange(years + 1.0), overhauls - JUST_BEFORE, after]))
+    before = overhauls - min(JUST_BEFORE, interval / 2)
+    return np.unique(np.concatenate([np.arange(years + 1.0), before, after]))
 
 
 MODEL = Model(ServiceLifeFile, _offers, _answer)

@@ -1,13 +1,23 @@
 """What a project knows about one equipment type, in the terms that the studies need."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from krplan.errors import UsageError
 from krplan.money import from_cents, times
+from krplan.studies.fleet_states import ACTIVE, FAULTY, WRITTEN_OFF, estimate_rates
 from schemas.fleet import Fleet
 from schemas.strict import did_you_mean
+
+STATE_OF = {
+    "in_service": ACTIVE,
+    "awaiting_kr": FAULTY,
+    "in_kr": FAULTY,
+    "written_off": WRITTEN_OFF,
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,38 @@ class TypeFacts:
     @property
     def held(self) -> pd.DataFrame:
         return self.own(self.fleet.held)
+
+    @property
+    def in_service(self) -> int:
+        return int((self.held["status"] == "in_service").sum())
+
+    @cached_property
+    def rates(self) -> dict[str, float]:
+        """Yearly rates of `fleet_states`, from the items that are in two successive reports."""
+        rows = self.rows
+        earlier = rows.assign(report_year=rows["report_year"] + 1)
+        pairs = earlier.merge(rows, on=["item_id", "report_year"], suffixes=("_before", ""))
+        before, after = (
+            pairs[column].map(STATE_OF).to_numpy(np.int64) for column in ("status_before", "status")
+        )
+        had_kr = (pairs["last_kr_year"] == pairs["report_year"]) | (
+            pairs["kr_count"] > pairs["kr_count_before"]
+        )
+        # A KR that began and ended between two reports is a failure and a repair.
+        unseen = had_kr.fillna(False).to_numpy(bool) & (before == ACTIVE) & (after == ACTIVE)
+        return estimate_rates(
+            np.append(before, np.full(unseen.sum(), FAULTY)),
+            np.append(np.where(unseen, FAULTY, after), after[unseen]),
+        )
+
+    @property
+    def purchases_a_year(self) -> float | None:
+        """The items commissioned since the project's first report year, per year."""
+        first = int(self.fleet.rows["report_year"].min())
+        if first == self.fleet.year:
+            return None
+        commissioned = self.rows.groupby("item_id")["commissioned_year"].last()
+        return int((commissioned > first).sum()) / (self.fleet.year - first)
 
     @property
     def reference(self) -> pd.Series:

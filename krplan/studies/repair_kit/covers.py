@@ -17,8 +17,8 @@ from krplan.arrays import Ints
 from krplan.errors import UsageError
 from krplan.studies.repair_kit.parts import Parts
 
-# Assemblies × largest need. The tables below then stay under half a gigabyte.
-MOST_CELLS = 500_000
+# Elements × largest need. The tables below then stay within about a gigabyte.
+MOST_CELLS = 2_500_000
 
 
 class Layout:
@@ -67,10 +67,10 @@ class Weighed:
 class Covers:
     def __init__(self, layout: Layout, need: Ints) -> None:
         self.layout, self.need = layout, need
-        if len(layout.elements) * need.max() > MOST_CELLS:
+        if len(layout.parts) * need.max() > MOST_CELLS:
             raise UsageError(
-                f"a need of {need.max()} is too large to search with this many assemblies; "
-                f"the limit is {MOST_CELLS // len(layout.elements)}. Make the kit for fewer items."
+                f"a need of {need.max()} is too large to search with this many parts; "
+                f"the limit is {MOST_CELLS // len(layout.parts)}. Make the kit for fewer items."
             )
         own = np.append(need, 0)[layout.elements]
         self.most = own.copy()

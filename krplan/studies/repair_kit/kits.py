@@ -14,6 +14,7 @@ from krplan.studies.repair_kit.covers import Covers, Layout
 from krplan.studies.repair_kit.parts import Parts
 from krplan.studies.repair_kit.restorations import Functions
 from krplan.studies.repair_kit.search import bound, search
+from krplan.studies.repair_kit.spread import spread
 
 # How many partial kits each pass keeps. A narrow pass finds a good kit, which lets a wider one
 # discard nearly everything; the passes stop as soon as one has left nothing unexamined.
@@ -43,13 +44,18 @@ def cheapest_kit(
     need: ArrayLike,
     time_limit: float,
     *,
+    items: int | None = None,
     delay: float = 0.0,
     functions: Functions | None = None,
     least_effectiveness: float = 1.0,
 ) -> Kit:
-    """`delay` is the administrative and supply time, which adds to every repair."""
+    """`delay` is the administrative and supply time, which adds to every repair.
+
+    A spare assembly covers one of each need inside it. Where `items` is given, a part needed more
+    often than that has several damaged pieces in one item, and one assembly covers them all.
+    """
     require_positive(time_limit=time_limit)
-    problem = _Problem(parts, need, delay, functions, least_effectiveness)
+    problem = _Problem(parts, need, items, delay, functions, least_effectiveness)
     kit = problem.cheapest(time_limit, WIDTHS)
     if kit is None:
         of_it = f", of which {delay:g} is administrative and supply time" if delay else ""
@@ -65,6 +71,7 @@ def cost_curve(
     need: ArrayLike,
     points: int = 10,
     *,
+    items: int | None = None,
     delay: float = 0.0,
     functions: Functions | None = None,
     least_effectiveness: float = 1.0,
@@ -72,7 +79,7 @@ def cost_curve(
     """Up to `points` kits from the cheapest to the quickest, each the cheapest for its time."""
     if points < 2:
         raise UsageError(f"a curve needs 2 points or more, not {points}.")
-    problem = _Problem(parts, need, delay, functions, least_effectiveness)
+    problem = _Problem(parts, need, items, delay, functions, least_effectiveness)
     quickest = problem.quickest()
     curve: list[Kit] = []
     limit = delay + parts.time.max()
@@ -92,18 +99,23 @@ class _Problem:
         self,
         parts: Parts,
         need: ArrayLike,
+        items: int | None,
         delay: float,
         functions: Functions | None,
         least_effectiveness: float,
     ) -> None:
         require_not_negative(need=need, delay=delay)
-        self.parts, self.need, self.delay = parts, np.asarray(need, dtype=np.int64), delay
-        self.functions = functions or Functions(np.ones((1, len(parts)), dtype=bool), np.ones(1))
-        if not np.array_equal(self.need, need) or self.need.shape != (len(parts),):
+        require_positive(items=items)
+        whole = np.asarray(need, dtype=np.int64)
+        given = functions or Functions(np.ones((1, len(parts)), dtype=bool), np.ones(1))
+        if not np.array_equal(whole, need) or whole.shape != (len(parts),):
             raise UsageError("need must hold a whole number for each element.")
-        if self.functions.uses.shape[1] != len(parts):
+        if given.uses.shape[1] != len(parts):
             raise UsageError("functions.uses must have a column for each element.")
-        self.layout = Layout(parts)
+        self.spread = spread(parts, whole, items)
+        self.parts, self.need, self.delay = self.spread.parts, self.spread.need, delay
+        self.functions = Functions(given.uses[:, self.spread.source], given.weight)
+        self.layout = Layout(self.parts)
         acceptable = self.functions.acceptable(self.need, least_effectiveness if functions else 1)
         # The smallest first: they are likely to be cheap, and so to rule the others out quickly.
         self.restorations = sorted(acceptable, key=lambda working: self._need(working).sum())
@@ -163,13 +175,12 @@ class _Problem:
 
     def _kit(self, spares: Ints, gap_in_units: float) -> Kit:
         count = spares.sum()
+        mean_time = (self.parts.time * spares).sum() / count + self.delay if count else 0
         working = self.functions.working(self.parts.cover(spares) < self.need)
         return Kit(
-            spares=spares,
+            spares=self.spread.gathered(spares),
             cost=float((np.round(self.parts.cost * 100) * spares).sum() / 100),
-            mean_time=float((self.parts.time * spares).sum() / count + self.delay)
-            if count
-            else 0.0,
+            mean_time=float(mean_time),
             gap=float(max(gap_in_units, 0) * self.layout.cents_per_unit / 100),
             working=working,
             effectiveness=float(self.functions.effectiveness(working)),

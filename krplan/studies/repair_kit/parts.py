@@ -67,6 +67,13 @@ class Parts:
         """The marked elements and everything inside them."""
         return self.cover(marked.astype(np.int64)) > 0
 
+    def with_holders(self, marked: Bools) -> Bools:
+        """The marked elements and the assemblies above them."""
+        above = marked.T.copy()
+        for level in self.levels[:0:-1]:
+            np.logical_or.at(above, self.parent[level], above[level])
+        return above.T
+
 
 def needs(count: ArrayLike, probability: ArrayLike, quantile: float | None = None) -> Ints:
     """Of `count` like elements, the expected number damaged, rounded up, or that quantile of it."""

@@ -1,0 +1,133 @@
+"""A `repair-kit` study file."""
+
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from schemas.strict import Strict, did_you_mean
+from schemas.studies.common import (
+    Count,
+    Heading,
+    InsideUnit,
+    NotNegative,
+    Positive,
+    Probability,
+    StudyFile,
+    number_or_table,
+)
+
+
+def _in_whole_cents(cost: float) -> float:
+    if round(cost, 2) != cost:
+        raise ValueError(f"{cost!r} has more than two decimal places. Give costs in a smaller unit")
+    return cost
+
+
+class Window(Strict):
+    mean: Positive | None = None
+    shortest: NotNegative | None = None
+    longest: Positive | None = None
+    interruption_risk: InsideUnit
+    completion_probability: InsideUnit
+
+    @model_validator(mode="after")
+    def _has_one_law(self) -> Self:
+        lengths = self.model_fields_set & {"mean", "shortest", "longest"}
+        if lengths not in ({"mean"}, {"shortest", "longest"}):
+            raise ValueError("give either mean, or shortest and longest")
+        return self
+
+
+class Part(Strict):
+    inside: str | None = None
+    cost: Annotated[NotNegative, Field(le=1e10), AfterValidator(_in_whole_cents)]
+    time: Annotated[NotNegative, Field(le=1e6)]
+    count: int = Field(default=1, ge=1, le=1000, strict=True)
+    damage: Annotated[
+        float | dict[str, float], number_or_table(Probability, dict[str, Probability])
+    ] = 0
+
+
+class Degree(Strict):
+    items: Count | None = None
+    time_limit: Positive | None = None
+
+
+class Function(Strict):
+    weight: NotNegative = 1
+    uses: list[str] = Field(min_length=1)
+
+
+class Restoration(Strict):
+    least_effectiveness: Probability
+    functions: dict[str, Function] = Field(min_length=1)
+
+
+class RepairKitFile(StudyFile):
+    items: Count = 1
+    quantile: InsideUnit | None = None
+    administrative_time: NotNegative = 0
+    supply_time: NotNegative = 0
+    time_limit: Positive | None = None
+    curve_points: int = Field(default=10, ge=2, le=100, strict=True)
+    window: Window | None = None
+    degrees: dict[Heading, Degree] = Field(default_factory=dict)
+    parts: dict[str, Part] = Field(min_length=1)
+    restoration: Restoration | None = None
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if self.time_limit and self.window:
+            raise ValueError("give time_limit or [window], not both")
+        each_has_its_own = self.degrees and all(each.time_limit for each in self.degrees.values())
+        if not (self.time_limit or self.window or each_has_its_own):
+            raise ValueError("give time_limit, or the [window] that it follows from")
+        return self
+
+    @model_validator(mode="after")
+    def _parts_form_a_tree(self) -> Self:
+        holders = {name: [p.inside] for name, p in self.parts.items() if p.inside is not None}
+        for name, (holder,) in holders.items():
+            self._require_part(f"parts.{name}.inside", holder)
+            if self.parts[holder].count > 1:
+                raise ValueError(
+                    f"parts.{holder}.count: '{holder}' holds other parts, so it cannot have a "
+                    "count. List each copy under its own name, with its contents"
+                )
+        try:
+            TopologicalSorter(holders).prepare()
+        except CycleError as error:
+            circle = error.args[1][::-1]
+            raise ValueError(
+                f"parts.{circle[0]}.inside leads in a circle: {' inside '.join(circle)}"
+            ) from None
+        return self
+
+    @model_validator(mode="after")
+    def _functions_use_known_parts(self) -> Self:
+        for name, function in self.restoration.functions.items() if self.restoration else ():
+            for part in function.uses:
+                self._require_part(f"restoration.functions.{name}.uses", part)
+        return self
+
+    @model_validator(mode="after")
+    def _damage_is_of_known_degrees(self) -> Self:
+        if "time_limit" in self.degrees:
+            raise ValueError("degrees.time_limit: this name is taken; choose another")
+        for name, part in self.parts.items():
+            for degree in part.damage if isinstance(part.damage, dict) else ():
+                if degree not in self.degrees:
+                    declare = f"declare it with a line [degrees.{degree}]"
+                    advice = did_you_mean(degree, self.degrees) if self.degrees else declare
+                    raise ValueError(f"parts.{name}.damage: unknown degree '{degree}'; {advice}")
+        if not any(part.damage for part in self.parts.values()):
+            raise ValueError("parts: none has a damage probability, so there is nothing to replace")
+        return self
+
+    def _require_part(self, key: str, name: str) -> None:
+        if name not in self.parts:
+            advice = did_you_mean(name, self.parts)
+            # A list of two thousand parts would bury the message.
+            advice = advice if len(advice) < 300 else "add it to [parts]"
+            raise ValueError(f"{key}: unknown part '{name}'; {advice}")
