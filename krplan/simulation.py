@@ -16,11 +16,15 @@ __all__ = ["FleetDesign", "simulate_fleet"]
 class FleetDesign:
     """`scale` and `shape` are by type. Another `law` has the mean and variance of that Weibull.
 
-    Items are commissioned evenly from `oldest` years before the first report until `last_year`.
-    `later_ratio` multiplies the lives after a KR, and each item's G·E is one of `factors`.
-    Write-off is a Weibull law of the age since commissioning. An item that needs KR gets it in a
-    given year with chance 1 − `waiting`. `year_sd` and `type_year_sd` are the standard deviations
-    of a year's log hazard, for the whole fleet and for each type.
+    Items are commissioned evenly from `oldest` years before the first report until `last_year`,
+    or with `batches` each type in one of those years. `later_ratio` multiplies the lives after a
+    KR, and each item's G·E is one of `factors`. `item_sd` is the standard deviation of the log of
+    a further factor, which no report shows. Write-off is a Weibull law of the age since
+    commissioning.
+
+    An item that needs KR gets it in a given year with chance 1 − `waiting`, in order of need, and
+    at most `capacity` do. `year_sd` and `type_year_sd` are the standard deviations of a year's log
+    hazard, for the whole fleet and for each type, and `drift_sd` of its lasting yearly change.
     """
 
     scale: Floats
@@ -37,6 +41,10 @@ class FleetDesign:
     waiting: float = 0.0
     year_sd: float = 0.0
     type_year_sd: float = 0.0
+    drift_sd: float = 0.0
+    item_sd: float = 0.0
+    batches: bool = False
+    capacity: int | None = None
 
     def log_survival(self, kind: Ints, age: Floats) -> Floats:
         """Of a first life at G·E = 1."""
@@ -55,39 +63,49 @@ class FleetDesign:
 
 def simulate_fleet(design: FleetDesign, seed: int = 1) -> History:
     """The reports of `first_year` to `last_year`. Those written off earlier are never seen."""
-    random = np.random.default_rng(seed)
+    random, quirks = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     types = len(design.scale)
     kind = np.repeat(np.arange(types), design.items)
     size = len(kind)
     earliest = design.first_year - design.oldest
     commissioned = random.integers(earliest, design.last_year + 1, size)
+    if design.batches:
+        commissioned = quirks.integers(earliest, design.last_year + 1, types)[kind]
     factor = random.choice(design.factors, size)
     service = design.write_off_scale * random.weibull(design.write_off_shape, size)
     gone_year = commissioned + np.maximum(np.floor(service + 0.5), 1)
-    later_factor = factor * np.broadcast_to(design.later_ratio, types)[kind]
+    first_factor = factor * np.exp(design.item_sd * quirks.normal(size=size))
+    later_factor = first_factor * np.broadcast_to(design.later_ratio, types)[kind]
 
     start, count = commissioned.copy(), np.zeros(size)
     waiting = np.zeros(size, np.bool_)
+    queue, drift = np.empty(0, np.int64), 0.0
     reports = []
     for year in range(earliest, design.last_year + 1):
         shock = design.year_sd * random.normal() + design.type_year_sd * random.normal(size=types)
-        pace = np.exp(shock - (design.year_sd**2 + design.type_year_sd**2) / 2)
+        drift += design.drift_sd * quirks.normal() * (year > design.first_year)
+        pace = np.exp(drift + shock - (design.year_sd**2 + design.type_year_sd**2) / 2)
         present = (commissioned <= year) & (year < gone_year)
         running = np.flatnonzero(present & ~waiting)
-        queue = np.flatnonzero(present & waiting)
+        candidates, queue = queue[present[queue]], queue[:0]
+        free = size if design.capacity is None else design.capacity
         # A second round gives the lives that start this year their first half year.
         for _ in range(2):
             age = np.maximum(year - start[running] + np.array([[-0.5], [0.5]]), 0)
-            stretch = np.where(count[running] > 0, later_factor[running], factor[running])
+            stretch = np.where(count[running] > 0, later_factor[running], first_factor[running])
             before, after = design.log_survival(kind[running], age / stretch)
             hazard = (before - after) * pace[kind[running]]
             ended = running[random.exponential(size=len(running)) < hazard]
             waiting[ended] = True
-            queue = np.append(queue, ended)
-            running = queue[random.random(len(queue)) >= design.waiting]
+            candidates = np.append(
+                candidates, quirks.permutation(ended) if design.capacity else ended
+            )
+            running = candidates[random.random(len(candidates)) >= design.waiting][:free]
             waiting[running], start[running] = False, year
             count[running] += 1
-            queue = queue[:0]
+            if design.capacity is not None:
+                free -= len(running)
+            candidates, queue = candidates[:0], np.append(queue, candidates[waiting[candidates]])
         if year >= design.first_year:
             status = np.where(present, waiting * Status.AWAITING_KR, Status.WRITTEN_OFF)
             reports.append((status, np.where(count > 0, start, np.nan), count.copy()))

@@ -86,6 +86,7 @@ def rebuild_lives(history: History) -> Lives:
             gone_year=gone_year,
             waiting=tracker.waiting,
             veteran=veteran,
+            past_told=tracker.past_told,
             factor=current.factor,
         ),
     )
@@ -108,9 +109,7 @@ def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tr
         )
 
     seen = sightings(np.arange(len(starts)), starts)
-    report = history.type[rows[starts]] * (history.year.max() + 1) + seen.year
-    counts_kept = np.bincount(report, ~np.isnan(seen.kr_count))[report] > 0
-    tracker = Tracker(seen, commissioned, counts_kept)
+    tracker = Tracker(seen, commissioned, _counts_kept(seen, history.type[rows[starts]]))
 
     # Most reports repeat the one before and can be skipped.
     changed = np.diff(history.status[rows], prepend=0) != 0
@@ -126,13 +125,24 @@ def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tr
     return tracker
 
 
+def _counts_kept(seen: Sightings, kind: Ints) -> Bools:
+    """Whether a first sighting's `kr_count` is filled, or is left blank to say "none"."""
+    report = kind * (seen.year.max(initial=0) + 1) + seen.year
+
+    def in_report(rows: Bools) -> Bools:
+        return np.bincount(report, rows)[report] > 0
+
+    filled = ~np.isnan(seen.kr_count)
+    # Zeros written out, beside KRs without a count: some units keep the column and some do not.
+    patchy = in_report(seen.kr_count == 0) & in_report(~filled & ~np.isnan(seen.kr_year))
+    return filled | (in_report(filled) & ~patchy)
+
+
 def _ages(spans: Spans, unended: Bools, last_year: Ints) -> dict[str, Floats]:
     start = spans.start_year + 0.5
     entry = np.maximum(spans.since - start, 0)
     time = np.maximum(np.where(unended, last_year + 1, spans.after) - start, 0)
     upper = spans.by - start
-    # The half year after a KR is watched from its start if the life is seen to end in it.
-    entry = np.where((time == 0) & (spans.since == spans.by), 0, entry)
     watched = (time >= entry) & (unended | (upper > time))
     return {"entry": np.where(watched, entry, np.nan), "time": time, "upper": upper}
 

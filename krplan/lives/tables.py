@@ -44,7 +44,8 @@ class Service:
 
     `gone_year` is the report that wrote the item off. For one that just left it is the first
     report without it, once a second has confirmed the absence. `veteran` marks an item whose first
-    life ended before the reports watched it.
+    life ended before the reports watched it, and `past_told` one whose first report fills
+    `last_kr_year` or `kr_count`.
     """
 
     type: Ints
@@ -54,6 +55,7 @@ class Service:
     gone_year: Floats
     waiting: Bools
     veteran: Bools
+    past_told: Bools
     factor: Floats
 
 

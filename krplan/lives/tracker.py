@@ -49,9 +49,10 @@ class Tracker:
     """`current` has each item's latest life, and `closed` the lives before those."""
 
     def __init__(self, seen: Sightings, commissioned: Ints, counts_kept: Bools) -> None:
-        """`counts_kept` is true where the reports of the item's type and year fill `kr_count`."""
+        """`counts_kept` is true where `kr_count` is filled, or is left blank to say "none"."""
         year, count = seen.year, seen.kr_count
         self.first_year = year
+        self.past_told = ~(np.isnan(count) & np.isnan(seen.kr_year))
         self.in_kr = seen.status == Status.IN_KR
         self.reported_year = seen.kr_year.copy()
         blank_is_none = counts_kept & np.isnan(seen.kr_year) & ~self.in_kr

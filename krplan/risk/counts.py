@@ -150,7 +150,7 @@ def _simulate(batch: _Batch) -> Ints:
     trials = np.clip(np.round(means**2 / (squares + TINY)), 1, np.maximum(batch.items, 1))
     draw = np.arange(batch.simulations) % len(means)
     means, trials = (means * batch.correction)[draw], trials[draw]
-    multiplier = batch.spread.draw((batch.simulations, *batch.correction.shape), random)
+    multiplier = batch.spread.draw(batch.simulations, len(batch.correction), random)
 
     counts = np.empty(means.shape, np.int64)
     for year in range(means.shape[1]):

@@ -1,24 +1,26 @@
 """The laws of each type's first life, later lives and write-off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from statistics import NormalDist
 
 import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
+from krplan.errors import DataError
 from krplan.lives import Lives, Service
 from krplan.risk.chances import Laws
-from krplan.risk.grouping import codes, group_rows
-from krplan.risk.likelihood import SCALE, SHAPE, Likelihood, Sample, half_years
+from krplan.risk.grouping import group_rows
+from krplan.risk.likelihood import SCALE, SHAPE, Likelihood, Sample
 from krplan.risk.pooling import Posterior, Prior, pool
+from krplan.risk.samples import ENOUGH_EVENTS, in_family, life_sample, past_unknown, service_sample
 from krplan.risk.spread import Spread, measure_spread
+from krplan.risk.yearly import yearly_counts
 
-# Under this many observed events, a family is fitted to who has had a KR and who has not.
-ENOUGH_EVENTS = 5
 Z_90 = NormalDist().inv_cdf(0.95)
-# Spread beyond chance that is worth telling the user about.
-NOTABLE_SPREAD = 0.1
+# A spread or a change of pace is worth a note from this size, once it is this probable.
+NOTABLE = 0.1
+CONVINCING = 0.9
 
 
 class Note(StrEnum):
@@ -28,6 +30,10 @@ class Note(StrEnum):
     NORM_ONLY = "norm_only"  # nor has any in its family: it leans on its norm
     FEW_EVENTS = "few_events"  # under five have: it leans partly on its family and its norm
     SURVIVORS_ONLY = "survivors_only"  # fitted to "has had a KR by its age, or has not"
+    PAST_UNKNOWN = "past_unknown"  # no report tells of earlier KRs, so items count as having none
+    UNSETTLED = "unsettled"  # no law fits its lives: they are set aside for its family and norm
+    FASTER = "faster"  # the scale is shortened, since recent years ran above the law
+    SLOWER = "slower"  # or lengthened, since they ran below it
     WIDENED = "widened"  # intervals are widened for year-to-year spread
 
 
@@ -35,8 +41,9 @@ class Note(StrEnum):
 class RiskFit:
     """Arrays are by type. Scales are in years at G·E = 1, and bounds are of 90% intervals.
 
-    `events` and `censored` count the lives in the fit, first and later. Write-off is a Weibull law
-    of the age since commissioning; its scale is infinite where none is forecast.
+    The scales are those of the present: `spread.pace` is already in them. `events` and `censored`
+    count the lives offered to the fit, first and later. Write-off is a Weibull law of the age since
+    commissioning; its scale is infinite where none is forecast.
     """
 
     year: int
@@ -60,53 +67,46 @@ class RiskFit:
         return Laws(self.scale, self.shape, self.later_scale)
 
 
-@dataclass(frozen=True)
-class LifeTable:
-    """Distinct lives divided by G·E. An `event` lies in (`time`, `upper`]; else `upper` is NaN."""
-
-    time: Floats
-    event: Bools
-    entry: Floats
-    upper: Floats
-    count: Ints
-
-
 def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> RiskFit:
     """`norm_years` and `family` are by type code; without `family` all types are one."""
+    norm_years = np.asarray(norm_years, np.float64)
     types = len(norm_years)
-    family = _numbered(family, types)
-    sample, by_survivors = _sample(lives, family)
-    # Before any data: the mean life is near the norm, and wear sets in as with a shape of 3.
-    prior = Prior(
-        centre=_centre(1.12 * norm_years, shape=3),
-        family_sd=np.array([0.5, 0.5, 0.5]),
-        type_sd=np.array([0.3, 0.2, 0.2]),
-    )
-    posterior = pool(Likelihood(sample, types), family, prior)
+    family = np.zeros(types, np.int64) if family is None else group_rows(np.asarray(family))[1]
+    _check(lives, norm_years, family)
+    sample, by_survivors = life_sample(lives, family)
+    posterior, unsettled = _settle(sample, family, _life_prior(norm_years))
+    spread = measure_spread(yearly_counts(lives, Laws.from_parameters(posterior.mode)))
+    posterior = _at_pace(posterior, spread.pace)
     laws = Laws.from_parameters(posterior.mode)
-    spread = measure_spread(lives, laws)
+    scale_variance = posterior.covariance[:, SCALE, SCALE] + spread.pace_variance / laws.shape**2
+    scale_margin = np.exp(Z_90 * np.sqrt(scale_variance))
+    shape_margin = np.exp(Z_90 * np.sqrt(posterior.covariance[:, SHAPE, SHAPE]))
+    write_off_scale, write_off_shape = _fit_write_off(lives.service, norm_years, family)
 
     ended = ~np.isnan(sample.upper)
     events = np.bincount(sample.type[ended], minlength=types)
-    margin = np.exp(Z_90 * np.sqrt(np.diagonal(posterior.covariance, axis1=1, axis2=2)))
-    write_off_scale, write_off_shape = _fit_write_off(lives.service, norm_years, family)
-    family_events = np.bincount(family, events)[family]
+    family_events = in_family(family, sample.type[ended])
+    wide = np.hypot(spread.fleet, spread.type) >= NOTABLE and spread.evidence >= CONVINCING
     applies = {
         Note.NO_EVENTS: (events == 0) & (family_events > 0),
         Note.NORM_ONLY: family_events == 0,
         Note.FEW_EVENTS: (events > 0) & (events < ENOUGH_EVENTS),
         Note.SURVIVORS_ONLY: by_survivors,
-        Note.WIDENED: np.full(types, np.hypot(spread.fleet, spread.type) >= NOTABLE_SPREAD),
+        Note.PAST_UNKNOWN: past_unknown(lives.service, family),
+        Note.UNSETTLED: unsettled,
+        Note.FASTER: spread.pace >= 1 + NOTABLE,
+        Note.SLOWER: spread.pace <= 1 - NOTABLE,
+        Note.WIDENED: np.full(types, wide),
     }
     return RiskFit(
         year=lives.year,
         scale=laws.scale,
         shape=laws.shape,
         later_scale=laws.later_scale,
-        scale_low=laws.scale / margin[:, SCALE],
-        scale_high=laws.scale * margin[:, SCALE],
-        shape_low=laws.shape / margin[:, SHAPE],
-        shape_high=laws.shape * margin[:, SHAPE],
+        scale_low=laws.scale / scale_margin,
+        scale_high=laws.scale * scale_margin,
+        shape_low=laws.shape / shape_margin,
+        shape_high=laws.shape * shape_margin,
         write_off_scale=write_off_scale,
         write_off_shape=write_off_shape,
         events=events,
@@ -117,68 +117,65 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
     )
 
 
-def first_life_tables(lives: Lives, types: int) -> list[LifeTable]:
-    """By type, the first lives that the reports watched for some time."""
-    sample = _watched(lives)
-    sample = sample.take(~sample.later & ((sample.time > sample.entry) | (sample.upper > 0)))
-    ages = (sample.time, sample.entry, np.nan_to_num(sample.upper))
-    member, group = group_rows(sample.type, codes(sample.factor), *map(half_years, ages))
-    kind, _, factor, entry, time, upper = sample.take(member)
-    columns = (time / factor, upper > 0, entry / factor, upper / factor, np.bincount(group))
-    cuts = np.searchsorted(kind, np.arange(1, types))
-    return [LifeTable(*table) for table in zip(*(np.split(c, cuts) for c in columns), strict=True)]
+def _check(lives: Lives, norm_years: Floats, family: Ints) -> None:
+    needed = int(lives.type.max()) + 1
+    if len(norm_years) < needed or len(family) != len(norm_years):
+        raise DataError(
+            f"The lives are of {needed} types, but there are {len(norm_years)} norms and "
+            f"{len(family)} families. Give one of each for every type."
+        )
+    for kind in np.flatnonzero(~(np.isfinite(norm_years) & (norm_years > 0))):
+        raise DataError(f"Type {kind} has a norm of {norm_years[kind]}. Give years above zero.")
 
 
-def _numbered(family: Ints | None, types: int) -> Ints:
-    return np.zeros(types, np.int64) if family is None else group_rows(np.asarray(family))[1]
+def _life_prior(norm_years: Floats) -> Prior:
+    """The mean life is near the norm, and wear sets in about as in published machine data."""
+    return Prior(
+        centre=_centre(1.128 * norm_years, shape=2.4),
+        family_sd=np.array([0.5, 0.4, 0.5]),
+        type_sd=np.array([0.3, 0.2, 0.2]),
+    )
+
+
+def _write_off_prior(norm_years: Floats) -> Prior:
+    """Little is known beforehand: some write-offs are accidents and some are retirements."""
+    return Prior(
+        centre=_centre(4 * norm_years, shape=2),
+        family_sd=np.array([1.5, 0.7, 0.5]),
+        type_sd=np.array([0.3, 0.2, 0.2]),
+    )
 
 
 def _centre(scale: Floats, shape: float) -> Floats:
     return np.log(np.column_stack(np.broadcast_arrays(scale, shape, 1.0)))
 
 
-def _watched(lives: Lives) -> Sample:
-    every = Sample(lives.type, ~lives.first, lives.factor, lives.entry, lives.time, lives.upper)
-    return every.take(lives.watched)
+def _settle(sample: Sample, family: Ints, prior: Prior) -> tuple[Posterior, Bools]:
+    """The pooled fit, and the types whose lives had to be set aside for it to converge."""
+    set_aside = np.zeros(len(family), np.bool_)
+    while True:
+        likelihood = Likelihood(sample, len(family))
+        posterior, unrest = pool(likelihood, family, prior)
+        # A type without lives only follows its family.
+        unrest *= np.bincount(sample.type, minlength=len(family)) > 0
+        if not unrest.any():
+            return posterior, set_aside
+        set_aside |= unrest >= unrest.max() / 2
+        sample = sample.take(~set_aside[sample.type])
 
 
-def _sample(lives: Lives, family: Ints) -> tuple[Sample, Bools]:
-    """The lives to fit, and the types whose first life rests on survivors only."""
-    sample = _watched(lives)
-    observed = np.bincount(family[sample.type], ~np.isnan(sample.upper), family.max() + 1)
-    service = lives.service
-    age = service.first_year - service.commissioned_year + 0.5
-    older = np.bincount(family[service.type], age > 1, family.max() + 1)
-    by_survivors = ((observed < ENOUGH_EVENTS) & (older > 0))[family]
-    if not by_survivors.any():
-        return sample, by_survivors
-
-    # Every item then counts from new: veterans as ended by first sight, the rest as lasting to it.
-    from_new = by_survivors[sample.type] & ~sample.later
-    sample = sample._replace(entry=np.where(from_new, 0, sample.entry))
-    zero = np.zeros(len(age))
-    veterans = Sample(service.type, zero > 0, service.factor, zero, zero, age)
-    veterans = veterans.take(service.veteran & by_survivors[service.type] & (age > 0))
-    return Sample._make(map(np.append, sample, veterans)), by_survivors
+def _at_pace(posterior: Posterior, pace: Floats) -> Posterior:
+    """A Weibull law with its hazard multiplied is the Weibull law of another scale."""
+    mode = posterior.mode.copy()
+    mode[:, SCALE] -= np.log(pace) / np.exp(mode[:, SHAPE])
+    return replace(posterior, mode=mode)
 
 
 def _fit_write_off(service: Service, norm_years: Floats, family: Ints) -> tuple[Floats, Floats]:
-    start = service.commissioned_year - 0.5
-    entry = np.maximum(service.first_year - start, 0)
-    time = np.maximum(service.last_year - start, 0)
-    # An item written off from the queue had already reached its KR.
-    upper = np.where(service.waiting | (time == 0), np.nan, service.gone_year - start)
-    seen = np.bincount(family[service.type], ~np.isnan(upper), family.max() + 1)[family] > 0
+    sample = service_sample(service)
+    seen = in_family(family, sample.type[~np.isnan(sample.upper)]) > 0
     if not seen.any():
         return np.full(len(family), np.inf), np.ones(len(family))
-    sample = Sample(
-        service.type, np.zeros(len(time), np.bool_), np.ones(len(time)), entry, time, upper
-    )
-    # Little is known beforehand: some write-offs are accidents and some are retirements.
-    prior = Prior(
-        centre=_centre(4 * norm_years, shape=2),
-        family_sd=np.array([1.5, 0.7, 0.5]),
-        type_sd=np.array([0.3, 0.2, 0.2]),
-    )
-    laws = Laws.from_parameters(pool(Likelihood(sample, len(family)), family, prior).mode)
+    posterior, _ = _settle(sample, family, _write_off_prior(norm_years))
+    laws = Laws.from_parameters(posterior.mode)
     return np.where(seen, laws.scale, np.inf), np.where(seen, laws.shape, 1.0)

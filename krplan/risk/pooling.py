@@ -6,7 +6,7 @@ likelihood, under a log-normal prior.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,12 +15,23 @@ from krplan.risk.likelihood import SHAPE, Slope
 
 STUDENT_DEGREES = 4
 # The prior's standard deviation of the logarithm of a scatter's width.
-WIDTH_DOUBT = 0.5
+WIDTH_DOUBT = 0.3
+MAX_WIDTH = 3.0
+MAX_DEVIATION = 10.0
 MAX_SHAPE = 100.0
 MAX_STEP = 1.0
+MAX_FAMILY_STEP = 0.5
+# Far from the mode the curvature can be so great that rounding would drown the prior.
+MAX_INFORMATION = 1e8
 MAX_ROUNDS = 100
+# After these the widths stay and the families move ever less, which ends any cycle.
+FREE_ROUNDS = 40
+# Steps under this size show that the mode is near.
+NEAR = 0.3
 MAX_HALVINGS = 12
 TOLERANCE = 1e-4
+# A Newton step under this share of a standard error no longer matters.
+SETTLED = 0.5
 
 
 @dataclass(frozen=True)
@@ -65,32 +76,33 @@ class Posterior:
         return _bounded(self.mode + np.concatenate([half, -half])[:count])
 
 
-def pool(likelihood: Callable[[Floats], Slope], family: Ints, prior: Prior) -> Posterior:
-    """Newton's method on all types at once. `family` numbers them from 0 without gaps."""
+def pool(
+    likelihood: Callable[[Floats], Slope], family: Ints, prior: Prior
+) -> tuple[Posterior, Floats]:
+    """Newton's method on all types at once. `family` numbers them from 0 without gaps.
+
+    Also gives, by type, the standard errors that it is still short of the mode: 0 if converged.
+    """
     scatter = _Scatter(family, prior)
     mode = prior.centre
     slope = likelihood(mode)
     step = np.inf
-    for _ in range(MAX_ROUNDS):
-        information = _without_negative_curvature(slope.information)
+    for number in range(MAX_ROUNDS):
+        gradient, information = _tamed(slope)
+        scatter.begin_round(MAX_FAMILY_STEP * 0.8 ** max(number - FREE_ROUNDS, 0))
+        near = step < NEAR
         # Far from the mode the quadratic picture says nothing about the widths.
-        for _ in range(3 if step < 0.3 else 0):
-            scatter.adapt(scatter.solve(mode, slope.gradient, information))
-        posterior = scatter.solve(mode, slope.gradient, information)
+        for _ in range(3 if near and number < FREE_ROUNDS else 0):
+            scatter.adapt(scatter.solve(mode, gradient, information))
+        posterior = scatter.solve(mode, gradient, information)
         reached, slope = _climb(likelihood, scatter, mode, slope, posterior.mode)
-        adapted = step < 0.3
         step = float(np.abs(reached - mode).max())
         mode = reached
-        if adapted and step < TOLERANCE:
+        if near and step < TOLERANCE:
             break
-    return Posterior(
-        mode,
-        family,
-        posterior.own_covariance,
-        posterior.pull,
-        posterior.family_covariance,
-        posterior.width,
-    )
+    error = np.sqrt(np.diagonal(posterior.covariance, axis1=1, axis2=2))
+    unrest = (np.abs(_bounded(posterior.mode) - mode) / error).max(axis=1)
+    return replace(posterior, mode=mode), np.where(unrest < SETTLED, 0, unrest)
 
 
 class _Scatter:
@@ -103,6 +115,10 @@ class _Scatter:
         self.width = np.tile(prior.type_sd, (families, 1))
         # Student's t as a normal whose precision is weighted.
         self.weight = np.ones_like(prior.centre)
+
+    def begin_round(self, reach: float) -> None:
+        """Until the next round, the offsets stay within `reach` of where they are."""
+        self._anchor, self._reach = self.offset, reach
 
     @property
     def precision(self) -> Floats:
@@ -120,8 +136,9 @@ class _Scatter:
         own = np.linalg.inv(information + tie)
         pull = own @ tie
         evidence = gradient + np.matvec(information, at - self.prior.centre)
-        shared = np.linalg.inv(self._total(information @ pull) + np.diag(self.prior.family_sd**-2))
-        self.offset = np.matvec(shared, self._total(np.matvec(pull.mT, evidence)))
+        shared = np.linalg.inv(self._total(tie - tie @ pull) + np.diag(self.prior.family_sd**-2))
+        aim = np.matvec(shared, self._total(np.matvec(pull.mT, evidence)))
+        self.offset = self._anchor + _shortened(aim - self._anchor, self._reach)
         mode = np.matvec(own, evidence) + np.matvec(pull, self.offset[self.family])
         return Posterior(self.prior.centre + mode, self.family, own, pull, shared, self.width)
 
@@ -132,15 +149,16 @@ class _Scatter:
             posterior.own_covariance + lag @ posterior.family_covariance[self.family] @ lag.mT
         )
         variance = np.diagonal(covariance, axis1=1, axis2=2)
-        square = self.deviation(posterior.mode) ** 2
+        square = np.minimum(np.abs(self.deviation(posterior.mode)), MAX_DEVIATION) ** 2
         # The share of each deviation that the data, not the prior, determine.
         determined = 1 - self.precision * variance
         score = self._total(self.precision * square - determined)
         score -= np.log(self.width / self.prior.type_sd) / WIDTH_DOUBT**2
         curvature = self._total(determined * (determined + self.precision * square))
+        change = np.exp(np.clip(score / (curvature + WIDTH_DOUBT**-2), -0.5, 0.5))
+        self.width = np.minimum(self.width * change, MAX_WIDTH)
         distance = (square + variance) / self.width[self.family] ** 2
         self.weight = (STUDENT_DEGREES + 1) / (STUDENT_DEGREES + distance)
-        self.width = self.width * np.exp(np.clip(score / (curvature + WIDTH_DOUBT**-2), -0.5, 0.5))
 
     def _total(self, values: Floats) -> Floats:
         totals = np.zeros((len(self.width), *values.shape[1:]))
@@ -152,8 +170,7 @@ def _climb(
     likelihood: Callable[[Floats], Slope], scatter: _Scatter, at: Floats, slope: Slope, aim: Floats
 ) -> tuple[Floats, Slope]:
     """Moves each type toward `aim`, as far as improves it."""
-    step = aim - at
-    step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / MAX_STEP, 1)
+    step = _shortened(aim - at, MAX_STEP)
     floor = slope.value - scatter.penalty(at)
     floor -= 1e-9 * (1 + np.abs(floor))
     for halvings in range(MAX_HALVINGS + 1):
@@ -166,9 +183,16 @@ def _climb(
     return reached, slope
 
 
-def _without_negative_curvature(information: Floats) -> Floats:
-    values, vectors = np.linalg.eigh(information)
-    return (vectors * np.clip(values, 0, 1e12)[:, None, :]) @ vectors.mT
+def _shortened(step: Floats, longest: float) -> Floats:
+    return step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / longest, 1)
+
+
+def _tamed(slope: Slope) -> tuple[Floats, Floats]:
+    """The gradient and an information that has no negative or excessive curvature."""
+    values, vectors = np.linalg.eigh(slope.information)
+    excess = np.maximum(np.abs(values).max(axis=1, keepdims=True) / MAX_INFORMATION, 1)
+    values = np.maximum(values, 0) / excess
+    return slope.gradient / excess, (vectors * values[:, None, :]) @ vectors.mT
 
 
 def _bounded(parameters: Floats) -> Floats:

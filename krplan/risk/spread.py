@@ -1,99 +1,80 @@
-"""How much more the fleet's yearly counts have varied than chance under the fitted laws allows."""
+"""How the fleet's yearly counts have moved, beyond what chance under the fitted laws allows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krplan.arrays import Floats, Ints
-from krplan.lives import Lives
-from krplan.risk.chances import Laws, next_kr
-from krplan.risk.grouping import codes, group_rows
+from krplan.arrays import Floats
+from krplan.risk.levels import Levels, follow_levels
+from krplan.risk.yearly import YearlyCounts
+
+LEAST_YEARS = 3
+# Recent years may move a hazard by this factor at most.
+MAX_PACE = 3.0
+TINY = 1e-12
 
 
 @dataclass(frozen=True)
 class Spread:
-    """Relative standard deviations of a year's count, beyond chance, seen over `years` years.
+    """`common` moves all types together, and `own` each type's share of the total."""
 
-    `fleet` moves all types together and `type` moves each on its own.
-    """
+    common: Levels
+    own: Levels
 
-    fleet: float = 0.0
-    type: float = 0.0
-    years: int = 0
+    @property
+    def pace(self) -> Floats:
+        """By type, the present hazard over that of the whole history."""
+        pace = np.maximum(1 + self.common.level, 0) * np.maximum(1 + self.own.level, 0)
+        return np.clip(pace, 1 / MAX_PACE, MAX_PACE)
 
-    def draw(self, shape: tuple[int, int, int], random: np.random.Generator) -> Floats:
+    @property
+    def pace_variance(self) -> Floats:
+        return self.common.weight @ self.common.doubt + self.own.weight @ self.own.doubt
+
+    @property
+    def fleet(self) -> float:
+        """The relative standard deviation that a year adds to all types together."""
+        return _yearly_sd(self.common)
+
+    @property
+    def type(self) -> float:
+        """The same for each type on its own."""
+        return _yearly_sd(self.own)
+
+    @property
+    def evidence(self) -> float:
+        """The probability that there is any spread beyond chance."""
+        return float(1 - self.common.weight[0] * self.own.weight[0])
+
+    def draw(self, simulations: int, years: int, random: np.random.Generator) -> Floats:
         """Multipliers with mean 1, by [simulation, year, type]."""
-        simulations, years, types = shape
-        multiplier = np.ones(shape)
-        for sd, width in ((self.fleet, 1), (self.type, types)):
-            if sd > 0:
-                # The level was fitted to a few such years, so its error stays for the period.
-                level = random.standard_normal((simulations, 1, width)) / np.sqrt(self.years)
-                normal = level + random.standard_normal((simulations, years, width))
-                variance = np.log1p(sd**2)
-                multiplier *= np.exp(
-                    np.sqrt(variance) * normal - variance * (1 + 1 / self.years) / 2
-                )
-        return multiplier
+        common = self.common.draw(simulations, years, random)
+        return common * self.own.draw(simulations, years, random)
 
 
-def measure_spread(lives: Lives, laws: Laws) -> Spread:
-    """Moment estimates from the residuals of each type and year."""
-    actual, expected, variance = _yearly_counts(lives, laws)
-    years = int(np.count_nonzero(expected.sum(axis=1)))
-    if years < 3 or not actual.any():
-        return Spread()
-    # Each type's level is fitted already; what is left has that much less freedom.
-    total = np.maximum(expected.sum(axis=0), 1e-12)
-    share = expected / total
-    residual = actual - share * actual.sum(axis=0)
-    free = 1 - share
-    excess = (residual**2 - variance * free).sum(axis=1)
-    square = (expected**2 * free).sum(axis=1)
+def measure_spread(counts: YearlyCounts) -> Spread:
+    """Follows each type's share of the yearly total, and then the total itself."""
+    actual, expected, variance = counts
+    if np.count_nonzero(expected.sum(axis=1)) < LEAST_YEARS or not actual.any():
+        return Spread(Levels.steady(1), Levels.steady(actual.shape[1]))
+    # A type's level over the whole history is the fit's business; only its changes matter here.
+    overall = actual.sum(axis=0) / (expected.sum(axis=0) + TINY)
+    expected, variance = expected * overall, variance * overall
+    total, expected_total = (x.sum(axis=1, keepdims=True) for x in (actual, expected))
 
-    # Products of different types' residuals show only what they have in common.
-    products = residual.sum(axis=1) ** 2 - (residual**2).sum(axis=1)
-    pairs = (expected * np.sqrt(free)).sum(axis=1) ** 2 - square
-    both = max(excess.sum() / max(square.sum(), 1.0), 0)
-    common = max(products.sum() / max(pairs.sum(), 1.0), 0)
-    return Spread(min(np.sqrt(common), 1.0), min(np.sqrt(max(both - common, 0)), 1.0), years)
+    share = expected / (expected_total + TINY)
+    # A type that makes up most of a year's total has little freedom to differ from it.
+    free = np.maximum(1 - share, 0)
+    chance = variance * free * total / (expected_total + TINY)
+    own = follow_levels(actual - share * total, share * total * np.sqrt(free), chance)
+    noise = variance + own.weight @ own.passing**2 * expected**2 * free
+    common = follow_levels(total - expected_total, expected_total, noise.sum(axis=1, keepdims=True))
 
-
-def _yearly_counts(lives: Lives, laws: Laws) -> tuple[Floats, Floats, Floats]:
-    """By [year, type]: the lives that ended, and the model's mean and variance of that count."""
-    rows = np.flatnonzero(lives.watched)
-    start = lives.start_year[rows].astype(np.int64)
-    time = lives.time[rows]
-    ended = lives.upper[rows] - time <= 1
-    first_year = int(lives.report_years[0])
-    years, types = lives.year - first_year + 1, len(laws.scale)
-    # Years are counted from the first report; a life is at risk in [enters, leaves).
-    enters = np.clip(start - first_year + np.ceil(lives.entry[rows]).astype(np.int64), 0, years)
-    leaves = np.clip(start - first_year + np.ceil(time).astype(np.int64) + ended, enters, years)
-    ended &= leaves > enters
-
-    member, cell = group_rows(lives.type[rows], lives.first[rows], codes(lives.factor[rows]), start)
-    at_risk = _tally(cell, enters, len(member), years + 1) - _tally(
-        cell, leaves, len(member), years + 1
-    )
-    at_risk = at_risk.cumsum(axis=1)[:, :years]
-    cell, year = np.nonzero(at_risk)
-    life = rows[member[cell]]
-    kind = lives.type[life]
-    age = first_year + year - lives.start_year[life] - 0.5
-    chance = next_kr(
-        age, laws.life_scale(kind, lives.first[life], lives.factor[life]), laws.shape[kind], 1
-    )[0]
-    mean = at_risk[cell, year] * chance
-    return (
-        _tally(leaves[ended] - 1, lives.type[rows[ended]], years, types),
-        _tally(year, kind, years, types, mean),
-        _tally(year, kind, years, types, mean * (1 - chance)),
-    )
+    rest = 1 - actual.sum(axis=0) / actual.sum()
+    if len(rest) == 1:
+        return Spread(common, Levels.steady(1))
+    return Spread(common, replace(own, level=own.level * np.sqrt(rest), doubt=own.doubt * rest))
 
 
-def _tally(
-    row: Ints, column: Ints, rows: int, columns: int, weight: Floats | None = None
-) -> Floats:
-    sums = np.bincount(row * columns + column, weight, rows * columns)
-    return sums.reshape(rows, columns).astype(np.float64)
+def _yearly_sd(levels: Levels) -> float:
+    return float(levels.weight @ np.hypot(levels.passing, levels.drift))

@@ -1,0 +1,86 @@
+"""Which lives and times in service enter the fits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from krplan.arrays import Bools, Floats, Ints
+from krplan.lives import Lives, Service
+from krplan.risk.grouping import codes, group_rows
+from krplan.risk.likelihood import Sample, half_years
+
+# Under this many observed events, a family is fitted to who has had a KR and who has not.
+ENOUGH_EVENTS = 5
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Distinct lives divided by G·E. An `event` lies in (`time`, `upper`]; else `upper` is NaN."""
+
+    time: Floats
+    event: Bools
+    entry: Floats
+    upper: Floats
+    count: Ints
+
+
+def first_life_tables(lives: Lives, types: int) -> list[LifeTable]:
+    """By type, the first lives that the reports watched for some time."""
+    sample = _watched(lives)
+    sample = sample.take(~sample.later & ((sample.time > sample.entry) | (sample.upper > 0)))
+    ages = (sample.time, sample.entry, np.nan_to_num(sample.upper))
+    member, group = group_rows(sample.type, codes(sample.factor), *map(half_years, ages))
+    kind, _, factor, entry, time, upper = sample.take(member)
+    columns = (time / factor, upper > 0, entry / factor, upper / factor, np.bincount(group))
+    cuts = np.searchsorted(kind, np.arange(1, types))
+    return [LifeTable(*table) for table in zip(*(np.split(c, cuts) for c in columns), strict=True)]
+
+
+def life_sample(lives: Lives, family: Ints) -> tuple[Sample, Bools]:
+    """The lives to fit, and the types whose first life rests on survivors only."""
+    sample, service = _watched(lives), lives.service
+    observed = in_family(family, sample.type[~np.isnan(sample.upper)])
+    age = _age_at_first_sight(service)
+    older = in_family(family, service.type[age > 1]) > 0
+    by_survivors = (observed < ENOUGH_EVENTS) & older & ~past_unknown(service, family)
+    if not by_survivors.any():
+        return sample, by_survivors
+
+    # Every item then counts from new: veterans as ended by first sight, the rest as lasting to it.
+    from_new = by_survivors[sample.type] & ~sample.later
+    sample = sample._replace(entry=np.where(from_new, 0, sample.entry))
+    zero = np.zeros(len(age))
+    veterans = Sample(service.type, zero > 0, service.factor, zero, zero, age)
+    veterans = veterans.take(service.veteran & by_survivors[service.type] & (age > 0))
+    return Sample._make(map(np.append, sample, veterans)), by_survivors
+
+
+def past_unknown(service: Service, family: Ints) -> Bools:
+    """The types whose family has items older than their reports, and no word of their past KRs."""
+    older = in_family(family, service.type[_age_at_first_sight(service) > 1]) > 0
+    return older & (in_family(family, service.type[service.past_told]) == 0)
+
+
+def service_sample(service: Service) -> Sample:
+    """Ages since commissioning, with write-off as the event."""
+    start = service.commissioned_year - 0.5
+    entry = np.maximum(service.first_year - start, 0)
+    time = np.maximum(service.last_year - start, 0)
+    # An item written off from the queue had already reached its KR.
+    upper = np.where(service.waiting | (time == 0), np.nan, service.gone_year - start)
+    ones = np.ones(len(time))
+    return Sample(service.type, ones == 0, ones, entry, time, upper)
+
+
+def in_family(family: Ints, kinds: Ints) -> Ints:
+    """By type, how many of `kinds` belong to its family."""
+    return np.bincount(family[kinds], minlength=len(family))[family]
+
+
+def _watched(lives: Lives) -> Sample:
+    every = Sample(lives.type, ~lives.first, lives.factor, lives.entry, lives.time, lives.upper)
+    return every.take(lives.watched)
+
+
+def _age_at_first_sight(service: Service) -> Floats:
+    return service.first_year - service.commissioned_year + 0.5
