@@ -1,7 +1,7 @@
 """What has changed in reports/ since the warehouse last looked."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from schemas.settings import Defaults
 from schemas.source import Source
@@ -26,22 +26,27 @@ def survey(
     delivery = Delivery()
     for source in folder:
         before = unseen.pop(source.name, None)
-        if before and before.sha256 == source.sha256:
+        unchanged = before is not None and before.sha256 == source.sha256
+        # A moved or copied file is no news, and must not supersede its own correction.
+        twin = before if unchanged else None if before else by_bytes.get(source.sha256)
+        pinned = _pinned_defaults(twin, defaults)
+        if twin and unchanged and pinned == (twin.default_year, twin.default_unit_id):
             continue
-        file_id = len(known) + len(delivery.new) + 1
-        file = ReportFile(
-            file_id, source.name, source.sha256, run_no, defaults.report_year, defaults.unit_id
-        )
         if before:
             delivery.departed[before.file_id] = "replaced"
-        elif twin := by_bytes.get(source.sha256):
-            # A moved or copied file is no news, and must not supersede its own correction.
-            file = replace(
-                file,
-                arrival_run_no=twin.arrival_run_no,
-                default_year=twin.default_year,
-                default_unit_id=twin.default_unit_id,
-            )
-        delivery.new.append((file, source))
+        file_id = len(known) + len(delivery.new) + 1
+        arrival = twin.arrival_run_no if twin else run_no
+        delivery.new.append(
+            (ReportFile(file_id, source.name, source.sha256, arrival, *pinned), source)
+        )
     delivery.departed.update({file.file_id: "removed" for file in unseen.values()})
     return delivery
+
+
+def _pinned_defaults(twin: FileState | None, defaults: Defaults) -> tuple[int | None, str | None]:
+    """A file keeps those that it came under, but may gain one until the gate has let it in."""
+    if twin is None:
+        return defaults.report_year, defaults.unit_id
+    if twin.ever_accepted:
+        return twin.default_year, twin.default_unit_id
+    return twin.default_year or defaults.report_year, twin.default_unit_id or defaults.unit_id

@@ -84,6 +84,10 @@ class Project:
         return self.folder / "findings"
 
     @property
+    def withdrawn(self) -> Path:
+        return self.folder / "withdrawn"
+
+    @property
     def scratch(self) -> Path:
         return self.folder / ".krplan"
 

@@ -1,14 +1,18 @@
 """Taking back a file that should never have been loaded."""
 
+import shutil
 from dataclasses import replace
 from pathlib import PurePath
 
 from krplan.errors import UsageError
 from schemas.strict import did_you_mean
 from tasks.delivery import Delivery
+from tasks.folders import file_hash
 from tasks.ingest import Intake, take_in
+from tasks.project import Project
 from tasks.recording import Run
 from warehouse import intake
+from warehouse.intake import FileState
 
 
 def withdraw(run: Run, file: str, year: int | None, reason: str) -> Intake:
@@ -32,6 +36,16 @@ def withdraw(run: Run, file: str, year: int | None, reason: str) -> Intake:
         versions = [each for each in versions if each.file_id in holding]
         if not versions:
             raise UsageError(f"No version of {paths[0]} holds a report for {year}.")
-    copies = (each for each in known if each.sha256 == versions[-1].sha256)
+    copies = [each for each in known if each.sha256 == versions[-1].sha256]
+    for copy in copies:
+        _set_aside(run.project, copy)
     delivery = Delivery(departed={each.file_id: "withdrawn" for each in copies})
     return replace(take_in(run, delivery), reason=reason)
+
+
+def _set_aside(project: Project, file: FileState) -> None:
+    """Left in reports/, it would come back with the next ingest."""
+    path = project.folder / file.path
+    if path.is_file() and file_hash(path) == file.sha256:
+        project.withdrawn.mkdir(exist_ok=True)
+        shutil.move(path, project.withdrawn / f"{path.stem}-{file.sha256[:8]}{path.suffix}")

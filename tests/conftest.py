@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.projects import Office
 
 # Before anything imports Prefect.
 os.environ.update(
@@ -21,3 +24,26 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def office(tmp_path):
+    """A project with two equipment types and no reports."""
+    return Office.empty(tmp_path / "project")
+
+
+@pytest.fixture(scope="session")
+def planned_original(tmp_path_factory):
+    """A project with five years of reports, ingested (run 1) and planned (run 2). Only to read."""
+    office = Office.with_history(tmp_path_factory.mktemp("planned") / "project")
+    budgets = "".join(f"{year} = 30_000\n" for year in (2026, 2027, 2028))
+    office.write("krplan.toml", f"[prices]\ninflation = 0.05\n[budgets.programme]\n{budgets}")
+    office.succeed("ingest")
+    office.succeed("plan")
+    return office
+
+
+@pytest.fixture
+def planned(planned_original, tmp_path):
+    """A copy of it, to change."""
+    return planned_original.copy(tmp_path / "project")

@@ -65,23 +65,21 @@ def differences(
     import pyarrow as pa
 
     def unequal(field: pa.Field) -> str:
-        ours, theirs = (f"{side}.{identifier(field.name)}" for side in ("stored", "expected"))
+        ours, theirs = (f"{side}.{identifier(field.name)}" for side in ("ours", "theirs"))
         if exact or not pa.types.is_floating(field.type):
             return f"{ours} IS DISTINCT FROM {theirs}"
         close = f"abs({ours} - {theirs}) <= {_FLOAT_TOLERANCE} * greatest(abs({theirs}), 1)"
         return f"({ours} IS DISTINCT FROM {theirs} AND NOT coalesce({close}, false))"
 
-    tests = ["stored.position IS DISTINCT FROM expected.position", *map(unequal, expected.schema)]
-    with warehouse.given(
-        "expected", expected.append_column("position", pa.arange(0, len(expected)))
-    ):
+    tests = ["ours.position IS DISTINCT FROM theirs.position", *map(unequal, expected.schema)]
+    with warehouse.given("theirs", expected.append_column("position", pa.arange(0, len(expected)))):
         found = warehouse.rows(f"""
             SELECT
-                if(stored.position IS NULL, NULL, stored) AS stored,
-                if(expected.position IS NULL, NULL, expected) AS expected
-            FROM (SELECT * FROM {identifier(table)} WHERE run_no = {run_no}) AS stored
-            FULL JOIN expected ON stored.position = expected.position
+                if(ours.run_no IS NULL, NULL, ours) AS stored_row,
+                if(theirs.position IS NULL, NULL, theirs) AS expected_row
+            FROM (SELECT * FROM {identifier(table)} WHERE run_no = {run_no}) AS ours
+            FULL JOIN theirs ON ours.position = theirs.position
             WHERE {" OR ".join(tests)}
-            ORDER BY coalesce(stored.position, expected.position) LIMIT {most}
+            ORDER BY coalesce(ours.position, theirs.position) LIMIT {most}
         """)
-    return [Difference(**row) for row in found]
+    return [Difference(row["stored_row"], row["expected_row"]) for row in found]

@@ -31,7 +31,10 @@ def withdraw(
         int | None, typer.Option(metavar="Y", help="The version that holds this report year.")
     ] = None,
 ) -> None:
-    """Take back a file that was loaded by mistake."""
+    """Take back a file that was loaded by mistake.
+
+    It stays on record, and is moved from reports/ to withdrawn/.
+    """
     from flows.pipeline import Request, withdraw_file
     from flows.progress import ProgressRunner
 

@@ -1,0 +1,50 @@
+"""The rules that compare a plan with the one before it, and with the folder."""
+
+from tests.projects import YEARS, item, read_csv
+
+
+def add_short_lived_pumps(office):
+    """Forty pumps of a new unit that need a KR every three years."""
+    for year in YEARS:
+        ages = {f"C{number:02}": 2019 + number % 3 for number in range(40)}
+        rows = [
+            item(name, start, kr_count=krs, last_kr_year=start + 3 * krs if krs else "")
+            for name, start in ages.items()
+            for krs in [(year - start) // 3]
+        ]
+        office.report("C", year, rows)
+
+
+def found(office, rule):
+    return [row for row in read_csv(office.last_output / "findings.csv") if row["rule"] == rule]
+
+
+def test_a_far_move_is_a_warning_and_is_one_again_on_a_rerun(planned):
+    add_short_lived_pumps(planned)
+    planned.succeed("ingest")
+    for _ in range(2):
+        planned.succeed("plan")
+        moved = found(planned, "parameter_moved")
+        assert ("scale", "pump") in {(row["column"], row["value"][:4]) for row in moved}
+        assert [row["value"][:4] for row in found(planned, "volume_moved")] == [
+            "2026",
+            "2027",
+            "2028",
+        ]
+
+
+def test_a_move_that_is_set_to_be_an_error_blocks_until_it_is_accepted(planned):
+    add_short_lived_pumps(planned)
+    planned.edit("krplan.toml", "[prices]", '[gate.rules]\nvolume_moved = "error"\n[prices]')
+    planned.succeed("ingest")
+    assert planned.run("plan").status == 1
+    assert "volume_moved" in {finding["rule"] for finding in planned.findings()}
+    planned.succeed("plan", "--accept", "unit C is new")
+    assert len(read_csv(planned.last_output / "waivers.csv")) == 3
+
+
+def test_a_plan_warns_of_a_file_that_it_does_not_see_and_of_no_move(planned):
+    planned.report("C", 2025, [item("C1")])
+    planned.succeed("plan")
+    assert [row["file"] for row in found(planned, "not_ingested")] == ["reports/C-2025.csv"]
+    assert found(planned, "parameter_moved") + found(planned, "volume_moved") == []
