@@ -40,10 +40,9 @@ class WeibullFit:
         """Wald's interval, taken on the logarithm so that both ends are positive."""
         return _interval(self.shape, self._log_shape_error, confidence)
 
-    def survival(self, age: ArrayLike) -> Floats:
-        """The chance that a new item outlives each `age`."""
-        with np.errstate(over="ignore", under="ignore"):
-            return np.exp(-((np.maximum(age, 0.0) / self.scale) ** self.shape))
+    def survival(self, age: ArrayLike, since: float = 0.0) -> Floats:
+        """The chance that an item which has reached the age `since` outlives each `age`."""
+        return np.exp(-self._hazard(max(since, 0.0), np.subtract(age, max(since, 0.0))))
 
     def expected_events(self, horizon: float) -> float:
         """How many of the running items will end within `horizon` more units of age.
@@ -52,14 +51,15 @@ class WeibullFit:
         """
         if not 0 <= horizon < math.inf:
             raise UsageError(f"The horizon must be a finite number, 0 or more, not {horizon}.")
-        if horizon == 0:
-            return 0.0
         running = self._lives.where(self._lives.upper == np.inf)
+        return float(running.count @ -np.expm1(-self._hazard(running.time, horizon)))
+
+    def _hazard(self, age: Floats | float, span: Floats | float) -> Floats:
+        """H(age + span) − H(age) as a product: the difference loses a short span, or is ∞ − ∞."""
         with np.errstate(all="ignore"):
-            # H(t + h) − H(t) as a product: the difference loses a short horizon, or is ∞ − ∞.
-            share = -np.expm1(-self.shape * np.log1p(horizon / running.time))
-            log_end = self.shape * (np.log(running.time + horizon) - math.log(self.scale))
-            return float(running.count @ -np.expm1(-np.exp(log_end + np.log(share))))
+            share = -np.expm1(-self.shape * np.log1p(np.divide(span, age)))
+            log_end = self.shape * (np.log(age + span) - math.log(self.scale))
+            return np.where(span <= 0, 0.0, np.exp(log_end + np.log(share)))
 
 
 def fit_weibull(

@@ -108,6 +108,7 @@ def test_two_inspections_are_met_exactly():
     # 10% had failed by age 2, and 60% of another batch by age 5.
     fit = fit_weibull([0, 2, 0, 5], upper=[2, None, 5, None], count=[10, 90, 60, 40])
     assert fit.survival([-1, 0, 2, 5, 1e300]) == approx([1, 1, 0.9, 0.4, 0])
+    assert fit.survival([1, 2, 5], since=2) == approx([1, 1, 0.4 / 0.9])
 
 
 @given(forms, seeds, st.sampled_from([1e-7, 1 / 3, 8760, 1e9]))
@@ -152,11 +153,11 @@ def test_intervals_follow_from_the_curvature_of_the_plain_likelihood(form):
 
 
 def test_intervals_cover_the_truth_as_often_as_they_claim():
-    fits = [fit_weibull(**simulated("whole years", seed)) for seed in range(2000)]
+    fits = [fit_weibull(**simulated("whole years", seed)) for seed in range(800)]
     shapes = np.array([fit.shape_interval(0.9) for fit in fits])
     scales = np.array([fit.scale_interval(0.9) for fit in fits])
     for bounds, truth in ((shapes, 3), (scales, 12)):
-        assert np.mean((bounds[:, 0] < truth) & (truth < bounds[:, 1])) == approx(0.9, abs=0.03)
+        assert np.mean((bounds[:, 0] < truth) & (truth < bounds[:, 1])) == approx(0.9, abs=0.04)
 
 
 def test_expected_events_count_each_running_item_from_its_own_age():

@@ -1,0 +1,47 @@
+"""`krplan fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from krplan.errors import DataError, UsageError
+
+
+def fit(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A table with time and, if needed, event, entry, upper and count."
+        ),
+    ],
+    horizon: Annotated[
+        float | None,
+        typer.Option(metavar="H", help="Expect events among the running items within H more age."),
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Fit a Weibull law to a table of lifetimes."""
+    from flows.terminal import show, tell
+    from krplan.fitting import FitError
+    from schemas.source import Source
+    from tasks.lifetime_summary import fit_as_blocks, fit_as_json
+    from tasks.lifetime_table import read_lifetime_table
+
+    try:
+        source = Source(str(file), file.read_bytes())
+    except OSError as error:
+        raise UsageError(f"{file} cannot be read: {error.strerror}. Check the path.") from None
+    table = read_lifetime_table(source)
+    for remark in table.remarks:
+        tell(remark)
+    try:
+        if json:
+            print(fit_as_json(table.columns, horizon))
+        else:
+            show(fit_as_blocks(table.columns, horizon))
+    except FitError as error:
+        raise DataError(f"{file}: {error}") from None
+
+
+COMMANDS = [fit]

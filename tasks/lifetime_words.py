@@ -1,0 +1,82 @@
+"""How people head the columns of a lifetime table, and how they say that a life has ended."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+__all__ = ["HEADERS", "column_of", "event_codes", "plain", "unit_of"]
+
+
+def _listed(text: str) -> list[str]:
+    return [words.strip() for words in text.split(",")]
+
+
+# `censored` is `event` the other way round. A bare "cens" or "censor" is used both ways, and
+# "start" and "end" mean both a watch and an interval, so none of those is here.
+HEADERS = {
+    "time": _listed(
+        """time, times, t, age, duration, life, lifetime, life time, time to failure, ttf,
+        failure time, survival time, exit, exit age, exit time, lower, lower bound, hours, days,
+        months, years, cycles, miles, kilometers, kilometres, km, mileage, время, наработка,
+        наработка до отказа, возраст, срок службы, продолжительность, пробег, нижняя граница"""
+    ),
+    "event": _listed(
+        """event, events, event observed, observed, failed, failure, status, state, outcome,
+        событие, отказ, отказал, статус, состояние, исход"""
+    ),
+    "censored": _listed(
+        """censored, is censored, right censored, suspended, цензурировано, цензурирование"""
+    ),
+    "entry": _listed(
+        """entry, entry age, entry time, age at entry, truncation, left truncation, вход,
+        возраст входа, начало наблюдения, усечение"""
+    ),
+    "upper": _listed("upper, upper bound, upper time, time upper, верхняя граница"),
+    "count": _listed(
+        """count, counts, n, quantity, qty, frequency, freq, количество, кол во, частота"""
+    ),
+}
+_COLUMNS = {spelling: name for name, spellings in HEADERS.items() for spelling in spellings}
+
+_YES = _listed("1, true, t, yes, y, да, истина")
+_NO = _listed("0, false, no, n, нет, ложь")
+_ENDED = _listed(
+    """failed, failure, fail, event, ended, observed, exact, interval, dead, died, отказ, отказал,
+    отказала, отказало, событие"""
+)
+_RUNNING = _listed(
+    """censored, right censored, right, running, still running, suspended, suspension, survived,
+    working, in service, alive, s, c, цензурировано, цензурирован, цензура, приостановка,
+    работает, исправен, исправна, исправно, в эксплуатации"""
+)
+# "Time (hours)", "Time [h]" and "Наработка, ч".
+_UNIT = re.compile(r"\s*(?:\((.*)\)|\[(.*)\]|,(.*))\s*$", re.DOTALL)
+
+
+def plain(text: str) -> str:
+    """Without case, and with one space between words. Signs are kept: −1 is not 1."""
+    folded = unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
+    return " ".join(re.sub(r"_|(?<=\w)-", " ", folded).split())
+
+
+def column_of(header: str) -> str | None:
+    """The key of `HEADERS` that a header spells, with any unit after it left aside."""
+    return _COLUMNS.get(plain(_UNIT.sub("", header)).rstrip("?:."))
+
+
+def unit_of(header: str) -> str:
+    found = _UNIT.search(header)
+    return plain("".join(found.groups(""))) if found else ""
+
+
+def event_codes(words: Iterable[str], yes_means_ended: bool) -> dict[str, bool]:
+    """Whether the life ended, by `plain` word, for a column that holds `words`."""
+    codes = dict.fromkeys(_YES, yes_means_ended) | dict.fromkeys(_NO, not yes_means_ended)
+    codes |= dict.fromkeys(_ENDED, True) | dict.fromkeys(_RUNNING, False)
+    # F is "false" beside T, and "failed" beside S or C. Alone it could be either.
+    beside = {"t", "s", "c"}.intersection(words)
+    if beside == {"t"}:
+        codes["f"] = not yes_means_ended
+    elif beside and "t" not in beside:
+        codes["f"] = True
+    return codes
