@@ -67,9 +67,12 @@ def _put_in_place(draft: Path, target: Path, discard: Path) -> None:
         return
     outputs = read_manifest(target).get("outputs", {})
     present = list(target.iterdir())
-    # A file that the user has edited since is theirs, and is kept under another name.
+    # A file that the user has made or edited is theirs, and is kept under another name.
+    taken = {*outputs, *(file.name for file in draft.iterdir())} - (
+        {MANIFEST} if outputs else set()
+    )
     edited = [
-        file for file in present if file.name in outputs and file_hash(file) != outputs[file.name]
+        file for file in present if file.name in taken and file_hash(file) != outputs.get(file.name)
     ]
     ours = [file for file in present if file.name in {MANIFEST, *outputs} and file not in edited]
     if len(ours) == len(present) and target != Path.cwd() and not target.is_mount():

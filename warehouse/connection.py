@@ -94,6 +94,8 @@ def open_warehouse(path: Path, *, write: bool = False) -> Iterator[Warehouse]:
         if write and not path.exists():
             _create(path)
         with closing(_connect_migrated(path, write)) as connection:
+            if write:
+                _remove_drafts(path)
             # krplan trusts its own copy of the views, not the one that anyone could edit.
             connection.execute(statement("views").replace("OR REPLACE", "TEMP"))
             yield Warehouse(connection)
@@ -122,6 +124,13 @@ def _create(path: Path) -> None:
     finally:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             leftover.unlink(missing_ok=True)
+
+
+def _remove_drafts(path: Path) -> None:
+    """Those that a killed process left. The warehouse exists, so nobody needs one."""
+    for draft in path.parent.glob(f".{path.name}.*"):
+        with suppress(OSError):
+            draft.unlink()
 
 
 def _connect_migrated(path: Path, write: bool) -> duckdb.DuckDBPyConnection:

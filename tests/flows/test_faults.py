@@ -1,0 +1,115 @@
+"""A killed process, a full disk and a second process."""
+
+import multiprocessing
+import random
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tasks.folders import file_hash, read_manifest
+from tests.projects import COMMAND, Office, ingest_and_plan
+
+KILLS = 50
+PARTS = 2
+
+
+@pytest.fixture(scope="module")
+def forks():
+    """Forked with the imports done, so that the kills fall into the work itself."""
+    context = multiprocessing.get_context("forkserver")
+    heavy = ["flows.pipeline", "flows.summary", "tasks.gate.clearance", "tasks.publish"]
+    context.set_forkserver_preload(["tests.projects", "tasks.parsing", *heavy])
+    return context
+
+
+def tables(folder):
+    return {file.name: file.read_bytes() for file in folder.glob("*.csv")}
+
+
+def started(forks, office):
+    process = forks.Process(target=ingest_and_plan, args=(office.folder,))
+    process.start()
+    return process
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_a_rerun_after_a_kill_gives_the_tables_of_an_undisturbed_run(forks, tmp_path, part):
+    undisturbed = Office.with_history(tmp_path / "undisturbed")
+    process = started(forks, undisturbed)
+    start = time.monotonic()
+    process.join()
+    length = time.monotonic() - start
+    expected = tables(undisturbed.last_output)
+    moments, kills, number = random.Random(part), 0, 0
+    while kills < KILLS / PARTS:
+        number += 1
+        office = Office.with_history(tmp_path / str(number))
+        process = started(forks, office)
+        process.join(moments.uniform(0, length))
+        process.kill()
+        process.join()
+        if process.exitcode != -signal.SIGKILL:
+            length *= 0.9  # it had ended already
+            continue
+        kills += 1
+        for folder in office.folder.glob("out/*"):
+            written = {file.name: file_hash(file) for file in folder.iterdir()}
+            assert written.pop("manifest.json")
+            assert written == read_manifest(folder)["outputs"]
+        ingest_and_plan(office.folder)
+        assert tables(office.last_output) == expected
+        office.succeed("verify", "--run", len(office.statuses()) - 1)
+        assert [path.name for path in office.folder.glob(".*")] == [".krplan"]
+
+
+@pytest.mark.parametrize(("command", "most_bytes"), [("ingest", 100), ("plan", 20_000)])
+def test_a_full_disk_gets_a_clear_message_and_harms_nothing(planned, command, most_bytes):
+    planned.edit("reports/B-2025.csv", "in_service", "awaiting_kr")
+    before = sorted(planned.folder.glob("out/*"))
+    result = subprocess.run(
+        [*COMMAND, command, planned.folder],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
+        capture_output=True,
+        text=True,
+    )
+    assert (result.returncode, result.stderr[:16]) == (1, "The disk is full"), result.stderr
+    assert "Traceback" not in result.stderr
+    assert sorted(planned.folder.glob("out/*")) == before
+    planned.succeed(command)
+    planned.succeed("verify", "--run", 1)
+
+
+def test_a_second_process_is_told_what_holds_the_warehouse(planned):
+    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    command = [sys.executable, "-c", script, planned.folder / "warehouse.duckdb"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        holder.stdout.readline()
+        results = [planned.run(name) for name in ("ingest", "plan", "runs")]
+        holder.communicate(b"\n")
+    for result in results:
+        assert (result.status, "is in use by another process" in result.err) == (1, True)
+    planned.succeed("ingest")
+
+
+def test_a_fault_in_the_code_is_on_record_and_leaves_no_rows(planned, monkeypatch):
+    monkeypatch.setattr("tasks.publish.write_documents", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        planned.run("plan")
+    assert planned.statuses()[-1] == ("plan", "failed")
+    assert planned.sql("SELECT DISTINCT run_no FROM totals") == [(2,)]
+    assert len(list(planned.folder.glob("out/*"))) == 1
+
+
+def test_the_next_run_records_one_that_was_killed(planned):
+    script = (
+        "import os, tasks.ingest as step; step.take_in = lambda *_: os._exit(9); "
+        "from flows.cli import main; main()"
+    )
+    subprocess.run([sys.executable, "-c", script, "ingest", planned.folder])
+    planned.succeed("ingest")
+    assert planned.statuses()[-1] == ("ingest", "interrupted")
+    planned.succeed("verify", "--run", 1)
