@@ -1,22 +1,38 @@
 """How fast, and how close to the optimum, the funding variants are solved.
 
-The peer is the same problem given to HiGHS as it stands: a variable per item and year.
+The peer is the same problem given to HiGHS as it stands: a variable per item, year and contractor.
+It is asked for the least wait only. Times are CPU seconds.
+
+    python -m benchmarks.funding
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil, floor
 from time import process_time
+from typing import TypeVar
 
 import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array
 
+from krplan.arrays import Floats, Ints
 from krplan.funding.need import Need
 from krplan.funding.planner import Planner, Solution
+from krplan.funding.program import silence
 
-# Items in need, types, years.
-CASES = [(400, 12, 3), (20_000, 100, 3), (200_000, 100, 3), (20_000, 100, 15)]
+Result = TypeVar("Result")
+
+# Items in need, types, years, and whether the peer is run.
+CASES = [(400, 12, 3, True), (20_000, 100, 3, True), (200_000, 100, 3, False)]
+CASES += [(400, 12, 15, True), (20_000, 100, 15, False)]
+# The programme's money, as a share of what `required` costs, in equal yearly parts.
 BUDGET_SHARE = 0.7
 HELD_PER_NEED = 4
 WAITING_SHARE = 0.1
+PEER_GAP = 0.01
+PEER_SECONDS = 60
 
 
 def synthetic_needs(items: int, types: int, years: int, seed: int = 1) -> list[Need]:
@@ -43,7 +59,59 @@ def synthetic_needs(items: int, types: int, years: int, seed: int = 1) -> list[N
     return needs
 
 
-def timed(solve: Callable[[], Solution]) -> tuple[Solution, float]:
+@dataclass(frozen=True)
+class PeerAnswer:
+    wait: float
+    gap: float
+
+
+def item_by_item(needs: list[Need], budgets: list[int], gap: float) -> PeerAnswer | None:
+    """The peer's least weighted wait, or None if it finds no plan in time."""
+    years = len(budgets)
+    # The first rows are the budgets, and the first variable, fixed at 1, is the empty plan's wait.
+    upper: list[Floats] = [np.ones(years)]
+    objective = [np.array([float(sum(need.wait(need.unfunded()) for need in needs))])]
+    entries: list[tuple[Ints, Ints, Floats]] = []
+
+    def add_rows(rows: Ints, columns: Ints, limits: Floats) -> None:
+        entries.append((sum(map(len, upper)) + rows, columns, np.ones(len(rows))))
+        upper.append(limits)
+
+    for need in needs:
+        first = np.maximum(need.due, need.clear_from)[:, None]
+        possible = (first <= np.arange(years)) & (np.arange(years) < need.obsolete_from)
+        item, year, contractor = np.nonzero(possible[:, :, None] & (need.capacity > 0))
+        columns = sum(map(len, objective)) + np.arange(len(item))
+        objective.append(float(need.priority) * (year - years))
+        entries.append((year, columns, need.prices[contractor, year] / np.array(budgets)[year]))
+        add_rows(item, columns, np.ones(len(need)))
+        add_rows(contractor * years + year, columns, np.repeat(need.capacity, years))
+        span = ceil(need.duration)
+        in_kr = (need.platoon[item] * (years + span) + year)[:, None] + np.arange(span)
+        places, place = np.unique(in_kr.ravel(), return_inverse=True)
+        at_once = max(1, floor(1 / need.duration))
+        add_rows(place, np.repeat(columns, span), np.full(len(places), at_once))
+
+    rows, columns, weights = map(np.concatenate, zip(*entries, strict=True))
+    costs, limits = np.concatenate(objective), np.concatenate(upper)
+    matrix = csr_array((weights, (rows, columns)), shape=(len(limits), len(costs)))
+    with silence():
+        result = milp(
+            costs,
+            integrality=1,
+            bounds=Bounds(np.arange(len(costs)) == 0, 1),
+            constraints=LinearConstraint(matrix, ub=limits),
+            options={"mip_rel_gap": gap, "time_limit": PEER_SECONDS},
+        )
+    return None if result.x is None else PeerAnswer(result.fun, result.mip_gap)
+
+
+def programme_budgets(required: Solution) -> list[int]:
+    years = len(required.schedule.costs)
+    return [int(required.schedule.cost * BUDGET_SHARE / years)] * years
+
+
+def timed(solve: Callable[[], Result]) -> tuple[Result, float]:
     start = process_time()
     return solve(), process_time() - start
 
@@ -51,11 +119,47 @@ def timed(solve: Callable[[], Solution]) -> tuple[Solution, float]:
 def variants(needs: list[Need]) -> dict[str, tuple[Solution, float]]:
     planner = Planner(needs)
     required = timed(lambda: planner.required)
-    years = needs[0].years
-    budgets = [int(required[0].schedule.cost * BUDGET_SHARE / years)] * years
     allowed = [int(len(need) * HELD_PER_NEED * WAITING_SHARE) for need in needs]
     return {
         "required": required,
-        "programme": timed(lambda: planner.within(budgets)),
+        "programme": timed(lambda: planner.within(programme_budgets(required[0]))),
         "minimum": timed(lambda: planner.minimum(allowed)),
     }
+
+
+def against_peer(needs: list[Need], solved: dict[str, tuple[Solution, float]]) -> list[str]:
+    """The `programme` variant, with the time of `required`, which it starts from."""
+    (required, first_seconds), (own, seconds) = solved["required"], solved["programme"]
+    seconds += first_seconds
+    peer, peer_seconds = timed(lambda: item_by_item(needs, programme_budgets(required), PEER_GAP))
+    theirs = [f"{peer.wait:,.0f}", f"{peer.gap:.3%}"] if peer else ["no plan", ""]
+    ours = [f"{float(own.schedule.wait):,.0f}", f"{own.gap:.3%}", f"{seconds:.2f}"]
+    return [*ours, *theirs, f"{peer_seconds:.2f}", f"{peer_seconds / seconds:.1f}"]
+
+
+def print_table(header: str, rows: list[list[str]]) -> None:
+    names = ["items in need", "types", "years", *header.split(", ")]
+    for cells in (names, ["---"] * len(names), *rows):
+        print(f"| {' | '.join(cells)} |")
+
+
+def main() -> None:
+    own, compared = [], []
+    for items, types, years, with_peer in CASES:
+        needs = synthetic_needs(items, types, years)
+        case, solved = [f"{items:,}", str(types), str(years)], variants(needs)
+        for name, (solution, seconds) in solved.items():
+            own.append([*case, name, solution.status, f"{solution.gap:.3%}", f"{seconds:.2f}"])
+        if with_peer:
+            compared.append([*case, *against_peer(needs, solved)])
+    print("## Funding variants\n")
+    print_table("variant, status, gap, seconds", own)
+    print(
+        f"\n`programme` against HiGHS on a variable per item, year and contractor, which stops at "
+        f"a gap of {PEER_GAP:.0%} or after {PEER_SECONDS} s:\n"
+    )
+    print_table("wait, gap, seconds, peer's wait, peer's gap, peer's seconds, time ratio", compared)
+
+
+if __name__ == "__main__":
+    main()

@@ -18,7 +18,7 @@ def place(need: Need, counts: Ints) -> Ints:
     in_order = _serve(need, counts, longest_first=False)
     if (need.counts(in_order) == counts).all():
         return in_order
-    return min(in_order, _serve(need, counts, longest_first=True), key=need.wait)
+    return min(in_order, need.in_turn(_serve(need, counts, longest_first=True)), key=need.wait)
 
 
 def _serve(need: Need, counts: Ints, *, longest_first: bool) -> Ints:

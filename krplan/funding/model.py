@@ -15,6 +15,9 @@ from krplan.funding.schedule import Budgets, Schedule
 
 Goal = Literal["wait", "cost", "excess"]
 
+# Cents. Small enough for the solver to count them singly.
+_MOST_SAVED = 2**18
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -115,6 +118,20 @@ class Model:
         columns, weights = self._goals[goal]
         objective = np.zeros(self.program.size)
         objective[columns] = weights
+        return objective
+
+    def saving_on(self, cost: int) -> Floats:
+        """Allow only plans of at most `cost`. The objective is minus the cents saved on it.
+
+        Unlike the cost itself, it tells plans a cent apart however large the prices are.
+        """
+        columns, prices = self._goals["cost"]
+        saved = self.program.variables([_MOST_SAVED])
+        self.program.limit_money(
+            np.r_[columns, saved], np.r_[prices, 1].astype(np.int64), cost, exact=True
+        )
+        objective = np.zeros(self.program.size)
+        objective[saved] = -1
         return objective
 
     def hold(self, goal: Goal, value: Fraction) -> None:

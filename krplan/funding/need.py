@@ -96,6 +96,14 @@ class Need:
         due = (self.due <= year) & (self.clear_from <= year)
         return due & turn & (starts > year) & (year < self.obsolete_from)
 
+    def in_turn(self, starts: Ints) -> Ints:
+        """The same starts in each platoon, given to its items in their order."""
+        ordered = np.empty_like(starts)
+        ordered[np.argsort(self.platoon, kind="stable")] = starts[
+            np.lexsort((starts, self.platoon))
+        ]
+        return ordered
+
     def counts(self, starts: Ints) -> Ints:
         """Starts by year."""
         return np.bincount(starts, minlength=self.years + 1)[: self.years]

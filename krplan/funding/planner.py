@@ -19,13 +19,15 @@ from krplan.funding.search import Found, Search
 
 Status = Literal["optimal", "near_optimal", "time_limit"]
 
-# A problem with more items than this, and more pairs of type and year, is large.
-EXACT_ITEMS = 2000
-EXACT_TYPE_YEARS = 60
+# A problem is large if it has more pairs of type and year than this, and more items or years.
+_EXACT_TYPE_YEARS = 60
+_EXACT_ITEMS = 2000
+_EXACT_YEARS = 5
 # A large problem, and an estimate, stop at this gap.
-GOOD_GAP = 0.01
-# Branch-and-bound nodes × pairs of type and year: a limit that is the same on every machine.
-_WORK = 500_000
+_GOOD_GAP = 0.01
+# Branch-and-bound nodes × types × years²: a limit that is the same on every machine.
+_WORK = 1_500_000
+_ESTIMATE_NODES = 20
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Planner:
     """Solves variants of one need, giving each at most `seconds`.
 
     It remembers its schedules and never returns one that is worse than an earlier one that fits.
+    So once the clock has stopped a search, later answers may not repeat either: they too have
+    the status `time_limit`.
     """
 
     def __init__(self, needs: Sequence[Need], seconds: float = 60) -> None:
@@ -48,7 +52,13 @@ class Planner:
         self._queues = [Queues(need) for need in needs]
         self._seconds = seconds
         self._known: list[Schedule] = []
-        self._type_years = sum(need.years for need in needs if len(need))
+        self._stopped = False
+        years = max((need.years for need in needs), default=1)
+        type_years = years * sum(len(need) > 0 for need in needs)
+        self._nodes = max(_WORK // max(type_years * years, 1), 1)
+        self._large = type_years > _EXACT_TYPE_YEARS and (
+            sum(map(len, needs)) > _EXACT_ITEMS or years > _EXACT_YEARS
+        )
 
     @cached_property
     def required(self) -> Solution:
@@ -73,16 +83,17 @@ class Planner:
     def within(self, budgets: Budgets, *, estimate: bool = False) -> Solution:
         """The least wait, and then the least cost, within yearly budgets.
 
-        An `estimate` does not search for the last per cent.
+        An `estimate` searches only briefly, and not for the last per cent.
         """
         if within(self.required.schedule.costs, budgets):
             return self.required
-        large = sum(map(len, self._needs)) > EXACT_ITEMS and self._type_years > EXACT_TYPE_YEARS
         effort = self._effort()
         problem = Problem(self._queues, ("wait", "cost"), budgets)
         found = self._rounded(problem, budgets, effort)
-        if large or estimate:
-            problem, effort = replace(problem, goals=("wait",)), replace(effort, gap=GOOD_GAP)
+        if self._large or estimate:
+            problem, effort = replace(problem, goals=("wait",)), replace(effort, gap=_GOOD_GAP)
+        if estimate:
+            effort = replace(effort, nodes=_ESTIMATE_NODES)
         if not effort.gap or _gap(found.schedule.wait, found.bounds["wait"]) > effort.gap:
             better = Search(problem, found.schedule, effort).run()
             found = Found(
@@ -93,7 +104,7 @@ class Planner:
         return self._join([found], "wait", effort)
 
     def _effort(self) -> Effort:
-        return Effort(monotonic() + self._seconds, nodes=_WORK // max(self._type_years, 1))
+        return Effort(monotonic() + self._seconds, nodes=self._nodes)
 
     def _rounded(self, problem: Problem, budgets: Budgets, effort: Effort) -> Found:
         """The relaxed optimum rounded down and topped up: off by a few items at any size."""
@@ -114,11 +125,13 @@ class Planner:
     def _join(self, parts: Sequence[Found], goal: Goal, effort: Effort) -> Solution:
         schedule = Schedule(self._needs, [each for part in parts for each in part.schedule.starts])
         self._known.append(schedule)
-        if all(part.optimal for part in parts):
+        optimal = all(part.optimal for part in parts)
+        self._stopped |= effort.expired and not optimal
+        if optimal and not self._stopped:
             return Solution(schedule, "optimal", 0.0)
         value = schedule.wait if goal == "wait" else schedule.cost
         gap = _gap(value, sum(part.bounds[goal] for part in parts))
-        return Solution(schedule, "time_limit" if effort.expired else "near_optimal", gap)
+        return Solution(schedule, "time_limit" if self._stopped else "near_optimal", gap)
 
 
 def _gap(value: Fraction | int, bound: float) -> float:

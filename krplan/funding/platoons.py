@@ -79,7 +79,7 @@ class Queues:
         turn = np.arange(len(items)) - np.searchsorted(kinds, kinds)
         starts = need.unfunded()
         starts[items] = (np.cumsum(counts, axis=1)[kinds] <= turn[:, None]).sum(axis=1)
-        return starts
+        return need.in_turn(starts)
 
 
 @cache

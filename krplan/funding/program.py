@@ -28,6 +28,7 @@ _DIGIT = 1024
 _LARGEST_COST = 2.0**20
 # Starting nothing is always feasible, so a hunt for feasibility only takes time.
 _TUNING = {"mip_heuristic_run_feasibility_jump": False}
+_INFEASIBLE = 2
 _C_LIBRARY = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
 _STDOUT_LOCK = threading.Lock()
 
@@ -55,7 +56,7 @@ class Outcome:
 
 
 class Program:
-    """Whole, non-negative variables under linear limits."""
+    """Whole, non-negative variables under linear limits that are known to have a solution."""
 
     def __init__(self) -> None:
         self.size = 0
@@ -125,16 +126,18 @@ class Program:
         found = self._solve(objective, effort, whole=True)
         return Outcome(found.values, max(found.bound, relaxed.bound), found.optimal)
 
-    def _solve(self, objective: Floats, effort: Effort, *, whole: bool) -> Outcome:
+    def _solve(
+        self, objective: Floats, effort: Effort, *, whole: bool, presolve: bool = True
+    ) -> Outcome:
         if effort.expired:
             return Outcome(None)
         rows, columns, weights = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = csc_array((weights, (rows, columns)), shape=(self._height, self.size))
         scale = 2.0 ** np.ceil(np.log2(max(np.abs(objective).max() / _LARGEST_COST, 1)))
-        options = {"time_limit": max(effort.deadline - monotonic(), 0.0)}
+        options = {"time_limit": max(effort.deadline - monotonic(), 0.0), "presolve": presolve}
         if whole:
             options |= {"mip_rel_gap": effort.gap, "node_limit": effort.nodes, **_TUNING}
-        with _silence():
+        with silence():
             result = milp(
                 objective / scale,
                 integrality=int(whole),
@@ -144,6 +147,9 @@ class Program:
                 ),
                 options=options,
             )
+        if result.status == _INFEASIBLE and presolve:
+            # Presolve can lose a solution that meets a limit exactly.
+            return self._solve(objective, effort, whole=whole, presolve=False)
         if result.x is None:
             return Outcome(None)
         bound = result.mip_dual_bound if whole else result.fun
@@ -152,7 +158,7 @@ class Program:
 
 
 @contextmanager
-def _silence() -> Iterator[None]:
+def silence() -> Iterator[None]:
     """HiGHS prints some lines whatever its options say, and standard output is for results."""
     with _STDOUT_LOCK, warnings.catch_warnings(), Path(os.devnull).open("w") as nowhere:
         # scipy warns as it passes `_TUNING` on.

@@ -12,6 +12,9 @@ from krplan.funding.platoons import Queues
 from krplan.funding.program import Effort, Program
 from krplan.funding.schedule import Schedule, within, yearly_costs
 
+# From this price in cents on, the solver's tolerance on an objective nears a cent.
+_BLURRED_PRICE = 2**33
+
 
 @dataclass(frozen=True)
 class Found:
@@ -35,10 +38,28 @@ class Search:
 
     def run(self) -> Found:
         goals = self._problem.goals
-        proven = [self._improve(goal, goals[:stage]) for stage, goal in enumerate(goals)]
-        return Found(self._best, self._bounds, all(proven))
+        proven = True
+        for stage, goal in enumerate(goals):
+            # The last goal only breaks ties, which is not worth a search below the optimum.
+            if proven or goal != goals[-1]:
+                proven &= self._improve(goal, goals[:stage])
+            if proven and goal == "cost":
+                proven = self._save_last_cents(goals[:stage])
+        return Found(self._best, self._bounds, proven)
 
-    def _improve(self, goal: Goal, earlier: tuple[Goal, ...]) -> bool:
+    def _save_last_cents(self, earlier: tuple[Goal, ...]) -> bool:
+        """True if no plan is even a cent cheaper, which a float objective cannot always show."""
+        dearest = max(need.prices.max(initial=0) for need in self._problem.needs)
+        if dearest < _BLURRED_PRICE and self._best.cost - self._bounds["cost"] < 0.5:
+            return True
+        while True:
+            before = self._best.cost
+            if not self._improve("cost", earlier, by_cents=True):
+                return False
+            if self._best.cost == before:
+                return True
+
+    def _improve(self, goal: Goal, earlier: tuple[Goal, ...], *, by_cents: bool = False) -> bool:
         """True if the best schedule is now known to be optimal on `goal`."""
         problem = self._problem
         while problem.measure(self._best, goal) > 0:
@@ -46,8 +67,11 @@ class Search:
             model = Model(problem, self._detailed, exact_money=self._exact_money)
             for each, value in held.items():
                 model.hold(each, value)
-            outcome = model.program.minimise(model.objective(goal), self._effort)
-            self._bounds[goal] = max(self._bounds[goal], outcome.bound * float(model.unit(goal)))
+            objective = model.saving_on(self._best.cost) if by_cents else model.objective(goal)
+            outcome = model.program.minimise(objective, self._effort)
+            if not by_cents:
+                bound = outcome.bound * float(model.unit(goal))
+                self._bounds[goal] = max(self._bounds[goal], bound)
             if outcome.values is None:
                 return False
             counts = model.counts(outcome.values).round().astype(np.int64)

@@ -1,6 +1,6 @@
 """Which variants and what-ifs a project has, and their solutions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import floor
 
@@ -10,6 +10,8 @@ from schemas.fleet import Fleet
 from tasks.budget.demand import Demand
 
 _SHARES = [Decimal(share) for share in ("0.5", "0.75", "0.9", "1", "1.1", "1.25", "1.5")]
+# Cents: what a table can hold.
+_MOST_MONEY = 2**63 - 1
 
 
 @dataclass(frozen=True)
@@ -61,5 +63,10 @@ def solve_variants(fleet: Fleet, demand: Demand) -> tuple[list[Variant], dict[De
             solved[name] = variant
         else:
             what_ifs[share] = variant
+    # The status of a variant is what tells a reader, and `verify`, that the tables may not repeat.
+    if any(each.status == "time_limit" for each in what_ifs.values()):
+        stopped = replace(solved[lead].solution, status="time_limit")
+        solved[lead] = replace(solved[lead], solution=stopped)
     what_ifs[Decimal(1)] = solved[lead]
-    return [solved[name] for name in names if name in solved], dict(sorted(what_ifs.items()))
+    shown = {share: each for share, each in what_ifs.items() if sum(each.money) <= _MOST_MONEY}
+    return [solved[name] for name in names if name in solved], dict(sorted(shown.items()))

@@ -123,3 +123,21 @@ def checked(schedule, budgets=None):
         need.priority * int(sum(waiting_of(need, starts))) for need, starts in schedule.parts()
     )
     return sum(waits), sum(costs)
+
+
+def medium_case(seed):
+    """Too large to try everything, with crowded platoons. Money is short in most years."""
+    rng = np.random.default_rng(seed)
+    years = int(rng.choice([3, 3, 4, 6]))
+    needs = [
+        random_need(rng, int(rng.integers(6, 20)), years, platoons=int(rng.integers(2, 7)))
+        for _ in range(rng.integers(1, 4))
+    ]
+    return needs, rng.integers(1, 20 * len(needs), size=years).tolist()
+
+
+def large_case(seed):
+    """Past the size at which the search stops at a gap of 1%."""
+    rng = np.random.default_rng(seed)
+    needs = [random_need(rng, 100, 3, platoons=60) for _ in range(21)]
+    return needs, rng.integers(500, 2000, size=3).tolist()

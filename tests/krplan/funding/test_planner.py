@@ -1,0 +1,150 @@
+import subprocess
+import sys
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count, pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks.funding import item_by_item
+from krplan.funding import planner, program
+from krplan.funding.planner import Planner
+from tests.krplan.funding.cases import (
+    best_minimum,
+    best_within,
+    checked,
+    costs_of,
+    large_case,
+    medium_case,
+    need,
+    small_case,
+    waiting_of,
+)
+
+# Prices of a few cents, and of a million and 1e13 whole units that lie a cent apart.
+SMALL = [(seed, 0) for seed in range(60)]
+SMALL += [(seed, base) for seed in range(55, 85) for base in (10**8, 10**15)]
+
+
+@pytest.mark.parametrize(("seed", "base"), SMALL)
+def test_each_variant_is_the_optimum_of_an_exhaustive_search(seed, base):
+    needs, budgets = small_case(seed, base=base)
+    allowed = [(seed + row) % 3 for row in range(len(needs))]
+    plans = Planner(needs)
+    required, within, minimum = plans.required, plans.within(budgets), plans.minimum(allowed)
+
+    assert {(each.status, each.gap) for each in (required, within, minimum)} == {("optimal", 0)}
+    assert checked(required.schedule) == best_within(needs)
+    assert checked(within.schedule, budgets) == best_within(needs, budgets)
+    checked(minimum.schedule)
+    for (each, starts), most in zip(minimum.schedule.parts(), allowed, strict=True):
+        waiting = waiting_of(each, starts)
+        excess = sum(max(number - most, 0) for number in waiting)
+        assert (excess, sum(costs_of(each, starts)), sum(waiting)) == best_minimum(each, most)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_grouping_items_loses_nothing_against_a_variable_for_each(seed):
+    needs, budgets = medium_case(seed)
+    solution = Planner(needs).within(budgets)
+    assert solution.status == "optimal"
+    wait, _ = checked(solution.schedule, budgets)
+    assert wait == pytest.approx(item_by_item(needs, budgets, gap=0).wait)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_more_money_is_never_worse(seed):
+    needs, budgets = medium_case(seed)
+    steps = np.cumsum(np.random.default_rng(seed).integers(8, size=(3, len(budgets))), axis=0)
+    ladder = [budgets, *(budgets + steps).tolist()]
+    scores = [checked(Planner(needs).within(each).schedule, each) for each in ladder]
+    scores.append(checked(Planner(needs).required.schedule))
+    assert all(richer <= poorer for poorer, richer in pairwise(scores))
+
+
+def test_more_money_is_never_worse_where_the_search_stops_short():
+    needs, budgets = large_case(1)
+    plans = Planner(needs)
+    waits = [plans.within([each + more for each in budgets]).schedule.wait for more in range(12)]
+    assert waits == sorted(waits, reverse=True)
+    assert waits[-1] < waits[0]
+
+
+def test_a_large_case_keeps_every_limit_and_its_gap_is_true():
+    needs, budgets = large_case(2)
+    solution, again = (Planner(needs).within(budgets) for _ in range(2))
+    wait, _ = checked(solution.schedule, budgets)
+    assert solution.status == "near_optimal"
+    assert solution.gap <= 0.01
+    assert wait * (1 - solution.gap - 1e-6) <= item_by_item(needs, budgets, gap=1e-4).wait
+    assert all(map(np.array_equal, solution.schedule.starts, again.schedule.starts))
+
+
+@pytest.mark.parametrize(("short", "done"), [(0, [1, 1]), (1, [2, 0]), (2, [0, 1])])
+def test_one_cent_in_a_budget_of_1e13_decides(short, done):
+    half = 5 * 10**14
+    needs = [
+        need([0, 0], years=1, price=half - 1, priority=Fraction(10)),
+        need([0, 0], years=1, price=half, priority=Fraction(11)),
+    ]
+    budget = 2 * half - 1 - short
+    schedule = Planner(needs).within([budget]).schedule
+    assert schedule.counts.ravel().tolist() == done
+    assert schedule.cost <= budget
+
+
+def test_work_that_costs_nothing_needs_no_money():
+    plans = Planner([need([0, 1], price=0), need([0])])
+    assert plans.within([0, 0, 0]).schedule.counts.tolist() == [[1, 1, 0], [0, 0, 0]]
+    assert plans.minimum([2, 2]).schedule.counts.tolist() == [[1, 1, 0], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("factor", [Fraction(1, 10**9), Fraction(10**9)])
+def test_only_the_ratios_of_priorities_matter(factor):
+    needs, budgets = medium_case(4)
+    scaled = [replace(each, priority=each.priority * factor) for each in needs]
+    wait, cost = checked(Planner(needs).within(budgets).schedule)
+    assert checked(Planner(scaled).within(budgets).schedule) == (wait * factor, cost)
+
+
+@pytest.mark.parametrize("seed", [4, 7])
+def test_wherever_the_clock_strikes_the_plan_is_the_same_or_says_so(seed, monkeypatch):
+    needs, budgets = medium_case(seed)
+
+    def solved(seconds):
+        plans = Planner(needs, seconds)
+        return plans.required, plans.minimum([2] * len(needs)), plans.within(budgets)
+
+    unhurried = solved(1e9)
+    # Each look at this clock takes a minute.
+    ticks = count(step=60)
+    for module in (planner, program):
+        monkeypatch.setattr(module, "monotonic", lambda: next(ticks))
+    statuses = set()
+    for minutes in (1, 3, 5, 7, 9, 13, 21, 1000):
+        hurried = solved(60 * minutes + 30)
+        for own, full in zip(hurried, unhurried, strict=True):
+            statuses.add(own.status)
+            if own.status != "time_limit":
+                assert (own.status, own.gap) == (full.status, full.gap)
+                assert all(map(np.array_equal, own.schedule.starts, full.schedule.starts))
+        wait, _ = checked(hurried[-1].schedule, budgets)
+        assert wait * (1 - hurried[-1].gap - 1e-6) <= unhurried[-1].schedule.wait
+    assert statuses == {"optimal", "time_limit"}
+
+
+def test_the_solver_keeps_off_standard_output():
+    # In a process of its own, since the C library may hold text back until it exits.
+    script = """
+from krplan.funding import program
+from krplan.funding.planner import Planner
+from tests.krplan.funding.cases import need
+program._TUNING["disp"] = True
+print("before", flush=True)
+print(Planner([need([0, 0, 0], price=7)]).within([10, 10, 10]).status)
+"""
+    root = Path(__file__).parents[3]
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=root)
+    assert (done.stdout, done.stderr) == ("before\noptimal\n", "")
