@@ -43,12 +43,12 @@ def study(
 
 
 def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | None) -> None:
-    from flows.terminal import tell
+    from flows.terminal import show, tell
     from krplan.studies import InfeasibleError
     from schemas.source import Source
     from schemas.study_result import INFEASIBLE
     from tasks.studies.export import json_text, write_study
-    from tasks.studies.printing import as_text
+    from tasks.studies.printing import study_blocks
     from tasks.studies.running import run_study
 
     try:
@@ -73,7 +73,10 @@ def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | No
     if out:
         write_study(result, out, language)
         tell(f"The tables, JSON and charts are in {out}")
-    print(json_text(result) if json else as_text(result, language))
+    if json:
+        print(json_text(result))
+    else:
+        show(study_blocks(result, language))
     if INFEASIBLE in result.values:
         raise InfeasibleError(f"{file}: {result.values[INFEASIBLE]}")
 

@@ -44,9 +44,12 @@ NOISE = 1e-12
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Targets:
     """`size` and `capability` are for the last year. The others hold in every year, and may be
-    one number or one per year. `budget` limits upkeep and one-off costs together."""
+    one number or one per year. `budget` limits upkeep and one-off costs together.
 
-    size: float | None = None
+    `size` cannot be left out: an empty fleet would meet every ratio.
+    """
+
+    size: float
     capability: float | None = None
     serviceability: ArrayLike | None = None
     readiness: ArrayLike | None = None
@@ -92,7 +95,7 @@ class _Program:
         targets: Targets,
     ) -> None:
         self.years, self.worth = len(rates["repair"]), worth
-        self.unit = max(start.sum(), targets.size or 0, 1)
+        self.unit = max(start.sum(), targets.size, 1)
         basis = np.eye(len(CONTROLS) * self.years + 3)
         self.new, self.modernised, self.one = basis[-3:]
         self.flows = dict(zip(CONTROLS, np.split(basis[:-3], len(CONTROLS)), strict=True))

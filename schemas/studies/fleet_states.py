@@ -55,7 +55,7 @@ class FleetCosts(Strict):
 
 
 class Programme(Strict):
-    size: Positive | None = None
+    size: Positive
     capability: Positive | None = None
     serviceability: YearlyProbability | None = None
     readiness: YearlyProbability | None = None

@@ -38,7 +38,7 @@ def _offers(table: dict[str, Any], facts: TypeFacts) -> Offers:
         "costs.inflation": facts.inflation,
     }
     if "programme" in table:
-        offers["programme.size"] = facts.authorised or None
+        offers["programme.size"] = facts.authorised or len(facts.held) or None
         offers["programme.max_repairs"] = facts.repairs_a_year
     return offers
 
@@ -68,7 +68,8 @@ def _answer(file: FleetStatesFile) -> Answer:
         return _described("projection", project(start, rates, file.years), worth, costs)
 
     def programme() -> Answer:
-        targets = Targets(**dict(file.programme or {}))
+        assert file.programme is not None
+        targets = Targets(**dict(file.programme))
         course = cheapest_programme(start, rates, file.years, costs, worth, targets)
         return _described("programme", course, worth, costs) | _totals(course)
 

@@ -165,6 +165,8 @@ def _curve(solved: list[_Solved], *, named: bool) -> pd.DataFrame:
         for each in solved
     }
     limits = sorted({time for kits in found.values() for time, _ in kits})
+    # One more limit gives the cheapest kit a step that can be seen.
+    limits.append(1.1 * limits[-1] or 1)
     costs = {
         name: [
             min((cost for time, cost in kits if time <= each), default=np.nan) for each in limits

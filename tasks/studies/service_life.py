@@ -20,7 +20,7 @@ CHARTS = (
         "readiness_by_age",
         "age",
         ("readiness", "mean_readiness", "readiness_without_repair"),
-        "study.readiness",
+        "study.probability",
     ),
     Chart(
         "study.cost_by_age", "cost_by_age", "age", ("running_cost", "purchase_price"), "study.cost"
