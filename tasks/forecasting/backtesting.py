@@ -7,25 +7,25 @@ import pandas as pd
 
 from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper, in_turn
-from krplan.history import History, Status
-from krplan.lives import rebuild_lives
+from krplan.lives import Lives
 from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, COUNT_DECIMALS, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
 from schemas.vocabulary import STRATEGIES
-from tasks.forecasting.encoding import TypeFacts, history_of, platoons_of, type_facts
+from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, type_facts
 from tasks.forecasting.intervals import interval
+from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import scores_table
 from tasks.forecasting.strategies import expect, fit_strategies, sum_rows
 
 
 @dataclass(frozen=True)
 class _Origin:
-    """One batch. All of them share `history`, and each cuts off what came after its `year`."""
+    """One batch. All of them share `record`, and each leaves out what came after its `year`."""
 
     year: int
-    history: History
-    # By item held in `year`.
+    record: Record
+    # By row of the fleet.
     platoon: Ints
     types: TypeFacts
     plan: PlanSettings
@@ -37,7 +37,7 @@ class _Origin:
 
 @dataclass(frozen=True)
 class _Hindcast:
-    """`counts` and `bounds` are by [year, type], and `total_bounds` by year. Bounds are `risk`'s."""
+    """`counts` and `risk`'s `bounds` are by [year, type], and its `total_bounds` by year."""
 
     counts: dict[str, Floats]
     bounds: tuple[Ints, Ints]
@@ -46,41 +46,30 @@ class _Hindcast:
 
 def backtest(fleet: Fleet, mapper: Mapper = in_turn) -> Backtest:
     """Every strategy and `last_year`, from each report year that a later one can check."""
-    reported = np.unique(fleet.rows["report_year"])
-    years = reported[:-1][np.diff(reported) <= fleet.settings.plan.years].tolist()
-    if not years:
+    record, types, plan = record_of(fleet), type_facts(fleet), fleet.settings.plan
+    checked = record.report_years[:-1][np.diff(record.report_years) <= plan.years]
+    if not len(checked):
         return Backtest(BacktestRows.build(), Scores.build())
 
-    history, types = history_of(fleet), type_facts(fleet)
-    origins = [_origin(fleet, history, types, year) for year in years]
+    platoon = platoons_of(fleet.rows)
+    origins = [_Origin(year, record, platoon, types, plan) for year in checked.tolist()]
     hindcasts = mapper("back-test", _hindcast, origins)
-    lives = rebuild_lives(history)
-
-    cells, totals = [], []
+    lives = record.lives(fleet.year)
+    cells, total_bounds = [], []
     for origin, hindcast in zip(origins, hindcasts, strict=True):
-        period = origin.period
-        actual = np.array([lives.ended(year, len(types), known_in=origin.year) for year in period])
-        cells.append(_cells(origin, hindcast, actual, reported))
+        cells.append(_cells(origin, hindcast, lives))
         low, high = hindcast.total_bounds
-        totals.append(
-            pd.DataFrame({"origin_year": origin.year, "year": period, "low": low, "high": high})
-        )
-    rows = BacktestRows.build(
-        pd.concat(by_origin[name] for name in CONTENDERS for by_origin in cells)
-    )
-    return Backtest(rows, scores_table(rows, pd.concat(totals)))
-
-
-def _origin(fleet: Fleet, history: History, types: TypeFacts, year: int) -> _Origin:
-    held = np.flatnonzero((history.year == year) & (history.status != Status.WRITTEN_OFF))
-    platoon = platoons_of(fleet.rows[["unit_id", "platoon"]].take(held))
-    return _Origin(year, history, platoon, types, fleet.settings.plan)
+        years = {"origin_year": origin.year, "year": origin.period}
+        total_bounds.append(pd.DataFrame({**years, "low": low, "high": high}))
+    rows = BacktestRows.build(pd.concat(each[name] for name in CONTENDERS for each in cells))
+    return Backtest(rows, scores_table(rows, pd.concat(total_bounds)))
 
 
 def _hindcast(origin: _Origin) -> _Hindcast:
     types = origin.types
-    lives = rebuild_lives(origin.history.up_to(origin.year))
-    expectations = expect(fit_strategies(lives, types), origin.platoon, origin.plan)
+    lives = origin.record.lives(origin.year)
+    platoon = origin.platoon[lives.held.row]
+    expectations = expect(fit_strategies(lives, types), platoon, origin.plan)
     needed: dict[str, Floats] = {
         strategy: sum_rows(lives.held.type, expectations.krs(strategy), len(types))
         for strategy in STRATEGIES
@@ -93,18 +82,17 @@ def _hindcast(origin: _Origin) -> _Hindcast:
     return _Hindcast(counts, interval(draws, counts["risk"]), interval(draws.sum(axis=2), total))
 
 
-def _cells(
-    origin: _Origin, hindcast: _Hindcast, actual: Ints, reported: Ints
-) -> dict[str, pd.DataFrame]:
+def _cells(origin: _Origin, hindcast: _Hindcast, lives: Lives) -> dict[str, pd.DataFrame]:
     """Each contender's rows. A year without reports is not scored, nor is an obsolete type."""
-    period = np.array(origin.period)
-    scored = origin.types.repairable(origin.period) & np.isin(period, reported)[:, None]
+    types, period = origin.types, origin.period
+    actual = np.array([lives.ended(year, len(types), known_in=origin.year) for year in period])
+    scored = types.repairable(period) & np.isin(period, lives.report_years)[:, None]
     ahead, kind = np.nonzero(scored)
     shared = pd.DataFrame(
         {
             "origin_year": origin.year,
-            "year": period[ahead],
-            "equipment_type": np.array(origin.types.names)[kind],
+            "year": period[0] + ahead,
+            "equipment_type": spelled(types.names, kind),
             "actual": actual[scored],
         }
     )

@@ -78,9 +78,12 @@ def history_of(fleet: Fleet) -> History:
 
 def platoons_of(rows: pd.DataFrame) -> Ints:
     """A number that rows of one platoon of one unit share, or `NO_PLATOON`."""
-    unit = pd.factorize(rows["unit_id"])[0]
+    number = pd.factorize(rows["unit_id"])[0]
     platoon, names = pd.factorize(rows["platoon"])
-    return np.where(platoon < 0, NO_PLATOON, unit * len(names) + platoon)
+    number *= len(names)
+    number += platoon
+    number[platoon < 0] = NO_PLATOON
+    return number
 
 
 def spelled(words: Sequence[str] | pd.Series, places: Ints) -> pd.Series:

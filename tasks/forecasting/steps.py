@@ -1,21 +1,21 @@
 """The steps of a plan, from a fleet to its forecast tables."""
 
 from krplan.batches import Mapper, in_turn
-from krplan.lives import rebuild_lives
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from tasks.forecasting.curves import chains_table, curves_table
-from tasks.forecasting.encoding import history_of, platoons_of, type_facts
+from tasks.forecasting.encoding import platoons_of, type_facts
 from tasks.forecasting.items import chances_table, items_table, lives_table
 from tasks.forecasting.parameters import parameters_table
 from tasks.forecasting.prices import price_list
+from tasks.forecasting.record import record_of
 from tasks.forecasting.strategies import Expectations, Fits, expect, fit_strategies
 from tasks.forecasting.volumes import volume_tables
 
 
 def fit(fleet: Fleet) -> Fits:
     """Rebuilds the lives and fits `condition` and `risk` to them."""
-    return fit_strategies(rebuild_lives(history_of(fleet)), type_facts(fleet))
+    return fit_strategies(record_of(fleet).lives(fleet.year), type_facts(fleet))
 
 
 def forecast(fleet: Fleet, fits: Fits, mapper: Mapper = in_turn) -> Expectations:

@@ -1,4 +1,4 @@
-"""The three strategies on arrays. A plan and each origin of the back-test both come through here."""
+"""The three strategies on arrays. A plan and each back-test origin both come through here."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -115,9 +115,10 @@ def _sizes_and_places(held: Held, platoon: Ints) -> tuple[Ints, Ints]:
     """Running lives of one type, platoon and start year are a group, in the order of `held`."""
     size, place = np.ones(len(held), np.int64), np.zeros(len(held), np.int64)
     grouped = np.flatnonzero((platoon != NO_PLATOON) & ~held.waiting)
-    keys = np.array([held.start_year[grouped], platoon[grouped], held.type[grouped]])
-    order = np.lexsort(keys)
-    starts = np.flatnonzero(np.diff(keys[:, order], prepend=-1).any(axis=0))
+    key = held.type * (platoon.max(initial=0) + 1) + platoon
+    key = (key * (held.start_year.max(initial=0) + 1) + held.start_year)[grouped]
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
     sizes = np.diff(starts, append=len(order))
     size[grouped[order]] = np.repeat(sizes, sizes)
     place[grouped[order]] = np.arange(len(order)) - np.repeat(starts, sizes)

@@ -1,0 +1,96 @@
+"""A fleet's history, packed small and in parts, from which any year's lives can be rebuilt.
+
+Rebuilding takes several times the memory of the rows, so a large fleet goes a few types at a time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from krplan.arrays import Ints
+from krplan.history import History
+from krplan.lives import Lives, rebuild_lives
+from schemas.fleet import Fleet
+from tasks.forecasting.encoding import history_of
+
+PART_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class _Part:
+    """The columns of a `History`, each in the narrowest type that holds it exactly."""
+
+    first_row: int
+    columns: dict[str, NDArray[Any]]
+
+    def lives(self, year: int) -> Lives:
+        known = np.flatnonzero(self.columns["year"] <= year)
+        wide = {name: _widened(column[known]) for name, column in self.columns.items()}
+        lives = rebuild_lives(History(**wide))
+        rows = self.first_row + known
+        held = replace(lives.held, row=rows[lives.held.row])
+        return replace(lives, row=rows[lives.row], held=held)
+
+
+@dataclass(frozen=True)
+class Record:
+    report_years: Ints
+    parts: list[_Part]
+
+    def lives(self, year: int) -> Lives:
+        """As known on 31 December of the report year `year`. `row` counts in `Fleet.rows`."""
+        return _joined([part.lives(year) for part in self.parts])
+
+
+def record_of(fleet: Fleet) -> Record:
+    years = fleet.rows["report_year"].to_numpy()
+    parts = []
+    for rows in _part_rows(fleet.rows["equipment_type"], years):
+        columns = vars(history_of(replace(fleet, rows=fleet.rows.iloc[rows])))
+        parts.append(_Part(rows.start, {name: _narrowed(each) for name, each in columns.items()}))
+    return Record(_distinct(years), parts)
+
+
+def _part_rows(kinds: pd.Series, years: Ints) -> list[slice]:
+    """Whole types. Each part has every report year, or it could not tell who was missing in one."""
+    names, every = pa.array(kinds), len(_distinct(years))
+    starts = [0]
+    for row in pc.indices_nonzero(pc.not_equal(names[1:], names[:-1])).to_pylist():
+        part = years[starts[-1] : row + 1]
+        if len(part) >= PART_ROWS and len(_distinct(part)) == every:
+            starts.append(row + 1)
+    if len(_distinct(years[starts[-1] :])) < every:
+        starts.pop()
+    return list(map(slice, starts, [*starts[1:], len(years)]))
+
+
+def _distinct(years: Ints) -> Ints:
+    return np.flatnonzero(np.bincount(years))
+
+
+def _narrowed(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype.kind == "i":
+        return column.astype(np.min_scalar_type(column.max(initial=0)))
+    narrow = column.astype(np.float32)
+    return narrow if np.array_equal(narrow, column, equal_nan=True) else column
+
+
+def _widened(column: NDArray[Any]) -> NDArray[Any]:
+    return column.astype(np.float64 if column.dtype.kind == "f" else np.int64, copy=False)
+
+
+def _joined(tables: Sequence[Any]) -> Any:
+    """Tables of one kind, end to end. The years that they describe are the same in all."""
+    first = tables[0]
+    if not is_dataclass(first):
+        return np.concatenate(tables)
+    names = [each.name for each in fields(first) if each.name not in ("year", "report_years")]
+    return replace(
+        tables[0], **{name: _joined([getattr(each, name) for each in tables]) for name in names}
+    )
