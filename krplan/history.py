@@ -39,7 +39,8 @@ class History:
 
     def up_to(self, year: int) -> "History":
         """What was known on 31 December of `year`."""
-        return self.take(self.year <= year)
+        known = self.year <= year
+        return self if known.all() else self.take(known)
 
     def take(self, rows: Bools | Ints) -> "History":
         return History(*(getattr(self, column.name)[rows] for column in fields(self)))

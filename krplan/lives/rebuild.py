@@ -1,5 +1,7 @@
 """From a history to its lives, its held items and each item's time in service."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
@@ -12,22 +14,24 @@ from krplan.lives.tracker import Sightings, Spans, Tracker
 def rebuild_lives(history: History) -> Lives:
     """Every life that `history` shows, as of its latest report year.
 
-    Where reports disagree, the latest commissioning year holds, a KR once reported stays, and a
-    write-off that the item returns from is passed over.
+    Where reports disagree, the latest commissioning year holds and reports before it are passed
+    over, as is a write-off that the item returns from. A KR once reported stays.
     """
     if not len(history):
         raise DataError("There are no reports to rebuild lives from.")
-    opens = history.opens_item()
-    owner = np.cumsum(opens) - 1
-    latest = np.append(np.flatnonzero(opens)[1:], len(history)) - 1
+    earliest = np.flatnonzero(history.opens_item())
+    latest = np.append(earliest[1:], len(history)) - 1
     report_years = np.flatnonzero(np.bincount(history.year))
     year = int(report_years[-1])
 
-    rows = np.flatnonzero(history.status != Status.WRITTEN_OFF)
-    starts = np.flatnonzero(np.diff(owner[rows], prepend=-1))
-    first_row = rows[starts]
-    last_row = rows[np.append(starts, len(rows))[1:] - 1]
-    row = latest[owner[first_row]]
+    history = _without_future_years(history)
+    serving = history.status != Status.WRITTEN_OFF
+    if (history.commissioned_year[latest] > history.year[earliest]).any():
+        serving &= history.year >= history.commissioned_year[latest].repeat(latest - earliest + 1)
+    rows = np.flatnonzero(serving)
+    bounds = np.append(np.searchsorted(rows, earliest), len(rows))
+    served = np.diff(bounds) > 0
+    starts, last_row, row = bounds[:-1][served], rows[bounds[1:][served] - 1], latest[served]
     commissioned = history.commissioned_year[row]
     tracker = _track(history, rows, starts, commissioned)
 
@@ -51,9 +55,7 @@ def rebuild_lives(history: History) -> Lives:
         "known_from": tracker.first_year[spans.item],
         **ages,
     }
-    never_served = np.ones(len(latest), np.bool_)
-    never_served[owner[first_row]] = False
-    unserved = _written_off_at_first_sight(history, latest[never_served])
+    unserved = _written_off_at_first_sight(history, latest[~served])
     columns = {name: np.append(column, unserved[name]) for name, column in columns.items()}
     order = np.argsort(columns["row"], kind="stable")
 
@@ -92,18 +94,27 @@ def rebuild_lives(history: History) -> Lives:
     )
 
 
+def _without_future_years(history: History) -> History:
+    """A KR dated after its report is undated, and an item is no newer than its report."""
+    if (future := history.last_kr_year > history.year).any():
+        history = replace(history, last_kr_year=np.where(future, np.nan, history.last_kr_year))
+    if (history.commissioned_year > history.year).any():
+        commissioned = np.minimum(history.commissioned_year, history.year)
+        history = replace(history, commissioned_year=commissioned)
+    return history
+
+
 def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tracker:
     """Runs the tracker over `rows`, among which each item's begin at its one of `starts`."""
 
     def sightings(item: Ints, places: Ints) -> Sightings:
         row = rows[places]
-        year = history.year[row]
         return Sightings(
             item=item,
-            year=year,
+            year=history.year[row],
             previous_year=history.year[rows[places - 1]],
             status=history.status[row],
-            kr_year=np.maximum(np.minimum(history.last_kr_year[row], year), commissioned[item]),
+            kr_year=np.maximum(history.last_kr_year[row], commissioned[item]),
             kr_count=history.kr_count[row],
             factor=history.factor[row],
         )
@@ -112,9 +123,10 @@ def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tr
     tracker = Tracker(seen, commissioned, _counts_kept(seen, history.type[rows[starts]]))
 
     # Most reports repeat the one before and can be skipped.
-    changed = np.diff(history.status[rows], prepend=0) != 0
-    for column in (history.last_kr_year[rows], history.kr_count[rows]):
+    changed = np.zeros(len(history), np.bool_)
+    for column in (history.status, history.last_kr_year, history.kr_count):
         changed[1:] |= (column[1:] != column[:-1]) & ~np.isnan(column[1:])
+    changed = changed[rows]
     changed[starts] = False
     places = np.flatnonzero(changed)
     item = np.searchsorted(starts, places, "right") - 1

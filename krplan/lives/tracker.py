@@ -128,7 +128,7 @@ class Tracker:
         corrected = (rise == 0) & ~life.first[item]
         more = np.where(rise > 0, rise - self.owes_count[item], 0)
         same_kr = new_year & in_the_past & (awaited | corrected) & ~(was_in_kr & (more > 0))
-        life.start_year[item[same_kr]] = seen.kr_year[same_kr]
+        life.start_year[item[same_kr]] = np.fmin(seen.kr_year, life.end_year[item])[same_kr]
         dated = new_year & ~same_kr
 
         # Where neither column is filled, leaving the queue is the only sign of a KR.
@@ -169,7 +169,7 @@ class Tracker:
                 factor=seen.factor,
             )
         )
-        # Of the lives between several KRs the last is listed; its start is known if they share a year.
+        # Of the lives between several KRs the last is listed, with a start if they share a year.
         between = Spans(
             item,
             np.zeros_like(dated),

@@ -13,7 +13,8 @@ import numpy as np
 from krplan.arrays import Floats
 
 _GRID = np.append(0, 0.01 * np.sqrt(2) ** np.arange(14))
-# Each standard deviation is zero with even odds, and otherwise exponential with this mean.
+# Each standard deviation is zero with these odds, and otherwise exponential with its usual size.
+ODDS_OF_NONE = 3.0
 USUAL_PASSING = 0.15
 USUAL_DRIFT = 0.07
 # A surprise beyond this many standard deviations counts in proportion, not squared.
@@ -78,5 +79,5 @@ def follow_levels(residual: Floats, size: Floats, chance_variance: Floats) -> Le
 def _prior(usual: float) -> Floats:
     # The grid is even in the logarithm, so a point stands for a stretch in proportion to itself.
     weight = _GRID * np.exp(-_GRID / usual)
-    weight[0] = weight.sum()
+    weight[0] = ODDS_OF_NONE * weight.sum()
     return weight / weight.sum()
