@@ -1,10 +1,19 @@
-"""Which files are input at all, and how large one may be. Light enough to import when listing a folder."""
-
-__all__ = ["MAX_FILE_BYTES", "is_litter"]
+"""Which files are input at all, and how large one may be. Light enough for listing a folder."""
 
 MAX_FILE_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 30_000_000
+# Of a sheet's rectangle, from A1 to its last filled row and column.
+MAX_EMPTY_CELLS = 5_000_000
 
-_LITTER_NAMES = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "icon\r", "@eadir"})
+# The content decides how a file is read, since a CSV is often named .xls.
+SUFFIXES = ("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+
+_LITTER_NAMES = frozenset(
+    {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "icon\r", "@eadir"}
+)
 
 
 def is_litter(name: str) -> bool:

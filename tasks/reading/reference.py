@@ -1,37 +1,169 @@
 """The tables of reference/."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from io import BytesIO
+from difflib import get_close_matches
 from pathlib import PurePosixPath
 
 import pandas as pd
 
 from schemas.findings import Finding, FindingsError
-from schemas.inputs import ActualSpending, AuthorisedStrength, Contractors, EquipmentTypes, Reference
+from schemas.inputs import (
+    ActualSpending,
+    AuthorisedStrength,
+    Contractors,
+    EquipmentTypes,
+    Reference,
+)
 from schemas.settings import Settings
 from schemas.source import Source
+from schemas.table import Table
+from schemas.vocabulary import REFERENCE_COLUMNS
+from tasks.reading.faults import InputError, Log
+from tasks.reading.names import known_types
+from tasks.reading.reference_rows import Entry, read_entries
+from tasks.reading.words import data, fold, header_key, name_key
 
-_MODELS = {
-    "equipment_types": EquipmentTypes,
-    "contractors": Contractors,
-    "authorised_strength": AuthorisedStrength,
-    "actual_spending": ActualSpending,
+__all__ = ["read_reference"]
+
+# Each table's model, and the columns that tell its rows apart.
+_TABLES: dict[str, tuple[type[Table], tuple[str, ...]]] = {
+    "equipment_types": (EquipmentTypes, ("equipment_type",)),
+    "contractors": (Contractors, ("contractor", "equipment_type")),
+    "authorised_strength": (AuthorisedStrength, ("unit_id", "equipment_type")),
+    "actual_spending": (ActualSpending, ("year", "equipment_type")),
 }
 
 
-def read_reference(sources: Sequence[Source], settings: Settings) -> tuple[Reference, list[Finding]]:
-    tables = {}
+def read_reference(
+    sources: Sequence[Source], settings: Settings
+) -> tuple[Reference, list[Finding]]:
+    """The tables and the warnings about them. Raises `FindingsError` with all the errors."""
+    log = Log(settings.gate)
+    files = _files_by_table(sources, log)
+    entries = {name: read_entries(name, source, settings, log) for name, source in files.items()}
+    types = entries.get("equipment_types", [])
+    if not types:
+        _report_no_types(files.get("equipment_types"), log)
+    _check_modernisation(types, log)
+    type_names = [name for entry in types if (name := entry.values.get("equipment_type"))]
+    for name, own in entries.items():
+        if name != "equipment_types" and type_names:
+            _match_types(own, type_names, log)
+        _unify_spellings(own)
+        _check_duplicates(own, _TABLES[name][1], log)
+
+    findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
+    if errors := [finding for finding in findings if finding.is_error]:
+        raise FindingsError(
+            f"The reference tables have {len(errors)} error(s). Correct them and run again.", errors
+        )
+    types.sort(key=lambda entry: entry.values["equipment_type"])
+    return Reference(**{name: _frame(name, own) for name, own in entries.items()}), findings
+
+
+def _files_by_table(sources: Sequence[Source], log: Log) -> dict[str, Source]:
+    layouts = data("layouts")["table"]
+    names = {header_key(each): name for name in _TABLES for each in (name, *layouts[name]["names"])}
+    files: dict[str, Source] = {}
+    strays: list[tuple[Source, str | None]] = []
     for source in sources:
-        name = PurePosixPath(source.name).stem
-        frame = pd.read_csv(BytesIO(source.content), dtype={"equipment_type": str, "unit_id": str})
-        for column in ("kr_duration_years", "priority", "price_factor"):
-            frame[column] = frame[column].fillna(1) if column in frame else 1
-        for column in _MODELS[name].money_columns():
-            if column in frame:
-                frame[column] = (frame[column] * 100).round()
-        if name == "equipment_types":
-            frame = frame.sort_values("equipment_type")
-        tables[name] = _MODELS[name].build(frame)
-    if "equipment_types" not in tables:
-        raise FindingsError("reference/equipment_types.csv is missing.")
-    return Reference(**tables), []
+        # Windows hides extensions, which gives "contractors.csv.csv".
+        key = header_key(PurePosixPath(source.name).stem.removesuffix(".csv"))
+        if key not in names:
+            near = get_close_matches(key, names, n=1, cutoff=0.75)
+            strays.append((source, names[near[0]] if near else None))
+        elif (first := files.setdefault(names[key], source)) is not source:
+            message = f"{first.name} is the {names[key]} table too. Keep one of the two files."
+            log.add(InputError("duplicate_reference", message), file=source.name)
+    for source, meant in strays:
+        log.add(_stray(source, None if meant in files else meant), file=source.name)
+    return files
+
+
+def _stray(source: Source, meant: str | None) -> InputError:
+    if meant:
+        name = meant + PurePosixPath(source.name).suffix
+        message = f"No table has this name; did you mean {name}? Rename the file, or take it out."
+        return InputError("misnamed_reference", message)
+    message = (
+        f"This file is not read: the tables are {', '.join(_TABLES)}. Rename it, or take it out "
+        "of reference/."
+    )
+    return InputError("reference_ignored", message)
+
+
+def _report_no_types(source: Source | None, log: Log) -> None:
+    if source and any(each.file == source.name and each.is_error for each in log.findings):
+        return
+    state = "has no rows" if source else "is missing"
+    message = (
+        f"The table of equipment types {state}. Give it a row for each type, with "
+        "equipment_type, norm_years and kr_cost."
+    )
+    file = source.name if source else "reference/equipment_types.csv"
+    log.add(InputError("missing_reference", message), file=file)
+
+
+def _check_modernisation(types: Sequence[Entry], log: Log) -> None:
+    for entry in types:
+        year, cost = (
+            entry.values.get(f"modernisation_{each}", 0) for each in ("from_year", "cost")
+        )
+        if year and cost is None:
+            message = (
+                f"Modernisation starts in {year} but has no cost, so it is priced at kr_cost. "
+                "Fill in modernisation_cost."
+            )
+            log.add(
+                InputError("modernisation_incomplete", message), **entry.place("modernisation_cost")
+            )
+        elif cost and year is None:
+            message = (
+                "modernisation_cost is not used without a year. Fill in modernisation_from_year."
+            )
+            log.add(
+                InputError("modernisation_incomplete", message),
+                **entry.place("modernisation_from_year"),
+            )
+
+
+def _match_types(entries: Sequence[Entry], type_names: Sequence[str], log: Log) -> None:
+    known = known_types(type_names)
+    for entry in entries:
+        if typed := entry.values.get("equipment_type"):
+            try:
+                entry.values["equipment_type"] = known.parse(typed) or typed
+            except InputError as fault:
+                log.add(fault, **entry.place("equipment_type"))
+
+
+def _unify_spellings(entries: Sequence[Entry]) -> None:
+    """Names that differ only in case or look-alike letters are spelled as they first are."""
+    for column in ("family", "contractor", "unit_id"):
+        first: dict[str, str] = {}
+        for entry in entries:
+            if name := entry.values.get(column):
+                entry.values[column] = first.setdefault(fold(name), name)
+
+
+def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log) -> None:
+    alike = defaultdict(list)
+    for entry in entries:
+        if all(column in entry.values for column in columns):
+            key = (entry.values[column] for column in columns)
+            alike[tuple(name_key(each) if isinstance(each, str) else each for each in key)].append(
+                entry
+            )
+    for first, *later in alike.values():
+        for entry in later:
+            what = ", ".join(str(value) for each in columns if (value := entry.values[each]))
+            sheet = f" of sheet {first.sheet}" if first.sheet != entry.sheet else ""
+            message = f"{what} is also in row {first.row}{sheet}. Keep one of the rows."
+            log.add(InputError("duplicate_reference", message), **entry.place(columns[-1]))
+
+
+def _frame(name: str, entries: Sequence[Entry]) -> pd.DataFrame:
+    # As objects, or a column with blanks would pass through floats and lose cents.
+    rows = pd.DataFrame([entry.values for entry in entries], None, REFERENCE_COLUMNS[name], object)
+    return _TABLES[name][0].build(rows)

@@ -1,19 +1,33 @@
-"""Report files to rows and findings."""
+"""Report files to good rows and findings."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from io import BytesIO
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from schemas.findings import Finding
 from schemas.inputs import ReportRows
 from schemas.settings import Settings
 from schemas.source import Source
+from schemas.vocabulary import REPORT_COLUMNS
+from tasks.reading.faults import InputError, Log
+from tasks.reading.layouts import table_layout
+from tasks.reading.report_columns import SAYS_NONE, Mask, parse_columns
+from tasks.reading.report_parts import Part, read_parts
+from tasks.reading.report_rules import Batch, breaches
+from tasks.reading.words import tidy
+
+__all__ = ["Reading", "read_reports"]
 
 
 @dataclass(frozen=True)
 class Reading:
+    """`rows` are those without an error. `years` has each file's earliest report year, if known."""
+
     rows: pd.DataFrame
     findings: list[Finding]
     years: dict[str, int]
@@ -22,32 +36,109 @@ class Reading:
 def read_reports(
     sources: Sequence[Source], settings: Settings, type_names: Sequence[str] | None, this_year: int
 ) -> Reading:
-    frames, findings, years = [], [], {}
-    for source in sources:
-        try:
-            if source.name.endswith("xlsx"):
-                frame = _workbook(source)
-            else:
-                frame = pd.read_csv(BytesIO(source.content), dtype=str)
-                frame["row"] = frame.index + 2
-            frame["file"] = source.name
-            frame["status"] = frame.get("status", "in_service")
-            for name in ("report_year", "commissioned_year", "last_kr_year", "kr_count"):
-                if name in frame:
-                    frame[name] = pd.to_numeric(frame[name])
-            years[source.name] = int(frame["report_year"].min())
-            frames.append(frame)
-        except Exception as error:
-            findings.append(
-                Finding(severity="error", rule="unreadable_file", file=source.name, message=str(error))
-            )
-    return Reading(ReportRows.build(pd.concat(frames) if frames else ()), findings, years)
+    """Never raises on bad input, and what a file gives does not depend on the others.
+
+    Without `type_names` there is no project, so types, groups and climates are taken as typed.
+    """
+    layout = table_layout("report", settings.columns)
+    parts: list[Part] = []
+    part_files: list[int] = []
+    shape_faults: list[tuple[int, InputError]] = []
+    for file, source in enumerate(sources):
+        own_parts, faults = read_parts(source, layout, settings.defaults)
+        parts += own_parts
+        part_files += [file] * len(own_parts)
+        shape_faults += ((file, fault) for fault in faults)
+
+    logs: dict[int, Log] = defaultdict(lambda: Log(settings.gate))
+    batch = _batch(parts, part_files, settings, type_names, this_year) if parts else None
+    for file, fault in shape_faults:
+        logs[file].add(fault, file=sources[file].name, **(_subject(batch, file) if batch else {}))
+    if batch is None:
+        return Reading(ReportRows.build(), _in_order(logs), {})
+
+    good = np.array([part.is_usable for part in parts])[batch.part_numbers]
+    for index, column, fault in breaches(batch):
+        file = batch.files[index]
+        if logs[file].add(fault, file=sources[file].name, **_place(batch, index, column)):
+            good[index] = False
+    names = [source.name for source in sources]
+    return Reading(_frame(batch, good, names), _in_order(logs), _first_years(batch, names))
 
 
-def _workbook(source: Source) -> pd.DataFrame:
-    cells = pd.read_excel(BytesIO(source.content), dtype=str, header=None, engine="calamine")
-    names = "unit_id platoon equipment_type item_id commissioned_year status last_kr_year kr_count"
-    frame = cells[3:].set_axis([*names.split(), "usage_group", "climate"], axis=1).replace("—", None)
-    words = {"в эксплуатации": "in_service", "ожидает КР": "awaiting_kr", "в КР": "in_kr", "списано": "written_off"}
-    year = cells.iloc[0, 0].split()[-2]
-    return frame.assign(row=frame.index + 1, report_year=year, status=frame["status"].map(words))
+def _batch(
+    parts: Sequence[Part],
+    part_files: Sequence[int],
+    settings: Settings,
+    type_names: Sequence[str] | None,
+    this_year: int,
+) -> Batch:
+    part_numbers = np.repeat(np.arange(len(parts)), [len(part.rows) for part in parts])
+    files = np.array(part_files)[part_numbers]
+    rows = np.concatenate([part.rows for part in parts])
+    columns = parse_columns(parts, files, settings, type_names)
+    return Batch(parts, part_numbers, files, rows, columns, this_year)
+
+
+def _subject(batch: Batch, file: int) -> dict[str, Any]:
+    """The unit and the year of a file, where it has just one."""
+    start, end = np.searchsorted(batch.files, [file, file + 1])
+    subject = {}
+    for name in ("unit_id", "report_year"):
+        column = batch.columns[name]
+        rows = start + np.flatnonzero(column.known[start:end])
+        if len(rows) and np.ptp(column.numbers[rows]) == 0:
+            subject[name] = column.value_at(rows[0])
+    return subject
+
+
+def _place(batch: Batch, index: int, column: str) -> dict[str, Any]:
+    return {
+        "sheet": batch.sheet_at(index),
+        "row": int(batch.rows[index]),
+        "column": column,
+        "value": tidy(batch.columns[column].typed_at(index) or "") or None,
+        "unit_id": batch.columns["unit_id"].value_at(index),
+        "report_year": batch.columns["report_year"].value_at(index),
+    }
+
+
+def _in_order(logs: dict[int, Log]) -> list[Finding]:
+    """By file, sheet and row."""
+    findings = []
+    for _, log in sorted(logs.items()):
+        sheets = list(dict.fromkeys(finding.sheet for finding in log.findings))
+        findings += sorted(log.findings, key=lambda each: (sheets.index(each.sheet), each.row or 0))
+    return findings
+
+
+def _first_years(batch: Batch, names: Sequence[str]) -> dict[str, int]:
+    # A file with a mistyped year to come must not pass as the business of later plans alone.
+    dated = batch.known("report_year") & (batch["report_year"] <= batch.this_year)
+    first = pd.Series(batch["report_year"][dated]).groupby(batch.files[dated]).min()
+    return {names[file]: int(year) for file, year in first.items()}
+
+
+def _frame(batch: Batch, good: Mask, names: Sequence[str]) -> pd.DataFrame:
+    sheets = pa.array([part.sheet for part in batch.parts], pa.string())
+    table: dict[str, Any] = {
+        "file": _texts(pa.array(names), batch.files[good]),
+        "sheet": _texts(sheets, batch.part_numbers[good]),
+        "row": batch.rows[good],
+    }
+    for name in REPORT_COLUMNS:
+        column = batch.columns[name]
+        if pa.types.is_string(column.values.type):
+            values = column.values.fill_null("in_service") if name == "status" else column.values
+            table[name] = _texts(values, column.codes[good])
+        else:
+            table[name] = pd.arrays.IntegerArray(column.numbers[good], ~column.known[good])
+    # A dash for the count is 0, unless the row gives a KR.
+    dashed = batch["kr_count"][good] == SAYS_NONE
+    table["kr_count"][dashed] = 0
+    table["kr_count"][dashed & batch.known("last_kr_year")[good]] = pd.NA
+    return ReportRows.build(table)
+
+
+def _texts(values: pa.Array, codes: Any) -> Any:
+    return pd.array(values.cast(pa.large_string()).take(codes), dtype="str")

@@ -1,0 +1,133 @@
+"""Bytes to text. A code page is told by which one gives likely words, and a near tie is refused."""
+
+import codecs
+import re
+from functools import cache
+from itertools import islice, pairwise
+
+from tasks.reading.faults import InputError, unreadable_file
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# Each with the handicap of being rarer.
+_CODE_PAGES = {"cp1251": 0, "cp1252": 0, "cp866": 0, "koi8-r": 5, "mac-cyrillic": 5}
+_LEAST_LEAD = 1
+_WORDS_WEIGHED = 500
+_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}|[a-z]\xc3[\xa0-\xbc][a-z]")
+_BINARY = re.compile("[\x00-\x06]")
+
+# How unlikely each character is in a Russian or Western European table.
+_ODDITY = {
+    character: oddity
+    for oddity, characters in enumerate(
+        (
+            "оеаинтсрвлкмдпуОЕАИНТСРВЛКМДПУ№—–\xa0",
+            "яыьгзбчГЗБЧ«»éèäöüßàçñáíóúêôâåøæã",
+            "йхжшюцщэфёЙХЖШЮЦЭФ’“”„…°€£",
+            "ъіїєґЯЫЬЩЁЪІЇЄÉÈÄÖÜÀÇÑÁÍÓÚÅØÆëîïûùìòõœ§×²³",
+        )
+    )
+    for character in characters
+}
+_UNHEARD_OF = 7
+_TWINS = frozenset("аеорсухАВЕКМНОРСТХaeopcyxABEKMHOPCTX")
+_REMEDY = "Save the file as CSV UTF-8, or as xlsx."
+
+
+def decode(content: bytes) -> str:
+    encoding = _marked(content) or _wide(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if b"\0" in content.rstrip(b"\0") and not encoding:
+            raise _not_text() from None
+        if encoding or _UTF8_WORD.search(content):
+            before = content[: error.start].decode(encoding or "utf-8", errors="replace")
+            raise unreadable_file(
+                f"The text is cut short here, or changes its encoding. {_REMEDY}",
+                row=before.count("\n") + 1,
+            ) from None
+        text = content.decode(_code_page(content))
+    # DOS programs end a file with Ctrl-Z.
+    text = text.rstrip("\0\x1a")
+    if "\0" in text or _BINARY.search(text, 0, 1000):
+        raise _not_text()
+    return text
+
+
+def _not_text() -> InputError:
+    return unreadable_file(
+        "This is neither text nor a workbook, or it is damaged. Save the table as xlsx or CSV."
+    )
+
+
+def _marked(content: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+
+
+def _wide(content: bytes) -> str | None:
+    """UTF-16 without a mark: every other byte of Latin or Cyrillic text is 0 or 4."""
+    start = content[:1000]
+    if b"\0" in start:
+        for encoding, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+            if high.count(0) + high.count(4) > 0.8 * len(high):
+                return encoding
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
+    found = (word for line in islice(lines, 20 * _WORDS_WEIGHED) for word in _WORD.findall(line))
+    words = list(islice(dict.fromkeys(found), _WORDS_WEIGHED))
+    readings: dict[tuple[str, ...], tuple[int, str]] = {}
+    for page, handicap in _CODE_PAGES.items():
+        if "\ufffd" not in content.decode(page, errors="replace"):
+            reading = tuple(word.decode(page) for word in words)
+            readings.setdefault(reading, (handicap + sum(map(_oddity, reading)), page))
+    (best, (oddity, page)), *others = sorted(readings.items(), key=lambda each: each[1])
+    for rival, (rival_oddity, rival_page) in others:
+        if rival_oddity - oddity < _LEAST_LEAD:
+            word, one, other = next(
+                each for each in zip(words, best, rival, strict=True) if each[1] != each[2]
+            )
+            raise unreadable_file(
+                f"The encoding is unclear: this is '{one}' in {page}, and '{other}' in "
+                f"{rival_page}. {_REMEDY}",
+                row=content.count(b"\n", 0, content.find(word)) + 1,
+            )
+    return page
+
+
+def _oddity(word: str) -> int:
+    letters = sum(_ODDITY.get(each, _UNHEARD_OF) for each in word if not each.isascii())
+    # Western words are mostly plain letters.
+    only_accents = all(_script(each) == "accented" for each in word)
+    return letters + 2 * only_accents + sum(map(_pair_oddity, pairwise(word)))
+
+
+@cache
+def _pair_oddity(pair: tuple[str, str]) -> int:
+    first, second = pair
+    scripts = {_script(first), _script(second)}
+    if "sign" in scripts:
+        closes_before_letter = first in "»”…°" and second.isalpha()
+        opens_after_letter = second in "«“„№€£" and first.isalpha()
+        return 3 * (closes_before_letter or opens_after_letter)
+    oddity = 2 * (first.islower() and second.isupper())
+    if scripts == {"plain", "cyrillic"}:
+        return oddity + (2 if first in _TWINS and second in _TWINS else 3)
+    return oddity + 3 * (scripts == {"accented"})
+
+
+def _script(character: str) -> str:
+    if not character.isalpha():
+        return "sign"
+    if character.isascii():
+        return "plain"
+    return "cyrillic" if "\u0400" <= character <= "\u04ff" else "accented"

@@ -1,0 +1,145 @@
+"""What a table's columns are, and which of them a header cell spells."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from schemas.vocabulary import REFERENCE_COLUMNS, REPORT_COLUMNS
+from tasks.reading.words import data, header_key, words_of
+
+# Of two headers for one column, the one of lower rank is read.
+OWN, EXACT, LOOSE = 0, 10, 20
+_LONGEST_HEADER = 200
+_BREAK = re.compile(r"[/|\\(\[\n\r]| [-–—] ")
+
+
+class Match(NamedTuple):
+    column: str
+    rank: int
+
+    def weaker(self) -> "Match":
+        return Match(self.column, self.rank + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """See data/layouts.toml."""
+
+    columns: tuple[str, ...]
+    spellings: Mapping[str, Match]
+    required: Sequence[str]
+    anchor: str | None = None
+    watched: Sequence[str] = ()
+    # A row 1, 2, 3… of at least this many cells numbers the columns.
+    shortest_numbering: int = 2
+
+
+def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layout:
+    """`name` is "report" or that of a reference table."""
+    own = tuple((column, each) for column, texts in own_spellings.items() for each in texts)
+    return _table_layout(name, own)
+
+
+@lru_cache(maxsize=32)
+def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
+    columns = REPORT_COLUMNS if name == "report" else REFERENCE_COLUMNS[name]
+    table = data("layouts")["table"][name]
+    spellings = _spellings(columns, own)
+    return Layout(columns, spellings, table["required"], table.get("anchor"), table["watched"])
+
+
+def plain_layout(columns: Sequence[str]) -> Layout:
+    """A table of numbers that needs its first column. In it, 1, 2, 3 may well be a record."""
+    return Layout(tuple(columns), _spellings(columns, ()), columns[:1], shortest_numbering=4)
+
+
+def _spellings(columns: Sequence[str], own: Iterable[tuple[str, str]]) -> dict[str, Match]:
+    known = data("columns")["column"]
+    ranked = [
+        *((column, each, LOOSE) for column in columns for each in _listed(known, column, "loose")),
+        *((column, each, EXACT) for column in columns for each in _listed(known, column, "exact")),
+        *((column, column, EXACT) for column in columns),
+        *((column, each, OWN) for column, each in own if column in columns),
+    ]
+    return {_key(each): Match(column, rank) for column, each, rank in ranked}
+
+
+def _key(spelling: str) -> str:
+    # A header such as "#" is all punctuation.
+    return header_key(spelling) or spelling.strip()
+
+
+def _listed(known: Mapping[str, Mapping[str, list[str]]], column: str, kind: str) -> list[str]:
+    return known.get(column, {}).get(kind, [])
+
+
+@lru_cache(maxsize=20_000)
+def match_header(layout: Layout, text: str) -> Match | None:
+    if len(text) > _LONGEST_HEADER:
+        return None
+    return _match_whole(layout, text) or _match_bilingual(layout, text)
+
+
+def _match_whole(layout: Layout, text: str) -> Match | None:
+    if match := layout.spellings.get(_key(text)):
+        return match
+    words = words_of(text)
+    while words and words.pop() in _unit_words():
+        if match := layout.spellings.get("".join(words)):
+            return match.weaker()
+    return None
+
+
+def _match_bilingual(layout: Layout, text: str) -> Match | None:
+    """Two names of one column, or one name beside its translation."""
+    found = []
+    for gap in re.finditer(r"[\W_]+", text):
+        halves = text[: gap.start()], text[gap.end() :]
+        matches = [match for half in halves if (match := _match_whole(layout, half))]
+        if len(matches) == 2 and matches[0].column == matches[1].column:
+            return min(matches)
+        if _BREAK.search(gap[0]) and _in_two_scripts(*halves):
+            found += matches
+    best = min(found, key=lambda match: match.rank, default=None)
+    if best is None or any(m.column != best.column and m.rank < LOOSE for m in found):
+        return None
+    return best.weaker()
+
+
+def _in_two_scripts(*halves: str) -> bool:
+    scripts = [{letter.isascii() for letter in half if letter.isalpha()} for half in halves]
+    return scripts in ([{True}, {False}], [{False}, {True}])
+
+
+def is_unit_of_measure(text: str) -> bool:
+    return _unit_words().issuperset(words_of(text))
+
+
+def is_aside(text: str) -> bool:
+    """Whether the header is that of a usual extra column."""
+    return not header_key(text) or any(
+        header_key(part) in _asides() for part in [text, *_BREAK.split(text)]
+    )
+
+
+def money_scale(text: str) -> int:
+    """1000 for "Стоимость КР, тыс. руб."."""
+    return max((_scales().get(word, 1) for word in words_of(text)), default=1)
+
+
+@cache
+def _scales() -> dict[str, int]:
+    scales = data("columns")["scales"]
+    return {header_key(word): int(scale) for scale, words in scales.items() for word in words}
+
+
+@cache
+def _unit_words() -> frozenset[str]:
+    return frozenset(map(header_key, data("columns")["units"])).union(_scales())
+
+
+@cache
+def _asides() -> frozenset[str]:
+    return frozenset(map(header_key, data("columns")["asides"]))

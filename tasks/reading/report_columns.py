@@ -1,0 +1,168 @@
+"""The columns of a batch of reports. Each distinct text in a column is parsed once."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from schemas.settings import Settings
+from tasks.reading.cells import cell_text, is_blank, says_none
+from tasks.reading.faults import InputError, unreadable_value
+from tasks.reading.names import (
+    DAMAGED_ID,
+    PLAIN_ID,
+    id_damage,
+    known_coefficients,
+    known_statuses,
+    known_types,
+    parse_id,
+    parse_label,
+)
+from tasks.reading.numbers import parse_whole
+from tasks.reading.report_parts import Part
+from tasks.reading.words import fold, quoted
+from tasks.reading.years import parse_year
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Parser = Callable[[str], Any]
+
+# What `kr_count` holds for a dash or "нет", until the row's last KR says whether that is 0.
+SAYS_NONE = -1
+_MOST_KRS = 99
+_IDS = ("unit_id", "item_id")
+
+
+@dataclass
+class Column:
+    """Row i was typed as `typed[codes[i]]`, which reads as `values[codes[i]]`."""
+
+    codes: Indices
+    typed: pa.Array
+    values: pa.Array
+    faults: dict[int, InputError]
+
+    def typed_at(self, index: int) -> str | None:
+        return self.typed[self.codes[index]].as_py()
+
+    def value_at(self, index: int) -> Any:
+        return self._python_values[self.codes[index]]
+
+    def holds(self, value: str) -> Mask:
+        return np.array([each == value for each in self._python_values])[self.codes]
+
+    @cached_property
+    def _python_values(self) -> list[Any]:
+        return self.values.to_pylist()
+
+    @cached_property
+    def known(self) -> Mask:
+        return self.values.is_valid().to_numpy(zero_copy_only=False)[self.codes]
+
+    @cached_property
+    def faulty(self) -> Mask:
+        return np.isin(self.codes, list(self.faults))
+
+    @cached_property
+    def numbers(self) -> NDArray[np.int64]:
+        """The values of a column of whole numbers; for text, one number for each value."""
+        values = self.values
+        if pa.types.is_string(values.type):
+            values = values.dictionary_encode().indices
+        return values.fill_null(0).to_numpy().astype(np.int64)[self.codes]
+
+
+def parse_columns(
+    parts: Sequence[Part], files: Indices, settings: Settings, type_names: Sequence[str] | None
+) -> dict[str, Column]:
+    """`files` numbers each row's file. Without `type_names`, any name is taken as it is typed."""
+    names: dict[str, Parser] = {
+        "unit_id": parse_id,
+        "item_id": parse_id,
+        "equipment_type": parse_id if type_names is None else known_types(type_names).parse,
+        "status": known_statuses(settings).parse,
+        "platoon": parse_label,
+    }
+    for name in ("usage_group", "climate"):
+        names[name] = (
+            parse_label if type_names is None else known_coefficients(name, settings).parse
+        )
+    figures: dict[str, Parser] = {
+        "report_year": parse_year,
+        "commissioned_year": parse_year,
+        "last_kr_year": parse_year,
+        "kr_count": _parse_kr_count,
+    }
+    columns = {name: _column(parts, name, parse, pa.string()) for name, parse in names.items()}
+    columns |= {name: _column(parts, name, parse, pa.int64()) for name, parse in figures.items()}
+    for name in ("unit_id", "platoon"):
+        _unify_spellings(columns[name], files)
+    return columns
+
+
+def _column(parts: Sequence[Part], name: str, parse: Parser, kind: pa.DataType) -> Column:
+    chunks = [
+        part.cells[name] if name in part.cells else pa.nulls(len(part.rows), pa.string())
+        for part in parts
+    ]
+    encoded = pa.concat_arrays(chunks).dictionary_encode(null_encoding="encode")
+    typed = encoded.dictionary
+    doubtful = _unusual_ids(typed) if name in _IDS else typed.is_valid()
+    faults: dict[int, InputError] = {}
+    parsed = []
+    codes = pc.indices_nonzero(doubtful).to_pylist()
+    for code, text in zip(codes, typed.filter(doubtful).to_pylist(), strict=True):
+        try:
+            parsed.append(parse(text))
+        except InputError as fault:
+            parsed.append(None)
+            faults[code] = fault
+        if name in _IDS and parsed[-1] and (damage := id_damage(parsed[-1])):
+            faults[code] = damage
+    others = typed if name in _IDS else pa.nulls(len(typed), kind)
+    values = pc.replace_with_mask(others, doubtful, pa.array(parsed, kind))
+    return Column(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
+
+
+def _unusual_ids(typed: pa.Array) -> pa.Array:
+    """Ids are nearly all distinct, so the plain ones are told without a call for each."""
+    plain = pc.and_(pc.match_substring_regex(typed, PLAIN_ID), pc.less(pc.binary_length(typed), 99))
+    damaged = pc.match_substring_regex(typed, DAMAGED_ID, ignore_case=True)
+    return pc.or_(pc.invert(plain), damaged).fill_null(False)
+
+
+def _parse_kr_count(cell: str) -> int | None:
+    text = cell_text(cell)
+    if is_blank(text):
+        return SAYS_NONE if says_none(text) else None
+    count = parse_whole(text, ".")
+    if count > _MOST_KRS:
+        raise unreadable_value(
+            f"{quoted(text)} is too many KRs for one item. Type how many it has had."
+        )
+    return count
+
+
+def _unify_spellings(column: Column, files: Indices) -> None:
+    """Within a file, "Depot 7" and "DEPOT 7" are one, spelled as most of its rows spell it."""
+    values = column.values.to_pylist()
+    for codes in _spelled_alike(values):
+        rows = np.flatnonzero(np.isin(column.codes, codes))
+        for in_file in np.split(rows, np.flatnonzero(np.diff(files[rows])) + 1):
+            found = column.codes[in_file].tolist()
+            usual = Counter(values[code] for code in found).most_common(1)[0][0]
+            column.codes[in_file] = next(code for code in found if values[code] == usual)
+
+
+def _spelled_alike(values: list[str | None]) -> Iterator[list[int]]:
+    alike = defaultdict(list)
+    for code, value in enumerate(values):
+        if value:
+            alike[fold(value)].append(code)
+    return (codes for codes in alike.values() if len({values[code] for code in codes}) > 1)

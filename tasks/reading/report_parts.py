@@ -1,0 +1,158 @@
+"""A report file as columns of text, with every row's unit and year filled in."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from schemas.settings import Defaults
+from schemas.source import Source
+from tasks.reading.blocks import Block, read_blocks
+from tasks.reading.faults import InputError
+from tasks.reading.files import text_of
+from tasks.reading.headers import Header
+from tasks.reading.layouts import Layout
+from tasks.reading.names import parse_id
+from tasks.reading.plain_csv import read_plain
+from tasks.reading.titles import Title
+from tasks.reading.words import quoted
+from tasks.reading.years import parse_year
+
+_EXAMPLES = {"report_year": "Report year: 2025", "unit_id": "Unit: Depot 7"}
+_EXPLAINS_NO_ROWS = ("unreadable_file", "file_too_large", "no_table", "shifted_row")
+
+
+@dataclass
+class Part:
+    """Records under one header and title. A blank cell is null."""
+
+    sheet: str | None
+    header: Header
+    title: Title
+    rows: NDArray[np.int64]
+    cells: dict[str, pa.Array]
+    faults: list[InputError] = field(default_factory=list)
+
+    @property
+    def is_usable(self) -> bool:
+        known = all(column in self.cells for column in (*self.header.layout.required, *_EXAMPLES))
+        return known and all(len(claims) == 1 for claims in self.header.claims.values())
+
+    def fault(
+        self, rule: str, message: str, column: str, row: int, value: str | None = None
+    ) -> None:
+        place = {"sheet": self.sheet, "row": row, "column": column, "value": value}
+        self.faults.append(InputError(rule, message, **place))
+
+
+def read_parts(
+    source: Source, layout: Layout, defaults: Defaults
+) -> tuple[list[Part], list[InputError]]:
+    """The parts that have records, and the faults in the file's shape."""
+    try:
+        text = text_of(source)
+    except InputError as fault:
+        return [], [fault]
+    if text is not None and (plain := read_plain(text, layout)):
+        header, cells = plain
+        rows = np.arange(len(cells["item_id"])) + 2
+        parts = [_completed(Part(None, header, Title(), rows, cells), defaults)]
+        faults = header.faults
+    else:
+        blocks, faults = read_blocks(source, layout)
+        parts = [part_of(block, defaults) for block in blocks if block.records]
+        if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
+            message = "The table has a header but no rows. Fill it in, or take the file out."
+            faults.append(InputError("no_table", message))
+    return parts, [*faults, *(fault for part in parts for fault in part.faults)]
+
+
+def part_of(block: Block, defaults: Defaults) -> Part:
+    cells = {
+        column: pa.array([row.at(position) or None for row in block.records], pa.string())
+        for column, position in block.header.positions.items()
+    }
+    rows = np.array([row.number for row in block.records], dtype=np.int64)
+    return _completed(Part(block.sheet.name, block.header, block.title, rows, cells), defaults)
+
+
+def _completed(part: Part, defaults: Defaults) -> Part:
+    _compare_years(part)
+    for column in _EXAMPLES:
+        cells = part.cells.get(column)
+        if cells is None or cells.null_count == len(cells):
+            _fill_from_outside(part, column, getattr(defaults, column))
+        elif cells.null_count:
+            _fill_gaps(part, column)
+    if "platoon" in part.cells and _looks_merged(part.cells["platoon"]):
+        message = (
+            "Each platoon is named once, with blanks below, as when merged cells are saved as "
+            "CSV. The blanks are read as no platoon. Name the platoon in every row that has one."
+        )
+        part.fault("looks_merged", message, "platoon", _first_gap(part, "platoon"))
+    return part
+
+
+def _fill_from_outside(part: Part, column: str, default: object) -> None:
+    mentions = part.title.mentions(column)
+    if len(mentions) == 1 or (default is not None and not mentions):
+        value = mentions[0].value if mentions else str(default)
+        part.cells[column] = pa.repeat(pa.scalar(value, pa.string()), len(part.rows))
+        return
+    part.cells.pop(column, None)
+    remedy = f"Add a {column} column, or a line such as '{_EXAMPLES[column]}' above the table"
+    if mentions:
+        both = " and ".join(quoted(mention.value) for mention in mentions)
+        message = f"The title gives {both} for {column}. {remedy}."
+        part.fault("missing_column", message, column, mentions[-1].row)
+    else:
+        message = f"Nothing gives {column}. {remedy}, or set it under [defaults] in krplan.toml."
+        part.fault("missing_column", message, column, part.header.last_row)
+
+
+def _fill_gaps(part: Part, column: str) -> None:
+    cells = part.cells[column]
+    titled = [mention.value for mention in part.title.mentions(column)]
+    if len(titled) == 1 and set(_readable(column, cells)) == set(titled):
+        part.cells[column] = cells.fill_null(titled[0])
+    elif _looks_merged(cells):
+        message = (
+            f"{column} is given once, with blanks below, as when merged cells are saved as CSV. "
+            "Each blank is read as the value above it. Fill in every row to be sure."
+        )
+        part.fault("looks_merged", message, column, _first_gap(part, column))
+        part.cells[column] = pc.fill_null_forward(cells)
+
+
+def _looks_merged(cells: pa.Array) -> bool:
+    """Whether values stand over runs of blanks, and none is typed in two rows running."""
+    filled = len(cells) - cells.null_count
+    if 2 * cells.null_count < filled or not cells[0].is_valid:
+        return False
+    return not pc.equal(cells[1:], cells[:-1]).true_count
+
+
+def _first_gap(part: Part, column: str) -> int:
+    return int(part.rows[pc.indices_nonzero(part.cells[column].is_null())[0].as_py()])
+
+
+def _compare_years(part: Part) -> None:
+    stated = [mention for mention in part.title.years if mention.is_explicit]
+    if len(stated) == 1 and "report_year" in part.cells:
+        years = set(_readable("report_year", part.cells["report_year"]))
+        if len(years) == 1 and stated[0].value not in years:
+            message = (
+                f"The title says {stated[0].value}, but the rows say {years.pop()}, and that is "
+                "what is read. Correct the one that is wrong."
+            )
+            part.fault("title_disagrees", message, "report_year", stated[0].row, stated[0].value)
+
+
+def _readable(column: str, cells: pa.Array) -> Iterator[str]:
+    for cell in cells.unique().drop_null().to_pylist():
+        with suppress(InputError):
+            yield str(parse_year(cell) if column == "report_year" else parse_id(cell))

@@ -1,0 +1,53 @@
+"""A sheet of any format, as rows of text."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tasks.reading.faults import too_large
+from tasks.reading.formats import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+
+class Number(str):
+    """A workbook's numeric cell. Its point is a decimal point, whatever the typed cells use."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    """`number` is the one that the user sees."""
+
+    number: int
+    cells: list[str]
+
+    def at(self, position: int) -> str:
+        return self.cells[position] if position < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Blank rows are left out. A text file is one sheet, with a separator and no name."""
+
+    rows: list[Row]
+    name: str | None = None
+    hidden: bool = False
+    separator: str | None = None
+
+
+def has_text(cells: list[str]) -> bool:
+    return bool("".join(cells).strip())
+
+
+def column_letters(position: int) -> str:
+    """A for position 0."""
+    before, last = divmod(position, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def check_extent(rows: int, columns: int, sheet: str | None = None) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise too_large(
+            f"The table reaches row {rows:,} and column {column_letters(columns - 1)}, past the "
+            f"limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Delete "
+            "any stray cells far from the table, or split the file.",
+            sheet=sheet,
+        )

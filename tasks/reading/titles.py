@@ -1,0 +1,152 @@
+"""The report year and the unit, as the lines above a table give them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import takewhile
+from typing import NamedTuple
+
+from tasks.reading.sheet import Row
+from tasks.reading.words import pattern, tidy
+
+# How surely a line names the year or unit. Only the surest lines of a title count.
+_LABELLED, _PHRASED, _BARE = range(3)
+_LONGEST_LINE = 500
+_CELL_BREAK = " | "
+_YEAR = r"(?P<year>(?:19|2[01])\d\d)(?!\d)"
+_DAY_AND_MONTH = (
+    r"[«\"]?(?P<day>\d\d?)[»\"]?(?:st|nd|rd|th)?[ ./-]+(?P<month>\d\d?|[^\W\d]+)[ ./,-]+"
+)
+_DATES = (
+    _DAY_AND_MONTH + _YEAR,
+    _YEAR + r"-(?P<month>\d\d)-(?P<day>\d\d)",
+    r"(?P<month>[^\W\d]+) (?P<day>\d\d?),? " + _YEAR,
+)
+_ANY_DATE = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", date) for date in _DATES))
+_BARE_YEAR = re.compile(rf"(?<![\w./№#-])(?<!№ ){_YEAR}(?![/-]\w|\.\d)")
+_JANUARY = re.compile(r"0?1$|jan|янв", re.IGNORECASE)
+_QUOTED = re.compile(r"[«\"“]([^»\"”]+)[»\"”]")
+
+
+class Mention(NamedTuple):
+    sureness: int
+    value: str
+    row: int
+
+    @property
+    def is_explicit(self) -> bool:
+        return self.sureness != _BARE
+
+
+@dataclass(frozen=True)
+class Title:
+    """More than one year or unit means that the title is ambiguous."""
+
+    lines: Sequence[Row] = ()
+    years: Sequence[Mention] = ()
+    units: Sequence[Mention] = ()
+
+    def mentions(self, column: str) -> Sequence[Mention]:
+        return self.years if column == "report_year" else self.units
+
+    @property
+    def rows(self) -> set[int]:
+        return {mention.row for mention in (*self.years, *self.units)}
+
+    @property
+    def is_labelled(self) -> bool:
+        return any(mention.sureness == _LABELLED for mention in (*self.years, *self.units))
+
+    def following(self, earlier: "Title") -> "Title":
+        """What a title lower on the sheet leaves unsaid stays as it was."""
+        # A whole title of the same year that names no known unit may still be another unit's.
+        retitled = self.years and self.years[0].value in {each.value for each in earlier.years}
+        units = self.units or (() if retitled else earlier.units)
+        return Title(self.lines or earlier.lines, self.years or earlier.years, units)
+
+
+def read_title(lines: Sequence[Row], loosely: bool = True) -> Title:
+    """`loosely` takes a year that stands in a line with no word to say what it is."""
+    years: list[Mention] = []
+    units: list[Mention] = []
+    for row in lines:
+        cells = (tidy(part) for cell in row.cells for part in cell.splitlines())
+        line = _CELL_BREAK.join(filter(None, cells))[:_LONGEST_LINE]
+        is_relevant = not pattern("not_about_the_report").search(line)
+        named = [each for each in _units(line) if is_relevant or each[0] == _LABELLED]
+        units += (Mention(sureness, unit, row.number) for sureness, unit in named)
+        dated = list(_years(line))
+        if loosely and is_relevant:
+            rest = _ANY_DATE.sub("", line)
+            for _, unit in named:
+                rest = rest.replace(unit, "", 1)
+            dated += ((_BARE, int(found["year"])) for found in _BARE_YEAR.finditer(rest))
+        years += (Mention(sureness, str(year), row.number) for sureness, year in dated)
+    return Title(lines, _surest(years), _surest(units))
+
+
+def _surest(mentions: list[Mention]) -> list[Mention]:
+    best = min((mention.sureness for mention in mentions), default=None)
+    return list({each.value: each for each in mentions if each.sureness == best}.values())
+
+
+def _years(line: str) -> Iterator[tuple[int, int]]:
+    for found in _after("year_label", rf"[\s:=|—–-]*{_YEAR}").finditer(line):
+        yield _LABELLED, int(found["year"])
+    span = r"(?:\s*[/–—-]\s*(?P<until>\d{4}|\d\d)\b)?"
+    for found in _after("for_year", rf"[ |]+(?:the )?(?:year )?{_YEAR}{span}").finditer(line):
+        yield _PHRASED, int(found["year"])
+        if found["until"]:
+            yield _PHRASED, int(found["year"][: -len(found["until"])] + found["until"])
+    for date in _DATES:
+        for found in _after("as_of", rf"[\s:|]+{date}").finditer(line):
+            # The position on 1 January is that of the 31 December before.
+            if int(found["day"]) == 1 and _JANUARY.match(found["month"]):
+                yield _PHRASED, int(found["year"]) - 1
+            elif "31" in (found["day"], found["month"]):
+                yield _PHRASED, int(found["year"])
+
+
+def _units(line: str) -> Iterator[tuple[int, str]]:
+    for found in _after("unit_label", r"(?![^\W\d])(?P<gap>[\s:=|№#]*(?:[—–-] )?)").finditer(line):
+        rest = re.split(r"[,;|]| [—–-] ", line[found.end() :])[0]
+        is_labelled = bool(set(found["gap"]) & set(":=|—–-"))
+        if in_quotes := _QUOTED.match(rest):
+            yield (_LABELLED if is_labelled else _PHRASED), in_quotes[1]
+        elif is_labelled:
+            if name := _until_next_fact().split(rest)[0].strip(" ._"):
+                yield _LABELLED, name
+        elif name := _name_in_phrase(rest, in_sentence=found[0][0].islower()):
+            yield _PHRASED, name
+
+
+def _name_in_phrase(rest: str, in_sentence: bool) -> str | None:
+    """After "unit" with no colon, only capitalised words and numbers are a name."""
+    words = [word.rstrip(".:)") for word in _until_next_fact().split(rest)[0].split()]
+    name = list(takewhile(_may_be_in_a_name, words))
+    if len(name) > 1 and re.fullmatch(_YEAR, name[-1]):
+        name.pop()
+    has_number = any(character.isdigit() for word in name for character in word)
+    return " ".join(name) if in_sentence or has_number else None
+
+
+def _may_be_in_a_name(word: str) -> bool:
+    marked = word[:1].isupper() or any(map(str.isdigit, word))
+    return marked and not pattern("not_a_unit").fullmatch(word)
+
+
+@cache
+def _after(label: str, rest: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\w){_group(label)}{rest}", re.IGNORECASE)
+
+
+@cache
+def _until_next_fact() -> re.Pattern[str]:
+    starts = rf"{_group('year_label')}|(?:{_group('for_year')}|{_group('as_of')}) [«\"]?\d"
+    return re.compile(rf"(?:^|[\s(]+)(?:{starts})|\s+\({_YEAR}", re.IGNORECASE)
+
+
+def _group(name: str) -> str:
+    source = pattern(name).pattern
+    return f"(?x:{source[4:]})" if source.startswith("(?x)") else f"(?:{source})"

@@ -1,0 +1,70 @@
+"""Workbooks as sheets of text, showing what their user sees."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from zipfile import ZipFile
+
+from tasks.reading.faults import InputError, too_large, unreadable_file
+from tasks.reading.formats import MAX_UNPACKED_BYTES
+from tasks.reading.sheet import Sheet
+from tasks.reading.workbooks.compound import CompoundFile
+from tasks.reading.workbooks.excel import read_excel
+from tasks.reading.workbooks.ods import read_ods
+from tasks.reading.workbooks.survey import locked
+from tasks.reading.workbooks.xls import survey_xls
+from tasks.reading.workbooks.xlsx import survey_xlsx
+
+__all__ = ["read_compound", "read_zipped"]
+
+
+def read_zipped(content: bytes) -> list[Sheet]:
+    with _damage_told(), ZipFile(BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise too_large(
+                f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB. Copy the "
+                "table alone to a new workbook, or split it."
+            )
+        names = set(archive.namelist())
+        if "xl/workbook.xml" in names:
+            return read_excel(content, survey_xlsx(archive))
+        if "encrypted-package" in names:
+            raise locked()
+        if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
+            return read_ods(archive)
+    raise _another_format()
+
+
+def read_compound(content: bytes) -> list[Sheet]:
+    with _damage_told():
+        file = CompoundFile(content)
+        if "EncryptedPackage" in file.entries:
+            raise locked()
+        for name in ("Workbook", "Book"):
+            if name in file.entries:
+                return read_excel(content, survey_xls(file.stream(name)))
+    raise _another_format()
+
+
+def _another_format() -> InputError:
+    return unreadable_file(
+        "This is an archive or a document, not an xlsx, xls or ods workbook. Unpack it, or save "
+        "its table as xlsx."
+    )
+
+
+@contextmanager
+def _damage_told() -> Iterator[None]:
+    """Damage can surface as any error of the archive, XML and workbook libraries."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        # A panic in calamine is not an Exception, and its class cannot be imported.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise unreadable_file(
+            "The workbook is damaged or was not copied whole. Get it again, or open it in a "
+            "spreadsheet and save it as xlsx."
+        ) from error

@@ -1,0 +1,108 @@
+"""What is learnt of a sheet before its cells are loaded, and what the formats share."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import IO
+from xml.parsers import expat
+
+from tasks.reading.faults import InputError, too_large, unreadable_file
+from tasks.reading.formats import MAX_EMPTY_CELLS
+from tasks.reading.sheet import Number, Row, check_extent, column_letters
+
+# Stands for a formula that was saved without its result.
+UNCALCULATED = "#FORMULA!"
+
+_FORMAT_PART = re.compile(r'0|"([^"]*)"|\\(.)|([-/ ])')
+_EXACT_BELOW = 1e15
+
+Cell = tuple[int, int]
+
+
+@dataclass
+class Survey:
+    """Rows and columns count from 0."""
+
+    name: str
+    errors: dict[Cell, str] = field(default_factory=dict)
+    # The number formats that give leading zeros.
+    padded: dict[Cell, str] = field(default_factory=dict)
+    rows: int = 0
+    columns: int = 0
+    filled: int = 0
+
+    def note(self, row: int, column: int, count: int = 1) -> None:
+        """Count filled cells that end at this one."""
+        self.filled += count
+        if row >= self.rows or column >= self.columns:
+            self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
+            check_extent(self.rows, self.columns, self.name)
+            if self.rows * self.columns - self.filled > MAX_EMPTY_CELLS:
+                raise too_large(
+                    f"Cell {column_letters(column)}{row + 1} lies far from the table, past the "
+                    f"limit of {MAX_EMPTY_CELLS:,} empty cells. Delete it, with its row and column.",
+                    sheet=self.name,
+                    row=row + 1,
+                )
+
+
+def locked() -> InputError:
+    return unreadable_file("The workbook has a password. Save a copy without one.")
+
+
+def number_text(value: float) -> Number:
+    """Past fifteen digits a spreadsheet has rounded the number, and the text shows it."""
+    return Number(f"{value:.15G}" if abs(value) < _EXACT_BELOW else f"{value:.14E}")
+
+
+def pads_with_zeros(code: str) -> bool:
+    """Whether a number format is like 00000 or "A-"000-00."""
+    first = code.split(";")[0]
+    parts = [part[0] for part in _FORMAT_PART.finditer(first)]
+    return "".join(parts) == first and parts.count("0") > 1
+
+
+def padded_text(value: int, code: str) -> str:
+    parts = list(_FORMAT_PART.finditer(code.split(";")[0]))
+    places = sum(part[0] == "0" for part in parts)
+    digits = str(value).zfill(places)
+    spare = len(digits) - places
+    # The first place takes the digits for which the format has none.
+    fillings = iter([digits[: spare + 1], *digits[spare + 1 :]])
+    return "".join(next(fillings) if part[0] == "0" else "".join(part.groups("")) for part in parts)
+
+
+def fill_merged(rows: list[Row], merges: Iterable[tuple[int, int, int]]) -> None:
+    """Copy down each merged cell, given as its first row, last row and column.
+
+    Rows that hold nothing else stay blank.
+    """
+    index = {row.number - 1: at for at, row in enumerate(rows)}
+    for first, last, column in merges:
+        at = index.get(first)
+        if at is None or not (value := rows[at].at(column)):
+            continue
+        for number, cells in rows[at + 1 : at + 1 + last - first]:
+            if number - 1 <= last:
+                cells.extend([""] * (column + 1 - len(cells)))
+                cells[column] = value
+
+
+def walk_xml(
+    file: IO[bytes],
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> None:
+    """Names come as they are written, with their prefixes."""
+
+    def refuse_entities(*_: object) -> None:
+        raise ValueError("a workbook's XML has no DOCTYPE")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_entities
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = text
+    parser.ParseFile(file)
