@@ -46,9 +46,7 @@ def stock(home: Path) -> Start:
     # Named outright, or the user's own settings could point it at their database.
     url = f"sqlite+aiosqlite:///{home / 'prefect.db'}"
     with (
-        environment(
-            {"PREFECT_HOME": str(home), "PREFECT_SERVER_DATABASE_CONNECTION_URL": url}
-        ),
+        environment({"PREFECT_HOME": str(home), "PREFECT_SERVER_DATABASE_CONNECTION_URL": url}),
         SettingsContext(profile=get_settings_context().profile, settings=Settings()),
     ):
         server = SubprocessASGIServer()

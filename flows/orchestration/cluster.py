@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -15,6 +16,7 @@ from distributed import Client, Future, KilledWorker
 from distributed.client import FutureCancelledError
 from prefect_dask import DaskTaskRunner
 
+from flows.orchestration import worker
 from flows.orchestration.step_tasks import Spread
 from flows.orchestration.worker import code_versions, do_batch
 from krplan.batches import Batch, Result
@@ -35,7 +37,7 @@ _DASK_SETTINGS = {
 
 
 @contextmanager
-def dask_cluster(scheduler: str | None) -> Iterator[Spread]:
+def dask_cluster(scheduler: str | None, scratch_in: Path | None = None) -> Iterator[Spread]:
     """The cluster at `scheduler`, or a local one for as long as the block lasts."""
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_DASK_SETTINGS))
@@ -43,15 +45,16 @@ def dask_cluster(scheduler: str | None) -> Iterator[Spread]:
         stack.callback(logger.setLevel, logger.level)
         logger.setLevel(logging.CRITICAL)
         if scheduler is None:
-            scratch = stack.enter_context(TemporaryDirectory(prefix="krplan-dask-"))
-            runner = DaskTaskRunner(cluster_kwargs=_local_cluster(scratch))
+            scratch = stack.enter_context(TemporaryDirectory(prefix="krplan-dask-", dir=scratch_in))
+            stack.enter_context(dask.config.set({"temporary-directory": scratch}))
+            runner = DaskTaskRunner(cluster_kwargs=_local_cluster())
             client = stack.enter_context(runner).client
         else:
             client = _connect(stack, scheduler)
         yield partial(spread, client)
 
 
-def _local_cluster(scratch: str) -> dict[str, Any]:
+def _local_cluster() -> dict[str, Any]:
     return {
         "n_workers": min(CPU_COUNT, MAX_LOCAL_WORKERS),
         "threads_per_worker": 1,
@@ -62,7 +65,7 @@ def _local_cluster(scratch: str) -> dict[str, Any]:
         "security": True,
         # An equal share each would stop a batch that a plain run has the memory for.
         "memory_limit": None,
-        "local_directory": scratch,
+        "preload": [worker.__name__],
         "silence_logs": logging.CRITICAL,
     }
 

@@ -47,7 +47,8 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
             if dask:
                 from flows.orchestration.cluster import dask_cluster
 
-                spread = running.enter_context(dask_cluster(scheduler))
+                # The server clears its folder even if this process is killed.
+                spread = running.enter_context(dask_cluster(scheduler, own.home if own else None))
             if own:
                 for module in ("tasks.planning", "tasks.publish"):
                     import_module(module)

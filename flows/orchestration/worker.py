@@ -1,11 +1,17 @@
 """What runs on a Dask worker. It needs neither Prefect, nor its server, nor the project's files."""
 
 import pickle
+import signal
 import traceback
 from typing import Any
 
 from krplan.errors import UsageError
 from tasks.versions import versions
+
+
+def dask_setup(_: object) -> None:
+    """Dask calls this in each local worker. Ctrl-C is for the command, which then stops them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def code_versions() -> dict[str, str]:
