@@ -8,6 +8,7 @@ from hashlib import sha256
 from typing import Any
 
 from warehouse.connection import Warehouse
+from warehouse.errors import WarehouseError
 from warehouse.migrations import own_tables
 from warehouse.statements import identifier
 
@@ -22,6 +23,11 @@ class Entry:
 
     @cached_property
     def record(self) -> dict[str, Any]:
+        if not self.is_intact:
+            raise WarehouseError(
+                f"The record of run {self.run_no} was altered. Run `krplan verify`, and bring "
+                "back a backup with `krplan restore`."
+            )
         return json.loads(self.text)
 
     @property

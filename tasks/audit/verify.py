@@ -37,12 +37,14 @@ def verify(
 ) -> Verification:
     entries = trail.entries(warehouse)
     intact = [entry for entry in entries if entry.is_intact]
-    chosen = [find_run(intact, only_run)] if only_run else intact
     breaches = [
         *broken_links(entries),
         *broken_seals(warehouse, entries),
         *altered_files(warehouse),
     ]
+    # Where the trail itself is broken, the run that was asked for may be the one that is lost.
+    links_hold = not any(broken_links(entries))
+    chosen = [find_run(intact, only_run)] if only_run and links_hold else intact
     auditor = _Auditor(warehouse, intact, breaches, Verification(entries))
     mapper("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
 

@@ -71,6 +71,12 @@ def test_other_alterations_are_named(planned, forgery, expected):
     assert expected in failures(planned, "--run", 2 if "items" in forgery else 1)
 
 
+def test_no_other_command_reads_an_altered_record(planned):
+    planned.sql("UPDATE trail SET record = 'torn' WHERE run_no = 2")
+    for command in ("runs", "explain", "plan"):
+        assert "The record of run 2 was altered" in planned.run(command).err
+
+
 def test_a_rehashed_record_breaks_the_next_link(planned):
     [(record,)] = planned.sql("SELECT record FROM trail WHERE run_no = 1")
     forged = json.dumps(json.loads(record) | {"user": "someone else"})
