@@ -17,7 +17,7 @@ _LITTER_NAMES = frozenset(
 
 
 def is_litter(name: str) -> bool:
-    """Whether a file or folder is left by an editor or a file manager. An unknown format is not litter."""
+    """Whether an editor or a file manager left this file or folder. An unknown format is not."""
     lowered = name.lower()
     return (
         lowered.startswith((".", "~$"))

@@ -180,7 +180,7 @@ def _is_translated(layout: Layout, texts: list[str]) -> bool:
 
 
 def _match_stack(layout: Layout, whole: list[str], own: list[str], twins: bool) -> Match | None:
-    if not own or own[-1].endswith(":") and len(own) == 1:
+    if not own or (len(own) == 1 and own[0].endswith(":")):
         return None
     for start in range(len(whole)):
         match = match_header(layout, " ".join(whole[start:]))

@@ -10,7 +10,7 @@ from tasks.reading.cells import cell_text, is_blank, is_dash
 from tasks.reading.faults import InputError
 from tasks.reading.words import data, name_key, quoted, value_words
 
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|янв|фев|мар|апр|май|июн|июл|авг|сен|окт|ноя|дек)"
+_MONTH = f"(?:{'|'.join(month[:3] for month in data('values')['months'])})"
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
 # These two are also given to Arrow, so they keep to the syntax that both understand.
 DAMAGED_ID = (

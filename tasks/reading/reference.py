@@ -24,7 +24,7 @@ from tasks.reading.names import known_types
 from tasks.reading.reference_rows import Entry, read_entries
 from tasks.reading.words import data, fold, header_key, name_key
 
-__all__ = ["read_reference"]
+__all__ = ["read_reference", "table_named"]
 
 # Each table's model, and the columns that tell its rows apart.
 _TABLES: dict[str, tuple[type[Table], tuple[str, ...]]] = {
@@ -40,11 +40,10 @@ def read_reference(
 ) -> tuple[Reference, list[Finding]]:
     """The tables and the warnings about them. Raises `FindingsError` with all the errors."""
     log = Log(settings.gate)
-    files = _files_by_table(sources, log)
-    entries = {name: read_entries(name, source, settings, log) for name, source in files.items()}
+    entries = _tables(sources, settings, log)
     types = entries.get("equipment_types", [])
     if not types:
-        _report_no_types(files.get("equipment_types"), log)
+        _report_no_types(sources, log)
     _check_modernisation(types, log)
     type_names = [name for entry in types if (name := entry.values.get("equipment_type"))]
     for name, own in entries.items():
@@ -62,23 +61,36 @@ def read_reference(
     return Reference(**{name: _frame(name, own) for name, own in entries.items()}), findings
 
 
-def _files_by_table(sources: Sequence[Source], log: Log) -> dict[str, Source]:
+def table_named(file: str) -> str | None:
+    """The table that a file of reference/ holds, by its name."""
+    return _file_names().get(_file_key(file))
+
+
+def _file_key(file: str) -> str:
+    # Windows hides extensions, which gives "contractors.csv.csv".
+    return header_key(PurePosixPath(file).stem.removesuffix(".csv"))
+
+
+def _file_names() -> dict[str, str]:
     layouts = data("layouts")["table"]
-    names = {header_key(each): name for name in _TABLES for each in (name, *layouts[name]["names"])}
-    files: dict[str, Source] = {}
-    strays: list[tuple[Source, str | None]] = []
+    return {header_key(each): name for name in _TABLES for each in (name, *layouts[name]["names"])}
+
+
+def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str, list[Entry]]:
+    """A file with only a header, as `krplan init` writes it, gives way to one with rows."""
+    tables: dict[str, list[Entry]] = {}
     for source in sources:
-        # Windows hides extensions, which gives "contractors.csv.csv".
-        key = header_key(PurePosixPath(source.name).stem.removesuffix(".csv"))
-        if key not in names:
-            near = get_close_matches(key, names, n=1, cutoff=0.75)
-            strays.append((source, names[near[0]] if near else None))
-        elif (first := files.setdefault(names[key], source)) is not source:
-            message = f"{first.name} is the {names[key]} table too. Keep one of the two files."
+        name = table_named(source.name)
+        entries = read_entries(name, source, settings, log) if name else []
+        if name and entries and (first := tables.setdefault(name, entries)) is not entries:
+            message = f"{first[0].file} is the {name} table too. Keep one of the two files."
             log.add(InputError("duplicate_reference", message), file=source.name)
-    for source, meant in strays:
-        log.add(_stray(source, None if meant in files else meant), file=source.name)
-    return files
+    for source in sources:
+        if not table_named(source.name):
+            lacking = {key: name for key, name in _file_names().items() if name not in tables}
+            near = get_close_matches(_file_key(source.name), lacking, n=1, cutoff=0.75)
+            log.add(_stray(source, lacking[near[0]] if near else None), file=source.name)
+    return tables
 
 
 def _stray(source: Source, meant: str | None) -> InputError:
@@ -93,7 +105,8 @@ def _stray(source: Source, meant: str | None) -> InputError:
     return InputError("reference_ignored", message)
 
 
-def _report_no_types(source: Source | None, log: Log) -> None:
+def _report_no_types(sources: Sequence[Source], log: Log) -> None:
+    source = next((each for each in sources if table_named(each.name) == "equipment_types"), None)
     if source and any(each.file == source.name and each.is_error for each in log.findings):
         return
     state = "has no rows" if source else "is missing"

@@ -110,7 +110,13 @@ def _years(line: str) -> Iterator[tuple[int, int]]:
 
 def _units(line: str) -> Iterator[tuple[int, str]]:
     for found in _after("unit_label", r"(?![^\W\d])(?P<gap>[\s:=|№#]*(?:[—–-] )?)").finditer(line):
-        rest = re.split(r"[,;|]| [—–-] ", line[found.end() :])[0]
+        # A name in a cell of its own may hold commas and dashes.
+        ends = r" \|" if "|" in found["gap"] else r"[,;|]| [—–-] "
+        rest = re.split(ends, line[found.end() :])[0]
+        if rest.endswith(":") or (
+            "|" in found["gap"] and ":" not in found["gap"] and _is_label(rest)
+        ):
+            continue
         is_labelled = bool(set(found["gap"]) & set(":=|—–-"))
         if in_quotes := _QUOTED.match(rest):
             yield (_LABELLED if is_labelled else _PHRASED), in_quotes[1]
@@ -119,6 +125,10 @@ def _units(line: str) -> Iterator[tuple[int, str]]:
                 yield _LABELLED, name
         elif name := _name_in_phrase(rest, in_sentence=found[0][0].islower()):
             yield _PHRASED, name
+
+
+def _is_label(cell: str) -> bool:
+    return bool(pattern("signature").match(cell))
 
 
 def _name_in_phrase(rest: str, in_sentence: bool) -> str | None:

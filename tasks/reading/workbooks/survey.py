@@ -40,7 +40,7 @@ class Survey:
             if self.rows * self.columns - self.filled > MAX_EMPTY_CELLS:
                 raise too_large(
                     f"Cell {column_letters(column)}{row + 1} lies far from the table, past the "
-                    f"limit of {MAX_EMPTY_CELLS:,} empty cells. Delete it, with its row and column.",
+                    f"limit of {MAX_EMPTY_CELLS:,} empty cells. Delete its row and column.",
                     sheet=self.name,
                     row=row + 1,
                 )

@@ -1,0 +1,64 @@
+"""An empty project: commented settings, reference tables with only headers, a report template."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+
+from krplan.errors import UsageError
+from schemas.findings import FindingsError
+from schemas.settings import SETTINGS_FILE
+from schemas.vocabulary import REFERENCE_COLUMNS, Language
+from tasks.blank_project.template import report_template
+from tasks.project import Inputs, Project
+from tasks.reading.reference import table_named
+from tasks.texts import text
+
+__all__ = ["TEMPLATE_FILE", "write_blank_project"]
+
+TEMPLATE_FILE = "report-template.xlsx"
+
+
+def write_blank_project(folder: Path, language: Language | None = None) -> dict[Path, bool]:
+    """Each file, and whether it was written: what the project already has is kept.
+
+    The template's drop-downs offer the types, groups and climates that the project has by now.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"{folder} is a file. Name a folder for the project.")
+    for name in ("reports", "reference"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    inputs = Project(folder).inputs()
+    contents = _files(inputs, language or inputs.settings.language)
+    return {folder / name: _write_new(folder / name, content) for name, content in contents}
+
+
+def _files(inputs: Inputs, language: Language) -> Iterator[tuple[str, bytes]]:
+    yield SETTINGS_FILE, (files(__name__) / f"krplan.{language}.toml").read_bytes()
+    # A table may be there in another format.
+    present = {table_named(source.name): source.name for source in inputs.under("reference")}
+    for table, columns in REFERENCE_COLUMNS.items():
+        yield present.get(table, f"reference/{table}.csv"), _header(columns, language)
+    yield TEMPLATE_FILE, report_template(language, inputs.settings, _type_names(inputs))
+
+
+def _header(columns: tuple[str, ...], language: Language) -> bytes:
+    if language == "en":
+        return f"{','.join(columns)}\n".encode()
+    # As a spreadsheet with Russian settings expects it.
+    return f"{';'.join(text(f'column.{each}', language) for each in columns)}\n".encode("utf-8-sig")
+
+
+def _type_names(inputs: Inputs) -> list[str]:
+    try:
+        return inputs.reference.equipment_types["equipment_type"].tolist()
+    except FindingsError:
+        return []
+
+
+def _write_new(path: Path, content: bytes) -> bool:
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        return False
+    return True

@@ -1,0 +1,42 @@
+"""Whose each row of a report file is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from schemas.settings import Settings
+from schemas.source import Source
+from tasks.reading.blocks import read_blocks
+from tasks.reading.faults import InputError
+from tasks.reading.headers import Header
+from tasks.reading.layouts import table_layout
+from tasks.reading.names import parse_id
+from tasks.reading.report_parts import part_of
+from tasks.reading.sheet import Row
+
+
+@dataclass(frozen=True)
+class OwnedRows:
+    """Records as they were typed, each with its unit where that can be read."""
+
+    sheet: str | None
+    header: Header
+    rows: list[tuple[str | None, Row]]
+
+
+def owned_rows(source: Source, settings: Settings) -> Iterator[OwnedRows]:
+    blocks, _ = read_blocks(source, table_layout("report", settings.columns))
+    for block in blocks:
+        if block.records:
+            cells = part_of(block, settings.defaults).cells.get("unit_id")
+            typed = [None] * len(block.records) if cells is None else cells.to_pylist()
+            rows = list(zip(map(_unit, typed), block.records, strict=True))
+            yield OwnedRows(block.sheet.name, block.header, rows)
+
+
+@lru_cache(maxsize=1000)
+def _unit(cell: str | None) -> str | None:
+    try:
+        return parse_id(cell or "")
+    except InputError:
+        return None
