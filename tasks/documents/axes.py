@@ -1,10 +1,11 @@
 """Where a figure's ticks and bars go: the part of drawing that SVG and pictures share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, floor, isfinite, log10
+from textwrap import wrap
 
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
 from tasks.documents.blocks import Figure
@@ -18,6 +19,7 @@ BLUE = "#2166ac"
 ORANGE = "#dd8629"
 GREEN = "#3f9b85"
 PALETTE = (BLUE, ORANGE, GREEN, "#a4508b", "#c8453b", "#6b7785", "#8c6d31", "#56b4e9")
+_MOST_VALUES = 12
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,17 @@ def colour(index: int) -> str:
 def x_axis(figure: Figure, words: Wording) -> Axis:
     if names := figure.categories:
         every = ceil(len(names) / 12)
-        room = 72 * every // len(names)
-        ticks = [(at, shortened(printable(name), room)) for at, name in enumerate(names)]
+        room = 66 * every // len(names)
+        ticks = [(at, _two_lines(printable(name), room)) for at, name in enumerate(names)]
         return Axis(-0.6, len(names) - 0.4, ticks[::every])
     values = [x for series in figure.series for x in series.x if isfinite(x)] or [0.0]
     low, high = figure.x_range or (min(values), max(values))
     whole = not figure.x_range and all(x == round(x) for x in values)
     has_bars = any(series.mark == "bar" for series in figure.series)
     margin = 0.6 * _spacing(figure) if has_bars or low == high else 0
-    marks = _round_marks(low - margin, high + margin, 9 if high < 1e4 else 5, whole)
     years = whole and FIRST_YEAR <= low <= high <= LAST_YEAR
+    most = 11 if years else 9 if high < 1e4 else 6
+    marks = _round_marks(low - margin, high + margin, most, whole)
     return Axis(
         low - margin,
         high + margin,
@@ -58,11 +61,18 @@ def x_axis(figure: Figure, words: Wording) -> Axis:
     )
 
 
+def _two_lines(name: str, room: int) -> str:
+    first, *rest = wrap(name, room) or [""]
+    return f"{first}\n{shortened(' '.join(rest), room)}" if rest else first
+
+
 def y_axis(figure: Figure, words: Wording) -> Axis:
     drawn = (part for each in figure.series for part in (each.y, each.low, each.high) if part)
     values = [0.0, *(y for part in drawn for y in part if isfinite(y))]
     low, high = figure.y_range or (min(values), max(values))
     whole = not figure.y_range and all(y == round(y) for y in values)
+    if any(series.valued for series in figure.series):
+        high *= 1.08
     marks = _round_marks(low, high if high > low else low + 1, 6, whole)
     return Axis(marks[0], marks[-1], [(mark, words.rough(mark, 5)) for mark in marks])
 
@@ -78,6 +88,17 @@ def bar_places(figure: Figure) -> tuple[float, dict[int, list[float]]]:
         centres[at] = [x + (placed[x] - (sharing[x] - 1) / 2) * width for x in series.x]
         placed.update(series.x)
     return width, centres
+
+
+def bar_values(figure: Figure, words: Wording) -> Iterator[tuple[float, float, str]]:
+    """The place, height and text of the value above each bar, unless they would crowd."""
+    valued = [series for series in figure.series if series.valued]
+    if sum(len(series.x) for series in valued) > _MOST_VALUES:
+        return
+    for series in valued:
+        for x, y, high in zip(series.x, series.y, series.high or series.y, strict=True):
+            top = max(y, high) if isfinite(high) else y
+            yield x, top, words.number(y, 1 if y < 10 and y % 1 else 0)
 
 
 def _spacing(figure: Figure) -> float:

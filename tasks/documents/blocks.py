@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from tasks.documents.wording import BLANK, NO_BREAK, Kind, Wording
 
-# Text longer than this wraps, so it claims no more of a table's width.
-_WRAPS_AT = 22
+# Text claims the width of its longest word, within these bounds, and wraps beyond it.
+_TEXT_WIDTHS = (14, 22)
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,16 @@ class Column:
     name: str = ""
 
     def texts(self, words: Wording) -> list[str]:
-        cells = [words.cell(value, self.kind) for value in self.values]
+        def interval(low: Any, high: Any) -> str:
+            if high is None:
+                return BLANK
+            if self.kind == "money":
+                return words.rough_range(low, high)
+            return f"{words.cell(low, self.kind)}–{words.cell(high, self.kind)}"
+
         if self.upto is None:
-            return cells
-        dash = f"{NO_BREAK}– " if self.kind == "money" else "–"
-        return [
-            BLANK if high is None else f"{low}{dash}{words.cell(high, self.kind)}"
-            for low, high in zip(cells, self.upto, strict=True)
-        ]
+            return [words.cell(value, self.kind) for value in self.values]
+        return [interval(*ends) for ends in zip(self.values, self.upto, strict=True)]
 
     def take(self, rows: Sequence[int]) -> "Column":
         upto = None if self.upto is None else [self.upto[row] for row in rows]
@@ -75,6 +77,10 @@ class Table:
     def length(self) -> int:
         """The number of rows, not counting the total."""
         return len(self.columns[0].values) - self.total if self.columns else 0
+
+    def is_label(self, at: int) -> bool:
+        """Whether that column stands on the left; figures stand on the right."""
+        return at < self.keys or self.columns[at].kind == "text"
 
     def take(self, rows: Sequence[int]) -> "Table":
         """Those rows, and the total of the whole table."""
@@ -117,11 +123,11 @@ class Table:
 def least_width(column: Column, texts: Sequence[str]) -> float:
     """The characters that a column needs, margins included, so that no number is broken."""
     if column.kind == "text":
-        longest = 1.1 * min(_WRAPS_AT, max(map(len, texts), default=0))
+        least, most = _TEXT_WIDTHS
+        word = max((len(word) for cell in texts for word in cell.split(" ")), default=0)
+        longest = 1.1 * min(max(map(len, texts), default=0), max(least, word), most)
     else:
-        longest = max(
-            (_digit_widths(part) for cell in texts for part in cell.split(" ")), default=0
-        )
+        longest = max(map(_digit_widths, texts), default=0)
     return max(longest, 1.12 * max(map(len, column.heading.split(" ")))) + 2.5
 
 
@@ -143,6 +149,8 @@ class Series:
     high: Sequence[float] | None = None
     # A short text drawn on the plot beside the last point, in place of a legend entry.
     tag: str = ""
+    # Whether each bar has its value written on it.
+    valued: bool = False
 
 
 @dataclass(frozen=True)

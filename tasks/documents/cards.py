@@ -16,7 +16,7 @@ from tasks.documents.tabulate import tabulate
 from tasks.documents.values import plan_values
 from tasks.documents.view import View, records
 from tasks.documents.word.template import Content, Template
-from tasks.documents.wording import Kind
+from tasks.documents.wording import NO_BREAK, Kind
 
 _THEME = ["equipment_type", "work"]
 _UNITS_LISTED = 30
@@ -26,7 +26,7 @@ _FACTS: dict[str, Kind] = {
     "held": "whole",
     "authorised": "whole",
     "norm_years": "real",
-    "scale": "real",
+    "scale": "count",
     "kr_duration_years": "real",
     "priority": "real",
     "modernisation_from_year": "year",
@@ -83,17 +83,13 @@ def write_cards(view: View, template: Template, path: Path) -> None:
         template.add_copy(partial(content_of, card))
     if not cards:
         template.add_blocks([Paragraph(view.words("card.none", period=view.period))])
+    if not cards or "waivers" not in template.used:
+        template.add_blocks(quality.waivers(view))
     template.save(path, view.words("card.file_title"))
 
 
 def _cards(view: View) -> Iterator[Card]:
-    volumes, proposal = view.volumes, view.plan.funding.proposal
-    outcomes = (
-        proposal.groupby([*_THEME, "variant"], sort=False)
-        .agg(need=("year", "size"), done=("year", "count"), cost=("cost", "sum"))
-        .eval("unfunded = need - done")
-        .reset_index()
-    )
+    volumes, outcomes = view.volumes, view.outcomes
     schedule = view.schedule[view.schedule["variant"] == view.main_variant]
     forecast_of = _slicer(view, "card_forecast", volumes, "year count low? backlog unit_price cost")
     variants_of = _slicer(view, "card_variants", outcomes, "variant need done unfunded cost")
@@ -112,7 +108,7 @@ def _cards(view: View) -> Iterator[Card]:
             variants=variants_of(theme),
             schedule=replace(
                 _with_total(view, proposed),
-                title=f"{proposed.title}: {view.variant_name(view.main_variant)}",
+                title=view.title_for(proposed.title, view.main_variant),
             ),
             units=units.get(theme, []),
         )
@@ -148,13 +144,13 @@ def _units_by_theme(view: View) -> dict[Theme, list[str]]:
     units: dict[Theme, list[str]] = {}
     counts = funded.groupby([*_THEME, "unit_id"]).size().sort_values(ascending=False, kind="stable")
     for (equipment_type, work, unit), items in counts.items():
-        units.setdefault((equipment_type, work), []).append(f"{unit} ({items})")
+        units.setdefault((equipment_type, work), []).append(f"{unit}{NO_BREAK}({items})")
     return units
 
 
 def _years(card: Card) -> str:
     years = card.forecast.columns[0].values[:-1] or card.view.years
-    return card.view.words.span(years[0], years[-1])
+    return card.view.words.period(years[0], years[-1])
 
 
 def _total(card: Card, table: Table, name: str) -> str:
@@ -167,7 +163,7 @@ def _facts(card: Card) -> Facts:
     known = {name: kind for name, kind in _FACTS.items() if card.facts[name] is not None}
     return Facts(
         [
-            (words(f"column.{name}"), words.cell(card.facts[name], kind))
+            (words(f"card.{name}"), words.cell(card.facts[name], kind))
             for name, kind in known.items()
         ]
     )

@@ -1,5 +1,7 @@
 """The charts of the plan as a whole."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from tasks.documents.axes import BLUE, GREEN, GREY, INK, ORANGE, colour
@@ -17,13 +19,12 @@ def floats(values: pd.Series | pd.Index) -> list[float]:
 def outlook(view: View) -> Figure:
     """The forecast, after the years that led up to it."""
     words = view.words
-    series = [_forecast_bars(view, view.strategy)]
+    forecast = _forecast_bars(view, view.strategy)
+    series = [replace(forecast, label=words("figure.forecast"), valued=True)]
     past = _year_ahead(view, view.strategy).tail(_PAST_YEARS_SHOWN)
     if len(past):
-        actual = Series(
-            words("figure.actual"), floats(past.index), floats(past["actual"]), GREY, "bar"
-        )
-        series.insert(0, actual)
+        years, counts = floats(past.index), floats(past["actual"])
+        series.insert(0, Series(words("figure.actual"), years, counts, GREY, "bar", valued=True))
     note = words("figure.whiskers") if view.whole["high"] is not None else ""
     return Figure(words("figure.outlook"), "", words("figure.krs"), series, note=note)
 

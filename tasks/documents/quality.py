@@ -30,16 +30,19 @@ def waivers(view: View) -> list[Paragraph]:
 
 
 def data_quality(view: View) -> list[Block]:
+    return [Paragraph(verdict(view)), rules(view)]
+
+
+def verdict(view: View) -> str:
     found = _all_findings(view)
     if not found:
-        return [Paragraph(view.words("quality.clean"))]
+        return view.words("quality.clean")
     errors = sum(finding.is_error for finding in found)
-    summary = view.words(
+    return view.words(
         "quality.waived" if errors else "quality.warned",
         errors=view.words.number(errors),
         warnings=view.words.number(len(found) - errors),
     )
-    return [Paragraph(summary), rules(view)]
 
 
 def rules(view: View) -> Table:
@@ -54,25 +57,28 @@ def rules(view: View) -> Table:
     return tabulate(view, "rules", pd.DataFrame(rows, columns=names.split()), names)
 
 
-def findings(view: View) -> Table:
+def findings(view: View, *, original: bool = False) -> Table:
+    """Messages exist in English only. Other readers get the rule's text, and `original` adds it."""
     words = view.words
     found = _all_findings(view)
     frame = pd.DataFrame(
         {name: [getattr(finding, name) for finding in found] for name in _FIELDS}, dtype=object
     )
-    # Messages are written in English only; other readers get the rule's own text.
     english = words.language == "en"
     frame["message"] = [each.message if english else _rule_text(view, each.rule) for each in found]
     if not english:
         frame["column"] = [each.column and words.name("column", each.column) for each in found]
+        frame["original"] = [each.message for each in found]
     names = "severity message file? sheet? row? column? value? unit_id? report_year? rule"
+    if original and not english:
+        names += " original"
     return tabulate(view, "findings", frame, names, keys=2)
 
 
 def _all_findings(view: View) -> list[Finding]:
     """Waived errors first. One that several waivers cover counts once."""
     waived = (finding for waiver in view.plan.waivers for finding in waiver.findings)
-    return list(dict.fromkeys([*waived, *view.plan.findings]))
+    return [*dict.fromkeys(waived), *view.plan.findings]
 
 
 def _rule_text(view: View, rule: str) -> str:

@@ -9,6 +9,7 @@ _FEW_ORIGINS = 3
 _FEW_EVENTS = 5
 _POOR_COVERAGE = 0.8
 _NOTABLE_BIAS = 0.1
+_NOTABLE_SHARE = 0.05
 
 
 def risks(view: View) -> list[Block]:
@@ -75,9 +76,9 @@ def _thin_evidence(view: View) -> Iterator[str]:
     thin = fits.loc[fits["events"] < _FEW_EVENTS, "equipment_type"]
     costs = view.volumes.groupby("equipment_type")["cost"].sum()
     costs = costs[costs.index.isin(thin) & (costs > 0)]
-    if len(costs):
-        share = view.words.chance(costs.sum() / view.whole["cost"])
-        yield view.words("risk.thin", types=view.words.number(len(costs)), share=share)
+    if (share := costs.sum() / view.whole["cost"]) >= _NOTABLE_SHARE:
+        types = view.words.number(len(costs))
+        yield view.words("risk.thin", types=types, share=view.words.percent(share))
 
 
 def _funding(view: View) -> Iterator[str]:

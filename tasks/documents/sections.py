@@ -8,6 +8,7 @@ from tasks.documents import figures, tables
 from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
 from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View, records
+from tasks.documents.wording import NO_BREAK
 
 _NAMES_LISTED = 12
 _UNITS_LISTED = 40
@@ -33,8 +34,9 @@ def forecast_in_words(view: View) -> str:
 
 
 def expected_count(view: View) -> str:
+    """A fraction of a KR is worth stating only where there are few."""
     count = view.whole["count"]
-    return view.words.number(count, 0 if count == round(count) else 1)
+    return view.words.number(count, 1 if count < 10 and count % 1 else 0)
 
 
 def count_range(view: View) -> str:
@@ -44,7 +46,7 @@ def count_range(view: View) -> str:
 
 def cost_range(view: View) -> str:
     low, high = view.whole["cost_low"], view.whole["cost_high"]
-    return f"{view.words.rough(low / 100)} – {view.words.rough_amount(high)}"
+    return f"{view.words.rough_range(low, high)}{NO_BREAK}{view.words.currency}"
 
 
 def beside(view: View) -> list[str]:
@@ -78,7 +80,7 @@ def track_record(view: View) -> list[str]:
 def need(view: View) -> list[Block]:
     """A line for each variant: what it costs and what it leaves undone."""
     words = view.words
-    if not any(variant["need"] for variant in view.variants.values()):
+    if not view.has_need:
         return [Paragraph(words("variants.no_need"))]
     lines = []
     for name, variant in view.variants.items():
@@ -90,12 +92,14 @@ def need(view: View) -> list[Block]:
             need=words.number(variant["need"]),
         )
         if variant["status"] == "infeasible":
-            line += f" {view.note_of(variant)}"
+            line += f" {words('summary.infeasible')}"
+        elif name == "required" and variant["unfunded"]:
+            line += f" {words('summary.not_money')}"
         lines.append(line)
     return [Paragraph(words("summary.variants")), Bullets(lines)]
 
 
-def basis(view: View) -> list[Block]:
+def basis(view: View) -> Facts:
     words, plan = view.words, view.plan
     fleet, settings = plan.fleet, plan.fleet.settings
     first_year = int(fleet.rows["report_year"].min()) if len(fleet.rows) else fleet.year
@@ -113,7 +117,7 @@ def basis(view: View) -> list[Block]:
         "made": f"{words.moment(plan.made_at)}, {plan.made_by}",
         "program": f"krplan {__version__}",
     }
-    return [Facts([(words(f"basis.{key}"), value) for key, value in values.items()])]
+    return Facts([(words(f"basis.{key}"), value) for key, value in values.items()])
 
 
 def _inflation(view: View) -> str:
@@ -183,7 +187,7 @@ def backtest(view: View) -> list[Block]:
 
 def variants(view: View) -> list[Block]:
     words, settings = view.words, view.plan.fleet.settings
-    if not any(variant["need"] for variant in view.variants.values()):
+    if not view.has_need:
         return [Paragraph(words("variants.no_need"))]
     lead = [words("variants.need_overdue" if settings.plan.include_overdue else "variants.need")]
     if view.strategy == "risk":
@@ -194,14 +198,13 @@ def variants(view: View) -> list[Block]:
         Bullets([_meaning(view, name) for name in view.variants]),
         tables.variants(view),
         tables.variant_years(view),
+        tables.proposed(view),
     ]
-    charts = [figures.waiting(view)] if view.plan.funding.variant_years["waiting"].any() else []
+    if view.plan.funding.variant_years["waiting"].any():
+        blocks += [figures.waiting(view), tables.reasons(view)]
     if len(view.plan.funding.sensitivity):
-        blocks += [tables.sensitivity(view), *charts, figures.sensitivity(view)]
-    else:
-        blocks += charts
-    reasons = tables.reasons(view)
-    return [*blocks, *([reasons] if reasons.length else []), tables.solver(view)]
+        blocks += [tables.sensitivity(view), figures.sensitivity(view)]
+    return [*blocks, tables.solver(view)]
 
 
 def _meaning(view: View, variant: str) -> str:

@@ -1,11 +1,15 @@
 """Tables on worksheets: numbers as numbers, text as text, ready to filter and to print."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cache
-from itertools import count
-from math import ceil, isfinite
+from io import BytesIO
+from itertools import accumulate, count
+from math import ceil
+from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
@@ -14,26 +18,30 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from tasks.documents.blocks import Column, Paragraph, Table
+from tasks.documents.sheet_rows import CELL_LENGTH, Body, fill_rows
 from tasks.documents.wording import Kind, Wording, printable, shortened
 
 # Excel holds 1,048,576 rows on a sheet; a longer list goes on over the next ones.
 ROWS_PER_SHEET = 1_000_000
-_CELL_LENGTH = 32_767
 _NAME_LENGTH = 31
-# Excel keeps 15 digits. A larger amount is written as text, so that it stays exact.
-_EXACT_CENTS = 10**15
-_WIDEST = 60
-_ROWS_MEASURED = 500
 _LINE_HEIGHT = 13.5
 _A4 = 9
+# Widths in characters. The last two are what stays legible on an upright and a turned page.
+_WIDEST = 60
+_PARAGRAPH = 140
+_NARROWEST_SHEET = 70
+_PORTRAIT = 150
+_LANDSCAPE = 260
 
 _NUMBER_FORMATS: dict[Kind, str] = {
     "text": "@",
     "year": "0",
     "whole": "#,##0",
     "count": "#,##0.0",
+    "measure": "#,##0.00",
     "real": "#,##0.00##",
     "share": "0.0%",
+    "chance": "0.0%",
     "money": "#,##0.00",
 }
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -50,16 +58,20 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 @dataclass
 class _Sheet:
-    """Rows are streamed to disk, so they are written from the top down."""
-
     cells: Worksheet
     widths: Sequence[float]
+    # The first free row.
     row: int = 0
 
 
 class Book:
-    def __init__(self, workbook: Workbook, words: Wording, stamp: str) -> None:
-        self._workbook = workbook
+    def __init__(self, words: Wording, stamp: str) -> None:
+        self._layout = BytesIO()
+        font = {"font_name": "Arial", "font_size": 10}
+        self._workbook = Workbook(
+            self._layout, {"in_memory": True, "default_format_properties": font}
+        )
+        self._bodies: dict[int, list[Body]] = defaultdict(list)
         self._words = words
         self._stamp = stamp
         self._names = {"history"}  # Excel keeps this name for itself.
@@ -68,19 +80,25 @@ class Book:
     def add_list(self, name: str, table: Table) -> None:
         """One table, with filters and frozen headings, on as many sheets as it needs."""
         table = self._with_ranges_split(table)
+        widths = self._widths(table)
         for start in range(0, max(table.length, 1), ROWS_PER_SHEET):
-            end = min(start + ROWS_PER_SHEET, table.length)
-            part = table if table.length <= ROWS_PER_SHEET else table.take(range(start, end))
-            sheet = self._start(name, table.title, self._widths(part))
+            rows = range(start, min(start + ROWS_PER_SHEET, table.length))
+            sheet = self._start(name, table.title, widths)
             if table.note:
                 self._paragraph(sheet, Paragraph(table.note, "aside"))
             top = sheet.row
-            # The total comes once, a row apart, so that sorting and filters leave it alone.
-            self._table(sheet, part, total=table.total and end == table.length, gap=True)
-            narrow_keys = sum(sheet.widths[: table.keys]) <= _WIDEST
+            self._headings(sheet, table)
+            self._rows(sheet, table, rows, "cell")
+            if table.total and rows.stop == table.length:
+                # A row apart, so that sorting and filters leave it alone.
+                sheet.row += 1
+                self._total(sheet, table)
+            narrow_keys = sum(widths[: table.keys]) <= _WIDEST
             sheet.cells.freeze_panes(top + 1, table.keys if narrow_keys else 0)
-            sheet.cells.autofilter(top, 0, top + part.length, len(part.columns) - 1)
+            sheet.cells.autofilter(top, 0, top + len(rows), len(table.columns) - 1)
             sheet.cells.repeat_rows(top)
+            if sum(widths) > _LANDSCAPE:
+                sheet.cells.repeat_columns(0, table.keys - 1)
 
     def add_report(self, name: str, title: str, blocks: Sequence[Paragraph | Table]) -> None:
         """Short tables and paragraphs, one under another."""
@@ -97,20 +115,32 @@ class Book:
             elif block.length:
                 _write_text(sheet.cells, sheet.row + 1, 0, block.title, self._format("caption"))
                 sheet.row += 2
-                self._table(sheet, block, total=block.total, gap=False)
+                self._headings(sheet, block)
+                self._rows(sheet, block, range(block.length), "cell")
+                if block.total:
+                    self._total(sheet, block)
                 if block.note:
                     self._paragraph(sheet, Paragraph(block.note, "aside"))
 
+    def save(self, path: Path, title: str, subject: str, created: datetime) -> None:
+        self._workbook.set_properties(
+            {"title": title, "subject": subject, "created": created.replace(tzinfo=None)}
+        )
+        self._workbook.close()
+        fill_rows(self._layout, self._bodies, self._words, path)
+
     def _start(self, name: str, title: str, widths: Sequence[float]) -> _Sheet:
         cells = self._workbook.add_worksheet(self._free_name(name))
+        if (lacking := _NARROWEST_SHEET - sum(widths)) > 0:
+            widths = [width + lacking / len(widths) for width in widths]
         for at, width in enumerate(widths):
             cells.set_column(at, at, width)
         cells.hide_gridlines(2)
         cells.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         cells.set_paper(_A4)
-        if sum(widths) > 105:
+        if sum(widths) > _PORTRAIT:
             cells.set_landscape()
-        cells.fit_to_pages(ceil(sum(widths) / 260), 0)
+        cells.fit_to_pages(ceil(sum(widths) / _LANDSCAPE), 0)
         cells.set_margins(0.5, 0.5, 0.6, 0.7)
         cells.set_footer(f"&L&8 {shortened(self._stamp, 110).replace('&', '&&')}&R&8 &A · &P / &N")
         cells.set_row(0, 22)
@@ -129,72 +159,54 @@ class Book:
         return name
 
     def _paragraph(self, sheet: _Sheet, paragraph: Paragraph) -> None:
-        look = self._format(paragraph.tone)
-        last = next(
-            (at for at in range(1, len(sheet.widths)) if sum(sheet.widths[: at + 1]) > 140),
-            max(1, len(sheet.widths) - 1),
-        )
-        lines = _lines(paragraph.text, sum(sheet.widths[: last + 1]))
+        look, widths = self._format(paragraph.tone), sheet.widths
+        last = max(1, sum(edge <= _PARAGRAPH for edge in accumulate(widths)) - 1)
+        lines = _lines(paragraph.text, sum(widths[: last + 1]))
         sheet.cells.set_row(sheet.row, min(400, _LINE_HEIGHT * lines + 3))
         sheet.cells.merge_range(sheet.row, 0, sheet.row, last, "", look)
         _write_text(sheet.cells, sheet.row, 0, paragraph.text, look)
         sheet.row += 1
 
-    def _table(self, sheet: _Sheet, table: Table, *, total: bool, gap: bool) -> None:
+    def _headings(self, sheet: _Sheet, table: Table) -> None:
         columns = list(enumerate(table.columns))
-        lines = max(_lines(column.heading, sheet.widths[at] - 2) for at, column in columns)
+        lines = max(_lines(column.heading, sheet.widths[at] - 3) for at, column in columns)
         sheet.cells.set_row(sheet.row, _LINE_HEIGHT * lines + 5)
         for at, column in columns:
-            look = self._format("heading", left=column.kind == "text" or at < table.keys)
+            look = self._format("heading", left=table.is_label(at))
             _write_text(sheet.cells, sheet.row, at, column.heading, look)
-        writers = [self._writer(sheet, "cell", table, at) for at, _ in columns]
-        rows = zip(*(column.values for column in table.columns), strict=True)
-        for row, values in zip(
-            range(sheet.row + 1, sheet.row + 1 + table.length), rows, strict=False
-        ):
-            for write, value in zip(writers, values, strict=True):
-                write(row, value)
-        sheet.row += 1 + table.length
-        if total:
-            sheet.row += gap
-            for at, column in columns:
-                self._writer(sheet, "total", table, at)(sheet.row, column.values[-1])
-            sheet.row += 1
+        sheet.row += 1
 
-    def _writer(
-        self, sheet: _Sheet, role: str, table: Table, at: int
-    ) -> Callable[[int, Any], None]:
-        cells, kind = sheet.cells, table.columns[at].kind
-        look = self._format(role, kind, left=kind == "text" or at < table.keys)
+    def _total(self, sheet: _Sheet, table: Table) -> None:
+        self._rows(sheet, table, range(table.length, table.length + 1), "total")
 
-        def write(row: int, value: Any) -> None:
-            if value is None:
-                cells.write_blank(row, at, None, look)
-            elif isinstance(value, str):
-                _write_text(cells, row, at, value, look)
-            elif not isfinite(value) or (kind == "money" and abs(value) >= _EXACT_CENTS):
-                _write_text(cells, row, at, self._words.cell(value, kind), look)
-            else:
-                cells.write_number(row, at, value / 100 if kind == "money" else value, look)
+    def _rows(self, sheet: _Sheet, table: Table, rows: range, role: str) -> None:
+        if not rows:
+            return
+        for at, column in enumerate(table.columns):
+            # Spreadsheets measure every wrapped row on opening, which is slow on a long list.
+            wraps = sheet.widths[at] >= _WIDEST
+            look = self._format(role, column.kind, left=table.is_label(at), wraps=wraps)
+            for row in (sheet.row, sheet.row + len(rows) - 1):
+                sheet.cells.write_blank(row, at, None, look)
+        self._bodies[sheet.cells.index].append(Body(sheet.row, table.columns, rows))
+        sheet.row += len(rows)
 
-        return write
-
-    def _new_format(self, role: str, kind: Kind | None = None, left: bool = True) -> Format:
+    def _new_format(
+        self, role: str, kind: Kind | None = None, *, left: bool = True, wraps: bool = False
+    ) -> Format:
         look = {"valign": "vcenter", "align": "left" if left else "right", **_LOOKS[role]}
         if role in ("heading", "cell", "total"):
             # On the right, the indent keeps a heading clear of its filter's button.
-            look["indent"] = 1 if left else 2 if role == "heading" else 1
+            look["indent"] = 1 if left else 2
         if kind:
-            look |= {"num_format": _NUMBER_FORMATS[kind], "text_wrap": kind == "text"}
+            look |= {"num_format": _NUMBER_FORMATS[kind], "text_wrap": wraps}
         return self._workbook.add_format(look)
 
     def _widths(self, table: Table) -> list[float]:
-        every = ceil(table.length / _ROWS_MEASURED) or 1
         widths = []
-        for column in table.take(range(0, table.length, every)).columns:
-            longest = max(map(len, column.texts(self._words)), default=0)
-            heading = max(len(column.heading) / 2.5, *map(len, column.heading.split()))
-            widths.append(min(_WIDEST, max(1.1 * longest + 3.5, 1.1 * heading + 5)))
+        for column in table.columns:
+            heading = max(len(column.heading) / 2, *map(len, column.heading.split()))
+            widths.append(min(_WIDEST, 1.1 * max(_longest(column), heading + 1) + 4.5))
         return widths
 
     def _with_ranges_split(self, table: Table) -> Table:
@@ -202,16 +214,25 @@ class Book:
             if column.upto is None:
                 yield column
                 return
+            heading = self._words(f"range.{column.name}")
             for end, values in (("from", column.values), ("to", column.upto)):
-                yield Column(self._words(end, heading=column.heading), column.kind, values)
+                yield Column(self._words(end, heading=heading), column.kind, values)
 
         return replace(table, columns=[end for column in table.columns for end in ends(column)])
 
 
+def _longest(column: Column) -> int:
+    """The characters of the longest cell, as Excel shows it."""
+    distinct = set(column.values) - {None}
+    texts = {value for value in distinct if isinstance(value, str)}
+    largest = max(map(abs, distinct - texts), default=0) / (100 if column.kind == "money" else 1)
+    decimals = len(_NUMBER_FORMATS[column.kind].partition(".")[2])
+    percent = 2 * _NUMBER_FORMATS[column.kind].endswith("%")
+    return max(len(f"{largest:,.{decimals}f}") + percent, max(map(len, texts), default=0))
+
+
 def _write_text(cells: Worksheet, row: int, column: int, typed: str, look: Format) -> None:
-    shown = typed if typed.isprintable() else printable(typed)
-    if len(shown) > _CELL_LENGTH:
-        shown = shortened(shown, _CELL_LENGTH)
+    shown = shortened(printable(typed), CELL_LENGTH)
     if shown.startswith("<r>") and shown.endswith("</r>"):
         # XlsxWriter would take such a string for its own rich-text markup and not escape it.
         cells.write_rich_string(row, column, shown[0], shown[1], shown[2:], look)

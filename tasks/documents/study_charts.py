@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from schemas.study_result import Chart, StudyResult
+from schemas.study_result import TERM_COLUMNS, Chart, StudyResult
 from schemas.vocabulary import Language
 from tasks.documents.axes import colour
 from tasks.documents.blocks import Figure, Series
@@ -24,6 +24,7 @@ def study_figure(result: StudyResult, chart: Chart, words: Wording) -> Figure:
     table = result.tables[chart.table]
     numeric = pd.api.types.is_numeric_dtype(table[chart.x])
     x = table[chart.x].astype(float).tolist() if numeric else list(range(len(table)))
+    names = [] if numeric else [str(name) for name in table[chart.x]]
     series = [
         Series(
             study_label(line, words),
@@ -35,9 +36,9 @@ def study_figure(result: StudyResult, chart: Chart, words: Wording) -> Figure:
         for index, line in enumerate(chart.lines)
     ]
     return Figure(
-        words.label(chart.title, study_label(chart.title, words)),
+        words.label(chart.title, chart.title),
         study_label(chart.x, words),
-        words.label(chart.y_label, study_label(chart.y_label, words)),
+        words.label(chart.y_label, chart.y_label),
         series,
-        categories=() if numeric else [str(name) for name in table[chart.x]],
+        [study_label(name, words) if chart.x in TERM_COLUMNS else name for name in names],
     )

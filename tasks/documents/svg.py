@@ -6,13 +6,23 @@ from html import escape
 from itertools import groupby, pairwise
 from math import isfinite
 
-from tasks.documents.axes import GREY, GRID, INK, MUTED, Axis, bar_places, x_axis, y_axis
+from tasks.documents.axes import (
+    GREY,
+    GRID,
+    INK,
+    MUTED,
+    Axis,
+    bar_places,
+    bar_values,
+    x_axis,
+    y_axis,
+)
 from tasks.documents.blocks import Figure, Series
 from tasks.documents.wording import Wording, printable, shortened
 
 Point = tuple[float, float]
 
-_FONT = "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+_FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 _LETTER = 6.8  # the mean width of a letter, for laying text out without measuring it
 _LINE = 18
 
@@ -42,8 +52,9 @@ def draw_svg(
     """`height` is that of the plot; the title, labels and legend add to it."""
     x, y = x_axis(figure, words), y_axis(figure, words)
     left = 10 + round(_LETTER * max(len(label) for _, label in y.ticks))
-    plot = _Plot(x, y, left, 56 if titled else 28, width - left - 20, height)
-    legend, bottom = _legend(figure, width, plot.top + height + (58 if figure.x_label else 42))
+    plot = _Plot(x, y, left, 56 if titled else 28, width - left - 24, height)
+    below = 58 if figure.x_label or figure.categories else 42
+    legend, bottom = _legend(figure, width, plot.top + height + below)
     parts = [f'<rect width="{width}" height="{bottom}" fill="#fff"/>']
     if titled:
         title = shortened(figure.title, width // 8)
@@ -66,8 +77,10 @@ def _frame(figure: Figure, plot: _Plot) -> Iterator[str]:
     for value, label in plot.x.ticks:
         x, _ = plot.at(value, plot.y.low)
         yield f'<path d="M{x} {floor}v4" stroke="{GREY}"/>'
-        yield _text(x, floor + 18, label, 'text-anchor="middle"')
-    yield _text(plot.left + plot.width / 2, floor + 36, figure.x_label, 'text-anchor="middle"')
+        for line, part in enumerate(label.split("\n")):
+            yield _text(x, floor + 18 + 14 * line, part, 'text-anchor="middle"')
+    if not figure.categories:
+        yield _text(plot.left + plot.width / 2, floor + 36, figure.x_label, 'text-anchor="middle"')
 
 
 def _marks(figure: Figure, plot: _Plot, words: Wording) -> Iterator[str]:
@@ -82,6 +95,9 @@ def _marks(figure: Figure, plot: _Plot, words: Wording) -> Iterator[str]:
             yield from _curve(series, plot, words)
     yield "</svg>"
     yield from _tags(figure.series, plot)
+    for place, top, value in bar_values(figure, words):
+        x, y = plot.at(place, top)
+        yield _text(x, y - 5, value, f'text-anchor="middle" fill="{INK}"')
 
 
 def _bars(
@@ -166,7 +182,7 @@ def _legend(figure: Figure, width: int, top: float) -> tuple[list[str], float]:
     parts = []
     x, y = 2.0, top
     for series in figure.series:
-        if series.tag or not series.label:
+        if series.tag or series.label in ("", figure.y_label):
             continue
         label = shortened(series.label, int((width - 30) / _LETTER))
         needed = 22 + _LETTER * len(label)

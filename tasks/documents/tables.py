@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from tasks.documents.blocks import Table
@@ -63,28 +64,28 @@ def backtest(view: View) -> Table:
 
 
 def variants(view: View) -> Table:
-    frame = view.plan.funding.variants
-    table = tabulate(view, "variants", frame, "variant need done unfunded weighted_wait cost")
-    return _with_chances(view, table, frame)
+    names = "variant need done unfunded weighted_wait cost"
+    return _with_chances(view, "variants", view.plan.funding.variants, names, keys=1)
 
 
 def variant_years(view: View) -> Table:
-    frame = view.plan.funding.variant_years
     names = "variant year budget? cost done waiting serviceable_share"
-    return _with_chances(view, tabulate(view, "variant_years", frame, names, keys=2), frame)
+    table = _with_chances(view, "variant_years", view.plan.funding.variant_years, names, keys=2)
+    return replace(table, note="")
 
 
-def _with_chances(view: View, table: Table, frame: pd.DataFrame) -> Table:
+def _with_chances(view: View, key: str, frame: pd.DataFrame, names: str, keys: int) -> Table:
     if frame["chance_suffices"].isna().all():
-        return table
-    chances = tabulate(view, "variants", frame, "chance_suffices").columns
+        return tabulate(view, key, frame, names, keys=keys)
     note = view.words("table.chance_note")
-    return replace(table, columns=[*table.columns, *chances], note=note)
+    return tabulate(view, key, frame, f"{names} chance_suffices", keys=keys, note=note)
 
 
 def solver(view: View) -> Table:
     frame = view.plan.funding.variants
-    frame = frame.assign(note=[view.note_of(row) for row in view.variants.values()])
+    notes = [view.note_of(row) for row in view.variants.values()]
+    # The gap is a bound, so it is rounded up to the tenth of a per cent that is shown.
+    frame = frame.assign(note=notes, gap=np.ceil((1000 * frame["gap"]).round(6)) / 1000)
     return tabulate(view, "solver", frame, "variant status gap note?")
 
 
@@ -95,9 +96,24 @@ def sensitivity(view: View) -> Table:
 
 def reasons(view: View) -> Table:
     proposal = view.plan.funding.proposal
-    counts = proposal.groupby(["variant", "reason_key"], sort=False).size()
-    frame = counts.rename("items").reset_index()
+    counts = proposal.groupby(["variant", "reason_key"]).size().rename("items").reset_index()
+    frame = view.by_variant(counts.sort_values("items", ascending=False, kind="stable"))
     return tabulate(view, "reasons", frame, "variant reason_key items", keys=2)
+
+
+def proposed(view: View) -> Table:
+    """What the main variant does for each type."""
+    outcomes = view.outcomes[view.outcomes["variant"] == view.main_variant]
+    amounts = "need done unfunded cost"
+    frame = outcomes.groupby("equipment_type", as_index=False)[amounts.split()].sum()
+    table = tabulate(
+        view, "proposed", frame, f"equipment_type {amounts}", total=sums(frame, amounts)
+    )
+    return _of_variant(view, table, view.main_variant)
+
+
+def _of_variant(view: View, table: Table, variant: str) -> Table:
+    return replace(table, title=view.title_for(table.title, variant))
 
 
 def schedule(view: View) -> Table:
@@ -113,7 +129,7 @@ def proposal(view: View, variant: str) -> Table:
     total = {"cost": int(rows["cost"].sum())}
     note = view.words("table.proposal_note")
     table = tabulate(view, "proposal", rows, names, total=total, keys=3, note=note)
-    return replace(table, title=f"{table.title}: {view.variant_name(variant)}")
+    return _of_variant(view, table, variant)
 
 
 def holdings(view: View) -> Table:

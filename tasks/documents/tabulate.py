@@ -12,14 +12,15 @@ from tasks.documents.wording import Kind
 
 _NAMES_BY_KIND: dict[Kind, str] = {
     "year": "year due_year origin_year start_year report_year row",
-    "money": "cost cost_low forecast_cost unit_price budget planned_cost spent",
-    "count": "count obsolete forecast",
+    "money": "cost cost_low unit_price budget planned_cost spent",
+    "count": "count obsolete forecast weighted_wait aic_weibull aic_lognormal aic_gamma",
     "share": """error bias coverage coverage_by_type gap serviceable_share share strength_share
-        modern_share new_share done_share probability chance_suffices""",
+        modern_share new_share""",
+    "chance": "chance_suffices",
     "whole": """low backlog overdue need done unfunded waiting held authorised planned repaired
         modernised origins actual events censored findings items""",
-    "real": """scale scale_low shape shape_low later_scale norm_years weighted_wait mean b1 b2
-        chi2_p mode t_min aic_weibull aic_lognormal aic_gamma""",
+    "measure": "scale scale_low shape shape_low later_scale mean mode t_min b1 b2",
+    "real": "norm_years chi2_p",
 }
 _KINDS = {name: kind for kind, names in _NAMES_BY_KIND.items() for name in names.split()}
 # The column that holds the upper end of each range.
@@ -46,25 +47,16 @@ def tabulate(
     columns: list[Column] = []
     for marked in names.split():
         name = marked.removesuffix("?")
-        if (
-            name != marked
-            and not any(plain(frame[name].drop_duplicates()))
-            and _no_range(frame, name)
-        ):
+        if name != marked and _says_nothing(frame, name):
             continue
-        last = (
-            None
-            if total is None
-            else {**total, name: view.words("total")}
-            if not columns
-            else total
-        )
-        columns.append(column(view, frame, name, last))
+        if total is not None and not columns:
+            total = {**total, name: view.words("total")}
+        columns.append(column(view, frame, name, total))
     return Table(view.words(f"table.{key}"), columns, keys, total is not None, note)
 
 
-def _no_range(frame: pd.DataFrame, name: str) -> bool:
-    return name not in _UPPER or bool(frame[_UPPER[name]].isna().all())
+def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
+    return not any(plain(frame[_UPPER.get(name, name)].drop_duplicates()))
 
 
 def column(
@@ -111,7 +103,7 @@ def largest_first(table: Table) -> Table:
 
 def _kind(name: str, values: list[Any]) -> Kind:
     kind = _KINDS.get(name, "text")
-    if kind == "count" and all(value is None or value == round(value) for value in values):
+    if kind in ("count", "real") and all(value is None or value % 1 == 0 for value in values):
         return "whole"
     return kind
 
@@ -122,7 +114,6 @@ def _translation(view: View, name: str) -> Callable[[str], str] | None:
         "strategy": view.strategy_name,
         "variant": view.variant_name,
         "work": lambda work: words(f"work.{work}"),
-        "state": lambda state: words(f"state.{state}"),
         "severity": lambda severity: words(f"severity.{severity}"),
         "status": lambda status: words.name("variant_status", status),
         "nearest_law": lambda law: words.name("law", law),

@@ -1,5 +1,6 @@
 """A plan as its documents see it: in one language, narrowed to the chosen strategy."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -26,6 +27,11 @@ def plain(values: pd.Series) -> list[Any]:
     return values.to_numpy(dtype=object, na_value=None).tolist()
 
 
+def _ordered(frame: pd.DataFrame, column: str, order: Iterable[str]) -> pd.DataFrame:
+    places = {name: place for place, name in enumerate(order)}
+    return frame.sort_values(column, key=lambda names: names.map(places), kind="stable")
+
+
 @dataclass(frozen=True)
 class View:
     plan: Plan
@@ -50,7 +56,7 @@ class View:
 
     @property
     def period(self) -> str:
-        return self.words.span(self.years[0], self.years[-1])
+        return self.words.period(self.years[0], self.years[-1])
 
     @cached_property
     def stamp(self) -> str:
@@ -61,8 +67,10 @@ class View:
         return frame[frame["strategy"] == self.strategy]
 
     def in_order(self, frame: pd.DataFrame) -> pd.DataFrame:
-        places = {name: place for place, name in enumerate(self.strategies)}
-        return frame.sort_values("strategy", key=lambda names: names.map(places), kind="stable")
+        return _ordered(frame, "strategy", self.strategies)
+
+    def by_variant(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return _ordered(frame, "variant", self.variants)
 
     @cached_property
     def totals(self) -> pd.DataFrame:
@@ -97,6 +105,10 @@ class View:
         return {row["variant"]: row for row in records(self.plan.funding.variants)}
 
     @property
+    def has_need(self) -> bool:
+        return len(self.plan.funding.proposal) > 0
+
+    @property
     def main_variant(self) -> str:
         """The variant that is proposed: the programme where it has a budget."""
         return "programme" if "programme" in self.variants else "required"
@@ -108,8 +120,14 @@ class View:
         funded = proposal[proposal["year"].notna()]
         keys = ["variant", "year", "equipment_type", "work", "contractor"]
         sums = funded.groupby(keys, dropna=False)["cost"].agg(done="size", cost="sum").reset_index()
-        places = {name: place for place, name in enumerate(self.variants)}
-        return sums.sort_values("variant", key=lambda names: names.map(places), kind="stable")
+        return self.by_variant(sums)
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """The need of each variant, by type and kind of work, and how much of it is funded."""
+        groups = self.plan.funding.proposal.groupby(["variant", "equipment_type", "work"])
+        sums = groups.agg(need=("year", "size"), done=("year", "count"), cost=("cost", "sum"))
+        return self.by_variant(sums.assign(unfunded=sums["need"] - sums["done"]).reset_index())
 
     def strategy_name(self, name: str) -> str:
         return self.words(f"strategy.{name}")
@@ -117,6 +135,9 @@ class View:
     def variant_name(self, name: str) -> str:
         built_in = name in ("required", "programme", "minimum")
         return self.words.name("variant", name) if built_in else name
+
+    def title_for(self, title: str, variant: str) -> str:
+        return self.words("of_variant", title=title, variant=self.variant_name(variant))
 
     def notes(self, keys: str | None) -> str:
         return sentences(keys or "", self.words.language)

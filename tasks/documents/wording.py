@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cached_property
 from math import floor, isinf, log10
 from typing import Any, Literal
 
@@ -11,8 +12,9 @@ from krplan.money import from_cents
 from schemas.vocabulary import Language
 from tasks.texts import catalogue, text
 
-# `count` is an expected number of items, `share` a fraction of one, `money` whole cents.
-Kind = Literal["text", "year", "whole", "count", "real", "share", "money"]
+# `count` has one decimal, `measure` two and `real` as many as it needs. `share` and `chance` are
+# fractions of one, and `money` is whole cents.
+Kind = Literal["text", "year", "whole", "count", "measure", "real", "share", "chance", "money"]
 
 BLANK = "—"
 NO_BREAK = "\u00a0"
@@ -20,15 +22,18 @@ NO_BREAK = "\u00a0"
 _MARKS = {"en": {ord("-"): "−"}, "ru": {ord("-"): "−", ord(","): NO_BREAK, ord("."): ","}}
 _MAGNITUDES = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"))
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_PLACES = {"whole": 0, "count": 1, "measure": 2}
+_UNSHOWABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _CONTROL_PICTURES = 0x2400
 
 
 def printable(typed: str) -> str:
     """`typed`, with a visible sign for each character that a document cannot hold."""
-    return _NOT_IN_XML.sub(
-        lambda found: chr(_CONTROL_PICTURES + ord(found[0])) if found[0] < " " else "\ufffd", typed
-    )
+    return _UNSHOWABLE.sub(_sign, typed.replace("\r\n", "\n"))
+
+
+def _sign(found: re.Match[str]) -> str:
+    return chr(_CONTROL_PICTURES + ord(found[0])) if found[0] < " " else "\ufffd"
 
 
 def shortened(typed: str, length: int) -> str:
@@ -52,7 +57,7 @@ class Wording:
     def name(self, group: str, name: str) -> str:
         return self.label(f"{group}.{name}", name)
 
-    @property
+    @cached_property
     def currency(self) -> str:
         return self.label(f"doc.currency.{self.currency_code}", self.currency_code)
 
@@ -75,10 +80,20 @@ class Wording:
 
     def rough(self, value: float, digits: int = 3) -> str:
         """For headlines and axes: 12.3 million."""
+        return self._rough([value], digits)
+
+    def rough_range(self, low_cents: int, high_cents: int) -> str:
+        """An interval of money, whose last digits would mean nothing: 552–702 million."""
+        width = max(high_cents - low_cents, 1) / max(high_cents, 1)
+        digits = 3 if width > 0.05 or low_cents == high_cents else 4
+        return self._rough([low_cents / 100, high_cents / 100], digits)
+
+    def _rough(self, values: list[float], digits: int) -> str:
         for size, name in _MAGNITUDES:
-            if size <= abs(value) < float("inf"):
-                return self(f"magnitude.{name}", number=self.real(value / size, digits))
-        return self.real(value, digits)
+            if size <= abs(values[-1]) < float("inf"):
+                numbers = "–".join(self.real(value / size, digits) for value in values)
+                return self(f"magnitude.{name}", number=numbers)
+        return "–".join(self.real(value, digits) for value in values)
 
     def percent(self, share: float, places: int = 0) -> str:
         return self("percent", number=self.number(Decimal(str(share)) * 100, places))
@@ -104,6 +119,10 @@ class Wording:
     def span(self, first: int, last: int) -> str:
         return str(first) if first == last else f"{first}–{last}"
 
+    def period(self, first: int, last: int) -> str:
+        """The years as they stand in a sentence."""
+        return self("one_year" if first == last else "years", span=self.span(first, last))
+
     def cell(self, value: Any, kind: Kind) -> str:
         if value is None:
             return "" if kind == "text" else BLANK
@@ -116,7 +135,9 @@ class Wording:
                 return self.money(value)
             case "share":
                 return self.percent(value, 1)
+            case "chance":
+                return self.chance(value)
             case "real":
                 return self.real(value)
             case _:
-                return self.number(value, 1 if kind == "count" else 0)
+                return self.number(value, _PLACES[kind])

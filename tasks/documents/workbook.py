@@ -1,38 +1,18 @@
 """plan.xlsx."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
-
 from tasks.documents import quality, sections, studies, tables
-from tasks.documents.blocks import Paragraph, Table
+from tasks.documents.blocks import Column, Paragraph, Table
 from tasks.documents.sheets import Book
 from tasks.documents.view import View
 
 
 def write_workbook(view: View, path: Path) -> None:
-    options = {
-        "constant_memory": True,
-        # Rows wait beside the workbook, not in a folder that other users share.
-        "tmpdir": path.parent,
-        "default_format_properties": {"font_name": "Arial", "font_size": 10},
-    }
-    workbook = Workbook(path, options)
-    title = view.words("title", period=view.period)
-    created = view.plan.made_at.replace(tzinfo=None)
-    workbook.set_properties({"title": title, "subject": view.plan.run_id, "created": created})
-    _add_sheets(Book(workbook, view.words, view.stamp), view, title)
-    try:
-        workbook.close()
-    except FileCreateError as error:
-        # Callers know what to say about a full disk; they do not know this library's wrapper.
-        raise error.args[0] from None
-
-
-def _add_sheets(book: Book, view: View, title: str) -> None:
     words = view.words
+    book, title = Book(words, view.stamp), words("title", period=view.period)
 
     def add_list(key: str, table: Table) -> None:
         book.add_list(words(f"sheet.{key}"), table)
@@ -45,7 +25,6 @@ def _add_sheets(book: Book, view: View, title: str) -> None:
     add_list("costs", tables.costs(view))
     add_list("unit_volumes", tables.unit_volumes(view))
     add_list("unit_costs", tables.unit_costs(view))
-    add_list("details", tables.details(view))
     add_report(
         "variants", tables.variants(view), tables.variant_years(view), tables.sensitivity(view)
     )
@@ -54,12 +33,16 @@ def _add_sheets(book: Book, view: View, title: str) -> None:
         name = words("sheet.items", variant=view.variant_name(variant))
         book.add_list(name, tables.proposal(view, variant))
     add_report("review", tables.holdings(view), tables.past_years(view), tables.past_work(view))
+    add_list("details", tables.details(view))
     add_list("parameters", tables.parameters(view))
     if len(view.plan.backtest.backtest):
         add_report("backtest", tables.scores(view), tables.backtest(view))
-    add_list("findings", quality.findings(view))
-    if view.plan.studies:
-        add_report("studies", *(studies.values_table(each, words) for each in view.plan.studies))
+    add_list("findings", replace(quality.findings(view, original=True), note=quality.verdict(view)))
+    add_list("basis", _basis(view))
+    for study in view.plan.studies:
+        name = studies.title(study, words)
+        book.add_report(name.replace(":", " -"), name, studies.in_full(study, words))
+    book.save(path, title, view.plan.run_id, view.plan.made_at)
 
 
 def _summary(view: View) -> Iterator[Paragraph | Table]:
@@ -75,3 +58,13 @@ def _summary(view: View) -> Iterator[Paragraph | Table]:
         if note := view.note_of(variant):
             yield Paragraph(f"{view.variant_name(name)}. {note}", "aside")
     yield tables.strategies(view)
+
+
+def _basis(view: View) -> Table:
+    words = view.words
+    labels, values = zip(*sections.basis(view).pairs, strict=True)
+    columns = [
+        Column(words("column.figure"), "text", labels),
+        Column(words("column.value"), "text", values),
+    ]
+    return Table(words("heading.basis"), columns)

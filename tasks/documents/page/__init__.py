@@ -22,7 +22,7 @@ from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View
 from tasks.documents.wording import printable
 
-_TABLE_WIDTH = 135  # characters
+_TABLE_WIDTH = 128  # characters
 _ROWS_SHOWN = 500
 _STUDY_ROWS_SHOWN = 100
 
@@ -80,7 +80,10 @@ def write_page(view: View, path: Path) -> None:
 
 
 def _sections(view: View) -> Iterator[tuple[str, list[Block]]]:
-    yield "volumes", [tables.strategies(view), figures.strategies(view), tables.volumes(view)]
+    yield (
+        "volumes",
+        [figures.strategies(view), tables.strategies(view), largest_first(tables.volumes(view))],
+    )
     by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
     yield "costs", [largest_first(tables.costs(view)), by_unit]
     yield "variants", sections.variants(view)
@@ -88,7 +91,7 @@ def _sections(view: View) -> Iterator[tuple[str, list[Block]]]:
     yield "risks", risks.risks(view)
     yield "quality", [*quality.waivers(view), *quality.data_quality(view)]
     yield "review", sections.review(view)
-    yield "basis", [*sections.basis(view), *sections.method(view)]
+    yield "basis", [sections.basis(view), *sections.method(view)]
 
 
 def _study(view: View, index: int) -> tuple[list[Block], list[Table]]:
@@ -130,10 +133,11 @@ def _how_sure(view: View) -> _Answer:
 
 
 def _runs(blocks: Sequence[Block]) -> Iterator[tuple[str, Any]]:
-    """Each block with its kind. Figures in a row come as one list, to stand side by side."""
-    for drawn, run in groupby(blocks, lambda block: isinstance(block, Figure)):
-        if drawn:
-            yield "Figures", list(run)
+    """Each block with its kind. Tables and figures in a row come together, to share lines."""
+    shown = (block for block in blocks if not isinstance(block, Table) or block.length)
+    for are_panels, run in groupby(shown, lambda block: isinstance(block, Table | Figure)):
+        if are_panels:
+            yield "Panels", [(type(block).__name__, block) for block in run]
         else:
             yield from ((type(block).__name__, block) for block in run)
 

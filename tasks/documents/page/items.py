@@ -24,7 +24,7 @@ def items_json(view: View) -> str:
 
 def _columns(view: View) -> Iterator[dict[str, Any]]:
     words = view.words
-    items = view.chosen(view.plan.forecast.items)
+    items = _most_urgent_first(view.chosen(view.plan.forecast.items))
 
     def of(name: str, show: Callable[[Any], str] = printable, **options: bool) -> dict[str, Any]:
         return _coded(words(f"column.{name}"), items[name], show) | options
@@ -41,6 +41,11 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
         outcomes = rows[_ITEM].assign(outcome=_outcomes(view, rows))
         outcome = items[_ITEM].merge(outcomes, how="left", on=_ITEM)["outcome"]
         yield _coded(printable(view.variant_name(variant)), outcome, str) | {"filter": True}
+
+
+def _most_urgent_first(items: pd.DataFrame) -> pd.DataFrame:
+    keys = items.assign(serving=items["state"] != "backlog", calm=-items["probability"])
+    return keys.sort_values(["serving", "due_year", "calm"], kind="stable")
 
 
 def _outcomes(view: View, rows: pd.DataFrame) -> pd.Series:

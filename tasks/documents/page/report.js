@@ -1,6 +1,6 @@
 "use strict";
 
-const PAGE_SIZE = 50;
+const PAGE_SIZE = 25;
 const MOST_TYPES_PRINTED = 30;
 const byId = (id) => document.getElementById(id);
 
@@ -57,8 +57,10 @@ function turnTo(page) {
     const row = add(body, "tr");
     for (const column of columns) {
       const [main, ...remark] = column.texts[column.codes[item]].split("\n");
-      const cell = add(row, "td", main);
-      if (!column.number) cell.className = "text";
+      const cell = add(row, "td", column.number ? main : "");
+      if (column.number) continue;
+      cell.className = "text";
+      add(cell, "span", main);
       if (remark.length) add(cell, "small", remark.join("\n"));
     }
   }
@@ -87,7 +89,7 @@ byId("item-next").addEventListener("click", () => turnTo(list.page + 1));
 turnTo(0);
 
 // The stamp stands in the margin of every printed sheet.
-document.documentElement.style.setProperty("--stamp", JSON.stringify(document.documentElement.dataset.stamp));
+document.documentElement.style.setProperty("--stamp", JSON.stringify(document.querySelector("footer").textContent));
 
 let openedForPrint = [];
 addEventListener("beforeprint", () => {

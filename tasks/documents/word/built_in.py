@@ -10,7 +10,7 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm
 
 from schemas.vocabulary import Language
-from tasks.documents.word.styles import ASIDE, ensure_styles
+from tasks.documents.word.styles import ensure_styles
 from tasks.documents.wording import Wording
 
 # Each numbered section of the note, with the placeholders under its heading.
@@ -41,6 +41,8 @@ def built_in_template(name: str, language: Language) -> bytes:
         paragraph._p.style = styles[style] if style else None
     signature = document.add_paragraph(Wording(language)("signature")).paragraph_format
     signature.space_before, signature.space_after = Mm(9), 0
+    if name == "note.docx":
+        document.add_paragraph("{{studies}}").paragraph_format.page_break_before = True
     _add_footer(document, styles["footer"])
     content = BytesIO()
     document.save(content)
@@ -54,14 +56,21 @@ def _note(words: Wording) -> Iterator[Line]:
     for number, (section, names) in enumerate(_NOTE_SECTIONS.items(), 1):
         yield "heading 1", f"{number}. {words(f'heading.{section}')}"
         yield from ((None, "{{" + name + "}}") for name in names)
-    yield None, "{{studies}}"
 
 
 def _card(words: Wording) -> Iterator[Line]:
     yield "Title", words("card.title", number="{{number}}")
     yield "Subtitle", "{{equipment_type}}: {{work}}, {{years}}"
-    for name in ("facts", "table.forecast", "table.variants", "table.schedule", "units", "notes"):
-        yield ASIDE if name == "notes" else None, "{{" + name + "}}"
+    for name in (
+        "waivers",
+        "facts",
+        "table.forecast",
+        "table.variants",
+        "table.schedule",
+        "units",
+        "notes",
+    ):
+        yield None, "{{" + name + "}}"
 
 
 def _blank_document(language: Language) -> Document:

@@ -1,7 +1,7 @@
 """Blocks as WordprocessingML. Writing it as text is far quicker than python-docx's cell by cell."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -31,7 +31,10 @@ _TWIPS_PER_POINT = 11.2
 _KEPT_TOGETHER = 16
 _KEEP = "<w:keepNext/>"
 _RIGHT = '<w:jc w:val="right"/>'
-_SPACER = '<w:p><w:pPr><w:spacing w:before="0" w:after="0" w:line="140" w:lineRule="exact"/></w:pPr></w:p>'
+_SPACER = (
+    '<w:p><w:pPr><w:spacing w:before="0" w:after="0" w:line="140" w:lineRule="exact"/>'
+    "</w:pPr></w:p>"
+)
 
 
 class Markup:
@@ -45,7 +48,8 @@ class Markup:
 
     def elements(self, blocks: Iterable[Block], width: int) -> list[Any]:
         """`width` is the room across the page, in twips."""
-        parts = "".join(part for block in blocks for part in self._block(block, width))
+        pairs = pairwise([*blocks, None])
+        parts = "".join(part for block, then in pairs for part in self._block(block, then, width))
         return list(parse_xml(f"<w:body {nsdecls('w')}>{parts}</w:body>"))
 
     def paragraph(self, text: str, style: str | None = None, layout: str = "") -> str:
@@ -57,20 +61,21 @@ class Markup:
             f'<w:r>{bullet}<w:t xml:space="preserve">{shown}</w:t></w:r></w:p>'
         )
 
-    def _block(self, block: Block, width: int) -> Iterator[str]:
+    def _block(self, block: Block | None, then: Block | None, width: int) -> Iterator[str]:
         match block:
             case Heading(text, level):
                 yield self.paragraph(text, f"heading {level}")
             case Paragraph(text, tone):
                 style = {"aside": ASIDE, "alert": ALERT}.get(tone)
-                yield self.paragraph(text, style, _KEEP if text.endswith(":") else "")
+                leads = isinstance(then, Bullets | Facts | Table | Figure)
+                yield self.paragraph(text, style, _KEEP if leads else "")
             case Bullets(items):
                 yield from (self.paragraph(item, BULLET) for item in items)
             case Facts(pairs) if pairs:
                 yield self._grid(pairs, [width * 0.48, width * 0.52], ["", ""]) + _SPACER
             case Table() if block.length:
                 yield from self._table(block, width)
-            case Figure() if block.series:
+            case Figure() if any(series.x for series in block.series):
                 yield from self._figure(block, width)
 
     def _table(self, table: Table, width: int) -> Iterator[str]:
@@ -81,10 +86,7 @@ class Markup:
             yield self._grid(
                 [[column.heading for column in part.columns], *zip(*texts, strict=True)],
                 _shared_out(part, texts, width / self._letter, width),
-                [
-                    "" if column.kind == "text" or at < part.keys else _RIGHT
-                    for at, column in enumerate(part.columns)
-                ],
+                ["" if part.is_label(at) else _RIGHT for at in range(len(part.columns))],
                 headed=True,
                 total=part.total,
             )

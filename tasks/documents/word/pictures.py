@@ -2,15 +2,17 @@
 
 import warnings
 from io import BytesIO
+from math import ceil
 from typing import Any
 
 import numpy as np
 
-from tasks.documents.axes import GREY, GRID, INK, MUTED, bar_places, x_axis, y_axis
+from tasks.documents.axes import GREY, GRID, INK, MUTED, bar_places, bar_values, x_axis, y_axis
 from tasks.documents.blocks import Figure
 from tasks.documents.wording import Wording, printable, shortened
 
-INCHES = (6.6, 2.7)
+_INCHES = (6.6, 2.6)
+_LEGEND_COLUMNS = 3
 
 _STYLE = {
     "font.size": 8.5,
@@ -37,17 +39,24 @@ def draw_png(figure: Figure, words: Wording) -> BytesIO:
     picture = BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = matplotlib.figure.Figure(figsize=INCHES)
-        bottom = 0.32 if figure.x_label else 0.25
-        axes = canvas.add_axes((0.07, bottom, 0.9, 0.89 - bottom))
+        canvas = matplotlib.figure.Figure(figsize=_INCHES)
+        legend_rows = ceil(len(figure.series) / _LEGEND_COLUMNS)
+        bottom = min(0.6, 0.11 + 0.07 * (legend_rows + bool(figure.x_label)))
+        axes = canvas.add_axes((0.08, bottom, 0.89, 0.89 - bottom))
         marks = _plot(axes, figure)
+        for place, top, value in bar_values(figure, words):
+            axes.annotate(
+                value, (place, top), (0, 3), textcoords="offset points", ha="center", c=INK
+            )
         axes.set_xticks(*zip(*x.ticks, strict=True))
         axes.set_yticks(*zip(*y.ticks, strict=True))
         axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xlabel=printable(figure.x_label))
         axes.grid(axis="y", color=GRID)
         canvas.text(0.005, 0.95, figure.y_label)
         labels = [shortened(printable(series.label), 32) for series in figure.series]
-        canvas.legend(marks, labels, loc="lower left", ncols=3, frameon=False, borderaxespad=0)
+        canvas.legend(
+            marks, labels, loc="lower left", ncols=_LEGEND_COLUMNS, frameon=False, borderaxespad=0
+        )
         canvas.savefig(picture, format="png", dpi=170, metadata={"Software": None})
     return picture
 

@@ -104,7 +104,8 @@ class Template:
         elements = self._markup.elements(blocks, _room(paragraph))
         placeholder.replace_with("")
         if paragraph.xpath("w:pPr/w:pageBreakBefore"):
-            _start_on_new_page(elements)
+            if elements:
+                _start_on_new_page(elements)
             paragraph.pPr.pageBreakBefore_val = None
         for element in elements:
             paragraph.addprevious(element)

@@ -1,0 +1,93 @@
+"""The rows of a workbook's tables, written as XML into the file that XlsxWriter has laid out.
+
+XlsxWriter spends ten times as long on a cell, and a plan's lists have millions. So it writes only
+the first and last row of each table, as blanks. Those give the cells' styles and the sheet's
+extent, and are then replaced.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from io import BytesIO
+from math import isfinite
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from tasks.documents.blocks import Column
+from tasks.documents.wording import Kind, Wording, printable, shortened
+
+CELL_LENGTH = 32_767
+# Excel keeps 15 digits. A larger amount is written as text, so that it stays exact.
+_EXACT_CENTS = 10**15
+_ROWS_AT_ONCE = 5000
+# Excel reads _x0041_ as "A", unless its first underscore is escaped the same way.
+_LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+_BLANK_CELL = re.compile(r'<c r="([A-Z]+)\d+" s="(\d+)"/>')
+
+
+@dataclass(frozen=True)
+class Body:
+    """The `rows` of `columns`, to stand from the sheet's row `top` on, counted from zero."""
+
+    top: int
+    columns: Sequence[Column]
+    rows: range
+
+
+def fill_rows(
+    layout: BytesIO, bodies: Mapping[int, Sequence[Body]], words: Wording, path: Path
+) -> None:
+    """`bodies` are by sheet, counted from zero, and in order from the top down."""
+    by_name = {f"xl/worksheets/sheet{sheet + 1}.xml": each for sheet, each in bodies.items()}
+    with ZipFile(layout) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as target:
+        for name in source.namelist():
+            with target.open(name, "w") as part:
+                for piece in _filled(source.read(name).decode(), by_name.get(name, ()), words):
+                    part.write(piece.encode())
+
+
+def _filled(sheet: str, bodies: Sequence[Body], words: Wording) -> Iterator[str]:
+    done = 0
+    for body in bodies:
+        start = sheet.index(f'<row r="{body.top + 1}"', done)
+        last = sheet.index(f'<row r="{body.top + len(body.rows)}"', start)
+        yield sheet[done:start]
+        done = sheet.index("</row>", last) + len("</row>")
+        yield from _rows(body, _BLANK_CELL.findall(sheet, last, done), words)
+    yield sheet[done:]
+
+
+def _rows(body: Body, styles: Sequence[tuple[str, str]], words: Wording) -> Iterator[str]:
+    cells = (
+        f'<c r="{letters}{{0}}" s="{style}"{{{at}}}'
+        for at, (letters, style) in enumerate(styles, 1)
+    )
+    row = f'<row r="{{0}}">{"".join(cells)}</row>'
+    for start in range(0, len(body.rows), _ROWS_AT_ONCE):
+        batch = body.rows[start : start + _ROWS_AT_ONCE]
+        numbers = map(str, range(body.top + start + 1, body.top + start + 1 + len(batch)))
+        columns = []
+        for column in body.columns:
+            values = column.values[batch.start : batch.stop]
+            endings = {value: _cell_ending(value, column.kind, words) for value in set(values)}
+            columns.append(map(endings.__getitem__, values))
+        yield "".join(map(row.format, numbers, *columns))
+
+
+def _cell_ending(value: Any, kind: Kind, words: Wording) -> str:
+    if value is None:
+        return "/>"
+    if isinstance(value, str) or not isfinite(value):
+        return _text_ending(words.cell(value, kind))
+    if kind != "money":
+        return f"><v>{value:.15g}</v></c>"
+    if abs(value) >= _EXACT_CENTS:
+        return _text_ending(words.money(value))
+    return f"><v>{value / 100:.2f}</v></c>"
+
+
+def _text_ending(typed: str) -> str:
+    shown = _LOOKS_ESCAPED.sub("_x005F_", escape(shortened(printable(typed), CELL_LENGTH)))
+    return f' t="inlineStr"><is><t xml:space="preserve">{shown}</t></is></c>'

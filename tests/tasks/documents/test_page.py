@@ -1,0 +1,122 @@
+"""The page in headless Chromium."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.tasks.documents.plans import AS_SHOWN, awkward_plan, full_plan
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        pytest.skip("needs Chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=_QUIET)
+
+
+@pytest.fixture
+def opened(browser, written):
+    """Opens a plan's page, and fails the test on any other request or any console message."""
+    page = browser.new_page(viewport={"width": 1280, "height": 720}, offline=True)
+    complaints, requests, addresses = [], [], []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(error.message))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_page(make_plan, language="en"):
+        addresses.append((written(make_plan, language) / "report.html").as_uri())
+        page.goto(addresses[-1])
+        return page
+
+    yield open_page
+    page.close()
+    assert complaints == []
+    assert requests == addresses
+
+
+def listed(page, column):
+    return page.locator(f"#item-table td:nth-child({column})").all_inner_texts()
+
+
+def found(page):
+    return page.inner_text("#item-count")
+
+
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_the_first_screen_answers_and_nothing_overflows(opened, language):
+    page = opened(full_plan, language)
+    whole = full_plan().forecast.period_totals.set_index("strategy").loc["risk"]
+    error = full_plan().backtest.scores.set_index("strategy").loc["risk", "error"]
+    many, much, sure = page.locator(".answer").all_inner_texts()
+    assert f"\n{whole['count']:.0f} " in many
+    assert f"{whole['low']:.0f}–{whole['high']:.0f}" in many
+    assert f"\n{whole['cost'] / 1e8:.0f}\xa0" in much
+    assert f"\n{100 * error:.0f}" in sure
+    assert page.evaluate("document.querySelector('figure').getBoundingClientRect().bottom") < 720
+
+    page.evaluate("document.querySelectorAll('details').forEach((each) => each.open = true)")
+    clipped_labels = """[...document.querySelectorAll('figure > svg text')].filter((label) => {
+        const box = label.getBoundingClientRect();
+        const frame = label.closest('figure > svg').getBoundingClientRect();
+        return box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1;
+    }).map((label) => label.textContent)"""
+    assert page.evaluate(clipped_labels) == []
+    too_wide = """[...document.querySelectorAll('table')]
+        .filter((table) => table.offsetWidth > table.parentNode.offsetWidth + 1)
+        .map((table) => table.ariaLabel)"""
+    assert page.evaluate(too_wide) == []
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_items_can_be_searched_filtered_sorted_and_paged(opened):
+    page, held = opened(full_plan), full_plan().fleet.held
+    assert found(page) == f"1–25 of {len(held)}"
+    assert listed(page, 4)[0] == "awaiting KR"
+    page.click("#item-next")
+    assert found(page) == f"26–50 of {len(held)}"
+
+    page.fill("#item-search", "000137")
+    assert listed(page, 3) == ["000137"]
+    assert listed(page, 1) == held.loc[held["item_id"] == "000137", "unit_id"].tolist()
+    page.fill("#item-search", "no such item")
+    assert (found(page), listed(page, 1)) == ("No item matches.", [])
+
+    page.fill("#item-search", "  НАСОС склад ")
+    page.locator("#item-filters select").first.select_option(label="Склад 3")
+    page.click("#item-table th:nth-child(3) button")
+    wanted = held.query("unit_id == 'Склад 3' and equipment_type == 'Насос Н-100'")["item_id"]
+    assert listed(page, 3) == sorted(wanted)
+    page.click("#item-table th:nth-child(3) button")
+    assert listed(page, 3) == sorted(wanted, reverse=True)
+
+
+def test_the_list_tells_which_items_a_variant_leaves_out(opened):
+    page, variants = opened(full_plan), full_plan().funding.proposal
+    left_out = variants[variants["year"].isna()]["item_id"].nunique()
+    page.fill("#item-search", "unfunded")
+    assert left_out and found(page).endswith(f" of {left_out}")
+
+
+def test_awkward_names_show_as_typed(opened):
+    page = opened(awkward_plan)
+    units = page.locator("#item-filters select").first
+    assert set(units.locator("option").all_text_contents()) == {"any", *AS_SHOWN}
+    assert set(page.locator(".type summary b").all_text_contents()) == set(AS_SHOWN)
+    units.select_option(label="<b>x</b>")
+    assert set(listed(page, 1)) == {"<b>x</b>"}
+    assert page.locator("td b, td u, p u, li b, script").count() == 2
+
+
+def test_printing_opens_the_types_and_closes_them_again(opened):
+    page = opened(full_plan)
+    shown = page.locator(".type[open]")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert shown.count() == 3
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert shown.count() == 1
