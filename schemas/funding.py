@@ -21,8 +21,9 @@ class Holdings(Table):
 
 
 class PastWork(Table):
-    """A past year: the earlier plan against what was done. A blank type holds spending only.
+    """A past year: the earlier plan against what was done.
 
+    A blank type holds the spending that is not given by type, so a year's rows add up.
     `repaired` counts every KR; `modernised` counts those of them that came with modernisation.
     """
 

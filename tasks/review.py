@@ -44,7 +44,7 @@ def _past_work(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> pd.D
     years = range(fleet.year + 1 - fleet.settings.plan.years, fleet.year + 1)
     planned = _typed(earlier, ["planned", "planned_cost"])
     done = _typed(_repairs(fleet, lives), ["repaired", "modernised"])
-    rows = pd.concat([planned, done, _typed(fleet.reference.actual_spending, ["spent"])])
+    rows = pd.concat([planned, done, _spending(fleet.reference.actual_spending)])
     rows = rows[rows["year"].isin(years)].groupby(_KEYS, dropna=False).sum(min_count=1)
     rows = rows.fillna({"repaired": 0, "modernised": 0}).reset_index()
     # A plan that left a type out planned nothing for it; a year without a plan stays blank.
@@ -59,6 +59,14 @@ def _repairs(fleet: Fleet, lives: pd.DataFrame) -> pd.DataFrame:
     since = fleet.reference.equipment_types.set_index("equipment_type")["modernisation_from_year"]
     modernised = later["start_year"] >= later["equipment_type"].map(since).astype("Int64")
     return later.assign(year=later["start_year"], repaired=1, modernised=modernised.fillna(False))
+
+
+def _spending(given: pd.DataFrame) -> pd.DataFrame:
+    """A year's total for all types keeps only what the types' own rows leave of it."""
+    rows = _typed(given, ["spent"])
+    total = rows["equipment_type"].isna()
+    by_types = rows["spent"].mask(total, 0).groupby(rows["year"]).transform("sum")
+    return rows.assign(spent=rows["spent"] - by_types.where(total, 0))
 
 
 def _typed(table: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 import pandas as pd
 
 from tasks.review import review
-from tests.fleets import fleet
+from tests.fleets import fleet, madison_fleet
+from tests.tasks.budget.forecasts import real_forecast
 
 NO_PLANS = pd.DataFrame(columns=["year", "equipment_type", "planned", "planned_cost"])
 TYPES = [
@@ -69,6 +70,22 @@ def test_past_work_sets_the_plan_against_repairs_and_spending():
         [2025, "pump", 3, 300, 2, 2, 250],
         [2025, "truck", 0, 0, 1, 0, None],
     ]
+
+
+def test_a_years_total_spending_is_not_counted_on_top_of_its_types():
+    spending = [
+        {"year": 2025, "equipment_type": None, "spent": 10},
+        {"year": 2025, "equipment_type": "pump", "spent": 2.5},
+        {"year": 2025, "equipment_type": "truck", "spent": 4},
+    ]
+    work = review(fleet(ROWS, TYPES, actual_spending=spending), lives(), NO_PLANS).past_work
+    assert cells(work[["equipment_type", "spent"]]) == [["pump", 250], ["truck", 400], [None, 350]]
+
+
+def test_the_real_bus_fleet_shows_its_published_replacements():
+    buses = madison_fleet()
+    work = review(buses, real_forecast(madison_fleet).lives, NO_PLANS).past_work
+    assert work.groupby("year")["repaired"].sum().to_dict() == {1982: 17, 1983: 13, 1984: 22}
 
 
 def test_a_first_run_has_no_past_work():

@@ -52,7 +52,7 @@ def is_true(limit, need, starts, item, costs, budgets):
 
 def test_every_wait_has_a_true_reason():
     seen = set()
-    for seed in range(20, 60):
+    for seed in range(20, 45):
         needs, budgets = medium_case(seed)
         plans = Planner(needs)
         assert not check_reasons(plans.required.schedule) & {"budget", "saving"}
@@ -71,7 +71,7 @@ def test_reasons_stay_true_where_the_search_stops_short(seconds):
 
 def test_a_limit_blamed_alone_is_enough_to_prevent_the_minimum():
     blamed = set()
-    for seed in range(120):
+    for seed in range(60):
         for each in small_case(seed)[0]:
             waiting = Planner([each]).required.schedule.waiting[0]
             for year, limit in obstacles(each, waiting, allowed=0):

@@ -1,12 +1,22 @@
 """Forecasts that say just what a test wants them to say."""
 
 from dataclasses import fields
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from krplan.money import times
 from schemas.forecast import Chances, Forecast, Items, Prices, Volumes
+from tasks import forecasting
+
+
+@cache
+def real_forecast(load_fleet):
+    """What the forecasting steps themselves make of a fleet of tests/fleets.py."""
+    fleet = load_fleet()
+    fits = forecasting.fit(fleet)
+    return forecasting.cost(fleet, fits, forecasting.forecast(fleet, fits))
 
 
 def forecast_of(fleet, next_kr=None, expected=None, draws=None):

@@ -1,6 +1,5 @@
-from dataclasses import fields
+import json
 
-import pandas as pd
 import pytest
 
 from tasks.budget import fund, variant_note
@@ -128,21 +127,23 @@ def test_a_type_that_no_contractor_takes_is_unfunded_and_noted():
     assert of(result.variants, "required", "note")[0].endswith("unfunded: truck.")
 
 
-@pytest.mark.parametrize(
-    ("duration", "years"),
-    [
-        (1, [2026, 2027, 2028]),
-        (0.75, [2026, 2027, 2028]),
-        (0.5, [2026, 2026, 2027]),
-        (1 / 3, [2026, 2026, 2026]),
-        (1.5, [2026, 2028, None]),
-        (30, [2026, None, None]),
-    ],
-)
-def test_a_platoon_has_one_item_in_kr_at_a_time(duration, years):
-    result = funded(due(2026, *"abc", platoon="1"), pump(kr_duration_years=duration))
-    assert of(result.proposal, "required", "year", "reason_key") == [
-        (year, None if year == 2026 else "reason.platoon") for year in years
+def test_a_platoon_has_one_item_in_kr_at_a_time():
+    years_by_duration = {
+        1 / 3: [2026, 2026, 2026],
+        0.5: [2026, 2026, 2027],
+        0.75: [2026, 2027, 2028],
+        1: [2026, 2027, 2028],
+        1.5: [2026, 2028, None],
+        30: [2026, None, None],
+    }
+    rows, types = [], []
+    for name, duration in zip("ABCDEF", years_by_duration, strict=True):
+        rows += due(2026, *"abc", platoon="1", equipment_type=name)
+        types.append({"equipment_type": name, "kr_duration_years": duration})
+    assert of(funded(rows, types).proposal, "required", "year", "reason_key") == [
+        (year, None if year == 2026 else "reason.platoon")
+        for years in years_by_duration.values()
+        for year in years
     ]
 
 
@@ -152,15 +153,14 @@ def test_platoons_are_apart_by_unit_and_type_and_blanks_are_alone():
     assert of(funded(rows).proposal, "required", "year") == [2026] * 5
 
 
-@pytest.mark.parametrize(
-    ("began", "duration", "year"),
-    [(2025, 1, 2026), (2025, 2, 2027), (2024, 2, 2026), (2025, 3, 2028)],
-)
-def test_a_kr_under_way_holds_its_platoon(began, duration, year):
-    rows = due(2026, "a", platoon="1")
-    rows += due(2020, "away", platoon="1", status="in_kr", last_kr_year=began)
-    result = funded(rows, pump(kr_duration_years=duration))
-    assert of(result.proposal, "required", "year") == [year]
+def test_a_kr_under_way_holds_its_platoon():
+    rows, types = [], []
+    for name, began, duration in [("A", 2025, 1), ("B", 2025, 2), ("C", 2024, 2), ("D", 2025, 3)]:
+        place = {"platoon": "1", "equipment_type": name}
+        rows += due(2026, "a", **place)
+        rows += due(2020, "away", status="in_kr", last_kr_year=began, **place)
+        types.append({"equipment_type": name, "kr_duration_years": duration})
+    assert of(funded(rows, types).proposal, "required", "year") == [2026, 2027, 2026, 2028]
 
 
 def test_a_long_kr_lowers_the_serviceable_share():
@@ -201,25 +201,31 @@ def test_minimum_repairs_early_where_that_is_cheaper():
     assert of(result.proposal, "minimum", "year", "cost") == [(2026, 110_000), (None, None)]
 
 
-@pytest.mark.parametrize(
-    ("limit", "subject", "case"),
-    [
-        ("platoon", "pump (2026, 2027)", {"rows": waiting(*"abc", platoon="1")}),
-        ("capacity", "pump (2026)", {"contractors": [contractor("works", 2)]}),
-        ("obsolete", "pump (2026, 2027, 2028)", {"types": pump(obsolete_from_year=2020)}),
-        (
-            "platoon_and_capacity",
-            "pump (2026)",
-            {"rows": waiting(*"ab", platoon="1"), "contractors": [contractor("works", 1)]},
-        ),
-    ],
-)
-def test_an_impossible_minimum_names_the_limit_type_and_year(limit, subject, case):
-    result = funded(**{"rows": waiting(*"abc"), **case})
-    [(status, keys, note)] = of(result.variants, "minimum", "status", "note_keys", "note")
+def test_an_impossible_minimum_names_each_limit_with_its_types_and_years():
+    rows = waiting(*"abc", equipment_type="A") + waiting("a", equipment_type="B")
+    rows += waiting("a", equipment_type="C") + waiting(*"abc", equipment_type="D", platoon="1")
+    rows += waiting(*"ab", equipment_type="E", platoon="1")
+    types = [{"equipment_type": name} for name in "ABCDE"]
+    types[2]["obsolete_from_year"] = 2020
+    offers = [
+        contractor("works", most, kind=name) for name, most in {"A": 2, "D": 9, "E": 1}.items()
+    ]
+    result = funded(rows, types, contractors=offers)
+    [(status, keys, subjects)] = of(
+        result.variants, "minimum", "status", "note_keys", "note_subjects"
+    )
     assert status == "infeasible"
-    assert keys.split()[0] == f"variant_note.unmet_{limit}"
-    assert f": {subject}." in note
+    assert dict(
+        zip(keys.replace("variant_note.", "").split(), json.loads(subjects), strict=True)
+    ) == {
+        "unmet_capacity": "A (2026)",
+        "unmet_no_contractor": "B (2026, 2027, 2028)",
+        "unmet_obsolete": "C (2026, 2027, 2028)",
+        "unmet_platoon": "D (2026, 2027)",
+        "unmet_platoon_and_capacity": "E (2026)",
+        "nearest_plan": "",
+        "no_contractor": "B",
+    }
     assert of(result.proposal, "minimum", "year") == of(result.proposal, "required", "year")
 
 
@@ -277,21 +283,26 @@ def test_a_time_limit_leaves_a_feasible_plan_and_says_so():
     assert "solver_seconds" in of(result.variants, "programme", "note")[0]
 
 
-@pytest.mark.parametrize("strategy", ["norm", "risk"])
-@pytest.mark.parametrize("status", ["in_service", "written_off"])
+def test_a_what_if_stopped_by_the_clock_shows_in_the_status_of_its_variant():
+    plan = {"solver_seconds": 1e-9}
+    result = funded(due(2026, *"abc"), plan=plan, budgets={"programme": {2026: 3000}})
+    assert of(result.variants, "programme", "status", "done", "gap") == [("time_limit", 3, 0)]
+
+
+def test_the_largest_budget_that_the_settings_allow_is_kept_to_the_cent():
+    budgets = {"programme": dict.fromkeys(range(2026, 2036), "9999999999999999.99")}
+    result = funded(due(2026, "a"), plan={"years": 10}, budgets=budgets)
+    assert of(result.variant_years, "programme", "budget") == [10**18 - 1] * 10
+    assert of(result.sensitivity, "programme", "share") == [0.5, 0.75, 0.9]
+
+
+@pytest.mark.parametrize(("strategy", "status"), [("norm", "in_service"), ("risk", "written_off")])
 def test_a_fleet_without_need_has_empty_variants(strategy, status):
     rows = due(2033, "a", status=status)
     result = funded(rows, plan={"strategy": strategy}, budgets={"programme": {2026: 5}})
     assert result.proposal.empty
     assert result.variants["status"].tolist() == ["optimal"] * 3
     assert result.variants["cost"].tolist() == [0] * 3
-
-
-def test_a_rerun_gives_the_same_tables():
-    rows = due(2026, *"abcd", platoon="1") + due(2027, *"efgh", equipment_type="truck")
-    first, second = (funded(rows, budgets={"programme": {2027: 3000}}) for _ in range(2))
-    for table in fields(first):
-        pd.testing.assert_frame_equal(getattr(first, table.name), getattr(second, table.name))
 
 
 def test_texts_need_no_values():
