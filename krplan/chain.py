@@ -10,7 +10,6 @@ from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import binom
 
 from krplan.arrays import Floats
 from krplan.errors import DataError, UsageError
@@ -30,6 +29,9 @@ def state_probabilities(
     initial: ArrayLike | None = None,
 ) -> Floats:
     """P[k, j] for steps k = 0…`steps` and states j = 0…`size`. `initial` is P(0), by default S0."""
+    # scipy.stats is slow to import, and a plan needs only P(S1).
+    from scipy.stats import binom
+
     start = _initial_distribution(size, initial)
     worn = -np.expm1(-_hazard(law, steps, transitions))[:, None]
     states = np.arange(size + 1)

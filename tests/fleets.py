@@ -2,9 +2,11 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from krplan.money import to_cents
+from krplan.simulation import FleetDesign, simulate_fleet
 from schemas.fleet import Fleet
 from schemas.inputs import (
     ActualSpending,
@@ -15,6 +17,7 @@ from schemas.inputs import (
     ReportRows,
 )
 from schemas.settings import Settings
+from schemas.vocabulary import STATUSES
 from tasks.demo import tables
 from tests.outside_data import outside_data
 
@@ -89,11 +92,35 @@ def madison_fleet(year=None):
     return fleet(pd.concat(reports), types, year=year)
 
 
+def simulated_rows(seed, types=3, **design):
+    """Report rows of `krplan.simulation`, spread over units and platoons. Types are t0, t1, …
+
+    An item with a factor of 0.8 is in the usage group `training`.
+    """
+    random = np.random.default_rng(seed)
+    laws = random.uniform(7, 12, types), random.uniform(2.5, 5, types)
+    history = simulate_fleet(FleetDesign(*laws, **design), seed)
+    return pd.DataFrame(
+        {
+            "report_year": history.year,
+            "unit_id": [f"unit {item % 3}" for item in history.item],
+            "item_id": [f"{item:05}" for item in history.item],
+            "equipment_type": [f"t{kind}" for kind in history.type],
+            "commissioned_year": history.commissioned_year,
+            "status": np.array(STATUSES)[history.status],
+            "last_kr_year": history.last_kr_year,
+            "kr_count": history.kr_count,
+            "platoon": [str(item % 2) if item % 5 else None for item in history.item],
+            "usage_group": np.where(history.factor == 0.8, "training", None),
+        }
+    )
+
+
 def _filled(table, defaults):
     frame = pd.DataFrame(table).reset_index(drop=True)
     return frame.assign(
         **{
-            name: frame[name].fillna(value) if name in frame else value
+            name: frame[name].astype(object).fillna(value) if name in frame else value
             for name, value in defaults.items()
         }
     )

@@ -9,17 +9,19 @@ import pandas as pd
 from krplan.errors import UsageError
 from tasks.demo import tables
 from tasks.demo.equipment import LAST_REPORT
+from tasks.demo.studies import studies
 from tasks.demo.workbook import russian_workbook
 
 __all__ = ["write_demo"]
 
+_INPUT_FOLDERS = ("reports", "reference", "studies")
 _UNITS_WITH_EXCEL = ("Depot 07", "Depot 19", "Depot 26")
 
 
 def write_demo(folder: Path) -> None:
     """Write the project into `folder`, unless that would change a project already there."""
     contents = {folder / name: content for name, content in _files()}
-    inputs = (path for name in ("reports", "reference") for path in (folder / name).rglob("*"))
+    inputs = (path for name in _INPUT_FOLDERS for path in (folder / name).rglob("*"))
     for path in sorted({*contents, *inputs}):
         if path.is_file() and not path.name.startswith(".") and not _is_demo(path, contents):
             raise UsageError(
@@ -38,6 +40,8 @@ def _is_demo(path: Path, contents: dict[Path, bytes]) -> bool:
 
 def _files() -> Iterator[tuple[str, bytes]]:
     yield from _copies(tables.PROJECT)
+    for name, content in studies():
+        yield f"studies/{name}", content.encode()
     rows = tables.reports()
     for name, table in tables.reference(rows).items():
         yield f"reference/{name}.csv", _csv(table)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Floats, Ints
+from krplan.arrays import Bools, Ints
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS, PeriodTotals, Totals, Units, Volumes
 from schemas.vocabulary import STRATEGIES, Strategy
@@ -79,9 +79,11 @@ def volume_tables(
         amounts = _Amounts(*(_by_type(holdings.type, column, len(names)) for column in amounts))
         simulated = _Simulated(draws, draws * prices) if strategy == "risk" else None
         volumes.append(_rows(strategy, type_keys, amounts, simulated))
-        for table, keys in ((totals, {"year": years}), (period_totals, {})):
-            amounts, simulated = amounts.summed(), simulated and simulated.summed()
-            table.append(_rows(strategy, keys, amounts, simulated))
+        amounts, simulated = amounts.summed(), simulated and simulated.summed()
+        totals.append(_rows(strategy, {"year": years}, amounts, simulated))
+        period_totals.append(
+            _rows(strategy, {}, amounts.summed(), simulated and simulated.summed())
+        )
     return VolumeTables(
         Units.build(pd.concat(units)),
         Volumes.build(pd.concat(volumes)),
@@ -104,7 +106,7 @@ def _by_holding(
     period, size = expectations.period, len(holdings.type)
     states = item_states(strategy, fits, expectations)
 
-    def on_first_year(chosen: Floats | Ints) -> Ints:
+    def on_first_year(chosen: Bools) -> Ints:
         counts = np.zeros((len(period), size), np.int64)
         counts[0] = np.bincount(holdings.of_item, chosen, size)
         return counts
