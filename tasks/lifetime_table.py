@@ -1,9 +1,11 @@
 """A file of lifetimes, as the arguments of `fit_weibull`."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import lru_cache, partial
+from itertools import chain
 
 import numpy as np
 
@@ -13,15 +15,21 @@ from krplan.fitting.errors import RowError
 from krplan.fitting.lifetimes import LifetimeColumns
 from schemas.findings import Finding, FindingsError
 from schemas.source import Source
-from tasks.lifetime_words import HEADERS, column_of, event_codes, plain, unit_of
+from tasks.lifetime_words import HEADERS, column_of, event_codes, near_column, plain, unit_of
 from tasks.plain_text import counted
+from tasks.reading.faults import InputError
+from tasks.reading.files import read_sheets
+from tasks.reading.headers import ROWS_SEARCHED
+from tasks.reading.layouts import plain_layout
 from tasks.reading.table import TextTable, is_blank, parse_number, read_table
+from tasks.reading.words import quoted, tidy
 
 __all__ = ["LifetimeTable", "read_lifetime_table"]
 
 _MOST_FINDINGS = 20
 _ENDLESS = frozenset({"inf", "+inf", "infinity", "∞"})
 _RENAME = "The columns are time and, where needed, event, entry, upper and count."
+_NAME_THE_EVENT = "Name it event if 1 or yes means ended, or censored if it means still running."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +41,7 @@ class LifetimeTable:
 
 
 def read_lifetime_table(source: Source) -> LifetimeTable:
-    table = read_table(source, [spelling for each in HEADERS.values() for spelling in each])
+    table = read_table(source, _known_headers(source))
     places = _places(table, source.name)
     columns: dict[str, Floats] = {}
     faults: dict[int, RowError] = {}
@@ -44,12 +52,29 @@ def read_lifetime_table(source: Source) -> LifetimeTable:
             parse = partial(_event, codes, table.decimal_mark)
         else:
             parse = partial(_number, table.decimal_mark)
-        columns[name] = _parsed(name, cells, cache(parse), faults)
+        columns[name] = _parsed(name, cells, lru_cache(None, typed=True)(parse), faults)
     for fault in LifetimeColumns(**columns).faults():
         faults.setdefault(fault.index, fault)
     if faults:
         raise _refusal(source.name, table, places, faults)
     return LifetimeTable(columns, list(_remarks(table, places)))
+
+
+def _known_headers(source: Source) -> list[str]:
+    """The file's own spellings of the columns, with that of time first, as `read_table` wants."""
+    layout = plain_layout([spelling for each in HEADERS.values() for spelling in each])
+    try:
+        sheets = [sheet for sheet in read_sheets(source, layout) if not sheet.hidden]
+    except InputError:
+        # `read_table` will say what is wrong, and where.
+        return ["time"]
+    rows = [row.cells for sheet in sheets for row in sheet.rows[:ROWS_SEARCHED]]
+    known = ([tidy(cell) for cell in cells if column_of(cell)] for cells in rows)
+    headers = max((each for each in known if "time" in map(column_of, each)), key=len, default=[])
+    if not headers:
+        start = f"It begins {quoted(' | '.join(rows[0]))}." if rows else "It is empty."
+        raise DataError(f"{source.name} has no header with a column of ages. {start} {_RENAME}")
+    return sorted(dict.fromkeys(headers), key=lambda header: column_of(header) != "time")
 
 
 def _places(table: TextTable, file: str) -> dict[str, int]:
@@ -65,39 +90,47 @@ def _places(table: TextTable, file: str) -> dict[str, int]:
             rivals = " and ".join(f"'{table.header[place]}'" for place in chosen)
             raise DataError(f"{file}: {rivals} could each be {name}. Give that name to just one.")
         places[name] = chosen[0]
-    if "time" not in places:
-        found = ", ".join(f"'{header}'" for header in table.header if header)
-        raise DataError(f"{file}: no column of ages among {found}. {_RENAME}")
-    _refuse_doubtful_headers(table, places, file)
+    for doubt in chain(_doubts_of_ages_and_counts(table, places), _doubts_of_events(table, places)):
+        raise DataError(f"{file}: {doubt}")
     return places
 
 
-def _refuse_doubtful_headers(table: TextTable, places: dict[str, int], file: str) -> None:
+def _doubts_of_ages_and_counts(table: TextTable, places: dict[str, int]) -> Iterator[str]:
     ages = [table.header[places[name]] for name in ("time", "entry", "upper") if name in places]
     if len({unit_of(header) for header in ages} - {""}) > 1:
-        raise DataError(f"{file}: {' and '.join(map(repr, ages))} differ in unit. Use one for all.")
+        yield f"{' and '.join(map(quoted, ages))} differ in unit. Use one for all ages."
+    if "count" in places and plain(table.header[places["count"]]) == "n":
+        numbering = [str(number) for number in range(1, len(table.rows) + 1)]
+        if list(map(tidy, _cells(table, places["count"]))) == numbering:
+            yield "N may only number the rows. Name it count if it counts items, or else row."
+    for place in _unused(table, places):
+        header = table.header[place]
+        name = near_column(header)
+        figures = any(tidy(cell)[:1].isdigit() for cell in _cells(table, place))
+        if figures and name and name not in (*places, "censored"):
+            yield f"is {quoted(header)} meant as {name}? Correct it, or give it quite another name."
+
+
+def _doubts_of_events(table: TextTable, places: dict[str, int]) -> Iterator[str]:
     if "event" in places:
         # Such as "status (1 = running)".
         header = table.header[places["event"]]
-        if "=" in header or any(map(str.isalpha, unit_of(header))):
-            raise DataError(
-                f"{file}: '{header}' has a key of its own, which is not read. Name the column "
-                "event if 1 means that the life ended, or censored if 1 means still running."
-            )
+        if set(re.findall(r"[^\W\d]+", unit_of(header))) - {"yes", "no", "y", "n", "да", "нет"}:
+            yield f"the key in {quoted(header)} is not read. {_NAME_THE_EVENT}"
     elif "upper" not in places:
         # Every life would count as ended, which is far off if one of these says otherwise.
         for place in _unused(table, places):
             words = {plain(cell) for cell in set(_cells(table, place))}
-            if len(words) > 1 and len(words & {"f", *event_codes(words, True)}) > len(words) / 2:
-                raise DataError(
-                    f"{file}: the column '{table.header[place]}' seems to say which lives ended. "
-                    "Name it event if 1 or yes means ended, or censored if it means still "
-                    "running. If every life ended, add a column event that holds 1."
+            telling = words & {"f", *event_codes(words, True)}
+            if 1 < len(words) <= 2 * len(telling) and not column_of(table.header[place]):
+                yield (
+                    f"{quoted(table.header[place])} seems to say which lives ended. "
+                    f"{_NAME_THE_EVENT} If every life ended, add a column event that holds 1."
                 )
 
 
 def _cells(table: TextTable, place: int) -> list[str]:
-    return [cells[place] if place < len(cells) else "" for _, cells in table.rows]
+    return [cells[place] for _, cells in table.rows]
 
 
 def _unused(table: TextTable, places: dict[str, int]) -> list[int]:

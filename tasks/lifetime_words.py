@@ -3,8 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from difflib import get_close_matches
 
-__all__ = ["HEADERS", "column_of", "event_codes", "plain", "unit_of"]
+from tasks.reading.words import tidy
+
+__all__ = ["HEADERS", "column_of", "event_codes", "near_column", "plain", "unit_of"]
 
 
 def _listed(text: str) -> list[str]:
@@ -55,17 +58,22 @@ _UNIT = re.compile(r"\s*(?:\((.*)\)|\[(.*)\]|,(.*))\s*$", re.DOTALL)
 
 def plain(text: str) -> str:
     """Without case, and with one space between words. Signs are kept: −1 is not 1."""
-    folded = unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
+    folded = unicodedata.normalize("NFKC", tidy(text)).casefold().replace("ё", "е")
     return " ".join(re.sub(r"_|(?<=\w)-", " ", folded).split())
 
 
 def column_of(header: str) -> str | None:
     """The key of `HEADERS` that a header spells, with any unit after it left aside."""
-    return _COLUMNS.get(plain(_UNIT.sub("", header)).rstrip("?:."))
+    return _COLUMNS.get(plain(_UNIT.sub("", tidy(header))).rstrip("?:."))
+
+
+def near_column(header: str) -> str | None:
+    """The column whose own name the header may be a slip of."""
+    return next(iter(get_close_matches(plain(header), HEADERS, n=1, cutoff=0.8)), None)
 
 
 def unit_of(header: str) -> str:
-    found = _UNIT.search(header)
+    found = _UNIT.search(tidy(header))
     return plain("".join(found.groups(""))) if found else ""
 
 

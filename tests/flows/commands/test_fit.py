@@ -1,0 +1,87 @@
+import doctest
+import json
+import math
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from tests.outside_data import outside_data
+from tests.projects import krplan
+
+MANUAL = Path(__file__).parents[3] / "docs" / "fit.md"
+
+
+@pytest.fixture
+def fit(tmp_path):
+    def run(text, *options):
+        (tmp_path / "lives.csv").write_text(text, encoding="utf-8")
+        return krplan("fit", tmp_path / "lives.csv", *options)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("bearing_cage", (2.03532, 11792.2, -76.4369)),
+        ("shock_absorber", (3.16047, 27718.7, -123.9954)),
+        ("heat_exchanger", (1.34552, 23.6199, -54.4147)),
+        ("power_transformer", (3.46597, 81.4432, -1698.2428)),
+    ],
+)
+def test_published_sets(name, expected):
+    result = krplan("fit", outside_data(f"lifetimes/{name}.csv"), "--json")
+    assert (result.status, result.err) == (0, "")
+    found = json.loads(result.out)
+    assert (found["shape"], found["scale"], found["log_likelihood"]) == approx(expected, rel=1e-5)
+    assert "expected_events" not in found
+
+
+def test_bearing_cages_within_a_horizon():
+    result = krplan("fit", outside_data("lifetimes/bearing_cage.csv"), "--horizon", 300, "--json")
+    assert json.loads(result.out)["expected_events"] == approx(5.058, abs=5e-4)
+
+
+def test_the_manual_shows_what_the_command_and_the_function_give(fit):
+    session = MANUAL.read_text(encoding="utf-8").split("$ cat pumps.csv\n")[1].split("```")[0]
+    table, shown = session.split("$ krplan fit pumps.csv --horizon 2\n")
+    assert fit(table, "--horizon", 2).out == shown
+    assert doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8") == (0, 4)
+
+
+def test_under_late_entry_both_curves_start_at_the_first_entry(fit):
+    table = "time,entry\n11,10\n13,10\n14,10\n19,10\n"
+    found = json.loads(fit(table, "--json").out)
+    hazard = (13 / found["scale"]) ** found["shape"] - (10 / found["scale"]) ** found["shape"]
+    out = fit(table).out
+    assert "reached the age 10 " in out
+    assert ["13", "0.5000", f"{math.exp(-hazard):.4f}"] in map(str.split, out.splitlines())
+
+
+def test_remarks_stay_out_of_the_json(fit):
+    result = fit("Age,serial\n3,A\n5,B\n9,D\n", "--json")
+    assert json.loads(result.out)["events"] == 3
+    assert "'Age' was read as time" in result.err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("time,event\n", "lives.csv: The table holds no lives"),
+        ("time,event\n4,0\n5,0\n", "lives.csv: No life has ended"),
+        ("time,event\n4,0\n5,1\n", "no finite estimate"),
+        ("time,event\n4,1\n-5,1\n", "lives.csv, row 3, column time: the age -5 is negative"),
+    ],
+)
+def test_a_refusal_prints_no_result(fit, text, words):
+    result = fit(text, "--json")
+    assert (result.status, result.out) == (1, "")
+    assert words in result.err
+
+
+def test_wrong_calls(fit, tmp_path):
+    assert krplan("fit", tmp_path / "absent.csv").status == 2
+    for horizon in ("-1", "nan", "soon"):
+        result = fit("time\n3\n5\n", "--horizon", horizon)
+        assert (result.status, result.out) == (2, "")
