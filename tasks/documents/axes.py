@@ -71,8 +71,6 @@ def y_axis(figure: Figure, words: Wording) -> Axis:
     values = [0.0, *(y for part in drawn for y in part if isfinite(y))]
     low, high = figure.y_range or (min(values), max(values))
     whole = not figure.y_range and all(y == round(y) for y in values)
-    if any(series.valued for series in figure.series):
-        high *= 1.08
     marks = _round_marks(low, high if high > low else low + 1, 6, whole)
     return Axis(marks[0], marks[-1], [(mark, words.rough(mark, 5)) for mark in marks])
 
@@ -92,13 +90,10 @@ def bar_places(figure: Figure) -> tuple[float, dict[int, list[float]]]:
 
 def bar_values(figure: Figure, words: Wording) -> Iterator[tuple[float, float, str]]:
     """The place, height and text of the value above each bar, unless they would crowd."""
-    valued = [series for series in figure.series if series.valued]
-    if sum(len(series.x) for series in valued) > _MOST_VALUES:
+    if sum(len(series.x) for series in figure.series) > _MOST_VALUES:
         return
-    for series in valued:
-        for x, y, high in zip(series.x, series.y, series.high or series.y, strict=True):
-            top = max(y, high) if isfinite(high) else y
-            yield x, top, words.number(y, 1 if y < 10 and y % 1 else 0)
+    for series in (each for each in figure.series if each.valued):
+        yield from ((x, y, words.real(y)) for x, y in zip(series.x, series.y, strict=True))
 
 
 def _spacing(figure: Figure) -> float:

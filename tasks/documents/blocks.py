@@ -7,7 +7,7 @@ from typing import Any, Literal
 from tasks.documents.wording import BLANK, NO_BREAK, Kind, Wording
 
 # Text claims the width of its longest word, within these bounds, and wraps beyond it.
-_TEXT_WIDTHS = (14, 22)
+_TEXT_WIDTHS = (11, 22)
 
 
 @dataclass(frozen=True)
@@ -101,14 +101,12 @@ class Table:
         """Tables of at most `width` characters that share the columns out and repeat the keys."""
         widths = [least_width(column, column.texts(words)) for column in self.columns]
         room = width - sum(widths[: self.keys])
-        groups: list[list[Column]] = [[]]
-        used = 0.0
-        for column, needed in zip(self.columns[self.keys :], widths[self.keys :], strict=True):
-            if groups[-1] and used + needed > room:
-                groups.append([])
-                used = 0
-            groups[-1].append(column)
-            used += needed
+        others = list(zip(self.columns[self.keys :], widths[self.keys :], strict=True))
+        groups = _packed(others, room)
+        # Narrow the parts while that adds none, so that no column is left alone in the last.
+        while room > 1 and len(groups) > 1 and len(_packed(others, room - 1)) == len(groups):
+            room -= 1
+            groups = _packed(others, room)
         for index, group in enumerate(groups):
             last = index == len(groups) - 1
             yield replace(
@@ -118,6 +116,18 @@ class Table:
                 note=self.note if last else "",
                 bars=self.bars and last,
             )
+
+
+def _packed(columns: Sequence[tuple[Column, float]], room: float) -> list[list[Column]]:
+    groups: list[list[Column]] = [[]]
+    used = 0.0
+    for column, needed in columns:
+        if groups[-1] and used + needed > room:
+            groups.append([])
+            used = 0
+        groups[-1].append(column)
+        used += needed
+    return groups
 
 
 def least_width(column: Column, texts: Sequence[str]) -> float:
@@ -168,3 +178,14 @@ class Figure:
 
 
 Block = Heading | Paragraph | Bullets | Facts | Table | Figure
+
+
+def has_content(block: Block) -> bool:
+    match block:
+        case Table():
+            return block.length > 0
+        case Facts(pairs):
+            return len(pairs) > 0
+        case Figure():
+            return any(series.x for series in block.series)
+    return True

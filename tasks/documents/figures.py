@@ -20,7 +20,7 @@ def outlook(view: View) -> Figure:
     """The forecast, after the years that led up to it."""
     words = view.words
     forecast = _forecast_bars(view, view.strategy)
-    series = [replace(forecast, label=words("figure.forecast"), valued=True)]
+    series = [replace(forecast, label=words("figure.forecast"))]
     past = _year_ahead(view, view.strategy).tail(_PAST_YEARS_SHOWN)
     if len(past):
         years, counts = floats(past.index), floats(past["actual"])

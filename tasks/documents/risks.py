@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from tasks.documents.blocks import Block, Bullets
+from tasks.documents.sections import FEW_ORIGINS
 from tasks.documents.view import View, records
 
-_FEW_ORIGINS = 3
 _FEW_EVENTS = 5
 _POOR_COVERAGE = 0.8
 _NOTABLE_BIAS = 0.1
@@ -44,6 +44,7 @@ def _spread(view: View) -> Iterator[str]:
     words, whole = view.words, view.whole
     if whole["cost_high"] is None:
         yield words("risk.no_interval")
+        yield words("risk.next_only")
     elif whole["cost_high"] > whole["cost"]:
         yield words(
             "risk.spread",
@@ -60,8 +61,8 @@ def _track_record(view: View) -> Iterator[str]:
         return
     if lost := better_strategy(view):
         yield lost
-    if score["origins"] < _FEW_ORIGINS:
-        yield words("risk.few_origins", origins=score["origins"])
+    if score["origins"] < FEW_ORIGINS:
+        yield words("sure.few_origins", origins=score["origins"])
     if score["bias"] is not None and abs(score["bias"]) >= _NOTABLE_BIAS:
         key = "risk.too_high" if score["bias"] > 0 else "risk.too_low"
         yield words(key, bias=words.percent(abs(score["bias"])))

@@ -10,6 +10,7 @@ from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View, records
 from tasks.documents.wording import NO_BREAK
 
+FEW_ORIGINS = 3
 _NAMES_LISTED = 12
 _UNITS_LISTED = 40
 
@@ -74,6 +75,8 @@ def track_record(view: View) -> list[str]:
         sentences.append(words("sure.naive", error=words.percent(naive["error"])))
     if score["coverage"] is not None:
         sentences.append(words("sure.coverage", coverage=words.percent(score["coverage"])))
+    if score["origins"] < FEW_ORIGINS:
+        sentences.append(words("sure.few_origins", origins=score["origins"]))
     return sentences
 
 
@@ -182,7 +185,9 @@ def results(view: View) -> list[Block]:
 def backtest(view: View) -> list[Block]:
     if not view.scores:
         return [Paragraph(view.words("sure.untested"))]
-    return [Paragraph(view.words("backtest.lead")), tables.scores(view), figures.backtest(view)]
+    blocks: list[Block] = [Paragraph(view.words("backtest.lead")), tables.scores(view)]
+    has_course = view.plan.backtest.backtest["origin_year"].nunique() > 1
+    return [*blocks, figures.backtest(view)] if has_course else blocks
 
 
 def variants(view: View) -> list[Block]:
@@ -201,10 +206,10 @@ def variants(view: View) -> list[Block]:
         tables.proposed(view),
     ]
     if view.plan.funding.variant_years["waiting"].any():
-        blocks += [figures.waiting(view), tables.reasons(view)]
+        blocks.append(figures.waiting(view))
     if len(view.plan.funding.sensitivity):
         blocks += [tables.sensitivity(view), figures.sensitivity(view)]
-    return [*blocks, tables.solver(view)]
+    return [*blocks, tables.reasons(view), tables.solver(view)]
 
 
 def _meaning(view: View, variant: str) -> str:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from io import BytesIO
 from math import isfinite
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -21,6 +22,8 @@ from tasks.documents.wording import Kind, Wording, printable, shortened
 CELL_LENGTH = 32_767
 # Excel keeps 15 digits. A larger amount is written as text, so that it stays exact.
 _EXACT_CENTS = 10**15
+_LINE_HEIGHT = 13.5
+_TALLEST = 400
 _ROWS_AT_ONCE = 5000
 # Excel reads _x0041_ as "A", unless its first underscore is escaped the same way.
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
@@ -34,6 +37,15 @@ class Body:
     top: int
     columns: Sequence[Column]
     rows: range
+    # The width of each column that wraps, by its place.
+    wrapping: Mapping[int, float]
+
+
+def height(typed: str, width: float, spare_lines: int = 0) -> float:
+    """The points that `typed` needs when wrapped to so many characters."""
+    letters = max(1, int(width / 1.08))
+    lines = sum(max(1, len(wrap(line, letters))) for line in typed.split("\n"))
+    return min(_TALLEST, _LINE_HEIGHT * (lines + spare_lines))
 
 
 def fill_rows(
@@ -62,9 +74,9 @@ def _filled(sheet: str, bodies: Sequence[Body], words: Wording) -> Iterator[str]
 def _rows(body: Body, styles: Sequence[tuple[str, str]], words: Wording) -> Iterator[str]:
     cells = (
         f'<c r="{letters}{{0}}" s="{style}"{{{at}}}'
-        for at, (letters, style) in enumerate(styles, 1)
+        for at, (letters, style) in enumerate(styles, 2)
     )
-    row = f'<row r="{{0}}">{"".join(cells)}</row>'
+    row = f'<row r="{{0}}"{{1}}>{"".join(cells)}</row>'
     for start in range(0, len(body.rows), _ROWS_AT_ONCE):
         batch = body.rows[start : start + _ROWS_AT_ONCE]
         numbers = map(str, range(body.top + start + 1, body.top + start + 1 + len(batch)))
@@ -73,7 +85,17 @@ def _rows(body: Body, styles: Sequence[tuple[str, str]], words: Wording) -> Iter
             values = column.values[batch.start : batch.stop]
             endings = {value: _cell_ending(value, column.kind, words) for value in set(values)}
             columns.append(map(endings.__getitem__, values))
-        yield "".join(map(row.format, numbers, *columns))
+        yield "".join(map(row.format, numbers, _heights(body, batch), *columns))
+
+
+def _heights(body: Body, batch: range) -> Iterator[str]:
+    """Stated for wrapped rows, since a height that a program works out may be short in print."""
+    needed = [_LINE_HEIGHT] * len(batch)
+    for at, width in body.wrapping.items():
+        values = body.columns[at].values[batch.start : batch.stop]
+        heights = {value: height(str(value), width) for value in set(values)}
+        needed = list(map(max, needed, map(heights.__getitem__, values)))
+    return (f' ht="{each}" customHeight="1"' if each > _LINE_HEIGHT else "" for each in needed)
 
 
 def _cell_ending(value: Any, kind: Kind, words: Wording) -> str:

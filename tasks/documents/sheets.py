@@ -10,7 +10,6 @@ from io import BytesIO
 from itertools import accumulate, count
 from math import ceil
 from pathlib import Path
-from textwrap import wrap
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -18,20 +17,20 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from tasks.documents.blocks import Column, Paragraph, Table
-from tasks.documents.sheet_rows import CELL_LENGTH, Body, fill_rows
+from tasks.documents.sheet_rows import CELL_LENGTH, Body, fill_rows, height
 from tasks.documents.wording import Kind, Wording, printable, shortened
 
 # Excel holds 1,048,576 rows on a sheet; a longer list goes on over the next ones.
 ROWS_PER_SHEET = 1_000_000
 _NAME_LENGTH = 31
-_LINE_HEIGHT = 13.5
 _A4 = 9
 # Widths in characters. The last two are what stays legible on an upright and a turned page.
 _WIDEST = 60
 _PARAGRAPH = 140
 _NARROWEST_SHEET = 70
-_PORTRAIT = 150
+_PORTRAIT = 125
 _LANDSCAPE = 260
+_ROWS_ON_ONE_PAGE = 45
 
 _NUMBER_FORMATS: dict[Kind, str] = {
     "text": "@",
@@ -50,7 +49,14 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {"text_wrap": True},
     "aside": {"font_color": "#5B6876", "font_size": 9, "text_wrap": True},
     "alert": {"bold": True, "font_color": "#8C1D18", "bg_color": "#FDECEB", "text_wrap": True},
-    "heading": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17395C", "text_wrap": True},
+    "heading": {
+        "bold": True,
+        "font_color": "#FFFFFF",
+        "bg_color": "#17395C",
+        "text_wrap": True,
+        "right": 1,
+        "right_color": "#5B7896",
+    },
     "cell": {"bottom": 1, "bottom_color": "#E2E7EC"},
     "total": {"bold": True, "bg_color": "#E8EEF5"},
 }
@@ -87,7 +93,8 @@ class Book:
             if table.note:
                 self._paragraph(sheet, Paragraph(table.note, "aside"))
             top = sheet.row
-            self._headings(sheet, table)
+            # The spare line holds the filters' buttons.
+            self._headings(sheet, table, spare_lines=1)
             self._rows(sheet, table, rows, "cell")
             if table.total and rows.stop == table.length:
                 # A row apart, so that sorting and filters leave it alone.
@@ -98,7 +105,10 @@ class Book:
             sheet.cells.autofilter(top, 0, top + len(rows), len(table.columns) - 1)
             sheet.cells.repeat_rows(top)
             if sum(widths) > _LANDSCAPE:
+                # Repeating the keys would cut the title short, so it moves to the page's header.
                 sheet.cells.repeat_columns(0, table.keys - 1)
+                sheet.cells.print_area(top, 0, sheet.row - 1, len(widths) - 1)
+                sheet.cells.set_header(f"&L&B{_for_margin(table.title)}")
 
     def add_report(self, name: str, title: str, blocks: Sequence[Paragraph | Table]) -> None:
         """Short tables and paragraphs, one under another."""
@@ -115,12 +125,14 @@ class Book:
             elif block.length:
                 _write_text(sheet.cells, sheet.row + 1, 0, block.title, self._format("caption"))
                 sheet.row += 2
-                self._headings(sheet, block)
+                self._headings(sheet, block, spare_lines=0)
                 self._rows(sheet, block, range(block.length), "cell")
                 if block.total:
                     self._total(sheet, block)
                 if block.note:
                     self._paragraph(sheet, Paragraph(block.note, "aside"))
+        if sheet.row <= _ROWS_ON_ONE_PAGE:
+            sheet.cells.fit_to_pages(1, 1)
 
     def save(self, path: Path, title: str, subject: str, created: datetime) -> None:
         self._workbook.set_properties(
@@ -142,7 +154,7 @@ class Book:
             cells.set_landscape()
         cells.fit_to_pages(ceil(sum(widths) / _LANDSCAPE), 0)
         cells.set_margins(0.5, 0.5, 0.6, 0.7)
-        cells.set_footer(f"&L&8 {shortened(self._stamp, 110).replace('&', '&&')}&R&8 &A · &P / &N")
+        cells.set_footer(f"&L&8 {_for_margin(self._stamp)}&R&8 &A · &P / &N")
         cells.set_row(0, 22)
         _write_text(cells, 0, 0, title, self._format("title"))
         sheet = _Sheet(cells, widths, row=1)
@@ -161,16 +173,15 @@ class Book:
     def _paragraph(self, sheet: _Sheet, paragraph: Paragraph) -> None:
         look, widths = self._format(paragraph.tone), sheet.widths
         last = max(1, sum(edge <= _PARAGRAPH for edge in accumulate(widths)) - 1)
-        lines = _lines(paragraph.text, sum(widths[: last + 1]))
-        sheet.cells.set_row(sheet.row, min(400, _LINE_HEIGHT * lines + 3))
+        sheet.cells.set_row(sheet.row, height(paragraph.text, sum(widths[: last + 1])) + 3)
         sheet.cells.merge_range(sheet.row, 0, sheet.row, last, "", look)
         _write_text(sheet.cells, sheet.row, 0, paragraph.text, look)
         sheet.row += 1
 
-    def _headings(self, sheet: _Sheet, table: Table) -> None:
+    def _headings(self, sheet: _Sheet, table: Table, spare_lines: int) -> None:
         columns = list(enumerate(table.columns))
-        lines = max(_lines(column.heading, sheet.widths[at] - 3) for at, column in columns)
-        sheet.cells.set_row(sheet.row, _LINE_HEIGHT * lines + 5)
+        heights = (height(each.heading, sheet.widths[at] - 1, spare_lines) for at, each in columns)
+        sheet.cells.set_row(sheet.row, max(heights) + 3)
         for at, column in columns:
             look = self._format("heading", left=table.is_label(at))
             _write_text(sheet.cells, sheet.row, at, column.heading, look)
@@ -182,22 +193,22 @@ class Book:
     def _rows(self, sheet: _Sheet, table: Table, rows: range, role: str) -> None:
         if not rows:
             return
+        widths = sheet.widths[: len(table.columns)]
+        wrapping = {at: width for at, width in enumerate(widths) if width >= _WIDEST}
         for at, column in enumerate(table.columns):
-            # Spreadsheets measure every wrapped row on opening, which is slow on a long list.
-            wraps = sheet.widths[at] >= _WIDEST
+            wraps = at in wrapping
             look = self._format(role, column.kind, left=table.is_label(at), wraps=wraps)
             for row in (sheet.row, sheet.row + len(rows) - 1):
                 sheet.cells.write_blank(row, at, None, look)
-        self._bodies[sheet.cells.index].append(Body(sheet.row, table.columns, rows))
+        self._bodies[sheet.cells.index].append(Body(sheet.row, table.columns, rows, wrapping))
         sheet.row += len(rows)
 
     def _new_format(
         self, role: str, kind: Kind | None = None, *, left: bool = True, wraps: bool = False
     ) -> Format:
-        look = {"valign": "vcenter", "align": "left" if left else "right", **_LOOKS[role]}
-        if role in ("heading", "cell", "total"):
-            # On the right, the indent keeps a heading clear of its filter's button.
-            look["indent"] = 1 if left else 2
+        look = {"valign": "top", "align": "left" if left else "right", **_LOOKS[role]}
+        if left and role in ("heading", "cell", "total"):
+            look["indent"] = 1
         if kind:
             look |= {"num_format": _NUMBER_FORMATS[kind], "text_wrap": wraps}
         return self._workbook.add_format(look)
@@ -205,8 +216,8 @@ class Book:
     def _widths(self, table: Table) -> list[float]:
         widths = []
         for column in table.columns:
-            heading = max(len(column.heading) / 2, *map(len, column.heading.split()))
-            widths.append(min(_WIDEST, 1.1 * max(_longest(column), heading + 1) + 4.5))
+            heading = max(len(column.heading) / 2.4, *map(len, column.heading.split(" ")))
+            widths.append(min(_WIDEST, 1.1 * max(_longest(column), heading + 1) + 2.5))
         return widths
 
     def _with_ranges_split(self, table: Table) -> Table:
@@ -240,5 +251,5 @@ def _write_text(cells: Worksheet, row: int, column: int, typed: str, look: Forma
         cells.write_string(row, column, shown, look)
 
 
-def _lines(text: str, width: float) -> int:
-    return sum(max(1, len(wrap(line, max(1, int(width / 1.08))))) for line in text.split("\n"))
+def _for_margin(typed: str) -> str:
+    return shortened(printable(typed), 110).replace("&", "&&")

@@ -94,5 +94,7 @@ def _shown(value: Any, words: Wording, *, is_term: bool) -> Any:
 def _kind(name: str, values: list[Any]) -> Kind:
     if any(isinstance(value, str) for value in values):
         return "text"
-    whole = all(value is None or value % 1 == 0 for value in values)
-    return "real" if not whole else "year" if name.endswith("year") else "whole"
+    numbers = [value for value in values if value is not None]
+    if all(value % 1 == 0 for value in numbers):
+        return "year" if name.endswith("year") else "whole"
+    return "measure" if max(map(abs, numbers)) >= 100 else "real"

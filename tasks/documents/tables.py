@@ -47,7 +47,7 @@ def strategies(view: View) -> Table:
     errors = {name: score["error"] for name, score in view.scores.items()}
     frame = frame.assign(error=frame["strategy"].map(errors))
     names = "strategy count low? overdue cost" + (" error" if errors else "")
-    return tabulate(view, "strategies", frame, names)
+    return tabulate(view, "strategies", frame, names, note=view.words("table.strategies_note"))
 
 
 def scores(view: View) -> Table:
@@ -90,8 +90,10 @@ def solver(view: View) -> Table:
 
 
 def sensitivity(view: View) -> Table:
-    names = "variant share budget cost done unfunded weighted_wait"
-    return tabulate(view, "sensitivity", view.plan.funding.sensitivity, names, keys=2)
+    frame, names = view.plan.funding.sensitivity, "share budget cost done unfunded weighted_wait"
+    if frame["variant"].nunique() != 1:
+        return tabulate(view, "sensitivity", frame, f"variant {names}", keys=2)
+    return _of_variant(view, tabulate(view, "sensitivity", frame, names), frame["variant"].iloc[0])
 
 
 def reasons(view: View) -> Table:

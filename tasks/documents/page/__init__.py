@@ -14,7 +14,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from tasks.documents import figures, quality, risks, sections, studies, tables
-from tasks.documents.blocks import Block, Figure, Table
+from tasks.documents.blocks import Block, Figure, Table, has_content
 from tasks.documents.page.items import items_json
 from tasks.documents.page.types import law_key, type_accounts
 from tasks.documents.svg import draw_svg
@@ -134,7 +134,7 @@ def _how_sure(view: View) -> _Answer:
 
 def _runs(blocks: Sequence[Block]) -> Iterator[tuple[str, Any]]:
     """Each block with its kind. Tables and figures in a row come together, to share lines."""
-    shown = (block for block in blocks if not isinstance(block, Table) or block.length)
+    shown = filter(has_content, blocks)
     for are_panels, run in groupby(shown, lambda block: isinstance(block, Table | Figure)):
         if are_panels:
             yield "Panels", [(type(block).__name__, block) for block in run]

@@ -15,6 +15,7 @@ from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Block, Facts, Figure, Paragraph, Series
 from tasks.documents.figures import STRATEGY_COLOURS
 from tasks.documents.view import View, records
+from tasks.documents.wording import NO_BREAK
 
 Row = dict[str, Any]
 
@@ -57,7 +58,9 @@ def type_accounts(view: View) -> Iterator[TypeAccount]:
 
 def law_key(view: View) -> str:
     """The names behind the numbers on the plane."""
-    names = (f"{at} — {view.words.name('law', law.name)}" for at, law in enumerate(laws(), 1))
+    names = (
+        f"{at}{NO_BREAK}— {view.words.name('law', law.name)}" for at, law in enumerate(laws(), 1)
+    )
     return view.words("type.law_key", laws="; ".join(names))
 
 

@@ -19,6 +19,7 @@ from tasks.documents.blocks import (
     Heading,
     Paragraph,
     Table,
+    has_content,
     least_width,
 )
 from tasks.documents.word.pictures import draw_png
@@ -48,7 +49,7 @@ class Markup:
 
     def elements(self, blocks: Iterable[Block], width: int) -> list[Any]:
         """`width` is the room across the page, in twips."""
-        pairs = pairwise([*blocks, None])
+        pairs = pairwise([*filter(has_content, blocks), None])
         parts = "".join(part for block, then in pairs for part in self._block(block, then, width))
         return list(parse_xml(f"<w:body {nsdecls('w')}>{parts}</w:body>"))
 
@@ -71,11 +72,11 @@ class Markup:
                 yield self.paragraph(text, style, _KEEP if leads else "")
             case Bullets(items):
                 yield from (self.paragraph(item, BULLET) for item in items)
-            case Facts(pairs) if pairs:
-                yield self._grid(pairs, [width * 0.48, width * 0.52], ["", ""]) + _SPACER
-            case Table() if block.length:
+            case Facts(pairs):
+                yield self._grid(pairs, [width * 0.6, width * 0.4], ["", ""]) + _SPACER
+            case Table():
                 yield from self._table(block, width)
-            case Figure() if any(series.x for series in block.series):
+            case Figure():
                 yield from self._figure(block, width)
 
     def _table(self, table: Table, width: int) -> Iterator[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 from schemas.findings import Finding
 from schemas.plan import Plan
 from schemas.source import Source
+from schemas.study_result import StudyResult
 from schemas.waiver import Waiver
 from tasks import forecasting
 from tasks.budget import fund
@@ -142,11 +143,13 @@ def awkward_plan():
     """Every unit, type, contractor and variant has a name that some format would act on."""
     budgets = {name: budget(9_000_000) for name in ("programme", "=1+1", "<b>x</b>", "$x^2$")}
     worn = worn_fleet(
-        240,
+        120,
         AWKWARD,
         AWKWARD,
         reports=2,
         settings={"budgets": budgets},
         contractors={"contractor": AWKWARD, "equipment_type": AWKWARD, "price_factor": 1.0},
     )
-    return plan_of(worn, findings=[WARNING], waivers=[WAIVER])
+    refusal = {"infeasible": "No kit is <i>quick</i> enough."}
+    study = StudyResult("studies/kit.toml", "repair-kit", refusal, {}, (), "<b>x</b>")
+    return replace(plan_of(worn, findings=[WARNING], waivers=[WAIVER]), studies=(study,))

@@ -1,7 +1,6 @@
 import re
 import shutil
 import subprocess
-from dataclasses import replace
 from zipfile import ZipFile
 
 import pytest
@@ -20,7 +19,7 @@ from tests.tasks.documents.plans import (
     plan_of,
     worn_fleet,
 )
-from tests.tasks.documents.readers import FILES, cents, sheets, tables, texts, titled
+from tests.tasks.documents.readers import FILES, cents, sheets, texts, titled
 
 
 def all_text(path):
@@ -105,14 +104,6 @@ def test_the_same_plan_gives_the_same_content(written, tmp_path):
         assert content(tmp_path / name) == content(written(awkward_plan) / name), name
 
 
-def test_one_year_of_reports_is_called_untested(tmp_path):
-    found = write(plan_of(worn_fleet(60, ["pump"], ["A"], reports=1, plan={"years": 1})), tmp_path)
-    assert "Back-test" not in sheets(tmp_path / "plan.xlsx")
-    for name in ("plan.xlsx", "note.docx", "report.html"):
-        assert "too little of the past to test" in found[name]
-    assert "Overhaul plan for 2026\n" in found["report.html"]
-
-
 def test_nothing_in_need(tmp_path):
     young = fleet(
         [{"item_id": "1", "commissioned_year": 2025}], settings={"plan": {"strategy": "norm"}}
@@ -169,9 +160,9 @@ def test_an_infeasible_variant_names_its_limit_and_types(tmp_path):
         assert "из-за нехватки мощностей исполнителей: насос (2026, 2027, 2028)" in found[name]
 
 
-def test_three_hundred_types_and_more_units_than_the_note_lists(tmp_path):
+def test_three_hundred_types_from_one_year_of_reports(tmp_path):
     names = [f"type {number}" for number in range(300)]
-    plan = plan_of(worn_fleet(600, names, names[:60], reports=1, plan={"years": 1}))
+    plan = plan_of(worn_fleet(300, names, names[:60], reports=1, plan={"years": 1}))
     found = write(plan, tmp_path)
     total = plan.forecast.totals.query("strategy == 'risk'")["cost"].sum()
     (by_type,), (by_unit,) = (
@@ -180,16 +171,18 @@ def test_three_hundred_types_and_more_units_than_the_note_lists(tmp_path):
     assert (len(by_type), len(by_unit)) == (302, 42)
     assert cents(by_type[-1][-1]) == cents(by_unit[-1][-1]) == total
     assert "Rows shown: 40 of 60; the total covers them all." in found["note.docx"]
-    assert sum(title == "Forecast" for title, _ in tables(tmp_path / "cards.docx")) == 300
+    with_work = plan.forecast.volumes.query("strategy == 'risk' and count + backlog > 0")
+    assert len(titled(tmp_path / "cards.docx", "Forecast")) == len(with_work) > 200
 
-
-def test_a_study_without_a_solution_says_why(tmp_path):
-    plan = awkward_plan()
-    values = {"infeasible": "No kit is quick enough."}
-    study = replace(full_plan().studies[0], values=values, tables={}, charts=())
-    write_documents(replace(plan, studies=(study,)), tmp_path)
+    assert "Overhaul plan for 2026\n" in found["report.html"]
+    assert "Back-test" not in sheets(tmp_path / "plan.xlsx")
     for name in ("plan.xlsx", "note.docx", "report.html"):
-        assert "No solution. No kit is quick enough." in texts(tmp_path / name)
+        assert "too little of the past to test" in found[name]
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "note.docx", "report.html"])
+def test_a_study_without_a_solution_says_why(written, name):
+    assert "No solution. No kit is <i>quick</i> enough." in texts(written(awkward_plan) / name)
 
 
 @pytest.mark.skipif(

@@ -78,6 +78,13 @@ def test_an_amount_past_excels_digits_stays_exact(tmp_path):
     assert [row[1] for row in rows] == [9_999_999_999_999.99, "12,345,678,901,234.56"]
 
 
+def test_only_a_long_text_makes_its_row_taller(tmp_path):
+    saved(tmp_path / "wrapped.xlsx", ("W", priced(["word " * 30, "word"], [1, 2])))
+    sheet = openpyxl.load_workbook(tmp_path / "wrapped.xlsx")["W"]
+    assert sheet["A4"].alignment.wrap_text
+    assert (sheet.row_dimensions[4].height > 36, sheet.row_dimensions[5].height) == (True, None)
+
+
 def test_sheet_names_are_made_legal_and_distinct(tmp_path):
     wanted = ["a/b", "A?B", "History", "x" * 40, "x" * 41, "'q'"]
     found = saved(tmp_path / "names.xlsx", *((name, priced([], [])) for name in wanted))
