@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from krplan.arrays import Floats
 from krplan.errors import DataError
+from krplan.laws import plane_point
 
 __all__ = ["Moments", "Weibull", "empirical_distribution", "moments", "weibull_by_moments"]
 
@@ -37,11 +38,11 @@ class Moments:
 
     @property
     def b1(self) -> float:
-        return self.skewness**2
+        return plane_point(self.skewness, self.excess)[0]
 
     @property
     def b2(self) -> float:
-        return self.excess - self.b1 + 2
+        return plane_point(self.skewness, self.excess)[1]
 
 
 @dataclass(frozen=True)

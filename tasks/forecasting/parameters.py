@@ -25,6 +25,7 @@ _DIGITS = 8
 _CHI2_LEVEL = 0.05
 # By the usual reading of AIC, a law this far behind has next to no support.
 _DECISIVE_AIC = 10
+_LEAST_EVENTS_FOR_AIC = 5
 _RISK_COLUMNS = (
     "scale",
     "shape",
@@ -136,7 +137,7 @@ def _risk_rows(fits: Fits) -> Iterator[tuple[Row, list[str]]]:
         row = {name: getattr(fits.risk, name)[kind] for name in _RISK_COLUMNS}
         notes = [note.value for note in fits.risk.notes[kind]]
         aic = Aic()
-        if table and table.count[table.event].sum() >= condition.LEAST_LIVES:
+        if table and table.count[table.event].sum() >= _LEAST_EVENTS_FOR_AIC:
             aic = compare_aic(table.time, table.event, table.entry, table.upper, table.count)
         rivals = [score for score in (aic.lognormal, aic.gamma) if score is not None]
         if aic.weibull is not None and rivals and aic.weibull - min(rivals) > _DECISIVE_AIC:

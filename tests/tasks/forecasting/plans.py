@@ -142,7 +142,7 @@ def _assert_items_add_up(forecast):
 
 
 def _tuples(table, columns):
-    return list(table[columns].itertuples(index=False, name=None))
+    return list(zip(*(table[name].tolist() for name in columns), strict=True))
 
 
 def _sums(table, keys, column):

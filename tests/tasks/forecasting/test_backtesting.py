@@ -105,8 +105,9 @@ def test_without_an_ended_life_there_is_no_error_to_give(name):
 
 
 def test_risk_wins_on_a_simulated_fleet():
-    scores = backtest(fleet(simulated_rows(1, types=5, first_year=2019))).scores
-    scores = scores.set_index("strategy")
+    rows = simulated_rows(1, types=20, items=300)
+    result = backtest(fleet(rows, settings={"plan": {"simulations": 200}}))
+    scores = result.scores.set_index("strategy")
     assert scores["error"]["risk"] <= scores["error"]["condition"] / 2
     assert scores["coverage_by_type"]["risk"] >= 0.87
 
