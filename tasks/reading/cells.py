@@ -5,7 +5,7 @@ import re
 from tasks.reading.faults import unreadable_value
 from tasks.reading.words import name_key, quoted, tidy, value_words
 
-_LONGEST_CELL = 200
+LONGEST_CELL = 200
 _DASHES = re.compile(r"[-‐‑‒–—―−_ ]*")
 # Two ways of telling a spreadsheet to keep leading zeros.
 _GUARDED = re.compile(r"=\"(.*)\"|'([^']+)")
@@ -20,9 +20,9 @@ def cell_text(cell: str) -> str:
     text = tidy(cell)
     if guarded := _GUARDED.fullmatch(text):
         text = (guarded[1] or guarded[2] or "").strip()
-    if len(text) > _LONGEST_CELL:
+    if len(text) > LONGEST_CELL:
         raise unreadable_value(
-            f"{quoted(text)} is longer than {_LONGEST_CELL} characters. Put remarks in a column "
+            f"{quoted(text)} is longer than {LONGEST_CELL} characters. Put remarks in a column "
             "of their own."
         )
     if _ERROR.fullmatch(text):

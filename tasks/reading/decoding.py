@@ -18,7 +18,10 @@ _MARKS = (
 _CODE_PAGES = {"cp1251": 0, "cp1252": 0, "cp866": 0, "koi8-r": 5, "mac-cyrillic": 5}
 _LEAST_LEAD = 1
 _WORDS_WEIGHED = 500
-_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_WORD = re.compile(rb"[A-Za-z0-]{0,20}[\x80-\xff][A-Za-z0\x80-\xff-]{0,40}")
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+# What cp866 makes of a thousands space, and what the others make of its Ц and Ч.
+_MISREAD = re.compile("0а000|[–—]-")
 _UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}|[a-z]\xc3[\xa0-\xbc][a-z]")
 _BINARY = re.compile("[\x00-\x06]")
 
@@ -82,7 +85,8 @@ def _wide(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
+    shapes = content.translate(_DIGITS_AS_ZEROS)
+    lines = dict.fromkeys(line for line in shapes.splitlines() if not line.isascii())
     found = (word for line in islice(lines, 20 * _WORDS_WEIGHED) for word in _WORD.findall(line))
     words = list(islice(dict.fromkeys(found), _WORDS_WEIGHED))
     readings: dict[tuple[str, ...], tuple[int, str]] = {}
@@ -90,16 +94,18 @@ def _code_page(content: bytes) -> str:
         if "\ufffd" not in content.decode(page, errors="replace"):
             reading = tuple(word.decode(page) for word in words)
             readings.setdefault(reading, (handicap + sum(map(_oddity, reading)), page))
-    (best, (oddity, page)), *others = sorted(readings.items(), key=lambda each: each[1])
-    for rival, (rival_oddity, rival_page) in others:
+    (oddity, page), *others = sorted(readings.values())
+    for rival_oddity, rival_page in others:
         if rival_oddity - oddity < _LEAST_LEAD:
-            word, one, other = next(
-                each for each in zip(words, best, rival, strict=True) if each[1] != each[2]
+            word = next(each for each in words if each.decode(page) != each.decode(rival_page))
+            start = shapes.find(word)
+            one, other = (
+                content[start : start + len(word)].decode(each) for each in (page, rival_page)
             )
             raise unreadable_file(
                 f"The encoding is unclear: this is '{one}' in {page}, and '{other}' in "
                 f"{rival_page}. {_REMEDY}",
-                row=content.count(b"\n", 0, content.find(word)) + 1,
+                row=content.count(b"\n", 0, start) + 1,
             )
     return page
 
@@ -107,8 +113,13 @@ def _code_page(content: bytes) -> str:
 def _oddity(word: str) -> int:
     letters = sum(_ODDITY.get(each, _UNHEARD_OF) for each in word if not each.isascii())
     # Western words are mostly plain letters.
-    only_accents = all(_script(each) == "accented" for each in word)
-    return letters + 2 * only_accents + sum(map(_pair_oddity, pairwise(word)))
+    only_accents = {_script(each) for each in word} - {"sign"} == {"accented"}
+    return (
+        letters
+        + 2 * only_accents
+        + 3 * bool(_MISREAD.search(word))
+        + sum(map(_pair_oddity, pairwise(word)))
+    )
 
 
 @cache

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import pairwise
@@ -119,13 +119,35 @@ def find_header(rows: Sequence[Row], layout: Layout) -> Header | None:
                 # A header that starts lower, within this one, may be better still.
                 end = min(end, start + header.last_row - header.first_row + 1)
     best = max(candidates, key=_merit, default=None)
-    return best if best and (len(best.positions) > 1 or not best.missing) else None
+    if best is None or (len(best.positions) < 2 and best.missing):
+        return None
+    for row in rows[: ROWS_SEARCHED + DEEPEST]:
+        if row.number == best.last_row + 1 and _is_subheading(row, best):
+            labels = [tidy(f"{label} {row.at(at)}") for at, label in enumerate(best.labels)]
+            best = replace(best, last_row=row.number, labels=labels)
+    return best
 
 
 def header_at(rows: Sequence[Row], layout: Layout) -> Header | None:
     """A whole header that starts on the first of `rows`."""
-    header = find_header(rows[:DEEPEST], layout)
+    if _has_figures(rows[0]) or not any(match_header(layout, cell) for cell in rows[0].cells):
+        return None
+    header = find_header(rows, layout)
     return header if header and not header.missing and header.first_row == rows[0].number else None
+
+
+def _is_subheading(row: Row, header: Header) -> bool:
+    """A row of units of measure, or a translation in which some cells may be unknown."""
+    cells = {column: row.at(at) for column, at in header.positions.items() if row.at(at).strip()}
+    if _has_figures(row) or not any(map(header_key, cells.values())):
+        return False
+    spelled = [
+        match.column == column
+        for column, cell in cells.items()
+        if (match := match_header(header.layout, cell))
+    ]
+    is_translation = all(spelled) and len(spelled) >= min(2, len(header.positions))
+    return is_translation or all(map(is_unit_of_measure, cells.values()))
 
 
 def _merit(header: Header) -> tuple[int, ...]:

@@ -32,6 +32,7 @@ class Layout:
     required: Sequence[str]
     anchor: str | None = None
     watched: Sequence[str] = ()
+    only_names: bool = False
     # A row 1, 2, 3… of at least this many cells numbers the columns.
     shortest_numbering: int = 2
 
@@ -46,8 +47,8 @@ def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layou
 def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
     columns = REPORT_COLUMNS if name == "report" else REFERENCE_COLUMNS[name]
     table = data("layouts")["table"][name]
-    spellings = _spellings(columns, own)
-    return Layout(columns, spellings, table["required"], table.get("anchor"), table["watched"])
+    traits = {key: value for key, value in table.items() if key != "names"}
+    return Layout(columns, _spellings(columns, own), **traits)
 
 
 def plain_layout(columns: Sequence[str]) -> Layout:

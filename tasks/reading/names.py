@@ -9,14 +9,14 @@ from schemas.settings import Settings
 from tasks.reading.cells import cell_text, is_blank, is_dash
 from tasks.reading.faults import InputError
 from tasks.reading.words import data, name_key, quoted, value_words
+from tasks.reading.years import MONTH
 
-_MONTH = f"(?:{'|'.join(month[:3] for month in data('values')['months'])})"
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
 # These two are also given to Arrow, so they keep to the syntax that both understand.
 DAMAGED_ID = (
     r"^(?:[0-9]+(?:[.,][0-9]+)?e\+[0-9]+|[0-9][.,][0-9]+e-?[0-9]+"
     rf"|(?:19|20)[0-9][0-9]-(?:0[1-9]|1[0-2])-[0-3][0-9](?: [0-9:]+)?"
-    rf"|{_DAY}[./]{_DAY}[./](?:19|20)[0-9][0-9]|{_DAY}[.-]{_MONTH}|{_MONTH}[.-][0-9][0-9])$"
+    rf"|{_DAY}[./]{_DAY}[./](?:19|20)[0-9][0-9]|{_DAY}[.-]{MONTH}|{MONTH}[.-][0-9][0-9])$"
 )
 # An id that `parse_id` returns as it is.
 PLAIN_ID = r"^(?:[0-9A-Za-zА-Яа-я]+[-/_ ])*[0-9A-Za-zА-Яа-я]*[0-9][A-Za-zА-Яа-я]*$"

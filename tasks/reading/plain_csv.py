@@ -3,53 +3,90 @@
 It gives what the general reader would, or declines.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from tasks.reading.blocks import ANCHOR
 from tasks.reading.delimited import find_separator, split_rows
 from tasks.reading.faults import InputError
 from tasks.reading.formats import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from tasks.reading.headers import Header, find_header
 from tasks.reading.layouts import Layout
-
-_IS_ANCHOR = pc.MatchSubstringOptions(f"^{ANCHOR}$")
+from tasks.reading.row_kinds import ANCHOR
 
 _Options = tuple[csv.ReadOptions, csv.ParseOptions, csv.ConvertOptions]
+# The header, and the known columns of the rows from 2 on. Empty cells are nulls.
+Plain = tuple[Header, dict[str, pa.Array]]
 
 
-def read_plain(text: str, layout: Layout) -> tuple[Header, dict[str, pa.Array]] | None:
-    """The header, and the known columns of the rows from 2 on. Empty cells are nulls."""
-    first_line, _, body = text.partition("\n")
-    body = body.rstrip("\r\n")
-    prepared = _prepare(first_line, layout) if body else None
-    if prepared is None:
-        return None
-    header, options = prepared
-    lines = body.count("\n") + 1
-    if lines >= MAX_ROWS or (lines + 1) * len(header.labels) > MAX_CELLS:
-        return None
+class _Body(NamedTuple):
+    key: int
+    content: bytes
+    lines: int
+
+
+def read_plain(texts: Mapping[int, str], layout: Layout) -> dict[int, Plain]:
+    """Those of `texts` that are plain. Files with the same first line are parsed in one go."""
+    alike = defaultdict(list)
+    for key, text in texts.items():
+        first_line, _, body = text.partition("\n")
+        prepared = _prepare(first_line, layout)
+        body = body.rstrip("\r\n")
+        if prepared and body and _is_regular(body):
+            lines = body.count("\n") + 1
+            if lines < MAX_ROWS and (lines + 1) * len(prepared[0].labels) <= MAX_CELLS:
+                alike[first_line].append(_Body(key, body.encode(), lines))
+    return {
+        key: (prepared[0], cells)
+        for first_line, bodies in alike.items()
+        if (prepared := _prepare(first_line, layout))
+        for key, cells in _parse(bodies, prepared[1], layout)
+    }
+
+
+def _is_regular(body: str) -> bool:
+    """Whether Arrow and the general reader split it alike."""
     if '"' in body and (' "' in body or body.count('"') % 2):
-        return None
-    if "\r" in body and body.count("\r") != body.count("\r\n"):
-        return None
+        return False
+    return body[0] != "\ufeff" and ("\r" not in body or body.count("\r") == body.count("\r\n"))
+
+
+def _parse(
+    bodies: Sequence[_Body], options: _Options, layout: Layout
+) -> Iterator[tuple[int, dict[str, pa.Array]]]:
+    records = _records(bodies, options)
+    if records is None:
+        if len(bodies) > 1:
+            yield from _parse(bodies[: len(bodies) // 2], options, layout)
+            yield from _parse(bodies[len(bodies) // 2 :], options, layout)
+        return
+    anchors = records[layout.anchor].dictionary_encode()
+    whole = pc.match_substring_regex(anchors.dictionary, f"^{ANCHOR}$").take(anchors.indices)
+    for column in layout.required:
+        whole = pc.and_kleene(whole, records[column].is_valid())
+    columns = dict(zip(records.column_names, records.columns, strict=True))
+    start = 0
+    for key, _, lines in bodies:
+        if whole.slice(start, lines).true_count == lines:
+            yield key, {name: cells.slice(start, lines) for name, cells in columns.items()}
+        start += lines
+
+
+def _records(bodies: Sequence[_Body], options: _Options) -> pa.RecordBatch | None:
+    content = b"\n".join([*(body.content for body in bodies), b""])
     try:
-        table = csv.read_csv(pa.py_buffer(f"{body}\n".encode()), *options)
+        table = csv.read_csv(pa.py_buffer(content), *options)
     except pa.ArrowInvalid:
         return None
-    # Fewer rows than lines: a cell with a line break, or a blank line.
-    if table.num_rows != lines:
+    # With fewer rows than lines, there is a blank line or a cell with a line break.
+    if table.num_rows != sum(body.lines for body in bodies):
         return None
-    columns = dict(
-        zip(table.column_names, table.combine_chunks().to_batches()[0].columns, strict=True)
-    )
-    if any(columns[name].null_count for name in layout.required):
-        return None
-    anchored = pc.match_substring_regex(columns[layout.anchor or ""].unique(), options=_IS_ANCHOR)
-    return None if anchored.false_count else (header, columns)
+    return table.combine_chunks().to_batches()[0]
 
 
 @lru_cache(maxsize=256)

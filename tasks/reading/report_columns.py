@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from schemas.settings import Settings
-from tasks.reading.cells import cell_text, is_blank, says_none
+from tasks.reading.cells import LONGEST_CELL, cell_text, is_blank, says_none
 from tasks.reading.faults import InputError, unreadable_value
 from tasks.reading.names import (
     DAMAGED_ID,
@@ -52,14 +52,10 @@ class Column:
         return self.typed[self.codes[index]].as_py()
 
     def value_at(self, index: int) -> Any:
-        return self._python_values[self.codes[index]]
+        return self.values[self.codes[index]].as_py()
 
     def holds(self, value: str) -> Mask:
-        return np.array([each == value for each in self._python_values])[self.codes]
-
-    @cached_property
-    def _python_values(self) -> list[Any]:
-        return self.values.to_pylist()
+        return np.array([each == value for each in self.values.to_pylist()])[self.codes]
 
     @cached_property
     def known(self) -> Mask:
@@ -132,9 +128,12 @@ def _column(parts: Sequence[Part], name: str, parse: Parser, kind: pa.DataType) 
 
 def _unusual_ids(typed: pa.Array) -> pa.Array:
     """Ids are nearly all distinct, so the plain ones are told without a call for each."""
-    plain = pc.and_(pc.match_substring_regex(typed, PLAIN_ID), pc.less(pc.binary_length(typed), 99))
-    damaged = pc.match_substring_regex(typed, DAMAGED_ID, ignore_case=True)
-    return pc.or_(pc.invert(plain), damaged).fill_null(False)
+    lettered = pc.invert(pc.ascii_is_decimal(typed)).fill_null(False)
+    ids = typed.filter(lettered)
+    damaged = pc.match_substring_regex(ids, DAMAGED_ID, ignore_case=True)
+    unusual = pc.or_(damaged, pc.invert(pc.match_substring_regex(ids, PLAIN_ID)))
+    long = pc.greater(pc.binary_length(typed), LONGEST_CELL).fill_null(False)
+    return pc.or_(long, pc.replace_with_mask(lettered, lettered, unusual))
 
 
 def _parse_kr_count(cell: str) -> int | None:

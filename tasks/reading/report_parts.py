@@ -1,6 +1,6 @@
 """A report file as columns of text, with every row's unit and year filled in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -50,25 +50,31 @@ class Part:
 
 
 def read_parts(
-    source: Source, layout: Layout, defaults: Defaults
-) -> tuple[list[Part], list[InputError]]:
-    """The parts that have records, and the faults in the file's shape."""
-    try:
-        text = text_of(source)
-    except InputError as fault:
-        return [], [fault]
-    if text is not None and (plain := read_plain(text, layout)):
-        header, cells = plain
-        rows = np.arange(len(cells["item_id"])) + 2
-        parts = [_completed(Part(None, header, Title(), rows, cells), defaults)]
-        faults = header.faults
-    else:
-        blocks, faults = read_blocks(source, layout)
-        parts = [part_of(block, defaults) for block in blocks if block.records]
-        if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
-            message = "The table has a header but no rows. Fill it in, or take the file out."
-            faults.append(InputError("no_table", message))
-    return parts, [*faults, *(fault for part in parts for fault in part.faults)]
+    sources: Sequence[Source], layout: Layout, defaults: Defaults
+) -> Iterator[tuple[list[Part], list[InputError]]]:
+    """For each file, the parts that have records and the faults in its shape."""
+    plain = read_plain(dict(_texts(sources)), layout)
+    for file, source in enumerate(sources):
+        if file in plain:
+            header, cells = plain.pop(file)
+            rows = np.arange(2, len(cells["item_id"]) + 2, dtype=np.int64)
+            parts = [_completed(Part(None, header, Title(), rows, cells), defaults)]
+            faults = header.faults
+        else:
+            blocks, faults = read_blocks(source, layout)
+            parts = [part_of(block, defaults) for block in blocks if block.records]
+            if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
+                message = "The table has a header but no rows. Fill it in, or take the file out."
+                faults.append(InputError("no_table", message))
+        yield parts, [*faults, *(fault for part in parts for fault in part.faults)]
+
+
+def _texts(sources: Sequence[Source]) -> Iterator[tuple[int, str]]:
+    for file, source in enumerate(sources):
+        # The general reader meets the same fault, and reports it.
+        with suppress(InputError):
+            if text := text_of(source):
+                yield file, text
 
 
 def part_of(block: Block, defaults: Defaults) -> Part:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from tasks.reading.faults import InputError
@@ -137,11 +136,15 @@ def _in_future(batch: Batch) -> Iterator[Breach]:
 
 def _duplicates(batch: Batch) -> Iterator[Breach]:
     """Of copies the first stands. Of rows that differ, none can be trusted."""
-    keys = pd.DataFrame({"file": batch.files} | {name: batch[name] for name in _ITEM}, copy=False)
-    twins = keys[keys.duplicated(keep=False).to_numpy() & batch.known(*_ITEM)]
+    # Equal items have equal digests. Items that only share a digest part again below.
+    digests = batch.files.astype(np.int64)
+    for name in _ITEM:
+        digests = digests * 1_000_003 + batch[name]
+    ordered = np.sort(digests)
+    repeated = np.isin(digests, ordered[1:][ordered[1:] == ordered[:-1]])
     groups = defaultdict(list)
-    for index, *key in twins.itertuples():
-        groups[tuple(key)].append(index)
+    for index in _where(repeated & batch.known(*_ITEM)):
+        groups[batch.files[index], *(batch[name][index] for name in _ITEM)].append(index)
     for first, *later in groups.values():
         facts = {
             tuple(column.value_at(index) for column in batch.columns.values())

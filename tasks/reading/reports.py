@@ -44,8 +44,7 @@ def read_reports(
     parts: list[Part] = []
     part_files: list[int] = []
     shape_faults: list[tuple[int, InputError]] = []
-    for file, source in enumerate(sources):
-        own_parts, faults = read_parts(source, layout, settings.defaults)
+    for file, (own_parts, faults) in enumerate(read_parts(sources, layout, settings.defaults)):
         parts += own_parts
         part_files += [file] * len(own_parts)
         shape_faults += ((file, fault) for fault in faults)

@@ -9,21 +9,20 @@ from typing import NamedTuple
 
 from tasks.reading.sheet import Row
 from tasks.reading.words import pattern, tidy
+from tasks.reading.years import MONTH
 
 # How surely a line names the year or unit. Only the surest lines of a title count.
 _LABELLED, _PHRASED, _BARE = range(3)
 _LONGEST_LINE = 500
 _CELL_BREAK = " | "
 _YEAR = r"(?P<year>(?:19|2[01])\d\d)(?!\d)"
-_DAY_AND_MONTH = (
-    r"[«\"]?(?P<day>\d\d?)[»\"]?(?:st|nd|rd|th)?[ ./-]+(?P<month>\d\d?|[^\W\d]+)[ ./,-]+"
-)
+_MONTH = rf"{MONTH}[^\W\d]*"
 _DATES = (
-    _DAY_AND_MONTH + _YEAR,
-    _YEAR + r"-(?P<month>\d\d)-(?P<day>\d\d)",
-    r"(?P<month>[^\W\d]+) (?P<day>\d\d?),? " + _YEAR,
+    rf"[«\"]?(?P<day>\d\d?)[»\"]?(?:st|nd|rd|th)?[ ./-]+(?P<month>\d\d?|{_MONTH})[ ./,-]+{_YEAR}",
+    rf"{_YEAR}-(?P<month>\d\d)-(?P<day>\d\d)",
+    rf"(?P<month>{_MONTH}) (?P<day>\d\d?),? {_YEAR}",
 )
-_ANY_DATE = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", date) for date in _DATES))
+_ANY_DATE = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", date) for date in _DATES), re.IGNORECASE)
 _BARE_YEAR = re.compile(rf"(?<![\w./№#-])(?<!№ ){_YEAR}(?![/-]\w|\.\d)")
 _JANUARY = re.compile(r"0?1$|jan|янв", re.IGNORECASE)
 _QUOTED = re.compile(r"[«\"“]([^»\"”]+)[»\"”]")

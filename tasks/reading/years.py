@@ -9,6 +9,9 @@ from tasks.reading.cells import cell_text, is_blank
 from tasks.reading.faults import unreadable_value
 from tasks.reading.words import data, name_key, quoted, value_words
 
+# A regular expression for the first three letters of a month.
+MONTH = f"(?:{'|'.join(month[:3] for month in data('values')['months'])})"
+
 _DAY_ZERO = date(1899, 12, 30)
 # From 1963 to 2099. Lower ones, such as 20144, are more likely a year with a slip of the finger.
 _SERIALS = range(23_012, 73_051)
@@ -60,7 +63,7 @@ def _year_of_date(text: str) -> int | None:
     rest = [int(number) for number in numbers if len(number) <= 2]
     if len(years) != 1 or len(rest) + 1 != len(numbers) or len(rest) + len(months) > 2:
         return None
-    if text.startswith("-") or len(months) > 1 or not month_keys().issuperset(months):
+    if text.startswith("-") or len(months) > 1 or not _month_keys().issuperset(months):
         return None
     if rest and not (min(rest) >= 1 and max(rest) <= 31 and (months or min(rest) <= 12)):
         return None
@@ -84,6 +87,6 @@ def _year_shown_as_date(year: int, rest: list[int], first: str, text: str) -> in
 
 
 @cache
-def month_keys() -> frozenset[str]:
+def _month_keys() -> frozenset[str]:
     months = data("values")["months"]
     return frozenset(name_key(each[:end]) for each in months for end in range(3, len(each) + 1))

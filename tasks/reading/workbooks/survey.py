@@ -36,7 +36,6 @@ class Survey:
         self.filled += count
         if row >= self.rows or column >= self.columns:
             self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
-            check_extent(self.rows, self.columns, self.name)
             if self.rows * self.columns - self.filled > MAX_EMPTY_CELLS:
                 raise too_large(
                     f"Cell {column_letters(column)}{row + 1} lies far from the table, past the "
@@ -44,6 +43,7 @@ class Survey:
                     sheet=self.name,
                     row=row + 1,
                 )
+            check_extent(self.rows, self.columns, self.name)
 
 
 def locked() -> InputError:
