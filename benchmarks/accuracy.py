@@ -6,8 +6,9 @@ python -m benchmarks.accuracy [SEEDS [PART OF A SCENARIO'S NAME]]
 import csv
 import os
 import sys
+import time
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,22 +24,49 @@ from krplan.simulation import FleetDesign, simulate_fleet
 ORIGIN = 2025
 PERIOD = np.arange(ORIGIN + 1, ORIGIN + 4)
 DATA = Path(os.environ.get("KRPLAN_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+SIMULATIONS = 500
 
-# What each scenario changes in the base design.
-SCENARIOS: dict[str, dict[str, Any]] = {
-    "Weibull": {},
-    "later lives 0.7, write-offs, G·E": {
-        "later_ratio": 0.7,
-        "write_off_scale": 30,
-        "factors": (1, 0.9, 0.8),
-    },
-    "lognormal": {"law": "lognormal"},
-    "gamma": {"law": "gamma"},
-    "good and bad years": {"year_sd": 0.2, "type_year_sd": 0.2},
-    "30% wait for KR": {"waiting": 0.3},
-    "three report years": {"first_year": ORIGIN - 2},
-    "one report year": {"first_year": ORIGIN},
-    "young fleet": {"first_year": ORIGIN - 6, "oldest": 0},
+Table = dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`design` changes the base `FleetDesign`, and `blank` names columns that reports leave out.
+
+    `shop` is the yearly capacity per item, with a queue that no report shows. `norm_bias`
+    multiplies every norm. With `odd_family`, a quarter of the types last three times as long, two
+    more have a family each, and the norms know nothing of it.
+    """
+
+    design: dict[str, Any] = field(default_factory=dict)
+    blank: tuple[str, ...] = ()
+    shop: float | None = None
+    norm_bias: float = 1.0
+    odd_family: bool = False
+    types: int = 20
+
+
+WEIBULL = Scenario()
+SCENARIOS = {
+    "later lives 0.7, write-offs, G·E, queues": Scenario(
+        {"later_ratio": 0.7, "write_off_scale": 30, "factors": (1, 0.9, 0.8), "waiting": 0.3}
+    ),
+    "lognormal lives": Scenario({"law": "lognormal"}),
+    "gamma lives": Scenario({"law": "gamma"}),
+    "unequal items": Scenario({"item_sd": 0.3}),
+    "good and bad years": Scenario({"year_sd": 0.2, "type_year_sd": 0.2}),
+    "drifting pace": Scenario({"drift_sd": 0.12}),
+    "full shop, hidden queue": Scenario(shop=0.05),
+    "unequal families": Scenario(odd_family=True),
+    "norms three times too long": Scenario(norm_bias=3),
+    "no kr_count": Scenario(blank=("kr_count",)),
+    "no last_kr_year": Scenario(blank=("last_kr_year",)),
+    "three report years": Scenario({"first_year": ORIGIN - 2}),
+    "one report year": Scenario({"first_year": ORIGIN}),
+    "young fleet": Scenario({"first_year": ORIGIN - 6, "oldest": 0}),
+    "unequal items bought in batches": Scenario(
+        {"first_year": ORIGIN - 8, "oldest": 5, "batches": True, "item_sd": 0.3}
+    ),
 }
 
 
@@ -50,28 +78,41 @@ class Trial:
     risk: Floats
     true_laws: Floats
     condition: Floats
+    last_year: Ints
     draws: Ints
     scale_error: Floats
     scale_covered: Floats
     shape_covered: Floats
 
 
-def trial(seed: int, items: int, types: int = 20, simulations: int = 1000, **changes: Any) -> Trial:
-    """One fleet in one family, with 13 report years and norms that are some 25% off."""
-    random = np.random.default_rng([seed, items])
+def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
+    """One fleet, by default in one family, with 13 report years and norms some 25% off."""
+    random, types = np.random.default_rng([seed, items]), scenario.types
     scale, shape = random.uniform(8, 18, types), random.uniform(2, 5, types)
-    norms = 0.9 * scale * random.lognormal(0, 0.25, types)
+    norms = 0.9 * scale * random.lognormal(0, 0.25, types) * scenario.norm_bias
+    family = np.zeros(types, np.int64)
+    if scenario.odd_family:
+        scale[: types // 4] *= 3
+        family[-2:] = 1, 2
     design = FleetDesign(scale, shape, items, first_year=ORIGIN - 12, last_year=int(PERIOD[-1]))
-    design = replace(design, **changes)
-    history = simulate_fleet(design, seed)
+    design = replace(design, **scenario.design)
+    if scenario.shop:
+        design = replace(design, capacity=round(scenario.shop * items * types))
+    whole = simulate_fleet(design, seed)
+    history = replace(whole, **dict.fromkeys(scenario.blank, np.full(len(whole), np.nan)))  # type: ignore[arg-type]
+    if scenario.shop:
+        history = replace(history, status=np.zeros_like(history.status))
+
     lives, later = rebuild_lives(history.up_to(ORIGIN)), rebuild_lives(history)
-    fit = fit_risk(lives, norms)
-    forecast = forecast_risk(fit, lives.held, simulations=simulations, seed=seed)
+    truly_held = rebuild_lives(whole.up_to(ORIGIN)).held if scenario.blank else lives.held
+    fit = fit_risk(lives, norms, family)
+    forecast = forecast_risk(fit, lives.held, simulations=SIMULATIONS, seed=seed)
     return Trial(
         actual=np.array([later.ended(year, types, known_in=ORIGIN) for year in PERIOD]),
         risk=forecast.volume,
-        true_laws=true_volume(design, lives.held),
+        true_laws=true_volume(design, truly_held),
         condition=due_volume(lives, condition_due_years(lives, norms), types),
+        last_year=np.tile(lives.ended(ORIGIN, types), (len(PERIOD), 1)),
         draws=forecast.draws,
         scale_error=np.abs(fit.scale / scale - 1),
         scale_covered=(fit.scale_low <= scale) & (scale <= fit.scale_high),
@@ -139,6 +180,7 @@ def score(trials: Iterable[Trial]) -> dict[str, float]:
         "true laws' error": error(every.true_laws),
         "condition's error": error(every.condition),
         "error of totals": error(every.risk, (-1,)),
+        "last_year's error of totals": error(every.last_year, (-1,)),
         "bias": float(every.risk.sum() / every.actual.sum() - 1),
         "covered by type": coverage(),
         "covered yearly totals": coverage((-1,)),
@@ -199,25 +241,62 @@ def score_buses(folder: Path, origins: Iterable[int] = range(1978, 1982)) -> dic
     return {**errors, "risk's coverage": float(np.mean(covered))}
 
 
-def main(seeds: int = 100, only: str = "") -> None:
-    _print_table(
-        (f"{name}, {items}", score(trial(seed, items, **changes) for seed in range(seeds)))
-        for name, changes in SCENARIOS.items()
-        for items in (40, 300)
-        if only in f"{name}, {items}"
-    )
-    buses = DATA / "madison-buses"
-    if only in "buses" and buses.exists():
-        _print_table([("buses", score_buses(buses))])
+def cpu_seconds(types: int, items: int) -> dict[str, float]:
+    """The steps of one back-test origin, each at its best of three runs."""
+    random = np.random.default_rng(1)
+    scale, shape = random.uniform(8, 18, types), random.uniform(2, 5, types)
+    design = FleetDesign(scale, shape, items // types, factors=(1, 0.9, 0.8), write_off_scale=35)
+    history = simulate_fleet(design)
+    runs = []
+    for _ in range(3):
+        start = time.process_time()
+        lives = rebuild_lives(history)
+        rebuilt = time.process_time()
+        fit = fit_risk(lives, scale)
+        fitted = time.process_time()
+        forecast_risk(fit, lives.held)
+        runs.append(np.diff([start, rebuilt, fitted, time.process_time()]))
+    return dict(zip(("lives", "fit", "forecast"), np.min(runs, axis=0), strict=True))
 
 
-def _print_table(rows: Iterable[tuple[str, dict[str, float]]]) -> None:
-    for number, (name, figures) in enumerate(rows):
-        if number == 0:
-            print("\n| fleet |", " | ".join(figures), "|")
-            print("| --- " * (len(figures) + 1) + "|")
-        print(f"| {name} |", " | ".join(f"{x:.3f}" for x in figures.values()), "|", flush=True)
+def main(seeds: int = 25, only: str = "") -> None:
+    """Weibull fleets get eight times `seeds`. With `only`, just the scenarios of that name."""
+
+    def scores(items: int, scenario: Scenario, seeds: int) -> dict[str, float]:
+        return score(trial(seed, items, scenario) for seed in range(seeds))
+
+    if not only:
+        weibull = {f"20 × {items}": scores(items, WEIBULL, 8 * seeds) for items in (40, 300)}
+        weibull["2 × 10"] = scores(10, Scenario(types=2), 8 * seeds)
+        _print_table("Weibull lives", _transposed(weibull))
+    for items in (40, 300):
+        chosen = {name: one for name, one in SCENARIOS.items() if only in name}
+        rows = {name: scores(items, scenario, seeds) for name, scenario in chosen.items()}
+        _print_table(f"20 × {items}", rows, columns=slice(8))
+    if only:
+        return
+    if (buses := DATA / "madison-buses").exists():
+        _print_table("real fleet", {"buses": score_buses(buses)})
+    sizes = ((50, 10_000), (50, 100_000), (300, 100_000))
+    speeds = {
+        f"{items:,} items, {types} types": cpu_seconds(types, items) for types, items in sizes
+    }
+    _print_table("CPU seconds", speeds)
+
+
+def _transposed(rows: Table) -> Table:
+    return {
+        key: {name: row[key] for name, row in rows.items()} for key in next(iter(rows.values()))
+    }
+
+
+def _print_table(title: str, rows: Table, columns: slice = slice(None)) -> None:
+    headers = list(next(iter(rows.values()), {}))[columns]
+    print(f"\n| {title} |", " | ".join(headers), "|")
+    print("| --- " * (len(headers) + 1) + "|")
+    for name, row in rows.items():
+        print(f"| {name} |", " | ".join(f"{row[key]:.3f}" for key in headers), "|", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 100, " ".join(sys.argv[2:]))
+    main(*map(int, sys.argv[1:2]), only=" ".join(sys.argv[2:]))  # type: ignore[misc]

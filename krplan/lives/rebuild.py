@@ -120,7 +120,7 @@ def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tr
         )
 
     seen = sightings(np.arange(len(starts)), starts)
-    tracker = Tracker(seen, commissioned, _counts_kept(seen, history.type[rows[starts]]))
+    tracker = Tracker(seen, commissioned, *_columns_kept(seen, history.type[rows[starts]]))
 
     # Most reports repeat the one before and can be skipped.
     changed = np.zeros(len(history), np.bool_)
@@ -137,17 +137,20 @@ def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tr
     return tracker
 
 
-def _counts_kept(seen: Sightings, kind: Ints) -> Bools:
-    """Whether a first sighting's `kr_count` is filled, or is left blank to say "none"."""
+def _columns_kept(seen: Sightings, kind: Ints) -> tuple[Bools, Bools]:
+    """For first sightings, judged among those of one type and year: are KRs counted, and dated?"""
     report = kind * (seen.year.max(initial=0) + 1) + seen.year
 
-    def in_report(rows: Bools) -> Bools:
-        return np.bincount(report, rows)[report] > 0
+    def in_report(rows: Bools) -> Floats:
+        return np.bincount(report, rows)[report]
 
-    filled = ~np.isnan(seen.kr_count)
-    # Zeros written out, beside KRs without a count: some units keep the column and some do not.
-    patchy = in_report(seen.kr_count == 0) & in_report(~filled & ~np.isnan(seen.kr_year))
-    return filled | (in_report(filled) & ~patchy)
+    counted, dated = ~np.isnan(seen.kr_count), ~np.isnan(seen.kr_year)
+    # A blank count means none, unless zeros are written out beside KRs that have no count.
+    patchy = (in_report(seen.kr_count == 0) > 0) & (in_report(dated & ~counted) > 0)
+    return (
+        counted | ((in_report(counted) > 0) & ~patchy),
+        in_report(dated) >= in_report(~dated & (seen.kr_count > 0)),
+    )
 
 
 def _ages(spans: Spans, unended: Bools, last_year: Ints) -> dict[str, Floats]:

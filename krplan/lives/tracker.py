@@ -48,8 +48,10 @@ class Spans(NamedTuple):
 class Tracker:
     """`current` has each item's latest life, and `closed` the lives before those."""
 
-    def __init__(self, seen: Sightings, commissioned: Ints, counts_kept: Bools) -> None:
-        """`counts_kept` is true where `kr_count` is filled, or is left blank to say "none"."""
+    def __init__(
+        self, seen: Sightings, commissioned: Ints, counts_kept: Bools, dates_kept: Bools
+    ) -> None:
+        """The last two tell whether the item's reports keep `kr_count` and `last_kr_year`."""
         year, count = seen.year, seen.kr_count
         self.first_year = year
         self.past_told = ~(np.isnan(count) & np.isnan(seen.kr_year))
@@ -69,7 +71,7 @@ class Tracker:
         kr_year = np.where(new & repaired, year, kr_year)
         self.owes_year |= repaired & np.isnan(kr_year)
         # Survivors of the year count from 1 January only where its first KRs can be told too.
-        first_since = np.where(counts_kept | new, year, year + 1.0)
+        first_since = np.where((counts_kept & dates_kept) | new, year, year + 1.0)
 
         past = Spans(
             seen.item,

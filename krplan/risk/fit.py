@@ -15,7 +15,7 @@ from krplan.risk.likelihood import SCALE, SHAPE, Likelihood, Sample
 from krplan.risk.pooling import Posterior, Prior, pool
 from krplan.risk.samples import ENOUGH_EVENTS, in_family, life_sample, past_unknown, service_sample
 from krplan.risk.spread import Spread, measure_spread
-from krplan.risk.yearly import yearly_counts
+from krplan.risk.yearly import YearlyCounts, yearly_counts
 
 Z_90 = NormalDist().inv_cdf(0.95)
 # A spread or a change of pace is worth a note from this size, once it is this probable.
@@ -75,7 +75,8 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
     _check(lives, norm_years, family)
     sample, by_survivors = life_sample(lives, family)
     posterior, unsettled = _settle(sample, family, _life_prior(norm_years))
-    spread = measure_spread(yearly_counts(lives, Laws.from_parameters(posterior.mode)))
+    counts = yearly_counts(lives, Laws.from_parameters(posterior.mode))
+    spread = measure_spread(YearlyCounts._make(column * ~unsettled for column in counts))
     posterior = _at_pace(posterior, spread.pace)
     laws = Laws.from_parameters(posterior.mode)
     scale_variance = posterior.covariance[:, SCALE, SCALE] + spread.pace_variance / laws.shape**2

@@ -224,6 +224,11 @@ def test_a_blank_count_is_none_unless_only_some_units_keep_the_column():
     assert rebuild_lives(history(blank, zero, uncounted)).entry[:2].tolist() == [10.5, 9.5]
 
 
+def test_the_first_year_is_not_watched_where_its_krs_have_no_dates():
+    lives = rebuild_lives(history(regular(2010, [2020]), item(2010, {2020: (SERVING, None, 1)})))
+    assert lives.entry[0] == 10.5
+
+
 def test_completed_first_lives_are_observed_or_recalled_and_divided_by_the_factor():
     years = through(2018, 2020)
     lives = rebuild_lives(
