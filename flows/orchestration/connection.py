@@ -79,8 +79,6 @@ def _pointing_at(own: OwnServer) -> Changes:
         "PREFECT_HOME": str(own.home),
         "PREFECT_API_URL": own.api_url,
         "PREFECT_API_AUTH_STRING": own.auth_string,
-        # A server on loopback that has gone will not be back. The default waits a minute a call.
-        "PREFECT_CLIENT_MAX_RETRIES": "2",
     }
 
 

@@ -84,6 +84,8 @@ def project_server(home: Path, port: int) -> Iterator[OwnServer]:
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
         # The default of 100 days would hide a yearly run for most of the year.
         "PREFECT_SERVER_SERVICES_SCHEDULER_MAX_SCHEDULED_TIME": "P400D",
+        # After a stop, a hundred runs turning late at once would keep SQLite locked.
+        "PREFECT_SERVER_SERVICES_SCHEDULER_MAX_RUNS": "10",
     }
     with _started("lasting", home, port, auth_string, settings) as server:
         yield server
