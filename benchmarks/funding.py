@@ -134,7 +134,8 @@ def against_peer(needs: list[Need], solved: dict[str, tuple[Solution, float]]) -
     peer, peer_seconds = timed(lambda: item_by_item(needs, programme_budgets(required), PEER_GAP))
     theirs = [f"{peer.wait:,.0f}", f"{peer.gap:.3%}"] if peer else ["no plan", ""]
     ours = [f"{float(own.schedule.wait):,.0f}", f"{own.gap:.3%}", f"{seconds:.2f}"]
-    return [*ours, *theirs, f"{peer_seconds:.2f}", f"{peer_seconds / seconds:.1f}"]
+    ratio = f"{'' if peer else 'over '}{peer_seconds / seconds:.1f}"
+    return [*ours, *theirs, f"{peer_seconds:.2f}", ratio]
 
 
 def print_table(header: str, rows: list[list[str]]) -> None:

@@ -1,6 +1,6 @@
 """The exact search: one goal after another, each answer checked in whole items and cents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +13,9 @@ from krplan.funding.program import Effort, Program
 from krplan.funding.schedule import Schedule, within, yearly_costs
 
 # From this price in cents on, the solver's tolerance on an objective nears a cent.
-_BLURRED_PRICE = 2**33
+_BLURRED_PRICE = 2**36
+# Counting cents is slow, and what it does not prove in a few nodes it seldom proves at all.
+_CENT_NODES = 500
 
 
 @dataclass(frozen=True)
@@ -62,13 +64,14 @@ class Search:
     def _improve(self, goal: Goal, earlier: tuple[Goal, ...], *, by_cents: bool = False) -> bool:
         """True if the best schedule is now known to be optimal on `goal`."""
         problem = self._problem
+        effort = replace(self._effort, nodes=_CENT_NODES) if by_cents else self._effort
         while problem.measure(self._best, goal) > 0:
             held = {each: problem.measure(self._best, each) for each in earlier}
             model = Model(problem, self._detailed, exact_money=self._exact_money)
             for each, value in held.items():
                 model.hold(each, value)
             objective = model.saving_on(self._best.cost) if by_cents else model.objective(goal)
-            outcome = model.program.minimise(objective, self._effort)
+            outcome = model.program.minimise(objective, effort)
             if not by_cents:
                 bound = outcome.bound * float(model.unit(goal))
                 self._bounds[goal] = max(self._bounds[goal], bound)

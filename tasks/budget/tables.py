@@ -115,7 +115,7 @@ def by_year(demand: Demand, variants: list[Variant], chances: dict[str, Floats])
         columns = {
             "variant": variant.name,
             "year": demand.period,
-            "budget": pd.array(variant.budgets or [None] * len(demand.period), dtype="Int64"),
+            "budget": pd.Series(variant.budgets, index=range(len(demand.period)), dtype="Int64"),
             "cost": schedule.costs,
             "done": schedule.counts.sum(axis=0),
             "waiting": schedule.waiting.sum(axis=0),
