@@ -1,12 +1,12 @@
 """The two optimisers among the companion models, at full size.
 
 Each kit has 2,000 parts on 400 boards in 80 blocks in 8 devices. The peer is HiGHS, given the
-same problem as a mixed-integer program; it also checks the cost.
+same problem as a mixed-integer program; it also checks the cost. Times are CPU time.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from time import perf_counter
+from time import process_time
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +17,8 @@ from krplan.arrays import Ints
 from krplan.studies.fleet_programme import Targets, cheapest_programme
 from krplan.studies.fleet_states import Capability, Costs, Rates
 from krplan.studies.repair_kit import Functions, Parts, cheapest_kit, cost_curve
+from schemas.source import Source
+from tasks.studies import run_study
 
 LEVEL_SIZES = (8, 80, 400, 2000)
 SWAP_TIMES = (0.3, 0.6, 1.0, 2.5)
@@ -118,8 +120,8 @@ def peer_cost(case: Case) -> tuple[float, bool]:
 
 
 def _timed(work: Callable[[], Result]) -> tuple[Result, float]:
-    start = perf_counter()
-    return work(), perf_counter() - start
+    start = process_time()
+    return work(), process_time() - start
 
 
 def _kit_row(case: Case) -> str:
@@ -152,12 +154,26 @@ def _programme_row() -> str:
     return f"| 15-year fleet programme | {seconds:.2f} | yes | | |"
 
 
+def _study_line(case: Case) -> str:
+    """The same kit as a user would ask for it: the file is read, checked, solved and tabulated."""
+    items, parts = case.need.max(), case.parts
+    lines = [f"items = {items}", f"time_limit = {case.limit}", "[parts]"]
+    for element, assembly in enumerate(parts.parent):
+        inside = f'inside = "e{assembly}", ' if assembly >= 0 else ""
+        figures = f"cost = {parts.cost[element]}, time = {parts.time[element]}"
+        lines.append(f"e{element} = {{ {inside}{figures}, damage = {case.need[element] / items} }}")
+    source = Source("repair-kit.toml", "\n".join(lines).encode())
+    _, seconds = _timed(lambda: run_study(source))
+    return f"The whole study of the {case.name}, from its file and with its curve: {seconds:.2f} s."
+
+
 def main() -> None:
     print("| problem | solve, s (target 10) | proved optimal | 10-point curve, s | HiGHS |")
     print("| --- | --- | --- | --- | --- |")
     print(_programme_row())
     for case in cases():
         print(_kit_row(case), flush=True)
+    print(f"\n{_study_line(cases()[1])}")
 
 
 if __name__ == "__main__":

@@ -39,6 +39,7 @@ YEARLY_TARGETS = ("serviceability", "readiness")
 TOLERANCE = 1e-7
 # A control below this share of the fleet is the rounding of a zero.
 NOISE = 1e-12
+INFEASIBLE = 2  # linprog's status
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -190,16 +191,22 @@ class _Program:
     def _optimum(self, aim: Floats, rows: list[Floats]) -> Floats | None:
         matrix = np.vstack(rows)
         matrix /= np.maximum(np.abs(matrix[:, :-1]).max(axis=1, keepdims=True), 1)
-        prices = aim[:-1]
-        result = linprog(prices / (np.abs(prices).max() or 1), -matrix[:, :-1], matrix[:, -1])
-        if result.status == 2:
+        prices, slopes, room = aim[:-1], -matrix[:, :-1], matrix[:, -1]
+        result = linprog(prices / (np.abs(prices).max() or 1), slopes, room)
+        if result.success:
+            return np.append(result.x, 1)
+        if result.status == INFEASIBLE or _least_violation(slopes, room) > TOLERANCE:
             return None
-        if not result.success:
-            raise DataError(
-                f"The programme could not be solved: {result.message} "
-                "Check for costs or counts that are out of scale with the rest."
-            )
-        return np.append(result.x, 1)
+        raise DataError(
+            f"The programme could not be solved: {result.message} "
+            "Check for costs or counts that are out of scale with the rest."
+        )
+
+
+def _least_violation(slopes: Floats, room: Floats) -> float:
+    """The solver can fail to prove that a problem has no solution. This one always has one."""
+    slackened = np.column_stack([slopes, -np.ones(len(room))])
+    return linprog(np.eye(slackened.shape[1])[-1], slackened, room).fun or 0
 
 
 def _explain(program: _Program, levels: dict[str, Floats]) -> str:
@@ -215,14 +222,19 @@ def _explain(program: _Program, levels: dict[str, Floats]) -> str:
     others, level = _without(conflict, name), conflict[name]
     if name == "budget":
         return _explain_budget(program, others, level)
+    # What can be had is measured under everything else, unless that holds a second conflict.
+    kept = _without(levels, name)
+    is_only_conflict = program.solve(kept) is not None
+    kept = kept if is_only_conflict else others
     if name == "size":
-        year, reach = program.years - 1, _nearest_size(program, others, level[-1])
+        year, reach = program.years - 1, _nearest_size(program, kept, level[-1])
     else:
-        year, reach = _highest_ratio(program, others, name, level)
+        year, reach = _highest_ratio(program, kept, name, level)
     return (
-        f"The target of {level[year]:.10g} for {name} cannot be met in year {year + 1}"
-        f"{_together(others)}: the nearest that can be reached is {reach:.10g}. "
-        f"Change the target{', or relax the others' if others else ''}."
+        f"The target of {level[year]:.10g} for {name} cannot be met{_together(others)}. "
+        f"With the other requirements {'kept' if is_only_conflict else 'set aside'}, the nearest "
+        f"that can be reached in year {year + 1} is {reach:.10g}. "
+        f"Change the target{', or relax what it conflicts with' if others else ''}."
     )
 
 
@@ -258,13 +270,15 @@ def _highest_ratio(
     year = next(
         y for y in elapsed if program.solve(others | {name: level * (elapsed <= y)}) is None
     )
-    earlier, this_year = level * (elapsed < year), level * (elapsed == year)
-    low, high = 0.0, 1.0
+    earlier, this_year = level * (elapsed < year), elapsed == year
+    # No ratio reaches this, and a wild target must not coarsen the bisection.
+    beyond = 2 * max(1, program.worth.modernised, program.worth.new)
+    low, high = 0.0, min(level[year], beyond)
     for _ in range(20):
         middle = (low + high) / 2
         met = program.solve(others | {name: earlier + middle * this_year}) is not None
         low, high = (middle, high) if met else (low, middle)
-    return year, max(floor(high * level[year] * 1000 - TOLERANCE) / 1000, 0)
+    return int(year), max(floor(high * 1000 - TOLERANCE) / 1000, 0)
 
 
 def _together(others: dict[str, Floats]) -> str:

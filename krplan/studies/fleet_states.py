@@ -112,7 +112,7 @@ class Costs:
         return np.array([self.storage, self.storage, self.operation, written_off, self.storage])
 
     def index(self, years: int) -> Floats:
-        return (1.0 + self.inflation) ** np.arange(1, years + 1)
+        return np.power(1.0 + self.inflation, np.arange(1, years + 1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,6 @@ from schemas.strict import Strict
 SMALLEST, LARGEST = 1e-9, 1e15
 
 Probability = Annotated[float, Field(ge=0, le=1, strict=True)]
-InsideUnit = Annotated[float, Field(gt=0, lt=1, strict=True)]
 NotNegative = Annotated[float, Field(ge=0, le=LARGEST, strict=True)]
 # The upper bound catches a rate typed in per cent.
 Inflation = Annotated[float, Field(gt=-0.5, lt=1, strict=True)]
@@ -27,6 +26,7 @@ def _not_tiny(value: float) -> float:
 
 
 Positive = Annotated[float, Field(gt=0, le=LARGEST, strict=True), AfterValidator(_not_tiny)]
+InsideUnit = Annotated[float, Field(gt=0, lt=1, strict=True), AfterValidator(_not_tiny)]
 
 
 def _fit_for_a_heading(name: str) -> str:

@@ -42,8 +42,8 @@ def _offers(table: dict[str, Any], facts: TypeFacts) -> Offers:
 
 def _answer(file: RepairShopFile) -> Answer:
     inputs = {field.name: getattr(file, field.name) for field in fields(Shop)}
-    times = {name: _total(inputs[name]) for name in ("plant_time", "workshop_time")}
-    shop = Shop(**inputs | times)
+    inputs |= {name: _total(inputs[name]) for name in ("plant_time", "workshop_time")}
+    shop = Shop(**inputs)
     state = steady_state(shop)
     values = {
         "availability": state.probabilities[0],
@@ -65,7 +65,7 @@ def _by_capacity(shop: Shop) -> pd.DataFrame:
     busy = steady_state(replace(shop, plant_capacity=None)).restored_at_plant
     largest = ceil(1.25 * busy) + 1
     step = ceil(largest / MOST_CAPACITIES)
-    capacities = np.arange(step, largest + step, step)
+    capacities = range(step, largest + step, step)
     shares = [steady_state(replace(shop, plant_capacity=each)).probabilities for each in capacities]
     counts = shop.items * np.array(shares)
     return pd.DataFrame({"plant_capacity": capacities, **dict(zip(STATES, counts.T, strict=True))})

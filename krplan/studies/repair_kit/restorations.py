@@ -37,11 +37,11 @@ class Functions:
         return working @ self.weight / self.weight.sum()
 
     def working(self, broken: Bools) -> Bools:
-        return ~(self.uses & broken).any(axis=1)
+        return np.asarray(~(self.uses & broken).any(axis=1))
 
     def restored(self, working: Bools) -> Bools:
         """The elements to restore so that these functions work."""
-        return self.uses[working].any(axis=0) | ~self.uses.any(axis=0)
+        return np.asarray(self.uses[working].any(axis=0) | ~self.uses.any(axis=0))
 
     def acceptable(self, need: Ints, least_effectiveness: float) -> Bools:
         """A row per distinct acceptable restoration, marking the functions that then work."""

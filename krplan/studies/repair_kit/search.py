@@ -114,7 +114,7 @@ def _excess(limit: float) -> Floats:
     return np.array([0.0, 1.0, -limit])
 
 
-def _whole(lower_bound: float) -> int:
+def _whole(lower_bound: float) -> float:
     return ceil(lower_bound - SLACK - 1e-13 * abs(lower_bound))
 
 

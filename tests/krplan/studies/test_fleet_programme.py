@@ -66,7 +66,7 @@ def test_the_programme_agrees_with_exhaustive_search(seed):
     )
     corners = cost_at_every_corner(start, rates, costs, targets)
     if not len(corners):
-        with pytest.raises(InfeasibleError, match="cannot be met in year"):
+        with pytest.raises(InfeasibleError, match="cannot be met"):
             cheapest_programme(start, rates, 2, costs, WORTH, targets)
         return
     course = cheapest_programme(start, rates, 2, costs, WORTH, targets)
@@ -112,18 +112,19 @@ def test_a_long_programme_keeps_every_target_and_limit():
     [
         (
             {"serviceability": [0.8, 0.95], "max_repairs": 3.02, "budget": 1e6},
-            r"0\.95 for serviceability cannot be met in year 2 together with size and "
-            r"max_repairs: the nearest that can be reached is 0\.86\.",
+            r"0\.95 for serviceability .* with size and max_repairs\. .* year 2 is 0\.86\.",
         ),
-        ({"size": 150, "max_purchases": 10}, "150 for size .* max_purchases: .* reached is 120\\."),
-        ({"size": 5, "max_modernisations": 10}, "5 for size .* in year 2 .* reached is 80\\."),
-        ({"capability": 1.5, "max_purchases": 0}, r"1\.5 for capability .* reached is 1\."),
-        ({"budget": [100, 90]}, r"budget of 90\.00 cannot be kept in year 2: .* costs 100\.00"),
-        ({"readiness": 0.5, "max_modernisations": 0}, r"0\.5 for readiness .* in year 1"),
+        ({"size": 150, "max_purchases": 10}, r"150 for size .* max_purchases\. .* is 120\."),
+        ({"size": 5, "max_modernisations": 10}, r"5 for size cannot be met\. .*kept.* is 80\."),
+        ({"capability": 1.5, "max_purchases": 0}, r"1\.5 for capability .* year 2 is 1\."),
+        ({"capability": 1e7}, r"10000000 for capability .* is 2\."),
+        ({"capability": 3, "size": 5}, r"5 for size .* set aside, .* is 20\."),
+        ({"budget": [140, 90]}, r"budget of 90\.00 cannot be kept in year 2: .* costs 140\.00"),
+        ({"readiness": 0.5, "max_modernisations": 10}, r"readiness .* year 1 is 0\.285\."),
     ],
 )
 def test_an_infeasible_programme_says_which_requirement_fails(targets, message):
     with pytest.raises(InfeasibleError, match=message):
         cheapest_programme(
-            [80, 20, 0, 0, 0], Rates(), 2, COSTS, WORTH, Targets(**{"size": 100} | targets)
+            [60, 20, 20, 0, 0], Rates(), 2, COSTS, WORTH, Targets(**{"size": 100} | targets)
         )

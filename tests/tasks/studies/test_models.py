@@ -126,3 +126,9 @@ def test_a_uniform_window_a_quantile_and_delays():
     assert result.values["time_limit"] == pytest.approx(10 / log(10))
     assert kits(result) == [["any", "a", 3], ["any", "b", 4]]
     assert result.values["mean_repair_time"] == pytest.approx(10 / 7 + 0.5)
+
+
+@pytest.mark.parametrize("activation", ["0", "1e-9"])
+def test_a_fleet_that_activates_nothing_cannot_stay_ready(activation):
+    result = run(edited("fleet-states", ("activation = 0.2", f"activation = {activation}")))
+    assert "0.35 for readiness cannot be met" in result.values["infeasible"]

@@ -23,7 +23,7 @@ def history(item_id, *statuses):
 
 @cache
 def pumps(year=None):
-    """Of 9 item-years in service, 4 end in a failure. Of 4 faulty, 2 in repair and 1 in scrap."""
+    """Of 8 item-years in service, 4 end in a failure. Of 4 faulty, 2 in repair and 1 in scrap."""
     rows = [
         *history("sound", "in_service", "in_service", "in_service"),
         *history("repaired", "in_service", "in_kr", "in_service"),
@@ -62,8 +62,8 @@ def test_fleet_states_takes_counts_rates_and_prices():
         {
             "start.active": 4,
             "start.faulty": 1,
-            "rates.failure_in_storage": 4 / 9,
-            "rates.failure_in_use": 4 / 9,
+            "rates.failure_in_storage": 4 / 8,
+            "rates.failure_in_use": 4 / 8,
             "rates.repair": 2 / 4,
             "rates.write_off": 1 / 4,
             "rates.purchases": 1 / 2,
@@ -97,7 +97,7 @@ def test_one_year_of_reports_gives_no_rates():
 
 def test_the_shop_takes_its_figures_in_the_unit_of_the_file():
     assert run(SHOP, pumps()).from_warehouse == pytest.approx(
-        {"items": 5, "failure_rate": 4 / 9 / 12, "plant_time": 6, "plant_capacity": 3}
+        {"items": 5, "failure_rate": 4 / 8 / 12, "plant_time": 6, "plant_capacity": 3}
     )
     assert run(SHOP + "plant_time = 2", pumps()).from_warehouse["plant_capacity"] == 1
 
