@@ -15,15 +15,16 @@ from typing import Any
 import numpy as np
 
 from krplan import condition, norm
-from krplan.arrays import Floats, Ints
+from krplan.arrays import Bools, Floats, Ints
 from krplan.history import History, Status
 from krplan.lives import Held, Lives, rebuild_lives
 from krplan.risk import fit_risk, forecast_risk
 from krplan.simulation import FleetDesign, simulate_fleet
 
 ORIGIN = 2025
-PERIOD = np.arange(ORIGIN + 1, ORIGIN + 4)
+PERIOD = range(ORIGIN + 1, ORIGIN + 4)
 DATA = Path(os.environ.get("KRPLAN_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+SEEDS = 25
 SIMULATIONS = 500
 
 Table = dict[str, dict[str, float]]
@@ -81,8 +82,8 @@ class Trial:
     last_year: Ints
     draws: Ints
     scale_error: Floats
-    scale_covered: Floats
-    shape_covered: Floats
+    scale_covered: Bools
+    shape_covered: Bools
 
 
 def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
@@ -94,12 +95,12 @@ def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
     if scenario.odd_family:
         scale[: types // 4] *= 3
         family[-2:] = 1, 2
-    design = FleetDesign(scale, shape, items, first_year=ORIGIN - 12, last_year=int(PERIOD[-1]))
+    design = FleetDesign(scale, shape, items, first_year=ORIGIN - 12, last_year=PERIOD[-1])
     design = replace(design, **scenario.design)
     if scenario.shop:
         design = replace(design, capacity=round(scenario.shop * items * types))
     whole = simulate_fleet(design, seed)
-    history = replace(whole, **dict.fromkeys(scenario.blank, np.full(len(whole), np.nan)))  # type: ignore[arg-type]
+    history = replace(whole, **dict.fromkeys(scenario.blank, np.full(len(whole), np.nan)))
     if scenario.shop:
         history = replace(history, status=np.zeros_like(history.status))
 
@@ -131,17 +132,20 @@ def true_volume(design: FleetDesign, held: Held) -> Floats:
         return -np.expm1(after - before)
 
     def worn(year: int) -> Floats:
-        age = year + 0.5 - held.commissioned_year
+        age = (year + 0.5 - held.commissioned_year).astype(np.float64)
         return (age / design.write_off_scale) ** design.write_off_shape
 
-    running = [(held.start_year, np.where(held.first, held.factor, later), 1.0 - held.waiting)]
+    running: list[Any] = [
+        (held.start_year, np.where(held.first, held.factor, later), 1.0 - held.waiting)
+    ]
     volume = []
     for year in PERIOD:
         ended = [share * ends(start, stretch, year) for start, stretch, share in running]
         running = [(*life[:2], life[2] - gone) for life, gone in zip(running, ended, strict=True)]
         krs = np.sum(ended, axis=0)
         running.append((year, later, krs))
-        volume.append(np.bincount(held.type, krs * np.exp(worn(ORIGIN) - worn(year)), types))
+        kept = np.exp(np.subtract(worn(ORIGIN), worn(year)))
+        volume.append(np.bincount(held.type, krs * kept, types))
     return np.array(volume)
 
 
@@ -167,7 +171,7 @@ def score(trials: Iterable[Trial]) -> dict[str, float]:
     """Errors are Σ|forecast − actual| / Σ actual; coverage is that of the 90% intervals."""
     every = Trial(*map(np.array, zip(*(vars(one).values() for one in trials), strict=True)))
 
-    def error(forecast: Floats, over: tuple[int, ...] = ()) -> float:
+    def error(forecast: Floats | Ints, over: tuple[int, ...] = ()) -> float:
         return float(np.abs((forecast - every.actual).sum(axis=over)).sum() / every.actual.sum())
 
     def coverage(over: tuple[int, ...] = ()) -> float:
@@ -259,7 +263,7 @@ def cpu_seconds(types: int, items: int) -> dict[str, float]:
     return dict(zip(("lives", "fit", "forecast"), np.min(runs, axis=0), strict=True))
 
 
-def main(seeds: int = 25, only: str = "") -> None:
+def main(seeds: int = SEEDS, only: str = "") -> None:
     """Weibull fleets get eight times `seeds`. With `only`, just the scenarios of that name."""
 
     def scores(items: int, scenario: Scenario, seeds: int) -> dict[str, float]:
@@ -299,4 +303,4 @@ def _print_table(title: str, rows: Table, columns: slice = slice(None)) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]), only=" ".join(sys.argv[2:]))  # type: ignore[misc]
+    main(int(sys.argv[1]) if sys.argv[1:] else SEEDS, " ".join(sys.argv[2:]))

@@ -99,9 +99,8 @@ class Tracker:
         item, life = seen.item, self.current
         krs, dated = self._count_krs(seen)
         repaired = krs > 0
-        self._repair(
-            Sightings(*(column[repaired] for column in seen)), krs[repaired], dated[repaired]
-        )
+        with_kr = Sightings._make(column[repaired] for column in seen)
+        self._repair(with_kr, krs[repaired], dated[repaired])
 
         waits = seen.status == Status.AWAITING_KR
         begins = waits & ~self.waiting[item]
@@ -176,7 +175,7 @@ class Tracker:
             item,
             np.zeros_like(dated),
             np.where(after == kr_year, kr_year, np.nan),
-            self.first_year[item] + 1.0,
+            (self.first_year[item] + 1).astype(np.float64),
             kr_year,
             kr_year,
             kr_year + 1,

@@ -1,4 +1,4 @@
-"""The formulas that turn fitted laws into an item's chances. Results have the year as first axis."""
+"""The formulas that turn fitted laws into an item's chances, with the year as first axis."""
 
 from dataclasses import dataclass
 

@@ -19,7 +19,7 @@ from krplan.risk.likelihood import half_years
 from krplan.risk.spread import Spread
 
 BATCH_SIMULATIONS = 500
-# Chances computed per batch. In a large fleet, simulations share draws of the laws to stay within it.
+# Chances computed per batch. To stay within it, simulations share draws of the laws.
 BATCH_CHANCES = 400_000
 LEAST_LAW_DRAWS = 16
 TINY = 1e-12

@@ -48,8 +48,8 @@ def forecast_risk(
     member, cohort = group_rows(*(column[serving] for column in alike))
     item = serving[member]
     kind, first, factor = held.type[item], held.first[item], held.factor[item]
-    age = fit.year + 0.5 - held.start_year[item]
-    service_age = fit.year + 0.5 - held.commissioned_year[item]
+    now = np.full(len(item), fit.year + 0.5)
+    age, service_age = now - held.start_year[item], now - held.commissioned_year[item]
 
     life = (age, fit.laws.life_scale(kind, first, factor), fit.shape[kind])
     # A finite stand-in for "never" spares the formulas a special case.

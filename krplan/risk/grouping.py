@@ -1,4 +1,4 @@
-"""Equal rows as one. Whole-year lives repeat, so the work after this hardly depends on fleet size."""
+"""Equal rows as one. Whole-year lives repeat, so later work hardly depends on fleet size."""
 
 import numpy as np
 

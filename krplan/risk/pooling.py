@@ -133,10 +133,10 @@ class _Scatter:
     def solve(self, at: Floats, gradient: Floats, information: Floats) -> Posterior:
         """The posterior if the log-likelihood were the quadratic that it is about `at`."""
         tie = self.precision[:, :, None] * np.eye(3)
-        own = np.linalg.inv(information + tie)
+        own = _inverse(information + tie)
         pull = own @ tie
         evidence = gradient + np.matvec(information, at - self.prior.centre)
-        shared = np.linalg.inv(self._total(tie - tie @ pull) + np.diag(self.prior.family_sd**-2))
+        shared = _inverse(self._total(tie - tie @ pull) + np.diag(self.prior.family_sd**-2))
         aim = np.matvec(shared, self._total(np.matvec(pull.mT, evidence)))
         self.offset = self._anchor + _shortened(aim - self._anchor, self._reach)
         mode = np.matvec(own, evidence) + np.matvec(pull, self.offset[self.family])
@@ -181,6 +181,10 @@ def _climb(
             break
         step[worse] *= 0.5 if halvings < MAX_HALVINGS - 1 else 0
     return reached, slope
+
+
+def _inverse(matrices: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(matrices), np.float64)
 
 
 def _shortened(step: Floats, longest: float) -> Floats:
