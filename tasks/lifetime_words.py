@@ -57,14 +57,14 @@ _UNIT = re.compile(r"\s*(?:\((.*)\)|\[(.*)\]|,(.*))\s*$", re.DOTALL)
 
 
 def plain(text: str) -> str:
-    """Without case, and with one space between words. Signs are kept: −1 is not 1."""
+    """Without case or a full stop, and with one space between words. Signs are kept: −1 is not 1."""
     folded = unicodedata.normalize("NFKC", tidy(text)).casefold().replace("ё", "е")
-    return " ".join(re.sub(r"_|(?<=\w)-", " ", folded).split())
+    return " ".join(re.sub(r"_|(?<=\w)-", " ", folded).split()).rstrip(".")
 
 
 def column_of(header: str) -> str | None:
     """The key of `HEADERS` that a header spells, with any unit after it left aside."""
-    return _COLUMNS.get(plain(_UNIT.sub("", tidy(header))).rstrip("?:."))
+    return _COLUMNS.get(plain(_UNIT.sub("", tidy(header))).rstrip("?:"))
 
 
 def near_column(header: str) -> str | None:

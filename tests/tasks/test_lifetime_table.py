@@ -27,7 +27,7 @@ def columns(table):
         ("event", "T", "F"),
         ("Status", "F", "S"),
         ("Failed? (yes/no)", " Yes", "no "),
-        ("status", "Failed", "right-censored"),
+        ("status", "Failed.", "right-censored"),
         ("censored", "0", "1"),
         ("is_censored", "F", "T"),
         ("censored", "failed", "censored"),
