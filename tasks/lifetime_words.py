@@ -57,7 +57,7 @@ _UNIT = re.compile(r"\s*(?:\((.*)\)|\[(.*)\]|,(.*))\s*$", re.DOTALL)
 
 
 def plain(text: str) -> str:
-    """Without case or a full stop, and with one space between words. Signs are kept: −1 is not 1."""
+    """Without case or a full stop, and with single spaces. Signs are kept: −1 is not 1."""
     folded = unicodedata.normalize("NFKC", tidy(text)).casefold().replace("ё", "е")
     return " ".join(re.sub(r"_|(?<=\w)-", " ", folded).split()).rstrip(".")
 
