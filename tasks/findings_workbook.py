@@ -166,6 +166,9 @@ class _Book:
                 "message": finding.message,
                 "rule": finding.rule,
             }
+            # Not every spreadsheet fits a row to its wrapped text.
+            lengths = (len(cell or "") / _LIST_COLUMNS[name] for name, cell in cells.items())
+            sheet.set_row(line, 15 * (1 + int(1.1 * max(lengths))) + 1)
             _put(sheet, line, 0, self._word(finding.severity), self._fills[finding.severity])
             for at, name in enumerate(_LIST_COLUMNS):
                 if name == "row" and finding.row:
@@ -188,7 +191,7 @@ class _Book:
         header = excerpt.header
         caption = [excerpt.file, excerpt.sheet, not excerpt.is_whole and self._word("only_marked")]
         _put(sheet, 0, 0, ", ".join(each for each in caption if each), self._title)
-        sheet.set_column(1, len(header.labels), 17)
+        sheet.set_column(1, len(header.labels), 20)
         _put(sheet, 1, 0, self._word("row"), self._heading)
         for line, row in enumerate([Row(header.last_row, header.labels), *excerpt.rows], start=1):
             if line > 1:

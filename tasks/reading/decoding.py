@@ -17,6 +17,8 @@ _MARKS = (
 # Each with the handicap of being rarer.
 _CODE_PAGES = {"cp1251": 0, "cp1252": 0, "cp866": 0, "koi8-r": 5, "mac-cyrillic": 5}
 _LEAST_LEAD = 1
+# For each letter, on average. Past it even the best reading is no language.
+_MOST_ODDITY = 2
 _WORDS_WEIGHED = 500
 _WORD = re.compile(rb"[A-Za-z0-]{0,20}[\x80-\xff][A-Za-z0\x80-\xff-]{0,40}")
 _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
@@ -95,6 +97,12 @@ def _code_page(content: bytes) -> str:
             reading = tuple(word.decode(page) for word in words)
             readings.setdefault(reading, (handicap + sum(map(_oddity, reading)), page))
     (oddity, page), *others = sorted(readings.values())
+    beyond_ascii = sum(byte > 127 for word in words for byte in word)
+    if oddity - _CODE_PAGES[page] > _MOST_ODDITY * (beyond_ascii + 1):
+        raise unreadable_file(
+            f"The text is in none of the encodings that are read. {_REMEDY}",
+            row=content.count(b"\n", 0, shapes.find(words[0])) + 1,
+        )
     for rival_oddity, rival_page in others:
         if rival_oddity - oddity < _LEAST_LEAD:
             word = next(each for each in words if each.decode(page) != each.decode(rival_page))

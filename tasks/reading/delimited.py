@@ -15,7 +15,7 @@ from tasks.reading.sheet import Row, Sheet, check_extent, has_text
 
 SEPARATORS = ",;\t|"
 # Spreadsheets obey this first line and do not show it, so it has no row number.
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_DECLARED = re.compile(r'"?sep=([^"\w\r\n ])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _SAMPLE_LENGTH = 20_000
 
 
@@ -26,8 +26,6 @@ def read_delimited(text: str, layout: Layout) -> Sheet:
     else:
         separator = find_separator(text, layout)
     rows = list(split_rows(text, separator))
-    if rows:
-        check_extent(rows[-1].number, max(len(row.cells) for row in rows))
     if '"' in text:
         _check_quotes(rows, separator)
     return Sheet(rows, separator=separator)
@@ -55,20 +53,18 @@ def find_separator(text: str, layout: Layout) -> str:
 
 
 def split_rows(text: str, separator: str) -> Iterator[Row]:
-    number = 0
+    number = widest = 0
+    lines = csv.reader(StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
-        lines = csv.reader(StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
         for number, cells in enumerate(lines, start=1):
             if len(cells) > MAX_COLUMNS:
                 # A spreadsheet may pad every row with thousands of separators.
-                filled = max((at for at, cell in enumerate(cells, 1) if cell.strip()), default=0)
-                check_extent(number, filled)
-                del cells[filled:]
+                del cells[max((at for at, cell in enumerate(cells, 1) if cell), default=0) :]
             if has_text(cells):
+                widest = max(widest, len(cells))
+                check_extent(number, widest)
                 yield Row(number, cells)
-    except (csv.Error, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except csv.Error:
         raise _open_quote(number + 1) from None
 
 

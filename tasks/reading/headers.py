@@ -15,6 +15,7 @@ from tasks.reading.words import header_key, quoted, tidy
 
 DEEPEST = 3
 ROWS_SEARCHED = 100
+_WORD_OR_CURRENCY = re.compile(r"[\w$€£₽]")
 _NUMERIC = re.compile(r"\s*\d[\d\s.,/-]*")
 
 
@@ -139,7 +140,7 @@ def header_at(rows: Sequence[Row], layout: Layout) -> Header | None:
 def _is_subheading(row: Row, header: Header) -> bool:
     """A row of units of measure, or a translation in which some cells may be unknown."""
     cells = {column: row.at(at) for column, at in header.positions.items() if row.at(at).strip()}
-    if _has_figures(row) or not any(map(header_key, cells.values())):
+    if _has_figures(row) or not _WORD_OR_CURRENCY.search("".join(cells.values())):
         return False
     spelled = [
         match.column == column

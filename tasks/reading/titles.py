@@ -25,6 +25,7 @@ _DATES = (
 _ANY_DATE = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", date) for date in _DATES), re.IGNORECASE)
 _BARE_YEAR = re.compile(rf"(?<![\w./№#-])(?<!№ ){_YEAR}(?![/-]\w|\.\d)")
 _JANUARY = re.compile(r"0?1$|jan|янв", re.IGNORECASE)
+_DECEMBER = re.compile(r"12|dec|дек", re.IGNORECASE)
 _QUOTED = re.compile(r"[«\"“]([^»\"”]+)[»\"”]")
 
 
@@ -75,7 +76,7 @@ def read_title(lines: Sequence[Row], loosely: bool = True) -> Title:
         is_relevant = not pattern("not_about_the_report").search(line)
         named = [each for each in _units(line) if is_relevant or each[0] == _LABELLED]
         units += (Mention(sureness, unit, row.number) for sureness, unit in named)
-        dated = list(_years(line))
+        dated = [each for each in _years(line) if is_relevant or each[0] != _BARE]
         if loosely and is_relevant:
             rest = _ANY_DATE.sub("", line)
             for _, unit in named:
@@ -100,11 +101,17 @@ def _years(line: str) -> Iterator[tuple[int, int]]:
             yield _PHRASED, int(found["year"][: -len(found["until"])] + found["until"])
     for date in _DATES:
         for found in _after("as_of", rf"[\s:|]+{date}").finditer(line):
-            # The position on 1 January is that of the 31 December before.
-            if int(found["day"]) == 1 and _JANUARY.match(found["month"]):
-                yield _PHRASED, int(found["year"]) - 1
-            elif "31" in (found["day"], found["month"]):
-                yield _PHRASED, int(found["year"])
+            yield from _years_as_of(found["day"], found["month"], int(found["year"]))
+
+
+def _years_as_of(day: str, month: str, year: int) -> Iterator[tuple[int, int]]:
+    # The position on 1 January is that of the 31 December before.
+    if int(day) == 1 and _JANUARY.match(month):
+        yield _PHRASED, year - 1
+    elif _DECEMBER.match(month) or (day, month) == ("12", "31"):
+        yield _PHRASED, year
+    else:
+        yield from ((_BARE, year - 1), (_BARE, year))
 
 
 def _units(line: str) -> Iterator[tuple[int, str]]:
@@ -112,9 +119,8 @@ def _units(line: str) -> Iterator[tuple[int, str]]:
         # A name in a cell of its own may hold commas and dashes.
         ends = r" \|" if "|" in found["gap"] else r"[,;|]| [—–-] "
         rest = re.split(ends, line[found.end() :])[0]
-        if rest.endswith(":") or (
-            "|" in found["gap"] and ":" not in found["gap"] and _is_label(rest)
-        ):
+        # In a row of labels, the next cell is no name.
+        if rest.endswith(":") or (found["gap"] == _CELL_BREAK and pattern("signature").match(rest)):
             continue
         is_labelled = bool(set(found["gap"]) & set(":=|—–-"))
         if in_quotes := _QUOTED.match(rest):
@@ -122,22 +128,20 @@ def _units(line: str) -> Iterator[tuple[int, str]]:
         elif is_labelled:
             if name := _until_next_fact().split(rest)[0].strip(" ._"):
                 yield _LABELLED, name
-        elif name := _name_in_phrase(rest, in_sentence=found[0][0].islower()):
+        elif name := _name_in_phrase(rest, found[0]):
             yield _PHRASED, name
 
 
-def _is_label(cell: str) -> bool:
-    return bool(pattern("signature").match(cell))
-
-
-def _name_in_phrase(rest: str, in_sentence: bool) -> str | None:
+def _name_in_phrase(rest: str, label: str) -> str | None:
     """After "unit" with no colon, only capitalised words and numbers are a name."""
     words = [word.rstrip(".:)") for word in _until_next_fact().split(rest)[0].split()]
     name = list(takewhile(_may_be_in_a_name, words))
     if len(name) > 1 and re.fullmatch(_YEAR, name[-1]):
         name.pop()
     has_number = any(character.isdigit() for word in name for character in word)
-    return " ".join(name) if in_sentence or has_number else None
+    # In "Unit Summary" the capital letter says nothing.
+    stands_out = label.islower() or ("".join(name).isupper() and not label.isupper())
+    return " ".join(name) if stands_out or has_number else None
 
 
 def _may_be_in_a_name(word: str) -> bool:
@@ -153,6 +157,7 @@ def _after(label: str, rest: str) -> re.Pattern[str]:
 @cache
 def _until_next_fact() -> re.Pattern[str]:
     starts = rf"{_group('year_label')}|(?:{_group('for_year')}|{_group('as_of')}) [«\"]?\d"
+    starts += rf"|{_group('report')}\b"
     return re.compile(rf"(?:^|[\s(]+)(?:{starts})|\s+\({_YEAR}", re.IGNORECASE)
 
 

@@ -40,20 +40,20 @@ def test_years():
         "2,014",
         "FY2014",
         "41713",
-        "41713.5\n        ",
-        "20140315\n        ",
+        "41713.5",
+        "20140315",
         "2014-03-15",
         "2014-03-15 00:00:00",
         "2014-03-15T10:00:00+03:00",
         "15.03.2014",
-        "3/15/2014 1:00 PM\n        ",
+        "3/15/2014 1:00 PM",
         "03.2014",
         "2014-03",
         "март 2014",
         "15 марта 2014 г.",
         "«15» мая 2014 года",
         "March 15th, 2014",
-        "15-Mar-2014\n        ",
+        "15-Mar-2014",
         "06.07.1905",
     ]
     assert {each: parse_year(each) for each in typed} == dict.fromkeys(typed, 2014)
@@ -79,7 +79,7 @@ def test_no_year():
         "2014-2015",
         "2011/12",
         "2010, 2018",
-        "до 2014\n    ",
+        "до 2014",
         "2014?",
         "-2014",
         "13.13.2014",
@@ -238,7 +238,10 @@ def test_any_header_or_title_is_read_without_an_exception(cells):
         ("Report 2023-2024", [], []),
         ("Report 2024, plan 2025", ["2024", "2025"], []),
         ("Report for 2024\nFleet 2030 programme", ["2024"], []),
-        ("United Haulage\nAs of 15.06.2024", [], []),
+        ("United Haulage\nAs of 31.03.2024", ["2023", "2024"], []),
+        ("Unit NORTH, as of 25.12.2024", ["2024"], ["NORTH"]),
+        ("Unit Summary\nPrinted on 15.01.2025", [], []),
+        ("Unit: Depot 7 annual report for 2024", ["2024"], ["Depot 7"]),
     ],
 )
 def test_titles(lines, years, units):
@@ -263,6 +266,12 @@ def test_titles(lines, years, units):
 )
 def test_code_pages(words, encodings):
     assert {decode(f"a,b\n{words}\n".encode(each)) for each in encodings} == {f"a,b\n{words}\n"}
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949"])
+def test_a_code_page_that_is_not_read_is_refused(encoding):
+    with pytest.raises(InputError, match="UTF-8"):
+        decode("База Север".encode(encoding))
 
 
 def test_an_unclear_or_mixed_encoding_is_refused_at_its_row():
