@@ -133,6 +133,8 @@ def _kit_row(case: Case) -> str:
         (cost, proved), peer_seconds = _timed(lambda: peer_cost(case))
         verdict = "same cost" if abs(cost - kit.cost) < 0.005 else f"cost {cost - kit.cost:+,.2f}"
         peer = f"{peer_seconds / seconds:.1f}× the time, {verdict}{'' if proved else ', unproved'}"
+        if cost == np.inf:
+            peer = f"no kit within {PEER_SECONDS} s"
     proof = f"within {kit.gap:.2f}" if kit.gap else "yes"
     return f"| {case.name} | {seconds:.2f} | {proof} | {curve_seconds:.2f} | {peer} |"
 
