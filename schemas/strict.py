@@ -72,6 +72,8 @@ def _describe(problem: Any, file: str) -> str:
     if problem["type"] == "literal_error":
         choices = problem["ctx"]["expected"].split("'")[1::2]
         message = f"{found!r} is not allowed; {did_you_mean(str(found), choices)}"
+    elif problem["type"] == "missing":
+        message = "this key is required; add it"
     elif problem["type"] != "value_error" and not isinstance(found, dict | list):
         message += f", not {found!r}"
     return f"{file}: {key}: {message}" if key else f"{file}: {message}"

@@ -119,12 +119,14 @@ def _study_row(study: StudyResult) -> dict[str, object]:
 
 def _earlier_proposals(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> pd.DataFrame:
     """For each past year, the work proposed by the last plan from the latest reports before it."""
-    rows = []
+    rows, types = [], fleet.reference.equipment_types["equipment_type"]
     for year in range(fleet.year - fleet.settings.plan.years + 1, fleet.year + 1):
         plans = [run for run in runs if run.is_plan and year in run.record["period"]]
         if plans:
             plan = max(plans, key=lambda run: (run.record["report_year"], run.run_no))
             funded = "programme" in plan.record["settings"]["budgets"]
             variant = "programme" if funded else "required"
-            rows += results.proposed_work(warehouse, plan.run_no, variant, year)
+            work = results.proposed_work(warehouse, plan.run_no, variant, year)
+            # A plan that proposed nothing is still a plan.
+            rows += [(year, name, *work.get(name, (0, 0))) for name in sorted({*types, *work})]
     return pd.DataFrame(rows, columns=["year", "equipment_type", "planned", "planned_cost"])

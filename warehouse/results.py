@@ -24,18 +24,21 @@ def stored(warehouse: Warehouse, table: str, run_no: int, /, **equal_to: object)
     )
 
 
-def proposed_work(warehouse: Warehouse, run_no: int, variant: str, year: int) -> list[Row]:
+def proposed_work(
+    warehouse: Warehouse, run_no: int, variant: str, year: int
+) -> dict[str, tuple[int, int]]:
     """By type: how many KRs a variant put in `year`, and at what cost in cents."""
-    return warehouse.rows(
+    found = warehouse.rows(
         """
-        SELECT year, equipment_type, count(*) AS planned, (sum(cost) * 100)::BIGINT AS planned_cost
+        SELECT equipment_type, count(*) AS krs, (sum(cost) * 100)::BIGINT AS cents
         FROM proposal WHERE run_no = $run_no AND variant = $variant AND year = $year
-        GROUP BY ALL ORDER BY ALL
+        GROUP BY ALL
         """,
         run_no=run_no,
         variant=variant,
         year=year,
     )
+    return {row["equipment_type"]: (row["krs"], row["cents"]) for row in found}
 
 
 def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[str, int]:
