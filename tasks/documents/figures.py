@@ -24,7 +24,7 @@ def outlook(view: View) -> Figure:
     past = _year_ahead(view, view.strategy).tail(_PAST_YEARS_SHOWN)
     if len(past):
         years, counts = floats(past.index), floats(past["actual"])
-        series.insert(0, Series(words("figure.actual"), years, counts, GREY, "bar", valued=True))
+        series.insert(0, Series(words("figure.fell_due"), years, counts, GREY, "bar", valued=True))
     note = words("figure.whiskers") if view.whole["high"] is not None else ""
     return Figure(words("figure.outlook"), "", words("figure.krs"), series, note=note)
 
@@ -49,8 +49,8 @@ def backtest(view: View) -> Figure:
     for name in view.strategies:
         rows = _year_ahead(view, name)
         x, y = floats(rows.index), floats(rows["forecast"])
-        mark = "line" if name == view.strategy else "dashes"
-        series.append(Series(view.strategy_name(name), x, y, STRATEGY_COLOURS[name], mark))
+        line = Series(view.strategy_name(name), x, y, STRATEGY_COLOURS[name])
+        series.append(line if name == view.strategy else replace(line, mark="dashes"))
     rows = _year_ahead(view, view.strategy)
     series.append(
         Series(words("figure.actual"), floats(rows.index), floats(rows["actual"]), INK, "line_dots")

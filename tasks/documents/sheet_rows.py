@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from io import BytesIO
 from math import isfinite
 from pathlib import Path
-from textwrap import wrap
 from typing import Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -44,7 +43,9 @@ class Body:
 def height(typed: str, width: float, spare_lines: int = 0) -> float:
     """The points that `typed` needs when wrapped to so many characters."""
     letters = max(1, int(width / 1.08))
-    lines = sum(max(1, len(wrap(line, letters))) for line in typed.split("\n"))
+    # A line ends at a space if it can. `textwrap` is too slow for a list of findings.
+    line = re.compile(f".{{1,{letters}}}(?: |$)|.{{{letters}}}")
+    lines = sum(len(line.findall(part)) or 1 for part in typed.split("\n"))
     return min(_TALLEST, _LINE_HEIGHT * (lines + spare_lines))
 
 
