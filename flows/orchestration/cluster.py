@@ -9,12 +9,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import cloudpickle
 import dask.config
 from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker
 from distributed.client import FutureCancelledError
-from prefect_dask import DaskTaskRunner
+from distributed.protocol.pickle import dumps
+from prefect_dask.task_runners import DaskTaskRunner
 
 from flows.orchestration import worker
 from flows.orchestration.step_tasks import Spread
@@ -91,11 +91,11 @@ def spread(
     advance: Callable[[], None],
 ) -> list[Result]:
     """Results in the order of the batches. Dask gives a lost worker's batches to the others."""
-    task = partial(do_batch, code_versions(), cloudpickle.dumps(work))
+    task = partial(do_batch, code_versions(), dumps(work))
     futures: list[Future[Any]] = []
     results: dict[Future[Any], Result] = {}
     try:
-        futures = client.map(task, [cloudpickle.dumps(batch) for batch in batches], pure=False)
+        futures = client.map(task, [dumps(batch) for batch in batches], pure=False)
         for future in _as_finished(client, futures):
             results[future], error = future.result()
             if error is not None:

@@ -75,11 +75,12 @@ def test_a_blocked_gate_exits_1_with_findings_and_no_traceback(server, project):
     assert "Traceback" not in done.stderr
 
 
-def test_relative_paths_start_from_the_working_folder(project, monkeypatch):
+def test_relative_paths_start_from_the_working_folder(project, plain, monkeypatch):
+    asked = []
+    monkeypatch.setattr(pipeline, "annual", lambda request, _: asked.append(request) or plain[1])
     monkeypatch.chdir(project.parent)
-    outcome = run_annual(Request(Path("project"), year=2024, out=Path("results")))
-    assert outcome.folder == project.parent / "results"
-    assert Path("results/volumes.csv").exists()
+    run_annual(Request(Path("project"), year=2024, out=Path("results")))
+    assert asked == [Request(project, year=2024, out=project.parent / "results")]
 
 
 def test_sigterm_in_a_step_is_a_crashed_run_and_exit_143(api, project):
