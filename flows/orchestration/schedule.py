@@ -55,9 +55,10 @@ async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | N
     )
     if await make_up_for_lost_runs(deployment):
         _say("A run was missed or cut short while the schedule was stopped. It starts now.")
+    # The runner takes these as a call to cancel the run in progress and return.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, runner.handle_sigterm)
     await asyncio.to_thread(_announce, runner.name, timetable, own)
-    # The runner itself takes SIGTERM as a call to cancel the run in progress and return.
-    signal.signal(signal.SIGINT, runner.handle_sigterm)
     watch = asyncio.create_task(_stop_with_server(runner, own))
     try:
         await runner.start()

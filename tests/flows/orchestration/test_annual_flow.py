@@ -157,6 +157,21 @@ def test_a_run_waits_for_a_client_that_holds_the_warehouse(project, monkeypatch,
     assert (outcome.folder / "volumes.csv").exists()
 
 
+def test_serve_registers_with_a_configured_server_and_starts_none(api, project):
+    log = project.parent / "serve.log"
+    command = [KRPLAN, "serve", project, "--port", "0"]
+    with log.open("w") as said, subprocess.Popen(command, stderr=said) as process:
+        try:
+            eventually(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None)
+        finally:
+            process.terminate()
+    assert process.returncode == 0, log.read_text()
+    assert {"project": str(project)} in [
+        each["parameters"] for each in api.ask("deployments").json()
+    ]
+    assert not (project / ".krplan/password").exists()
+
+
 def test_wrong_credentials_are_named(project, monkeypatch):
     monkeypatch.setenv("PREFECT_API_AUTH_STRING", "krplan:stale")
     with pytest.raises(UsageError, match="refuses the credentials"):
