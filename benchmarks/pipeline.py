@@ -22,6 +22,7 @@ KRPLAN = str(Path(sys.executable).with_name("krplan"))
 READ_CSV = """
 import duckdb, sys, time
 connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+connection.execute("SET enable_progress_bar = false")
 start = time.perf_counter()
 connection.execute("CREATE TABLE rows AS FROM read_csv(?)", [sys.argv[1] + "/reports/*/*.csv"])
 print(time.perf_counter() - start)

@@ -1,5 +1,6 @@
 """The `krplan` command."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -42,6 +43,8 @@ for module in iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Importing the numerical libraries makes a great many objects and no garbage.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise get a code page that lacks most alphabets.
         if isinstance(stream, io.TextIOWrapper):

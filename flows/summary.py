@@ -66,8 +66,8 @@ def _strategies(plan: Plan) -> Grid:
     rows = [
         *(across(f"KRs in {year}", table, _count) for year, table in years),
         across("KRs in all", period, _count),
-        across("Backlog", first, lambda row: row.backlog),
-        across("Overdue", first, lambda row: row.overdue),
+        across("Backlog", first, lambda row: _whole(row.backlog)),
+        across("Overdue", first, lambda row: _whole(row.overdue)),
         *(across(f"Cost in {year}, {currency}", table, _cost) for year, table in years),
         across(f"Cost in all, {currency}", period, _cost),
     ]
@@ -82,7 +82,7 @@ def _variants(plan: Plan) -> Grid:
     return Grid(
         ("variant", "in need", "funded", "unfunded", f"cost, {currency}", "status"),
         [
-            (row.variant, row.need, row.done, row.unfunded, _cost(row), row.status)
+            (row.variant, *map(_whole, (row.need, row.done, row.unfunded)), _cost(row), row.status)
             for row in plan.funding.variants.itertuples()
         ],
     )
@@ -104,8 +104,12 @@ def _remarks(plan: Plan) -> Iterator[str]:
 
 def _count(row: Any) -> Figure:
     if pd.isna(row.low):
-        return Figure(f"{row.count:,.0f}")
+        return _whole(row.count)
     return Figure(f"{row.count:,.1f} ({row.low:,}–{row.high:,})")
+
+
+def _whole(count: float) -> Figure:
+    return Figure(f"{count:,.0f}")
 
 
 def _cost(row: Any) -> object:

@@ -4,16 +4,51 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
+import pyarrow as pa
 
 from schemas.inputs import Reference
 from schemas.settings import Settings
+from schemas.table import Table, Whole, blank_allowed
+
+
+class FleetRows(Table):
+    """Accepted `ReportRows` without their origin. Repeated words are codes, to save memory."""
+
+    report_year: int
+    unit_id: pd.CategoricalDtype
+    item_id: str
+    equipment_type: pd.CategoricalDtype
+    commissioned_year: int
+    status: pd.CategoricalDtype
+    last_kr_year: Whole = blank_allowed()
+    kr_count: Whole = blank_allowed()
+    platoon: pd.CategoricalDtype = blank_allowed()
+    usage_group: pd.CategoricalDtype = blank_allowed()
+    climate: pd.CategoricalDtype = blank_allowed()
+
+    @classmethod
+    def coded_columns(cls) -> list[str]:
+        columns = cls.to_schema().columns
+        return [name for name, column in columns.items() if str(column.dtype) == "category"]
+
+    @classmethod
+    def from_batches(cls, batches: pa.RecordBatchReader) -> pd.DataFrame:
+        """Each batch is coded as it comes, so that the text is never in memory all at once."""
+        coded = cls.coded_columns()
+        code = pa.dictionary(pa.int32(), pa.string())
+        schema = pa.schema(f.with_type(code) if f.name in coded else f for f in batches.schema)
+        # Copied, since one column that is not would keep the whole batch that it came in.
+        ours = pa.default_cpu_memory_manager()
+        table = pa.Table.from_batches((each.cast(schema).copy_to(ours) for each in batches), schema)
+        whole = dict.fromkeys((pa.int32(), pa.int64()), pd.Int64Dtype())
+        return cls.build(table.to_pandas(types_mapper=whole.get))
 
 
 @dataclass(frozen=True)
 class Fleet:
     """The fleet as known on 31 December of `year`.
 
-    `rows` are `ReportRows` of that year and earlier ones, one per item and year, sorted by type,
+    `rows` are `FleetRows` of that year and earlier ones, one per item and year, sorted by type,
     item and year. Their types are all in the reference table. A usage group or climate that the
     settings lack (the gate let it through) counts as 1.
     """
@@ -29,7 +64,14 @@ class Fleet:
 
     @cached_property
     def held(self) -> pd.DataFrame:
-        """The rows of the items to plan for: in the latest reports and not written off."""
+        """The rows of the items to plan for: in the latest reports and not written off.
+
+        Their words are plain text.
+        """
         rows = self.rows
         latest = (rows["report_year"] == self.year) & (rows["status"] != "written_off")
-        return rows[latest].reset_index(drop=True)
+        return (
+            rows[latest]
+            .reset_index(drop=True)
+            .astype(dict.fromkeys(FleetRows.coded_columns(), "str"))
+        )

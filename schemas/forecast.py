@@ -71,6 +71,8 @@ class Parameters(ByStrategy):
     t_max: float = blank_allowed()
     window_from_year: Whole = blank_allowed()
     window_to_year: Whole = blank_allowed()
+    write_off_scale: float = blank_allowed(gt=0)
+    write_off_shape: float = blank_allowed(gt=0)
 
 
 class Curves(ByStrategy):

@@ -7,6 +7,10 @@ import pandas as pd
 import pandera.pandas as pa
 import pyarrow
 
+from schemas.quick_pandera import spare_optional_imports
+
+spare_optional_imports()
+
 # A whole number that may be blank.
 Whole = pd.Int64Dtype
 
@@ -53,6 +57,8 @@ class Table(pa.DataFrameModel):
 def _cast(values: pd.Series, dtype: str) -> pd.Series:
     if dtype.startswith("str"):
         return values.astype("str")
+    if dtype == "category" and values.dtype != dtype:
+        values = values.astype("str")
     if dtype == "int64" and values.dtype != dtype:
         # The nullable type refuses 1.5, which a plain cast would turn into 1.
         values = values.astype("Int64")

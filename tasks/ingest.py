@@ -1,10 +1,11 @@
 """The ingest step: keep each new file's bytes and what was read from them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
-from typing import TYPE_CHECKING
+from itertools import accumulate, groupby
+from typing import TYPE_CHECKING, TypeVar
 
 from krplan.batches import Mapper, in_turn
 from krplan.errors import UsageError
@@ -18,6 +19,11 @@ from warehouse.intake import FileState
 
 if TYPE_CHECKING:
     from tasks.parsing import Parsed
+
+File = TypeVar("File")
+
+# Files are parsed and stored this much at a time, which bounds the memory that their rows take.
+_ROUND_BYTES = 64_000_000
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,6 @@ def take_in(run: Run, delivery: Delivery, mapper: Mapper = in_turn) -> Intake:
     stale = []
     if old_keys.get("reading") != keys["reading"]:
         stale = [file for file in intake.file_states(run.warehouse, run.run_no) if file.counts]
-    contents.keep(run.warehouse, run.run_no, (source for _, source in delivery.new))
     run.warehouse.append("files", run.run_no, [vars(file) for file, _ in delivery.new])
     reread = _read(run, delivery, stale, mapper) if stale or delivery.new else 0
     counts = {"new": len(delivery.new), "reread": reread, "departed": len(departures)}
@@ -66,19 +71,29 @@ def _read(run: Run, delivery: Delivery, stale: Sequence[FileState], mapper: Mapp
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.parsing import parse
 
-    stored = contents.fetch(run.warehouse, (file.sha256 for file in stale))
-    files = [
-        *((file, stored[file.sha256]) for file in stale),
-        *((file, source.content) for file, source in delivery.new),
-    ]
-    parsed = parse(files, run.inputs, run.started_at.year, mapper)
-    different: set[int] = set()
-    if stale:
-        different = _read_differently(run.warehouse, stale, parsed)
-        parsed = parsed.only(different | {file.file_id for file, _ in delivery.new})
-    for table, rows in parsed.tables().items():
-        run.warehouse.append(table, run.run_no, rows)
-    return len(different)
+    warehouse, year, reread = run.warehouse, run.started_at.year, 0
+
+    def store(parsed: "Parsed") -> None:
+        for table, rows in parsed.tables().items():
+            warehouse.append(table, run.run_no, rows)
+
+    sizes = contents.sizes(warehouse) if stale else {}
+    for files in _rounds(stale, lambda file: sizes[file.sha256]):
+        stored = contents.fetch(warehouse, (file.sha256 for file in files))
+        parsed = parse([(file, stored[file.sha256]) for file in files], run.inputs, year, mapper)
+        different = _read_differently(warehouse, files, parsed)
+        store(parsed.only(different))
+        reread += len(different)
+    for new in _rounds(delivery.new, lambda pair: len(pair[1].content)):
+        contents.keep(warehouse, run.run_no, (source for _, source in new))
+        store(parse([(file, source.content) for file, source in new], run.inputs, year, mapper))
+    return reread
+
+
+def _rounds(files: Sequence[File], size: Callable[[File], int]) -> Iterator[list[File]]:
+    ends = accumulate(map(size, files))
+    for _, group in groupby(zip(ends, files, strict=True), lambda pair: pair[0] // _ROUND_BYTES):
+        yield [file for _, file in group]
 
 
 def _read_differently(

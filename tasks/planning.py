@@ -12,10 +12,9 @@ import pyarrow as pa
 from krplan.batches import Mapper, in_turn
 from krplan.errors import DataError, UsageError
 from schemas.findings import Finding
-from schemas.fleet import Fleet
+from schemas.fleet import Fleet, FleetRows
 from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
-from schemas.inputs import ReportRows
 from schemas.results import RESULT_TABLES, Studies
 from schemas.source import Source
 from schemas.study_result import StudyResult
@@ -69,13 +68,12 @@ def compute(
     step: Stepper = directly,
     mapper: Mapper = in_turn,
 ) -> Computed:
-    fits = step("fit", lambda: forecasting.fit(fleet))
-    expected = step("forecast", lambda: forecasting.forecast(fleet, fits, mapper))
-    forecast = step("cost", lambda: forecasting.cost(fleet, fits, expected))
+    # First, while the forecast's tables take no memory yet.
+    backtest = step("backtest", lambda: forecasting.backtest(fleet, mapper))
+    forecast = _forecast(fleet, step, mapper)
     studies, study_findings = step(
         "studies", lambda: run_studies(_study_files(inputs), fleet, forecast)
     )
-    backtest = step("backtest", lambda: forecasting.backtest(fleet, mapper))
     earlier = _earlier_proposals(warehouse, earlier_runs, fleet)
     past = step("review", lambda: review(fleet, forecast.lives, earlier))
     funding = step("budget", lambda: fund(fleet, forecast))
@@ -91,11 +89,8 @@ def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int |
     if year is not None and year not in years:
         raise UsageError(f"No report is for {year}. Choose from: {', '.join(map(str, years))}.")
     year = year or years[-1]
-    rows = verdicts.accepted_rows(warehouse, gate_run_no, year)
-    frame = rows.to_pandas(
-        types_mapper={pa.int32(): pd.Int64Dtype(), pa.int64(): pd.Int64Dtype()}.get
-    )
-    return Fleet(year, ReportRows.build(frame), inputs.reference, inputs.settings)
+    batches = verdicts.accepted_rows(warehouse, gate_run_no, year)
+    return Fleet(year, FleetRows.from_batches(batches), inputs.reference, inputs.settings)
 
 
 def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
@@ -107,6 +102,12 @@ def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
         if errors := standing_after(warehouse, gate).affecting(year).errors:
             raise blocked_by(errors)
         return fleet_at(warehouse, gate.run_no, inputs_of(warehouse, gate), year)
+
+
+def _forecast(fleet: Fleet, step: Stepper, mapper: Mapper) -> Forecast:
+    fits = step("fit", lambda: forecasting.fit(fleet))
+    expected = step("forecast", lambda: forecasting.forecast(fleet, fits, mapper))
+    return step("cost", lambda: forecasting.cost(fleet, fits, expected))
 
 
 def _study_files(inputs: Inputs) -> list[Source]:

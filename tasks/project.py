@@ -118,13 +118,17 @@ def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[tuple[str
     if real in above:  # a link that leads in a circle
         return
     try:
-        paths = sorted(path for path in folder.iterdir() if not is_litter(path.name))
+        with os.scandir(folder) as listing:
+            entries = sorted(listing, key=lambda entry: entry.name)
     except OSError as error:
         raise _unreadable(name, error.strerror) from error
-    for path in paths:
+    for entry in entries:
+        if is_litter(entry.name):
+            continue
         # Names from old archives may be in no known encoding.
-        inner = f"{name}/{os.fsencode(path.name).decode(errors='backslashreplace')}"
-        if path.is_dir():
+        inner = f"{name}/{os.fsencode(entry.name).decode(errors='backslashreplace')}"
+        path = folder / entry.name
+        if entry.is_dir():
             yield from _walk(path, inner, above | {real})
         else:
             yield inner, path

@@ -12,7 +12,6 @@ from krplan.version import __version__
 _PACKAGES = ("flows", "tasks", "warehouse", "schemas", "krplan")
 # Those that can move a figure.
 _LIBRARIES = (
-    "charset-normalizer",
     "duckdb",
     "numpy",
     "pandas",

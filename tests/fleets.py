@@ -7,14 +7,13 @@ import pandas as pd
 
 from krplan.money import to_cents
 from krplan.simulation import FleetDesign, simulate_fleet
-from schemas.fleet import Fleet
+from schemas.fleet import Fleet, FleetRows
 from schemas.inputs import (
     ActualSpending,
     AuthorisedStrength,
     Contractors,
     EquipmentTypes,
     Reference,
-    ReportRows,
 )
 from schemas.settings import Settings
 from schemas.vocabulary import STATUSES
@@ -26,7 +25,6 @@ _ROW_DEFAULTS = {
     "unit_id": "A",
     "equipment_type": "pump",
     "status": "in_service",
-    "file": "report.csv",
 }
 _TYPE_DEFAULTS = {"norm_years": 8, "kr_cost": 1000, "kr_duration_years": 1, "priority": 1}
 
@@ -40,14 +38,13 @@ def fleet(rows, types=None, *, year=None, settings=None, **reference):
     Other keywords are reference tables: `contractors`, `authorised_strength`, `actual_spending`.
     """
     rows = _filled(rows, _ROW_DEFAULTS)
-    rows["row"] = rows.groupby("file").cumcount() + 2
     year = year or int(rows["report_year"].max())
     if types is None:
         types = {"equipment_type": rows["equipment_type"].unique()}
     known = rows[rows["report_year"] <= year]
     return Fleet(
         year=year,
-        rows=ReportRows.build(known.sort_values(["equipment_type", "item_id", "report_year"])),
+        rows=FleetRows.build(known.sort_values(["equipment_type", "item_id", "report_year"])),
         reference=Reference(
             _table(EquipmentTypes, _filled(types, _TYPE_DEFAULTS).sort_values("equipment_type")),
             _table(Contractors, reference.pop("contractors", ())),

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,12 +20,27 @@ Row = dict[str, Any]
 
 # The oldest DuckDB clients that can read the file.
 STORAGE_VERSION = "v1.4.0"
-_OFFLINE: dict[str, Any] = {
+_BATCH_ROWS = 100_000
+_CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
     "storage_compatibility_version": STORAGE_VERSION,
+    # Past this it works through files beside the warehouse. Left alone, it takes 80% of the RAM.
+    "memory_limit": "600MB",
+    # No row is ever deleted, and merging would compress old files anew each time one is added.
+    "max_vacuum_tasks": 0,
 }
+
+
+@dataclass
+class _Loan:
+    """DuckDB holds on to what is registered until the transaction ends, so it gets only this."""
+
+    table: "pa.Table"
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.table.to_reader(_BATCH_ROWS).__arrow_c_stream__(requested_schema)
 
 
 class Warehouse:
@@ -38,22 +54,22 @@ class Warehouse:
         names = [column[0] for column in result.description]
         return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
-    def arrow(self, sql: str, **parameters: object) -> "pa.Table":
-        return self._connection.sql(sql, params=parameters).to_arrow_table()
-
     def execute(self, sql: str, **parameters: object) -> None:
         self._connection.execute(sql, parameters)
 
     def batches(self, sql: str) -> "pa.RecordBatchReader":
-        return self._connection.sql(sql).to_arrow_reader(100_000)
+        """Takes no parameters: with them, DuckDB would hold the whole result in memory."""
+        return self._connection.sql(sql).to_arrow_reader(_BATCH_ROWS)
 
     @contextmanager
     def given(self, name: str, table: "pa.Table") -> Iterator[None]:
         """Let SQL read `table` under `name`."""
-        self._connection.register(name, table)
+        loan = _Loan(table)
+        self._connection.register(name, loan)
         try:
             yield
         finally:
+            del loan.table
             # In a failed transaction this fails too, and would hide the cause.
             with suppress(duckdb.Error):
                 self._connection.unregister(name)
@@ -104,7 +120,7 @@ def open_warehouse(path: Path, *, write: bool = False) -> Iterator[Warehouse]:
 
 
 def _connect(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(path.resolve(), read_only=not write, config=_OFFLINE)
+    connection = duckdb.connect(path.resolve(), read_only=not write, config=_CONFIG)
     connection.execute("SET enable_progress_bar = false")
     return connection
 

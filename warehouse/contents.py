@@ -12,6 +12,11 @@ def keep(warehouse: Warehouse, run_no: int, sources: Iterable[Source]) -> None:
     warehouse.append("contents", run_no, [{"sha256": k, "content": v} for k, v in new.items()])
 
 
+def sizes(warehouse: Warehouse) -> dict[str, int]:
+    found = warehouse.rows("SELECT sha256, octet_length(content) AS size FROM contents")
+    return {row["sha256"]: row["size"] for row in found}
+
+
 def fetch(warehouse: Warehouse, hashes: Iterable[str]) -> dict[str, bytes]:
     wanted = sorted(set(hashes))
     if not wanted:

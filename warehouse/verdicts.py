@@ -54,9 +54,13 @@ def accepted_reports(warehouse: Warehouse, gate_run_no: int) -> list[Report]:
     return [Report(**row) for row in stored(warehouse, "accepted_reports", gate_run_no)]
 
 
-def accepted_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.Table":
+def accepted_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.RecordBatchReader":
     """Up to and including report year `year`, sorted by type, item and year."""
-    return warehouse.arrow(statement("accepted_rows"), gate=gate_run_no, year=year)
+    return warehouse.batches(f"""
+        SELECT * EXCLUDE (run_no, position, file_id, file, sheet, "row")
+        FROM accepted_rows_at({gate_run_no}) WHERE report_year <= {year}
+        ORDER BY equipment_type, item_id, report_year
+    """)
 
 
 def sightings(

@@ -99,8 +99,10 @@ def whole(values: Floats | Ints, blank: Bools | None = None) -> pd.Series:
 
 def _places(column: pd.Series, words: Sequence[str] | pd.Series) -> Ints:
     """Each cell's place among `words`; one past the last where it is blank or not among them."""
-    places = pc.index_in(pa.array(column), pa.array(list(words), pa.large_string()))
-    return np.asarray(places.fill_null(len(words))).astype(np.int64)
+    place = {word: number for number, word in enumerate(words)}
+    by_code = [place.get(word, len(words)) for word in column.cat.categories]
+    # The code of a blank is −1.
+    return np.array([*by_code, len(words)])[column.cat.codes]
 
 
 def _coefficient(column: pd.Series, coefficients: Mapping[str, float]) -> Floats:

@@ -135,6 +135,8 @@ def _window_columns(window: range) -> Row:
 def _risk_rows(fits: Fits) -> Iterator[tuple[Row, list[str]]]:
     for kind, table in enumerate(watched_first_lives(fits)):
         row = {name: getattr(fits.risk, name)[kind] for name in _RISK_COLUMNS}
+        if np.isfinite(scale := fits.risk.write_off_scale[kind]):
+            row |= {"write_off_scale": scale, "write_off_shape": fits.risk.write_off_shape[kind]}
         notes = [note.value for note in fits.risk.notes[kind]]
         aic = Aic()
         if table and table.count[table.event].sum() >= _LEAST_EVENTS_FOR_AIC:

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from krplan.arrays import Ints
@@ -59,9 +57,9 @@ def record_of(fleet: Fleet) -> Record:
 
 def _part_rows(kinds: pd.Series, years: Ints) -> list[slice]:
     """Whole types. Each part has every report year, or it could not tell who was missing in one."""
-    names, every = pa.array(kinds), len(_distinct(years))
+    every = len(_distinct(years))
     starts = [0]
-    for row in pc.indices_nonzero(pc.not_equal(names[1:], names[:-1])).to_pylist():
+    for row in np.flatnonzero(np.diff(kinds.cat.codes)).tolist():
         part = years[starts[-1] : row + 1]
         if len(part) >= PART_ROWS and len(_distinct(part)) == every:
             starts.append(row + 1)

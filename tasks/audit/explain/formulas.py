@@ -55,8 +55,8 @@ def _risk_lines(fit: Row, said: Row) -> Iterator[str]:
         f"for later ones, shape c = {said['shape']}."
     )
     yield "A life outlasts age x with chance S(x) = exp(−(x / (a·G·E))^c)."
-    if fit.get("write_off_scale") is None:
-        yield "The type has no write-offs to allow for: K = 1."
+    if fit["write_off_scale"] is None:
+        yield "The type's family has no write-offs to allow for: K = 1."
     else:
         yield (
             f"An item outlasts service age s with chance W(s) = exp(−(s / "

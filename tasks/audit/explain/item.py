@@ -81,7 +81,7 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
         return
     lines += fit_lines(plan, strategy, item["equipment_type"])
     start, factor = item["life_start_year"], figure(item["factor"])
-    if item.get("life_start_estimated"):
+    if item["life_start_estimated"]:
         lines.append(f"No report dates its last KR, so the start of {start} is an estimate.")
     if strategy == "risk":
         now, life = plan.year + 0.5, "first" if lives[-1]["first"] else "later"

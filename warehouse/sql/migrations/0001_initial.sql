@@ -97,7 +97,7 @@ CREATE TABLE parameters (
     aic_lognormal DOUBLE, aic_gamma DOUBLE, mean DOUBLE, variance DOUBLE, variation DOUBLE,
     skewness DOUBLE, excess DOUBLE, b1 DOUBLE, b2 DOUBLE, nearest_law VARCHAR, chi2 DOUBLE,
     chi2_df BIGINT, chi2_p DOUBLE, mode DOUBLE, t_min DOUBLE, t_max DOUBLE,
-    window_from_year INTEGER, window_to_year INTEGER
+    window_from_year INTEGER, window_to_year INTEGER, write_off_scale DOUBLE, write_off_shape DOUBLE
 );
 
 CREATE TABLE curves (
