@@ -24,7 +24,9 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def plain(values: pd.Series) -> list[Any]:
-    return values.to_numpy(dtype=object, na_value=None).tolist()
+    """Equal cells share one object, which is what keeps a list of millions small."""
+    codes, distinct = values.factorize(use_na_sentinel=False)
+    return distinct.to_numpy(dtype=object, na_value=None)[codes].tolist()
 
 
 def _ordered(frame: pd.DataFrame, column: str, order: Iterable[str]) -> pd.DataFrame:
