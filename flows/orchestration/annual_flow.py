@@ -84,9 +84,12 @@ def run_flow(request: Request, spread: Spread | None) -> Outcome:
         return run.conduct(project, year, out)
 
     out = str(request.out) if request.out else None
+    patience = None
     try:
         annual(str(request.project), request.year, out, return_state=True)
     except httpx.HTTPError as error:
+        # Each unsent event takes seconds to give up on, and the result should not wait for that.
+        patience = 0
         # What the pipeline did still stands, and is in the audit trail.
         problem = f"The Prefect server stopped answering ({type(error).__name__})"
         if run.ending is None:
@@ -94,8 +97,8 @@ def run_flow(request: Request, spread: Spread | None) -> Outcome:
         print(f"{problem}, so its record of this run is incomplete.", file=sys.stderr)
     finally:
         # Left to the end of the process, these would call a server that has gone.
-        APILogWorker.drain_all()
-        EventsWorker.drain_all()
+        APILogWorker.drain_all(patience)
+        EventsWorker.drain_all(patience)
     if run.ending is None:
         raise KrplanError("The Prefect server did not let the flow run start. See its UI for why.")
     if isinstance(run.ending, Exception):

@@ -79,6 +79,8 @@ def _pointing_at(own: OwnServer) -> Changes:
         "PREFECT_HOME": str(own.home),
         "PREFECT_API_URL": own.api_url,
         "PREFECT_API_AUTH_STRING": own.auth_string,
+        # By default each call to a lost server waits a minute: too long for a throwaway record.
+        "PREFECT_CLIENT_MAX_RETRIES": "1" if own.is_temporary else None,
     }
 
 

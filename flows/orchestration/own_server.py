@@ -42,6 +42,7 @@ class OwnServer:
     home: Path
     address: str
     auth_string: str
+    is_temporary: bool
 
     @property
     def api_url(self) -> str:
@@ -123,7 +124,9 @@ def _started(
                 f"The Prefect server cannot listen on port {port} of 127.0.0.1: "
                 f"{_last_words(home)}.{remedy}"
             )
-        yield OwnServer(process, home, f"http://127.0.0.1:{bound}", auth_string)
+        yield OwnServer(
+            process, home, f"http://127.0.0.1:{bound}", auth_string, kind == "temporary"
+        )
 
 
 def _next_line(process: subprocess.Popen[str]) -> str:
