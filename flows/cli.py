@@ -3,13 +3,22 @@
 import gc
 import io
 import sys
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
 
-from flows import commands
+from flows.commands.audit import diff, explain, extract, runs, verify
+from flows.commands.backup import backup, restore
+from flows.commands.check import check
+from flows.commands.demo import demo
+from flows.commands.fit import fit
+from flows.commands.init import init
+from flows.commands.intake import findings, ingest, withdraw
+from flows.commands.plan import backtest, plan
+from flows.commands.run import run
+from flows.commands.serve import serve
+from flows.commands.study import study
+from flows.commands.templates import templates
 from krplan.errors import KrplanError
 from krplan.version import __version__
 
@@ -17,6 +26,7 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
+    context_settings={"max_content_width": 100, "help_option_names": ["-h", "--help"]},
     # Typer's tracebacks can print local variables, and those hold the fleet's data.
     pretty_exceptions_enable=False,
 )
@@ -37,9 +47,14 @@ def krplan(
     """Plan the capital repairs (KR) of an equipment fleet from its units' yearly reports."""
 
 
-for module in iter_modules(commands.__path__):
-    for command in import_module(f"flows.commands.{module.name}").COMMANDS:
-        app.command()(command)
+# In the order of the help.
+for command in (
+    *(demo, init, run, ingest, plan, serve),
+    *(check, findings, withdraw, backtest, templates),
+    *(runs, explain, diff, verify, extract, backup, restore),
+    *(fit, study),
+):
+    app.command()(command)
 
 
 def main() -> None:

@@ -123,6 +123,3 @@ def _trail(project: Path) -> Iterator[tuple["Warehouse", list["Entry"]]]:
 
     with open_warehouse(Project(project).warehouse) as warehouse:
         yield warehouse, trail.entries(warehouse)
-
-
-COMMANDS = [runs, explain, diff, verify, extract]

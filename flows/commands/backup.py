@@ -31,6 +31,3 @@ def restore(project: ProjectArgument, file: _FileArgument) -> None:
     for path in kept:
         tell(f"{path} differs from the backup's, and was left as it is.")
     show([f"Restored {counted(len(entries), 'run')} into {project}."])
-
-
-COMMANDS = [backup, restore]

@@ -109,6 +109,3 @@ def _named(values: Sequence[object], column: str) -> str:
     if len(values) <= _MOST_NAMED:
         return ", ".join(map(str, values))
     return f"{len(values)} {'units' if column == 'unit_id' else 'years'}"
-
-
-COMMANDS = [check]

@@ -19,6 +19,3 @@ def demo(
 
     write_demo(folder)
     print_outcome(run_annual(Request(folder)))
-
-
-COMMANDS = [demo]

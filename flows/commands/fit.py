@@ -42,6 +42,3 @@ def fit(
             show(fit_as_blocks(table.columns, horizon))
     except FitError as error:
         raise DataError(f"{file}: {error}") from None
-
-
-COMMANDS = [fit]

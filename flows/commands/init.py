@@ -19,7 +19,7 @@ def init(
         typer.Option(help="Of the files written. Default: the project's, or English."),
     ] = None,
 ) -> None:
-    """Start an empty project, with commented settings and a report template.
+    """Start an empty project, with a report template.
 
     Files that are already there are left as they are.
     """
@@ -38,6 +38,3 @@ def init(
         f"the units, put their reports in {folder / 'reports'}, and run: krplan run {folder}",
         err=True,
     )
-
-
-COMMANDS = [init]

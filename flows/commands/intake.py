@@ -86,6 +86,3 @@ def _report(gated: "Gated", project: "Path") -> None:
         tell(f"Workbooks with the faulty cells marked are in {project / 'findings'}.")
         tell(blocked_by(errors))
         raise typer.Exit(1)
-
-
-COMMANDS = [ingest, findings, withdraw]

@@ -39,6 +39,3 @@ def backtest(project: ProjectArgument, out: OutOption = None) -> None:
         ]
     )
     tell_findings(strategy_findings(fleet, scored))
-
-
-COMMANDS = [plan, backtest]

@@ -37,6 +37,3 @@ def run(
     from flows.summary import print_outcome
 
     print_outcome(outcome)
-
-
-COMMANDS = [run]

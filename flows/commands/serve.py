@@ -26,6 +26,3 @@ def serve(
     from flows.orchestration.launch import serve_project
 
     serve_project(project, cron, timezone, port)
-
-
-COMMANDS = [serve]

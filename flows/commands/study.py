@@ -25,7 +25,7 @@ def study(
         typer.Option(metavar="DIR", help="Take what the file leaves out from this warehouse."),
     ] = None,
 ) -> None:
-    """Run a companion model: development, service life, fleet states, repair shop or kit."""
+    """Run one of the five companion models."""
     from tasks.studies.model import example_file, known_model
 
     known_model(name)
@@ -79,6 +79,3 @@ def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | No
         show(study_blocks(result, language))
     if INFEASIBLE in result.values:
         raise InfeasibleError(f"{file}: {result.values[INFEASIBLE]}")
-
-
-COMMANDS = [study]

@@ -9,7 +9,10 @@ from krplan.errors import UsageError
 
 
 def templates(project: Annotated[Path, typer.Argument(help="The project's folder.")]) -> None:
-    """Write the templates of the note and cards into PROJECT/templates, to edit in Word."""
+    """Write out the templates of the note and cards.
+
+    They go into PROJECT/templates, to be edited in Word.
+    """
     from schemas.settings import SETTINGS_FILE, parse_settings
     from tasks.documents.templates import write_templates
 
@@ -26,6 +29,3 @@ def templates(project: Annotated[Path, typer.Argument(help="The project's folder
             print(path)
         else:
             typer.echo(f"{path} is already there, and was left as it is.", err=True)
-
-
-COMMANDS = [templates]

@@ -55,13 +55,15 @@ def _data_changes(warehouse: Warehouse, old: Entry, new: Entry) -> Iterator[Bloc
         yield from _row_changes(verdicts.changed_rows(warehouse, *bases, most=_MOST))
     if old.is_plan and new.is_plan:
         yield from _type_changes(warehouse, old, new)
-    waivers = [entry.record.get("waivers", []) for entry in (old, new)]
-    for label, these, others in (("New", *waivers[::-1]), ("Ended", *waivers)):
-        for waiver in these:
-            if waiver not in others:
-                yield "{} waiver, by {accepted_by} at {accepted_at}: {reason}".format(
-                    label, **waiver
-                )
+        yield from _waivers_of("New", new, but_not=old)
+        yield from _waivers_of("Ended", old, but_not=new)
+
+
+def _waivers_of(label: str, plan: Entry, but_not: Entry) -> Iterator[str]:
+    for waiver in plan.record["waivers"]:
+        if waiver not in but_not.record["waivers"]:
+            who, when, why = (waiver[key] for key in ("accepted_by", "accepted_at", "reason"))
+            yield f"{label} waiver, by {who} at {when}: {why}"
 
 
 def _file_changes(old: set[tuple[str, str]], new: set[tuple[str, str]]) -> list[tuple[str, str]]:

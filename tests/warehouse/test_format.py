@@ -4,16 +4,14 @@ import gzip
 import hashlib
 import json
 from contextlib import closing
-from pathlib import Path
 
 import duckdb
 import pytest
 
 from schemas.results import RESULT_TABLES
 from tests.projects import Office, item
+from tests.warehouse.release import RELEASED
 from warehouse import migrations
-
-RELEASED = Path(__file__).parent / "released"
 
 
 def test_each_result_table_has_the_columns_of_its_model(planned_original):
