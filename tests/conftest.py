@@ -47,3 +47,9 @@ def planned_original(tmp_path_factory):
 def planned(planned_original, tmp_path):
     """A copy of it, to change."""
     return planned_original.copy(tmp_path / "project")
+
+
+@pytest.fixture
+def without_documents(monkeypatch):
+    """They take half of a small plan's time."""
+    monkeypatch.setattr("tasks.publish.write_documents", lambda *_: None)

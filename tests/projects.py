@@ -127,11 +127,6 @@ class Office:
         return max((self.folder / "out").iterdir())
 
 
-def ingest_and_plan(folder):
-    for command in ("ingest", "plan"):
-        Office(folder).succeed(command)
-
-
 def _aged(name, number, year, commissioned_year, life):
     krs = (year - commissioned_year) // life
     return item(

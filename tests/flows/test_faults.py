@@ -11,9 +11,11 @@ import time
 import pytest
 
 from tasks.folders import file_hash, read_manifest
-from tests.projects import COMMAND, Office, ingest_and_plan
+from tests.projects import COMMAND, Office
 
-KILLS = 50
+# Fifty kills in all. Most of them fall into the rerun after another.
+PROJECTS = 10
+KILLS_OF = {"ingest": 3, "plan": 2}
 PARTS = 2
 
 
@@ -22,7 +24,7 @@ def forks():
     """Forked with the imports done, so that the kills fall into the work itself."""
     context = multiprocessing.get_context("forkserver")
     heavy = ["flows.pipeline", "flows.summary", "tasks.gate.clearance", "tasks.publish"]
-    context.set_forkserver_preload(["tests.projects", "tasks.parsing", *heavy])
+    context.set_forkserver_preload(["tests.projects", "tasks.parsing", "matplotlib.figure", *heavy])
     return context
 
 
@@ -30,39 +32,52 @@ def tables(folder):
     return {file.name: file.read_bytes() for file in folder.glob("*.csv")}
 
 
-def started(forks, office):
-    process = forks.Process(target=ingest_and_plan, args=(office.folder,))
+def started(forks, office, command):
+    process = forks.Process(target=office.succeed, args=(command,))
     process.start()
     return process
 
 
-@pytest.mark.parametrize("part", range(PARTS))
-def test_a_rerun_after_a_kill_gives_the_tables_of_an_undisturbed_run(forks, tmp_path, part):
-    undisturbed = Office.with_history(tmp_path / "undisturbed")
-    process = started(forks, undisturbed)
+def seconds_of(process):
     start = time.monotonic()
     process.join()
-    length = time.monotonic() - start
-    expected = tables(undisturbed.last_output)
-    moments, kills, number = random.Random(part), 0, 0
-    while kills < KILLS / PARTS:
-        number += 1
+    assert process.exitcode == 0
+    return time.monotonic() - start
+
+
+def killed(process, seconds):
+    """False if it had ended by then."""
+    process.join(seconds)
+    process.kill()
+    process.join()
+    assert process.exitcode in (0, -signal.SIGKILL)
+    return process.exitcode != 0
+
+
+def assert_whole(folder):
+    written = {file.name: file_hash(file) for file in folder.iterdir()}
+    assert written.pop("manifest.json")
+    assert written == read_manifest(folder)["outputs"]
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_a_rerun_after_kills_gives_the_tables_of_an_undisturbed_run(forks, tmp_path, part):
+    undisturbed, moments = Office.with_history(tmp_path / "undisturbed"), random.Random(part)
+    lengths = {name: seconds_of(started(forks, undisturbed, name)) for name in KILLS_OF}
+    for number in range(PROJECTS // PARTS):
         office = Office.with_history(tmp_path / str(number))
-        process = started(forks, office)
-        process.join(moments.uniform(0, length))
-        process.kill()
-        process.join()
-        if process.exitcode != -signal.SIGKILL:
-            length *= 0.9  # it had ended already
-            continue
-        kills += 1
-        for folder in office.folder.glob("out/*"):
-            written = {file.name: file_hash(file) for file in folder.iterdir()}
-            assert written.pop("manifest.json")
-            assert written == read_manifest(folder)["outputs"]
-        ingest_and_plan(office.folder)
-        assert tables(office.last_output) == expected
-        office.succeed("verify", "--run", len(office.statuses()) - 1)
+        for command, kills in KILLS_OF.items():
+            length = lengths[command]
+            while kills:
+                if killed(started(forks, office, command), moments.uniform(0, length)):
+                    kills -= 1
+                else:
+                    length /= 2
+                for folder in office.folder.glob("out/*"):
+                    assert_whole(folder)
+            office.succeed(command)
+        assert tables(office.last_output) == tables(undisturbed.last_output)
+        office.succeed("verify", "--run", office.sql("SELECT max(gate_run_no) FROM runs")[0][0])
         assert [path.name for path in office.folder.glob(".*")] == [".krplan"]
 
 

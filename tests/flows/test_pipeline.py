@@ -99,7 +99,9 @@ def test_one_year_of_reports_is_enough_for_a_plan_but_not_for_a_back_test(office
     assert "two years in a row" in office.run("backtest").err
 
 
-def test_a_plan_from_an_earlier_year_does_not_see_later_reports(planned, tmp_path):
+def test_a_plan_from_an_earlier_year_does_not_see_later_reports(
+    planned, tmp_path, without_documents
+):
     planned.succeed("plan", "--year", 2023, "--out", tmp_path / "with")
     earlier = Office.with_history(tmp_path / "earlier")
     shutil.copy(planned.folder / "krplan.toml", earlier.folder)
@@ -111,7 +113,8 @@ def test_a_plan_from_an_earlier_year_does_not_see_later_reports(planned, tmp_pat
         assert table.read_bytes() == (tmp_path / "with" / table.name).read_bytes()
 
 
-def test_the_next_years_review_holds_the_earlier_plan(planned):
+def test_the_next_years_review_holds_the_earlier_plan(planned, without_documents):
+    planned.edit("krplan.toml", "2026 =", "2025 = 30_000\n2026 =")
     planned.succeed("plan", "--year", 2024)
     proposal = read_csv(planned.last_output / "proposal.csv")
     planned.succeed("plan")

@@ -1,5 +1,9 @@
+import pytest
+
 from tasks import versions
 from tests.projects import read_csv
+
+pytestmark = pytest.mark.usefixtures("without_documents")
 
 
 def diff_after_new_plan(office):

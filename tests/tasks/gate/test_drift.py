@@ -1,6 +1,10 @@
 """The rules that compare a plan with the one before it, and with the folder."""
 
+import pytest
+
 from tests.projects import YEARS, item, read_csv
+
+pytestmark = pytest.mark.usefixtures("without_documents")
 
 
 def add_short_lived_pumps(office):
