@@ -30,6 +30,8 @@ _CONFIG: dict[str, Any] = {
     "memory_limit": "600MB",
     # No row is ever deleted, and merging would compress old files anew each time one is added.
     "max_vacuum_tasks": 0,
+    # A run takes a block of each table, and with the usual size that is 5 MB for the least plan.
+    "default_block_size": 16_384,
 }
 
 

@@ -11,31 +11,36 @@ FROM tried JOIN files USING (file_id) JOIN years USING (report_year);
 CREATE OR REPLACE TEMP VIEW trial_rows AS
 SELECT * FROM parsed_rows JOIN trial_reports USING (run_no, file_id, unit_id, report_year);
 
--- Nearly every item is in order, so a cheap pass finds the rest before their rows are sorted.
+-- Nearly every item is in order, so a cheap pass over numbers finds the rest, for the rules to read.
 CREATE OR REPLACE TEMP TABLE steps AS
 WITH
-neighbours AS (
+brief AS (
     SELECT
-        equipment_type, item_id, next_year, status, commissioned_year, last_kr_year, kr_count,
-        lag(report_year) OVER item = report_year AS twice,
-        lead(report_year) OVER item AS seen_next,
-        lag(status) OVER item AS was_status,
-        lag(commissioned_year) OVER item AS was_commissioned_year,
-        lag(last_kr_year) OVER item AS was_last_kr_year,
-        lag(kr_count) OVER item AS was_kr_count
+        hash(equipment_type, item_id) AS item,
+        report_year::SMALLINT AS report_year,
+        next_year::SMALLINT AS next_year,
+        {
+            held: status <> 'written_off',
+            commissioned: commissioned_year::SMALLINT,
+            last_kr: coalesce(last_kr_year, 0)::SMALLINT,
+            krs: coalesce(kr_count, 0)
+        } AS state
     FROM trial_rows
-    WINDOW item AS (PARTITION BY equipment_type, item_id ORDER BY report_year)
+),
+neighbours AS (
+    SELECT *, lead(report_year) OVER item AS seen_next, lead(state) OVER item AS later
+    FROM brief WINDOW item AS (PARTITION BY item ORDER BY report_year)
 ),
 doubtful AS (
-    SELECT DISTINCT equipment_type, item_id FROM neighbours
-    WHERE twice
-        OR (status <> 'written_off' AND seen_next IS DISTINCT FROM next_year)
-        OR (status <> 'written_off' AND was_status = 'written_off')
-        OR commissioned_year <> was_commissioned_year
-        OR coalesce(last_kr_year, 0) < was_last_kr_year
-        OR coalesce(kr_count, 0) < was_kr_count
+    SELECT item FROM neighbours
+    WHERE seen_next = report_year
+        OR (state.held AND seen_next IS DISTINCT FROM next_year)
+        OR (later.held AND NOT state.held)
+        OR later.commissioned <> state.commissioned
+        OR later.last_kr < state.last_kr
+        OR later.krs < state.krs
 ),
-sightings AS (SELECT * FROM trial_rows SEMI JOIN doubtful USING (equipment_type, item_id)),
+sightings AS (SELECT * FROM trial_rows WHERE hash(equipment_type, item_id) IN (FROM doubtful)),
 yearly AS (
     SELECT equipment_type, item_id, report_year, first(sightings ORDER BY unit_id, file_id) AS one
     FROM sightings GROUP BY ALL
