@@ -201,5 +201,8 @@ def _remarks(table: TextTable, places: dict[str, int]) -> Iterator[str]:
     if unused := _unused(table, places):
         names = (table.header[place] or f"column {place + 1}" for place in unused)
         yield f"Not used: {', '.join(map(repr, names))}. {_RENAME}"
+    for row, cells in table.rows[:1]:
+        if len(cells) > 1 and cells == [str(place + 1) for place in range(len(cells))]:
+            yield f"Row {row} was read as a record. If it only numbers the columns, delete it."
     if not places.keys() & {"event", "upper"}:
         yield "There is no event column, so every life was taken to have ended."

@@ -33,8 +33,8 @@ class Layout:
     anchor: str | None = None
     watched: Sequence[str] = ()
     only_names: bool = False
-    # A row 1, 2, 3… of at least this many cells numbers the columns.
-    shortest_numbering: int = 2
+    # Whether a row 1, 2, 3… numbers the columns, and is no record.
+    may_be_numbered: bool = True
 
 
 def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layout:
@@ -53,7 +53,7 @@ def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
 
 def plain_layout(columns: Sequence[str]) -> Layout:
     """A table of numbers that needs its first column. In it, 1, 2, 3 may well be a record."""
-    return Layout(tuple(columns), _spellings(columns, ()), columns[:1], shortest_numbering=4)
+    return Layout(tuple(columns), _spellings(columns, ()), columns[:1], may_be_numbered=False)
 
 
 def _spellings(columns: Sequence[str], own: Iterable[tuple[str, str]]) -> dict[str, Match]:

@@ -90,7 +90,7 @@ class RowKinds:
         return at < self._key or is_label
 
     def _numbers_the_columns(self, texts: list[str]) -> bool:
-        if len(texts) < max(self._layout.shortest_numbering, len(self._header.positions)):
+        if not self._layout.may_be_numbered or len(texts) < max(2, len(self._header.positions)):
             return False
         # Official forms of a report letter their first columns: А, Б, 1, 2.
         while self._layout.anchor and texts and len(texts[0]) == 1 and texts[0].isalpha():

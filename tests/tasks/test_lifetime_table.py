@@ -117,3 +117,9 @@ def test_every_faulty_row_is_named_by_its_number_in_the_spreadsheet():
 def test_a_flood_of_faults_is_counted():
     with pytest.raises(FindingsError, match=r"500 faulty rows\. The first 20 are shown"):
         read("time,event\n" + "-5,1\n" * 500)
+
+
+def test_a_record_that_looks_like_column_numbers_is_kept_with_a_remark():
+    table = read("entry,time,upper,count\n1,2,3,4\n0,5,6,2\n")
+    assert columns(table)["count"] == [4, 2]
+    assert table.remarks[0].startswith("Row 2 was read as a record.")
