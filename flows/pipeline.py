@@ -11,13 +11,13 @@ from krplan.errors import UsageError
 from tasks.delivery import Delivery
 from tasks.faults import plain_disk_errors
 from tasks.gate.errors import blocked_by
-from tasks.gate.step import Gated, gate
+from tasks.gate.step import Gated, gate, require_latest_year
 from tasks.ingest import Intake, ingest, take_in
 from tasks.project import INPUT_FOLDERS, Inputs, Project
 from tasks.recording import Run, recorded
 from tasks.withdraw import withdraw
 from warehouse.connection import Warehouse, open_warehouse
-from warehouse.errors import WarehouseError
+from warehouse.errors import NoWarehouseError
 
 if TYPE_CHECKING:
     from schemas.fleet import Fleet
@@ -119,6 +119,8 @@ class _Session:
 
         self._require_open(gated)
         year = self.request.year
+        if year is None:
+            require_latest_year(gated)
         return self.runner.step(
             "load", lambda: fleet_at(self.warehouse, gated.entry.run_no, self.inputs, year)
         )
@@ -156,7 +158,7 @@ def _session(request: Request, runner: Runner, *, must_exist: bool = False) -> I
     project = Project(request.project)
     inputs = project.inputs()
     if must_exist and not project.warehouse.exists():
-        raise WarehouseError(f"{project.warehouse} does not exist yet. Run `krplan ingest` first.")
+        raise NoWarehouseError(project.warehouse)
     with plain_disk_errors(), open_warehouse(project.warehouse, write=True) as warehouse:
         yield _Session(request, runner, project, inputs, warehouse)
 

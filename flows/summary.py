@@ -8,9 +8,13 @@ import pandas as pd
 from flows.pipeline import Outcome
 from flows.terminal import by_rule, show
 from krplan.money import from_cents
+from schemas.findings import Finding
 from schemas.plan import Plan
+from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
 from tasks.plain_text import Block, Figure, Grid, as_markdown, counted
+
+_MOST_WARNINGS = 10
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -96,10 +100,17 @@ def _remarks(plan: Plan) -> Iterator[str]:
             f"{counted(len(waiver.findings), 'error')} accepted by {waiver.accepted_by} on "
             f"{waiver.accepted_at:%Y-%m-%d %H:%M} UTC: {waiver.reason}"
         )
-    yield from (finding.message for finding in plan.findings if finding.rule == "strategy_lost")
+    weighty = [finding.message for finding in plan.findings if _is_weighty(finding, plan)]
+    yield from weighty[:_MOST_WARNINGS]
     if plan.findings:
         warnings = counted(len(plan.findings), "warning")
         yield f"{warnings} in findings.csv: {by_rule(plan.findings)}."
+
+
+def _is_weighty(finding: Finding, plan: Plan) -> bool:
+    """About the plan as a whole, or about a unit that it leaves out."""
+    left_out = (finding.rule, finding.report_year) == ("unit_missing", plan.fleet.year)
+    return left_out or RULES[finding.rule].scope == "plan"
 
 
 def _count(row: Any) -> Figure:

@@ -4,7 +4,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, StringConstraints, Tag, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    StringConstraints,
+    Tag,
+    field_validator,
+)
 
 from krplan.errors import UsageError
 from krplan.money import inflation_index
@@ -15,10 +23,17 @@ from schemas.vocabulary import FIRST_YEAR, INPUT_COLUMNS, LAST_YEAR, Language, S
 
 SETTINGS_FILE = "krplan.toml"
 
+
+def _not_per_cent(rate: Decimal) -> Decimal:
+    if abs(rate) >= 1:
+        raise ValueError(f"a rate is a share, so for {rate}% write {rate / 100}")
+    return rate
+
+
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
-# The upper bound catches a rate typed in per cent.
-Rate = Annotated[Decimal, Field(gt=-1, lt=1)]
+Spellings = Annotated[list[Name], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
+Rate = Annotated[Decimal, AfterValidator(_not_per_cent)]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**16, decimal_places=2)]
 Coefficient = Annotated[float, Field(ge=0.01, le=100, strict=True)]
 
@@ -64,7 +79,9 @@ class Coefficients(Strict):
 
 class Defaults(Strict):
     report_year: Year | None = None
-    unit_id: Name | None = None
+    unit_id: Annotated[Name, BeforeValidator(lambda x: str(x) if type(x) is int else x)] | None = (
+        None
+    )
 
 
 class Gate(Strict):
@@ -102,8 +119,8 @@ class Settings(Strict):
     prices: Prices = Prices()
     coefficients: Coefficients = Coefficients()
     budgets: dict[Name, dict[Year, Amount]] = Field(default_factory=dict)
-    columns: dict[str, list[Name]] = Field(default_factory=dict)
-    statuses: dict[Status, list[Name]] = Field(default_factory=dict)
+    columns: dict[str, Spellings] = Field(default_factory=dict)
+    statuses: dict[Status, Spellings] = Field(default_factory=dict)
     defaults: Defaults = Defaults()
     gate: Gate = Gate()
     schedule: Schedule = Schedule()

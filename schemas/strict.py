@@ -1,5 +1,6 @@
 """TOML input checked by pydantic, with errors that name the file, the key and the likely fix."""
 
+import re
 import tomllib
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -39,6 +40,12 @@ class Strict(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
+            for section, field in cls.model_fields.items():
+                inner = (
+                    type(field.default).model_fields if isinstance(field.default, Strict) else {}
+                )
+                if astray := [key for key in table if key in inner and key not in cls.model_fields]:
+                    raise ValueError(f"'{astray[0]}' belongs under the heading [{section}]")
             keys = (field.alias or name for name, field in cls.model_fields.items())
             require_known("key", table, keys)
         return table
@@ -47,15 +54,24 @@ class Strict(BaseModel):
 def parse_toml(content: bytes, file: str) -> dict[str, Any]:
     encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
     try:
-        return tomllib.loads(content.decode(encoding))
+        text = content.decode(encoding)
+        return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise UsageError(f"{file}, line {line}: not UTF-8 text. Save the file as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise UsageError(
-            f"{file}: not valid TOML: {error}. "
-            'Put text in "quotes", and write numbers like 0.04 or 50_000.'
-        ) from None
+        raise UsageError(f"{file}: not valid TOML: {error}. {_remedy(text, error)}") from None
+
+
+def _remedy(text: str, error: Exception) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    lines = text.split("\n")
+    line = lines[min(int(place[1]), len(lines)) - 1].partition("#")[0] if place else ""
+    if "\xa0" in line:
+        return "The line has a non-breaking space: type it again with plain ones."
+    if not line.partition("=")[0].isascii():
+        return 'Put a name with letters other than Latin ones in quotes: "учебная" = 0.8.'
+    return 'Put text in "quotes", and write numbers like 0.04 or 50_000.'
 
 
 def validated(model: type[Model], table: dict[str, Any], file: str) -> Model:

@@ -17,26 +17,31 @@ from warehouse.intake import FileState
 
 def withdraw(run: Run, file: str, year: int | None, reason: str) -> Intake:
     """Withdraw the last version of `file`, or the last that holds `year`, and its copies."""
-    known = [each for each in intake.file_states(run.warehouse, run.run_no) if each.counts]
+    known = intake.file_states(run.warehouse, run.run_no)
     ending = "/" + PurePath(file).as_posix()
     versions = [
         each
         for each in known
         if f"/{each.path}".endswith(ending) or ending.endswith(f"/{each.path}")
     ]
-    paths = sorted({each.path for each in versions})
+    paths = sorted(
+        {each.path for each in versions if each.counts} or {each.path for each in versions}
+    )
     if len(paths) > 1:
         raise UsageError(f"{file} could be any of {', '.join(paths)}. Give more of its path.")
     if not paths:
         hint = did_you_mean(file, {each.path for each in known})
         raise UsageError(f"The warehouse has no file {file}; {hint}")
+    versions = [each for each in versions if each.counts]
+    if not versions:
+        raise UsageError(f"{paths[0]} does not count as it is: it was withdrawn, or never loaded.")
     if year is not None:
-        reports = intake.reports(run.warehouse, versions)
+        reports = intake.report_sizes(run.warehouse, versions)
         holding = {report.file_id for report in reports if report.report_year == year}
         versions = [each for each in versions if each.file_id in holding]
         if not versions:
             raise UsageError(f"No version of {paths[0]} holds a report for {year}.")
-    copies = [each for each in known if each.sha256 == versions[-1].sha256]
+    copies = [each for each in known if each.counts and each.sha256 == versions[-1].sha256]
     for copy in copies:
         _set_aside(run.project, copy)
     delivery = Delivery(departed={each.file_id: "withdrawn" for each in copies})

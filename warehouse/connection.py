@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from warehouse import migrations
-from warehouse.errors import WarehouseBusyError, WarehouseError
+from warehouse.errors import NoWarehouseError, WarehouseBusyError, WarehouseError
 from warehouse.statements import identifier, statement
 
 if TYPE_CHECKING:
@@ -153,7 +153,7 @@ def _remove_drafts(path: Path) -> None:
 
 def _connect_migrated(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
     if not path.exists():
-        raise WarehouseError(f"{path} does not exist yet. Run `krplan ingest` first.")
+        raise NoWarehouseError(path)
     connection = _connect(path, write)
     found, current = migrations.format_version(connection), len(migrations.scripts())
     if found == current:

@@ -59,14 +59,27 @@ def file_states(warehouse: Warehouse, run_no: int) -> list[FileState]:
     return [FileState(**row) for row in warehouse.rows(statement("file_states"), run_no=run_no)]
 
 
-def reports(warehouse: Warehouse, files: Sequence[FileState]) -> list[Report]:
-    """Those of the files' last readings."""
+def report_sizes(warehouse: Warehouse, files: Sequence[FileState]) -> dict[Report, int]:
+    """The reports of the files' last readings, each with its number of items."""
     readings = {(file.file_id, file.reading_run_no) for file in files}
     found = warehouse.rows("""
-        SELECT file_id, run_no AS reading_run_no, unit_id, report_year
+        SELECT file_id, run_no AS reading_run_no, unit_id, report_year, items
         FROM parsed_reports ORDER BY run_no, position
     """)
-    return [Report(**row) for row in found if (row["file_id"], row["reading_run_no"]) in readings]
+    return {
+        Report(*(row[name] for name in Report._fields)): row["items"]
+        for row in found
+        if (row["file_id"], row["reading_run_no"]) in readings
+    }
+
+
+def share_an_item(warehouse: Warehouse, one: FileState, other: FileState) -> bool:
+    ids = (
+        f"SELECT equipment_type, item_id FROM parsed_rows "
+        f"WHERE run_no = {file.reading_run_no} AND file_id = {file.file_id}"
+        for file in (one, other)
+    )
+    return bool(warehouse.rows(f"{' INTERSECT '.join(ids)} LIMIT 1"))
 
 
 def parse_findings(warehouse: Warehouse, files: Sequence[FileState]) -> dict[int, list[Finding]]:

@@ -79,9 +79,9 @@ def _report(gated: "Gated", project: "Path") -> None:
     show(["\n".join(lines)])
 
     errors = gated.standing.errors
-    tell_findings(errors)
+    tell_findings([*errors, *(finding for finding in gated.fresh if not finding.is_error)])
     if warnings := [finding for finding in gated.standing.open if not finding.is_error]:
-        tell(f"{counted(len(warnings), 'warning')}: {by_rule(warnings)}. See `krplan findings`.")
+        tell(f"{counted(len(warnings), 'open warning')}: {by_rule(warnings)}.")
     if errors:
         tell(f"Workbooks with the faulty cells marked are in {project / 'findings'}.")
         tell(blocked_by(errors))

@@ -1,9 +1,10 @@
 """The last check of a plan, on the findings that it raised itself."""
 
 from schemas.plan import Plan
-from tasks.gate.drift import drift_findings, not_ingested
+from tasks.gate.drift import drift_findings, not_ingested, price_base_moved
 from tasks.gate.errors import blocked_by
 from tasks.gate.identity import raise_finding
+from tasks.gate.silent_units import silent_units
 from tasks.gate.standing import Standing
 from tasks.gate.step import Gated
 from tasks.planning import Computed
@@ -17,6 +18,8 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
     own = [
         *not_ingested(run),
         *drift_findings(run, gated.entry.run_no, year, computed.forecast),
+        *price_base_moved(run, computed.fleet),
+        *silent_units(computed.fleet),
         *computed.findings,
     ]
     raised = [raise_finding(finding) for finding in own]

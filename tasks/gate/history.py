@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 from schemas.findings import Finding
 from schemas.settings import Gate
-from tasks.gate.identity import raise_finding
+from tasks.gate.identity import Filed, raise_finding
 from warehouse.connection import Row
 from warehouse.history import Trial
 from warehouse.intake import FileState
-from warehouse.verdicts import Raised
 
 _ITEM = "{equipment_type} {item_id}"
 _EARLIER = "the {was[report_year]} report ({was[file]}, row {was[row]})"
@@ -72,10 +71,7 @@ HISTORY_RULES = (
 )
 
 
-def history_findings(
-    trial: Trial, files: Mapping[int, FileState], gate: Gate
-) -> Iterator[tuple[int | None, Raised]]:
-    """Each finding, with the id of the file that it points at."""
+def history_findings(trial: Trial, files: Mapping[int, FileState], gate: Gate) -> Iterator[Filed]:
     for rule in HISTORY_RULES:
         severity = gate.severity(rule.name)
         if severity is None:

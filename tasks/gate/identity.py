@@ -7,6 +7,9 @@ from schemas.findings import Finding
 from warehouse.intake import FileState
 from warehouse.verdicts import Raised
 
+# A finding with the id of the file that it can hold back.
+Filed = tuple[int | None, Raised]
+
 
 def raise_finding(finding: Finding, file: FileState | None = None) -> Raised:
     origin = file.sha256 if file else [finding.file, finding.message]

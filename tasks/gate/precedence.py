@@ -1,7 +1,8 @@
 """Which of several reports for one unit and year stands."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 
 from schemas.findings import Finding
 from warehouse.intake import FileState, Report
@@ -13,10 +14,17 @@ class Precedence:
     """A later arrival supersedes an earlier one's report of the same unit and year.
 
     A file that is saved over also supersedes its earlier self for every year that it holds, so
-    that a mistyped unit can be corrected in place.
+    that a mistyped unit can be corrected in place; but not where `same_fleet` finds no item in
+    both, as when two units give their files one name.
     """
 
-    def __init__(self, files: Mapping[int, FileState], reports: Sequence[Report]) -> None:
+    def __init__(
+        self,
+        files: Mapping[int, FileState],
+        reports: Sequence[Report],
+        same_fleet: Callable[[FileState, FileState], bool],
+    ) -> None:
+        self.same_fleet = cache(same_fleet)
         self._files = files
         self._latest: dict[Subject, FileState] = {}
         self._latest_at_path: dict[tuple[str, int], FileState] = {}
@@ -35,9 +43,13 @@ class Precedence:
 
     def successor(self, file_id: int, unit_id: str, year: int) -> FileState | None:
         file = self._files[file_id]
-        rivals = (self._latest.get((unit_id, year)), self._latest_at_path.get((file.path, year)))
-        later = (rival for rival in rivals if rival and rival.arrival_run_no > file.arrival_run_no)
-        return next(later, None)
+        rival = self._latest.get((unit_id, year), file)
+        if rival.arrival_run_no > file.arrival_run_no:
+            return rival
+        rival = self._latest_at_path.get((file.path, year), file)
+        if rival.arrival_run_no > file.arrival_run_no and self.same_fleet(file, rival):
+            return rival
+        return None
 
     def stands(self, report: Report) -> bool:
         moved = report.file_id in self._moved

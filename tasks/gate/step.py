@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from schemas.findings import Finding
+from tasks.gate.errors import GateBlockedError
 from tasks.gate.standing import Standing, standing_after
 from tasks.ingest import Intake
 from tasks.recording import Run, last_gate, stored_sources
@@ -23,6 +24,8 @@ class Gated:
     entry: Entry
     standing: Standing
     is_new: bool
+    # Those that the gate before it had not raised.
+    fresh: Sequence[Finding] = ()
 
 
 def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = None) -> Gated:
@@ -62,7 +65,21 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     # Before the commit, so that a rerun after a kill here writes them again.
     _tell_units(run, standing.open, _latest_year(verdict))
     run.commit()
-    return Gated(entry, standing, is_new=True)
+    known = {one.finding_id for one in verdicts.raised(run.warehouse, previous_run_no)}
+    fresh = [one.finding for one in verdict.raised if one.finding_id not in known]
+    return Gated(entry, standing, is_new=True, fresh=fresh)
+
+
+def require_latest_year(gated: Gated) -> None:
+    """Where a waiver leaves nothing of the latest reports, a plan must not slip back a year."""
+    year = gated.entry.record["report_year"]
+    lost = [one for one in gated.standing.raised if one.finding.is_error and not one.affects(year)]
+    if lost:
+        raise GateBlockedError(
+            f"No row of the reports after {year} can be used. Correct them, or plan from the "
+            f"earlier ones with --year {year}.",
+            [one.finding for one in lost],
+        )
 
 
 def _latest_year(verdict: "Verdict") -> int | None:

@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from schemas.findings import Finding
-from schemas.settings import Gate
+from tasks.gate.corrections import doubtful_corrections, superseded_in_folder
 from tasks.gate.history import history_findings
-from tasks.gate.identity import raise_finding
+from tasks.gate.identity import Filed, raise_finding
 from tasks.gate.precedence import Precedence, Subject, by_subject
 from tasks.project import Inputs
 from warehouse import history, intake, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.intake import FileState, Report
 from warehouse.verdicts import Raised
-
-# A finding with the id of the file that it points at.
-Filed = tuple[int | None, Raised]
 
 
 @dataclass(frozen=True)
@@ -42,8 +40,9 @@ def judge(
 ) -> Verdict:
     gate = inputs.settings.gate
     files = {file.file_id: file for file in intake.file_states(warehouse, run_no) if file.counts}
-    reports = intake.reports(warehouse, list(files.values()))
-    precedence = Precedence(files, reports)
+    sizes = intake.report_sizes(warehouse, list(files.values()))
+    reports = list(sizes)
+    precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse))
     standing, conflicts = _settle_ties(warehouse, files, list(filter(precedence.stands, reports)))
     before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
     fallback = _still_there(before, reports)
@@ -57,7 +56,8 @@ def judge(
         if precedence.finding_stands(file_id, finding)
     ]
     found += conflicts
-    found += _superseded_in_folder(files, reports, precedence, gate)
+    found += superseded_in_folder(files, reports, precedence, gate)
+    found += doubtful_corrections(files, sizes, precedence, gate)
 
     def held_back() -> set[int]:
         open_errors = (id_ for id_, one in found if one.finding.is_error and not is_waived(one))
@@ -117,28 +117,6 @@ def _conflicts(subject: Subject, rivals: Sequence[FileState]) -> Iterator[Filed]
             report_year=year,
         )
         yield file.file_id, raise_finding(finding, file)
-
-
-def _superseded_in_folder(
-    files: Mapping[int, FileState], reports: Sequence[Report], precedence: Precedence, gate: Gate
-) -> Iterator[Filed]:
-    severity = gate.severity("report_superseded")
-    for report in reports:
-        file = files[report.file_id]
-        successor = precedence.successor(file.file_id, *report.subject)
-        if severity and successor and file.in_folder:
-            finding = Finding(
-                severity=severity,
-                rule="report_superseded",
-                file=file.path,
-                value=successor.path,
-                message=f"The {report.report_year} report of unit {report.unit_id} in this file is "
-                f"superseded by {successor.path}, which came later. If that is meant, take the "
-                "old report out of reports/; if not, `krplan withdraw` the later file.",
-                unit_id=report.unit_id,
-                report_year=report.report_year,
-            )
-            yield None, raise_finding(finding, file)
 
 
 def _still_there(

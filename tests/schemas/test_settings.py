@@ -13,7 +13,10 @@ from schemas.settings import parse_settings
         ("[plna]", "did you mean 'plan'?"),
         ("[plan]\nstrategy = 'Risk'", "plan.strategy: 'Risk' is not allowed; did you mean 'risk'?"),
         ("[plan]\nyears = 16", "plan.years"),
-        ("[prices]\ninflation = 4", "prices.inflation"),
+        ("[prices]\ninflation = 4", "prices.inflation: a rate is a share, so for 4% write 0.04"),
+        ("strategy = 'norm'", "'strategy' belongs under the heading [plan]"),
+        ("[coefficients.climate]\nсуровый = 0.9", "in quotes"),
+        ("[plan]\nyears\xa0= 2", "non-breaking space"),
         ("[prices]\ninflation = 0,04", "not valid TOML"),
         ("[budgets.programme]\n2026 = -1", "budgets.programme.2026"),
         ("[budgets.programme]\n26 = 1", "budgets.programme.26"),
@@ -35,6 +38,11 @@ def test_a_mistake_is_named_with_its_key(text, message):
 def test_it_is_read_as_notepad_saves_it(encoding):
     content = '[prices]\r\ncurrency = "руб."\r\n'.encode(encoding)
     assert parse_settings(content).prices.currency == "руб."
+
+
+def test_a_number_can_name_a_unit_and_one_spelling_needs_no_list():
+    settings = parse_settings(b"[defaults]\runit_id = 7\r[columns]\rplatoon = 'Team'\r")
+    assert (settings.defaults.unit_id, settings.columns) == ("7", {"platoon": ["Team"]})
 
 
 def test_a_code_page_is_refused_at_its_line():

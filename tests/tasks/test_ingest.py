@@ -122,6 +122,7 @@ def test_withdraw_takes_back_a_file_and_brings_back_what_it_superseded(office):
     office.succeed("withdraw", "wrong.csv", "--reason", "a draft")
     office.succeed("ingest")
     assert [row[2] for row in office.accepted()] == ["007", "2"]
+    assert "was withdrawn" in office.run("withdraw", "wrong.csv", "--reason", "again").err
     assert '"a draft"' in office.succeed("runs").out
     office.succeed("verify")
 

@@ -52,3 +52,11 @@ def test_a_plan_warns_of_a_file_that_it_does_not_see_and_of_no_move(planned):
     planned.succeed("plan")
     assert [row["file"] for row in found(planned, "not_ingested")] == ["reports/C-2025.csv"]
     assert found(planned, "parameter_moved") + found(planned, "volume_moved") == []
+
+
+def test_prices_that_nobody_updated_are_not_moved_to_a_later_year_unseen(planned):
+    planned.succeed("plan", "--year", 2024)
+    assert "set prices.base_year to 2024" in planned.succeed("plan").out
+    planned.edit("krplan.toml", "[prices]", "[prices]\nbase_year = 2024")
+    planned.succeed("plan")
+    assert found(planned, "price_base_moved") == []

@@ -163,3 +163,11 @@ def test_the_order_of_arrival_does_not_matter_for_different_reports(planned_orig
             office.succeed("ingest")
     columns = "* EXCLUDE (run_no, position, file_id)"
     assert office.accepted(columns) == planned_original.accepted(columns)
+
+
+def test_a_waiver_that_leaves_nothing_of_the_latest_year_does_not_move_the_period(office):
+    office.report("A", 2024, PAIR)
+    office.report("A", 2025, [item("1", "soon")])
+    office.run("ingest")
+    result = office.run("plan", "--accept", "deadline")
+    assert (result.status, "--year 2024" in result.err) == (1, True)
