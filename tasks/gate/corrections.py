@@ -26,8 +26,8 @@ def superseded_in_folder(
                 file=file.path,
                 value=successor.path,
                 message=f"The {report.report_year} report of unit {report.unit_id} in this file is "
-                f"superseded by {successor.path}, whose contents first came later than these. If "
-                "that is meant, take this file out of reports/; if not, `krplan withdraw` that one.",
+                f"superseded by {successor.path}, whose contents first came later. If that is "
+                "meant, take this file out of reports/; if not, `krplan withdraw` that one.",
                 unit_id=report.unit_id,
                 report_year=report.report_year,
             )
@@ -60,28 +60,21 @@ def _shrunken(
 ) -> Iterator[tuple[Report, str]]:
     """An addendum that would take the place of the whole report."""
     for versions in by_subject(sizes).values():
-        earlier = [
-            each
-            for each in versions
-            if files[each.file_id].ever_accepted and not precedence.stands(each)
-        ]
-        if not earlier:
+        standing = list(filter(precedence.stands, versions))
+        replaced = [each for each in versions if each not in standing]
+        accepted = [each for each in replaced if files[each.file_id].ever_accepted]
+        if not accepted:
             continue
-        old = max(earlier, key=lambda report: files[report.file_id].arrival_run_no)
-        for new in filter(precedence.stands, versions):
-            lost, path = sizes[old] - sizes[new], files[old.file_id].path
-            if (
-                lost > max(gate.size_jump * sizes[old], _LEAST_LOSS)
-                and path != files[new.file_id].path
-            ):
-                yield (
-                    new,
-                    (
-                        f"Its {sizes[new]} item(s) would replace all {sizes[old]} of unit {new.unit_id}'s "
-                        f"{new.report_year} report in {path}. If it only adds to that report, join the "
-                        "two files into one."
-                    ),
+        old = max(accepted, key=lambda report: files[report.file_id].arrival_run_no)
+        path, most_lost = files[old.file_id].path, max(gate.size_jump * sizes[old], _LEAST_LOSS)
+        for new in standing:
+            if sizes[old] - sizes[new] > most_lost and files[new.file_id].path != path:
+                message = (
+                    f"Its {sizes[new]} item(s) would replace all {sizes[old]} of unit "
+                    f"{new.unit_id}'s {new.report_year} report in {path}. If it only adds to that "
+                    "report, join the two files into one."
                 )
+                yield new, message
 
 
 def _backdated(
@@ -93,14 +86,12 @@ def _backdated(
     }
     present = {file.path: file for file in files.values() if file.file_id in last_reports}
     for old in filter(precedence.stands, last_reports.values()):
-        file = files[old.file_id]
+        file, year = files[old.file_id], old.report_year
         new = last_reports[present[file.path].file_id]
-        if new.report_year < old.report_year and precedence.same_fleet(file, files[new.file_id]):
-            yield (
-                new,
-                (
-                    f"This file held unit {old.unit_id}'s report for {old.report_year}, which still "
-                    f"counts, and now ends in {new.report_year}. If {old.report_year} was a slip, run "
-                    f'`krplan withdraw PROJECT "{file.path}" --year {old.report_year} --reason TEXT`.'
-                ),
+        if new.report_year < year and precedence.same_fleet(file, files[new.file_id]):
+            message = (
+                f"This file held unit {old.unit_id}'s report for {year}, which still counts, and "
+                f"now ends in {new.report_year}. If {year} was a slip, run "
+                f'`krplan withdraw PROJECT "{file.path}" --year {year} --reason TEXT`.'
             )
+            yield new, message
