@@ -4,9 +4,20 @@ fits = fit(fleet)
 tables = cost(fleet, fits, forecast(fleet, fits))
 """
 
+from tasks.forecasting.absences import Absences, absences_of
 from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.scores import strategy_findings
 from tasks.forecasting.steps import cost, fit, forecast
 from tasks.forecasting.strategies import Expectations, Fits
 
-__all__ = ["Expectations", "Fits", "backtest", "cost", "fit", "forecast", "strategy_findings"]
+__all__ = [
+    "Absences",
+    "Expectations",
+    "Fits",
+    "absences_of",
+    "backtest",
+    "cost",
+    "fit",
+    "forecast",
+    "strategy_findings",
+]

@@ -1,22 +1,25 @@
 """The forecasts that past reports would have given, beside what then happened."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Floats, Ints
+from krplan.arrays import Bools, Floats, Ints
 from krplan.batches import Mapper, in_turn
-from krplan.lives import Lives
+from krplan.lives import Held, Lives
+from krplan.risk import forecast_risk
 from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, COUNT_DECIMALS, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
 from schemas.vocabulary import STRATEGIES
+from tasks.forecasting.absences import Absences, absences_of
 from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, type_facts
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import scores_table
-from tasks.forecasting.strategies import expect, fit_strategies, sum_rows
+from tasks.forecasting.strategies import Fits, expect, fit_strategies, sum_rows
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class _Origin:
     record: Record
     # By row of the fleet.
     platoon: Ints
+    absences: Absences
     types: TypeFacts
     plan: PlanSettings
 
@@ -34,14 +38,19 @@ class _Origin:
     def period(self) -> range:
         return range(self.year + 1, self.year + 1 + self.plan.years)
 
+    def seen(self, rows: Ints, year: int) -> Bools:
+        """An item is scored only if its unit reported both at the origin and in `year`."""
+        return ~self.absences.unseen(rows, self.year, year)
+
 
 @dataclass(frozen=True)
 class _Hindcast:
-    """`counts` and `risk`'s `bounds` are by [year, type], and its `total_bounds` by year."""
+    """`counts` and `risk`'s `bounds` are by [year, type], and the rest by year."""
 
     counts: dict[str, Floats]
     bounds: tuple[Ints, Ints]
     total_bounds: tuple[Ints, Ints]
+    all_unseen: Bools
 
 
 def backtest(fleet: Fleet, mapper: Mapper = in_turn) -> Backtest:
@@ -51,8 +60,8 @@ def backtest(fleet: Fleet, mapper: Mapper = in_turn) -> Backtest:
     if not len(checked):
         return Backtest(BacktestRows.build(), Scores.build())
 
-    platoon = platoons_of(fleet.rows)
-    origins = [_Origin(year, record, platoon, types, plan) for year in checked.tolist()]
+    absences, platoon = absences_of(fleet), platoons_of(fleet.rows)
+    origins = [_Origin(year, record, platoon, absences, types, plan) for year in checked.tolist()]
     hindcasts = mapper("back-test", _hindcast, origins)
     lives = record.lives(fleet.year)
     cells, total_bounds = [], []
@@ -66,27 +75,59 @@ def backtest(fleet: Fleet, mapper: Mapper = in_turn) -> Backtest:
 
 
 def _hindcast(origin: _Origin) -> _Hindcast:
-    types = origin.types
+    """Each year's forecast is for the items that could be seen in that year."""
+    types, period = origin.types, origin.period
     lives = origin.record.lives(origin.year)
-    platoon = origin.platoon[lives.held.row]
-    expectations = expect(fit_strategies(lives, types), platoon, origin.plan)
+    held, fits = lives.held, fit_strategies(lives, types)
+    expectations = expect(fits, origin.platoon[held.row], origin.plan)
+    seen = np.array([origin.seen(held.row, year) for year in period])
     needed: dict[str, Floats] = {
-        strategy: sum_rows(lives.held.type, expectations.krs(strategy), len(types))
+        strategy: sum_rows(held.type, expectations.krs(strategy) * seen.T, len(types))
         for strategy in STRATEGIES
     }
-    needed["last_year"] = lives.ended(origin.year, len(types)).astype(np.float64)
-    repairable = types.repairable(origin.period)
+    needed["last_year"] = np.array(
+        [_ended(origin, lives, origin.year, seen_in=year) for year in period], np.float64
+    )
+    repairable = types.repairable(period)
     counts = {name: (krs * repairable).round(COUNT_DECIMALS) for name, krs in needed.items()}
-    draws = expectations.risk.draws * repairable
+    draws = _draws_among(seen, fits, expectations.risk.draws, origin.plan) * repairable
     total = counts["risk"].sum(axis=1).round(COUNT_DECIMALS)
-    return _Hindcast(counts, interval(draws, counts["risk"]), interval(draws.sum(axis=2), total))
+    return _Hindcast(
+        counts,
+        interval(draws, counts["risk"]),
+        interval(draws.sum(axis=2), total),
+        all_unseen=(seen.sum(axis=1) == 0) & (len(held) > 0),
+    )
+
+
+def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> Ints:
+    """`risk`'s draws, simulated again for each year in which `seen` [year, item] lacks an item."""
+    years_by_items = defaultdict(list)
+    for ahead in np.flatnonzero(~seen.all(axis=1)).tolist():
+        years_by_items[seen[ahead].tobytes()].append(ahead)
+    draws = of_all.copy()
+    for years in years_by_items.values():
+        part = Held(**{name: each[seen[years[0]]] for name, each in vars(fits.lives.held).items()})
+        again = forecast_risk(
+            fits.risk, part, years[-1] + 1, simulations=plan.simulations, seed=plan.seed
+        )
+        draws[:, years] = again.draws[:, years]
+    return draws
+
+
+def _ended(origin: _Origin, lives: Lives, year: int, *, seen_in: int) -> Ints:
+    """By type, the lives that ended in `year`, of the origin's items that `seen_in` could show."""
+    ended = np.flatnonzero((lives.end_year == year) & (lives.known_from <= origin.year))
+    counted = ended[origin.seen(lives.row[ended], seen_in)]
+    return np.bincount(lives.type[counted], minlength=len(origin.types))
 
 
 def _cells(origin: _Origin, hindcast: _Hindcast, lives: Lives) -> dict[str, pd.DataFrame]:
-    """Each contender's rows. A year without reports is not scored, nor is an obsolete type."""
+    """Each contender's rows. A year that shows no item is not scored, nor is an obsolete type."""
     types, period = origin.types, origin.period
-    actual = np.array([lives.ended(year, len(types), known_in=origin.year) for year in period])
-    scored = types.repairable(period) & np.isin(period, lives.report_years)[:, None]
+    actual = np.array([_ended(origin, lives, year, seen_in=year) for year in period])
+    shown = np.isin(period, lives.report_years) & ~hindcast.all_unseen
+    scored = types.repairable(period) & shown[:, None]
     ahead, kind = np.nonzero(scored)
     shared = pd.DataFrame(
         {

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.history import History, Status
+from krplan.lives.silence import silent_from, surprise
 from schemas.fleet import Fleet
 from schemas.vocabulary import WORKS
 
@@ -55,11 +56,12 @@ def type_facts(fleet: Fleet) -> TypeFacts:
     )
 
 
-def history_of(fleet: Fleet) -> History:
-    """An entry for each of `fleet.rows`, in their order."""
-    rows, coefficients = fleet.rows, fleet.settings.coefficients
-    factor = _coefficient(rows["usage_group"], coefficients.usage_group)
-    factor *= _coefficient(rows["climate"], coefficients.climate)
+def history_of(fleet: Fleet, silent: Floats | None = None) -> History:
+    """An entry for each of `fleet.rows`, in their order.
+
+    A part of a fleet is given its part of `silent_rows`, since a report is judged as a whole.
+    """
+    rows = fleet.rows
     ids = pa.array(rows["item_id"])
     item = np.zeros(len(rows), np.int64)
     item[1:] = pc.not_equal(ids[1:], ids[:-1])
@@ -71,9 +73,32 @@ def history_of(fleet: Fleet) -> History:
         status=_places(rows["status"], [status.name.lower() for status in Status]),
         last_kr_year=_floats(rows["last_kr_year"]),
         kr_count=_floats(rows["kr_count"]),
-        # So that 0.8 × 0.9 is the same factor as 0.72.
-        factor=factor.round(12, out=factor),
+        factor=_factors(rows, fleet),
+        silent_from=silent_rows(fleet) if silent is None else silent,
     )
+
+
+def silent_rows(fleet: Fleet) -> Floats:
+    """`History.silent_from` for each of `fleet.rows`."""
+    rows, types = fleet.rows, fleet.reference.equipment_types
+    year, unit = rows["report_year"].to_numpy(), rows["unit_id"].cat.codes.to_numpy()
+    years = np.flatnonzero(np.bincount(year))
+    shape = (len(years), len(rows["unit_id"].cat.categories))
+    report = np.searchsorted(years, year)
+    report *= shape[1]
+    report += unit
+    told = rows["last_kr_year"].notna() | rows["kr_count"].notna()
+    told |= rows["status"].isin(["awaiting_kr", "in_kr"])
+    tells = np.zeros(shape, np.bool_)
+    tells.ravel()[report[told]] = True
+
+    blank = ~tells.ravel()[report] & (rows["status"] != "written_off").to_numpy()
+    doubted = rows.loc[blank, ["equipment_type", "commissioned_year", "usage_group", "climate"]]
+    norm = _floats(types["norm_years"])[_places(doubted["equipment_type"], types["equipment_type"])]
+    age = year[blank] - doubted["commissioned_year"].to_numpy()
+    surprises = surprise(age / (norm * _factors(doubted, fleet)))
+    by_report = np.bincount(report[blank], surprises, tells.size).reshape(shape)
+    return silent_from(years, tells, by_report).ravel()[report]
 
 
 def platoons_of(rows: pd.DataFrame) -> Ints:
@@ -103,6 +128,14 @@ def _places(column: pd.Series, words: Sequence[str] | pd.Series) -> Ints:
     by_code = [place.get(word, len(words)) for word in column.cat.categories]
     # The code of a blank is −1.
     return np.array([*by_code, len(words)])[column.cat.codes]
+
+
+def _factors(rows: pd.DataFrame, fleet: Fleet) -> Floats:
+    coefficients = fleet.settings.coefficients
+    factor = _coefficient(rows["usage_group"], coefficients.usage_group)
+    factor *= _coefficient(rows["climate"], coefficients.climate)
+    # So that 0.8 × 0.9 is the same factor as 0.72.
+    return factor.round(12, out=factor)
 
 
 def _coefficient(column: pd.Series, coefficients: Mapping[str, float]) -> Floats:

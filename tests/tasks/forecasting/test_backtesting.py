@@ -50,9 +50,11 @@ def test_a_small_history_by_hand():
 def test_later_reports_change_no_earlier_forecast(lively):
     rows = lively_rows()
     later = rows["report_year"] > 2022
-    # Other lives, other platoons and coefficients, corrected years, and a type never seen before.
+    # Other lives, units, platoons and coefficients, corrected years, and a type never seen before.
     other = lively_rows(seed=9, items=80).query("report_year > 2022")
-    other = other.assign(unit_id="unit 9", platoon="9", usage_group="training")
+    other = other.assign(
+        unit_id=other["unit_id"].to_numpy()[::-1], platoon="9", usage_group="training"
+    )
     other["equipment_type"] = other["equipment_type"].replace("t2", "t3 without items")
     changed = backtest(lively_fleet(pd.concat([rows[~later], other]))).backtest
 

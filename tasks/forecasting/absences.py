@@ -1,0 +1,90 @@
+"""The items that could not be seen in a report year, because their unit sent no report."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from krplan.arrays import Bools, Ints
+from schemas.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class Absences:
+    """An entry for each item and report year in which it was unseen.
+
+    `row` is the item's last row in `Fleet.rows` before that `year`, and `back_in` the year of its
+    next one, or 0. `first` marks the first year of a held item's absence.
+    """
+
+    row: Ints
+    year: Ints
+    first: Bools
+    back_in: Ints
+    # The first row of each item of the fleet.
+    item_starts: Ints
+
+    def unseen(self, rows: Ints, *years: int) -> Bools:
+        """Whether the item of each of `rows` was unseen in any of `years`."""
+        absent = self.row[np.isin(self.year, years)]
+        if not len(absent):
+            return np.zeros(len(rows), np.bool_)
+        items, missing = (np.searchsorted(self.item_starts, at, "right") for at in (rows, absent))
+        return np.isin(items, missing)
+
+    def left_out(self, year: int) -> Ints:
+        """The last rows of the items that the report year before `year` still showed."""
+        return self.row[self.first & (self.year == year)]
+
+    def partial_years(self) -> list[int]:
+        """The years whose count, as foreseen a year before, is of a part of the fleet.
+
+        The items of a unit that never reports again are taken to have left after the first.
+        """
+        back = self.back_in > 0
+        return np.union1d(self.year[self.first | back], self.back_in[back]).tolist()
+
+
+def absences_of(fleet: Fleet) -> Absences:
+    """A unit owes no report if its items have all been written off or turn up in other units.
+
+    One that does owe a report takes its written-off items with it. To score only those of its
+    items that are known to have had no KR would count against every forecast.
+    """
+    rows = fleet.rows
+    year, unit = rows["report_year"].to_numpy(), rows["unit_id"].cat.codes.to_numpy()
+    report_years = np.flatnonzero(np.bincount(year))
+    opens = _opens_item(rows)
+    # Only a row that the next calendar year does not follow can begin an absence.
+    followed = np.append(~opens[1:] & (np.diff(year) == 1), False)
+    last = np.flatnonzero(~followed & (year < fleet.year))
+    following = np.minimum(last + 1, len(rows) - 1)
+    back_in = np.where(opens[following] | (following == last), 0, year[following])
+
+    reported = np.zeros((len(rows["unit_id"].cat.categories), len(report_years)), np.bool_)
+    for at, each in enumerate(report_years):
+        reported[unit[year == each], at] = True
+    until = np.where(back_in > 0, back_in, fleet.year + 1)
+    between = (year[last, None] < report_years) & (report_years < until[:, None])
+    gap, place = np.nonzero(between & ~reported[unit[last]])
+    row, held = last[gap], (rows["status"] != "written_off").to_numpy()[last[gap]]
+    owed = np.zeros_like(reported)
+    owed[unit[row[held]], place[held]] = True
+    absent = owed[unit[row], place]
+    return Absences(
+        row=row[absent],
+        year=report_years[place][absent],
+        first=(held & (year[row] == report_years[place - 1]))[absent],
+        back_in=back_in[gap][absent],
+        item_starts=np.flatnonzero(opens),
+    )
+
+
+def _opens_item(rows: pd.DataFrame) -> Bools:
+    ids, kind = pa.array(rows["item_id"]), rows["equipment_type"].cat.codes.to_numpy()
+    opens = np.ones(len(rows), np.bool_)
+    opens[1:] = pc.not_equal(ids[1:], ids[:-1])
+    opens[1:] |= kind[1:] != kind[:-1]
+    return opens
