@@ -11,7 +11,7 @@ import pandas as pd
 from schemas.source import Source
 from tasks.documents import quality
 from tasks.documents.blocks import Block, Facts, Paragraph, Table
-from tasks.documents.sections import listed
+from tasks.documents.sections import left_out, listed
 from tasks.documents.tabulate import tabulate
 from tasks.documents.values import plan_values
 from tasks.documents.view import View, records
@@ -85,6 +85,8 @@ def write_cards(view: View, template: Template, path: Path) -> None:
         template.add_blocks([Paragraph(view.words("card.none", period=view.period))])
     if not cards or "waivers" not in template.used:
         template.add_blocks(quality.waivers(view))
+    if not cards or "notes" not in template.used:
+        template.add_blocks(left_out(view))
     template.save(path, view.words("card.file_title"))
 
 
@@ -184,4 +186,5 @@ def _notes(card: Card) -> list[Block]:
     basis = view.words(
         "card.basis", strategy=view.strategy_name(view.strategy), year=view.plan.fleet.year
     )
-    return [Paragraph(f"{basis} {view.notes(card.facts['note_keys'])}".strip(), "aside")]
+    notes = f"{basis} {view.notes(card.facts['note_keys'])}".strip()
+    return [*left_out(view), Paragraph(notes, "aside")]

@@ -20,13 +20,21 @@ def outlook(view: View) -> Figure:
     """The forecast, after the years that led up to it."""
     words = view.words
     forecast = _forecast_bars(view, view.strategy)
-    series = [replace(forecast, label=words("figure.forecast"))]
-    past = _year_ahead(view, view.strategy).tail(_PAST_YEARS_SHOWN)
-    if len(past):
-        years, counts = floats(past.index), floats(past["actual"])
-        series.insert(0, Series(words("figure.fell_due"), years, counts, GREY, "bar", valued=True))
-    note = words("figure.whiskers") if view.whole["high"] is not None else ""
-    return Figure(words("figure.outlook"), "", words("figure.krs"), series, note=note)
+    past = _year_ahead(view, view.strategy)["actual"].tail(_PAST_YEARS_SHOWN)
+    partial = past.index.isin(view.absences.partial_years())
+    series = [
+        Series(words(label), floats(counts.index), floats(counts), shade, "bar", valued=True)
+        for label, counts, shade in (
+            ("figure.fell_due", past[~partial], GREY),
+            ("figure.fell_due_in_part", past[partial], ORANGE),
+        )
+        if len(counts)
+    ]
+    series.append(replace(forecast, label=words("figure.forecast")))
+    notes = [words("figure.whiskers")] if view.whole["high"] is not None else []
+    if partial.any():
+        notes.append(words("figure.partial", years=words.years(past.index[partial])))
+    return Figure(words("figure.outlook"), "", words("figure.krs"), series, note=" ".join(notes))
 
 
 def strategies(view: View) -> Figure:

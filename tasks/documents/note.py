@@ -60,7 +60,9 @@ def write_note(view: View, template: Template, path: Path) -> None:
         return content if isinstance(content, Sequence) else [content]
 
     template.add_copy(content_of)
+    # No template may hide that errors were waived, or that units are left out.
     if "waivers" not in template.used:
-        # No template may hide that errors were waived.
         template.add_blocks(quality.waivers(view))
+    if "summary" not in template.used:
+        template.add_blocks(sections.left_out(view))
     template.save(path, view.words("note.title"))

@@ -1,6 +1,7 @@
 """What the gate found, and who chose to go on despite errors."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -21,12 +22,23 @@ def waivers(view: View) -> list[Paragraph]:
                 who=waiver.accepted_by,
                 when=words.moment(waiver.accepted_at),
                 why=waiver.reason,
-                errors=words.number(len(waiver.findings)),
+                errors=_waived_errors(view, waiver.findings),
             ),
             "alert",
         )
         for waiver in view.plan.waivers
     ]
+
+
+def _waived_errors(view: View, found: Sequence[Finding]) -> str:
+    """A waiver stands for years, so it says which reports it is about."""
+    words = view.words
+    years = [finding.report_year for finding in found if finding.report_year is not None]
+    if not years:
+        return words("waivers.in_data", count=words.number(len(found)))
+    dated = words("waivers.in_reports", years=words.years(years), count=words.number(len(years)))
+    others = len(found) - len(years)
+    return words("waivers.and_others", dated=dated, count=words.number(others)) if others else dated
 
 
 def data_quality(view: View) -> list[Block]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tasks.documents.blocks import Block, Bullets
-from tasks.documents.sections import FEW_ORIGINS
+from tasks.documents.sections import thin_record
 from tasks.documents.view import View, records
 
 _FEW_EVENTS = 5
@@ -61,8 +61,7 @@ def _track_record(view: View) -> Iterator[str]:
         return
     if lost := better_strategy(view):
         yield lost
-    if score["origins"] < FEW_ORIGINS:
-        yield words("sure.few_origins", origins=score["origins"])
+    yield from thin_record(view)
     if score["bias"] is not None and abs(score["bias"]) >= _NOTABLE_BIAS:
         key = "risk.too_high" if score["bias"] > 0 else "risk.too_low"
         yield words(key, bias=words.percent(abs(score["bias"])))

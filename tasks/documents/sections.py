@@ -10,13 +10,41 @@ from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View, records
 from tasks.documents.wording import NO_BREAK
 
-FEW_ORIGINS = 3
+_FEW_ORIGINS = 3
 _NAMES_LISTED = 12
 _UNITS_LISTED = 40
 
 
 def summary(view: View) -> list[Block]:
-    return [Paragraph(forecast_in_words(view)), Paragraph(how_sure(view)), *need(view)]
+    return [
+        *left_out(view),
+        *put_forward(view),
+        Paragraph(forecast_in_words(view)),
+        Paragraph(how_sure(view)),
+        *need(view),
+    ]
+
+
+def left_out(view: View) -> list[Paragraph]:
+    """A banner, if the plan is for a part of the fleet."""
+    words, units = view.words, view.units_left_out
+    if not units:
+        return []
+    names = [f"{unit}{NO_BREAK}({words.number(items)})" for unit, items in units.items()]
+    banner = words(
+        "summary.left_out",
+        year=view.plan.fleet.year,
+        units=listed(view, names),
+        missing=words.number(sum(units.values())),
+        held=words.number(len(view.plan.fleet.held)),
+    )
+    return [Paragraph(banner, "alert")]
+
+
+def put_forward(view: View) -> list[Paragraph]:
+    if not view.has_need:
+        return []
+    return [Paragraph(_outcome(view, view.main_variant, "summary.put_forward"))]
 
 
 def forecast_in_words(view: View) -> str:
@@ -64,7 +92,14 @@ def how_sure(view: View) -> str:
     score = view.scores.get(view.strategy)
     if score is None:
         return words("sure.untested")
-    return " ".join([words("sure.error", error=words.percent(score["error"])), *track_record(view)])
+    error = words("sure.error", error=words.percent(score["error"]))
+    return " ".join([*thin_record(view), error, *track_record(view)])
+
+
+def thin_record(view: View) -> list[str]:
+    """What must be said before the back-test's error, if it comes from very few years."""
+    origins = view.scores[view.strategy]["origins"]
+    return [view.words("sure.few_origins", origins=origins)] if origins < _FEW_ORIGINS else []
 
 
 def track_record(view: View) -> list[str]:
@@ -75,8 +110,6 @@ def track_record(view: View) -> list[str]:
         sentences.append(words("sure.naive", error=words.percent(naive["error"])))
     if score["coverage"] is not None:
         sentences.append(words("sure.coverage", coverage=words.percent(score["coverage"])))
-    if score["origins"] < FEW_ORIGINS:
-        sentences.append(words("sure.few_origins", origins=score["origins"]))
     return sentences
 
 
@@ -85,21 +118,32 @@ def need(view: View) -> list[Block]:
     words = view.words
     if not view.has_need:
         return [Paragraph(words("variants.no_need"))]
-    lines = []
-    for name, variant in view.variants.items():
-        line = words(
-            "summary.variant",
+    lines = [
+        _outcome(view, name, "summary.main" if name == view.main_variant else "summary.variant")
+        for name in view.variants
+    ]
+    return [Paragraph(words("summary.variants")), Bullets(lines)]
+
+
+def _outcome(view: View, name: str, key: str) -> str:
+    words, variant = view.words, view.variants[name]
+    sentences = [
+        words(
+            key,
             variant=view.variant_name(name),
             cost=words.amount(variant["cost"]),
             done=words.number(variant["done"]),
             need=words.number(variant["need"]),
         )
-        if variant["status"] == "infeasible":
-            line += f" {words('summary.infeasible')}"
-        elif name == "required" and variant["unfunded"]:
-            line += f" {words('summary.not_money')}"
-        lines.append(line)
-    return [Paragraph(words("summary.variants")), Bullets(lines)]
+    ]
+    budget = view.plan.fleet.settings.budgets.get(name)
+    if budget is not None and (lacking := set(view.years) - set(budget)):
+        sentences.append(words("summary.no_budget", years=words.years(lacking)))
+    if variant["status"] == "infeasible":
+        sentences.append(words("summary.infeasible"))
+    elif name == "required" and variant["unfunded"]:
+        sentences.append(words("summary.not_money"))
+    return " ".join(sentences)
 
 
 def basis(view: View) -> Facts:
@@ -185,7 +229,10 @@ def results(view: View) -> list[Block]:
 def backtest(view: View) -> list[Block]:
     if not view.scores:
         return [Paragraph(view.words("sure.untested"))]
-    blocks: list[Block] = [Paragraph(view.words("backtest.lead")), tables.scores(view)]
+    lead = [view.words("backtest.lead")]
+    if years := view.absences.partial_years():
+        lead.append(view.words("backtest.partial", years=view.words.years(years)))
+    blocks: list[Block] = [Paragraph(" ".join(lead)), tables.scores(view)]
     has_course = view.plan.backtest.backtest["origin_year"].nunique() > 1
     return [*blocks, figures.backtest(view)] if has_course else blocks
 

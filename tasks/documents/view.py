@@ -1,5 +1,6 @@
 """A plan as its documents see it: in one language, narrowed to the chosen strategy."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from schemas.plan import Plan
 from schemas.vocabulary import Strategy
 from tasks.budget import variant_note
 from tasks.documents.wording import Wording
+from tasks.forecasting import Absences, absences_of
 from tasks.texts import sentences
 
 # The chosen strategy stands first; the others follow in this order.
@@ -101,6 +103,17 @@ class View:
         """The back-test's score of each strategy that has one."""
         rows = records(self.plan.backtest.scores)
         return {row["strategy"]: row for row in rows if row["error"] is not None}
+
+    @cached_property
+    def absences(self) -> Absences:
+        return absences_of(self.plan.fleet)
+
+    @cached_property
+    def units_left_out(self) -> dict[str, int]:
+        """The units without a report for the plan's year, by the items they take out of it."""
+        fleet = self.plan.fleet
+        units = fleet.rows["unit_id"].take(self.absences.left_out(fleet.year))
+        return dict(Counter(sorted(units)).most_common())
 
     @cached_property
     def variants(self) -> dict[str, dict[str, Any]]:

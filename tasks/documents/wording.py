@@ -1,6 +1,7 @@
 """Texts, numbers and dates as a reader of one language expects them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -122,6 +123,11 @@ class Wording:
     def period(self, first: int, last: int) -> str:
         """The years as they stand in a sentence."""
         return self("one_year" if first == last else "years", span=self.span(first, last))
+
+    def years(self, years: Iterable[int]) -> str:
+        """Years that need not follow each other, as they stand in a sentence."""
+        listed = sorted(set(years))
+        return self("one_year" if len(listed) == 1 else "years", span=", ".join(map(str, listed)))
 
     def cell(self, value: Any, kind: Kind) -> str:
         if value is None:

@@ -49,7 +49,9 @@ def _summary(view: View) -> Iterator[Paragraph | Table]:
     words = view.words
     strategy = view.strategy_name(view.strategy)
     yield Paragraph(words("subtitle", year=view.plan.fleet.year, strategy=strategy), "aside")
+    yield from sections.left_out(view)
     yield from quality.waivers(view)
+    yield from sections.put_forward(view)
     yield Paragraph(sections.forecast_in_words(view))
     yield Paragraph(sections.how_sure(view))
     yield tables.years(view)

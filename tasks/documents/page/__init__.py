@@ -64,7 +64,7 @@ def write_page(view: View, path: Path) -> None:
         rows=lambda table: zip(*(column.texts(words) for column in table.columns), strict=True),
         bar_lengths=_bar_lengths,
         answers=[_how_many(view), _how_much(view), _how_sure(view)],
-        waivers=quality.waivers(view),
+        banners=[*sections.left_out(view), *quality.waivers(view)],
         outlook=figures.outlook(view),
         years=tables.years(view),
         need=sections.need(view),
@@ -123,13 +123,12 @@ def _how_sure(view: View) -> _Answer:
     if score is None:
         untested = [words("sure.untested"), *lines]
         return _Answer(words("answer.sure"), words("answer.untested"), "", untested)
-    return _Answer(
-        words("answer.sure"),
-        words.percent(score["error"]),
-        words("answer.error"),
-        [*sections.track_record(view), *lines],
-        risks.better_strategy(view),
-    )
+    error, warning = words.percent(score["error"]), risks.better_strategy(view)
+    lines = [*sections.track_record(view), *lines]
+    if caveat := sections.thin_record(view):
+        lines = [*caveat, words("answer.error_so_far", error=error), *lines]
+        return _Answer(words("answer.sure"), words("answer.barely_tested"), "", lines, warning)
+    return _Answer(words("answer.sure"), error, words("answer.error"), lines, warning)
 
 
 def _runs(blocks: Sequence[Block]) -> Iterator[tuple[str, Any]]:

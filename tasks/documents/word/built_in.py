@@ -39,6 +39,8 @@ def built_in_template(name: str, language: Language) -> bytes:
     for style, text in lines(Wording(language)):
         paragraph = document.add_paragraph(text)
         paragraph._p.style = styles[style] if style else None
+    # A signature alone on a page signs nothing.
+    document.paragraphs[-1].paragraph_format.keep_with_next = True
     signature = document.add_paragraph(Wording(language)("signature")).paragraph_format
     signature.space_before, signature.space_after = Mm(9), 0
     if name == "note.docx":

@@ -107,6 +107,8 @@ class Template:
             if elements:
                 _start_on_new_page(elements)
             paragraph.pPr.pageBreakBefore_val = None
+        if paragraph.xpath("w:pPr/w:keepNext") and elements and elements[-1].tag == qn("w:p"):
+            elements[-1].get_or_add_pPr().keepNext_val = paragraph.pPr.keepNext_val
         for element in elements:
             paragraph.addprevious(element)
         holds_more = paragraph.xpath(".//w:sectPr | .//w:br | .//w:drawing | .//w:pict")
