@@ -1,6 +1,6 @@
 """A fleet's yearly reports as arrays."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
 
 import numpy as np
@@ -23,6 +23,9 @@ class History:
 
     `type` counts from 0. An item is known by `type` and `item` together. `status` holds `Status`
     values, a blank `last_kr_year` or `kr_count` is NaN, and `factor` is G·E.
+
+    `silent_from` marks the entries of a report that could not have shown a KR, with the report
+    year in which that became plain. It is NaN for the rest, and for all if it is left out.
     """
 
     item: Ints
@@ -33,6 +36,11 @@ class History:
     last_kr_year: Floats
     kr_count: Floats
     factor: Floats
+    silent_from: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.silent_from):
+            object.__setattr__(self, "silent_from", np.broadcast_to(np.nan, len(self)))
 
     def __len__(self) -> int:
         return len(self.year)

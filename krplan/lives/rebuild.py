@@ -15,7 +15,8 @@ def rebuild_lives(history: History) -> Lives:
     """Every life that `history` shows, as of its latest report year.
 
     Where reports disagree, the latest commissioning year holds and reports before it are passed
-    over, as is a write-off that the item returns from. A KR once reported stays.
+    over, as is a write-off that the item returns from. A KR once reported stays. A silent report
+    tells only that the item is there.
     """
     if not len(history):
         raise DataError("There are no reports to rebuild lives from.")
@@ -33,7 +34,15 @@ def rebuild_lives(history: History) -> Lives:
     served = np.diff(bounds) > 0
     starts, last_row, row = bounds[:-1][served], rows[bounds[1:][served] - 1], latest[served]
     commissioned = history.commissioned_year[row]
+    first_year = history.year[rows[starts]]
+    silent = (history.silent_from <= year)[rows]
+    any_silent = np.logical_or.reduceat(silent, starts)
+    unwatched = np.logical_and.reduceat(silent, starts)
+    if any_silent.any():
+        rows, starts = _without_silent(history, rows, starts, silent)
     tracker = _track(history, rows, starts, commissioned)
+    tracker.current.since[unwatched] = np.inf
+    told_until = history.year[rows[np.append(starts, len(rows))[1:] - 1]]
 
     last_year = history.year[last_row]
     written_off = last_row < row
@@ -42,7 +51,7 @@ def rebuild_lives(history: History) -> Lives:
     current = tracker.current._replace(factor=history.factor[last_row])
     spans = Spans._make(map(np.concatenate, zip(*tracker.closed, current, strict=True)))
     unended = np.append(np.zeros(len(spans.item) - len(row), np.bool_), ~tracker.waiting)
-    ages = _ages(spans, unended, last_year[spans.item])
+    ages = _ages(spans, unended, told_until[spans.item])
     ended_as = np.where(spans.end_year >= spans.since, Outcome.OBSERVED, Outcome.RECALLED)
     ended_as[~np.isnan(ages["entry"])] = Outcome.OBSERVED
     columns = {
@@ -52,7 +61,7 @@ def rebuild_lives(history: History) -> Lives:
         "end_year": spans.end_year,
         "outcome": np.where(unended, fate[spans.item], ended_as),
         "factor": spans.factor,
-        "known_from": tracker.first_year[spans.item],
+        "known_from": first_year[spans.item],
         **ages,
     }
     unserved = _written_off_at_first_sight(history, latest[~served])
@@ -79,16 +88,19 @@ def rebuild_lives(history: History) -> Lives:
             first=current.first[held],
             waiting=tracker.waiting[held],
             factor=current.factor[held],
+            silent_years=year - np.where(unwatched, commissioned - 1, told_until)[held],
         ),
         service=Service(
             type=history.type[row],
             commissioned_year=commissioned,
-            first_year=tracker.first_year,
+            first_year=first_year,
             last_year=last_year,
             gone_year=gone_year,
             waiting=tracker.waiting,
             veteran=veteran,
             past_told=tracker.past_told,
+            watched_from=np.where(unwatched, np.nan, tracker.first_year),
+            silent=any_silent,
             factor=current.factor,
         ),
     )
@@ -102,6 +114,19 @@ def _without_future_years(history: History) -> History:
         commissioned = np.minimum(history.commissioned_year, history.year)
         history = replace(history, commissioned_year=commissioned)
     return history
+
+
+def _without_silent(history: History, rows: Ints, starts: Ints, silent: Bools) -> tuple[Ints, Ints]:
+    """The `rows` to track and their `starts`. An item with only silent reports keeps its first."""
+    last_told = np.maximum.reduceat(np.where(silent, -1, np.arange(len(rows))), starts)
+    kept = ~silent
+    kept[starts[last_told < 0]] = True
+    # An item last seen waiting has left the queue, which is a sign of KR even in a silent report.
+    followed = (last_told >= 0) & (last_told + 1 < np.append(starts[1:], len(rows)))
+    waited = history.status[rows[last_told]] == Status.AWAITING_KR
+    kept[last_told[followed & waited] + 1] = True
+    places = np.flatnonzero(kept)
+    return rows[places], np.searchsorted(places, starts)
 
 
 def _track(history: History, rows: Ints, starts: Ints, commissioned: Ints) -> Tracker:

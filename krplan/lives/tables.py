@@ -22,7 +22,8 @@ class Held:
 
     `row` is the item's latest entry in the history. `start_year` is that of its current life, or
     of the life just ended if it is `waiting`; where no report dates the last KR it is an estimate
-    and `start_known` is false.
+    and `start_known` is false. `silent_years` counts the latest years, in which it may have had KRs
+    that no report could show.
     """
 
     row: Ints
@@ -33,6 +34,7 @@ class Held:
     first: Bools
     waiting: Bools
     factor: Floats
+    silent_years: Ints
 
     def __len__(self) -> int:
         return len(self.row)
@@ -45,7 +47,8 @@ class Service:
     `gone_year` is the report that wrote the item off. For one that just left it is the first
     report without it, once a second has confirmed the absence. `veteran` marks an item whose first
     life ended before the reports watched it, and `past_told` one whose first report fills
-    `last_kr_year` or `kr_count`.
+    `last_kr_year` or `kr_count`. Silent reports count for neither: `watched_from` is the year of
+    the first that is not silent, if any. `silent` marks an item that has been in a silent one.
     """
 
     type: Ints
@@ -56,6 +59,8 @@ class Service:
     waiting: Bools
     veteran: Bools
     past_told: Bools
+    watched_from: Floats
+    silent: Bools
     factor: Floats
 
 

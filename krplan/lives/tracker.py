@@ -14,6 +14,8 @@ from krplan.history import Status
 
 # At first sight in KR, a `last_kr_year` older than this is that of the KR before.
 LONGEST_KR_YEARS = 2
+# Reports further apart than this may have a whole life between them.
+LONGEST_SAFE_STEP = 4
 
 
 class Sightings(NamedTuple):
@@ -160,13 +162,19 @@ class Tracker:
 
         after = np.where(dated & (krs == 1), kr_year, np.minimum(unseen_from, kr_year))
         by = np.where(dated, kr_year, seen.year) + 1.0
+        # Only the last KR is dated. Fitting the date where it was also the only one would pick
+        # out the late ends, so across a long gap every life is taken to end just "in the gap".
+        far = (seen.year - seen.previous_year > LONGEST_SAFE_STEP) & (kr_year >= unseen_from)
+        end_year = np.where((krs > 1) & (after < kr_year), np.nan, kr_year)
+        # Lives that began and ended in a gap are not seen, so one that outlasts it enters then.
+        since = np.where(seen.year > unseen_from, seen.year, self.first_year[item]) + 1.0
         waited = self.waiting[item] & ~(kr_year < life.end_year)
         waited |= self.waiting[item] & np.isnan(life.end_year)
         self.closed.append(
             life._replace(
-                end_year=np.where(waited, life.end_year, kr_year),
-                after=np.where(waited, life.after, after),
-                by=np.where(waited, life.by, by),
+                end_year=np.where(waited, life.end_year, end_year),
+                after=np.select([waited, far], [life.after, unseen_from], after),
+                by=np.select([waited, far], [life.by, seen.year + 1], by),
                 factor=seen.factor,
             )
         )
@@ -175,7 +183,7 @@ class Tracker:
             item,
             np.zeros_like(dated),
             np.where(after == kr_year, kr_year, np.nan),
-            (self.first_year[item] + 1).astype(np.float64),
+            since,
             kr_year,
             kr_year,
             kr_year + 1,
@@ -186,7 +194,7 @@ class Tracker:
         current = self.current
         current.first[item] = self.waiting[item] = False
         current.start_year[item] = kr_year
-        current.since[item] = self.first_year[item] + 1
+        current.since[item] = since
         current.end_year[item] = current.after[item] = current.by[item] = np.nan
 
 

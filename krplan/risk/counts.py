@@ -29,13 +29,15 @@ class Cohorts(NamedTuple):
     """Groups of `size` items with the same chances, sorted by type. The last three are by year.
 
     `kept` is the chance of not being written off, `expected` an item's KRs, and `after_kr` the KRs
-    that go with one KR.
+    that go with one KR. `first` and `age` are those of the life last known, which may have
+    ended in the `silent_years` since.
     """
 
     type: Ints
     first: Bools
     factor: Floats
     age: Floats
+    silent_years: Ints
     size: Floats
     kept: Floats
     expected: Floats
@@ -49,8 +51,12 @@ class _Cells(NamedTuple):
     first: Bools
     factor: Floats
     age: Floats
+    silent_years: Ints
     kept: Floats
     kept_squared: Floats
+
+    def take(self, cells: Bools) -> "_Cells":
+        return _Cells._make(column[..., cells] for column in self)
 
 
 class _Batch(NamedTuple):
@@ -78,7 +84,8 @@ def simulate_counts(
     correction = (exact + TINY) / (_moments(cells, fitted)[0][0] + TINY)
     carry = _carry(cohorts, types)
     items = sum_by(cohorts.type, cohorts.size, types)
-    law_draws = max(BATCH_CHANCES // cells.kept.size, LEAST_LAW_DRAWS)
+    chances = cells.kept.size + int(cells.silent_years.sum())
+    law_draws = max(BATCH_CHANCES // chances, LEAST_LAW_DRAWS)
 
     sizes = np.diff([*range(0, simulations, BATCH_SIMULATIONS), simulations]).tolist()
     batches = []
@@ -91,14 +98,14 @@ def simulate_counts(
 
 
 def _merge(cohorts: Cohorts) -> _Cells:
-    member, cell = group_rows(
-        cohorts.type, codes(cohorts.factor), cohorts.first, half_years(cohorts.age)
-    )
+    life = (cohorts.first, half_years(cohorts.age), cohorts.silent_years)
+    member, cell = group_rows(cohorts.type, codes(cohorts.factor), *life)
     return _Cells(
         cohorts.type[member],
         cohorts.first[member],
         cohorts.factor[member],
         cohorts.age[member],
+        cohorts.silent_years[member],
         np.array([np.bincount(cell, cohorts.size * kept) for kept in cohorts.kept]),
         np.array([np.bincount(cell, cohorts.size * kept**2) for kept in cohorts.kept]),
     )
@@ -106,6 +113,28 @@ def _merge(cohorts: Cohorts) -> _Cells:
 
 def _moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
     """By [draw, year, type]: the sum of the items' expected KRs, and of their squares."""
+    parts = []
+    for silent_years in np.unique(cells.silent_years).tolist():
+        part = cells.take(cells.silent_years == silent_years)
+        parts.append((_silent_moments if silent_years else _known_moments)(part, laws))
+    mean, squares = np.sum(parts, axis=0)
+    return mean.swapaxes(0, 1), squares.swapaxes(0, 1)
+
+
+def _silent_moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
+    """Each draw of the laws has its own unseen past. All `cells` have the same silent years."""
+    past, types = int(cells.silent_years[0]), laws.scale.shape[-1]
+    years, shape = past + len(cells.kept), laws.shape[:, cells.type]
+    scale = laws.life_scale(cells.type, cells.first, cells.factor)
+    after_kr = krs_after_kr(laws.later_scale[:, cells.type] * cells.factor, shape, years)
+    krs = with_further_krs(next_kr(cells.age - past, scale, shape, years), after_kr)[past:]
+    return (
+        _total(cells.type, krs * cells.kept[:, None], types),
+        _total(cells.type, krs**2 * cells.kept_squared[:, None], types),
+    )
+
+
+def _known_moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
     years, types = len(cells.kept), laws.scale.shape[-1]
     scale = laws.life_scale(cells.type, cells.first, cells.factor)
     ends = next_kr(cells.age, scale, laws.shape[:, cells.type], years)
@@ -114,14 +143,14 @@ def _moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
     after_kr = krs_after_kr(
         laws.later_scale[:, kind] * cells.factor[member], laws.shape[:, kind], years
     )
+    next_krs = _total(run, ends * cells.kept[:, None], len(member))
+    mean = _total(kind, with_further_krs(next_krs, after_kr), types)
+    squares = _total(cells.type, ends**2 * cells.kept_squared[:, None], types)
+    return mean, squares
 
-    def total(group: Ints, values: Floats, groups: int) -> Floats:
-        return sum_by(group, values.T, groups).T
 
-    next_krs = total(run, ends * cells.kept[:, None], len(member))
-    mean = total(kind, with_further_krs(next_krs, after_kr), types)
-    squares = total(cells.type, ends**2 * cells.kept_squared[:, None], types)
-    return mean.swapaxes(0, 1), squares.swapaxes(0, 1)
+def _total(group: Ints, values: Floats, groups: int) -> Floats:
+    return sum_by(group, values.T, groups).T
 
 
 def _carry(cohorts: Cohorts, types: int) -> Floats:

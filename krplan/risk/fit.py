@@ -13,7 +13,14 @@ from krplan.risk.chances import Laws
 from krplan.risk.grouping import group_rows
 from krplan.risk.likelihood import SCALE, SHAPE, Likelihood, Sample
 from krplan.risk.pooling import Posterior, Prior, pool
-from krplan.risk.samples import ENOUGH_EVENTS, in_family, life_sample, past_unknown, service_sample
+from krplan.risk.samples import (
+    ENOUGH_EVENTS,
+    in_family,
+    life_sample,
+    past_doubtful,
+    past_unknown,
+    service_sample,
+)
 from krplan.risk.spread import Spread, measure_spread
 from krplan.risk.yearly import YearlyCounts, yearly_counts
 
@@ -30,7 +37,8 @@ class Note(StrEnum):
     NORM_ONLY = "norm_only"  # nor has any in its family: it leans on its norm
     FEW_EVENTS = "few_events"  # under five have: it leans partly on its family and its norm
     SURVIVORS_ONLY = "survivors_only"  # fitted to "has had a KR by its age, or has not"
-    PAST_UNKNOWN = "past_unknown"  # no report tells of earlier KRs, so items count as having none
+    PAST_UNKNOWN = "past_unknown"  # old items with no word of earlier KRs count as having none
+    SILENT_REPORTS = "silent_reports"  # some reports could not show a KR, and are not fitted
     UNSETTLED = "unsettled"  # no law fits its lives: they are set aside for its family and norm
     FASTER = "faster"  # the scale is shortened, since recent years ran above the law
     SLOWER = "slower"  # or lengthened, since they ran below it
@@ -82,7 +90,8 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
     scale_variance = posterior.covariance[:, SCALE, SCALE] + spread.pace_variance / laws.shape**2
     scale_margin = np.exp(Z_90 * np.sqrt(scale_variance))
     shape_margin = np.exp(Z_90 * np.sqrt(posterior.covariance[:, SHAPE, SHAPE]))
-    write_off_scale, write_off_shape = _fit_write_off(lives.service, norm_years, family)
+    service = lives.service
+    write_off_scale, write_off_shape = _fit_write_off(service, norm_years, family)
 
     ended = ~np.isnan(sample.upper)
     events = np.bincount(sample.type[ended], minlength=types)
@@ -93,7 +102,8 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
         Note.NORM_ONLY: family_events == 0,
         Note.FEW_EVENTS: (events > 0) & (events < ENOUGH_EVENTS),
         Note.SURVIVORS_ONLY: by_survivors,
-        Note.PAST_UNKNOWN: past_unknown(lives.service, family),
+        Note.PAST_UNKNOWN: past_unknown(service, family) | past_doubtful(service, norm_years),
+        Note.SILENT_REPORTS: np.bincount(service.type[service.silent], minlength=types) > 0,
         Note.UNSETTLED: unsettled,
         Note.FASTER: spread.pace >= 1 + NOTABLE,
         Note.SLOWER: spread.pace <= 1 - NOTABLE,

@@ -11,6 +11,7 @@ from krplan.risk.chances import krs_after_kr, next_kr, survival, with_further_kr
 from krplan.risk.counts import Cohorts, simulate_counts
 from krplan.risk.fit import RiskFit
 from krplan.risk.grouping import codes, group_rows, sum_by
+from krplan.risk.states import States, present_states
 
 # An item that is not due within this many years has no due year.
 DUE_HORIZON = 200
@@ -45,17 +46,21 @@ def forecast_risk(
     """The `years` after the fit's. With `simulations=0`, only the expected values."""
     serving = np.flatnonzero(~held.waiting)
     alike = (held.type, codes(held.factor), held.first, held.start_year, held.commissioned_year)
-    member, cohort = group_rows(*(column[serving] for column in alike))
+    member, cohort = group_rows(*(column[serving] for column in (*alike, held.silent_years)))
     item = serving[member]
     kind, first, factor = held.type[item], held.first[item], held.factor[item]
     now = np.full(len(item), fit.year + 0.5)
     age, service_age = now - held.start_year[item], now - held.commissioned_year[item]
+    known = (kind, first, factor, age, held.silent_years[item])
+    states = present_states(fit.laws, *known)
+    owner = states.owner
 
-    life = (age, fit.laws.life_scale(kind, first, factor), fit.shape[kind])
+    scale = fit.laws.life_scale(kind[owner], states.first, factor[owner])
+    life = (states.age, scale, fit.shape[kind[owner]])
     # A finite stand-in for "never" spares the formulas a special case.
     service = (service_age, np.minimum(fit.write_off_scale, 1e300)[kind], fit.write_off_shape[kind])
     kept = survival(*service, years)[1:]
-    ends = next_kr(*life, years)
+    ends = sum_by(owner, (next_kr(*life, years) * states.chance).T, len(item)).T
     after_kr = krs_after_kr(fit.later_scale[kind] * factor, fit.shape[kind], years)
     expected = kept * with_further_krs(ends, after_kr)
     size = np.bincount(cohort).astype(np.float64)
@@ -65,32 +70,34 @@ def forecast_risk(
         spread_out[serving] = values[cohort]
         return spread_out
 
-    cohorts = Cohorts(kind, first, factor, age, size, kept, expected, after_kr)
+    cohorts = Cohorts(*known, size, kept, expected, after_kr)
+    until_due = _years_until_due(states, np.array(life), np.array(service)[:, owner])
     return RiskForecast(
         next_kr=by_item((kept * ends).T, 0.0),
         expected=by_item(expected.T, 0.0),
-        due_year=by_item(fit.year + _years_until_due(np.array(life), np.array(service)), np.nan),
+        due_year=by_item(fit.year + until_due, np.nan),
         volume=sum_by(kind, (size * expected).T, len(fit.scale)).T,
         draws=simulate_counts(fit, cohorts, simulations, seed, mapper),
     )
 
 
-def _years_until_due(life: Floats, service: Floats) -> Floats:
-    """Both arguments stack an age, a scale and a shape."""
-    due = np.full(life.shape[1], np.nan)
-    undecided = np.arange(len(due))
-    reached, both_last = np.zeros(len(due)), np.ones((2, len(due)))
+def _years_until_due(states: States, life: Floats, service: Floats) -> Floats:
+    """By owner. `life` and `service` stack an age, a scale and a shape for each state."""
+    owner, owners = states.owner, states.owner.max(initial=-1) + 1
+    due, reached = np.full(owners, np.nan), np.zeros(owners)
+    both_last = np.array([states.chance, np.ones(len(owner))])
     for year in range(1, DUE_HORIZON + 1):
         lasts, kept = (
             survival(age + year - 1, scale, shape, 1)[1] for age, scale, shape in (life, service)
         )
         before = both_last[0]
         both_last = both_last * [lasts, kept]
-        reached = reached + (before - both_last[0]) * both_last[1]
-        due[undecided[reached >= 0.5]] = year
-        still = (reached < 0.5) & (reached + both_last.prod(axis=0) >= 0.5)
+        reached += np.bincount(owner, (before - both_last[0]) * both_last[1], owners)
+        due[owner[reached[owner] >= 0.5]] = year
+        to_come = np.bincount(owner, both_last.prod(axis=0), owners)
+        still = ((reached < 0.5) & (reached + to_come >= 0.5))[owner]
         if not still.any():
             break
-        undecided, reached, both_last = undecided[still], reached[still], both_last[:, still]
+        owner, both_last = owner[still], both_last[:, still]
         life, service = life[:, still], service[:, still]
     return due

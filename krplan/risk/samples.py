@@ -6,11 +6,15 @@ import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.lives import Lives, Service
+from krplan.lives.tracker import LONGEST_SAFE_STEP
 from krplan.risk.grouping import codes, group_rows
 from krplan.risk.likelihood import Sample, half_years
 
 # Under this many observed events, a family is fitted to who has had a KR and who has not.
+# An end somewhere in a long gap says too little to count as one.
 ENOUGH_EVENTS = 5
+# Few first lives last this many norms.
+DOUBTFUL_NORMS = 2
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ def first_life_tables(lives: Lives, types: int) -> list[LifeTable]:
 def life_sample(lives: Lives, family: Ints) -> tuple[Sample, Bools]:
     """The lives to fit, and the types whose first life rests on survivors only."""
     sample, service = _watched(lives), lives.service
-    observed = in_family(family, sample.type[~np.isnan(sample.upper)])
+    observed = in_family(family, sample.type[sample.upper - sample.time <= LONGEST_SAFE_STEP])
     age = _age_at_first_sight(service)
     older = in_family(family, service.type[age > 1]) > 0
     by_survivors = (observed < ENOUGH_EVENTS) & older & ~past_unknown(service, family)
@@ -53,6 +57,13 @@ def life_sample(lives: Lives, family: Ints) -> tuple[Sample, Bools]:
     veterans = Sample(service.type, zero > 0, service.factor, zero, zero, age)
     veterans = veterans.take(service.veteran & by_survivors[service.type] & (age > 0))
     return Sample._make(map(np.append, sample, veterans)), by_survivors
+
+
+def past_doubtful(service: Service, norm_years: Floats) -> Bools:
+    """The types with an item so old that its blank KR columns can hardly mean "no KR"."""
+    norms = _age_at_first_sight(service) / (norm_years[service.type] * service.factor)
+    doubtful = (norms > DOUBTFUL_NORMS) & ~service.past_told & ~service.veteran
+    return np.bincount(service.type[doubtful], minlength=len(norm_years)) > 0
 
 
 def past_unknown(service: Service, family: Ints) -> Bools:
@@ -83,4 +94,4 @@ def _watched(lives: Lives) -> Sample:
 
 
 def _age_at_first_sight(service: Service) -> Floats:
-    return service.first_year - service.commissioned_year + 0.5
+    return service.watched_from - service.commissioned_year + 0.5

@@ -110,8 +110,23 @@ CASES = {
         [(False, 2015, None, WRITTEN_OFF, None, None, None)],
     ),
     "a dated KR in a gap": (
-        regular(2010, [2015, 2020], [2017]),
-        [(True, 2010, 2017, OBSERVED, 4.5, 6.5, 7.5), (False, 2017, None, RUNNING, 0, 3.5, None)],
+        regular(2010, [2015, 2019], [2017]),
+        [(True, 2010, 2017, OBSERVED, 4.5, 6.5, 7.5), (False, 2017, None, RUNNING, 2.5, 2.5, None)],
+    ),
+    "a dated KR in a long gap": (
+        regular(2010, [2015, 2024, 2025], [2017]),
+        [
+            (True, 2010, 2017, OBSERVED, 4.5, 5.5, 14.5),
+            (False, 2017, None, RUNNING, 7.5, 8.5, None),
+        ],
+    ),
+    "two KRs in a gap": (
+        regular(2005, [2010, 2025], [2013, 2021]),
+        [
+            (True, 2005, None, OBSERVED, 4.5, 5.5, 20.5),
+            (False, None, 2021, RECALLED, None, None, None),
+            (False, 2021, None, RUNNING, 4.5, 4.5, None),
+        ],
     ),
     "a need that arose in a gap": (
         item(2010, {2015: NEW, 2018: (WAITING, None, 0)}),
@@ -119,7 +134,7 @@ CASES = {
     ),
     "an undated KR in a gap": (
         item(2010, {2015: NEW, 2018: (SERVING, None, 1)}),
-        [(True, 2010, 2017, OBSERVED, 4.5, 5.5, 8.5), (False, 2017, None, RUNNING, 0, 1.5, None)],
+        [(True, 2010, 2017, OBSERVED, 4.5, 5.5, 8.5), (False, 2017, None, RUNNING, 1.5, 1.5, None)],
     ),
     "no kr_count": (
         item(2010, {2017: BARE, 2018: (SERVING, 2018, None)}),

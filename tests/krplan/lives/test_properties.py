@@ -39,8 +39,9 @@ def watched_lives(commissioned, reports):
     for year, status, _, new_count in seen[1:]:
         if new_count > count:
             if not over:
-                lives.append((count == 0, entry, year - start - 0.5, year - start + 0.5))
-            start, entry, over, count = year, 0, False, new_count
+                after = previous + 1 if year - previous > 4 else year
+                lives.append((count == 0, entry, after - start - 0.5, year - start + 0.5))
+            start, entry, over, count = year, 0.5 * (year - previous > 1), False, new_count
         elif status == WAITING and not over:
             lives.append((count == 0, entry, previous - start + 0.5, year - start + 0.5))
             over = True

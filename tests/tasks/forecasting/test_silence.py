@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from tasks.forecasting import record, steps
+from tasks.forecasting.encoding import silent_rows
+from tasks.forecasting.parameters import parameters_table
+from tests.fleets import fleet
+
+
+def report(year=2025, commissioned=2005, items=5, unit="B", **cells):
+    shared = {"report_year": year, "unit_id": unit, "commissioned_year": commissioned}
+    return [{"item_id": f"{unit}{commissioned}-{n}", **shared, **cells} for n in range(items)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "silent"),
+    [
+        (report(), 5),
+        (report() + report(unit="A", kr_count=0), 5),
+        (report() + report(commissioned=2006, items=1, status="written_off"), 6),
+        (report(items=1), 0),
+        (report(commissioned=2017, items=500), 0),
+        (report(status="written_off"), 0),
+        (report() + report(commissioned=2006, items=1, kr_count=0), 0),
+        (report() + report(commissioned=2006, items=1, last_kr_year=2015), 0),
+        (report() + report(commissioned=2006, items=1, status="awaiting_kr"), 0),
+    ],
+)
+def test_only_a_blank_report_of_old_items_is_silent(rows, silent):
+    assert np.isfinite(silent_rows(fleet(rows))).sum() == silent
+
+
+def test_silence_reaches_back_over_blank_reports_but_is_not_foreseen():
+    rows = report(2014, 2012, 10, kr_count=0) + report(2018, 2012, 10) + report(2025, 2012, 10)
+    case = fleet(rows)
+    np.testing.assert_equal(silent_rows(case)[:3], [np.nan, 2025, 2025])
+    packed = record.record_of(case)
+    assert set(packed.lives(2018).held.silent_years) == {0}
+    assert set(packed.lives(2025).held.silent_years) == {11}
+
+
+def test_a_report_is_judged_whole_though_its_types_are_rebuilt_apart(monkeypatch):
+    monkeypatch.setattr(record, "PART_ROWS", 1)
+    case = fleet(report() + report(commissioned=2006, equipment_type="crane", kr_count=0))
+    assert not record.record_of(case).lives(2025).service.silent.any()
+
+
+def test_norm_and_condition_still_count_from_commissioning():
+    case = fleet(report())
+    fits = steps.fit(case)
+    due_year = steps.forecast(case, fits).due_year
+    assert set(due_year["norm"]) == set(due_year["condition"]) == {2013}
+    notes = parameters_table(case, fits).set_index("strategy")["note_keys"]
+    assert "fit_note.silent_reports" in notes["risk"]
