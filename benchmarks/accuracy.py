@@ -36,7 +36,8 @@ class Scenario:
 
     `shop` is the yearly capacity per item, with a queue that no report shows. `norm_bias`
     multiplies every norm. With `odd_family`, a quarter of the types last three times as long, two
-    more have a family each, and the norms know nothing of it.
+    more have a family each, and the norms know nothing of it. Reports are `step` years apart. With
+    `half_silent`, every other item's reports cannot show a KR.
     """
 
     design: dict[str, Any] = field(default_factory=dict)
@@ -44,6 +45,8 @@ class Scenario:
     shop: float | None = None
     norm_bias: float = 1.0
     odd_family: bool = False
+    step: int = 1
+    half_silent: bool = False
     types: int = 20
 
 
@@ -64,6 +67,8 @@ SCENARIOS = {
     "no last_kr_year": Scenario(blank=("last_kr_year",)),
     "three report years": Scenario({"first_year": ORIGIN - 2}),
     "one report year": Scenario({"first_year": ORIGIN}),
+    "two reports, twelve years apart": Scenario(step=12),
+    "half the reports silent": Scenario(half_silent=True),
     "young fleet": Scenario({"first_year": ORIGIN - 6, "oldest": 0}),
     "unequal items bought in batches": Scenario(
         {"first_year": ORIGIN - 8, "oldest": 5, "batches": True, "item_sd": 0.3}
@@ -104,8 +109,15 @@ def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
     if scenario.shop:
         history = replace(history, status=np.zeros_like(history.status))
 
-    lives, later = rebuild_lives(history.up_to(ORIGIN)), rebuild_lives(history)
-    truly_held = rebuild_lives(whole.up_to(ORIGIN)).held if scenario.blank else lives.held
+    later = rebuild_lives(history)
+    history = history.take(
+        (history.year <= ORIGIN) & ((ORIGIN - history.year) % scenario.step == 0)
+    )
+    if scenario.half_silent:
+        history = silenced(history, history.item % 2 == 0)
+    lives = rebuild_lives(history)
+    hidden = scenario.blank or scenario.half_silent
+    truly_held = rebuild_lives(whole.up_to(ORIGIN)).held if hidden else lives.held
     fit = fit_risk(lives, norms, family)
     forecast = forecast_risk(fit, lives.held, simulations=SIMULATIONS, seed=seed)
     return Trial(
@@ -118,6 +130,16 @@ def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
         scale_error=np.abs(fit.scale / scale - 1),
         scale_covered=(fit.scale_low <= scale) & (scale <= fit.scale_high),
         shape_covered=(fit.shape_low <= shape) & (shape <= fit.shape_high),
+    )
+
+
+def silenced(history: History, rows: Bools) -> History:
+    """As if the reports of `rows` had no columns about KRs."""
+    return replace(
+        history,
+        last_kr_year=np.where(rows, np.nan, history.last_kr_year),
+        kr_count=np.where(rows, np.nan, history.kr_count),
+        silent_from=np.where(rows, history.year, np.nan),
     )
 
 
@@ -219,28 +241,29 @@ def read_buses(folder: Path) -> tuple[History, Floats]:
 
 
 def score_buses(folder: Path, origins: Iterable[int] = range(1978, 1982)) -> dict[str, float]:
-    """Each strategy's error of the yearly totals, three years ahead, and `risk`'s coverage."""
+    """Each strategy's error of yearly totals, up to three years ahead, and `risk`'s coverage."""
     history, norms = read_buses(folder)
     types, whole = len(norms), rebuild_lives(history)
     misses = dict.fromkeys(("risk", "norm", "condition", "last_year"), 0.0)
     actuals, covered = [], []
     for origin in origins:
         lives = rebuild_lives(history.up_to(origin))
-        actual = [whole.ended(origin + ahead, types, known_in=origin).sum() for ahead in (1, 2, 3)]
+        years = range(origin + 1, min(origin + 3, whole.year) + 1)
+        actual = [whole.ended(year, types, known_in=origin).sum() for year in years]
         forecast = forecast_risk(fit_risk(lives, norms), lives.held)
         by_norm = norm.due_years(lives.held.start_year, norms[lives.held.type])
         volumes = {
             "risk": forecast.volume,
             "norm": due_volume(lives, by_norm, types),
             "condition": due_volume(lives, condition_due_years(lives, norms), types),
-            "last_year": lives.ended(origin, types),
+            "last_year": np.tile(lives.ended(origin, types), (3, 1)),
         }
         for name, volume in volumes.items():
-            misses[name] += np.abs(volume.sum(axis=-1) - actual).sum()
-        totals = forecast.draws.sum(axis=2)
+            misses[name] += np.abs(volume[: len(years)].sum(axis=1) - actual).sum()
+        totals = forecast.draws[:, : len(years)].sum(axis=2)
         low, high = np.quantile(totals, [0.05, 0.95], axis=0, method="inverted_cdf")
-        actuals.append(actual)
-        covered.append((low <= actual) & (actual <= high))
+        actuals += actual
+        covered += list((low <= actual) & (actual <= high))
     errors = {name: float(miss / np.sum(actuals)) for name, miss in misses.items()}
     return {**errors, "risk's coverage": float(np.mean(covered))}
 
@@ -280,7 +303,11 @@ def main(seeds: int = SEEDS, only: str = "") -> None:
     if only:
         return
     if (buses := DATA / "madison-buses").exists():
-        _print_table("real fleet", {"buses": score_buses(buses)})
+        rows = {
+            "origins 1978–81": score_buses(buses),
+            "all nine origins, 1975–83": score_buses(buses, range(1975, 1984)),
+        }
+        _print_table("buses", rows)
     sizes = ((50, 10_000), (50, 100_000), (300, 100_000))
     speeds = {
         f"{items:,} items, {types} types": cpu_seconds(types, items) for types, items in sizes

@@ -1,6 +1,6 @@
 """The items that could not be seen in a report year, because their unit sent no report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from krplan.arrays import Bools, Ints
 from schemas.fleet import Fleet
+from tasks.forecasting.encoding import silent_rows
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,18 @@ def absences_of(fleet: Fleet) -> Absences:
         first=(held & (year[row] == report_years[place - 1]))[absent],
         back_in=back_in[gap][absent],
         item_starts=np.flatnonzero(opens),
+    )
+
+
+def with_silent_reports(absences: Absences, fleet: Fleet) -> Absences:
+    """For `unseen`: a report that could not show a KR hides its items as a missing one does."""
+    row = np.flatnonzero(~np.isnan(silent_rows(fleet)))
+    return replace(
+        absences,
+        row=np.append(absences.row, row),
+        year=np.append(absences.year, fleet.rows["report_year"].to_numpy()[row]),
+        first=np.pad(absences.first, (0, len(row))),
+        back_in=np.pad(absences.back_in, (0, len(row))),
     )
 
 

@@ -14,7 +14,7 @@ from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, COUNT_DECIMALS, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
 from schemas.vocabulary import STRATEGIES
-from tasks.forecasting.absences import Absences, absences_of
+from tasks.forecasting.absences import Absences, absences_of, with_silent_reports
 from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, type_facts
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.record import Record, record_of
@@ -60,7 +60,7 @@ def backtest(fleet: Fleet, mapper: Mapper = in_turn) -> Backtest:
     if not len(checked):
         return Backtest(BacktestRows.build(), Scores.build())
 
-    absences, platoon = absences_of(fleet), platoons_of(fleet.rows)
+    absences, platoon = with_silent_reports(absences_of(fleet), fleet), platoons_of(fleet.rows)
     origins = [_Origin(year, record, platoon, absences, types, plan) for year in checked.tolist()]
     hindcasts = mapper("back-test", _hindcast, origins)
     lives = record.lives(fleet.year)

@@ -99,7 +99,7 @@ def test_an_obsolete_type_is_not_scored(obsolete_from, scored):
     assert years_scored(result) == scored
 
 
-@pytest.mark.parametrize("name", ["no KR at all", "never in service", "required columns only"])
+@pytest.mark.parametrize("name", ["no KR at all", "never in service"])
 def test_without_an_ended_life_there_is_no_error_to_give(name):
     scores = backtest(lively_fleet(ODD_REPORTS[name](lively_rows(first_year=2024)))).scores
     assert len(scores) == 4

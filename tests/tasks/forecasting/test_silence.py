@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tasks.forecasting import record, steps
+from tasks.forecasting import backtest, record, steps
 from tasks.forecasting.encoding import silent_rows
 from tasks.forecasting.parameters import parameters_table
 from tests.fleets import fleet
@@ -43,6 +43,13 @@ def test_a_report_is_judged_whole_though_its_types_are_rebuilt_apart(monkeypatch
     monkeypatch.setattr(record, "PART_ROWS", 1)
     case = fleet(report() + report(commissioned=2006, equipment_type="crane", kr_count=0))
     assert not record.record_of(case).lives(2025).service.silent.any()
+
+
+def test_silent_reports_are_not_scored_as_years_without_krs():
+    silent = [row for year in (2023, 2024, 2025) for row in report(year, items=50)]
+    assert backtest(fleet(silent)).backtest.empty
+    told = [row for year in (2023, 2024, 2025) for row in report(year, 2022, 1, "A", kr_count=0)]
+    assert 0 < backtest(fleet(silent + told)).backtest["forecast"].max() < 1
 
 
 def test_norm_and_condition_still_count_from_commissioning():
