@@ -21,7 +21,10 @@ def publish_backtest(
     run: Run, gate_run_no: int, fleet: Fleet, backtest: Backtest, folder: Path
 ) -> None:
     if backtest.backtest.empty:
-        raise DataError("A back-test needs the reports of two years in a row. Add earlier ones.")
+        raise DataError(
+            "A back-test needs the reports of two years in a row, with last_kr_year or kr_count "
+            "filled in. Add earlier reports, or fill in those columns."
+        )
     tables = backtest_tables(backtest)
     for name, table in tables.items():
         run.warehouse.append(name, run.run_no, table)

@@ -38,7 +38,8 @@ def present_states(
         last_kr *= (1 - lasts[-1]) / last_kr.sum(axis=0)
         known.chance[owner] = lasts[-1]
         ago, place = np.nonzero(last_kr > NEGLIGIBLE)
-        parts.append(States(owner[place], ago < 0, ago + 0.5, last_kr[ago, place]))
+        ages = ago.astype(np.float64) + 0.5
+        parts.append(States(owner[place], ago < 0, ages, last_kr[ago, place]))
     states = States._make(map(np.concatenate, zip(*parts, strict=True)))
     order = np.argsort(states.owner, kind="stable")
     return States._make(column[order] for column in states)

@@ -97,7 +97,7 @@ def silent_rows(fleet: Fleet) -> Floats:
     norm = _floats(types["norm_years"])[_places(doubted["equipment_type"], types["equipment_type"])]
     age = year[blank] - doubted["commissioned_year"].to_numpy()
     surprises = surprise(age / (norm * _factors(doubted, fleet)))
-    by_report = np.bincount(report[blank], surprises, tells.size).reshape(shape)
+    by_report = np.bincount(report[blank], surprises, tells.size).astype(np.float64).reshape(shape)
     return silent_from(years, tells, by_report).ravel()[report]
 
 
