@@ -96,11 +96,15 @@ class _Walk:
         # The notes since the last record, and whether a signature is among them.
         self._notes: list[Row] = []
         self._is_signed = False
+        # How many records there have been, and how many had been at each heading or total.
+        self._count = 0
+        self._breaks = {0}
         for index, row in enumerate(sheet.rows):
             if row.number > self._header.last_row:
                 self._take(row, index)
         self._warn_of_last_notes()
         if sheet.separator:
+            self._drop_cut_off(self.blocks[-1])
             for block in self.blocks:
                 self._drop_shifted(block)
 
@@ -110,7 +114,7 @@ class _Walk:
         elif header := header_at(self._sheet.rows[index : index + DEEPEST], self._header.layout):
             self._start_block(header)
         elif self._kinds.is_furniture(row):
-            return
+            self._check_total(row)
         elif self._kinds.is_note(row, self._last_record, self._is_signed):
             self._notes.append(row)
             self._is_signed |= is_signature(row)
@@ -122,10 +126,23 @@ class _Walk:
             self._start_block(self._header)
         self.blocks[-1].records.append(row)
         self._last_record = row
+        self._count += 1
+
+    def _check_total(self, row: Row) -> None:
+        stated = self._kinds.stated_count(row)
+        if stated is not None and self._count and self._count - stated not in self._breaks:
+            message = (
+                f"The total says {stated}, but {self._count} row(s) stand above it. Add the "
+                "missing rows, one for each item, or correct the total."
+            )
+            fault = InputError("total_disagrees", message, row=row.number, value=str(stated))
+            self.faults.append(fault)
+        self._breaks.add(self._count)
 
     def _start_block(self, header: Header) -> None:
         """The lines between two runs of records may name another unit or year."""
         earlier = self.blocks[-1]
+        self._breaks.add(self._count)
         lines = [row for row in self._notes if not is_signature(row)]
         title = read_title(lines, loosely=header is not self._header)
         self._warn_of([row for row in lines if row.number not in title.rows])
@@ -153,6 +170,32 @@ class _Walk:
                     "table, fill in its cells; if it heads the rows below, put it in a column."
                 )
                 self.faults.append(InputError("row_ignored", message, row=row.number, value=text))
+
+    def _drop_cut_off(self, block: Block) -> None:
+        """Some programs drop a row's empty last cells, so a short row alone proves nothing."""
+        last, width = self._sheet.rows[-1], len(block.header.labels)
+        is_record = last is self._last_record
+        if len(last.cells) >= width or not (
+            is_record or self._kinds.resembles(last, self._last_record)
+        ):
+            return
+        others = block.records[:-1] if is_record else block.records
+        if any(len(row.cells) < width for row in others):
+            return
+        # Reference tables are often typed in an editor, with only the cells that are needed.
+        is_report = block.header.layout.anchor is not None
+        if self._sheet.lacks_line_end:
+            is_cut = is_report or bool(others)
+        else:
+            is_cut = is_report and is_record and any(not row.cells[-1] for row in others)
+        if is_cut:
+            block.records = others
+            message = (
+                f"The last row has {len(last.cells)} of {width} cells, so the file seems cut off, "
+                "and more rows may be lost. Save or copy it again; if the row is whole, add the "
+                f"{self._sheet.separator!r} of each empty cell."
+            )
+            self.faults.append(InputError("row_cut_off", message, row=last.number))
 
     def _drop_shifted(self, block: Block) -> None:
         """A separator typed in a cell moves the rest of its row to the right."""

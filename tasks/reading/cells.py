@@ -3,7 +3,7 @@
 import re
 
 from tasks.reading.faults import unreadable_value
-from tasks.reading.words import name_key, quoted, tidy, value_words
+from tasks.reading.words import name_key, pattern, quoted, tidy, value_words
 
 LONGEST_CELL = 200
 _DASHES = re.compile(r"[-‐‑‒–—―−_ ]*")
@@ -35,7 +35,16 @@ def cell_text(cell: str) -> str:
             f"{quoted(text)} has lost its letters to a wrong encoding. Type it again, and save "
             "the file as CSV UTF-8 or xlsx."
         )
+    if pattern("ditto").fullmatch(text):
+        raise unreadable_value(
+            f"{quoted(text)} is a ditto mark, which needs a value right above it and cannot be "
+            "an item's id. Type the value itself."
+        )
     return text
+
+
+def is_ditto(cell: str) -> bool:
+    return pattern("ditto").fullmatch(tidy(cell)) is not None
 
 
 def is_dash(text: str) -> bool:

@@ -28,7 +28,7 @@ def read_delimited(text: str, layout: Layout) -> Sheet:
     rows = list(split_rows(text, separator))
     if '"' in text:
         _check_quotes(rows, separator)
-    return Sheet(rows, separator=separator)
+    return Sheet(rows, separator=separator, lacks_line_end=not text.endswith(("\n", "\r")))
 
 
 def find_separator(text: str, layout: Layout) -> str:

@@ -9,9 +9,17 @@ from functools import cached_property
 from itertools import pairwise
 
 from tasks.reading.faults import InputError
-from tasks.reading.layouts import LOOSE, Layout, Match, is_aside, is_unit_of_measure, match_header
+from tasks.reading.layouts import (
+    LOOSE,
+    Layout,
+    Match,
+    hints_at,
+    is_aside,
+    is_unit_of_measure,
+    match_header,
+)
 from tasks.reading.sheet import Row, column_letters
-from tasks.reading.words import header_key, quoted, tidy
+from tasks.reading.words import header_key, pattern, quoted, tidy
 
 DEEPEST = 3
 ROWS_SEARCHED = 100
@@ -40,6 +48,12 @@ class Header:
     @cached_property
     def positions(self) -> dict[str, int]:
         return {column: claims[0] for column, claims in self.claims.items()}
+
+    @cached_property
+    def quantity_position(self) -> int | None:
+        """Of a column that says how many items a row stands for."""
+        unknown = (at for at, match in enumerate(self.matches) if not match)
+        return next((at for at in unknown if pattern("quantity").fullmatch(self.labels[at])), None)
 
     @property
     def missing(self) -> list[str]:
@@ -83,6 +97,11 @@ class Header:
                 yield self._fault("misspelt_column", message, column, label)
         lacking = [each for each in self.layout.watched if each in absent and each not in near]
         unread = [label for label in unknown.values() if label not in near.values()]
+        lacking += (
+            column
+            for column in absent
+            if column not in near and any(hints_at(column, label) for label in unread)
+        )
         if lacking and unread and not self.missing:
             message = (
                 f"Not read: {', '.join(map(quoted, unread[:10]))}. The table has no "
@@ -148,7 +167,7 @@ def _is_subheading(row: Row, header: Header) -> bool:
         if (match := match_header(header.layout, cell))
     ]
     is_translation = all(spelled) and len(spelled) >= min(2, len(header.positions))
-    return is_translation or all(map(is_unit_of_measure, cells.values()))
+    return is_translation or all(is_unit_of_measure(header.layout, each) for each in cells.values())
 
 
 def _merit(header: Header) -> tuple[int, ...]:
@@ -208,6 +227,8 @@ def _match_stack(layout: Layout, whole: list[str], own: list[str], twins: bool) 
     for start in range(len(whole)):
         match = match_header(layout, " ".join(whole[start:]))
         # "Year" under an unknown heading is the year of that, and not of the report.
-        if match and (start == 0 or not (match.rank >= LOOSE and is_unit_of_measure(own[-1]))):
+        if match and (
+            start == 0 or not (match.rank >= LOOSE and is_unit_of_measure(layout, own[-1]))
+        ):
             return match.weaker() if start else match
     return match_header(layout, "\n".join(own)) if twins else None

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from schemas.vocabulary import REFERENCE_COLUMNS, REPORT_COLUMNS
+from tasks.reading.measures import spelled_out, unit_words
 from tasks.reading.words import data, header_key, words_of
 
 # Of two headers for one column, the one of lower rank is read.
@@ -32,6 +33,7 @@ class Layout:
     required: Sequence[str]
     anchor: str | None = None
     watched: Sequence[str] = ()
+    units: Sequence[str] = ()
     only_names: bool = False
     # Whether a row 1, 2, 3… numbers the columns, and is no record.
     may_be_numbered: bool = True
@@ -86,8 +88,9 @@ def match_header(layout: Layout, text: str) -> Match | None:
 def _match_whole(layout: Layout, text: str) -> Match | None:
     if match := layout.spellings.get(_key(text)):
         return match
-    words = words_of(text)
-    while words and words.pop() in _unit_words():
+    words = words_of(spelled_out(text))
+    units = unit_words().union(map(header_key, layout.units)) if layout.units else unit_words()
+    while words and words.pop() in units:
         if match := layout.spellings.get("".join(words)):
             return match.weaker()
     return None
@@ -114,8 +117,15 @@ def _in_two_scripts(*halves: str) -> bool:
     return scripts in ([{True}, {False}], [{False}, {True}])
 
 
-def is_unit_of_measure(text: str) -> bool:
-    return _unit_words().issuperset(words_of(text))
+def is_unit_of_measure(layout: Layout, text: str) -> bool:
+    units = unit_words().union(map(header_key, layout.units))
+    return units.issuperset(words_of(spelled_out(text)))
+
+
+def hints_at(column: str, text: str) -> bool:
+    """Whether an unknown header has words that suggest the column."""
+    hint = data("columns")["hint"].get(column)
+    return bool(hint and re.search(hint, text[:_LONGEST_HEADER], re.IGNORECASE))
 
 
 def is_aside(text: str) -> bool:
@@ -123,22 +133,6 @@ def is_aside(text: str) -> bool:
     return not header_key(text) or any(
         header_key(part) in _asides() for part in [text, *_BREAK.split(text)]
     )
-
-
-def money_scale(text: str) -> int:
-    """1000 for "Стоимость КР, тыс. руб."."""
-    return max((_scales().get(word, 1) for word in words_of(text)), default=1)
-
-
-@cache
-def _scales() -> dict[str, int]:
-    scales = data("columns")["scales"]
-    return {header_key(word): int(scale) for scale, words in scales.items() for word in words}
-
-
-@cache
-def _unit_words() -> frozenset[str]:
-    return frozenset(map(header_key, data("columns")["units"])).union(_scales())
 
 
 @cache

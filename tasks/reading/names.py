@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 from schemas.settings import Settings
 from tasks.reading.cells import cell_text, is_blank, is_dash
 from tasks.reading.faults import InputError
-from tasks.reading.words import data, name_key, quoted, value_words
+from tasks.reading.words import data, name_key, quoted, value_words, words_of
 from tasks.reading.years import MONTH
 
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
@@ -24,6 +24,8 @@ PLAIN_ID = r"^(?:[0-9A-Za-zА-Яа-я]+[-/_ ])*[0-9A-Za-zА-Яа-я]*[0-9][A-Za-
 _DAMAGED_ID = re.compile(DAMAGED_ID, re.IGNORECASE)
 _FLOAT = re.compile(r"([0-9]+)[.,]00?")
 _MOST_LISTED = 8
+_NEGATION = re.compile(r"\b(?:не|бе[зс]|вне|no[nt]?|un|de|out|ex|in(?=act|op))", re.IGNORECASE)
+_SAME_WORD = 0.75
 
 
 def parse_id(cell: str) -> str | None:
@@ -81,9 +83,27 @@ class Known:
             return "."
         few = len(names) <= _MOST_LISTED
         nearest = get_close_matches(name_key(text), self._by_key, n=1, cutoff=0.6 if few else 0)
-        if nearest:
+        if nearest and self._may_be_meant(text, self._by_key[nearest[0]][0]):
             return f"; did you mean {' or '.join(map(quoted, self._by_key[nearest[0]][:2]))}?"
         return f"; the known ones are {', '.join(names)}."
+
+    def _may_be_meant(self, text: str, spelling: str) -> bool:
+        """A near spelling may mean the opposite, and a status differs from another by a word."""
+        if self._rule == "unknown_type":
+            return True
+        if _negations(text) != _negations(spelling):
+            return False
+        typed, known = words_of(text), words_of(spelling)
+        if self._rule != "unknown_status":
+            return True
+        return len(typed) == len(known) and all(
+            SequenceMatcher(None, one, other).ratio() >= _SAME_WORD
+            for one, other in zip(typed, known, strict=True)
+        )
+
+
+def _negations(text: str) -> int:
+    return len(_NEGATION.findall(text))
 
 
 def known_types(names: Iterable[str]) -> Known:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.blocks import read_blocks
+from tasks.reading.cells import is_ditto
 from tasks.reading.faults import InputError
 from tasks.reading.headers import Header
 from tasks.reading.layouts import table_layout
@@ -30,7 +31,10 @@ def owned_rows(source: Source, settings: Settings) -> Iterator[OwnedRows]:
         if block.records:
             cells = part_of(block, settings.defaults).cells.get("unit_id")
             typed = [None] * len(block.records) if cells is None else cells.to_pylist()
-            rows = list(zip(map(_unit, typed), block.records, strict=True))
+            rows: list[tuple[str | None, Row]] = []
+            for cell, row in zip(typed, block.records, strict=True):
+                repeats = rows and rows[-1][1].number == row.number - 1 and is_ditto(cell or "")
+                rows.append((rows[-1][0] if repeats else _unit(cell), row))
             yield OwnedRows(block.sheet.name, block.header, rows)
 
 

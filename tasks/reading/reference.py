@@ -1,6 +1,6 @@
 """The tables of reference/."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import PurePosixPath
@@ -33,6 +33,12 @@ _TABLES: dict[str, tuple[type[Table], tuple[str, ...]]] = {
     "authorised_strength": (AuthorisedStrength, ("unit_id", "equipment_type")),
     "actual_spending": (ActualSpending, ("year", "equipment_type")),
 }
+# The usual range of a figure, and the likely slip behind one outside it.
+_USUAL = {
+    "norm_years": (1, 40, "Give it in years, not in months"),
+    "kr_duration_years": (0, 3, "Give it in years, not in months or days: 0.5 for six months"),
+    "price_factor": (0.5, 2, "It multiplies the price: 1.15 for 15% more, 0.9 for 10% less"),
+}
 
 
 def read_reference(
@@ -51,6 +57,8 @@ def read_reference(
             _match_types(own, type_names, log)
         _unify_spellings(own)
         _check_duplicates(own, _TABLES[name][1], log)
+        _check_likelihood(own, log)
+    _check_spending(entries.get("actual_spending", []), log)
 
     findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
     if errors := [finding for finding in findings if finding.is_error]:
@@ -139,6 +147,33 @@ def _check_modernisation(types: Sequence[Entry], log: Log) -> None:
                 InputError("modernisation_incomplete", message),
                 **entry.place("modernisation_from_year"),
             )
+
+
+def _check_likelihood(entries: Sequence[Entry], log: Log) -> None:
+    for entry in entries:
+        for column, (least, most, advice) in _USUAL.items():
+            value = entry.values.get(column)
+            if value is not None and not least <= value <= most:
+                message = f"{column} is {value:g}, outside the usual {least} to {most}. {advice}."
+                log.add(InputError("implausible_value", message), **entry.place(column))
+
+
+def _check_spending(entries: Sequence[Entry], log: Log) -> None:
+    whole = [each for each in entries if {"year", "spent", "equipment_type"} <= set(each.values)]
+    by_types: Counter[int] = Counter()
+    for entry in whole:
+        if entry.values["equipment_type"]:
+            by_types[entry.values["year"]] += entry.values["spent"]
+    for entry in whole:
+        year, total = entry.values["year"], entry.values["spent"]
+        if not entry.values["equipment_type"] and by_types[year] > total:
+            message = (
+                f"The types' spending in {year} adds up to {by_types[year] / 100:,.2f}, above the "
+                f"total of {total / 100:,.2f}. A row without a type is the whole year's "
+                "spending: correct it or the types' rows."
+            )
+            place = entry.place("spent") | {"value": f"{total / 100:.2f}"}
+            log.add(InputError("total_disagrees", message), **place)
 
 
 def _match_types(entries: Sequence[Entry], type_names: Sequence[str], log: Log) -> None:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from schemas.settings import Settings
-from tasks.reading.cells import LONGEST_CELL, cell_text, is_blank, says_none
+from tasks.reading.cells import LONGEST_CELL, cell_text, is_blank, is_ditto, says_none
 from tasks.reading.faults import InputError, unreadable_value
 from tasks.reading.names import (
     DAMAGED_ID,
@@ -27,7 +27,7 @@ from tasks.reading.names import (
 from tasks.reading.numbers import parse_whole
 from tasks.reading.report_parts import Part
 from tasks.reading.words import fold, quoted
-from tasks.reading.years import parse_year
+from tasks.reading.years import parse_report_year, parse_year
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -90,7 +90,7 @@ def parse_columns(
             parse_label if type_names is None else known_coefficients(name, settings).parse
         )
     figures: dict[str, Parser] = {
-        "report_year": parse_year,
+        "report_year": parse_report_year,
         "commissioned_year": parse_year,
         "last_kr_year": parse_year,
         "kr_count": _parse_kr_count,
@@ -123,7 +123,22 @@ def _column(parts: Sequence[Part], name: str, parse: Parser, kind: pa.DataType) 
             faults[code] = damage
     others = typed if name in _IDS else pa.nulls(len(typed), kind)
     values = pc.replace_with_mask(others, doubtful, pa.array(parsed, kind))
-    return Column(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
+    column = Column(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
+    # No two items share an id, so there a ditto mark stays a fault.
+    if name != "item_id":
+        _repeat_dittos(column, parts)
+    return column
+
+
+def _repeat_dittos(column: Column, parts: Sequence[Part]) -> None:
+    """A ditto mark takes the value of the row right above it."""
+    dittos = [code for code in column.faults if is_ditto(column.typed[code].as_py())]
+    if not dittos:
+        return
+    follows = np.concatenate([np.diff(part.rows, prepend=-1) == 1 for part in parts])
+    for index in np.flatnonzero(np.isin(column.codes, dittos) & follows).tolist():
+        if (column.typed_at(index - 1) or "").strip():
+            column.codes[index] = column.codes[index - 1]
 
 
 def _unusual_ids(typed: pa.Array) -> pa.Array:

@@ -17,13 +17,14 @@ from tasks.reading.files import text_of
 from tasks.reading.headers import Header
 from tasks.reading.layouts import Layout
 from tasks.reading.names import parse_id
+from tasks.reading.numbers import parse_whole
 from tasks.reading.plain_csv import read_plain
 from tasks.reading.titles import Title
 from tasks.reading.words import quoted
-from tasks.reading.years import parse_year
+from tasks.reading.years import parse_report_year
 
 _EXAMPLES = {"report_year": "Report year: 2025", "unit_id": "Unit: Depot 7"}
-_EXPLAINS_NO_ROWS = ("unreadable_file", "file_too_large", "no_table", "shifted_row")
+_EXPLAINS_NO_ROWS = ("unreadable_file", "file_too_large", "no_table", "shifted_row", "row_cut_off")
 
 
 @dataclass
@@ -36,6 +37,8 @@ class Part:
     rows: NDArray[np.int64]
     cells: dict[str, pa.Array]
     faults: list[InputError] = field(default_factory=list)
+    # The quantity of each record that gives one above 1, by its place among the records.
+    quantities: dict[int, int] = field(default_factory=dict)
 
     @property
     def is_usable(self) -> bool:
@@ -83,7 +86,13 @@ def part_of(block: Block, defaults: Defaults) -> Part:
         for column, position in block.header.positions.items()
     }
     rows = np.array([row.number for row in block.records], dtype=np.int64)
-    return _completed(Part(block.sheet.name, block.header, block.title, rows, cells), defaults)
+    part = Part(block.sheet.name, block.header, block.title, rows, cells)
+    if (at := block.header.quantity_position) is not None:
+        for index, row in enumerate(block.records):
+            with suppress(InputError):
+                if (quantity := parse_whole(row.at(at), ".")) > 1:
+                    part.quantities[index] = quantity
+    return _completed(part, defaults)
 
 
 def _completed(part: Part, defaults: Defaults) -> Part:
@@ -105,13 +114,19 @@ def _completed(part: Part, defaults: Defaults) -> Part:
 
 def _fill_from_outside(part: Part, column: str, default: object) -> None:
     mentions = part.title.mentions(column)
-    if len(mentions) == 1 or (default is not None and not mentions):
+    if default is not None:
+        mentions = [mention for mention in mentions if not mention.is_planned]
+    doubted = next((mention for mention in mentions if mention.doubt), None)
+    if not doubted and (len(mentions) == 1 or (default is not None and not mentions)):
         value = mentions[0].value if mentions else str(default)
         part.cells[column] = pa.repeat(pa.scalar(value, pa.string()), len(part.rows))
         return
     part.cells.pop(column, None)
     remedy = f"Add a {column} column, or a line such as '{_EXAMPLES[column]}' above the table"
-    if mentions:
+    if doubted:
+        message = f"In the title, {doubted.value} {doubted.doubt}. {remedy}."
+        part.fault("missing_column", message, column, doubted.row)
+    elif mentions:
         both = " and ".join(quoted(mention.value) for mention in mentions)
         message = f"The title gives {both} for {column}. {remedy}."
         part.fault("missing_column", message, column, mentions[-1].row)
@@ -122,7 +137,7 @@ def _fill_from_outside(part: Part, column: str, default: object) -> None:
 
 def _fill_gaps(part: Part, column: str) -> None:
     cells = part.cells[column]
-    titled = [mention.value for mention in part.title.mentions(column)]
+    titled = [mention.value for mention in part.title.mentions(column) if not mention.doubt]
     if len(titled) == 1 and set(_readable(column, cells)) == set(titled):
         part.cells[column] = cells.fill_null(titled[0])
     elif _looks_merged(cells):
@@ -161,4 +176,4 @@ def _compare_years(part: Part) -> None:
 def _readable(column: str, cells: pa.Array) -> Iterator[str]:
     for cell in cells.unique().drop_null().to_pylist():
         with suppress(InputError):
-            yield str(parse_year(cell) if column == "report_year" else parse_id(cell))
+            yield str(parse_report_year(cell) if column == "report_year" else parse_id(cell))

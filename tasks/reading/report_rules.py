@@ -92,6 +92,17 @@ _ROW_RULES = (
         "The item has had no KR by kr_count, but had one in {last_kr_year}. Correct the one "
         "that is wrong.",
     ),
+    RowRule(
+        "implausible_value",
+        "kr_count",
+        lambda batch: (
+            batch.known("kr_count", "commissioned_year", "report_year")
+            & (batch["kr_count"] > 1)
+            & (2 * (batch["kr_count"] - 1) > batch["report_year"] - batch["commissioned_year"])
+        ),
+        "So many KRs from {commissioned_year} to {report_year} would be more than one every two "
+        "years. Count only capital repairs, or correct the year of commissioning.",
+    ),
 )
 
 
@@ -99,6 +110,7 @@ def breaches(batch: Batch) -> Iterator[Breach]:
     yield from _unreadable(batch)
     yield from _missing(batch)
     yield from _in_future(batch)
+    yield from _several_items(batch)
     for rule in _ROW_RULES:
         for index in _where(rule.breaks(batch)):
             years = {name: batch[name][index] for name in batch.columns if name.endswith("_year")}
@@ -132,6 +144,18 @@ def _in_future(batch: Batch) -> Iterator[Breach]:
             "year whose 31 December it describes."
         )
         yield index, "report_year", InputError("report_in_future", message)
+
+
+def _several_items(batch: Batch) -> Iterator[Breach]:
+    start = 0
+    for part in batch.parts:
+        for index, quantity in part.quantities.items():
+            message = (
+                f"The row gives a quantity of {quantity}, but a row is one item. Give each item a "
+                "row with its own id; if the column counts something else, say so in its header."
+            )
+            yield start + index, "item_id", InputError("several_items", message)
+        start += len(part.rows)
 
 
 def _duplicates(batch: Batch) -> Iterator[Breach]:

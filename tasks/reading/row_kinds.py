@@ -16,6 +16,10 @@ _ORDINAL = re.compile(r"\(?(\d{1,3})(?:[.,]0*)?\)?")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 # A form may fill these in rows that hold no item.
 _CONTEXT = ("report_year", "unit_id", "platoon")
+# Nothing is summed in these, so a total's figure there counts rows.
+_COUNTED = ("report_year", "unit_id", "item_id", "equipment_type")
+_COUNT = re.compile(r"(\d{1,9})(?:[.,]0*)?(?: ?(?:ед|шт|items?)\.?)?")
+_WORD = re.compile(r"[^\W\d_]{3,}")
 
 
 def texts_of(row: Row) -> list[str]:
@@ -46,6 +50,19 @@ class RowKinds:
         is_rule = all(map(_RULE.fullmatch, texts))
         return is_rule or self._is_total(row) or self._numbers_the_columns(texts)
 
+    def stated_count(self, row: Row) -> int | None:
+        """The figure of a report's total, where it can only be a count of rows."""
+        totals = (pattern("plain_total").fullmatch(text) for text in texts_of(row))
+        if self._anchor is None or not (total := next(filter(None, totals), None)):
+            return None
+        if total["figure"]:
+            return int(total["figure"])
+        positions = self._header.positions
+        cells = [tidy(row.at(positions[each])) for each in _COUNTED if each in positions]
+        others = [cell for cell in cells if cell and cell != total[0]]
+        count = _COUNT.fullmatch(others[0]) if len(others) == 1 else None
+        return int(count[1]) if count else None
+
     def is_note(self, row: Row, last_record: Row | None, after_signature: bool) -> bool:
         """A heading, a footnote or a signature."""
         texts = texts_of(row)
@@ -57,7 +74,8 @@ class RowKinds:
         key = tidy(row.at(self._key))
         is_phrase = any(map(str.isalpha, key)) and (len(key.split()) > 2 or ":" in key)
         if len(texts) == 1:
-            return after_signature or is_signature(row) or is_phrase or not key
+            is_heading = is_phrase or not key or self._is_short_heading(key, last_record)
+            return after_signature or is_signature(row) or is_heading
         if self._is_whole(row) or (len(filled) > 1 and _has_digit(key) and not is_phrase):
             return False
         return after_signature or is_signature(row) or read_title([row]).is_labelled
@@ -67,6 +85,17 @@ class RowKinds:
             row.at(position).strip() and row.at(position) == record.at(position)
             for position in self._header.positions.values()
         )
+
+    def _is_short_heading(self, text: str, record: Row | None) -> bool:
+        """Words, such as "Ожидают КР" or "Цех 2", where a report has its ids."""
+        words = [word for word in text.split() if _WORD.fullmatch(word.strip('«»".,()'))]
+        if self._anchor is None or not words:
+            return False
+        above = tidy(record.at(self._key)) if record else ""
+        if _has_digit(text):
+            return " " not in above
+        # Items may have names in place of numbers.
+        return _has_digit(above) or not above or len(text.split()) > len(above.split())
 
     def _is_whole(self, row: Row) -> bool:
         """A signature may fill the required cells too, but has no figure in the last."""

@@ -31,6 +31,7 @@ class Sheet:
     name: str | None = None
     hidden: bool = False
     separator: str | None = None
+    lacks_line_end: bool = False
 
 
 def has_text(cells: list[str]) -> bool:

@@ -12,7 +12,7 @@ from tasks.reading.words import pattern, tidy
 from tasks.reading.years import MONTH
 
 # How surely a line names the year or unit. Only the surest lines of a title count.
-_LABELLED, _PHRASED, _BARE = range(3)
+_LABELLED, _PHRASED, _BARE, _PLANNED = range(4)
 _LONGEST_LINE = 500
 _CELL_BREAK = " | "
 _YEAR = r"(?P<year>(?:19|2[01])\d\d)(?!\d)"
@@ -27,16 +27,24 @@ _BARE_YEAR = re.compile(rf"(?<![\w./№#-])(?<!№ ){_YEAR}(?![/-]\w|\.\d)")
 _JANUARY = re.compile(r"0?1$|jan|янв", re.IGNORECASE)
 _DECEMBER = re.compile(r"12|dec|дек", re.IGNORECASE)
 _QUOTED = re.compile(r"[«\"“]([^»\"”]+)[»\"”]")
+_OF_A_PLAN = "is the year of a plan or request, not the year that the report describes"
+_OF_A_PART = "is given only in part, and a report states the position on 31 December"
 
 
 class Mention(NamedTuple):
     sureness: int
     value: str
     row: int
+    # Why the year cannot be taken for the report's.
+    doubt: str | None = None
 
     @property
     def is_explicit(self) -> bool:
-        return self.sureness != _BARE
+        return self.sureness < _BARE and not self.doubt
+
+    @property
+    def is_planned(self) -> bool:
+        return self.sureness == _PLANNED
 
 
 @dataclass(frozen=True)
@@ -76,13 +84,23 @@ def read_title(lines: Sequence[Row], loosely: bool = True) -> Title:
         is_relevant = not pattern("not_about_the_report").search(line)
         named = [each for each in _units(line) if is_relevant or each[0] == _LABELLED]
         units += (Mention(sureness, unit, row.number) for sureness, unit in named)
+        if loosely and is_relevant:
+            years += (
+                Mention(_PLANNED, found["year"] or found["first"], row.number, _OF_A_PLAN)
+                for found in _planned_year().finditer(line)
+            )
+        line = _planned_year().sub(_CELL_BREAK, line)
         dated = [each for each in _years(line) if is_relevant or each[0] != _BARE]
+        # Among the records, "Списанные за 2023 год" heads a section and not another report.
+        if not loosely and not _retitles().search(line):
+            dated = [each for each in dated if each[0] == _LABELLED or named]
         if loosely and is_relevant:
             rest = _ANY_DATE.sub("", line)
             for _, unit in named:
                 rest = rest.replace(unit, "", 1)
             dated += ((_BARE, int(found["year"])) for found in _BARE_YEAR.finditer(rest))
-        years += (Mention(sureness, str(year), row.number) for sureness, year in dated)
+        doubt = _OF_A_PART if pattern("part_of_year").search(line) else None
+        years += (Mention(sureness, str(year), row.number, doubt) for sureness, year in dated)
     return Title(lines, _surest(years), _surest(units))
 
 
@@ -99,6 +117,9 @@ def _years(line: str) -> Iterator[tuple[int, int]]:
         yield _PHRASED, int(found["year"])
         if found["until"]:
             yield _PHRASED, int(found["year"][: -len(found["until"])] + found["until"])
+    for label, shift in (("year_start", -1), ("year_end", 0)):
+        for found in _after(label, rf"[ |]+(?:the )?(?:year )?{_YEAR}").finditer(line):
+            yield _PHRASED, int(found["year"]) + shift
     for date in _DATES:
         for found in _after("as_of", rf"[\s:|]+{date}").finditer(line):
             yield from _years_as_of(found["day"], found["month"], int(found["year"]))
@@ -126,10 +147,23 @@ def _units(line: str) -> Iterator[tuple[int, str]]:
         if in_quotes := _QUOTED.match(rest):
             yield (_LABELLED if is_labelled else _PHRASED), in_quotes[1]
         elif is_labelled:
-            if name := _until_next_fact().split(rest)[0].strip(" ._"):
-                yield _LABELLED, name
+            yield from ((_LABELLED, name) for name in _labelled_names(rest) if name)
         elif name := _name_in_phrase(rest, found[0]):
             yield _PHRASED, name
+
+
+def _labelled_names(rest: str) -> list[str]:
+    """The name ends where the next label begins. Two names mean that this place is unclear."""
+    name = _until_next_fact().split(rest)[0].strip(" ._")
+    for gap in re.finditer(" ", name):
+        after = name[gap.end() :]
+        is_signed = pattern("signature").match(after) and re.match(r"[^\W\d][^\d:]*:", after)
+        if is_signed or pattern("contact").match(after.lstrip("(")):
+            name = name[: gap.start()]
+            break
+    name = name.strip(" ._:")
+    unclear = re.match(r"(.+?) [^\W\d]+: ", name)
+    return [unclear[1], name] if unclear else [name]
 
 
 def _name_in_phrase(rest: str, label: str) -> str | None:
@@ -152,6 +186,24 @@ def _may_be_in_a_name(word: str) -> bool:
 @cache
 def _after(label: str, rest: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\w){_group(label)}{rest}", re.IGNORECASE)
+
+
+@cache
+def _retitles() -> re.Pattern[str]:
+    opens = rf"^(?:{_group('for_year')}|{_group('as_of')})\b"
+    return re.compile(rf"{opens}|\b(?:{_group('report')}|сведения|return)\b", re.IGNORECASE)
+
+
+@cache
+def _planned_year() -> re.Pattern[str]:
+    """As in "request for 2026" and "the 2026 overhaul plan"."""
+    stops = "|".join(map(_group, ("report", "looks_back", "year_label", "year_start", "year_end")))
+    free = rf"(?!\b(?:{stops})\b)"
+    plan = rf"\b{_group('plan')}\b"
+    after = rf"{plan}(?:{free}[^,;.\d]){{0,60}}{_YEAR}(?!-\d\d-)(?: ?[/–—-] ?\d{{2,4}})?"
+    first = _YEAR.replace("year", "first")
+    before = rf"(?<![\w./-]){first} (?:{free}[a-z]+ )?(?=[a-z]){plan}(?! (?:for )?\d)"
+    return re.compile(f"{after}|{before}", re.IGNORECASE)
 
 
 @cache

@@ -43,6 +43,41 @@ def parse_year(cell: str) -> int | None:
     )
 
 
+def parse_report_year(cell: str) -> int | None:
+    """A date is that of the position, and 1 January stands for the 31 December before it."""
+    year = parse_year(cell)
+    text = _TIME.sub("", cell_text(cell))
+    if year is None or not (within := _day_and_month(text, year)):
+        return year
+    if within == [1, 1]:
+        return year - 1
+    if within[-1] == 12 or within == [12, 31]:
+        return year
+    raise unreadable_value(
+        f"{quoted(text)} is a date within a year, so the report may be for {year - 1} or {year}. "
+        "Type the year whose 31 December it describes."
+    )
+
+
+def _day_and_month(text: str, year: int) -> list[int]:
+    """As far as the text gives them."""
+    if _PLAIN.fullmatch(text):
+        return []
+    if found := _SERIAL.fullmatch(text):
+        day = _DAY_ZERO + timedelta(int(re.sub(r"\D", "", found[1])))
+        return [day.day, day.month]
+    if _COMPACT_DATE.fullmatch(text):
+        return [int(text[6:]), int(text[4:6])]
+    # A year that a date cell shows as a day of 1905.
+    if str(year) not in text:
+        return []
+    numbers = [int(number) for number in re.findall(r"\d+", text) if len(number) <= 2]
+    if named := re.search(MONTH, text, re.IGNORECASE):
+        starts = [month[:3] for month in data("values")["months"]]
+        return [*numbers, starts.index(named[0].lower()) % 12 + 1]
+    return numbers[::-1] if text.startswith(str(year)) else numbers
+
+
 def _year_of_number(text: str) -> int | None:
     if plain := _PLAIN.fullmatch(text):
         return int(re.sub(r"\D", "", plain[1]))

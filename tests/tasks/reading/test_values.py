@@ -236,7 +236,7 @@ def test_any_header_or_title_is_read_without_an_exception(cells):
         ("Unit:|North, bay 2|Year:|2024", ["2024"], ["North, bay 2"]),
         ("Unit:||Report year:|", [], []),
         ("Report 2023-2024", [], []),
-        ("Report 2024, plan 2025", ["2024", "2025"], []),
+        ("Report 2024, plan 2025", ["2024"], []),
         ("Report for 2024\nFleet 2030 programme", ["2024"], []),
         ("United Haulage\nAs of 31.03.2024", ["2023", "2024"], []),
         ("Unit NORTH, as of 25.12.2024", ["2024"], ["NORTH"]),
