@@ -22,7 +22,7 @@ from tasks.reading.headers import Header
 from tasks.reading.ownership import OwnedRows, owned_rows
 from tasks.reading.sheet import Row
 from tasks.reading.words import fold, tidy
-from tasks.texts import text
+from tasks.texts import catalogue, text
 
 __all__ = ["write_findings_workbooks"]
 
@@ -34,7 +34,8 @@ _LIST_COLUMNS = {
     "row": 8,
     "column": 20,
     "value": 18,
-    "message": 70,
+    "remedy": 48,
+    "message": 60,
     "rule": 26,
 }
 _FILLS = {"error": "#F8CBCB", "warning": "#FFEBA8"}
@@ -163,6 +164,7 @@ class _Book:
                 if column in INPUT_COLUMNS
                 else column,
                 "value": finding.value,
+                "remedy": self._remedy(finding),
                 "message": finding.message,
                 "rule": finding.rule,
             }
@@ -216,14 +218,21 @@ class _Book:
     ) -> None:
         _put(sheet, line, at, cell, self._fills[findings[0].severity])
         if len(self._links) < _MOST_COMMENTS:
-            notes = (f"{self._meaning(each)}. {tidy(each.message)}" for each in findings)
+            notes = (
+                f"{self._meaning(each)}. {self._remedy(each)}\n{tidy(each.message)}"
+                for each in findings
+            )
             comment = "\n".join(notes)[:_LONGEST_TEXT]
-            sheet.write_comment(line, at, comment, {"x_scale": 3, "y_scale": 1.6})
+            sheet.write_comment(line, at, comment, {"x_scale": 3, "y_scale": 2.2})
             link = f"internal:'{sheet.name}'!{xl_rowcol_to_cell(line, at)}"
             self._links |= dict.fromkeys(findings, link)
 
     def _meaning(self, finding: Finding) -> str:
         return text(f"rule.{finding.rule}", self._language)
+
+    def _remedy(self, finding: Finding) -> str:
+        is_for_unit = f"findings_workbook.remedies.{finding.rule}" in catalogue()
+        return self._word(f"remedies.{finding.rule if is_for_unit else 'other'}")
 
     def _word(self, key: str, **values: object) -> str:
         return text(f"findings_workbook.{key}", self._language, **values)

@@ -85,3 +85,12 @@ def test_the_same_findings_give_the_same_bytes(tmp_path):
         written(tmp_path / folder, content)
     first, second = (path.read_bytes() for path in tmp_path.glob("*/*.xlsx"))
     assert first == second
+
+
+def test_the_remedy_is_in_the_workbooks_language_and_within_the_units_reach(tmp_path):
+    content = as_csv([HEADER, *changed("equipment_type", {0: "Tractor"})])
+    listing, own = written(tmp_path, content, language="ru")["Depot-1-findings.xlsx"]
+    remedy, details = list(listing.values)[4][7:9]
+    assert "попросите добавить" in remedy and "reference/" not in remedy
+    assert "'Tractor'" in details
+    assert remedy in marks(own)["E3"]
