@@ -29,6 +29,7 @@ RULES = {
         Rule("row_ignored", "file", "warning"),
         Rule("shifted_row", "file", "error", adjustable=False),
         Rule("row_cut_off", "file", "error", adjustable=False),
+        Rule("status_in_heading", "file", "error"),
         Rule("total_disagrees", "file", "warning"),
         Rule("several_items", "file", "error"),
         Rule("implausible_value", "file", "warning"),

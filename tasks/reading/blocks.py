@@ -12,7 +12,7 @@ from tasks.reading.layouts import Layout
 from tasks.reading.row_kinds import RowKinds, is_signature, texts_of
 from tasks.reading.sheet import Row, Sheet
 from tasks.reading.titles import Title, read_title
-from tasks.reading.words import quoted
+from tasks.reading.words import pattern, quoted
 
 
 @dataclass
@@ -123,10 +123,25 @@ class _Walk:
 
     def _add_record(self, row: Row) -> None:
         if self._notes:
+            self._check_heading(self._notes[-1], row)
             self._start_block(self._header)
         self.blocks[-1].records.append(row)
         self._last_record = row
         self._count += 1
+
+    def _check_heading(self, heading: Row, record: Row) -> None:
+        text, at = " ".join(texts_of(heading)), self._header.positions.get("status")
+        if "status" not in self._header.layout.columns or (
+            at is not None and record.at(at).strip()
+        ):
+            return
+        if pattern("status_heading").search(text):
+            message = (
+                f"{quoted(text)} heads rows without a status, which would count as in service. "
+                "Give the status in each row."
+            )
+            fault = InputError("status_in_heading", message, row=heading.number, value=text)
+            self.faults.append(fault)
 
     def _check_total(self, row: Row) -> None:
         stated = self._kinds.stated_count(row)

@@ -210,3 +210,12 @@ def test_unlikely_reference_values():
         ("implausible_value", 2, "norm_years"),
         ("implausible_value", 2, "kr_duration_years"),
     ]
+
+
+@pytest.mark.parametrize("heading", ["Ожидают КР", "Списанные", "Items in overhaul"])
+def test_a_heading_does_not_stand_in_for_the_status(heading):
+    table = without("report_year", "unit_id", "status")
+    reading = read(as_csv([*TITLE, *table[:2], [heading], *table[2:]]))
+    assert [(each.rule, each.row) for each in reading.findings if each.is_error] == [
+        ("status_in_heading", 5)
+    ]
