@@ -90,6 +90,11 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
             f"s = {now - latest['commissioned_year']}, G·E = {factor}. "
             "It is due when its chances add up to 0.5."
         )
+        if _may_be_silent(plan, latest):
+            lines.append(
+                "Its row tells of no KR. If its report is a silent one, the chances mix that life "
+                "with those that unreported KRs may have begun."
+            )
     elif item["duration"] is not None:
         lines.append(
             f"Here: place {item['group_place'] + 1} in a group of {item['group_size']}, and "
@@ -100,6 +105,12 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
     yield "\n  ".join(lines)
     if strategy == "risk":
         yield _chances(plan, item)
+
+
+def _may_be_silent(plan: StoredPlan, latest: Row) -> bool:
+    [fit] = plan.rows("parameters", strategy="risk", equipment_type=latest["equipment_type"])
+    blank = latest["last_kr_year"] is None and latest["kr_count"] is None
+    return blank and "silent_reports" in (fit["note_keys"] or "")
 
 
 def _chances(plan: StoredPlan, item: Row) -> Grid:

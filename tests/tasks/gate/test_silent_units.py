@@ -8,5 +8,5 @@ def unit(name, commissioned_year, **columns):
 
 
 def test_only_a_unit_with_old_items_and_no_word_of_krs_is_found():
-    rows = [*unit("silent", 2005), *unit("young", 2015), *unit("says none", 2005, kr_count=0)]
+    rows = [*unit("silent", 2005), *unit("young", 2018), *unit("says none", 2005, kr_count=0)]
     assert [finding.unit_id for finding in silent_units(fleet(rows))] == ["silent"]
