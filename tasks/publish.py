@@ -22,13 +22,15 @@ def publish(
     folder: Path,
     reason: str | None,
 ) -> None:
-    for name, table in tables.items():
-        run.warehouse.append(name, run.run_no, table)
     files = {name: table for name, table in tables.items() if name not in WAREHOUSE_ONLY}
     files |= {"findings": findings_table(plan.findings), "waivers": waivers_table(plan.waivers)}
     with staged(folder, run.project.scratch) as draft:
-        write_tables(draft.folder, files)
+        # Each of these takes much memory for a large fleet, and the warehouse keeps what it takes.
+        pa.default_memory_pool().release_unused()
         write_documents(plan, draft.folder, run.inputs.under("templates"))
+        write_tables(draft.folder, files)
+        for name, table in tables.items():
+            run.warehouse.append(name, run.run_no, table)
         entry = run.seal(
             "done",
             gate_run_no=gate_run_no,
