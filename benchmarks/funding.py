@@ -153,7 +153,6 @@ def main() -> None:
             own.append([*case, name, solution.status, f"{solution.gap:.3%}", f"{seconds:.2f}"])
         if with_peer:
             compared.append([*case, *against_peer(needs, solved)])
-    print("## Funding variants\n")
     print_table("variant, status, gap, seconds", own)
     print(
         f"\n`programme` against HiGHS on a variable per item, year and contractor, which stops at "
