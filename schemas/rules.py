@@ -66,6 +66,7 @@ RULES = {
         Rule("correction_doubtful", "history", "error"),
         Rule("not_ingested", "plan", "warning"),
         Rule("kr_history_missing", "plan", "warning"),
+        Rule("strength_mismatch", "plan", "warning"),
         Rule("price_base_moved", "plan", "warning"),
         Rule("parameter_moved", "plan", "warning"),
         Rule("volume_moved", "plan", "warning"),

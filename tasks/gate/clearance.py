@@ -7,6 +7,7 @@ from tasks.gate.identity import raise_finding
 from tasks.gate.silent_units import silent_units
 from tasks.gate.standing import Standing
 from tasks.gate.step import Gated
+from tasks.gate.strength import strength_mismatches
 from tasks.planning import Computed
 from tasks.recording import Run
 from warehouse import verdicts
@@ -20,6 +21,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         *drift_findings(run, gated.entry.run_no, year, computed.forecast),
         *price_base_moved(run, computed.fleet),
         *silent_units(computed.fleet),
+        *strength_mismatches(computed.fleet),
         *computed.findings,
     ]
     raised = [raise_finding(finding) for finding in own]
