@@ -75,3 +75,7 @@ class Reference:
     contractors: pd.DataFrame = field(default_factory=Contractors.build)
     authorised_strength: pd.DataFrame = field(default_factory=AuthorisedStrength.build)
     actual_spending: pd.DataFrame = field(default_factory=ActualSpending.build)
+
+    @property
+    def type_names(self) -> list[str]:
+        return self.equipment_types["equipment_type"].tolist()

@@ -117,7 +117,7 @@ def _gate_key(inputs: Inputs) -> str:
 
 
 def _reading_key(inputs: Inputs) -> str:
-    return _key(inputs, inputs.reference.equipment_types["equipment_type"].tolist())
+    return _key(inputs, inputs.reference.type_names)
 
 
 def _key(inputs: Inputs, *more: object) -> str:

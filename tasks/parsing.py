@@ -52,7 +52,7 @@ class Parsed:
 
 def parse(files: Batch, inputs: Inputs, this_year: int, mapper: Mapper = in_turn) -> Parsed:
     """The result is in the order of `files`, which must not be empty."""
-    type_names = inputs.reference.equipment_types["equipment_type"].tolist()
+    type_names = inputs.reference.type_names
     work = partial(_parse_batch, inputs.settings, type_names, this_year)
     parts = mapper("Reading reports", work, list(_batches(files)))
     return Parsed(

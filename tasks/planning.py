@@ -120,7 +120,7 @@ def _study_row(study: StudyResult) -> dict[str, object]:
 
 def _earlier_proposals(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> pd.DataFrame:
     """For each past year, the work proposed by the last plan from the latest reports before it."""
-    rows, types = [], fleet.reference.equipment_types["equipment_type"]
+    rows, types = [], fleet.reference.type_names
     for year in range(fleet.year - fleet.settings.plan.years + 1, fleet.year + 1):
         plans = [run for run in runs if run.is_plan and year in run.record["period"]]
         if plans:

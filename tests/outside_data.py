@@ -7,6 +7,14 @@ import pytest
 
 FOLDER = Path(os.environ.get("KRPLAN_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
+# The shape, scale and log-likelihood of each set in lifetimes/.
+PUBLISHED_FITS = [
+    ("bearing_cage", (2.03532, 11792.2, -76.4369)),
+    ("shock_absorber", (3.16047, 27718.7, -123.9954)),
+    ("heat_exchanger", (1.34552, 23.6199, -54.4147)),
+    ("power_transformer", (3.46597, 81.4432, -1698.2428)),
+]
+
 
 def outside_data(name):
     path = FOLDER / name

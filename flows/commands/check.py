@@ -39,7 +39,6 @@ def check(
 ) -> None:
     """Check reports before sending them. Needs no project, and exits with 1 on errors."""
     from schemas.settings import Settings
-    from tasks.faults import plain_disk_errors
     from tasks.project import Project
     from tasks.reading.reports import read_reports
 
@@ -48,7 +47,7 @@ def check(
     if project:
         inputs = Project(project).inputs()
         settings = inputs.settings
-        type_names = inputs.reference.equipment_types["equipment_type"].tolist()
+        type_names = inputs.reference.type_names
     reading = read_reports(sources, settings, type_names, date.today().year)
     for line in (*map(str, reading.findings), *_summaries(sources, reading)):
         typer.echo(line)
@@ -60,8 +59,7 @@ def check(
         contents = {source.name: source.content for source in sources}
         if language:
             settings = settings.model_copy(update={"language": language.value})
-        with plain_disk_errors():
-            paths = write_findings_workbooks(workbook, reading.findings, contents, settings)
+        paths = write_findings_workbooks(workbook, reading.findings, contents, settings)
         for path in paths:
             typer.echo(f"Wrote {path}", err=True)
     if any(finding.is_error for finding in reading.findings):

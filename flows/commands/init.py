@@ -24,10 +24,8 @@ def init(
     Files that are already there are left as they are.
     """
     from tasks.blank_project import TEMPLATE_FILE, write_blank_project
-    from tasks.faults import plain_disk_errors
 
-    with plain_disk_errors():
-        outcomes = write_blank_project(folder, language.value if language else None)
+    outcomes = write_blank_project(folder, language.value if language else None)
     for path, written in outcomes.items():
         if written:
             typer.echo(path)

@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from krplan.errors import DataError, UsageError
 from schemas.settings import SETTINGS_FILE
-from tasks.audit.seals import altered_files, broken_links, broken_seals
+from tasks.audit.seals import find_breaches
 from tasks.project import INPUT_FOLDERS, WAREHOUSE_FILE, Project
 from warehouse import trail
 from warehouse.connection import open_warehouse
@@ -35,8 +35,8 @@ def back_up(project: Project, target: Path) -> list[Entry]:
         entries = _checked(copy, project.warehouse)
         with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
             archive.write(copy, WAREHOUSE_FILE)
-            for file in _project_files(project):
-                archive.write(file, _zip_name(file.relative_to(project.folder)))
+            for name, file in _project_files(project):
+                archive.write(file, name)
         draft.rename(target)
     return entries
 
@@ -70,15 +70,11 @@ def restore(backup: Path, folder: Path) -> tuple[list[Entry], list[Path]]:
     return entries, kept
 
 
-def _project_files(project: Project) -> Iterator[Path]:
+def _project_files(project: Project) -> Iterator[tuple[str, Path]]:
     if project.settings_file.exists():
-        yield project.folder / SETTINGS_FILE
-    for name in _FOLDERS:
-        yield from (path for _, path in project.paths(name))
-
-
-def _zip_name(path: Path) -> str:
-    return path.as_posix().encode(errors="surrogateescape").decode(errors="backslashreplace")
+        yield SETTINGS_FILE, project.settings_file
+    for folder in _FOLDERS:
+        yield from project.paths(folder)
 
 
 def _unpack(backup: Path, folder: Path) -> None:
@@ -95,11 +91,7 @@ def _unpack(backup: Path, folder: Path) -> None:
 def _checked(file: Path, origin: Path) -> list[Entry]:
     with open_warehouse(file) as warehouse:
         entries = trail.entries(warehouse)
-        found = [
-            *broken_links(entries),
-            *broken_seals(warehouse, entries),
-            *altered_files(warehouse),
-        ]
+        found = find_breaches(warehouse, entries)
     if found:
         raise DataError(
             f"{origin} fails its check, so nothing was written. {found[0]} "

@@ -18,6 +18,10 @@ class Breach:
         return self.what if self.run_no is None else f"Run {self.run_no}: {self.what}"
 
 
+def find_breaches(warehouse: Warehouse, entries: Sequence[Entry]) -> list[Breach]:
+    return [*broken_links(entries), *_broken_seals(warehouse, entries), *_altered_files(warehouse)]
+
+
 def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
     before = None
     for entry in entries:
@@ -33,7 +37,7 @@ def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
         before = entry
 
 
-def broken_seals(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
+def _broken_seals(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
     """Of the runs whose records are intact."""
     columns = trail.sealed_columns(warehouse)
     counts = trail.row_counts(warehouse, columns)
@@ -56,6 +60,6 @@ def broken_seals(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Bre
         )
 
 
-def altered_files(warehouse: Warehouse) -> Iterator[Breach]:
+def _altered_files(warehouse: Warehouse) -> Iterator[Breach]:
     for run_no, sha256, name in contents.altered(warehouse):
         yield Breach(run_no, f"the stored bytes of {name or sha256} were altered.", "contents")

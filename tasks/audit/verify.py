@@ -11,7 +11,7 @@ from tasks.audit import published
 from tasks.audit.mismatch import mismatches
 from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
 from tasks.audit.runs import find_run
-from tasks.audit.seals import Breach, altered_files, broken_links, broken_seals
+from tasks.audit.seals import Breach, broken_links, find_breaches
 from tasks.versions import version_changes, versions
 from warehouse import trail
 from warehouse.connection import Warehouse
@@ -37,11 +37,7 @@ def verify(
 ) -> Verification:
     entries = trail.entries(warehouse)
     intact = [entry for entry in entries if entry.is_intact]
-    breaches = [
-        *broken_links(entries),
-        *broken_seals(warehouse, entries),
-        *altered_files(warehouse),
-    ]
+    breaches = find_breaches(warehouse, entries)
     # Where the trail itself is broken, the run that was asked for may be the one that is lost.
     links_hold = not any(broken_links(entries))
     chosen = [find_run(intact, only_run)] if only_run and links_hold else intact

@@ -50,7 +50,7 @@ def _header(columns: tuple[str, ...], language: Language) -> bytes:
 
 def _type_names(inputs: Inputs) -> list[str]:
     try:
-        return inputs.reference.equipment_types["equipment_type"].tolist()
+        return inputs.reference.type_names
     except FindingsError:
         return []
 

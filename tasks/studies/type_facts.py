@@ -27,7 +27,7 @@ class TypeFacts:
 
     @classmethod
     def find(cls, fleet: Fleet, typed: str) -> "TypeFacts":
-        known = fleet.reference.equipment_types["equipment_type"].tolist()
+        known = fleet.reference.type_names
         name = " ".join(typed.split())
         if name in known:
             return cls(fleet, name)

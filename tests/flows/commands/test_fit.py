@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.outside_data import outside_data
+from tests.outside_data import PUBLISHED_FITS, outside_data
 from tests.projects import krplan
 
 MANUAL = Path(__file__).parents[3] / "docs" / "fit.md"
@@ -21,15 +21,7 @@ def fit(tmp_path):
     return run
 
 
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("bearing_cage", (2.03532, 11792.2, -76.4369)),
-        ("shock_absorber", (3.16047, 27718.7, -123.9954)),
-        ("heat_exchanger", (1.34552, 23.6199, -54.4147)),
-        ("power_transformer", (3.46597, 81.4432, -1698.2428)),
-    ],
-)
+@pytest.mark.parametrize(("name", "expected"), PUBLISHED_FITS)
 def test_published_sets(name, expected):
     result = krplan("fit", outside_data(f"lifetimes/{name}.csv"), "--json")
     assert (result.status, result.err) == (0, "")

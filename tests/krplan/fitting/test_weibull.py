@@ -18,6 +18,7 @@ from tests.krplan.fitting.tables import (
     simulated,
     weibull_log_likelihood,
 )
+from tests.outside_data import PUBLISHED_FITS
 
 HEAVILY_CENSORED = {"time": [1, 2, 3, 4, 5, 6], "event": [1] * 5 + [0], "count": [1] * 5 + [100]}
 forms, seeds = st.sampled_from(FORMS), st.integers(0, 10_000)
@@ -28,15 +29,7 @@ def estimates(**table):
     return fit.shape, fit.scale, fit.log_likelihood
 
 
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("bearing_cage", (2.03532, 11792.2, -76.4369)),
-        ("shock_absorber", (3.16047, 27718.7, -123.9954)),
-        ("heat_exchanger", (1.34552, 23.6199, -54.4147)),
-        ("power_transformer", (3.46597, 81.4432, -1698.2428)),
-    ],
-)
+@pytest.mark.parametrize(("name", "expected"), PUBLISHED_FITS)
 def test_published_sets(name, expected):
     assert estimates(**published(name)) == approx(expected, rel=1e-5)
 
