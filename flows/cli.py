@@ -68,7 +68,7 @@ def main() -> None:
         app()
     except Exception as error:
         from flows.terminal import tell, tell_findings
-        from tasks.faults import in_plain_words
+        from tasks.project.faults import in_plain_words
 
         known = error if isinstance(error, KrplanError) else in_plain_words(error)
         if known is None:

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 from flows.runner import Runner
 from krplan.errors import UsageError
-from tasks.delivery import Delivery
-from tasks.faults import plain_disk_errors
-from tasks.gate.errors import blocked_by
 from tasks.gate.step import Gated, gate, require_latest_year
-from tasks.ingest import Intake, ingest, take_in
-from tasks.project import INPUT_FOLDERS, Inputs, Project
-from tasks.recording import Run, recorded
-from tasks.withdraw import withdraw
+from tasks.ingest.delivery import Delivery
+from tasks.ingest.step import Intake, ingest, take_in
+from tasks.ingest.withdraw import withdraw
+from tasks.project.blocking import blocked_by
+from tasks.project.faults import plain_disk_errors
+from tasks.project.files import INPUT_FOLDERS, Inputs, Project
+from tasks.project.recording import Run, recorded
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.errors import NoWarehouseError
 
@@ -69,8 +69,8 @@ def withdraw_file(request: Request, runner: Runner, file: str, reason: str) -> G
 
 
 def backtest_only(request: Request, runner: Runner) -> tuple["Fleet", "Backtest", Path]:
-    from tasks.backtest_run import publish_backtest
     from tasks.forecasting import backtest
+    from tasks.publish.backtest import publish_backtest
 
     with _session(request, runner, must_exist=True) as session:
         gated = session.admit_stored()
@@ -127,9 +127,9 @@ class _Session:
 
     def plan(self, gated: Gated) -> Outcome:
         # Imported late: `ingest` needs none of the mathematics or the document writers.
-        from tasks.gate.clearance import clear
         from tasks.planning import compute
-        from tasks.publish import publish
+        from tasks.publish.plan import publish
+        from tasks.publish.post_plan_checks import clear
 
         step, accept = self.runner.step, self.request.accept
         with self.run("plan") as run:

@@ -12,7 +12,7 @@ from schemas.findings import Finding
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
-from tasks.plain_text import Block, Figure, Grid, as_markdown, counted
+from tasks.texts.plain_text import Block, Figure, Grid, as_markdown, counted
 
 _MOST_WARNINGS = 10
 

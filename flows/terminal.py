@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from tasks.plain_text import Block, as_text, printable
+from tasks.texts.plain_text import Block, as_text, printable
 
 if TYPE_CHECKING:
     from schemas.findings import Finding

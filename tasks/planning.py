@@ -20,11 +20,11 @@ from schemas.source import Source
 from schemas.study_result import StudyResult
 from tasks import forecasting
 from tasks.budget import fund
-from tasks.gate.errors import blocked_by
-from tasks.gate.standing import standing_after
-from tasks.project import Inputs, Project
-from tasks.recording import inputs_of, last_gate
-from tasks.review import review
+from tasks.budget.review import review
+from tasks.gate.open_findings import standing_after
+from tasks.project.blocking import blocked_by
+from tasks.project.files import Inputs, Project
+from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
 from warehouse import results, trail, verdicts
 from warehouse.connection import Warehouse, open_warehouse

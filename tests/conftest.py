@@ -52,4 +52,4 @@ def planned(planned_original, tmp_path):
 @pytest.fixture
 def without_documents(monkeypatch):
     """They take half of a small plan's time."""
-    monkeypatch.setattr("tasks.publish.write_documents", lambda *_: None)
+    monkeypatch.setattr("tasks.publish.plan.write_documents", lambda *_: None)

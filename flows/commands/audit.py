@@ -81,8 +81,8 @@ def verify(
     from flows.progress import ProgressRunner
     from flows.terminal import show
     from tasks.audit.verify import verify
-    from tasks.plain_text import counted
-    from tasks.project import Project
+    from tasks.project.files import Project
+    from tasks.texts.plain_text import counted
 
     with _trail(project) as (warehouse, entries), ProgressRunner() as runner:
         found = verify(warehouse, Project(project).out, run, expect, runner.map)
@@ -107,7 +107,7 @@ def extract(
     from flows.terminal import show
     from tasks.audit.extract import extract
     from tasks.audit.runs import find_plan, find_run, require_verdict
-    from tasks.plain_text import counted
+    from tasks.texts.plain_text import counted
 
     with _trail(project) as (warehouse, entries):
         entry = require_verdict(find_run(entries, run)) if run else find_plan(entries, None)
@@ -117,7 +117,7 @@ def extract(
 
 @contextmanager
 def _trail(project: Path) -> Iterator[tuple["Warehouse", list["Entry"]]]:
-    from tasks.project import Project
+    from tasks.project.files import Project
     from warehouse import trail
     from warehouse.connection import open_warehouse
 

@@ -14,8 +14,8 @@ def backup(project: ProjectArgument, file: _FileArgument) -> None:
     """Pack the warehouse, inputs and outputs into one file."""
     from flows.terminal import show
     from tasks.audit.backup import back_up
-    from tasks.plain_text import counted
-    from tasks.project import Project
+    from tasks.project.files import Project
+    from tasks.texts.plain_text import counted
 
     entries = back_up(Project(project), file)
     show([f"{file} holds the project with its {counted(len(entries), 'run')}."])
@@ -25,7 +25,7 @@ def restore(project: ProjectArgument, file: _FileArgument) -> None:
     """Bring a project back from a backup."""
     from flows.terminal import show, tell
     from tasks.audit.backup import restore
-    from tasks.plain_text import counted
+    from tasks.texts.plain_text import counted
 
     entries, kept = restore(file, project)
     for path in kept:

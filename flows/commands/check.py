@@ -39,7 +39,7 @@ def check(
 ) -> None:
     """Check reports before sending them. Needs no project, and exits with 1 on errors."""
     from schemas.settings import Settings
-    from tasks.project import Project
+    from tasks.project.files import Project
     from tasks.reading.reports import read_reports
 
     sources = _sources(files)
@@ -54,7 +54,7 @@ def check(
     if not project:
         typer.echo("Types, usage groups and climates are checked only with --project.", err=True)
     if workbook and reading.findings:
-        from tasks.findings_workbook import write_findings_workbooks
+        from tasks.gate.findings_workbook import write_findings_workbooks
 
         contents = {source.name: source.content for source in sources}
         if language:

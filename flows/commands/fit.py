@@ -25,8 +25,8 @@ def fit(
     from flows.terminal import show, tell
     from krplan.fitting import FitError
     from schemas.source import Source
-    from tasks.lifetime_summary import fit_as_blocks, fit_as_json
-    from tasks.lifetime_table import read_lifetime_table
+    from tasks.lifetimes.summary import fit_as_blocks, fit_as_json
+    from tasks.lifetimes.table import read_lifetime_table
 
     try:
         source = Source(str(file), file.read_bytes())

@@ -45,10 +45,10 @@ def withdraw(
 
 def findings(project: ProjectArgument) -> None:
     """Print the open findings as CSV."""
-    from tasks.csv_text import csv_chunks
-    from tasks.findings_table import findings_table
-    from tasks.gate.standing import open_findings
-    from tasks.project import Project
+    from tasks.gate.findings_table import findings_table
+    from tasks.gate.open_findings import open_findings
+    from tasks.project.files import Project
+    from tasks.texts.csv_text import csv_chunks
     from warehouse.connection import open_warehouse
 
     with open_warehouse(Project(project).warehouse) as warehouse:
@@ -58,8 +58,8 @@ def findings(project: ProjectArgument) -> None:
 
 def _report(gated: "Gated", project: "Path") -> None:
     from flows.terminal import by_rule, show, tell, tell_findings
-    from tasks.gate.errors import blocked_by
-    from tasks.plain_text import counted
+    from tasks.project.blocking import blocked_by
+    from tasks.texts.plain_text import counted
 
     record = gated.entry.record
     counts = record["counts"]

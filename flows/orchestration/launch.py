@@ -21,7 +21,7 @@ from flows.orchestration.timetable import Timetable
 from flows.pipeline import Outcome, Request
 from flows.progress import ProgressRunner
 from krplan.errors import UsageError
-from tasks.project import Project
+from tasks.project.files import Project
 
 __all__ = ["run_annual", "serve_project"]
 
@@ -50,7 +50,7 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
                 # The server clears its folder even if this process is killed.
                 spread = running.enter_context(dask_cluster(scheduler, own.home if own else None))
             if own:
-                for module in ("tasks.planning", "tasks.publish"):
+                for module in ("tasks.planning", "tasks.publish.plan"):
                     import_module(module)
                 own.wait_until_ready()
         return run_flow(request, spread)

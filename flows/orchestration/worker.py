@@ -6,7 +6,7 @@ import traceback
 from typing import Any
 
 from krplan.errors import UsageError
-from tasks.versions import versions
+from tasks.project.versions import versions
 
 
 def dask_setup(_: object) -> None:

@@ -7,9 +7,9 @@ from krplan.errors import DataError
 from schemas.settings import SETTINGS_FILE
 from tasks.audit.diff_results import result_changes
 from tasks.audit.runs import find_plan, find_run, require_verdict
-from tasks.plain_text import Block, Grid, capped, counted
-from tasks.recording import report_hashes
-from tasks.versions import version_changes
+from tasks.project.recording import report_hashes
+from tasks.project.versions import version_changes
+from tasks.texts.plain_text import Block, Grid, capped, counted
 from warehouse import results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from schemas.results import RESULT_TABLES
-from tasks.plain_text import Block, Figure, Grid, capped, counted, figure
+from tasks.texts.plain_text import Block, Figure, Grid, capped, counted, figure
 from warehouse import results
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry

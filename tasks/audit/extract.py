@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from krplan.errors import DataError, UsageError
-from tasks.recording import report_hashes, stored_sources
+from tasks.project.recording import report_hashes, stored_sources
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 

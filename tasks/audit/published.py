@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tasks.folders import file_hash, read_manifest
+from tasks.project.folders import file_hash, read_manifest
 from warehouse.trail import Entry
 
 

@@ -6,12 +6,12 @@ from datetime import datetime
 import pyarrow as pa
 
 from tasks import forecasting
-from tasks.backtest_run import backtest_tables
 from tasks.gate.verdict import judge
-from tasks.parsing import parse
+from tasks.ingest.parsing import parse
 from tasks.planning import compute, fleet_at
-from tasks.project import Inputs
-from tasks.recording import inputs_of, last_gate
+from tasks.project.files import Inputs
+from tasks.project.recording import inputs_of, last_gate
+from tasks.publish.backtest import backtest_tables
 from warehouse import contents, intake, results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry

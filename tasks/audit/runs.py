@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from krplan.errors import DataError, UsageError
-from tasks.plain_text import Block, Grid, counted
+from tasks.texts.plain_text import Block, Grid, counted
 from warehouse.trail import Entry
 
 

@@ -12,7 +12,7 @@ from tasks.audit.mismatch import mismatches
 from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
 from tasks.audit.runs import find_run
 from tasks.audit.seals import Breach, broken_links, find_breaches
-from tasks.versions import version_changes, versions
+from tasks.project.versions import version_changes, versions
 from warehouse import trail
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry

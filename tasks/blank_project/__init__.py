@@ -9,7 +9,7 @@ from schemas.findings import FindingsError
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import REFERENCE_COLUMNS, Language
 from tasks.blank_project.template import report_template
-from tasks.project import Inputs, Project
+from tasks.project.files import Inputs, Project
 from tasks.reading.reference import table_named
 from tasks.texts import text
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from schemas.findings import Finding
 from schemas.settings import Gate
-from tasks.gate.identity import Filed, raise_finding
 from tasks.gate.precedence import Precedence, by_subject
+from tasks.project.finding_identity import Filed, raise_finding
 from warehouse.intake import FileState, Report
 
 # In a small unit the loss of an item or two is a large share, and means nothing.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from schemas.findings import Finding
 from schemas.settings import Gate
-from tasks.gate.identity import Filed, raise_finding
+from tasks.project.finding_identity import Filed, raise_finding
 from warehouse.connection import Row
 from warehouse.history import Trial
 from warehouse.intake import FileState

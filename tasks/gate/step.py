@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from schemas.findings import Finding
-from tasks.gate.errors import GateBlockedError
-from tasks.gate.standing import Standing, standing_after
-from tasks.ingest import Intake
-from tasks.recording import Run, last_gate, stored_sources
+from tasks.gate.open_findings import Standing, standing_after
+from tasks.ingest.step import Intake
+from tasks.project.blocking import GateBlockedError
+from tasks.project.recording import Run, last_gate, stored_sources
 from warehouse import intake, verdicts
 from warehouse.trail import Entry
 from warehouse.verdicts import Raised
@@ -88,7 +88,7 @@ def _latest_year(verdict: "Verdict") -> int | None:
 
 def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None:
     """Refresh findings/ with the errors, and the warnings about the latest reports."""
-    from tasks.folders import staged
+    from tasks.project.folders import staged
 
     current = [
         finding
@@ -97,7 +97,7 @@ def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None
     ]
     if not current and not run.project.findings.exists():
         return
-    from tasks.findings_workbook import write_findings_workbooks
+    from tasks.gate.findings_workbook import write_findings_workbooks
 
     named = {finding.file for finding in current}
     files = intake.file_states(run.warehouse, run.run_no)

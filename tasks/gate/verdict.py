@@ -7,9 +7,9 @@ from functools import partial
 from schemas.findings import Finding
 from tasks.gate.corrections import doubtful_corrections, superseded_in_folder
 from tasks.gate.history import history_findings
-from tasks.gate.identity import Filed, raise_finding
 from tasks.gate.precedence import Precedence, Subject, by_subject
-from tasks.project import Inputs
+from tasks.project.files import Inputs
+from tasks.project.finding_identity import Filed, raise_finding
 from warehouse import history, intake, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.intake import FileState, Report

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from schemas.study_result import StudyResult
 from schemas.vocabulary import Language
-from tasks.csv_text import write_tables
+from tasks.texts.csv_text import write_tables
 
 
 def as_json(result: StudyResult) -> dict[str, Any]:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from schemas.study_result import INFEASIBLE, TERM_COLUMNS, StudyResult
 from schemas.vocabulary import Language
-from tasks.plain_text import Block, Figure, Grid
 from tasks.texts import catalogue, text
+from tasks.texts.plain_text import Block, Figure, Grid
 
 
 def study_blocks(result: StudyResult, language: Language = "en") -> Iterator[Block]:

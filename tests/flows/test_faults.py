@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from tasks.folders import file_hash, read_manifest
+from tasks.project.folders import file_hash, read_manifest
 from tests.projects import COMMAND, Office
 
 # Fifty kills in all. Most of them fall into the rerun after another.
@@ -23,8 +23,15 @@ PARTS = 2
 def forks():
     """Forked with the imports done, so that the kills fall into the work itself."""
     context = multiprocessing.get_context("forkserver")
-    heavy = ["flows.pipeline", "flows.summary", "tasks.gate.clearance", "tasks.publish"]
-    context.set_forkserver_preload(["tests.projects", "tasks.parsing", "matplotlib.figure", *heavy])
+    heavy = [
+        "flows.pipeline",
+        "flows.summary",
+        "tasks.publish.post_plan_checks",
+        "tasks.publish.plan",
+    ]
+    context.set_forkserver_preload(
+        ["tests.projects", "tasks.ingest.parsing", "matplotlib.figure", *heavy]
+    )
     return context
 
 
@@ -111,7 +118,7 @@ def test_a_second_process_is_told_what_holds_the_warehouse(planned):
 
 
 def test_a_fault_in_the_code_is_on_record_and_leaves_no_rows(planned, monkeypatch):
-    monkeypatch.setattr("tasks.publish.write_documents", lambda *_: 1 / 0)
+    monkeypatch.setattr("tasks.publish.plan.write_documents", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         planned.run("plan")
     assert planned.statuses()[-1] == ("plan", "failed")
@@ -121,7 +128,7 @@ def test_a_fault_in_the_code_is_on_record_and_leaves_no_rows(planned, monkeypatc
 
 def test_the_next_run_records_one_that_was_killed(planned):
     script = (
-        "import os, tasks.ingest as step; step.take_in = lambda *_: os._exit(9); "
+        "import os, tasks.ingest.step as step; step.take_in = lambda *_: os._exit(9); "
         "from flows.cli import main; main()"
     )
     subprocess.run([sys.executable, "-c", script, "ingest", planned.folder])

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from schemas.findings import FindingsError
 from schemas.settings import Settings, parse_settings
 from tasks.blank_project import TEMPLATE_FILE, write_blank_project
-from tasks.project import Project
+from tasks.project.files import Project
 from tests.tasks.reading.saving import ROWS, as_xlsx, read, values
 
 

@@ -9,7 +9,7 @@ from schemas.vocabulary import STRATEGIES
 from tasks.audit.explain.item import explain_item
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.volume import explain_period, explain_type, explain_year
-from tasks.plain_text import Block
+from tasks.texts.plain_text import Block
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 

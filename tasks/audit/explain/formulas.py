@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tasks.audit.explain.stored_plan import StoredPlan
-from tasks.plain_text import figure
+from tasks.texts.plain_text import figure
 from warehouse.connection import Row
 
 

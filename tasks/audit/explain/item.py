@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
-from tasks.plain_text import Block, Grid, figure
+from tasks.texts.plain_text import Block, Grid, figure
 from warehouse.connection import Row
 
 _REPORT_COLUMNS = {

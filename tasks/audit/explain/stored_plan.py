@@ -6,7 +6,7 @@ from functools import cached_property
 
 from schemas.settings import Settings
 from schemas.vocabulary import FIRST_YEAR
-from tasks.plain_text import Block, counted
+from tasks.texts.plain_text import Block, counted
 from warehouse import results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry

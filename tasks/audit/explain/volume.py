@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
-from tasks.plain_text import Block, Grid, figure
+from tasks.texts.plain_text import Block, Grid, figure
 from warehouse.connection import Row
 
 _AMOUNTS = ("count", "low", "high", "backlog", "overdue", "obsolete", "cost")

@@ -1,6 +1,6 @@
 import pytest
 
-from tasks import versions
+from tasks.project import versions
 from tests.projects import read_csv
 
 pytestmark = pytest.mark.usefixtures("without_documents")

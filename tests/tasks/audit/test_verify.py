@@ -4,7 +4,8 @@ from hashlib import sha256
 
 import pytest
 
-from tasks import forecasting, versions
+from tasks import forecasting
+from tasks.project import versions
 from tests.projects import read_csv
 from warehouse import trail
 from warehouse.connection import open_warehouse

@@ -15,7 +15,7 @@ from schemas.study_result import StudyResult
 from schemas.waiver import Waiver
 from tasks import forecasting
 from tasks.budget import fund
-from tasks.review import review
+from tasks.budget.review import review
 from tasks.studies import run_studies
 from tests.fleets import fleet
 

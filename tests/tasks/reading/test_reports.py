@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from schemas.settings import parse_settings
 from schemas.source import Source
 from tasks.demo import tables, write_demo
-from tasks.project import Project
+from tasks.project.files import Project
 from tasks.reading import report_parts
 from tasks.reading.layouts import table_layout
 from tasks.reading.plain_csv import read_plain

@@ -6,7 +6,7 @@ import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tasks.csv_text import csv_chunks
+from tasks.texts.csv_text import csv_chunks
 
 
 def cells(**columns):

@@ -6,11 +6,11 @@ from pathlib import PurePath
 
 from krplan.errors import UsageError
 from schemas.strict import did_you_mean
-from tasks.delivery import Delivery
-from tasks.folders import file_hash
-from tasks.ingest import Intake, take_in
-from tasks.project import Project
-from tasks.recording import Run
+from tasks.ingest.delivery import Delivery
+from tasks.ingest.step import Intake, take_in
+from tasks.project.files import Project
+from tasks.project.folders import file_hash
+from tasks.project.recording import Run
 from warehouse import intake
 from warehouse.intake import FileState
 

@@ -1,15 +1,15 @@
 """The last check of a plan, on the findings that it raised itself."""
 
 from schemas.plan import Plan
-from tasks.gate.drift import drift_findings, not_ingested, price_base_moved
-from tasks.gate.errors import blocked_by
-from tasks.gate.identity import raise_finding
-from tasks.gate.silent_units import silent_units
-from tasks.gate.standing import Standing
+from tasks.gate.open_findings import Standing
 from tasks.gate.step import Gated
-from tasks.gate.strength import strength_mismatches
 from tasks.planning import Computed
-from tasks.recording import Run
+from tasks.project.blocking import blocked_by
+from tasks.project.finding_identity import raise_finding
+from tasks.project.recording import Run
+from tasks.publish.drift import drift_findings, not_ingested, price_base_moved
+from tasks.publish.strength import strength_mismatches
+from tasks.publish.units_without_history import silent_units
 from warehouse import verdicts
 
 

@@ -12,7 +12,7 @@ from krplan.batches import Mapper, in_turn
 from schemas.inputs import ReportRows
 from schemas.settings import Defaults, Settings
 from schemas.source import Source
-from tasks.project import Inputs
+from tasks.project.files import Inputs
 from tasks.reading.reports import read_reports
 from warehouse.connection import Row
 from warehouse.intake import ReportFile

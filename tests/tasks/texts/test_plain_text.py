@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from tasks.plain_text import Grid, as_markdown, as_text, capped
+from tasks.texts.plain_text import Grid, as_markdown, as_text, capped
 
 GRID = Grid(("unit", "blank", "cost"), [("<b>|x", None, Decimal("1234.5")), ("B", "", 0.25)])
 

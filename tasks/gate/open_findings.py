@@ -7,7 +7,7 @@ from datetime import datetime
 
 from schemas.findings import Finding
 from schemas.waiver import Waiver
-from tasks.recording import last_gate
+from tasks.project.recording import last_gate
 from warehouse import trail, verdicts
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry

@@ -9,7 +9,7 @@ import numpy as np
 
 from krplan.arrays import Floats
 from krplan.fitting import WeibullFit, compare_aic, fit_weibull, kaplan_meier
-from tasks.plain_text import Block, Figure, Grid
+from tasks.texts.plain_text import Block, Figure, Grid
 
 __all__ = ["fit_as_blocks", "fit_as_json"]
 

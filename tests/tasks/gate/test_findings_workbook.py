@@ -4,7 +4,7 @@ import openpyxl
 
 from schemas.findings import Finding
 from schemas.settings import Settings
-from tasks.findings_workbook import write_findings_workbooks
+from tasks.gate.findings_workbook import write_findings_workbooks
 from tests.tasks.reading.saving import HEADER, ROWS, as_csv, as_xlsx, changed, read, without
 
 

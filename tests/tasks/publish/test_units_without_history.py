@@ -1,4 +1,4 @@
-from tasks.gate.silent_units import silent_units
+from tasks.publish.units_without_history import silent_units
 from tests.fleets import fleet
 
 

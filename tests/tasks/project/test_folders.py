@@ -1,6 +1,6 @@
 import pytest
 
-from tasks.folders import staged
+from tasks.project.folders import staged
 
 
 def publish(target, scratch, **files):

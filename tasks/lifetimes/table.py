@@ -15,14 +15,14 @@ from krplan.fitting.errors import RowError
 from krplan.fitting.lifetimes import LifetimeColumns
 from schemas.findings import Finding, FindingsError
 from schemas.source import Source
-from tasks.lifetime_words import HEADERS, column_of, event_codes, near_column, plain, unit_of
-from tasks.plain_text import counted
+from tasks.lifetimes.words import HEADERS, column_of, event_codes, near_column, plain, unit_of
 from tasks.reading.faults import InputError
 from tasks.reading.files import read_sheets
 from tasks.reading.headers import ROWS_SEARCHED
 from tasks.reading.layouts import plain_layout
 from tasks.reading.table import TextTable, is_blank, parse_number, read_table
 from tasks.reading.words import quoted, tidy
+from tasks.texts.plain_text import counted
 
 __all__ = ["LifetimeTable", "read_lifetime_table"]
 

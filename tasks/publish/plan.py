@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from schemas.plan import Plan
 from schemas.results import WAREHOUSE_ONLY
-from tasks.csv_text import write_tables
 from tasks.documents import write_documents
-from tasks.findings_table import findings_table, waivers_table
-from tasks.folders import staged
-from tasks.recording import Run, report_hashes
+from tasks.gate.findings_table import findings_table, waivers_table
+from tasks.project.folders import staged
+from tasks.project.recording import Run, report_hashes
+from tasks.texts.csv_text import write_tables
 
 
 def publish(

@@ -6,8 +6,8 @@ from krplan.money import to_cents
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
-from tasks.ingest import waiting_in_folder
-from tasks.recording import Run
+from tasks.ingest.step import waiting_in_folder
+from tasks.project.recording import Run
 from warehouse import results
 from warehouse.trail import Entry
 

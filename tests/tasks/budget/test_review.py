@@ -1,6 +1,6 @@
 import pandas as pd
 
-from tasks.review import review
+from tasks.budget.review import review
 from tests.fleets import fleet, madison_fleet
 from tests.tasks.budget.forecasts import real_forecast
 

@@ -7,7 +7,7 @@ import xlsxwriter
 from krplan.errors import DataError
 from schemas.findings import FindingsError
 from schemas.source import Source
-from tasks.lifetime_table import read_lifetime_table
+from tasks.lifetimes.table import read_lifetime_table
 
 
 def read(text, encoding="utf-8"):

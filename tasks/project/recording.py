@@ -10,10 +10,10 @@ from typing import Any
 from krplan.errors import DataError, KrplanError
 from schemas.findings import FindingsError
 from schemas.source import Source
-from tasks.gate.errors import GateBlockedError
-from tasks.gate.identity import raise_finding
-from tasks.project import Inputs, Project
-from tasks.versions import versions
+from tasks.project.blocking import GateBlockedError
+from tasks.project.files import Inputs, Project
+from tasks.project.finding_identity import raise_finding
+from tasks.project.versions import versions
 from warehouse import contents, intake, trail, verdicts
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, TypeVar
 
 from krplan.batches import Mapper, in_turn
 from krplan.errors import UsageError
-from tasks.delivery import Delivery, survey
-from tasks.project import Inputs
-from tasks.recording import Run, last_gate
-from tasks.versions import code_digest
+from tasks.ingest.delivery import Delivery, survey
+from tasks.project.files import Inputs
+from tasks.project.recording import Run, last_gate
+from tasks.project.versions import code_digest
 from warehouse import contents, intake
 from warehouse.connection import Warehouse
 from warehouse.intake import FileState
 
 if TYPE_CHECKING:
-    from tasks.parsing import Parsed
+    from tasks.ingest.parsing import Parsed
 
 File = TypeVar("File")
 
@@ -69,7 +69,7 @@ def take_in(run: Run, delivery: Delivery, mapper: Mapper = in_turn) -> Intake:
 def _read(run: Run, delivery: Delivery, stale: Sequence[FileState], mapper: Mapper) -> int:
     """Gives the number of `stale` files that now read differently."""
     # Imported late: an ingest with nothing new does without Arrow and pandas.
-    from tasks.parsing import parse
+    from tasks.ingest.parsing import parse
 
     warehouse, year, reread = run.warehouse, run.started_at.year, 0
 

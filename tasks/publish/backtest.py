@@ -8,9 +8,9 @@ from krplan.errors import DataError
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest
 from schemas.results import RESULT_TABLES
-from tasks.csv_text import write_tables
-from tasks.folders import staged
-from tasks.recording import Run
+from tasks.project.folders import staged
+from tasks.project.recording import Run
+from tasks.texts.csv_text import write_tables
 
 
 def backtest_tables(backtest: Backtest) -> dict[str, pa.Table]:

@@ -26,7 +26,7 @@ _LIBRARIES = (
 @cache
 def code_digest() -> str:
     """Tells apart two builds that bear one version number."""
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     hasher = sha256()
     for package in _PACKAGES:
         for file in sorted((root / package).rglob("*")):

@@ -1,0 +1,1 @@
+"""The ingest step: new files into the warehouse, and their withdrawal."""

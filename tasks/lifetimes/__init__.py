@@ -1,0 +1,1 @@
+"""Any table of lifetimes, read and summarised for `krplan fit`."""

@@ -1,0 +1,1 @@
+"""The last steps: checks of a finished plan, and its publication."""
