@@ -41,7 +41,7 @@ __all__ = [
 class Chain:
     """`probabilities` is by [year, stage], from year 0, with service as the last stage.
 
-    `mean_time` sums the chance of not being in service over those years, and
+    `mean_time` sums the probability of not being in service over those years, and
     `mean_time_without_end` over all years, with the last year's transitions kept.
     """
 
@@ -51,7 +51,13 @@ class Chain:
 
 
 def stage_chain(passing: ArrayLike, start: ArrayLike, years: int) -> Chain:
-    """`passing` is the chance to leave each stage in a year, by [stage] or by [year, stage]."""
+    """The Markov chain P(t + 1) = P(t)·Π, in which a stage is left only for the next.
+
+    `passing` is the probability of that in a year, by [stage] or by [year, stage].
+
+    >>> round(stage_chain([0.8, 0.7, 0.65, 0.5], [0.5, 0.15, 0.15, 0.15, 0.05], 10).mean_time, 3)
+    4.663
+    """
     require_probability(passing=passing, start=start)
     require_positive(years=years)
     first = np.asarray(start, dtype=float)
@@ -61,12 +67,12 @@ def stage_chain(passing: ArrayLike, start: ArrayLike, years: int) -> Chain:
         raise UsageError(f"the start probabilities add up to {first.sum():g}; they must make 1.")
     yearly = np.broadcast_to(np.asarray(passing, dtype=float), (years, len(first) - 1))
     states = [first]
-    for chance in yearly:
-        moving = chance * states[-1][:-1]
+    for leaving in yearly:
+        moving = leaving * states[-1][:-1]
         states.append(states[-1] - np.append(moving, 0) + np.insert(moving, 0, 0))
     probabilities = np.array(states)
     unfinished = probabilities[:, :-1].sum(axis=1)
-    # Whatever has not yet left a stage stays in it for 1 / chance years on average.
+    # Whatever has not yet left a stage stays in it for 1 / `passing` years on average.
     to_pass = probabilities[-1, :-1].cumsum()
     with np.errstate(divide="ignore", over="ignore"):
         to_come = (to_pass[to_pass > 0] / yearly[-1][to_pass > 0]).sum()
@@ -74,20 +80,32 @@ def stage_chain(passing: ArrayLike, start: ArrayLike, years: int) -> Chain:
 
 
 def time_to_level(initial_readiness: float, level: float, pace: float) -> float:
-    """Years from one readiness to another at a constant pace; 0 if it is already there."""
+    """(logit `level` − logit `initial_readiness`) / `pace` years; 0 if it is already there.
+
+    >>> round(time_to_level(0.5, 0.9, pace=1), 3)  # ln 9
+    2.197
+    """
     require_not_negative(pace=pace)
     gain = _gain(initial_readiness, level)
     return gain / pace if pace else inf if gain else 0.0
 
 
 def pace_for_deadline(initial_readiness: float, level: float, deadline: float) -> float:
-    """The constant pace that reaches `level` in `deadline` years."""
+    """The constant pace that reaches `level` in `deadline` years.
+
+    >>> round(pace_for_deadline(0.05, 0.9, deadline=6), 4)  # ln 171 / 6
+    0.8569
+    """
     require_positive(deadline=deadline)
     return _gain(initial_readiness, level) / deadline
 
 
 def durations_from_costs(costs: ArrayLike, total_years: float) -> Floats:
-    """Stage durations, where money is spent at about the same rate throughout."""
+    """Stage durations in proportion to their costs: money is spent at one rate throughout.
+
+    >>> durations_from_costs([10, 30], total_years=8).tolist()
+    [2.0, 6.0]
+    """
     require_positive(costs=costs, total_years=total_years)
     amounts = np.asarray(costs, dtype=float)
     return total_years * amounts / amounts.sum()
@@ -173,6 +191,10 @@ def least_cost_funding(
 
     A shortfall can be made up in any stage so far, and helps every later requirement alike, so
     buying it from the cheapest stage that has room left is optimal.
+
+    >>> stages = [FundingStage(name="design", years=2, efficiency=0.1)]
+    >>> least_cost_funding(stages, 0.5, target=0.9).cost.round(2).tolist()  # ln 9 / 0.1
+    [21.97]
     """
     require_inflation(inflation)
     require_positive(stages=len(stages))

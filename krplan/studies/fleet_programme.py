@@ -69,7 +69,12 @@ class Targets:
 def cheapest_programme(
     start: ArrayLike, rates: Rates, years: int, costs: Costs, worth: Capability, targets: Targets
 ) -> Course:
-    """The course of least total cost. Its controls replace the rates of the same names."""
+    """The course of least total cost. Its controls replace the rates of the same names.
+
+    >>> fleet = [10, 0, 0, 0, 0], Rates(), 1, Costs(purchase=5), Capability()
+    >>> cheapest_programme(*fleet, Targets(size=12)).flows["purchases"].round().tolist()
+    [2.0]
+    """
     free = replace(rates, purchases=0, repair=0, modernisation=0).by_year(years)
     program = _Program(initial_stocks(start), free, costs, worth, targets)
     levels = {

@@ -164,7 +164,13 @@ class Course:
 
 
 def project(start: ArrayLike, rates: Rates, years: int) -> Course:
-    """The expected numbers, from those of year 0 in the order of `STATES`."""
+    """The expected numbers, from those of year 0 in the order of `STATES`.
+
+    Each year, each rate moves its share of what a state held at the year's start.
+
+    >>> project([0, 0, 100, 0, 0], Rates(failure_in_use=0.5), years=2).serviceable.tolist()
+    [100.0, 50.0, 25.0]
+    """
     return follow(start, rates.by_year(years), {})
 
 
@@ -190,6 +196,9 @@ def estimate_rates(before: Ints, after: Ints) -> dict[str, float]:
 
     A rate with no item at risk is left out. An item written off while serviceable counts as a
     failure and then a write-off, since that is the model's only way out.
+
+    >>> estimate_rates(np.array([2, 2, 2, 2]), np.array([2, 2, 2, 1]))["failure_in_use"]
+    0.25
     """
     moves = np.zeros((len(STATES), len(STATES)))
     np.add.at(moves, (before, after), 1)

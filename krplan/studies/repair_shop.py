@@ -91,6 +91,10 @@ def steady_state(shop: Shop) -> SteadyState:
 
     That correction has one fixed point in closed form: the flow round the cycle is the most that
     the items or either capacity allow, and the items that it cannot carry wait at the bottleneck.
+
+    >>> shop = Shop(items=9, failure_rate=0.1, plant_probability=1, plant_time=30, workshop_time=5)
+    >>> steady_state(shop).probabilities.round(2).tolist()  # 10 at work for 30 at the plant
+    [0.25, 0.0, 0.75, 0.0]
     """
     visits, stays = _embedded_chain(shop)
     per_cycle = visits * stays

@@ -89,20 +89,36 @@ class Costs:
 
 
 def yearly_cost(wear: Wear, costs: Costs, interval: float) -> float:
-    """The cost of a year in service before inflation, with overhauls spread evenly."""
+    """A year's cost before inflation: upkeep + λ0 × current repair + overhaul / `interval`.
+
+    >>> costs = Costs(purchase=100, upkeep=1, current_repair=4, overhaul=20)
+    >>> yearly_cost(Wear(sudden_failure_rate=0.5, wear_rate=0), costs, interval=5)
+    7.0
+    """
     _require_interval(interval)
     repairs = wear.sudden_failure_rate * costs.current_repair
     return costs.upkeep + repairs + costs.overhaul / interval
 
 
 def running_cost(age: ArrayLike, wear: Wear, costs: Costs, interval: float) -> Floats:
-    """All that the item has cost since commissioning, in the prices of the year it is `age`."""
+    """`yearly_cost` × `age` × (1 + inflation)^`age`: all spent so far, in that year's prices.
+
+    >>> costs = Costs(purchase=100, upkeep=1, current_repair=0, overhaul=0, inflation=0.5)
+    >>> float(running_cost(2, Wear(sudden_failure_rate=0, wear_rate=0), costs, interval=5))
+    4.5
+    """
     ages = np.asarray(age, dtype=float)
     return (1 + costs.inflation) ** ages * yearly_cost(wear, costs, interval) * ages
 
 
 def economic_life(wear: Wear, costs: Costs, interval: float) -> float:
-    """The age at which running cost reaches the purchase price; infinite if it never does."""
+    """The root of `running_cost` = purchase price, by Lambert's W; infinite if there is none.
+
+    >>> wear = Wear(sudden_failure_rate=0.12, wear_rate=0.003)
+    >>> costs = Costs(purchase=1, upkeep=0.01, current_repair=0.05, overhaul=0.2, inflation=0.06)
+    >>> round(economic_life(wear, costs, wear.repair_interval(0.9)), 3)
+    12.271
+    """
     yearly = yearly_cost(wear, costs, interval)
     if not yearly:
         return inf

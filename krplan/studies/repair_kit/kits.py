@@ -14,7 +14,7 @@ from krplan.studies.repair_kit.covers import Covers, Layout
 from krplan.studies.repair_kit.parts import Parts
 from krplan.studies.repair_kit.restorations import Functions
 from krplan.studies.repair_kit.search import bound, search
-from krplan.studies.repair_kit.spread import spread
+from krplan.studies.repair_kit.splitting import split_parts
 
 # How many partial kits each pass keeps. A narrow pass finds a good kit, which lets a wider one
 # discard nearly everything; the passes stop as soon as one has left nothing unexamined.
@@ -49,10 +49,15 @@ def cheapest_kit(
     functions: Functions | None = None,
     least_effectiveness: float = 1.0,
 ) -> Kit:
-    """`delay` is the administrative and supply time, which adds to every repair.
+    """The cheapest spares x that cover `need` with Σ time·x / Σ x + `delay` ≤ `time_limit`.
 
+    `delay` is the administrative and supply time, which adds to every repair.
     A spare assembly covers one of each need inside it. Where `items` is given, a part needed more
     often than that has several damaged pieces in one item, and one assembly covers them all.
+
+    >>> parts = Parts([-1, 0, 0, 1, 2], cost=[100, 30, 40, 2, 3], time=[0.5, 0.9, 0.8, 2, 1])
+    >>> cheapest_kit(parts, need=[0, 0, 0, 1, 1], time_limit=0.9691).spares.tolist()
+    [0, 1, 0, 0, 1]
     """
     require_positive(time_limit=time_limit)
     problem = _Problem(parts, need, items, delay, functions, least_effectiveness)
@@ -76,7 +81,11 @@ def cost_curve(
     functions: Functions | None = None,
     least_effectiveness: float = 1.0,
 ) -> list[Kit]:
-    """Up to `points` kits from the cheapest to the quickest, each the cheapest for its time."""
+    """Up to `points` kits from the cheapest to the quickest, each the cheapest for its time.
+
+    >>> [kit.cost for kit in cost_curve(Parts([-1, 0], cost=[30, 2], time=[1, 2]), need=[0, 1])]
+    [2.0, 30.0]
+    """
     if points < 2:
         raise UsageError(f"a curve needs 2 points or more, not {points}.")
     problem = _Problem(parts, need, items, delay, functions, least_effectiveness)
@@ -112,9 +121,9 @@ class _Problem:
             raise UsageError("need must hold a whole number for each element.")
         if given.uses.shape[1] != len(parts):
             raise UsageError("functions.uses must have a column for each element.")
-        self.spread = spread(parts, whole, items)
-        self.parts, self.need, self.delay = self.spread.parts, self.spread.need, delay
-        self.functions = Functions(given.uses[:, self.spread.source], given.weight)
+        self.split = split_parts(parts, whole, items)
+        self.parts, self.need, self.delay = self.split.parts, self.split.need, delay
+        self.functions = Functions(given.uses[:, self.split.source], given.weight)
         self.layout = Layout(self.parts)
         acceptable = self.functions.acceptable(self.need, least_effectiveness if functions else 1)
         # The smallest first: they are likely to be cheap, and so to rule the others out quickly.
@@ -178,7 +187,7 @@ class _Problem:
         mean_time = (self.parts.time * spares).sum() / count + self.delay if count else 0
         working = self.functions.working(self.parts.cover(spares) < self.need)
         return Kit(
-            spares=self.spread.gathered(spares),
+            spares=self.split.gathered(spares),
             cost=float((np.round(self.parts.cost * 100) * spares).sum() / 100),
             mean_time=float(mean_time),
             gap=float(max(gap_in_units, 0) * self.layout.cents_per_unit / 100),

@@ -76,7 +76,11 @@ class Parts:
 
 
 def needs(count: ArrayLike, probability: ArrayLike, quantile: float | None = None) -> Ints:
-    """Of `count` like elements, the expected number damaged, rounded up, or that quantile of it."""
+    """Of `count` like elements, the expected number damaged, rounded up, or that quantile of it.
+
+    >>> needs([100, 10], [0.07, 0.11]).tolist()
+    [7, 2]
+    """
     require_not_negative(count=count)
     require_probability(probability=probability)
     if quantile is None:

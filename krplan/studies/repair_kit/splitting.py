@@ -15,7 +15,7 @@ from krplan.studies.repair_kit.parts import Parts
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class SplitParts:
     """The elements that the search sees, and the `source` of each among the given ones."""
 
     parts: Parts
@@ -26,11 +26,11 @@ class Spread:
         return np.bincount(self.source, spares).astype(np.int64)
 
 
-def spread(parts: Parts, need: Ints, items: int | None) -> Spread:
+def split_parts(parts: Parts, need: Ints, items: int | None) -> SplitParts:
     """With `items` None, every damaged piece lies in a different item."""
     elements = np.arange(len(parts))
     if items is None or need.max() <= items:
-        return Spread(parts, need, elements)
+        return SplitParts(parts, need, elements)
     if (need[parts.parent[parts.parent >= 0]] > items).any():
         raise UsageError("an assembly cannot be needed more than once per item. List each copy.")
     further = np.maximum(need - 1, 0) // items
@@ -38,4 +38,4 @@ def spread(parts: Parts, need: Ints, items: int | None) -> Spread:
     source = np.append(elements, np.repeat(elements, further))
     left = need[source] - items * np.append(np.zeros_like(elements), rank)
     split = Parts(parts.parent[source], parts.cost[source], parts.time[source])
-    return Spread(split, np.minimum(left, items), source)
+    return SplitParts(split, np.minimum(left, items), source)
