@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
+from struct import unpack_from
 from zipfile import ZipFile
+
+from olefile import OleFileIO
 
 from tasks.reading.faults import InputError, too_large, unreadable_file
 from tasks.reading.formats import MAX_UNPACKED_BYTES
 from tasks.reading.sheet import Sheet
-from tasks.reading.workbooks.compound import CompoundFile
 from tasks.reading.workbooks.excel import read_excel
 from tasks.reading.workbooks.ods import read_ods
 from tasks.reading.workbooks.survey import locked
@@ -37,13 +39,20 @@ def read_zipped(content: bytes) -> list[Sheet]:
 
 def read_compound(content: bytes) -> list[Sheet]:
     with _damage_told():
-        file = CompoundFile(content)
-        if "EncryptedPackage" in file.entries:
-            raise locked()
-        for name in ("Workbook", "Book"):
-            if name in file.entries:
-                return read_excel(content, survey_xls(file.stream(name)))
+        # Both libraries set aside memory for the counts of sectors that the header claims.
+        _check_claim(512 * max(unpack_from("<I16xI4xI", content, 44)), content)
+        with OleFileIO(BytesIO(content)) as file:
+            if file.exists("EncryptedPackage"):
+                raise locked()
+            for name in filter(file.exists, ("Workbook", "Book")):
+                _check_claim(max(file.get_size(name), file.root.size), content)
+                return read_excel(content, survey_xls(file.openstream(name).read()))
     raise _another_format()
+
+
+def _check_claim(size: int, content: bytes) -> None:
+    if size > len(content):
+        raise ValueError("the file is shorter than it claims")
 
 
 def _another_format() -> InputError:

@@ -142,9 +142,10 @@ def test_a_formula_without_its_result_is_not_a_blank():
 
 
 def test_a_password_and_other_archives_are_named():
-    locked = as_xls([HEADER]).replace(
-        "Workbook\0".encode("utf-16-le") + bytes(16), "EncryptedPackage\0".encode("utf-16-le")
-    )
+    def entry(name):
+        return name.encode("utf-16-le").ljust(64, b"\0") + bytes([2 * len(name) + 2])
+
+    locked = as_xls([HEADER]).replace(entry("Workbook"), entry("EncryptedPackage"))
     assert "password" in read(locked, "report.xlsx").findings[0].message
     with ZipFile(content := BytesIO(), "w") as archive:
         archive.writestr("word/document.xml", "")
