@@ -1,6 +1,5 @@
 """`krplan check`."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -10,9 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.commands.init import LanguageChoice
-from krplan.errors import UsageError
 from schemas.source import Source
-from tasks.reading.formats import MAX_FILE_BYTES, is_litter
 
 if TYPE_CHECKING:
     from tasks.reading.reports import Reading
@@ -39,10 +36,10 @@ def check(
 ) -> None:
     """Check reports before sending them. Needs no project, and exits with 1 on errors."""
     from schemas.settings import Settings
-    from tasks.project.files import Project
+    from tasks.project.files import Project, given_files
     from tasks.reading.reports import read_reports
 
-    sources = _sources(files)
+    sources = given_files(files)
     settings, type_names = Settings(), None
     if project:
         inputs = Project(project).inputs()
@@ -64,29 +61,6 @@ def check(
             typer.echo(f"Wrote {path}", err=True)
     if any(finding.is_error for finding in reading.findings):
         raise typer.Exit(1)
-
-
-def _sources(paths: Sequence[Path]) -> list[Source]:
-    sources = []
-    try:
-        for path in dict.fromkeys(file for given in paths for file in _files(given)):
-            with path.open("rb") as file:
-                name = os.fsencode(path.as_posix()).decode(errors="backslashreplace")
-                sources.append(Source(name, file.read(MAX_FILE_BYTES + 1)))
-    except OSError as error:
-        raise UsageError(f"{error.filename}: {error.strerror}. Check the path.") from None
-    if not sources:
-        raise UsageError("There is no report to check, only empty folders or temporary files.")
-    return sources
-
-
-def _files(path: Path) -> Iterator[Path]:
-    if path.is_dir():
-        for inner in sorted(path.rglob("*")):
-            if inner.is_file() and not any(map(is_litter, inner.relative_to(path).parts)):
-                yield inner
-    elif not (is_litter(path.name) and path.exists()):
-        yield path
 
 
 def _summaries(sources: Sequence[Source], reading: "Reading") -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from krplan.errors import DataError, UsageError
+from krplan.errors import DataError
 
 
 def fit(
@@ -21,18 +21,14 @@ def fit(
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
-    """Fit a Weibull law to a table of lifetimes."""
+    """Fit a Weibull distribution to a table of lifetimes."""
     from flows.terminal import show, tell
     from krplan.fitting import FitError
-    from schemas.source import Source
     from tasks.lifetimes.summary import fit_as_blocks, fit_as_json
     from tasks.lifetimes.table import read_lifetime_table
+    from tasks.project.files import given_file
 
-    try:
-        source = Source(str(file), file.read_bytes())
-    except OSError as error:
-        raise UsageError(f"{file} cannot be read: {error.strerror}. Check the path.") from None
-    table = read_lifetime_table(source)
+    table = read_lifetime_table(given_file(file))
     for remark in table.remarks:
         tell(remark)
     try:

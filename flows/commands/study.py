@@ -45,16 +45,13 @@ def study(
 def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | None) -> None:
     from flows.terminal import show, tell
     from krplan.studies import InfeasibleError
-    from schemas.source import Source
     from schemas.study_result import INFEASIBLE
+    from tasks.project.files import given_file
     from tasks.studies.export import json_text, write_study
     from tasks.studies.printing import study_blocks
     from tasks.studies.running import run_study
 
-    try:
-        source = Source(str(file), file.read_bytes())
-    except OSError as error:
-        raise UsageError(f"{file} cannot be read: {error.strerror}. Check the path.") from None
+    source = given_file(file)
     if out and out.exists() and not out.is_dir():
         raise UsageError(f"--out must name a folder, and {out} is a file.")
     fleet = None

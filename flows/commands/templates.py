@@ -13,15 +13,13 @@ def templates(project: Annotated[Path, typer.Argument(help="The project's folder
 
     They go into PROJECT/templates, to be edited in Word.
     """
-    from schemas.settings import SETTINGS_FILE, parse_settings
     from tasks.documents.templates import write_templates
+    from tasks.project.files import settings_in
 
     if not project.is_dir():
         raise UsageError(f"{project} is not a folder. Make a project with `krplan init {project}`.")
-    settings_file = project / SETTINGS_FILE
     try:
-        settings = parse_settings(settings_file.read_bytes() if settings_file.exists() else b"")
-        outcomes = write_templates(project / "templates", settings.language)
+        outcomes = write_templates(project / "templates", settings_in(project).language)
     except OSError as error:
         raise UsageError(f"{error.filename or project}: {error.strerror}.") from None
     for path, written in outcomes.items():

@@ -11,7 +11,7 @@ class Equipment:
     name: str
     family: str
     platoon_size: int
-    # The true Weibull law of a first life, which the plan has to find out.
+    # The true Weibull distribution of a first life, which the plan has to find out.
     scale: float
     shape: float
     norm_years: int

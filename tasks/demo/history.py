@@ -113,15 +113,14 @@ class _Fleet:
         )
 
     def _age(self, post: _Post, item: _Item, year: int) -> None:
-        chance = self.random.random
         if item.status == "awaiting_kr":
             self._repair(post, item, year)
-        elif year > item.retires_in or chance() < _ACCIDENTS_A_YEAR:
+        elif year > item.retires_in or self.random.random() < _ACCIDENTS_A_YEAR:
             item.status = "written_off"
         else:
             item.status = "in_service"
             item.life_left -= self._yearly_wear(post)
-            if item.life_left <= 0 and chance() < _WAITS_A_YEAR:
+            if item.life_left <= 0 and self.random.random() < _WAITS_A_YEAR:
                 item.status = "awaiting_kr"
             elif item.life_left <= 0:
                 self._repair(post, item, year)

@@ -31,7 +31,7 @@ def fit_as_json(columns: Mapping[str, Floats], horizon: float | None) -> str:
     for name, _, low, high in _estimates(fit):
         # JSON has no infinity.
         result |= {f"{name}_low": low, f"{name}_high": high if high < math.inf else None}
-    result |= {f"aic_{law}": score for law, score in asdict(compare_aic(**columns)).items()}
+    result |= {f"aic_{name}": score for name, score in asdict(compare_aic(**columns)).items()}
     if horizon is not None:
         result |= {"horizon": horizon, "expected_events": fit.expected_events(horizon)}
     return json.dumps(result, indent=2, allow_nan=False)
@@ -55,8 +55,8 @@ def fit_as_blocks(columns: Mapping[str, Floats], horizon: float | None) -> Itera
     yield Grid(
         ["law", "AIC (least is best)"],
         [
-            [law.capitalize(), Figure("no fit" if score is None else f"{score:.2f}")]
-            for law, score in asdict(compare_aic(**columns)).items()
+            [name.capitalize(), Figure("no fit" if score is None else f"{score:.2f}")]
+            for name, score in asdict(compare_aic(**columns)).items()
         ],
     )
     yield from _survival(columns, fit)

@@ -1,7 +1,7 @@
 """A project folder and the input files in it."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -92,11 +92,11 @@ class Project:
         return self.folder / ".krplan"
 
     def settings(self) -> Settings:
-        return Inputs(tuple(self._settings_source())).settings
+        return settings_in(self.folder)
 
     def inputs(self) -> Inputs:
         sources = (source for folder in INPUT_FOLDERS for source in self.files(folder))
-        inputs = Inputs((*self._settings_source(), *sources))
+        inputs = Inputs((*_settings_source(self.folder), *sources))
         inputs.settings  # noqa: B018 - wrong settings stop a command before it starts a run
         return inputs
 
@@ -108,9 +108,42 @@ class Project:
         if (self.folder / folder).is_dir():
             yield from _walk(self.folder / folder, folder, frozenset())
 
-    def _settings_source(self) -> Iterator[Source]:
-        if self.settings_file.exists():
-            yield _read(self.settings_file, SETTINGS_FILE)
+
+def settings_in(folder: Path) -> Settings:
+    return Inputs(tuple(_settings_source(folder))).settings
+
+
+def _settings_source(folder: Path) -> Iterator[Source]:
+    if (folder / SETTINGS_FILE).exists():
+        yield _read(folder / SETTINGS_FILE, SETTINGS_FILE)
+
+
+def given_files(paths: Iterable[Path]) -> list[Source]:
+    """The files that a command names, and those at any depth of the folders that it names."""
+    found: dict[str, Path] = {}
+    for path in paths:
+        name = _printable(path.as_posix())
+        if path.is_dir():
+            found.update(_walk(path, name, frozenset()))
+        elif not (is_litter(path.name) and path.exists()):
+            found[name] = path
+    if not found:
+        raise UsageError("There is no file to read, only empty folders or temporary files.")
+    return [given_file(path, name) for name, path in found.items()]
+
+
+def given_file(path: Path, name: str | None = None) -> Source:
+    """A file that a command names. It may be a pipe."""
+    try:
+        with path.open("rb") as file:
+            return Source(name or _printable(str(path)), file.read(MAX_FILE_BYTES + 1))
+    except OSError as error:
+        raise UsageError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+
+
+def _printable(name: str) -> str:
+    """Names from old archives may be in no known encoding."""
+    return os.fsencode(name).decode(errors="backslashreplace")
 
 
 def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[tuple[str, Path]]:
@@ -125,8 +158,7 @@ def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[tuple[str
     for entry in entries:
         if is_litter(entry.name):
             continue
-        # Names from old archives may be in no known encoding.
-        inner = f"{name}/{os.fsencode(entry.name).decode(errors='backslashreplace')}"
+        inner = f"{name}/{_printable(entry.name)}".removeprefix("./")
         path = folder / entry.name
         if entry.is_dir():
             yield from _walk(path, inner, above | {real})
