@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from krplan.errors import DataError, UsageError
 from schemas.settings import SETTINGS_FILE
-from tasks.audit.seals import find_breaches
+from tasks.audit.integrity import find_breaches
 from tasks.project.files import INPUT_FOLDERS, WAREHOUSE_FILE, Project
 from warehouse import trail
 from warehouse.connection import open_warehouse

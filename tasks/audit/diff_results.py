@@ -40,8 +40,8 @@ _COMPARISONS = (
 
 
 def result_changes(warehouse: Warehouse, old: Entry, new: Entry) -> Iterator[Block]:
-    seals = [entry.record["tables"] for entry in (old, new)]
-    differing = [name for name in RESULT_TABLES if seals[0].get(name) != seals[1].get(name)]
+    digests = [entry.record["tables"] for entry in (old, new)]
+    differing = [name for name in RESULT_TABLES if digests[0].get(name) != digests[1].get(name)]
     if not differing:
         yield "The results are the same."
         return

@@ -1,4 +1,4 @@
-"""`verify`: the chain, the seals, and every run recomputed."""
+"""`verify`: the hash chain, the digests, and every run recomputed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from krplan.batches import Mapper, in_turn
 from tasks.audit import published
+from tasks.audit.integrity import Breach, broken_links, find_breaches
 from tasks.audit.mismatch import mismatches
 from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
 from tasks.audit.runs import find_run
-from tasks.audit.seals import Breach, broken_links, find_breaches
 from tasks.project.versions import version_changes, versions
 from warehouse import trail
 from warehouse.connection import Warehouse
@@ -65,7 +65,7 @@ class _Auditor:
     entries: Sequence[Entry]
     breaches: Sequence[Breach]
     result: Verification
-    # The rows behind a broken seal, by run and table.
+    # The rows behind a digest that does not match, by run and table.
     evidence: dict[tuple[int | None, str | None], list[str]] = field(default_factory=dict)
 
     def recompute(self, entry: Entry) -> None:
@@ -84,21 +84,21 @@ class _Auditor:
             }
             self.result.notices.append(
                 f"Run {entry.run_no}: the time limit stopped the solver, so its variants are "
-                "checked by their seals only."
+                "checked by their digests only."
             )
         if differing:
             self._judge(entry, [f"table {name}, {rows[0]}" for name, rows in differing.items()])
 
     def _compare(self, entry: Entry, tables: dict[str, pa.Table]) -> dict[str, list[str]]:
-        """The differences in the tables whose seals are whole."""
+        """The differences in the tables whose digests match."""
         broken = {breach.table for breach in self.breaches if breach.run_no == entry.run_no}
         exact = entry.record["versions"] == versions()
         differing = {}
         for name, table in tables.items():
-            sealed = entry.record["tables"].get(name)
-            if sealed and len(table):
+            digest = entry.record["tables"].get(name)
+            if digest and len(table):
                 # A column that a later version added has nothing to be compared with.
-                table = table.select([c for c in table.column_names if c in sealed["columns"]])
+                table = table.select([c for c in table.column_names if c in digest["columns"]])
             rows = mismatches(
                 self.warehouse, name, entry.run_no, table, exact=exact and name in broken
             )

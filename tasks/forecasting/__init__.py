@@ -1,4 +1,4 @@
-"""The three strategies side by side: their fits, forecasts, costs and back-test.
+"""The strategies side by side: their fits, forecasts, costs and back-test.
 
 fits = fit(fleet)
 tables = cost(fleet, fits, forecast(fleet, fits))
@@ -6,6 +6,7 @@ tables = cost(fleet, fits, forecast(fleet, fits))
 
 from tasks.forecasting.absences import Absences, absences_of
 from tasks.forecasting.backtesting import backtest
+from tasks.forecasting.record import record_of
 from tasks.forecasting.scores import strategy_findings
 from tasks.forecasting.steps import cost, fit, forecast
 from tasks.forecasting.strategies import Expectations, Fits
@@ -19,5 +20,6 @@ __all__ = [
     "cost",
     "fit",
     "forecast",
+    "record_of",
     "strategy_findings",
 ]

@@ -83,7 +83,7 @@ def absences_of(fleet: Fleet) -> Absences:
     )
 
 
-def with_silent_reports(absences: Absences, fleet: Fleet) -> Absences:
+def with_reports_without_history(absences: Absences, fleet: Fleet) -> Absences:
     """For `unseen`: a report that could not show a KR hides its items as a missing one does."""
     row = np.flatnonzero(~np.isnan(silent_rows(fleet)))
     return replace(

@@ -13,13 +13,12 @@ from krplan.risk import forecast_risk
 from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, COUNT_DECIMALS, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
-from schemas.vocabulary import STRATEGIES
-from tasks.forecasting.absences import Absences, absences_of, with_silent_reports
-from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, type_facts
+from tasks.forecasting.absences import Absences, absences_of, with_reports_without_history
+from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, sum_rows, type_facts
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import scores_table
-from tasks.forecasting.strategies import Fits, expect, fit_strategies, sum_rows
+from tasks.forecasting.strategies import Fits, expect, fit_strategies
 
 
 @dataclass(frozen=True)
@@ -53,14 +52,17 @@ class _Hindcast:
     all_unseen: Bools
 
 
-def backtest(fleet: Fleet, mapper: Mapper = in_turn) -> Backtest:
+def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = None) -> Backtest:
     """Every strategy and `last_year`, from each report year that a later one can check."""
-    record, types, plan = record_of(fleet), type_facts(fleet), fleet.settings.plan
+    record, types, plan = record or record_of(fleet), type_facts(fleet), fleet.settings.plan
     checked = record.report_years[:-1][np.diff(record.report_years) <= plan.years]
     if not len(checked):
         return Backtest(BacktestRows.build(), Scores.build())
 
-    absences, platoon = with_silent_reports(absences_of(fleet), fleet), platoons_of(fleet.rows)
+    absences, platoon = (
+        with_reports_without_history(absences_of(fleet), fleet),
+        platoons_of(fleet.rows),
+    )
     origins = [_Origin(year, record, platoon, absences, types, plan) for year in checked.tolist()]
     hindcasts = mapper("back-test", _hindcast, origins)
     lives = record.lives(fleet.year)
@@ -82,8 +84,8 @@ def _hindcast(origin: _Origin) -> _Hindcast:
     expectations = expect(fits, origin.platoon[held.row], origin.plan)
     seen = np.array([origin.seen(held.row, year) for year in period])
     needed: dict[str, Floats] = {
-        strategy: sum_rows(held.type, expectations.krs(strategy) * seen.T, len(types))
-        for strategy in STRATEGIES
+        name: sum_rows(held.type, prediction.krs(period) * seen.T, len(types))
+        for name, prediction in expectations.predictions.items()
     }
     needed["last_year"] = np.array(
         [_ended(origin, lives, origin.year, seen_in=year) for year in period], np.float64

@@ -79,7 +79,7 @@ def history_of(fleet: Fleet, silent: Floats | None = None) -> History:
 
 
 def silent_rows(fleet: Fleet) -> Floats:
-    """`History.silent_from` for each of `fleet.rows`."""
+    """`History.silent_from` for each of `fleet.rows`: NaN unless its report lacks KR history."""
     rows, types = fleet.rows, fleet.reference.equipment_types
     year, unit = rows["report_year"].to_numpy(), rows["unit_id"].cat.codes.to_numpy()
     years = np.flatnonzero(np.bincount(year))
@@ -93,10 +93,10 @@ def silent_rows(fleet: Fleet) -> Floats:
     tells.ravel()[report[told]] = True
 
     blank = ~tells.ravel()[report] & (rows["status"] != "written_off").to_numpy()
-    doubted = rows.loc[blank, ["equipment_type", "commissioned_year", "usage_group", "climate"]]
-    norm = _floats(types["norm_years"])[_places(doubted["equipment_type"], types["equipment_type"])]
-    age = year[blank] - doubted["commissioned_year"].to_numpy()
-    surprises = surprise(age / (norm * _factors(doubted, fleet)))
+    untold = rows.loc[blank, ["equipment_type", "commissioned_year", "usage_group", "climate"]]
+    norm = _floats(types["norm_years"])[_places(untold["equipment_type"], types["equipment_type"])]
+    age = year[blank] - untold["commissioned_year"].to_numpy()
+    surprises = surprise(age / (norm * _factors(untold, fleet)))
     by_report = np.bincount(report[blank], surprises, tells.size).astype(np.float64).reshape(shape)
     return silent_from(years, tells, by_report).ravel()[report]
 
@@ -109,6 +109,11 @@ def platoons_of(rows: pd.DataFrame) -> Ints:
     number += platoon
     number[platoon < 0] = NO_PLATOON
     return number
+
+
+def sum_rows(group: Ints, values: Floats, groups: int) -> Floats:
+    """From [row, year] to [year, group]."""
+    return np.array([np.bincount(group, column, groups) for column in values.T], dtype=np.float64)
 
 
 def spelled(words: Sequence[str] | pd.Series, places: Ints) -> pd.Series:

@@ -8,15 +8,14 @@ import pandas as pd
 from krplan.arrays import Bools, Floats
 from krplan.lives import Outcome
 from schemas.fleet import Fleet
-from schemas.forecast import COUNT_DECIMALS, Chances, Items, Lives
-from schemas.vocabulary import STRATEGIES, WORKS, Strategy
+from schemas.forecast import Chances, Items, Lives
+from schemas.vocabulary import STRATEGIES, WORKS
 from tasks.forecasting.encoding import spelled, whole
-from tasks.forecasting.parameters import windows
 from tasks.forecasting.strategies import Expectations, Fits
 
 _ITEM = ["unit_id", "item_id", "equipment_type"]
-# Fine enough that a unit's chances add up to its count.
-_CHANCE_DECIMALS = 10
+# Fine enough that a unit's probabilities add up to its count.
+_PROBABILITY_DECIMALS = 10
 
 
 class States(NamedTuple):
@@ -29,8 +28,9 @@ class States(NamedTuple):
     obsolete: Bools
 
 
-def item_states(strategy: Strategy, fits: Fits, expectations: Expectations) -> States:
-    held, period, due_year = fits.lives.held, expectations.period, expectations.due_year[strategy]
+def item_states(strategy: str, fits: Fits, expectations: Expectations) -> States:
+    held, period = fits.lives.held, expectations.period
+    due_year = expectations.predictions[strategy].due_year
     reached = due_year <= period[-1]
     obsolete = reached & (_work_year(due_year, period) >= fits.types.obsolete_from_year[held.type])
     overdue = (due_year < period[0]) & ~obsolete
@@ -40,29 +40,16 @@ def item_states(strategy: Strategy, fits: Fits, expectations: Expectations) -> S
 
 def items_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.DataFrame:
     """By strategy, type and item."""
-    held, period, groups = fits.lives.held, fleet.period, expectations.groups
+    held, period = fits.lives.held, fleet.period
     shared = fleet.held[[*_ITEM, "status", "platoon"]].assign(
         life_start_year=held.start_year,
         life_start_estimated=~held.start_known,
         factor=held.factor,
     )
-    ungrouped = np.isnan(groups.duration)
-    within_period = _unless_obsolete(fits, period, expectations.risk.next_kr).sum(axis=1)
-    own: dict[Strategy, dict[str, object]] = {
-        "norm": {"in_window": _in_window("norm", fits, period)},
-        "condition": {
-            "in_window": _in_window("condition", fits, period),
-            "group_size": whole(groups.size, ungrouped),
-            "group_place": whole(groups.place, ungrouped),
-            "duration": groups.duration.round(COUNT_DECIMALS),
-        },
-        "risk": {
-            "probability": np.where(held.waiting, np.nan, within_period.round(COUNT_DECIMALS))
-        },
-    }
 
-    def rows(strategy: Strategy) -> pd.DataFrame:
-        due_year = expectations.due_year[strategy]
+    def rows(strategy: str) -> pd.DataFrame:
+        prediction = expectations.predictions[strategy]
+        due_year = prediction.due_year
         states = item_states(strategy, fits, expectations)
         # An item without a due year is given the work of the years after the period.
         work_year = np.where(np.isnan(due_year) & states.later, period.stop, due_year)
@@ -71,7 +58,7 @@ def items_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.Data
             due_year=whole(due_year),
             work=spelled(WORKS, fits.types.work(held.type, _work_year(work_year, period))),
             state=spelled(States._fields, np.argmax(states, axis=0)),
-            **own[strategy],
+            **prediction.columns,
         )
 
     return Items.build(pd.concat(map(rows, STRATEGIES), ignore_index=True))
@@ -81,9 +68,10 @@ def chances_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.Da
     """By type, item and year, without the backlog."""
     period, risk = fleet.period, expectations.risk
     serving = np.flatnonzero(~fits.lives.held.waiting)
+    repairable = fits.types.repairable(period).T[fits.lives.held.type]
 
-    def cells(chances: Floats) -> Floats:
-        return _unless_obsolete(fits, period, chances)[serving].round(_CHANCE_DECIMALS).ravel()
+    def cells(probabilities: Floats) -> Floats:
+        return (probabilities * repairable)[serving].round(_PROBABILITY_DECIMALS).ravel()
 
     items = fleet.held[_ITEM].take(np.repeat(serving, len(period)))
     return Chances.build(
@@ -117,15 +105,3 @@ def lives_table(fleet: Fleet, fits: Fits) -> pd.DataFrame:
 def _work_year(due_year: Floats, period: range) -> Floats:
     """The backlog and the overdue can be repaired in the period's first year at the earliest."""
     return np.fmax(due_year, period[0])
-
-
-def _unless_obsolete(fits: Fits, period: range, chances: Floats) -> Floats:
-    return chances * fits.types.repairable(period).T[fits.lives.held.type]
-
-
-def _in_window(strategy: Strategy, fits: Fits, period: range) -> pd.Series:
-    held = fits.lives.held
-    bounds = np.array([(years.start, years.stop) for years in windows(strategy, fits, period)])
-    start, stop = bounds[held.type].T
-    inside = (start <= held.start_year) & (held.start_year < stop)
-    return pd.Series(pd.arrays.BooleanArray(inside, held.waiting.copy()))

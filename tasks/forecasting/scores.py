@@ -30,7 +30,7 @@ def scores_table(rows: pd.DataFrame, total_bounds: pd.DataFrame) -> pd.DataFrame
 
 
 def strategy_findings(fleet: Fleet, backtest: Backtest) -> list[Finding]:
-    """`strategy_lost`, if another's error is lower by a whole per cent as shown."""
+    """`strategy_lost`, if another's WAPE is lower by a whole per cent as shown."""
     severity = fleet.settings.gate.severity("strategy_lost")
     chosen = fleet.settings.plan.strategy
     errors = (100 * backtest.scores.set_index("strategy")["error"].dropna()).round()

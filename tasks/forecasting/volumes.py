@@ -13,12 +13,12 @@ import pandas as pd
 from krplan.arrays import Bools, Ints
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS, PeriodTotals, Totals, Units, Volumes
-from schemas.vocabulary import STRATEGIES, Strategy
-from tasks.forecasting.encoding import spelled
+from schemas.vocabulary import STRATEGIES
+from tasks.forecasting.encoding import spelled, sum_rows
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.items import item_states
 from tasks.forecasting.prices import storable
-from tasks.forecasting.strategies import Expectations, Fits, sum_rows
+from tasks.forecasting.strategies import Expectations, Fits
 
 _MILLION = 10**COUNT_DECIMALS
 
@@ -100,21 +100,24 @@ def _holdings(fleet: Fleet, fits: Fits) -> _Holdings:
 
 
 def _by_holding(
-    strategy: Strategy, fits: Fits, expectations: Expectations, holdings: _Holdings, prices: Ints
+    strategy: str, fits: Fits, expectations: Expectations, holdings: _Holdings, prices: Ints
 ) -> _Amounts:
     """By [year, holding]."""
     period, size = expectations.period, len(holdings.type)
-    states = item_states(strategy, fits, expectations)
+    states, prediction = (
+        item_states(strategy, fits, expectations),
+        expectations.predictions[strategy],
+    )
 
     def on_first_year(chosen: Bools) -> Ints:
         counts = np.zeros((len(period), size), np.int64)
         counts[0] = np.bincount(holdings.of_item, chosen, size)
         return counts
 
-    needed = sum_rows(holdings.of_item, expectations.krs(strategy), size)
+    needed = sum_rows(holdings.of_item, prediction.krs(period), size)
     needed_millionths = np.rint(needed * _MILLION).astype(np.int64)
     krs = needed_millionths * fits.types.repairable(period)[:, holdings.type]
-    lapsed = on_first_year(states.obsolete & (expectations.due_year[strategy] < period[0]))
+    lapsed = on_first_year(states.obsolete & (prediction.due_year < period[0]))
     return _Amounts(
         krs=krs,
         obsolete=needed_millionths - krs + lapsed * _MILLION,
@@ -146,7 +149,7 @@ def _grid(years: Ints, **columns: pd.Series) -> dict[str, object]:
 
 
 def _rows(
-    strategy: Strategy, keys: Mapping[str, object], amounts: _Amounts, simulated: _Simulated | None
+    strategy: str, keys: Mapping[str, object], amounts: _Amounts, simulated: _Simulated | None
 ) -> pd.DataFrame:
     count = amounts.krs / _MILLION
     columns = {

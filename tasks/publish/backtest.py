@@ -8,9 +8,8 @@ from krplan.errors import DataError
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest
 from schemas.results import RESULT_TABLES
-from tasks.project.folders import staged
 from tasks.project.recording import Run
-from tasks.texts.csv_text import write_tables
+from tasks.publish.output import commit_output
 
 
 def backtest_tables(backtest: Backtest) -> dict[str, pa.Table]:
@@ -25,12 +24,5 @@ def publish_backtest(
             "A back-test needs the reports of two years in a row, with last_kr_year or kr_count "
             "filled in. Add earlier reports, or fill in those columns."
         )
-    tables = backtest_tables(backtest)
-    for name, table in tables.items():
-        run.warehouse.append(name, run.run_no, table)
-    with staged(folder, run.project.scratch) as draft:
-        write_tables(draft.folder, tables)
-        facts = {"gate_run_no": gate_run_no, "report_year": fleet.year, "outputs": draft.hashes()}
-        entry = run.seal("done", seed=fleet.settings.plan.seed, **facts)
-        draft.write_manifest({"hash": entry.hash} | entry.record)
-        run.commit()
+    facts = {"gate_run_no": gate_run_no, "report_year": fleet.year}
+    commit_output(run, folder, backtest_tables(backtest), facts)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from krplan.errors import UsageError
 from schemas.strict import did_you_mean
-from schemas.vocabulary import STRATEGIES
 from tasks.audit.explain.item import explain_item
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.volume import explain_period, explain_type, explain_year
@@ -29,7 +28,7 @@ def answer(warehouse: Warehouse, entry: Entry, question: Question) -> Iterator[B
     yield from plan.basis()
     strategy = asked.strategy or plan.strategy
     if asked.item_id is not None:
-        strategies = [asked.strategy] if asked.strategy else STRATEGIES
+        strategies = [asked.strategy] if asked.strategy else plan.strategies
         for name in _types_of_item(plan, asked.item_id, asked.equipment_type):
             yield from explain_item(plan, name, asked.item_id, strategies)
     elif asked.equipment_type is not None:
@@ -45,12 +44,14 @@ def _spelled_as_stored(plan: StoredPlan, question: Question) -> Question:
         years = ", ".join(map(str, plan.period))
         raise UsageError(f"The plan does not cover {question.year}. Choose from: {years}.")
     types = [row["equipment_type"] for row in plan.rows("equipment_types")]
-    units = [row["unit_id"] for row in plan.rows("units", strategy="norm", year=plan.period[0])]
+    units = [
+        row["unit_id"] for row in plan.rows("units", strategy=plan.strategy, year=plan.period[0])
+    ]
     return replace(
         question,
         equipment_type=_known("type", question.equipment_type, types),
         unit_id=_known("unit", question.unit_id, units),
-        strategy=_known("strategy", question.strategy, list(STRATEGIES)),
+        strategy=_known("strategy", question.strategy, plan.strategies),
     )
 
 

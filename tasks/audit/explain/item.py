@@ -5,7 +5,9 @@ from itertools import accumulate
 
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
-from tasks.texts.plain_text import Block, Grid, figure
+from tasks.forecasting.strategies import DEFINITIONS
+from tasks.forecasting.strategies.base import StoredItem
+from tasks.texts.plain_text import Block, Grid
 from warehouse.connection import Row
 
 _REPORT_COLUMNS = {
@@ -26,7 +28,7 @@ _LIFE_COLUMNS = {
     "from": "start_year",
     "to": "end_year",
     "outcome": "outcome",
-    "watched from age": "entry",
+    "observed from age": "entry",
     "outlasted": "time",
     "ended by": "upper",
     "G·E": "factor",
@@ -80,44 +82,22 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
         yield lines[0]
         return
     lines += fit_lines(plan, strategy, item["equipment_type"])
-    start, factor = item["life_start_year"], figure(item["factor"])
     if item["life_start_estimated"]:
+        start = item["life_start_year"]
         lines.append(f"No report dates its last KR, so the start of {start} is an estimate.")
-    if strategy == "risk":
-        now, life = plan.year + 0.5, "first" if lives[-1]["first"] else "later"
-        lines.append(
-            f"Here: a {life} life, x = {now} − {start} = {now - start}, "
-            f"s = {now - latest['commissioned_year']}, G·E = {factor}. "
-            "It is due when its chances add up to 0.5."
-        )
-        if _may_be_silent(plan, latest):
-            lines.append(
-                "Its row tells of no KR. If its report is a silent one, the chances mix that life "
-                "with those that unreported KRs may have begun."
-            )
-    elif item["duration"] is not None:
-        lines.append(
-            f"Here: place {item['group_place'] + 1} in a group of {item['group_size']}, and "
-            f"{start} + {factor} × {figure(item['duration'])} gives {item['due_year']}."
-        )
-    else:
-        lines.append(f"Here: the life started in {start}.")
+    [fit] = plan.rows("parameters", strategy=strategy, equipment_type=item["equipment_type"])
+    first_life = bool(lives) and lives[-1]["first"]
+    lines += DEFINITIONS[strategy].explain_item(StoredItem(item, fit, latest, first_life))
     yield "\n  ".join(lines)
-    if strategy == "risk":
-        yield _chances(plan, item)
+    if item["probability"] is not None:
+        yield _probabilities(plan, item)
 
 
-def _may_be_silent(plan: StoredPlan, latest: Row) -> bool:
-    [fit] = plan.rows("parameters", strategy="risk", equipment_type=latest["equipment_type"])
-    blank = latest["last_kr_year"] is None and latest["kr_count"] is None
-    return blank and "silent_reports" in (fit["note_keys"] or "")
-
-
-def _chances(plan: StoredPlan, item: Row) -> Grid:
+def _probabilities(plan: StoredPlan, item: Row) -> Grid:
     years = plan.rows("chances", equipment_type=item["equipment_type"], item_id=item["item_id"])
     sums = accumulate(year["next_kr"] for year in years)
     return Grid(
-        ("year", "chance of the next KR", "added up", "expected KRs"),
+        ("year", "probability of the next KR", "added up", "expected KRs"),
         [
             (year["year"], year["next_kr"], total, year["expected"])
             for year, total in zip(years, sums, strict=True)

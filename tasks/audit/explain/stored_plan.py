@@ -29,6 +29,11 @@ class StoredPlan:
     def strategy(self) -> str:
         return self.settings.plan.strategy
 
+    @property
+    def strategies(self) -> list[str]:
+        """Those that the plan computed: a later version may know more."""
+        return [row["strategy"] for row in self.rows("period_totals")]
+
     @cached_property
     def settings(self) -> Settings:
         return Settings.model_validate(self.entry.record["settings"])

@@ -55,7 +55,7 @@ def test_silent_reports_are_not_scored_as_years_without_krs():
 def test_norm_and_condition_still_count_from_commissioning():
     case = fleet(report())
     fits = steps.fit(case)
-    due_year = steps.forecast(case, fits).due_year
-    assert set(due_year["norm"]) == set(due_year["condition"]) == {2013}
-    notes = parameters_table(case, fits).set_index("strategy")["note_keys"]
+    by = steps.forecast(case, fits).predictions
+    assert set(by["norm"].due_year) == set(by["condition"].due_year) == {2013}
+    notes = parameters_table(fits, case.settings.plan).set_index("strategy")["note_keys"]
     assert "fit_note.silent_reports" in notes["risk"]

@@ -1,4 +1,4 @@
-"""Whether the trail's records, and the rows that they seal, are as they were written."""
+"""Whether the trail's records, and the rows whose digests they hold, are as they were written."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Breach:
 
 
 def find_breaches(warehouse: Warehouse, entries: Sequence[Entry]) -> list[Breach]:
-    return [*broken_links(entries), *_broken_seals(warehouse, entries), *_altered_files(warehouse)]
+    return [*broken_links(entries), *_altered_rows(warehouse, entries), *_altered_files(warehouse)]
 
 
 def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
@@ -37,7 +37,7 @@ def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
         before = entry
 
 
-def _broken_seals(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
+def _altered_rows(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
     """Of the runs whose records are intact."""
     columns = trail.sealed_columns(warehouse)
     counts = trail.row_counts(warehouse, columns)
@@ -45,14 +45,14 @@ def _broken_seals(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Br
         if not entry.is_intact:
             counts = {key: rows for key, rows in counts.items() if key[1] != entry.run_no}
             continue
-        for table, seal in entry.record["tables"].items():
+        for table, kept in entry.record["tables"].items():
             rows = counts.pop((table, entry.run_no), 0)
-            if lost := [name for name in seal["columns"] if name not in columns.get(table, ())]:
+            if lost := [name for name in kept["columns"] if name not in columns.get(table, ())]:
                 yield Breach(entry.run_no, f"table {table} has lost its column {lost[0]}.")
-            elif rows != seal["rows"]:
-                what = f"table {table} has {rows:,} rows of it, and {seal['rows']:,} were written."
+            elif rows != kept["rows"]:
+                what = f"table {table} has {rows:,} rows of it, and {kept['rows']:,} were written."
                 yield Breach(entry.run_no, what, table)
-            elif trail.digest(warehouse, table, entry.run_no, seal["columns"]) != seal["sha256"]:
+            elif trail.digest(warehouse, table, entry.run_no, kept["columns"]) != kept["sha256"]:
                 yield Breach(entry.run_no, f"its rows in table {table} were altered.", table)
     for (table, run_no), rows in counts.items():
         yield Breach(

@@ -1,0 +1,61 @@
+"""The strategies, side by side. A plan and each back-test origin both come through here.
+
+Each name in `schemas.vocabulary.STRATEGIES` has its module here, with a class of that name.
+"""
+
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import cast
+
+import numpy as np
+
+from krplan.arrays import Ints
+from krplan.batches import Mapper, in_turn
+from krplan.lives import Lives
+from krplan.risk import RiskFit, RiskForecast
+from schemas.settings import PlanSettings
+from schemas.vocabulary import STRATEGIES
+from tasks.forecasting.encoding import TypeFacts
+from tasks.forecasting.strategies.base import Prediction, Strategy
+from tasks.forecasting.strategies.risk import Risk
+
+DEFINITIONS: dict[str, type[Strategy]] = {
+    name: getattr(import_module(f"{__name__}.{name}"), name.title().replace("_", ""))
+    for name in STRATEGIES
+}
+
+
+@dataclass(frozen=True)
+class Fits:
+    types: TypeFacts
+    lives: Lives
+    strategies: dict[str, Strategy]
+
+    @property
+    def risk(self) -> RiskFit:
+        return cast(Risk, self.strategies["risk"]).fit
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """By strategy. The due year of an item that is waiting is NaN."""
+
+    period: range
+    predictions: dict[str, Prediction]
+
+    @property
+    def risk(self) -> RiskForecast:
+        return cast(RiskForecast, self.predictions["risk"].probabilities)
+
+
+def fit_strategies(lives: Lives, types: TypeFacts) -> Fits:
+    return Fits(types, lives, {name: kind(lives, types) for name, kind in DEFINITIONS.items()})
+
+
+def expect(fits: Fits, platoon: Ints, plan: PlanSettings, mapper: Mapper = in_turn) -> Expectations:
+    """`platoon` is by held item."""
+    predictions, waiting = {}, fits.lives.held.waiting
+    for name, strategy in fits.strategies.items():
+        own = strategy.predict(plan, platoon, mapper)
+        predictions[name] = replace(own, due_year=np.where(waiting, np.nan, own.due_year))
+    return Expectations(strategy.period(plan), predictions)

@@ -1,0 +1,152 @@
+"""`condition`: the paper's method of moments, with a Markov chain for each platoon's group."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from math import ceil
+
+import numpy as np
+import pandas as pd
+
+from krplan import condition
+from krplan.arrays import Ints
+from krplan.batches import Mapper
+from krplan.chain import chance_of_one
+from krplan.laws import nearest_law, pearson_chi2
+from krplan.lives import Held, Lives
+from krplan.moments import empirical_distribution
+from schemas.forecast import COUNT_DECIMALS, Chains
+from schemas.settings import PlanSettings
+from tasks.forecasting.encoding import NO_PLATOON, TypeFacts, whole
+from tasks.forecasting.strategies import base
+from tasks.forecasting.strategies.base import Curve, Prediction, Row, StoredItem
+from tasks.forecasting.strategies.norm import Norm
+from tasks.texts.plain_text import figure
+
+_CHI2_LEVEL = 0.05
+
+
+class Condition(Norm):
+    """A type whose completed lives give no distribution goes by its norm."""
+
+    fits_distribution = True
+
+    def __init__(self, lives: Lives, types: TypeFacts) -> None:
+        super().__init__(lives, types)
+        kind, lengths = lives.completed_first()
+        # Sorted, so that not even the last digit depends on what the items are called.
+        self.samples = [np.sort(lengths[own]) for own in self.by_type(kind)]
+        self.fits = [condition.fit(sample) for sample in self.samples]
+
+    def predict(self, plan: PlanSettings, platoon: Ints, mapper: Mapper) -> Prediction:
+        held, by_norm = self.held, super().predict(plan, platoon, mapper)
+        size, place = _groups(held, platoon)
+        duration = np.full(len(held), np.nan)
+        for kind, own in enumerate(self.by_type(held.type)):
+            if weibull := self.fits[kind].law:
+                turn = self.types.kr_duration_years[kind]
+                duration[own] = condition.durations(
+                    weibull, size[own], place[own], turn, plan.transitions
+                )
+        duration[held.waiting] = np.nan
+        due_year, fitted = by_norm.due_year, ~np.isnan(duration)
+        due_year[fitted] = condition.due_years(
+            held.start_year[fitted], duration[fitted], held.factor[fitted]
+        )
+        groups = {"group_size": whole(size, ~fitted), "group_place": whole(place, ~fitted)}
+        return Prediction(
+            due_year, {**by_norm.columns, **groups, "duration": duration.round(COUNT_DECIMALS)}
+        )
+
+    def windows(self, plan: PlanSettings) -> list[range]:
+        return [
+            condition.window(self.period(plan), fit.law) if fit.law else by_norm
+            for fit, by_norm in zip(self.fits, super().windows(plan), strict=True)
+        ]
+
+    def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
+        years = self.lives.end_year - self.lives.start_year
+        completed = self.lives.first & ~np.isnan(years)
+        years, factors = years[completed], self.lives.factor[completed]
+        parts = self.by_type(self.lives.type[completed])
+        for fit, own, window in zip(self.fits, parts, self.windows(plan), strict=True):
+            sample, weibull, notes = fit.moments, fit.law, []
+            row = asdict(sample) | base.window_cells(window)
+            row |= {"events": sample.count, "b1": sample.b1, "b2": sample.b2}
+            if weibull is None:
+                yield row, ["few_lives" if sample.count < condition.LEAST_LIVES else "equal_lives"]
+                continue
+            t_min, t_max = condition.life_span(weibull)
+            row |= asdict(weibull) | {"mode": weibull.mode, "t_min": t_min, "t_max": t_max}
+            row["nearest_law"] = nearest_law(sample.b1, sample.b2)
+            if test := pearson_chi2(years[own], weibull.scale, weibull.shape, factors[own]):
+                row |= {"chi2": test.statistic, "chi2_df": test.df, "chi2_p": test.p_value}
+                if test.p_value < _CHI2_LEVEL:
+                    notes.append("weibull_rejected")
+            if weibull.mode == 0:
+                notes.append("no_mode")
+            yield row, notes
+
+    def curves(self) -> Iterator[Curve]:
+        for kind, (fit, sample) in enumerate(zip(self.fits, self.samples, strict=True)):
+            if len(sample):
+                ages = base.drawn_ages(fit.law, sample.max())
+                observed = 1 - empirical_distribution(sample, ages)
+                observed[0] = 1
+                yield Curve(kind, ages, observed, fit.law)
+
+    def chains(self, plan: PlanSettings, prediction: Prediction) -> pd.DataFrame:
+        """P(S1) by type, group size and step."""
+        rows, sizes = [], prediction.columns["group_size"].to_numpy(np.int64, na_value=1)
+        for kind, own in enumerate(self.by_type(self.held.type)):
+            if weibull := self.fits[kind].law:
+                longest = min(ceil(condition.life_span(weibull)[1]), base.DRAWN_YEARS)
+                steps = max(ceil(weibull.scale) + 1, longest)
+                for size in np.setdiff1d(sizes[own], [1]).tolist():
+                    in_s1 = chance_of_one(weibull, size, steps, plan.transitions)
+                    group = {"equipment_type": self.types.names[kind], "group_size": size}
+                    rows += [
+                        group | {"step": step, "probability": probability}
+                        for step, probability in enumerate(in_s1.round(COUNT_DECIMALS).tolist())
+                    ]
+        return Chains.build(rows)
+
+    @staticmethod
+    def explain_fit(fit: Row) -> Iterator[str]:
+        if fit["scale"] is None:
+            yield from Norm.explain_fit(fit)
+            return
+        yield (
+            "Weibull by moments, from {events} completed first lives with mean {mean} and "
+            "variance {variance}: scale a = {scale}, shape c = {shape}, mode {mode}."
+        ).format_map({name: figure(value) for name, value in fit.items()})
+        yield (
+            "Due year = start of the life + G·E × duration, rounded half up. An item on its own "
+            "lasts the mode. A platoon's group lasts until its chain is likeliest in S1, plus one "
+            "KR's length for each place in the queue."
+        )
+
+    @staticmethod
+    def explain_item(stored: StoredItem) -> Iterator[str]:
+        item = stored.item
+        if item["duration"] is None:
+            yield from Norm.explain_item(stored)
+            return
+        yield (
+            f"Here: place {item['group_place'] + 1} in a group of {item['group_size']}, and "
+            f"{item['life_start_year']} + {figure(item['factor'])} × {figure(item['duration'])} "
+            f"gives {item['due_year']}."
+        )
+
+
+def _groups(held: Held, platoon: Ints) -> tuple[Ints, Ints]:
+    """Sizes and places. The running lives of one type, platoon and start year are a group."""
+    size, place = np.ones(len(held), np.int64), np.zeros(len(held), np.int64)
+    grouped = np.flatnonzero((platoon != NO_PLATOON) & ~held.waiting)
+    key = held.type * (platoon.max(initial=0) + 1) + platoon
+    key = (key * (held.start_year.max(initial=0) + 1) + held.start_year)[grouped]
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    sizes = np.diff(starts, append=len(order))
+    size[grouped[order]] = np.repeat(sizes, sizes)
+    place[grouped[order]] = np.arange(len(order)) - np.repeat(starts, sizes)
+    return size, place

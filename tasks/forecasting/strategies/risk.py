@@ -1,0 +1,118 @@
+"""`risk`: each item's probability of KR in each year, by maximum likelihood."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from krplan.arrays import Ints
+from krplan.batches import Mapper
+from krplan.fitting import Aic, compare_aic, kaplan_meier
+from krplan.lives import Lives
+from krplan.moments import Weibull
+from krplan.risk import LifeTable, Note, first_life_tables, fit_risk, forecast_risk
+from schemas.forecast import COUNT_DECIMALS
+from schemas.settings import PlanSettings
+from tasks.forecasting.encoding import TypeFacts
+from tasks.forecasting.strategies import base
+from tasks.forecasting.strategies.base import Curve, Prediction, Row, StoredItem, Strategy
+from tasks.texts.plain_text import figure
+
+# By the usual reading of AIC, a distribution this far behind has next to no support.
+_DECISIVE_AIC = 10
+_LEAST_EVENTS_FOR_AIC = 5
+_COLUMNS = (
+    *("scale", "shape", "events", "censored", "later_scale"),
+    *("scale_low", "scale_high", "shape_low", "shape_high"),
+)
+
+
+class Risk(Strategy):
+    fits_distribution = True
+
+    def __init__(self, lives: Lives, types: TypeFacts) -> None:
+        super().__init__(lives, types)
+        self.fit = fit_risk(lives, types.norm_years, types.family)
+
+    def predict(self, plan: PlanSettings, platoon: Ints, mapper: Mapper) -> Prediction:
+        held = self.held
+        forecast = forecast_risk(
+            self.fit, held, plan.years, simulations=plan.simulations, seed=plan.seed, mapper=mapper
+        )
+        repairable = self.types.repairable(self.period(plan)).T[held.type]
+        within_period = (forecast.next_kr * repairable).sum(axis=1).round(COUNT_DECIMALS)
+        columns = {"probability": np.where(held.waiting, np.nan, within_period)}
+        return Prediction(forecast.due_year, columns, forecast)
+
+    def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
+        fit = self.fit
+        for kind, table in enumerate(self._observed_first_lives()):
+            row = {name: getattr(fit, name)[kind] for name in _COLUMNS}
+            if np.isfinite(scale := fit.write_off_scale[kind]):
+                row |= {"write_off_scale": scale, "write_off_shape": fit.write_off_shape[kind]}
+            notes, aic = [note.value for note in fit.notes[kind]], Aic()
+            if table and table.count[table.event].sum() >= _LEAST_EVENTS_FOR_AIC:
+                aic = compare_aic(table.time, table.event, table.entry, table.upper, table.count)
+            others = [score for score in (aic.lognormal, aic.gamma) if score is not None]
+            if aic.weibull is not None and others and aic.weibull - min(others) > _DECISIVE_AIC:
+                notes.append("rival_fits_better")
+            yield row | {f"aic_{name}": score for name, score in asdict(aic).items()}, notes
+
+    def curves(self) -> Iterator[Curve]:
+        for kind, table in enumerate(self._observed_first_lives()):
+            weibull = Weibull(self.fit.scale[kind], self.fit.shape[kind])
+            if table is None:
+                ages = base.drawn_ages(weibull, 0)
+                observed = np.full(len(ages), np.nan)
+            else:
+                curve = kaplan_meier(table.time, table.event, table.entry, table.upper, table.count)
+                ages = base.drawn_ages(weibull, curve.end)
+                # The reports say nothing of the ages before the first entry, so the fit stands in.
+                observed = curve.at(ages) * weibull.survival(curve.start)
+                observed[(ages < curve.start) | (ages > curve.end)] = np.nan
+            yield Curve(kind, ages, observed, weibull)
+
+    def _observed_first_lives(self) -> list[LifeTable | None]:
+        """By type, what the fit can be checked against; None where the reports show too little."""
+        tables = first_life_tables(self.lives, len(self.types))
+        return [
+            table if len(table.time) and Note.SURVIVORS_ONLY not in notes else None
+            for table, notes in zip(tables, self.fit.notes, strict=True)
+        ]
+
+    @staticmethod
+    def explain_fit(fit: Row) -> Iterator[str]:
+        said = {name: figure(value) for name, value in fit.items()}
+        yield (
+            "Weibull by maximum likelihood, from {events} ended and {censored} censored lives: "
+            "scale a = {scale} for a first life and {later_scale} for later ones, "
+            "shape c = {shape}."
+        ).format_map(said)
+        yield "A life outlasts age x with probability S(x) = exp(−(x / (a·G·E))^c)."
+        if fit["write_off_scale"] is None:
+            yield "The type's family has no write-offs to allow for: K = 1."
+        else:
+            yield (
+                "An item outlasts service age s with probability "
+                "W(s) = exp(−(s / {write_off_scale})^{write_off_shape}), so K = W(s + k) / W(s)."
+            ).format_map(said)
+        yield (
+            "Probability of the next KR k years ahead = K × (S(x + k − 1) − S(x + k)) / S(x). "
+            "Expected KRs add the further ones that can follow it within the period."
+        )
+
+    @staticmethod
+    def explain_item(stored: StoredItem) -> Iterator[str]:
+        item, fit, report, first_life = stored
+        now, start = report["report_year"] + 0.5, item["life_start_year"]
+        yield (
+            f"Here: a {'first' if first_life else 'later'} life, x = {now} − {start} = "
+            f"{now - start}, s = {now - report['commissioned_year']}, "
+            f"G·E = {figure(item['factor'])}. It is due when its probabilities add up to 0.5."
+        )
+        blank = report["last_kr_year"] is None and report["kr_count"] is None
+        if blank and "silent_reports" in (fit["note_keys"] or ""):
+            yield (
+                "Its row tells of no KR. If its report is one without KR history, the "
+                "probabilities mix that life with those that unreported KRs may have begun."
+            )

@@ -1,0 +1,31 @@
+"""What every publication ends in: rows in the warehouse, a record in the trail, and a folder."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import pyarrow as pa
+
+from schemas.results import WAREHOUSE_ONLY
+from tasks.project.folders import staged
+from tasks.project.recording import Run
+from tasks.texts.csv_text import write_tables
+
+
+def commit_output(
+    run: Run,
+    folder: Path,
+    tables: Mapping[str, pa.Table],
+    facts: Mapping[str, object],
+    write_others: Callable[[Path], None] = lambda _: None,
+) -> None:
+    """The folder appears only once the run that it speaks of is on record."""
+    with staged(folder, run.project.scratch) as draft:
+        # First, since a large fleet's documents take much memory and the warehouse keeps its own.
+        write_others(draft.folder)
+        write_tables(draft.folder, {k: v for k, v in tables.items() if k not in WAREHOUSE_ONLY})
+        for name, table in tables.items():
+            run.warehouse.append(name, run.run_no, table)
+        seed = run.inputs.settings.plan.seed
+        entry = run.seal("done", **facts, seed=seed, outputs=draft.hashes())
+        draft.write_manifest({"hash": entry.hash} | entry.record)
+        run.commit()
