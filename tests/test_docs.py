@@ -1,7 +1,9 @@
 """The manual against the product."""
 
+import doctest
 import re
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -64,6 +66,21 @@ def test_every_table_and_column_is_listed():
     for name, model in RESULT_TABLES.items():
         if name != "equipment_types":
             assert set(model.to_schema().columns) <= words
+
+
+def test_the_python_page_works_as_written_and_its_names_exist():
+    outcome = doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8")
+    assert outcome.attempted
+    assert not outcome.failed
+    index = re.findall(r"^\| `(krplan[\w.]*)` \|(.*)", page("python"), re.MULTILINE)
+    assert index
+    for module, names in index:
+        assert quoted(names) <= set(dir(import_module(module)))
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert all(f"(docs/{path.name})" in readme for path in (ROOT / "docs").glob("*.md"))
 
 
 def test_the_walkthrough_works_as_written(tmp_path, monkeypatch):

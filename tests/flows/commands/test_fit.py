@@ -1,4 +1,3 @@
-import doctest
 import json
 import math
 from pathlib import Path
@@ -35,11 +34,10 @@ def test_bearing_cages_within_a_horizon():
     assert json.loads(result.out)["expected_events"] == approx(5.058, abs=5e-4)
 
 
-def test_the_manual_shows_what_the_command_and_the_function_give(fit):
+def test_the_manual_shows_what_the_command_prints(fit):
     session = MANUAL.read_text(encoding="utf-8").split("$ cat pumps.csv\n")[1].split("```")[0]
     table, shown = session.split("$ krplan fit pumps.csv --horizon 2\n")
     assert fit(table, "--horizon", 2).out == shown
-    assert doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8") == (0, 4)
 
 
 def test_under_late_entry_both_curves_start_at_the_first_entry(fit):
