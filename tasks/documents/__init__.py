@@ -1,7 +1,7 @@
 """The workbook, note, cards and page of a plan.
 
-`view` narrows a plan to one language and strategy. `tables`, `figures`, `sections`, `risks`,
-`quality` and `studies` turn it into `blocks`, which `sheets`, `word` and `page` render.
+`view` narrows a plan to one language and strategy. The sections that `contents` lists turn it
+into `blocks`, which `sheets`, `word` and `page` render.
 """
 
 from collections.abc import Sequence

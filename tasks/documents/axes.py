@@ -1,4 +1,4 @@
-"""Where a figure's ticks and bars go: the part of drawing that SVG and pictures share."""
+"""Where a figure's ticks and bars go, and its colours."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from tasks.documents.wording import BLANK, NO_BREAK, Kind, Wording
 
+Mark = Literal["line", "dashes", "step", "bar", "dots", "line_dots"]
+
 # Text claims the width of its longest word, within these bounds, and wraps beyond it.
 _TEXT_WIDTHS = (11, 22)
 
@@ -148,13 +150,13 @@ def _digit_widths(number: str) -> float:
 
 @dataclass(frozen=True)
 class Series:
-    """`low` and `high` are whiskers on bars and a band around a line. NaN leaves a gap."""
+    """`low` and `high` are whiskers on bars. NaN leaves a gap."""
 
     label: str
     x: Sequence[float]
     y: Sequence[float]
     colour: str
-    mark: Literal["line", "dashes", "step", "bar", "dots", "line_dots", "area"] = "line"
+    mark: Mark = "line"
     low: Sequence[float] | None = None
     high: Sequence[float] | None = None
     # A short text drawn on the plot beside the last point, in place of a legend entry.

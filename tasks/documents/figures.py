@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from tasks.documents.axes import BLUE, GREEN, GREY, INK, ORANGE, colour
-from tasks.documents.blocks import Figure, Series
+from tasks.documents.blocks import Figure, Mark, Series
 from tasks.documents.view import View
 
 STRATEGY_COLOURS = {"risk": BLUE, "condition": ORANGE, "norm": GREEN, "last_year": GREY}
@@ -73,31 +73,20 @@ def _year_ahead(view: View, strategy: str) -> pd.DataFrame:
 
 
 def waiting(view: View) -> Figure:
-    groups = view.plan.funding.variant_years.groupby("variant", sort=False)
-    series = [
-        Series(
-            view.variant_name(name),
-            floats(rows["year"]),
-            floats(rows["waiting"]),
-            colour(at),
-            "bar",
-        )
-        for at, (name, rows) in enumerate(groups)
-    ]
+    series = _by_variant(view, view.plan.funding.variant_years, "year", "waiting", "bar")
     return Figure(view.words("figure.waiting"), "", view.words("figure.items"), series)
 
 
 def sensitivity(view: View) -> Figure:
-    words = view.words
-    places = list(view.variants)
-    series = [
-        Series(
-            view.variant_name(name),
-            floats(rows["budget"] / 100),
-            floats(rows["done"]),
-            colour(places.index(name)),
-            "line_dots",
-        )
-        for name, rows in view.plan.funding.sensitivity.groupby("variant", sort=False)
-    ]
+    words, rows = view.words, view.plan.funding.sensitivity
+    rows = rows.assign(budget=rows["budget"] / 100)
+    series = _by_variant(view, rows, "budget", "done", "line_dots")
     return Figure(words("figure.sensitivity"), words("figure.budget"), words("figure.done"), series)
+
+
+def _by_variant(view: View, frame: pd.DataFrame, x: str, y: str, mark: Mark) -> list[Series]:
+    return [
+        Series(view.variant_name(name), floats(rows[x]), floats(rows[y]), colour(at), mark)
+        for at, name in enumerate(view.variants)
+        if len(rows := frame[frame["variant"] == name])
+    ]

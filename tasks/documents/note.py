@@ -4,49 +4,26 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from schemas.source import Source
-from tasks.documents import figures, quality, risks, sections, studies, tables
+from tasks.documents import figures, quality, sections, studies, tables
 from tasks.documents.blocks import Block
+from tasks.documents.contents import NOTE
 from tasks.documents.values import plan_values
 from tasks.documents.view import View
 from tasks.documents.word.template import Template
 
 _FINDINGS_LISTED = 200
 
+_TABLES = """years volumes costs unit_volumes unit_costs strategies scores variants variant_years
+    sensitivity proposed reasons schedule holdings past_years lifetimes"""
+_CHARTS = "outlook strategies backtest waiting sensitivity"
+
 BLOCKS: dict[str, Callable[[View], Block | Sequence[Block]]] = {
     "waivers": quality.waivers,
-    "summary": sections.summary,
-    "basis": sections.basis,
-    "data_quality": quality.data_quality,
-    "review": sections.review,
-    "method": sections.method,
-    "lifetimes": sections.lifetimes,
-    "results": sections.results,
-    "backtest": sections.backtest,
-    "variants": sections.variants,
-    "risks": risks.risks,
+    **NOTE,
     "studies": studies.appendix,
-    "table.years": tables.years,
-    "table.volumes": tables.volumes,
-    "table.costs": tables.costs,
-    "table.unit_volumes": tables.unit_volumes,
-    "table.unit_costs": tables.unit_costs,
-    "table.strategies": tables.strategies,
-    "table.scores": tables.scores,
-    "table.variants": tables.variants,
-    "table.variant_years": tables.variant_years,
-    "table.sensitivity": tables.sensitivity,
-    "table.proposed": tables.proposed,
-    "table.reasons": tables.reasons,
-    "table.schedule": tables.schedule,
-    "table.holdings": tables.holdings,
-    "table.past_years": tables.past_years,
-    "table.lifetimes": tables.lifetimes,
+    **{f"table.{name}": getattr(tables, name) for name in _TABLES.split()},
     "table.findings": lambda view: quality.findings(view).head(_FINDINGS_LISTED, view.words),
-    "chart.outlook": figures.outlook,
-    "chart.strategies": figures.strategies,
-    "chart.backtest": figures.backtest,
-    "chart.waiting": figures.waiting,
-    "chart.sensitivity": figures.sensitivity,
+    **{f"chart.{name}": getattr(figures, name) for name in _CHARTS.split()},
 }
 
 

@@ -14,7 +14,7 @@ _NOTABLE_SHARE = 0.05
 
 def risks(view: View) -> list[Block]:
     lines = [
-        *_spread(view),
+        *_uncertainty(view),
         *_track_record(view),
         *_thin_evidence(view),
         *_funding(view),
@@ -40,14 +40,14 @@ def better_strategy(view: View) -> str | None:
     )
 
 
-def _spread(view: View) -> Iterator[str]:
+def _uncertainty(view: View) -> Iterator[str]:
     words, whole = view.words, view.whole
     if whole["cost_high"] is None:
         yield words("risk.no_interval")
         yield words("risk.next_only")
     elif whole["cost_high"] > whole["cost"]:
         yield words(
-            "risk.spread",
+            "risk.dearer",
             high=words.rough_amount(whole["cost_high"]),
             more=words.rough_amount(whole["cost_high"] - whole["cost"]),
         )
@@ -91,7 +91,9 @@ def _funding(view: View) -> Iterator[str]:
             yield words("risk.unfunded", variant=name, count=words.number(variant["unfunded"]))
         if variant["variant"] == view.main_variant and variant["chance_suffices"] is not None:
             yield words(
-                "risk.chance", variant=name, chance=words.chance(variant["chance_suffices"])
+                "risk.suffices",
+                variant=name,
+                probability=words.probability(variant["chance_suffices"]),
             )
         if variant["status"] in ("infeasible", "time_limit"):
             status = words.name("variant_status", variant["status"])

@@ -146,7 +146,7 @@ def _outcome(view: View, name: str, key: str) -> str:
     return " ".join(sentences)
 
 
-def basis(view: View) -> Facts:
+def basis(view: View) -> list[Facts]:
     words, plan = view.words, view.plan
     fleet, settings = plan.fleet, plan.fleet.settings
     first_year = int(fleet.rows["report_year"].min()) if len(fleet.rows) else fleet.year
@@ -164,7 +164,7 @@ def basis(view: View) -> Facts:
         "made": f"{words.moment(plan.made_at)}, {plan.made_by}",
         "program": f"krplan {__version__}",
     }
-    return Facts([(words(f"basis.{key}"), value) for key, value in values.items()])
+    return [Facts([(words(f"basis.{key}"), value) for key, value in values.items()])]
 
 
 def _inflation(view: View) -> str:

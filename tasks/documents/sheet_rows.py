@@ -1,22 +1,32 @@
 """The rows of a workbook's tables, written as XML into the file that XlsxWriter has laid out.
 
 XlsxWriter spends ten times as long on a cell, and a plan's lists have millions. So it writes only
-the first and last row of each table, as blanks. Those give the cells' styles and the sheet's
-extent, and are then replaced.
+a table's first and last row, as blank cells. They fix the sheet's extent and each column's style:
+
+    <row r="5"><c r="A5" s="3"/><c r="B5" s="4"/></row>
+
+`fill_rows` replaces them, and all between them, by the real rows:
+
+    <row r="5"><c s="3" t="inlineStr"><is><t>Pump</t></is></c><c s="4"><v>12.50</v></c></row>
+
+A cell need not state its address (ECMA-376, part 1, 18.3.1.4), so equal values share their XML.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from html import escape
 from io import BytesIO
 from math import isfinite
 from pathlib import Path
-from typing import Any
-from xml.sax.saxutils import escape
+from typing import Any, TypeVar
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from tasks.documents.blocks import Column
 from tasks.documents.wording import Kind, Wording, printable, shortened
+
+Result = TypeVar("Result")
 
 CELL_LENGTH = 32_767
 # Excel keeps 15 digits. A larger amount is written as text, so that it stays exact.
@@ -26,7 +36,7 @@ _TALLEST = 400
 _ROWS_AT_ONCE = 5000
 # Excel reads _x0041_ as "A", unless its first underscore is escaped the same way.
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
-_BLANK_CELL = re.compile(r'<c r="([A-Z]+)\d+" s="(\d+)"/>')
+_STYLE_OF_BLANK = re.compile(r'<c r="[A-Z]+\d+" s="(\d+)"/>')
 
 
 @dataclass(frozen=True)
@@ -52,65 +62,64 @@ def height(typed: str, width: float, spare_lines: int = 0) -> float:
 def fill_rows(
     layout: BytesIO, bodies: Mapping[int, Sequence[Body]], words: Wording, path: Path
 ) -> None:
-    """`bodies` are by sheet, counted from zero, and in order from the top down."""
-    by_name = {f"xl/worksheets/sheet{sheet + 1}.xml": each for sheet, each in bodies.items()}
+    """Copy `layout` to `path` with the rows in. `bodies` are by sheet, and from the top down."""
+    by_file = {f"xl/worksheets/sheet{sheet + 1}.xml": each for sheet, each in bodies.items()}
     with ZipFile(layout) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as target:
         for name in source.namelist():
-            with target.open(name, "w") as part:
-                for piece in _filled(source.read(name).decode(), by_name.get(name, ()), words):
-                    part.write(piece.encode())
+            with target.open(name, "w") as file:
+                rest = source.read(name).decode()
+                for body in by_file.get(name, ()):
+                    before, styles, rest = _cut_out_blanks(rest, body)
+                    file.write(before.encode())
+                    file.writelines(rows.encode() for rows in _rows(body, styles, words))
+                file.write(rest.encode())
 
 
-def _filled(sheet: str, bodies: Sequence[Body], words: Wording) -> Iterator[str]:
-    done = 0
-    for body in bodies:
-        start = sheet.index(f'<row r="{body.top + 1}"', done)
-        last = sheet.index(f'<row r="{body.top + len(body.rows)}"', start)
-        yield sheet[done:start]
-        done = sheet.index("</row>", last) + len("</row>")
-        yield from _rows(body, _BLANK_CELL.findall(sheet, last, done), words)
-    yield sheet[done:]
+def _cut_out_blanks(sheet: str, body: Body) -> tuple[str, list[str], str]:
+    """The XML before the body's blank rows, its columns' styles, and the XML after them."""
+    first = sheet.index(f'<row r="{body.top + 1}"')
+    last = sheet.index(f'<row r="{body.top + len(body.rows)}"', first)
+    end = sheet.index("</row>", last) + len("</row>")
+    return sheet[:first], _STYLE_OF_BLANK.findall(sheet, last, end), sheet[end:]
 
 
-def _rows(body: Body, styles: Sequence[tuple[str, str]], words: Wording) -> Iterator[str]:
-    cells = (
-        f'<c r="{letters}{{0}}" s="{style}"{{{at}}}'
-        for at, (letters, style) in enumerate(styles, 2)
-    )
-    row = f'<row r="{{0}}"{{1}}>{"".join(cells)}</row>'
+def _rows(body: Body, styles: Sequence[str], words: Wording) -> Iterator[str]:
     for start in range(0, len(body.rows), _ROWS_AT_ONCE):
         batch = body.rows[start : start + _ROWS_AT_ONCE]
-        numbers = map(str, range(body.top + start + 1, body.top + start + 1 + len(batch)))
-        columns = []
-        for column in body.columns:
-            values = column.values[batch.start : batch.stop]
-            endings = {value: _cell_ending(value, column.kind, words) for value in set(values)}
-            columns.append(map(endings.__getitem__, values))
-        yield "".join(map(row.format, numbers, _heights(body, batch), *columns))
+        values = [column.values[batch.start : batch.stop] for column in body.columns]
+        cells = [
+            _once_per_value(partial(_cell, style, column.kind, words), each)
+            for style, column, each in zip(styles, body.columns, values, strict=True)
+        ]
+        openings = _row_openings(body.top + start + 1, values, body.wrapping)
+        yield "</row>".join(map("".join, zip(openings, *cells, strict=True))) + "</row>"
 
 
-def _heights(body: Body, batch: range) -> Iterator[str]:
-    """Stated for wrapped rows, since a height that a program works out may be short in print."""
-    needed = [_LINE_HEIGHT] * len(batch)
-    for at, width in body.wrapping.items():
-        values = body.columns[at].values[batch.start : batch.stop]
-        heights = {value: height(str(value), width) for value in set(values)}
-        needed = list(map(max, needed, map(heights.__getitem__, values)))
-    return (f' ht="{each}" customHeight="1"' if each > _LINE_HEIGHT else "" for each in needed)
+def _row_openings(
+    first: int, values: Sequence[Sequence[Any]], wrapping: Mapping[int, float]
+) -> Iterator[str]:
+    """A wrapped row states its height, since one that a program works out may be short in print."""
+    heights = [_LINE_HEIGHT] * len(values[0])
+    for at, width in wrapping.items():
+        needed = _once_per_value(partial(height, width=width), list(map(str, values[at])))
+        heights = list(map(max, heights, needed))
+    for number, points in enumerate(heights, first):
+        size = f' ht="{points}" customHeight="1"' if points > _LINE_HEIGHT else ""
+        yield f'<row r="{number}"{size}>'
 
 
-def _cell_ending(value: Any, kind: Kind, words: Wording) -> str:
+def _once_per_value(function: Callable[[Any], Result], values: Sequence[Any]) -> Iterator[Result]:
+    results = {value: function(value) for value in set(values)}
+    return map(results.__getitem__, values)
+
+
+def _cell(style: str, kind: Kind, words: Wording, value: Any) -> str:
     if value is None:
-        return "/>"
-    if isinstance(value, str) or not isfinite(value):
-        return _text_ending(words.cell(value, kind))
-    if kind != "money":
-        return f"><v>{value:.15g}</v></c>"
-    if abs(value) >= _EXACT_CENTS:
-        return _text_ending(words.money(value))
-    return f"><v>{value / 100:.2f}</v></c>"
-
-
-def _text_ending(typed: str) -> str:
-    shown = _LOOKS_ESCAPED.sub("_x005F_", escape(shortened(printable(typed), CELL_LENGTH)))
-    return f' t="inlineStr"><is><t xml:space="preserve">{shown}</t></is></c>'
+        return f'<c s="{style}"/>'
+    is_money = kind == "money"
+    if isinstance(value, str) or not isfinite(value) or (is_money and abs(value) >= _EXACT_CENTS):
+        text = escape(shortened(printable(words.cell(value, kind)), CELL_LENGTH), quote=False)
+        text = _LOOKS_ESCAPED.sub("_x005F_", text)
+        return f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    number = f"{value / 100:.2f}" if is_money else f"{value:.15g}"
+    return f'<c s="{style}"><v>{number}</v></c>'

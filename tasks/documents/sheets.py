@@ -40,7 +40,7 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "measure": "#,##0.00",
     "real": "#,##0.00##",
     "share": "0.0%",
-    "chance": "0.0%",
+    "probability": "0.0%",
     "money": "#,##0.00",
 }
 _LOOKS: dict[str, dict[str, Any]] = {

@@ -1,10 +1,15 @@
-"""A figure as SVG. It is styled by attributes alone, so it also stands as a file of its own."""
+"""The one renderer of charts: SVG, styled by attributes alone, which Word gets as a picture."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
+from io import BytesIO
 from itertools import groupby, pairwise
 from math import isfinite
+
+from font_source_sans_pro import font_files_ttf
+from resvg_py import svg_to_bytes
 
 from tasks.documents.axes import (
     GREY,
@@ -25,6 +30,7 @@ Point = tuple[float, float]
 _FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 _LETTER = 6.8  # the mean width of a letter, for laying text out without measuring it
 _LINE = 18
+_OTHER_SCRIPT = re.compile("[^\0-\u052f\u2010-\u2212]")
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,20 @@ def draw_svg(
         f'height="{bottom}" role="img" aria-label="{_safe(figure.title)}" font-family="{_FONT}" '
         f'font-size="12" fill="{MUTED}">{"".join(parts)}</svg>'
     )
+
+
+def draw_png(figure: Figure, words: Wording) -> BytesIO:
+    """The figure as a PNG picture, which every program that opens Word files can show."""
+    svg = draw_svg(figure, words, 640, 170)
+    # A font of our own gives the same picture on any machine. It has Latin, Greek and Cyrillic.
+    picture = svg_to_bytes(
+        svg,
+        zoom=1.75,
+        font_files=[font_files_ttf["SourceSansPro"]],
+        sans_serif_family="Source Sans Pro",
+        skip_system_fonts=not _OTHER_SCRIPT.search(svg),
+    )
+    return BytesIO(picture)
 
 
 def _frame(figure: Figure, plot: _Plot) -> Iterator[str]:
@@ -125,13 +145,8 @@ def _bars(
 
 
 def _curve(series: Series, plot: _Plot, words: Wording) -> Iterator[str]:
-    if series.low and series.high:
-        upper, lower = (_finite(series.x, edge) for edge in (series.high, series.low))
-        yield _area([plot.at(*point) for point in upper + lower[::-1]], series.colour)
     points = _finite(series.x, series.y)
-    if series.mark == "area":
-        yield _area([plot.at(*point) for point in points], series.colour)
-    elif series.mark != "dots":
+    if series.mark != "dots":
         dashes = ' stroke-dasharray="5 4"' if series.mark == "dashes" else ""
         path = "".join(_path(run) for run in _runs(series, plot))
         yield (
@@ -196,7 +211,7 @@ def _legend(figure: Figure, width: int, top: float) -> tuple[list[str], float]:
 def _swatch(series: Series, x: float, y: float) -> str:
     if series.mark == "dots":
         return f'<circle cx="{x + 8}" cy="{y}" r="5" fill="{series.colour}"/>'
-    thickness = 10 if series.mark in ("bar", "area") else 2.5
+    thickness = 10 if series.mark == "bar" else 2.5
     dashes = ' stroke-dasharray="5 3"' if series.mark == "dashes" else ""
     return f'<path d="M{x} {y}h16" stroke="{series.colour}" stroke-width="{thickness}"{dashes}/>'
 
@@ -207,10 +222,6 @@ def _finite(xs: Iterable[float], ys: Iterable[float]) -> list[Point]:
 
 def _path(points: Iterable[Point]) -> str:
     return "M" + " ".join(f"{x} {y}" for (x, y), _ in groupby(points))
-
-
-def _area(points: Sequence[Point], colour: str) -> str:
-    return f'<path d="{_path(points)}z" fill="{colour}" fill-opacity=".16"/>' if points else ""
 
 
 def _text(x: float, y: float, content: str, attributes: str = "") -> str:

@@ -65,19 +65,21 @@ def backtest(view: View) -> Table:
 
 def variants(view: View) -> Table:
     names = "variant need done unfunded weighted_wait cost"
-    return _with_chances(view, "variants", view.plan.funding.variants, names, keys=1)
+    return _with_probabilities(view, "variants", view.plan.funding.variants, names, keys=1)
 
 
 def variant_years(view: View) -> Table:
     names = "variant year budget? cost done waiting serviceable_share"
-    table = _with_chances(view, "variant_years", view.plan.funding.variant_years, names, keys=2)
+    table = _with_probabilities(
+        view, "variant_years", view.plan.funding.variant_years, names, keys=2
+    )
     return replace(table, note="")
 
 
-def _with_chances(view: View, key: str, frame: pd.DataFrame, names: str, keys: int) -> Table:
+def _with_probabilities(view: View, key: str, frame: pd.DataFrame, names: str, keys: int) -> Table:
     if frame["chance_suffices"].isna().all():
         return tabulate(view, key, frame, names, keys=keys)
-    note = view.words("table.chance_note")
+    note = view.words("table.probability_note")
     return tabulate(view, key, frame, f"{names} chance_suffices", keys=keys, note=note)
 
 

@@ -1,36 +1,16 @@
-"""Frames as tables: a column's name settles its heading, its format and its translation."""
+"""Frames as tables: `doc.column.NAME` in the texts gives a column its heading and format."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import pandas as pd
 
 from tasks.documents.blocks import Column, Table
 from tasks.documents.view import View, plain
 from tasks.documents.wording import Kind
-
-_NAMES_BY_KIND: dict[Kind, str] = {
-    "year": "year due_year origin_year start_year report_year row",
-    "money": "cost cost_low unit_price budget planned_cost spent",
-    "count": "count obsolete forecast weighted_wait aic_weibull aic_lognormal aic_gamma",
-    "share": """error bias coverage coverage_by_type gap serviceable_share share strength_share
-        modern_share new_share""",
-    "chance": "chance_suffices",
-    "whole": """low backlog overdue need done unfunded waiting held authorised planned repaired
-        modernised origins actual events censored findings items""",
-    "measure": "scale scale_low shape shape_low later_scale mean mode t_min b1 b2",
-    "real": "norm_years chi2_p",
-}
-_KINDS = {name: kind for kind, names in _NAMES_BY_KIND.items() for name in names.split()}
-# The column that holds the upper end of each range.
-_UPPER = {
-    "low": "high",
-    "cost_low": "cost_high",
-    "scale_low": "scale_high",
-    "shape_low": "shape_high",
-    "t_min": "t_max",
-}
+from tasks.texts import catalogue
 
 
 def tabulate(
@@ -56,7 +36,7 @@ def tabulate(
 
 
 def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
-    return not any(plain(frame[_UPPER.get(name, name)].drop_duplicates()))
+    return not any(plain(frame[_definition(name).get("upto", name)].drop_duplicates()))
 
 
 def column(
@@ -64,12 +44,12 @@ def column(
 ) -> Column:
     def values(of: str) -> list[Any]:
         cells = frame[of]
-        if translate := _translation(view, of):
+        if translate := _translation(view, name):
             cells = cells.map({word: translate(word) for word in cells.dropna().unique()})
         return plain(cells) if total is None else [*plain(cells), total.get(of)]
 
     cells = values(name)
-    upto = values(_UPPER[name]) if name in _UPPER else None
+    upto = values(upper) if (upper := _definition(name).get("upto")) else None
     return Column(view.words(f"column.{name}"), _kind(name, cells), cells, upto, name)
 
 
@@ -101,23 +81,20 @@ def largest_first(table: Table) -> Table:
     return replace(table.take(sorted(range(table.length), key=lambda row: -last[row])), bars=True)
 
 
+def _definition(name: str) -> dict[str, str]:
+    return catalogue()[f"doc.column.{name}"]
+
+
 def _kind(name: str, values: list[Any]) -> Kind:
-    kind = _KINDS.get(name, "text")
+    kind = cast(Kind, _definition(name).get("kind", "text"))
     if kind in ("count", "real") and all(value is None or value % 1 == 0 for value in values):
         return "whole"
     return kind
 
 
 def _translation(view: View, name: str) -> Callable[[str], str] | None:
-    words = view.words
-    translations: dict[str, Callable[[str], str]] = {
-        "strategy": view.strategy_name,
-        "variant": view.variant_name,
-        "work": lambda work: words(f"work.{work}"),
-        "severity": lambda severity: words(f"severity.{severity}"),
-        "status": lambda status: words.name("variant_status", status),
-        "nearest_law": lambda law: words.name("law", law),
-        "note_keys": view.notes,
-        "reason_key": view.notes,
-    }
-    return translations.get(name)
+    if name.endswith(("_key", "_keys")):
+        return view.notes
+    if terms := _definition(name).get("terms"):
+        return partial(view.words.name, terms)
+    return view.variant_name if name == "variant" else None

@@ -13,9 +13,9 @@ from krplan.money import from_cents
 from schemas.vocabulary import Language
 from tasks.texts import catalogue, text
 
-# `count` has one decimal, `measure` two and `real` as many as it needs. `share` and `chance` are
-# fractions of one, and `money` is whole cents.
-Kind = Literal["text", "year", "whole", "count", "measure", "real", "share", "chance", "money"]
+# `count` has one decimal, `measure` two and `real` as many as it needs. `share` and
+# `probability` are fractions of one, and `money` is whole cents.
+Kind = Literal["text", "year", "whole", "count", "measure", "real", "share", "probability", "money"]
 
 BLANK = "—"
 NO_BREAK = "\u00a0"
@@ -99,7 +99,7 @@ class Wording:
     def percent(self, share: float, places: int = 0) -> str:
         return self("percent", number=self.number(Decimal(str(share)) * 100, places))
 
-    def chance(self, share: float) -> str:
+    def probability(self, share: float) -> str:
         """Simulations cannot show that something is certain, or impossible."""
         if share > 0.99:
             return f">{NO_BREAK}{self.percent(0.99)}"
@@ -141,8 +141,8 @@ class Wording:
                 return self.money(value)
             case "share":
                 return self.percent(value, 1)
-            case "chance":
-                return self.chance(value)
+            case "probability":
+                return self.probability(value)
             case "real":
                 return self.real(value)
             case _:

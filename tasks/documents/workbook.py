@@ -64,7 +64,7 @@ def _summary(view: View) -> Iterator[Paragraph | Table]:
 
 def _basis(view: View) -> Table:
     words = view.words
-    labels, values = zip(*sections.basis(view).pairs, strict=True)
+    labels, values = zip(*sections.basis(view)[0].pairs, strict=True)
     columns = [
         Column(words("column.figure"), "text", labels),
         Column(words("column.value"), "text", values),

@@ -15,8 +15,9 @@ from markupsafe import Markup
 
 from tasks.documents import figures, quality, risks, sections, studies, tables
 from tasks.documents.blocks import Block, Figure, Table, has_content
+from tasks.documents.contents import GROUNDS, OUTCOME
 from tasks.documents.page.items import items_json
-from tasks.documents.page.types import law_key, type_accounts
+from tasks.documents.page.types import plane_key, type_accounts
 from tasks.documents.svg import draw_svg
 from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View
@@ -68,10 +69,9 @@ def write_page(view: View, path: Path) -> None:
         outlook=figures.outlook(view),
         years=tables.years(view),
         need=sections.need(view),
-        sections=dict(_sections(view)),
-        lifetimes=tables.lifetimes(view),
+        sections=_sections(view),
         types=type_accounts(view),
-        law_key=law_key(view),
+        plane_key=plane_key(view),
         findings=quality.findings(view).head(_ROWS_SHOWN, words),
         studies=[_study(view, index) for index in range(len(view.plan.studies))],
     )
@@ -79,19 +79,13 @@ def write_page(view: View, path: Path) -> None:
         file.writelines(stream)
 
 
-def _sections(view: View) -> Iterator[tuple[str, list[Block]]]:
-    yield (
-        "volumes",
-        [figures.strategies(view), tables.strategies(view), largest_first(tables.volumes(view))],
-    )
+def _sections(view: View) -> dict[str, Sequence[Block]]:
     by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
-    yield "costs", [largest_first(tables.costs(view)), by_unit]
-    yield "variants", sections.variants(view)
-    yield "backtest", sections.backtest(view)
-    yield "risks", risks.risks(view)
-    yield "quality", [*quality.waivers(view), *quality.data_quality(view)]
-    yield "review", sections.review(view)
-    yield "basis", [sections.basis(view), *sections.method(view)]
+    by_type = map(largest_first, (tables.volumes(view), tables.costs(view)))
+    # The first screen has the years and their chart already.
+    results = [figures.strategies(view), tables.strategies(view), *by_type, by_unit]
+    named = (OUTCOME | GROUNDS).items()
+    return {name: results if name == "results" else blocks(view) for name, blocks in named}
 
 
 def _study(view: View, index: int) -> tuple[list[Block], list[Table]]:

@@ -35,8 +35,8 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
     yield of("state", lambda state: words(f"state.{state}"), filter=True)
     yield of("due_year", str, filter=True, number=True)
     if items["probability"].notna().any():
-        chances = items["probability"].round(2)
-        yield _coded(words("column.probability"), chances, words.chance) | {"number": True}
+        rounded = items["probability"].round(2)
+        yield _coded(words("column.probability"), rounded, words.probability) | {"number": True}
     for variant, rows in view.plan.funding.proposal.groupby("variant", sort=False):
         outcomes = rows[_ITEM].assign(outcome=_outcomes(view, rows))
         outcome = items[_ITEM].merge(outcomes, how="left", on=_ITEM)["outcome"]

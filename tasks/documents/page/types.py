@@ -1,4 +1,4 @@
-"""Each type's own part of the page: its fit, its place among the laws and its Markov chain."""
+"""Each type's own part of the page: its fit, the (b1, b2) plane and its Markov chain."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -56,12 +56,12 @@ def type_accounts(view: View) -> Iterator[TypeAccount]:
         yield TypeAccount(name, gist, [facts, *notes, *(chart for chart in charts if chart)])
 
 
-def law_key(view: View) -> str:
+def plane_key(view: View) -> str:
     """The names behind the numbers on the plane."""
     names = (
-        f"{at}{NO_BREAK}— {view.words.name('law', law.name)}" for at, law in enumerate(laws(), 1)
+        f"{at}{NO_BREAK}— {view.words.name('law', each.name)}" for at, each in enumerate(laws(), 1)
     )
-    return view.words("type.law_key", laws="; ".join(names))
+    return view.words("type.plane_key", names="; ".join(names))
 
 
 def _by_type(frame: pd.DataFrame) -> dict[str, list[Row]]:
@@ -81,17 +81,17 @@ def _facts(view: View, fit: dict[str, Row]) -> Iterator[tuple[str, str]]:
 
     for strategy in ("risk", "condition"):
         if (row := fit.get(strategy)) and row["scale"] is not None:
-            law = words(
+            fitted = words(
                 "type.weibull",
                 scale=estimate(row, "scale"),
                 shape=estimate(row, "shape"),
                 events=words.number(row["events"]),
             )
-            yield view.strategy_name(strategy), law
+            yield view.strategy_name(strategy), fitted
     if row := fit.get("norm"):
         yield words("column.norm_years"), words.real(row["norm_years"])
     if (row := fit.get("risk")) and row["aic_weibull"] is not None:
-        scores = (row[f"aic_{law}"] for law in ("weibull", "lognormal", "gamma"))
+        scores = (row[f"aic_{name}"] for name in ("weibull", "lognormal", "gamma"))
         yield words("type.aic"), " / ".join(words.cell(score, "count") for score in scores)
     if (row := fit.get("condition")) and row["nearest_law"]:
         yield words("column.nearest_law"), words.name("law", row["nearest_law"])
@@ -135,26 +135,26 @@ def _plane(view: View, fit: Row | None) -> Figure | None:
         view.words("type.plane"),
         "b1",
         "b2",
-        [*_laws_within(right, top), weibull, own],
+        [*_distributions_within(right, top), weibull, own],
         x_range=(0, right),
         y_range=(min(0, b2), top),
     )
 
 
 @cache
-def _laws_within(right: float, top: float) -> tuple[Series, ...]:
+def _distributions_within(right: float, top: float) -> tuple[Series, ...]:
     curves, points = [], []
-    for number, law in enumerate(laws(), 1):
-        inside = (law.b1 <= right) & (law.b2 <= top)
-        b1, b2 = law.b1[inside], law.b2[inside]
-        if law.is_point:
+    for number, each in enumerate(laws(), 1):
+        inside = (each.b1 <= right) & (each.b2 <= top)
+        b1, b2 = each.b1[inside], each.b2[inside]
+        if each.is_point:
             points.append(Series("", b1.tolist(), b2.tolist(), INK, "dots", tag=str(number)))
         elif inside.any():
             # Thin the curve evenly along its length, and end it on the side far from the points.
             walked = np.cumsum(np.hypot(np.diff(b1, prepend=b1[0]), np.diff(b2, prepend=b2[0])))
             kept = np.searchsorted(walked, np.linspace(0, walked[-1], _CURVE_POINTS))
             kept = kept if b1[-1] > b1[0] else kept[::-1]
-            shade = colour(0) if law.name == "weibull" else GREY
+            shade = colour(0) if each.name == "weibull" else GREY
             curves.append(Series("", b1[kept].tolist(), b2[kept].tolist(), shade, tag=str(number)))
     return (*points, *curves)
 

@@ -10,21 +10,10 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm
 
 from schemas.vocabulary import Language
+from tasks.documents.contents import NOTE
 from tasks.documents.word.styles import ensure_styles
 from tasks.documents.wording import Wording
 
-# Each numbered section of the note, with the placeholders under its heading.
-_NOTE_SECTIONS = {
-    "summary": ["summary"],
-    "basis": ["basis"],
-    "quality": ["data_quality"],
-    "review": ["review"],
-    "method": ["method", "lifetimes"],
-    "results": ["results"],
-    "backtest": ["backtest"],
-    "variants": ["variants"],
-    "risks": ["risks"],
-}
 _BASIC_STYLES = ("Normal", "DefaultParagraphFont", "TableNormal", "NoList")
 _LOCALES = {"en": "en-GB", "ru": "ru-RU"}
 
@@ -55,23 +44,16 @@ def _note(words: Wording) -> Iterator[Line]:
     yield "Title", words("note.title")
     yield "Subtitle", words("note.subtitle", period="{{period}}")
     yield None, "{{waivers}}"
-    for number, (section, names) in enumerate(_NOTE_SECTIONS.items(), 1):
+    for number, section in enumerate(NOTE, 1):
         yield "heading 1", f"{number}. {words(f'heading.{section}')}"
-        yield from ((None, "{{" + name + "}}") for name in names)
+        yield None, "{{" + section + "}}"
 
 
 def _card(words: Wording) -> Iterator[Line]:
     yield "Title", words("card.title", number="{{number}}")
     yield "Subtitle", "{{equipment_type}}: {{work}}, {{years}}"
-    for name in (
-        "waivers",
-        "facts",
-        "table.forecast",
-        "table.variants",
-        "table.schedule",
-        "units",
-        "notes",
-    ):
+    names = "waivers facts table.forecast table.variants table.schedule units notes"
+    for name in names.split():
         yield None, "{{" + name + "}}"
 
 

@@ -1,9 +1,9 @@
 """Blocks as WordprocessingML. Writing it as text is far quicker than python-docx's cell by cell."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from html import escape
 from itertools import count, pairwise
 from typing import Any
-from xml.sax.saxutils import escape
 
 from docx.document import Document
 from docx.oxml import parse_xml
@@ -22,7 +22,7 @@ from tasks.documents.blocks import (
     has_content,
     least_width,
 )
-from tasks.documents.word.pictures import draw_png
+from tasks.documents.svg import draw_png
 from tasks.documents.word.styles import ALERT, ASIDE, BULLET, CELL, PICTURE, TABLE, ensure_styles
 from tasks.documents.wording import Wording, printable
 
@@ -55,7 +55,9 @@ class Markup:
 
     def paragraph(self, text: str, style: str | None = None, layout: str = "") -> str:
         named = f'<w:pStyle w:val="{self._styles[style]}"/>' if style else ""
-        shown = escape(printable(text)).replace("\n", '</w:t><w:br/><w:t xml:space="preserve">')
+        shown = escape(printable(text), False).replace(
+            "\n", '</w:t><w:br/><w:t xml:space="preserve">'
+        )
         bullet = "<w:t>–</w:t><w:tab/>" if style == BULLET else ""
         return (
             f"<w:p><w:pPr>{named}{layout}</w:pPr>"

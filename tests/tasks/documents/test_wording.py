@@ -18,7 +18,7 @@ def places(template):
 
 def test_every_text_has_both_languages_with_the_same_places():
     for key, entry in catalogue().items():
-        assert set(entry) == {"en", "ru"}, key
+        assert set(entry) <= {"en", "ru", "kind", "upto", "terms"}, key
         assert entry["en"] and entry["ru"], key
         assert places(entry["en"]) == places(entry["ru"]), key
         assert not re.search("[а-яё]", entry["en"], re.IGNORECASE), key
@@ -40,8 +40,8 @@ def test_every_rule_has_a_text():
         (3.9, "measure", "3.90", "3,90"),
         (0.000123456, "real", "0.0001235", "0,0001235"),
         (-0.0335, "share", "−3.4%", "−3,4 %"),
-        (1.0, "chance", "> 99%", "> 99 %"),
-        (0.0, "chance", "< 1%", "< 1 %"),
+        (1.0, "probability", "> 99%", "> 99 %"),
+        (0.0, "probability", "< 1%", "< 1 %"),
         (None, "money", "—", "—"),
     ],
 )
