@@ -1,7 +1,7 @@
 """The Markov chain of a group of like items. In state Sj, j of them need KR.
 
 At step k each sound item comes to need KR with probability q(k), independently of the others.
-The product of the binomial transition matrices is therefore binomial too, in the chance
+The product of the binomial transition matrices is therefore binomial too, in the probability
 s(k) = Π(1 − q) that one item is still sound, and no matrix has to be built for any group size.
 """
 
@@ -28,7 +28,11 @@ def state_probabilities(
     transitions: Transitions = "conditional",
     initial: ArrayLike | None = None,
 ) -> Floats:
-    """P[k, j] for steps k = 0…`steps` and states j = 0…`size`. `initial` is P(0), by default S0."""
+    """P[k, j] for steps k = 0…`steps` and states j = 0…`size`. `initial` is P(0), by default S0.
+
+    >>> state_probabilities(Weibull(scale=10, shape=3), size=2, steps=8)[8].round(3).tolist()
+    [0.359, 0.48, 0.161]
+    """
     # scipy.stats is slow to import, and a plan needs only P(S1).
     from scipy.stats import binom
 
@@ -47,8 +51,12 @@ def chance_of_one(
     transitions: Transitions = "conditional",
     initial: ArrayLike | None = None,
 ) -> Floats:
-    """P(S1) at steps 0…`steps`."""
-    return np.exp(_log_chance_of_one(law, size, steps, transitions, initial))
+    """P(S1) at steps 0…`steps`: from S0 it is size · (1 − s) · s^(size − 1).
+
+    >>> chance_of_one(Weibull(scale=10, shape=3), size=2, steps=8)[8].round(3).item()
+    0.48
+    """
+    return np.exp(_log_p1(law, size, steps, transitions, initial))
 
 
 def likeliest_step(
@@ -57,15 +65,19 @@ def likeliest_step(
     transitions: Transitions = "conditional",
     initial: ArrayLike | None = None,
 ) -> int:
-    """The step at which the group is most likely in S1; 0 if it starts there or beyond."""
+    """The step at which the group is most likely in S1; 0 if it starts there or beyond.
+
+    >>> likeliest_step(Weibull(scale=10, shape=3), size=8)
+    5
+    """
     if size < 2:
         raise DataError("A lone item stays in S1 for ever and has no likeliest step. Use the mode.")
     # P(S1) peaks before half of the items are worn, and so before the scale.
     steps = ceil(law.scale) + 1
-    return int(np.argmax(_log_chance_of_one(law, size, steps, transitions, initial)))
+    return int(np.argmax(_log_p1(law, size, steps, transitions, initial)))
 
 
-def _log_chance_of_one(
+def _log_p1(
     law: Weibull, size: int, steps: int, transitions: Transitions, initial: ArrayLike | None
 ) -> Floats:
     """In logarithms, since in a group of thousands P(S1) can underflow at every step."""

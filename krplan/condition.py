@@ -28,26 +28,38 @@ _TAIL = 0.001
 
 @dataclass(frozen=True)
 class ConditionFit:
-    """`law` is None where the lives are too few or all equal; the type then goes by its norm."""
+    """`law`, the distribution, is None where lives are too few or all equal: the norm serves."""
 
     moments: Moments
     law: Weibull | None
 
 
 def fit(lives: ArrayLike) -> ConditionFit:
-    """`lives` are one type's completed first lives, in whole years divided by G·E."""
+    """The method of moments, for one type's completed first lives divided by G·E.
+
+    >>> round(fit([7, 8, 9, 10, 11, 12]).law.shape, 2)
+    5.9
+    """
     sample = moments(lives)
     usable = sample.count >= LEAST_LIVES and sample.has_spread
     return ConditionFit(sample, weibull_by_moments(sample) if usable else None)
 
 
 def life_span(law: Weibull) -> tuple[float, float]:
-    """t_min and t_max: the ages before and after which next to no life ends."""
+    """t_min and t_max: the 0.1% and 99.9% quantiles.
+
+    >>> [round(age, 1) for age in life_span(Weibull(scale=10, shape=3))]
+    [1.0, 19.0]
+    """
     return law.quantile(_TAIL), law.quantile(1 - _TAIL)
 
 
 def window(period: range, law: Weibull) -> range:
-    """The start years of the lives that may well end within `period`."""
+    """The start years of the lives that may well end within `period`.
+
+    >>> window(range(2026, 2029), Weibull(scale=10, shape=3))
+    range(2007, 2027)
+    """
     t_min, t_max = life_span(law)
     return range(ceil(period[0] - t_max), floor(period[-1] - t_min) + 1)
 
@@ -58,7 +70,11 @@ def likeliest_life(
     transitions: Transitions = "conditional",
     initial: ArrayLike | None = None,
 ) -> float:
-    """t_v: the mode for a lone item, and for a group the step at which one most likely needs KR."""
+    """t_v: the mode for a lone item, and for a group the step at which one most likely needs KR.
+
+    >>> round(likeliest_life(Weibull(scale=10, shape=3)), 2)
+    8.74
+    """
     if group_size == 1:
         return law.mode
     return float(likeliest_step(law, group_size, transitions, initial))
@@ -71,12 +87,20 @@ def durations(
     kr_duration_years: float = 1,
     transitions: Transitions = "conditional",
 ) -> Floats:
-    """Each item's years to KR. A group goes one at a time, in places 0, 1, …"""
+    """Each item's years to KR, t_v + place × `kr_duration_years`, with places 0, 1, … in a group.
+
+    >>> durations(Weibull(scale=10, shape=3), group_size=[8, 8], group_place=[0, 1]).tolist()
+    [5.0, 6.0]
+    """
     sizes, size_of_item = np.unique(np.asarray(group_size), return_inverse=True)
     first = np.array([likeliest_life(law, int(size), transitions) for size in sizes])
     return first[size_of_item] + np.asarray(group_place) * kr_duration_years
 
 
 def due_years(start_year: ArrayLike, duration: ArrayLike, factor: ArrayLike = 1) -> Ints:
-    """t0 + G·E·duration, rounded half up. `factor` is G·E."""
+    """t0 + G·E·duration, rounded half up. `factor` is G·E.
+
+    >>> due_years([2015], duration=8.74, factor=0.9).tolist()
+    [2023]
+    """
     return np.asarray(start_year, dtype=np.int64) + round_half_up(np.multiply(factor, duration))

@@ -24,7 +24,7 @@ class History:
     `type` counts from 0. An item is known by `type` and `item` together. `status` holds `Status`
     values, a blank `last_kr_year` or `kr_count` is NaN, and `factor` is G·E.
 
-    `silent_from` marks the entries of a report that could not have shown a KR, with the report
+    `silent_from` marks the entries of a report without KR history, with the report
     year in which that became plain. It is NaN for the rest, and for all if it is left out.
     """
 

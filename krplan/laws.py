@@ -1,7 +1,7 @@
-"""The choice of a law for completed lives: the (b1, b2) plane, then Pearson's χ².
+"""The choice of a distribution for completed lives: the (b1, b2) plane, then Pearson's χ².
 
 With skewness Sk and excess Ex, b1 = Sk² and b2 = Ex − Sk² + 2. Neither depends on location or
-scale, so a law without a shape parameter is a point of the plane, and a law with one is a curve.
+scale, so a distribution without a shape parameter is a point of the plane, and with one a curve.
 """
 
 import math
@@ -24,7 +24,7 @@ _FITTED_PARAMETERS = 2
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A law's place in the plane. A curve's points are in order, and may run far off any chart."""
+    """A distribution's place in the plane. A curve's points are in order, and may run far out."""
 
     name: str
     b1: Floats
@@ -35,7 +35,7 @@ class Law:
         return self.b1.size == 1
 
     def distance(self, b1: float, b2: float) -> float:
-        """From (b1, b2) to the law's point, or to the nearest point of its curve."""
+        """From (b1, b2) to the point, or to the nearest point of its curve."""
         x, y = b1 - self.b1, b2 - self.b2
         if self.is_point:
             return math.hypot(x[0], y[0])
@@ -52,20 +52,28 @@ class ChiSquare:
 
 
 def plane_point(skewness: float, excess: float) -> tuple[float, float]:
-    """(b1, b2) of a sample or a law."""
+    """(b1, b2) = (Sk², Ex − Sk² + 2) of a sample or a distribution.
+
+    >>> plane_point(skewness=2, excess=6)
+    (4, 4)
+    """
     return skewness**2, excess - skewness**2 + 2
 
 
 @cache
 def laws() -> tuple[Law, ...]:
-    """The sixteen laws in the paper's order: eight curves, then eight points."""
+    """The sixteen distributions in the paper's order: eight curves, then eight points.
+
+    >>> [law.name for law in laws()][:2]
+    ['nakagami', 'weibull']
+    """
     order = np.arange(1, 5)[:, None]
     nakagami_m = np.geomspace(0.5, 500, _CURVE_POINTS)
     weibull_shape = np.geomspace(0.25, 300, 2 * _CURVE_POINTS)
     gamma_shape = np.geomspace(1e-3, 1e6, _CURVE_POINTS)
     # Two exponential stages in a row, with means 1 and `stage`.
     stage = np.linspace(0, 1, _CURVE_POINTS)
-    # Two exponential branches, taken with chances p and 1 − p, that add equally to the mean.
+    # Two exponential branches, taken with probabilities p and 1 − p, that add equally to the mean.
     p = np.geomspace(1e-3, 0.5, _CURVE_POINTS)
     pareto_index = 4 + np.geomspace(1e-2, 300, _CURVE_POINTS)
     variation = np.geomspace(1e-3, 20, _CURVE_POINTS)
@@ -73,8 +81,8 @@ def laws() -> tuple[Law, ...]:
     return (
         _from_moments("nakagami", special.poch(nakagami_m, order / 2)),
         _from_moments("weibull", special.gamma(1 + order / weibull_shape)),
-        _law("gamma", 2 / np.sqrt(gamma_shape), 6 / gamma_shape),
-        _law(
+        _from_shape("gamma", 2 / np.sqrt(gamma_shape), 6 / gamma_shape),
+        _from_shape(
             "generalised_erlang",
             2 * (1 + stage**3) / (1 + stage**2) ** 1.5,
             6 * (1 + stage**4) / (1 + stage**2) ** 2,
@@ -84,21 +92,25 @@ def laws() -> tuple[Law, ...]:
             special.factorial(order) * (p ** (1 - order) + (1 - p) ** (1 - order)),
         ),
         _from_moments("pareto", pareto_index / (pareto_index - order)),
-        _law("inverse_gaussian", 3 * variation, 15 * variation**2),
-        _law("lognormal", (w + 2) * variation, w**4 + 2 * w**3 + 3 * w**2 - 6),
-        _law("normal", 0, 0),
-        _law("logistic", 0, 1.2),
-        _law("champernowne", 0, 2),
-        _law("laplace", 0, 3),
+        _from_shape("inverse_gaussian", 3 * variation, 15 * variation**2),
+        _from_shape("lognormal", (w + 2) * variation, w**4 + 2 * w**3 + 3 * w**2 - 6),
+        _from_shape("normal", 0, 0),
+        _from_shape("logistic", 0, 1.2),
+        _from_shape("champernowne", 0, 2),
+        _from_shape("laplace", 0, 3),
         _from_moments("rayleigh", special.poch(1, order / 2)),
         _from_moments("half_normal", special.poch(0.5, order / 2)),
-        _law("extreme_value", 12 * math.sqrt(6) * special.zeta(3) / math.pi**3, 2.4),
-        _law("exponential", 2, 6),
+        _from_shape("extreme_value", 12 * math.sqrt(6) * special.zeta(3) / math.pi**3, 2.4),
+        _from_shape("exponential", 2, 6),
     )
 
 
 def nearest_law(b1: float, b2: float) -> str:
-    """The name of the law nearest to (b1, b2). A point wins a tie with a curve through it."""
+    """The distribution nearest to (b1, b2). A point wins a tie with a curve through it.
+
+    >>> nearest_law(4, 4)
+    'exponential'
+    """
     if not (math.isfinite(b1) and math.isfinite(b2)):
         raise DataError(f"b1 and b2 must be finite numbers, not {b1} and {b2}.")
     return min(laws(), key=lambda law: law.distance(b1, b2) - 1e-9 * law.is_point).name
@@ -107,12 +119,15 @@ def nearest_law(b1: float, b2: float) -> str:
 def pearson_chi2(
     years: ArrayLike, scale: float, shape: float, factors: ArrayLike = 1.0
 ) -> ChiSquare | None:
-    """Test completed lives against the Weibull law that was fitted to `years / factors`.
+    """Σ (observed − expected)² / expected, against the Weibull fitted to `years / factors`.
 
     `years` are the whole years k as reported, not divided; `factors` are each life's G·E. A life
-    of k years lasted between k − ½ and k + ½, so its own factor gives its chance of each year.
+    of k years lasted between k − ½ and k + ½, so its own factor gives each year's probability.
     Neighbouring years are merged until every bin expects five lives. Gives None, "cannot be
     tested", where that leaves under four bins: the fit has used up three degrees of freedom.
+
+    >>> round(pearson_chi2([6, 8, 9, 10, 11, 12] * 10, scale=10, shape=5).statistic, 1)
+    8.9
     """
     lives = np.asarray(years, dtype=float)
     stretches = np.broadcast_to(np.asarray(factors, dtype=float), lives.shape)
@@ -157,10 +172,10 @@ def _from_moments(name: str, moments: Floats) -> Law:
     variance = m2 - m1**2
     third = m3 - 3 * m1 * m2 + 2 * m1**3
     fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
-    return _law(name, third / variance**1.5, fourth / variance**2 - 3)
+    return _from_shape(name, third / variance**1.5, fourth / variance**2 - 3)
 
 
-def _law(name: str, skewness: float | Floats, excess: float | Floats) -> Law:
+def _from_shape(name: str, skewness: float | Floats, excess: float | Floats) -> Law:
     b1, b2 = np.vectorize(plane_point, otypes=[float, float])(np.atleast_1d(skewness), excess)
     b1.flags.writeable = b2.flags.writeable = False
     return Law(name, b1, b2)

@@ -1,4 +1,4 @@
-"""The moments of completed lives, and the Weibull law that has the same mean and variance."""
+"""The moments of completed lives, and the Weibull distribution of the same mean and variance."""
 
 from dataclasses import dataclass
 from math import exp, lgamma, log1p, nan, sqrt
@@ -74,12 +74,21 @@ class Weibull:
 
 
 def empirical_distribution(lives: ArrayLike, ages: ArrayLike) -> Floats:
-    """The share of `lives` that are no longer than each of `ages`."""
+    """The share of `lives` that are no longer than each of `ages`.
+
+    >>> empirical_distribution([7, 8, 8, 12], ages=[8]).tolist()
+    [0.75]
+    """
     ordered = np.sort(_checked(lives))
     return np.searchsorted(ordered, np.asarray(ages, dtype=float), side="right") / len(ordered)
 
 
 def moments(lives: ArrayLike) -> Moments:
+    """With central moments mₖ, the skewness is m₃ / m₂^1.5 and the excess m₄ / m₂² − 3.
+
+    >>> moments([7, 8, 9]).variation
+    0.125
+    """
     sample = _checked(lives)
     count = len(sample)
     if count < 2:
@@ -100,9 +109,13 @@ def moments(lives: ArrayLike) -> Moments:
 
 
 def weibull_by_moments(sample: Moments) -> Weibull:
-    """Shape c from Γ(1 + 2/c) / Γ²(1 + 1/c) = 1 + variation², scale from mean / Γ(1 + 1/c)."""
+    """Shape c from Γ(1 + 2/c) / Γ²(1 + 1/c) = 1 + variation², scale from mean / Γ(1 + 1/c).
+
+    >>> round(weibull_by_moments(Moments(count=9, mean=5, variation=1)).shape, 6)
+    1.0
+    """
     if not sample.has_spread:
-        raise DataError("A Weibull law needs at least two lives of different lengths.")
+        raise DataError("A Weibull fit needs at least two lives of different lengths.")
 
     def mismatch(shape: float) -> float:
         return lgamma(1 + 2 / shape) - 2 * lgamma(1 + 1 / shape) - log1p(sample.variation**2)

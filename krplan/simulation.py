@@ -1,4 +1,4 @@
-"""Seeded fleets whose true laws are known, for tests, benchmarks and examples."""
+"""Seeded fleets whose true distributions are known, for tests, benchmarks and examples."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -14,16 +14,15 @@ __all__ = ["FleetDesign", "simulate_fleet"]
 
 @dataclass(frozen=True)
 class FleetDesign:
-    """`scale` and `shape` are by type. Another `law` has the mean and variance of that Weibull.
+    """`scale` and `shape` are by type. Another `law` has that Weibull's mean and variance.
 
     Items are commissioned evenly from `oldest` years before the first report until `last_year`,
     or with `batches` each type in one of those years. `later_ratio` multiplies the lives after a
     KR, and each item's G·E is one of `factors`. `item_sd` is the standard deviation of the log of
-    a further factor, which no report shows. Write-off is a Weibull law of the age since
-    commissioning.
+    a further factor, which no report shows. The age at write-off is Weibull too.
 
-    An item that needs KR gets it in a given year with chance 1 − `waiting`, in order of need, and
-    at most `capacity` do. `year_sd` and `type_year_sd` are the standard deviations of a year's log
+    An item that needs KR gets it in a given year with probability 1 − `waiting`, in order of need.
+    At most `capacity` do. `year_sd` and `type_year_sd` are the standard deviations of a year's log
     hazard, for the whole fleet and for each type, and `drift_sd` of its lasting yearly change.
     """
 
@@ -62,7 +61,12 @@ class FleetDesign:
 
 
 def simulate_fleet(design: FleetDesign, seed: int = 1) -> History:
-    """The reports of `first_year` to `last_year`. Those written off earlier are never seen."""
+    """The reports of `first_year` to `last_year`. Those written off earlier are never seen.
+
+    >>> history = simulate_fleet(FleetDesign(scale=np.array([10.0]), shape=np.array([3.0])))
+    >>> len(set(history.item)), int(history.year.min()), int(history.year.max())
+    (300, 2013, 2025)
+    """
     random, quirks = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     types = len(design.scale)
     kind = np.repeat(np.arange(types), design.items)
@@ -84,7 +88,7 @@ def simulate_fleet(design: FleetDesign, seed: int = 1) -> History:
     for year in range(earliest, design.last_year + 1):
         shock = design.year_sd * random.normal() + design.type_year_sd * random.normal(size=types)
         drift += design.drift_sd * quirks.normal() * (year > design.first_year)
-        pace = np.exp(drift + shock - (design.year_sd**2 + design.type_year_sd**2) / 2)
+        multiplier = np.exp(drift + shock - (design.year_sd**2 + design.type_year_sd**2) / 2)
         present = (commissioned <= year) & (year < gone_year)
         running = np.flatnonzero(present & ~waiting)
         candidates, queue = queue[present[queue]], queue[:0]
@@ -94,7 +98,7 @@ def simulate_fleet(design: FleetDesign, seed: int = 1) -> History:
             age = np.maximum(year - start[running] + np.array([[-0.5], [0.5]]), 0)
             stretch = np.where(count[running] > 0, later_factor[running], first_factor[running])
             before, after = design.log_survival(kind[running], age / stretch)
-            hazard = (before - after) * pace[kind[running]]
+            hazard = (before - after) * multiplier[kind[running]]
             ended = running[random.exponential(size=len(running)) < hazard]
             waiting[ended] = True
             candidates = np.append(

@@ -1,6 +1,7 @@
 """Real data that is not part of the repository."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -21,3 +22,15 @@ def outside_data(name):
     if not path.exists():
         pytest.skip(f"{name} is outside data; set KRPLAN_TEST_DATA to the folder that holds it")
     return path
+
+
+def shipped_by(package, name):
+    """A data set among the files of a peer, which is slow to import."""
+    [path] = Path(find_spec(package).origin).parent.glob(f"datasets/**/{name}")
+    return path
+
+
+def lifetime_set(name):
+    if name == "power_transformer":
+        return shipped_by("relife", f"{name}.csv")
+    return outside_data(f"lifetimes/{name}.csv")

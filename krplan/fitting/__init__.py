@@ -1,8 +1,8 @@
 """Fits of any lifetime table: censored, truncated, known to an interval, with counts."""
 
 from krplan.fitting.errors import FitError, RowError
+from krplan.fitting.model_comparison import Aic, compare_aic
 from krplan.fitting.product_limit import SurvivalCurve, kaplan_meier
-from krplan.fitting.rivals import Aic, compare_aic
 from krplan.fitting.weibull import WeibullFit, fit_weibull
 
 __all__ = [

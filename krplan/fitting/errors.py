@@ -4,7 +4,7 @@ from krplan.errors import DataError
 
 
 class FitError(DataError):
-    """The table is sound, but the law has no finite estimate for it."""
+    """The table is sound, but the distribution has no finite estimate for it."""
 
 
 class RowError(DataError):

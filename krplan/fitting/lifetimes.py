@@ -105,8 +105,8 @@ _RUNNING_WITH_END = (
     "Leave upper blank, or set event to 1."
 )
 _EVENT_AT_ZERO = (
-    "an event at exactly age 0 is impossible under a lifetime law. If the item failed in its first "
-    "period, give that period's end as upper; if it never worked, leave the row out."
+    "an event at exactly age 0 has no likelihood. If the item failed in its first period, give "
+    "that period's end as upper; if it never worked, leave the row out."
 )
 _ENTRY_AFTER_EXIT = (
     "entry at age {entry} is after the exit (time {time}). Both are ages counted from the start "

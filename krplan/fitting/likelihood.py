@@ -1,4 +1,4 @@
-"""The Weibull log-likelihood, with the scale already at its best for each shape.
+"""The Weibull profile log-likelihood: the scale is at its best for each shape.
 
 Ages are taken as x = ln(age / longest), where `longest` is the greatest age that any item was
 watched to reach. The cumulative hazard is then H = exp(level + shape·x). No sum overflows, and
@@ -19,7 +19,7 @@ import numpy as np
 from krplan.arrays import Floats
 from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes
-from krplan.fitting.roots import falling_root
+from krplan.fitting.newton import falling_root
 
 # Ages closer than this, as a ratio, differ only by rounding.
 TIED = 1e-13
@@ -52,8 +52,8 @@ class Intervals:
     def log_hazards(self, shape: float) -> tuple[Floats, Floats, Floats]:
         """ln(H(upper) − H(time)) at level 0, with its first two derivatives in the shape."""
         share = -np.expm1(-shape * self.width)
-        pull = self.width / share - self.width
-        return shape * self.end + np.log(share), self.end + pull, -pull * (pull + self.width)
+        excess = self.width / share - self.width
+        return shape * self.end + np.log(share), self.end + excess, -excess * (excess + self.width)
 
     def responses(self, log_hazard: Floats) -> tuple[Floats, Floats]:
         """The first two derivatives of each row's term in its log-hazard."""
@@ -80,7 +80,7 @@ class Likelihood:
         if self.events == 0:
             raise FitError(
                 "No life has ended, so there is no finite estimate: the longer the lives are "
-                "taken to be, the better they fit. Add the items that failed, or use the law of "
+                "taken to be, the better they fit. Add the items that failed, or use the fit of "
                 "a similar type."
             )
         watched = time > entry
@@ -124,16 +124,16 @@ class Likelihood:
             total += float(self.intervals.count @ np.minimum(self.intervals.end, 0))
         return -total / self.events
 
-    def blur(self) -> float:
+    def interval_loss(self) -> float:
         """The most that intervals can take from the curvature in the shape, under late entry.
 
-        Each takes the variance of ln(age) within it, which is at most that of a uniform law.
+        Each takes the variance of ln(age) within it, which is at most that of a uniform one.
         """
         if not (self.intervals and self._truncated):
             return 0.0
         return float(self.intervals.count @ self.intervals.width**2) / 12
 
-    def value_without_spread(self) -> float:
+    def value_at_infinite_shape(self) -> float:
         """With no shortfall, what the log-likelihood tends to as the shape grows without end.
 
         All hazard then lies at the longest age, where a share of the items that reach it end.
@@ -153,13 +153,13 @@ class Likelihood:
         curvature = -self.exact_events / shape**2
         survived, by_level, mixed = self.exact_events, 0.0, 0.0
         if self.intervals:
-            log_hazards, rise, bend = self.intervals.log_hazards(shape)
+            log_hazards, rise, curve = self.intervals.log_hazards(shape)
             survived, firsts, seconds = self._balance(
                 self.intervals, log_hazards - math.log(exposure)
             )
             by_level, mixed = float(seconds.sum()), float(seconds @ rise)
             slope += float(firsts @ rise)
-            curvature += float(seconds @ (rise * rise) + firsts @ bend)
+            curvature += float(seconds @ (rise * rise) + firsts @ curve)
         slope -= survived * mean_age
         curvature -= survived * mean_square
         by_level -= survived

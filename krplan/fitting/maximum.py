@@ -12,7 +12,7 @@ import numpy as np
 
 from krplan.fitting.errors import FitError
 from krplan.fitting.likelihood import TIED, Likelihood, Point
-from krplan.fitting.roots import falling_root
+from krplan.fitting.newton import falling_root
 
 _LEAST_SHAPE = 0.01
 _SURVEYED_SHAPES = np.geomspace(_LEAST_SHAPE, 1000, 36).tolist()
@@ -25,7 +25,7 @@ _NO_SPREAD = (
     "spread, so the shape has no finite estimate. Add the items that ran longer or failed earlier."
 )
 _NO_SHAPE = (
-    "The risk of failure falls with age faster than any Weibull law allows, so there is no finite "
+    "The hazard falls with age faster than any Weibull distribution allows, so there is no finite "
     "estimate: the nearer the shape is to zero, the better it fits. Look for a mix of unlike "
     "items, or for entry ages that are wrong; or add items that were watched from new."
 )
@@ -35,10 +35,10 @@ def find_maximum(likelihood: Likelihood) -> Point:
     shortfall = likelihood.shortfall()
     if not math.isfinite(shortfall):
         raise FloatingPointError
-    peak = _climb(likelihood, 1.5 / shortfall) if shortfall >= TIED else None
+    peak = _local_maximum(likelihood, 1.5 / shortfall) if shortfall >= TIED else None
     sharpness = max(-peak.curvature, 0) if peak and peak.shape >= _LEAST_SHAPE else 0
-    if likelihood.blur() > sharpness / 2:
-        peak = _highest(likelihood, peak)
+    if likelihood.interval_loss() > sharpness / 2:
+        peak = _global_maximum(likelihood, peak)
     if peak is None:
         raise FitError(_NO_SPREAD)
     if peak.shape < _LEAST_SHAPE:
@@ -46,7 +46,7 @@ def find_maximum(likelihood: Likelihood) -> Point:
     return peak
 
 
-def _climb(likelihood: Likelihood, start: float) -> Point:
+def _local_maximum(likelihood: Likelihood, start: float) -> Point:
     """The peak uphill of `start`, or the first point below the least shape on the way there."""
 
     def score(log_shape: float) -> tuple[float, float, Point]:
@@ -62,18 +62,22 @@ def _climb(likelihood: Likelihood, start: float) -> Point:
     )
 
 
-def _highest(likelihood: Likelihood, best: Point | None) -> Point | None:
+def _global_maximum(likelihood: Likelihood, best: Point | None) -> Point | None:
     """The highest of `best` and all other peaks. None stands for an endless shape."""
     margin = _ROUNDING * likelihood.events
-    top = likelihood.value(best.level, best.shape) if best else likelihood.value_without_spread()
-    heights = [-math.inf, *(_height(likelihood, shape) for shape in _SURVEYED_SHAPES), math.inf]
+    top = likelihood.value(best.level, best.shape) if best else likelihood.value_at_infinite_shape()
+    heights = [
+        -math.inf,
+        *(_height(likelihood, shape) for shape in _SURVEYED_SHAPES),
+        math.inf,
+    ]
     for shape, before, here, after in zip(
         _SURVEYED_SHAPES, heights, heights[1:], heights[2:], strict=False
     ):
         if before <= here and here - margin > after > -math.inf:
             # A rise that cannot be climbed is rounding, at a shape where the hazards underflow.
             with suppress(ArithmeticError):
-                peak = _climb(likelihood, shape)
+                peak = _local_maximum(likelihood, shape)
                 height = likelihood.value(peak.level, peak.shape)
                 if height > top + margin:
                     best, top = peak, height

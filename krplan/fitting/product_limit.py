@@ -41,10 +41,13 @@ def kaplan_meier(
     upper: ArrayLike | None = None,
     count: ArrayLike | None = None,
 ) -> SurvivalCurve:
-    """The survival curve that assumes no law. The arguments are those of `fit_weibull`.
+    """The nonparametric survival curve, Π(1 − events / at risk). Arguments as in `fit_weibull`.
 
     An item is at risk over (entry, time]. So of whole-year lives, one that enters at k + ½ is not
     at risk in year k, one censored at k + ½ is, and the curve is exact at the half-years.
+
+    >>> kaplan_meier([1, 2, 3, 4], event=[1, 0, 1, 0]).at([1, 3]).round(3).tolist()
+    [0.75, 0.375]
     """
     lives = read_lifetimes(time, event, entry, upper, count)
     exact, ended = lives.upper == lives.time, lives.upper < np.inf
@@ -97,7 +100,7 @@ def _hazards(starts: Ints, stops: Ints, count: Floats, survivors: Floats) -> Flo
     starts, stops = np.divmod(spans, cells + 1)
     count = np.bincount(places, count).astype(float)
     count, survivors = count / count.sum(), survivors / count.sum()
-    spread = np.log1p(
+    start = np.log1p(
         np.maximum(_covering(starts, stops, count / (stops - starts), cells), 0) / survivors
     )
 
@@ -106,17 +109,17 @@ def _hazards(starts: Ints, stops: Ints, count: Floats, survivors: Floats) -> Flo
         return np.maximum(cumulative[stops] - cumulative[starts], 1e-12)
 
     # In these units the likelihood curves about equally in every cell.
-    bends = _covering(starts, stops, count / (2 * np.sinh(totals(spread) / 2)) ** 2, cells)
-    unit = 1 / np.sqrt(np.maximum(bends, 1e-12))
+    curvature = _covering(starts, stops, count / (2 * np.sinh(totals(start) / 2)) ** 2, cells)
+    unit = 1 / np.sqrt(np.maximum(curvature, 1e-12))
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
         hazards = scaled * unit
-        chances = -np.expm1(-totals(hazards))
-        gains = _covering(starts, stops, count * (1 / chances - 1), cells)
-        return survivors @ hazards - count @ np.log(chances), (survivors - gains) * unit
+        probabilities = -np.expm1(-totals(hazards))
+        gains = _covering(starts, stops, count * (1 / probabilities - 1), cells)
+        return survivors @ hazards - count @ np.log(probabilities), (survivors - gains) * unit
 
     options = {"ftol": 1e-13, "gtol": 1e-7}
     best = minimize(
-        loss, spread / unit, jac=True, method="L-BFGS-B", bounds=Bounds(0, np.inf), options=options
+        loss, start / unit, jac=True, method="L-BFGS-B", bounds=Bounds(0, np.inf), options=options
     )
     return best.x * unit

@@ -1,4 +1,4 @@
-"""The two-parameter Weibull law, S(t) = exp(−(t / scale)^shape), by maximum likelihood."""
+"""The Weibull distribution, S(t) = exp(−(t / scale)^shape), by maximum likelihood."""
 
 import math
 from dataclasses import dataclass, field
@@ -41,7 +41,7 @@ class WeibullFit:
         return _interval(self.shape, self._log_shape_error, confidence)
 
     def survival(self, age: ArrayLike, since: float = 0.0) -> Floats:
-        """The chance that an item which has reached the age `since` outlives each `age`."""
+        """The probability that an item which has reached the age `since` outlives each `age`."""
         return np.exp(-self._hazard(max(since, 0.0), np.subtract(age, max(since, 0.0))))
 
     def expected_events(self, horizon: float) -> float:
@@ -69,7 +69,7 @@ def fit_weibull(
     upper: ArrayLike | None = None,
     count: ArrayLike | None = None,
 ) -> WeibullFit:
-    """Fit a Weibull law to a lifetime table, given as one value per row in each argument.
+    """Fit a Weibull distribution by maximum likelihood. Each argument has one value per row.
 
     time:  the age at the event, or the age that a running item has reached.
     event: 1 where the life ended, 0 where it is still running. By default every life ended,
@@ -79,6 +79,7 @@ def fit_weibull(
     upper: the event lies in (time, upper]. Blank for an exact event or a running life.
     count: how many items the row stands for. By default 1.
 
+    A row adds count × ln(L / S(entry)), where L is f(time), S(time) or S(time) − S(upper).
     Raises `FitError` where no finite estimate exists, and names a row that cannot be a life.
     Both are a `DataError`, which is a `ValueError`.
 
@@ -107,7 +108,7 @@ def fit_lifetimes(lives: Lifetimes) -> WeibullFit:
     if abs(log_scale) > _LOG_SCALE_LIMIT:
         raise FitError(
             f"The best shape is {best.shape:.3g}, so near zero that the scale is beyond any "
-            "number. These lives do not follow a Weibull law; look for a mix of unlike items."
+            "number. These lives are not Weibull; look for a mix of unlike items."
         )
     shape_variance = -1 / best.curvature
     scale_drift = best.level_drift - best.level / best.shape

@@ -15,8 +15,13 @@ def rebuild_lives(history: History) -> Lives:
     """Every life that `history` shows, as of its latest report year.
 
     Where reports disagree, the latest commissioning year holds and reports before it are passed
-    over, as is a write-off that the item returns from. A KR once reported stays. A silent report
-    tells only that the item is there.
+    over, as is a write-off that the item returns from. A KR once reported stays. A report without
+    KR history tells only that the item is there.
+
+    >>> from krplan.simulation import FleetDesign, simulate_fleet
+    >>> lives = rebuild_lives(simulate_fleet(FleetDesign(np.array([10.0]), np.array([3.0]))))
+    >>> lives.year, len(lives.held)
+    (2025, 300)
     """
     if not len(history):
         raise DataError("There are no reports to rebuild lives from.")
@@ -35,11 +40,11 @@ def rebuild_lives(history: History) -> Lives:
     starts, last_row, row = bounds[:-1][served], rows[bounds[1:][served] - 1], latest[served]
     commissioned = history.commissioned_year[row]
     first_year = history.year[rows[starts]]
-    silent = (history.silent_from <= year)[rows]
-    any_silent = np.logical_or.reduceat(silent, starts)
-    unwatched = np.logical_and.reduceat(silent, starts)
-    if any_silent.any():
-        rows, starts = _without_silent(history, rows, starts, silent)
+    blank = (history.silent_from <= year)[rows]
+    any_blank = np.logical_or.reduceat(blank, starts)
+    unwatched = np.logical_and.reduceat(blank, starts)
+    if any_blank.any():
+        rows, starts = _with_history(history, rows, starts, blank)
     tracker = _track(history, rows, starts, commissioned)
     tracker.current.since[unwatched] = np.inf
     told_until = history.year[rows[np.append(starts, len(rows))[1:] - 1]]
@@ -100,7 +105,7 @@ def rebuild_lives(history: History) -> Lives:
             veteran=veteran,
             past_told=tracker.past_told,
             watched_from=np.where(unwatched, np.nan, tracker.first_year),
-            silent=any_silent,
+            silent=any_blank,
             factor=current.factor,
         ),
     )
@@ -116,12 +121,12 @@ def _without_future_years(history: History) -> History:
     return history
 
 
-def _without_silent(history: History, rows: Ints, starts: Ints, silent: Bools) -> tuple[Ints, Ints]:
-    """The `rows` to track and their `starts`. An item with only silent reports keeps its first."""
-    last_told = np.maximum.reduceat(np.where(silent, -1, np.arange(len(rows))), starts)
-    kept = ~silent
+def _with_history(history: History, rows: Ints, starts: Ints, blank: Bools) -> tuple[Ints, Ints]:
+    """The `rows` to track and their `starts`. An item with no other reports keeps its first."""
+    last_told = np.maximum.reduceat(np.where(blank, -1, np.arange(len(rows))), starts)
+    kept = ~blank
     kept[starts[last_told < 0]] = True
-    # An item last seen waiting has left the queue, which is a sign of KR even in a silent report.
+    # An item last seen waiting has left the queue, which is a sign of KR in any report.
     followed = (last_told >= 0) & (last_told + 1 < np.append(starts[1:], len(rows)))
     waited = history.status[rows[last_told]] == Status.AWAITING_KR
     kept[last_told[followed & waited] + 1] = True

@@ -47,8 +47,8 @@ class Service:
     `gone_year` is the report that wrote the item off. For one that just left it is the first
     report without it, once a second has confirmed the absence. `veteran` marks an item whose first
     life ended before the reports watched it, and `past_told` one whose first report fills
-    `last_kr_year` or `kr_count`. Silent reports count for neither: `watched_from` is the year of
-    the first that is not silent, if any. `silent` marks an item that has been in a silent one.
+    `last_kr_year` or `kr_count`. Reports without KR history count for neither: `silent` marks an
+    item that has been in one, and `watched_from` is the year of its first other report, if any.
     """
 
     type: Ints

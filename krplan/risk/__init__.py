@@ -1,9 +1,4 @@
-"""The `risk` strategy: pooled Weibull lives, and each item's chance of KR given its age.
-
-lives = rebuild_lives(history)
-fit = fit_risk(lives, norm_years, family)
-forecast = forecast_risk(fit, lives.held, years=3, simulations=2000, seed=1)
-"""
+"""The `risk` strategy: pooled Weibull lives, and each item's probability of KR given its age."""
 
 from krplan.risk.fit import Note, RiskFit, fit_risk
 from krplan.risk.forecast import RiskForecast, forecast_risk

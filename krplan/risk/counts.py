@@ -1,8 +1,8 @@
 """Simulated yearly counts by type, at a cost that does not grow with the number of items.
 
-A simulation takes one draw of the laws and one of each year's spread. It then draws a type's
-counts year after year from binomials that have the mean and variance of the sum over its items.
-Each year's mean is corrected for the surprises before it: an item that went to KR early is not
+A simulation takes one draw of the parameters and one of each year's overdispersion. It then draws a
+type's counts year after year from binomials with the mean and variance of the sum over its items.
+Each year's mean is corrected for the innovations before it: an item that went to KR early is not
 there to go later.
 """
 
@@ -12,32 +12,32 @@ import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.batches import Mapper
-from krplan.risk.chances import Laws, krs_after_kr, next_kr, with_further_krs
 from krplan.risk.fit import RiskFit
 from krplan.risk.grouping import codes, group_rows, sum_by
 from krplan.risk.likelihood import half_years
-from krplan.risk.spread import Spread
+from krplan.risk.overdispersion import Overdispersion
+from krplan.risk.probabilities import Distributions, krs_after_kr, next_kr, with_further_krs
 
 BATCH_SIMULATIONS = 500
-# Chances computed per batch. To stay within it, simulations share draws of the laws.
-BATCH_CHANCES = 400_000
-LEAST_LAW_DRAWS = 16
+# Probabilities computed per batch. To stay within it, simulations share draws of the parameters.
+BATCH_PROBABILITIES = 400_000
+LEAST_DRAWS = 16
 TINY = 1e-12
 
 
 class Cohorts(NamedTuple):
-    """Groups of `size` items with the same chances, sorted by type. The last three are by year.
+    """Groups of `size` like items, sorted by type. The last three are by year.
 
-    `kept` is the chance of not being written off, `expected` an item's KRs, and `after_kr` the KRs
-    that go with one KR. `first` and `age` are those of the life last known, which may have
-    ended in the `silent_years` since.
+    `kept` is the probability of not being written off, `expected` an item's KRs, and `after_kr`
+    the KRs that go with one KR. `first` and `age` are those of the life last known, which may have
+    ended in the `unseen_years` since.
     """
 
     type: Ints
     first: Bools
     factor: Floats
     age: Floats
-    silent_years: Ints
+    unseen_years: Ints
     size: Floats
     kept: Floats
     expected: Floats
@@ -51,7 +51,7 @@ class _Cells(NamedTuple):
     first: Bools
     factor: Floats
     age: Floats
-    silent_years: Ints
+    unseen_years: Ints
     kept: Floats
     kept_squared: Floats
 
@@ -61,11 +61,11 @@ class _Cells(NamedTuple):
 
 class _Batch(NamedTuple):
     cells: _Cells
-    laws: Laws
-    spread: Spread
+    drawn: Distributions
+    overdispersion: Overdispersion
     # By [year, type]: what brings the cells' means to the cohorts' exact ones.
     correction: Floats
-    # By [year, earlier year, type]: the change in a mean per unit of earlier surprise.
+    # By [year, earlier year, type]: the change in a mean per unit of earlier innovation.
     carry: Floats
     items: Floats
     simulations: int
@@ -80,53 +80,53 @@ def simulate_counts(
         return np.zeros((simulations, years, types), np.int64)
     cells = _merge(cohorts)
     exact = sum_by(cohorts.type, (cohorts.size * cohorts.expected).T, types).T
-    fitted = Laws.from_parameters(fit.posterior.mode[None])
+    fitted = Distributions.from_parameters(fit.posterior.mode[None])
     correction = (exact + TINY) / (_moments(cells, fitted)[0][0] + TINY)
     carry = _carry(cohorts, types)
     items = sum_by(cohorts.type, cohorts.size, types)
-    chances = cells.kept.size + int(cells.silent_years.sum())
-    law_draws = max(BATCH_CHANCES // chances, LEAST_LAW_DRAWS)
+    probabilities = cells.kept.size + int(cells.unseen_years.sum())
+    draws = max(BATCH_PROBABILITIES // probabilities, LEAST_DRAWS)
 
     sizes = np.diff([*range(0, simulations, BATCH_SIMULATIONS), simulations]).tolist()
     batches = []
     for number, size in enumerate(sizes):
-        law_seed, count_seed = np.random.SeedSequence([seed, fit.year, number]).spawn(2)
-        parameters = fit.posterior.draw(min(law_draws, size), np.random.default_rng(law_seed))
-        laws = Laws.from_parameters(parameters)
-        batches.append(_Batch(cells, laws, fit.spread, correction, carry, items, size, count_seed))
+        parameter_seed, count_seed = np.random.SeedSequence([seed, fit.year, number]).spawn(2)
+        parameters = fit.posterior.draw(min(draws, size), np.random.default_rng(parameter_seed))
+        drawn = Distributions.from_parameters(parameters)
+        batches.append(_Batch(cells, drawn, fit.spread, correction, carry, items, size, count_seed))
     return np.concatenate(mapper("simulations", _simulate, batches))
 
 
 def _merge(cohorts: Cohorts) -> _Cells:
-    life = (cohorts.first, half_years(cohorts.age), cohorts.silent_years)
+    life = (cohorts.first, half_years(cohorts.age), cohorts.unseen_years)
     member, cell = group_rows(cohorts.type, codes(cohorts.factor), *life)
     return _Cells(
         cohorts.type[member],
         cohorts.first[member],
         cohorts.factor[member],
         cohorts.age[member],
-        cohorts.silent_years[member],
+        cohorts.unseen_years[member],
         np.array([np.bincount(cell, cohorts.size * kept) for kept in cohorts.kept]),
         np.array([np.bincount(cell, cohorts.size * kept**2) for kept in cohorts.kept]),
     )
 
 
-def _moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
+def _moments(cells: _Cells, drawn: Distributions) -> tuple[Floats, Floats]:
     """By [draw, year, type]: the sum of the items' expected KRs, and of their squares."""
     parts = []
-    for silent_years in np.unique(cells.silent_years).tolist():
-        part = cells.take(cells.silent_years == silent_years)
-        parts.append((_silent_moments if silent_years else _known_moments)(part, laws))
+    for unseen_years in np.unique(cells.unseen_years).tolist():
+        part = cells.take(cells.unseen_years == unseen_years)
+        parts.append((_unseen_moments if unseen_years else _known_moments)(part, drawn))
     mean, squares = np.sum(parts, axis=0)
     return mean.swapaxes(0, 1), squares.swapaxes(0, 1)
 
 
-def _silent_moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
-    """Each draw of the laws has its own unseen past. All `cells` have the same silent years."""
-    past, types = int(cells.silent_years[0]), laws.scale.shape[-1]
-    years, shape = past + len(cells.kept), laws.shape[:, cells.type]
-    scale = laws.life_scale(cells.type, cells.first, cells.factor)
-    after_kr = krs_after_kr(laws.later_scale[:, cells.type] * cells.factor, shape, years)
+def _unseen_moments(cells: _Cells, drawn: Distributions) -> tuple[Floats, Floats]:
+    """Each draw has its own unseen past. All `cells` have the same unseen years."""
+    past, types = int(cells.unseen_years[0]), drawn.scale.shape[-1]
+    years, shape = past + len(cells.kept), drawn.shape[:, cells.type]
+    scale = drawn.life_scale(cells.type, cells.first, cells.factor)
+    after_kr = krs_after_kr(drawn.later_scale[:, cells.type] * cells.factor, shape, years)
     krs = with_further_krs(next_kr(cells.age - past, scale, shape, years), after_kr)[past:]
     return (
         _total(cells.type, krs * cells.kept[:, None], types),
@@ -134,14 +134,14 @@ def _silent_moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
     )
 
 
-def _known_moments(cells: _Cells, laws: Laws) -> tuple[Floats, Floats]:
-    years, types = len(cells.kept), laws.scale.shape[-1]
-    scale = laws.life_scale(cells.type, cells.first, cells.factor)
-    ends = next_kr(cells.age, scale, laws.shape[:, cells.type], years)
+def _known_moments(cells: _Cells, drawn: Distributions) -> tuple[Floats, Floats]:
+    years, types = len(cells.kept), drawn.scale.shape[-1]
+    scale = drawn.life_scale(cells.type, cells.first, cells.factor)
+    ends = next_kr(cells.age, scale, drawn.shape[:, cells.type], years)
     member, run = group_rows(cells.type, codes(cells.factor))
     kind = cells.type[member]
     after_kr = krs_after_kr(
-        laws.later_scale[:, kind] * cells.factor[member], laws.shape[:, kind], years
+        drawn.later_scale[:, kind] * cells.factor[member], drawn.shape[:, kind], years
     )
     next_krs = _total(run, ends * cells.kept[:, None], len(member))
     mean = _total(kind, with_further_krs(next_krs, after_kr), types)
@@ -154,7 +154,7 @@ def _total(group: Ints, values: Floats, groups: int) -> Floats:
 
 
 def _carry(cohorts: Cohorts, types: int) -> Floats:
-    """Regresses each year's count on the earlier years' surprises, by Cholesky's factorisation."""
+    """Regresses each year's count on the earlier innovations, by Cholesky's factorisation."""
     years = len(cohorts.kept)
     covariance = np.zeros((types, years, years))
     for year in range(years):
@@ -174,12 +174,12 @@ def _carry(cohorts: Cohorts, types: int) -> Floats:
 
 def _simulate(batch: _Batch) -> Ints:
     random = np.random.default_rng(batch.seed)
-    means, squares = _moments(batch.cells, batch.laws)
+    means, squares = _moments(batch.cells, batch.drawn)
     # A binomial of this many trials has the variance of the sum over the items.
     trials = np.clip(np.round(means**2 / (squares + TINY)), 1, np.maximum(batch.items, 1))
     draw = np.arange(batch.simulations) % len(means)
     means, trials = (means * batch.correction)[draw], trials[draw]
-    multiplier = batch.spread.draw(batch.simulations, len(batch.correction), random)
+    multiplier = batch.overdispersion.draw(batch.simulations, len(batch.correction), random)
 
     counts = np.empty(means.shape, np.int64)
     for year in range(means.shape[1]):
@@ -187,6 +187,6 @@ def _simulate(batch: _Batch) -> Ints:
         mean = np.minimum(usual * multiplier[:, year], np.maximum(batch.items, usual))
         tries = np.maximum(trials[:, year], np.ceil(mean))
         counts[:, year] = random.binomial(tries.astype(np.int64), mean / tries)
-        surprise = counts[:, year] - usual
-        means[:, year + 1 :] += batch.carry[year + 1 :, year] * surprise[:, None]
+        innovation = counts[:, year] - usual
+        means[:, year + 1 :] += batch.carry[year + 1 :, year] * innovation[:, None]
     return counts

@@ -1,4 +1,4 @@
-"""The laws of each type's first life, later lives and write-off."""
+"""The distributions of each type's first life, later lives and write-off."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -9,10 +9,11 @@ import numpy as np
 from krplan.arrays import Bools, Floats, Ints
 from krplan.errors import DataError
 from krplan.lives import Lives, Service
-from krplan.risk.chances import Laws
 from krplan.risk.grouping import group_rows
 from krplan.risk.likelihood import SCALE, SHAPE, Likelihood, Sample
+from krplan.risk.overdispersion import Overdispersion, estimate_overdispersion
 from krplan.risk.pooling import Posterior, Prior, pool
+from krplan.risk.probabilities import Distributions
 from krplan.risk.samples import (
     ENOUGH_EVENTS,
     in_family,
@@ -21,11 +22,10 @@ from krplan.risk.samples import (
     past_unknown,
     service_sample,
 )
-from krplan.risk.spread import Spread, measure_spread
 from krplan.risk.yearly import YearlyCounts, yearly_counts
 
 Z_90 = NormalDist().inv_cdf(0.95)
-# A spread or a change of pace is worth a note from this size, once it is this probable.
+# Overdispersion or a change of hazard is worth a note from this size, once it is this probable.
 NOTABLE = 0.1
 CONVINCING = 0.9
 
@@ -39,19 +39,19 @@ class Note(StrEnum):
     SURVIVORS_ONLY = "survivors_only"  # fitted to "has had a KR by its age, or has not"
     PAST_UNKNOWN = "past_unknown"  # old items with no word of earlier KRs count as having none
     SILENT_REPORTS = "silent_reports"  # some reports could not show a KR, and are not fitted
-    UNSETTLED = "unsettled"  # no law fits its lives: they are set aside for its family and norm
-    FASTER = "faster"  # the scale is shortened, since recent years ran above the law
+    UNSETTLED = "unsettled"  # the fit did not converge: it leans on its family and its norm
+    FASTER = "faster"  # the scale is shortened, since recent years ran above the fit
     SLOWER = "slower"  # or lengthened, since they ran below it
-    WIDENED = "widened"  # intervals are widened for year-to-year spread
+    WIDENED = "widened"  # intervals are widened for overdispersion
 
 
 @dataclass(frozen=True)
 class RiskFit:
     """Arrays are by type. Scales are in years at G·E = 1, and bounds are of 90% intervals.
 
-    The scales are those of the present: `spread.pace` is already in them. `events` and `censored`
-    count the lives offered to the fit, first and later. Write-off is a Weibull law of the age since
-    commissioning; its scale is infinite where none is forecast.
+    The scales are those of the present: the hazard multiplier of `spread`, the overdispersion, is
+    in them. `events` and `censored` count the lives offered to the fit, first and later. The age
+    since commissioning at write-off is Weibull too; its scale is infinite where none is forecast.
     """
 
     year: int
@@ -67,27 +67,40 @@ class RiskFit:
     events: Ints
     censored: Ints
     notes: tuple[tuple[Note, ...], ...]
-    spread: Spread
+    spread: Overdispersion
     posterior: Posterior
 
     @property
-    def laws(self) -> Laws:
-        return Laws(self.scale, self.shape, self.later_scale)
+    def laws(self) -> Distributions:
+        return Distributions(self.scale, self.shape, self.later_scale)
 
 
 def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> RiskFit:
-    """`norm_years` and `family` are by type code; without `family` all types are one."""
+    """Fit each type's Weibull distributions, partially pooled within its family (see `pooling`).
+
+    `norm_years` and `family` are by type code; without `family` all types are one.
+
+    >>> from krplan.lives import rebuild_lives
+    >>> from krplan.simulation import FleetDesign, simulate_fleet
+    >>> lives = rebuild_lives(simulate_fleet(FleetDesign(np.array([10.0]), np.array([3.0]))))
+    >>> fit = fit_risk(lives, norm_years=[8.0])
+    >>> fit.scale.round(1).tolist(), fit.shape.round(1).tolist()
+    ([10.2], [2.9])
+    """
     norm_years = np.asarray(norm_years, np.float64)
     types = len(norm_years)
     family = np.zeros(types, np.int64) if family is None else group_rows(np.asarray(family))[1]
     _check(lives, norm_years, family)
     sample, by_survivors = life_sample(lives, family)
-    posterior, unsettled = _settle(sample, family, _life_prior(norm_years))
-    counts = yearly_counts(lives, Laws.from_parameters(posterior.mode))
-    spread = measure_spread(YearlyCounts._make(column * ~unsettled for column in counts))
-    posterior = _at_pace(posterior, spread.pace)
-    laws = Laws.from_parameters(posterior.mode)
-    scale_variance = posterior.covariance[:, SCALE, SCALE] + spread.pace_variance / laws.shape**2
+    posterior, unsettled = _converged_fit(sample, family, _life_prior(norm_years))
+    counts = yearly_counts(lives, Distributions.from_parameters(posterior.mode))
+    dispersion = estimate_overdispersion(
+        YearlyCounts._make(column * ~unsettled for column in counts)
+    )
+    posterior = _with_multiplier(posterior, dispersion.hazard_multiplier)
+    fitted = Distributions.from_parameters(posterior.mode)
+    scale_variance = posterior.covariance[:, SCALE, SCALE]
+    scale_variance = scale_variance + dispersion.multiplier_variance / fitted.shape**2
     scale_margin = np.exp(Z_90 * np.sqrt(scale_variance))
     shape_margin = np.exp(Z_90 * np.sqrt(posterior.covariance[:, SHAPE, SHAPE]))
     service = lives.service
@@ -96,7 +109,9 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
     ended = ~np.isnan(sample.upper)
     events = np.bincount(sample.type[ended], minlength=types)
     family_events = in_family(family, sample.type[ended])
-    wide = np.hypot(spread.fleet, spread.type) >= NOTABLE and spread.evidence >= CONVINCING
+    wide = (
+        np.hypot(dispersion.fleet, dispersion.type) >= NOTABLE and dispersion.evidence >= CONVINCING
+    )
     applies = {
         Note.NO_EVENTS: (events == 0) & (family_events > 0),
         Note.NORM_ONLY: family_events == 0,
@@ -105,25 +120,25 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
         Note.PAST_UNKNOWN: past_unknown(service, family) | past_doubtful(service, norm_years),
         Note.SILENT_REPORTS: np.bincount(service.type[service.silent], minlength=types) > 0,
         Note.UNSETTLED: unsettled,
-        Note.FASTER: spread.pace >= 1 + NOTABLE,
-        Note.SLOWER: spread.pace <= 1 - NOTABLE,
+        Note.FASTER: dispersion.hazard_multiplier >= 1 + NOTABLE,
+        Note.SLOWER: dispersion.hazard_multiplier <= 1 - NOTABLE,
         Note.WIDENED: np.full(types, wide),
     }
     return RiskFit(
         year=lives.year,
-        scale=laws.scale,
-        shape=laws.shape,
-        later_scale=laws.later_scale,
-        scale_low=laws.scale / scale_margin,
-        scale_high=laws.scale * scale_margin,
-        shape_low=laws.shape / shape_margin,
-        shape_high=laws.shape * shape_margin,
+        scale=fitted.scale,
+        shape=fitted.shape,
+        later_scale=fitted.later_scale,
+        scale_low=fitted.scale / scale_margin,
+        scale_high=fitted.scale * scale_margin,
+        shape_low=fitted.shape / shape_margin,
+        shape_high=fitted.shape * shape_margin,
         write_off_scale=write_off_scale,
         write_off_shape=write_off_shape,
         events=events,
         censored=np.bincount(sample.type[~ended], minlength=types),
         notes=tuple(tuple(note for note in Note if applies[note][kind]) for kind in range(types)),
-        spread=spread,
+        spread=dispersion,
         posterior=posterior,
     )
 
@@ -161,24 +176,24 @@ def _centre(scale: Floats, shape: float) -> Floats:
     return np.log(np.column_stack(np.broadcast_arrays(scale, shape, 1.0)))
 
 
-def _settle(sample: Sample, family: Ints, prior: Prior) -> tuple[Posterior, Bools]:
+def _converged_fit(sample: Sample, family: Ints, prior: Prior) -> tuple[Posterior, Bools]:
     """The pooled fit, and the types whose lives had to be set aside for it to converge."""
     set_aside = np.zeros(len(family), np.bool_)
     while True:
         likelihood = Likelihood(sample, len(family))
-        posterior, unrest = pool(likelihood, family, prior)
+        posterior, distance = pool(likelihood, family, prior)
         # A type without lives only follows its family.
-        unrest *= np.bincount(sample.type, minlength=len(family)) > 0
-        if not unrest.any():
+        distance *= np.bincount(sample.type, minlength=len(family)) > 0
+        if not distance.any():
             return posterior, set_aside
-        set_aside |= unrest >= unrest.max() / 2
+        set_aside |= distance >= distance.max() / 2
         sample = sample.take(~set_aside[sample.type])
 
 
-def _at_pace(posterior: Posterior, pace: Floats) -> Posterior:
-    """A Weibull law with its hazard multiplied is the Weibull law of another scale."""
+def _with_multiplier(posterior: Posterior, multiplier: Floats) -> Posterior:
+    """Multiplying a Weibull hazard by m divides the scale by m^(1 / shape)."""
     mode = posterior.mode.copy()
-    mode[:, SCALE] -= np.log(pace) / np.exp(mode[:, SHAPE])
+    mode[:, SCALE] -= np.log(multiplier) / np.exp(mode[:, SHAPE])
     return replace(posterior, mode=mode)
 
 
@@ -187,6 +202,6 @@ def _fit_write_off(service: Service, norm_years: Floats, family: Ints) -> tuple[
     seen = in_family(family, sample.type[~np.isnan(sample.upper)]) > 0
     if not seen.any():
         return np.full(len(family), np.inf), np.ones(len(family))
-    posterior, _ = _settle(sample, family, _write_off_prior(norm_years))
-    laws = Laws.from_parameters(posterior.mode)
-    return np.where(seen, laws.scale, np.inf), np.where(seen, laws.shape, 1.0)
+    posterior, _ = _converged_fit(sample, family, _write_off_prior(norm_years))
+    fitted = Distributions.from_parameters(posterior.mode)
+    return np.where(seen, fitted.scale, np.inf), np.where(seen, fitted.shape, 1.0)

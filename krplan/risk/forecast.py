@@ -1,4 +1,4 @@
-"""Each held item's chances of KR over the period, and their sum V(t)."""
+"""Each held item's probabilities of KR over the period, and their sum V(t)."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,10 @@ import numpy as np
 from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper, in_turn
 from krplan.lives import Held
-from krplan.risk.chances import krs_after_kr, next_kr, survival, with_further_krs
 from krplan.risk.counts import Cohorts, simulate_counts
 from krplan.risk.fit import RiskFit
 from krplan.risk.grouping import codes, group_rows, sum_by
+from krplan.risk.probabilities import krs_after_kr, next_kr, survival, with_further_krs
 from krplan.risk.states import States, present_states
 
 # An item that is not due within this many years has no due year.
@@ -19,11 +19,11 @@ DUE_HORIZON = 200
 
 @dataclass(frozen=True)
 class RiskForecast:
-    """Items are those of `Held`, in its order; waiting ones have no chances and no due year.
+    """Items are those of `Held`, in its order; waiting ones have probability 0 and no due year.
 
-    By [item, year]: `next_kr` is the chance that the item's next KR falls there, and `expected`
-    its expected KRs, further ones included. `due_year` is the first year by which `next_kr` adds
-    up to 0.5, and NaN if it never does. `volume` is V(t) by [year, type], and `draws` are its
+    By [item, year]: `next_kr` is the probability that the item's next KR falls there, and
+    `expected` its expected KRs, further ones included. `due_year` is the first year by which
+    `next_kr` adds up to 0.5, or NaN. `volume` is V(t) by [year, type], and `draws` are its
     simulated counts by [simulation, year, type].
     """
 
@@ -43,7 +43,17 @@ def forecast_risk(
     seed: int = 1,
     mapper: Mapper = in_turn,
 ) -> RiskForecast:
-    """The `years` after the fit's. With `simulations=0`, only the expected values."""
+    """Forecast the `years` after the fit's; with `simulations=0`, only the expected values.
+
+    At age a, next_kr(j) = (S(a + j − 1) − S(a + j)) / S(a) × P(not written off by year j).
+
+    >>> from krplan.risk import fit_risk
+    >>> from krplan.lives import rebuild_lives
+    >>> from krplan.simulation import FleetDesign, simulate_fleet
+    >>> lives = rebuild_lives(simulate_fleet(FleetDesign(np.array([10.0]), np.array([3.0]))))
+    >>> forecast_risk(fit_risk(lives, [8.0]), lives.held, years=2).volume.round().tolist()
+    [[28.0], [30.0]]
+    """
     serving = np.flatnonzero(~held.waiting)
     alike = (held.type, codes(held.factor), held.first, held.start_year, held.commissioned_year)
     member, cohort = group_rows(*(column[serving] for column in (*alike, held.silent_years)))
@@ -60,15 +70,15 @@ def forecast_risk(
     # A finite stand-in for "never" spares the formulas a special case.
     service = (service_age, np.minimum(fit.write_off_scale, 1e300)[kind], fit.write_off_shape[kind])
     kept = survival(*service, years)[1:]
-    ends = sum_by(owner, (next_kr(*life, years) * states.chance).T, len(item)).T
+    ends = sum_by(owner, (next_kr(*life, years) * states.probability).T, len(item)).T
     after_kr = krs_after_kr(fit.later_scale[kind] * factor, fit.shape[kind], years)
     expected = kept * with_further_krs(ends, after_kr)
     size = np.bincount(cohort).astype(np.float64)
 
     def by_item(values: Floats, waiting: float) -> Floats:
-        spread_out = np.full((len(held), *values.shape[1:]), waiting)
-        spread_out[serving] = values[cohort]
-        return spread_out
+        per_item = np.full((len(held), *values.shape[1:]), waiting)
+        per_item[serving] = values[cohort]
+        return per_item
 
     cohorts = Cohorts(*known, size, kept, expected, after_kr)
     until_due = _years_until_due(states, np.array(life), np.array(service)[:, owner])
@@ -85,7 +95,7 @@ def _years_until_due(states: States, life: Floats, service: Floats) -> Floats:
     """By owner. `life` and `service` stack an age, a scale and a shape for each state."""
     owner, owners = states.owner, states.owner.max(initial=-1) + 1
     due, reached = np.full(owners, np.nan), np.zeros(owners)
-    both_last = np.array([states.chance, np.ones(len(owner))])
+    both_last = np.array([states.probability, np.ones(len(owner))])
     for year in range(1, DUE_HORIZON + 1):
         lasts, kept = (
             survival(age + year - 1, scale, shape, 1)[1] for age, scale, shape in (life, service)

@@ -31,11 +31,11 @@ class Sample(NamedTuple):
         return Sample._make(column[rows] for column in self)
 
 
-class Slope(NamedTuple):
+class Expansion(NamedTuple):
     """By type: the log-likelihood, its gradient and its negative Hessian."""
 
     value: Floats
-    gradient: Floats
+    score: Floats
     information: Floats
 
 
@@ -73,7 +73,7 @@ class Likelihood:
         self._lower = ages(kind[member], time[member])
         self._upper = ages(kind[member], upper[member])
 
-    def __call__(self, parameters: Floats) -> Slope:
+    def __call__(self, parameters: Floats) -> Expansion:
         shape = np.repeat(np.exp(parameters[:, SHAPE]), 2)
         log_scale = (parameters[:, [SCALE]] + parameters[:, [LATER]] * [0, 1]).ravel()
         strata = 2 * self._types
@@ -85,12 +85,12 @@ class Likelihood:
             self._lower, log_scale, shape
         )
         d0 = np.maximum(d0, 1e-150)
-        chance = -np.expm1(-d0)
-        slope = self._events * np.exp(-d0) / chance
-        bend = slope / chance
+        probability = -np.expm1(-d0)
+        slope = self._events * np.exp(-d0) / probability
+        curvature = slope / probability
         terms = (
-            *(self._events * np.log(chance), slope * d0, slope * d1, slope * d2),
-            *(bend * d0 * d0, bend * d0 * d1, bend * d1 * d1),
+            *(self._events * np.log(probability), slope * d0, slope * d1, slope * d2),
+            *(curvature * d0 * d0, curvature * d0 * d1, curvature * d1 * d1),
         )
         ends, e0, e1, e2, b00, b01, b11 = sum_by(self._upper.stratum, np.array(terms).T, strata).T
 
@@ -100,7 +100,7 @@ class Likelihood:
         gradient = np.array([-shape * m0, m1]).T.reshape(-1, 2, 2)
         information = np.array([[shape**2 * (b00 - m0), cross], [cross, b11 - m1 - m2]])
         by_stratum = information.transpose(2, 0, 1).reshape(-1, 2, 2, 2)
-        return Slope(
+        return Expansion(
             (h0 + ends).reshape(-1, 2).sum(axis=1),
             np.einsum("tsi,sij->tj", gradient, _CHAIN),
             (_CHAIN.transpose(0, 2, 1) @ by_stratum @ _CHAIN).sum(axis=1),

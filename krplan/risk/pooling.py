@@ -1,8 +1,18 @@
-"""Partial pooling: types scatter about their family, and families about a prior centre.
+"""Partial pooling: a hierarchical model of the types' parameters, fitted by empirical Bayes.
 
-The scatter is Student's t, so a type that is unlike its family is let go instead of being dragged
-in. Its width is estimated per family and parameter from the Laplace approximation of the marginal
-likelihood, under a log-normal prior.
+For type i of family f, and each parameter in θ (see `likelihood`):
+
+    θᵢ = centreᵢ + μ_f + δᵢ,    μ_f ~ Normal(0, family_sd²),    δᵢ ~ τ_f · Student(ν = 4),
+    ln τ_f ~ Normal(ln type_sd, 0.3²).
+
+The heavy tails keep a type that is unlike its family from being shrunk towards it. Student's t is
+taken as a scale mixture: δᵢ ~ Normal(0, τ_f² / wᵢ), with wᵢ ~ Gamma(ν/2, ν/2). Each iteration
+
+1. expands every type's log-likelihood to second order, which makes the model Gaussian;
+2. updates τ by Fisher scoring of that model's marginal likelihood, and w by an E-step;
+3. takes a Newton step towards that model's posterior mean, with step halving.
+
+The result is the posterior mode of θ, with Laplace's approximation about it.
 """
 
 from collections.abc import Callable
@@ -11,27 +21,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from krplan.arrays import Floats, Ints
-from krplan.risk.likelihood import SHAPE, Slope
+from krplan.risk.likelihood import SHAPE, Expansion
 
-STUDENT_DEGREES = 4
-# The prior's standard deviation of the logarithm of a scatter's width.
-WIDTH_DOUBT = 0.3
-MAX_WIDTH = 3.0
-MAX_DEVIATION = 10.0
+DEGREES_OF_FREEDOM = 4
+LOG_TAU_SD = 0.3
+MAX_TAU = 3.0
+MAX_DELTA = 10.0
 MAX_SHAPE = 100.0
 MAX_STEP = 1.0
 MAX_FAMILY_STEP = 0.5
 # Far from the mode the curvature can be so great that rounding would drown the prior.
 MAX_INFORMATION = 1e8
-MAX_ROUNDS = 100
-# After these the widths stay and the families move ever less, which ends any cycle.
-FREE_ROUNDS = 40
-# Steps under this size show that the mode is near.
-NEAR = 0.3
+MAX_ITERATIONS = 100
+# After these τ and w are fixed and μ moves ever less, which ends any cycle.
+ADAPTIVE_ITERATIONS = 40
+# Under this step the expansion is close enough to tell of τ.
+NEAR_MODE = 0.3
 MAX_HALVINGS = 12
 TOLERANCE = 1e-4
-# A Newton step under this share of a standard error no longer matters.
-SETTLED = 0.5
+# A type has converged once its Newton step is under this many standard errors.
+CONVERGED = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,161 +54,164 @@ class Prior:
 
 @dataclass(frozen=True)
 class Posterior:
-    """A normal approximation about `mode`.
+    """θᵢ ≈ modeᵢ + Bᵢ·u_f + eᵢ, where B is `shrinkage` and u and e are independent and normal.
 
-    A type deviates by `pull` times its family's deviation, plus a part of its own. `width` is the
-    estimated scatter of types, by [family, parameter].
+    u has `family_covariance` and e `own_covariance`. `tau` is by [family, parameter].
     """
 
     mode: Floats
     family: Ints
     own_covariance: Floats
-    pull: Floats
+    shrinkage: Floats
     family_covariance: Floats
-    width: Floats
+    tau: Floats
 
     @property
     def covariance(self) -> Floats:
-        shared = self.pull @ self.family_covariance[self.family] @ self.pull.mT
+        shared = self.shrinkage @ self.family_covariance[self.family] @ self.shrinkage.mT
         return self.own_covariance + shared
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
-        """Parameters by [draw, type, parameter], in mirrored pairs to steady the tails."""
+        """θ by [draw, type, parameter], in antithetic pairs with matched variance."""
 
         def deviations(covariance: Floats) -> Floats:
             normal = random.standard_normal((*covariance.shape[:2], (count + 1) // 2))
             normal /= np.sqrt(np.mean(normal**2, axis=2, keepdims=True))
             return np.linalg.cholesky(covariance) @ normal
 
-        shared = self.pull @ deviations(self.family_covariance)[self.family]
+        shared = self.shrinkage @ deviations(self.family_covariance)[self.family]
         half = (deviations(self.own_covariance) + shared).transpose(2, 0, 1)
         return _bounded(self.mode + np.concatenate([half, -half])[:count])
 
 
 def pool(
-    likelihood: Callable[[Floats], Slope], family: Ints, prior: Prior
+    likelihood: Callable[[Floats], Expansion], family: Ints, prior: Prior
 ) -> tuple[Posterior, Floats]:
-    """Newton's method on all types at once. `family` numbers them from 0 without gaps.
+    """The posterior, and each type's distance from the mode in standard errors: 0 if converged.
 
-    Also gives, by type, the standard errors that it is still short of the mode: 0 if converged.
+    `family` is by type, and counts from 0 without gaps.
     """
-    scatter = _Scatter(family, prior)
-    mode = prior.centre
-    slope = likelihood(mode)
-    step = np.inf
-    for number in range(MAX_ROUNDS):
-        gradient, information = _tamed(slope)
-        scatter.begin_round(MAX_FAMILY_STEP * 0.8 ** max(number - FREE_ROUNDS, 0))
-        near = step < NEAR
-        # Far from the mode the quadratic picture says nothing about the widths.
-        for _ in range(3 if near and number < FREE_ROUNDS else 0):
-            scatter.adapt(scatter.solve(mode, gradient, information))
-        posterior = scatter.solve(mode, gradient, information)
-        reached, slope = _climb(likelihood, scatter, mode, slope, posterior.mode)
-        step = float(np.abs(reached - mode).max())
-        mode = reached
+    model = _Hierarchy(family, prior)
+    theta, step = prior.centre, np.inf
+    expansion = likelihood(theta)
+    for iteration in range(MAX_ITERATIONS):
+        score, information = _regularised(expansion)
+        model.restrict_mu(MAX_FAMILY_STEP * 0.8 ** max(iteration - ADAPTIVE_ITERATIONS, 0))
+        near = step < NEAR_MODE
+        for _ in range(3 if near and iteration < ADAPTIVE_ITERATIONS else 0):
+            model.update_variances(model.gaussian_posterior(theta, score, information))
+        posterior = model.gaussian_posterior(theta, score, information)
+        reached, expansion = _line_search(likelihood, model, theta, expansion, posterior.mode)
+        theta, step = reached, float(np.abs(reached - theta).max())
         if near and step < TOLERANCE:
             break
-    error = np.sqrt(np.diagonal(posterior.covariance, axis1=1, axis2=2))
-    unrest = (np.abs(_bounded(posterior.mode) - mode) / error).max(axis=1)
-    return replace(posterior, mode=mode), np.where(unrest < SETTLED, 0, unrest)
+    standard_error = np.sqrt(np.diagonal(posterior.covariance, axis1=1, axis2=2))
+    distance = (np.abs(_bounded(posterior.mode) - theta) / standard_error).max(axis=1)
+    return replace(posterior, mode=theta), np.where(distance < CONVERGED, 0, distance)
 
 
-class _Scatter:
-    """The families' offsets from the prior centre, and how tightly each type is tied to its own."""
+class _Hierarchy:
+    """The current μ and τ by [family, parameter], and w by [type, parameter]."""
 
     def __init__(self, family: Ints, prior: Prior) -> None:
         self.family, self.prior = family, prior
-        families = int(family.max()) + 1
-        self.offset = np.zeros((families, 3))
-        self.width = np.tile(prior.type_sd, (families, 1))
-        # Student's t as a normal whose precision is weighted.
-        self.weight = np.ones_like(prior.centre)
+        self.tau = np.tile(prior.type_sd, (int(family.max()) + 1, 1))
+        self.mu = np.zeros_like(self.tau)
+        self.w = np.ones_like(prior.centre)
 
-    def begin_round(self, reach: float) -> None:
-        """Until the next round, the offsets stay within `reach` of where they are."""
-        self._anchor, self._reach = self.offset, reach
+    def restrict_mu(self, radius: float) -> None:
+        """A trust region: until the next call, μ stays within `radius` of where it is."""
+        self._anchor, self._radius = self.mu, radius
 
     @property
     def precision(self) -> Floats:
-        return self.weight / self.width[self.family] ** 2
+        return self.w / self.tau[self.family] ** 2
 
-    def deviation(self, parameters: Floats) -> Floats:
-        return parameters - self.prior.centre - self.offset[self.family]
+    def delta(self, theta: Floats) -> Floats:
+        return theta - self.prior.centre - self.mu[self.family]
 
-    def penalty(self, parameters: Floats) -> Floats:
-        return (self.precision * self.deviation(parameters) ** 2).sum(axis=1) / 2
+    def log_prior(self, theta: Floats) -> Floats:
+        return -(self.precision * self.delta(theta) ** 2).sum(axis=1) / 2
 
-    def solve(self, at: Floats, gradient: Floats, information: Floats) -> Posterior:
-        """The posterior if the log-likelihood were the quadratic that it is about `at`."""
-        tie = self.precision[:, :, None] * np.eye(3)
-        own = _inverse(information + tie)
-        pull = own @ tie
-        evidence = gradient + np.matvec(information, at - self.prior.centre)
-        shared = _inverse(self._total(tie - tie @ pull) + np.diag(self.prior.family_sd**-2))
-        aim = np.matvec(shared, self._total(np.matvec(pull.mT, evidence)))
-        self.offset = self._anchor + _shortened(aim - self._anchor, self._reach)
-        mode = np.matvec(own, evidence) + np.matvec(pull, self.offset[self.family])
-        return Posterior(self.prior.centre + mode, self.family, own, pull, shared, self.width)
+    def gaussian_posterior(self, theta: Floats, score: Floats, information: Floats) -> Posterior:
+        """Updates μ and gives the posterior, were the log-likelihood quadratic about `theta`.
 
-    def adapt(self, posterior: Posterior) -> None:
-        """One scoring step for the widths, and the weights that go with them."""
-        lag = posterior.pull - np.eye(3)
-        covariance = (
-            posterior.own_covariance + lag @ posterior.family_covariance[self.family] @ lag.mT
-        )
-        variance = np.diagonal(covariance, axis1=1, axis2=2)
-        square = np.minimum(np.abs(self.deviation(posterior.mode)), MAX_DEVIATION) ** 2
-        # The share of each deviation that the data, not the prior, determine.
-        determined = 1 - self.precision * variance
-        score = self._total(self.precision * square - determined)
-        score -= np.log(self.width / self.prior.type_sd) / WIDTH_DOUBT**2
-        curvature = self._total(determined * (determined + self.precision * square))
-        change = np.exp(np.clip(score / (curvature + WIDTH_DOUBT**-2), -0.5, 0.5))
-        self.width = np.minimum(self.width * change, MAX_WIDTH)
-        distance = (square + variance) / self.width[self.family] ** 2
-        self.weight = (STUDENT_DEGREES + 1) / (STUDENT_DEGREES + distance)
+        With information J, prior precision P and h = score + J·(θ − centre), for each type:
 
-    def _total(self, values: Floats) -> Floats:
-        totals = np.zeros((len(self.width), *values.shape[1:]))
+            V = (J + P)⁻¹,  B = V·P,  E[θ − centre] = V·h + B·μ,
+            Var μ = (Σ (P − P·B) + family_sd⁻²)⁻¹,  E μ = Var μ · Σ Bᵀ·h.
+        """
+        precision = self.precision[:, :, None] * np.eye(3)
+        own = _inverse(information + precision)
+        shrinkage = own @ precision
+        h = score + np.matvec(information, theta - self.prior.centre)
+        from_types = self._by_family(precision - precision @ shrinkage)
+        shared = _inverse(from_types + np.diag(self.prior.family_sd**-2))
+        mu = np.matvec(shared, self._by_family(np.matvec(shrinkage.mT, h)))
+        self.mu = self._anchor + _clipped(mu - self._anchor, self._radius)
+        mean = np.matvec(own, h) + np.matvec(shrinkage, self.mu[self.family])
+        return Posterior(self.prior.centre + mean, self.family, own, shrinkage, shared, self.tau)
+
+    def update_variances(self, posterior: Posterior) -> None:
+        """One scoring step for ln τ, then w = (ν + 1) / (ν + E[δ²] / τ²)."""
+        by_mu = posterior.shrinkage - np.eye(3)
+        through_mu = by_mu @ posterior.family_covariance[self.family] @ by_mu.mT
+        variance = np.diagonal(posterior.own_covariance + through_mu, axis1=1, axis2=2)
+        square = np.minimum(np.abs(self.delta(posterior.mode)), MAX_DELTA) ** 2
+        # Effective degrees of freedom: the share of each δ that the data, not the prior, determine.
+        freedom = 1 - self.precision * variance
+        score = self._by_family(self.precision * square - freedom)
+        score -= np.log(self.tau / self.prior.type_sd) / LOG_TAU_SD**2
+        information = self._by_family(freedom * (freedom + self.precision * square))
+        step = np.clip(score / (information + LOG_TAU_SD**-2), -0.5, 0.5)
+        self.tau = np.minimum(self.tau * np.exp(step), MAX_TAU)
+        distance = (square + variance) / self.tau[self.family] ** 2
+        self.w = (DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM + distance)
+
+    def _by_family(self, values: Floats) -> Floats:
+        totals = np.zeros((len(self.tau), *values.shape[1:]))
         np.add.at(totals, self.family, values)
         return totals
 
 
-def _climb(
-    likelihood: Callable[[Floats], Slope], scatter: _Scatter, at: Floats, slope: Slope, aim: Floats
-) -> tuple[Floats, Slope]:
-    """Moves each type toward `aim`, as far as improves it."""
-    step = _shortened(aim - at, MAX_STEP)
-    floor = slope.value - scatter.penalty(at)
+def _line_search(
+    likelihood: Callable[[Floats], Expansion],
+    model: _Hierarchy,
+    theta: Floats,
+    expansion: Expansion,
+    target: Floats,
+) -> tuple[Floats, Expansion]:
+    """Halves each type's step towards `target` until its log-posterior does not fall."""
+    step = _clipped(target - theta, MAX_STEP)
+    floor = expansion.value + model.log_prior(theta)
     floor -= 1e-9 * (1 + np.abs(floor))
     for halvings in range(MAX_HALVINGS + 1):
-        reached = _bounded(at + step)
-        slope = likelihood(reached)
-        worse = ~(slope.value - scatter.penalty(reached) >= floor)
+        reached = _bounded(theta + step)
+        expansion = likelihood(reached)
+        worse = ~(expansion.value + model.log_prior(reached) >= floor)
         if not worse.any():
             break
         step[worse] *= 0.5 if halvings < MAX_HALVINGS - 1 else 0
-    return reached, slope
+    return reached, expansion
 
 
 def _inverse(matrices: Floats) -> Floats:
     return np.asarray(np.linalg.inv(matrices), np.float64)
 
 
-def _shortened(step: Floats, longest: float) -> Floats:
+def _clipped(step: Floats, longest: float) -> Floats:
     return step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / longest, 1)
 
 
-def _tamed(slope: Slope) -> tuple[Floats, Floats]:
-    """The gradient and an information that has no negative or excessive curvature."""
-    values, vectors = np.linalg.eigh(slope.information)
+def _regularised(expansion: Expansion) -> tuple[Floats, Floats]:
+    """The score, and an information with no negative or excessive eigenvalue."""
+    values, vectors = np.linalg.eigh(expansion.information)
     excess = np.maximum(np.abs(values).max(axis=1, keepdims=True) / MAX_INFORMATION, 1)
     values = np.maximum(values, 0) / excess
-    return slope.gradient / excess, (vectors * values[:, None, :]) @ vectors.mT
+    return expansion.score / excess, (vectors * values[:, None, :]) @ vectors.mT
 
 
-def _bounded(parameters: Floats) -> Floats:
-    bounded = parameters.copy()
+def _bounded(theta: Floats) -> Floats:
+    bounded = theta.copy()
     bounded[..., SHAPE] = np.minimum(bounded[..., SHAPE], np.log(MAX_SHAPE))
     return bounded

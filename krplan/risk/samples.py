@@ -29,7 +29,16 @@ class LifeTable:
 
 
 def first_life_tables(lives: Lives, types: int) -> list[LifeTable]:
-    """By type, the first lives that the reports watched for some time."""
+    """By type, the first lives that the reports watched, as `fit_weibull` takes them.
+
+    >>> from krplan import fit_weibull
+    >>> from krplan.lives import rebuild_lives
+    >>> from krplan.simulation import FleetDesign, simulate_fleet
+    >>> lives = rebuild_lives(simulate_fleet(FleetDesign(np.array([10.0]), np.array([3.0]))))
+    >>> [table] = first_life_tables(lives, types=1)
+    >>> round(fit_weibull(**vars(table)).scale, 1)
+    10.2
+    """
     sample = _watched(lives)
     sample = sample.take(~sample.later & ((sample.time > sample.entry) | (sample.upper > 0)))
     ages = (sample.time, sample.entry, np.nan_to_num(sample.upper))

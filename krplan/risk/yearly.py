@@ -1,4 +1,4 @@
-"""Each past year's count of ended lives, beside what the fitted laws expect of it."""
+"""Each past year's count of ended lives, beside what the fit expects of it."""
 
 from typing import NamedTuple
 
@@ -6,25 +6,25 @@ import numpy as np
 
 from krplan.arrays import Floats, Ints
 from krplan.lives import Lives
-from krplan.risk.chances import Laws, next_kr
 from krplan.risk.grouping import codes, group_rows
+from krplan.risk.probabilities import Distributions, next_kr
 
 # A year is left out if more than this share of its ends are known only to within several years.
 VAGUE_SHARE = 0.1
 
 
 class YearlyCounts(NamedTuple):
-    """By [year, type], from the first report year. `variance` is that of chance alone."""
+    """By [year, type], from the first report year. `variance` is the sampling variance."""
 
     actual: Floats
     expected: Floats
     variance: Floats
 
 
-def yearly_counts(lives: Lives, laws: Laws) -> YearlyCounts:
+def yearly_counts(lives: Lives, fitted: Distributions) -> YearlyCounts:
     rows = np.flatnonzero(lives.watched)
     kind, first, factor = lives.type[rows], lives.first[rows], lives.factor[rows]
-    years, types = lives.year - int(lives.report_years[0]) + 1, len(laws.scale)
+    years, types = lives.year - int(lives.report_years[0]) + 1, len(fitted.scale)
     start = lives.start_year[rows].astype(np.int64) - lives.report_years[0]
 
     def year_from(age: Floats, start: Ints = start) -> Ints:
@@ -39,12 +39,12 @@ def yearly_counts(lives: Lives, laws: Laws) -> YearlyCounts:
     member, cell = group_rows(kind, first, codes(factor), start)
     cell, year, at_risk = _occupied(_covering(cell, enters, leaves, (len(member), years)))
     life = member[cell]
-    scale = laws.life_scale(kind[life], first[life], factor[life])
-    chance = next_kr(year - start[life] - 0.5, scale, laws.shape[kind[life]], 1)[0]
+    scale = fitted.life_scale(kind[life], first[life], factor[life])
+    probability = next_kr(year - start[life] - 0.5, scale, fitted.shape[kind[life]], 1)[0]
     counts = YearlyCounts(
         _tally(leaves[ended] - 1, kind[ended], (years, types)),
-        _tally(year, kind[life], (years, types), at_risk * chance),
-        _tally(year, kind[life], (years, types), at_risk * chance * (1 - chance)),
+        _tally(year, kind[life], (years, types), at_risk * probability),
+        _tally(year, kind[life], (years, types), at_risk * probability * (1 - probability)),
     )
 
     begins, ends = leaves[vague], year_from(upper[vague], start[vague])

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.history import History, Status
-from krplan.lives.silence import silent_from, surprise
+from krplan.lives.missing_history import surprisal, without_history_from
 from schemas.fleet import Fleet
 from schemas.vocabulary import WORKS
 
@@ -96,9 +96,9 @@ def silent_rows(fleet: Fleet) -> Floats:
     untold = rows.loc[blank, ["equipment_type", "commissioned_year", "usage_group", "climate"]]
     norm = _floats(types["norm_years"])[_places(untold["equipment_type"], types["equipment_type"])]
     age = year[blank] - untold["commissioned_year"].to_numpy()
-    surprises = surprise(age / (norm * _factors(untold, fleet)))
-    by_report = np.bincount(report[blank], surprises, tells.size).astype(np.float64).reshape(shape)
-    return silent_from(years, tells, by_report).ravel()[report]
+    surprisals = surprisal(age / (norm * _factors(untold, fleet)))
+    by_report = np.bincount(report[blank], surprisals, tells.size).astype(np.float64).reshape(shape)
+    return without_history_from(years, tells, by_report).ravel()[report]
 
 
 def platoons_of(rows: pd.DataFrame) -> Ints:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.outside_data import PUBLISHED_FITS, outside_data
+from tests.outside_data import PUBLISHED_FITS, lifetime_set
 from tests.projects import krplan
 
 MANUAL = Path(__file__).parents[3] / "docs" / "fit.md"
@@ -22,7 +22,7 @@ def fit(tmp_path):
 
 @pytest.mark.parametrize(("name", "expected"), PUBLISHED_FITS)
 def test_published_sets(name, expected):
-    result = krplan("fit", outside_data(f"lifetimes/{name}.csv"), "--json")
+    result = krplan("fit", lifetime_set(name), "--json")
     assert (result.status, result.err) == (0, "")
     found = json.loads(result.out)
     assert (found["shape"], found["scale"], found["log_likelihood"]) == approx(expected, rel=1e-5)
@@ -30,7 +30,7 @@ def test_published_sets(name, expected):
 
 
 def test_bearing_cages_within_a_horizon():
-    result = krplan("fit", outside_data("lifetimes/bearing_cage.csv"), "--horizon", 300, "--json")
+    result = krplan("fit", lifetime_set("bearing_cage"), "--horizon", 300, "--json")
     assert json.loads(result.out)["expected_events"] == approx(5.058, abs=5e-4)
 
 

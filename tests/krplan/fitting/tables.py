@@ -1,17 +1,17 @@
-"""Lifetime tables, and their log-likelihood written the plain way with scipy's laws."""
+"""Lifetime tables, and their log-likelihood written the plain way with scipy's distributions."""
 
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from tests.outside_data import outside_data
+from tests.outside_data import lifetime_set
 
 FORMS = ("exact", "whole years", "mixed")
 
 
 def published(name):
-    return dict(pd.read_csv(outside_data(f"lifetimes/{name}.csv")))
+    return dict(pd.read_csv(lifetime_set(name)))
 
 
 def simulated(form, seed, lives=80, scale=12.0, shape=3.0, late=True):
@@ -51,12 +51,14 @@ def small_tables(ages, counts):
     return st.lists(rows, min_size=2, max_size=8).map(lambda rows: from_rows(*rows))
 
 
-def log_likelihood(law, shape, scale, table):
+def log_likelihood(distribution, shape, scale, table):
     time, upper = table["time"], table["upper"]
     with np.errstate(all="ignore"):
-        entered, reached, gone = law.logsf([table["entry"], time, upper], shape, scale=scale)
+        entered, reached, gone = distribution.logsf(
+            [table["entry"], time, upper], shape, scale=scale
+        )
         within = reached + np.log(-np.expm1(gone - reached))
-        terms = np.where(upper == time, law.logpdf(time, shape, scale=scale), within)
+        terms = np.where(upper == time, distribution.logpdf(time, shape, scale=scale), within)
         return float(np.nan_to_num(table["count"] @ (terms - entered), nan=-np.inf))
 
 
@@ -64,10 +66,10 @@ def weibull_log_likelihood(shape, scale, table):
     return log_likelihood(stats.weibull_min, shape, scale, table)
 
 
-def searched(law, table, shape, scale):
+def searched(distribution, table, shape, scale):
     """The best shape, scale and log-likelihood that a general minimiser finds from a start."""
     best = optimize.minimize(
-        lambda logs: -log_likelihood(law, *np.exp(logs), table),
+        lambda logs: -log_likelihood(distribution, *np.exp(logs), table),
         np.log([shape, scale]),
         method="Nelder-Mead",
         options={"xatol": 1e-6, "fatol": 1e-9},

@@ -1,8 +1,8 @@
-import doctest
 import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 from krplan.errors import UsageError
-from krplan.fitting import fit_weibull, weibull
+from krplan.fitting import fit_weibull
 from tests.krplan.fitting.tables import (
     FORMS,
     published,
@@ -18,7 +18,7 @@ from tests.krplan.fitting.tables import (
     simulated,
     weibull_log_likelihood,
 )
-from tests.outside_data import PUBLISHED_FITS
+from tests.outside_data import PUBLISHED_FITS, shipped_by
 
 HEAVILY_CENSORED = {"time": [1, 2, 3, 4, 5, 6], "event": [1] * 5 + [0], "count": [1] * 5 + [100]}
 forms, seeds = st.sampled_from(FORMS), st.integers(0, 10_000)
@@ -54,8 +54,11 @@ def test_only_wide_intervals():
     assert found[:2] == approx((0.65306, 73.393), rel=1e-5)
 
 
-def test_the_docstring_example():
-    assert doctest.testmod(weibull) == (0, 2)
+def test_waltons_flies_have_the_fit_in_lifelines_manual():
+    flies = pd.read_csv(shipped_by("lifelines", "waltons_dataset.csv"))
+    fit = fit_weibull(flies["T"], flies["E"])
+    assert fit.log_likelihood == approx(-672.062, abs=5e-4)
+    assert fit.shape == approx(3.45, abs=5e-3)
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -60,7 +60,7 @@ def test_a_new_type_leans_on_its_family_and_a_new_family_on_its_norm():
 def test_the_amount_of_pooling_follows_the_data():
     alike = fitted(simulated([10] * 30, items=100), [9] * 30)
     unlike = fitted(simulated(np.geomspace(3, 30, 30), items=100), [9] * 30)
-    assert alike.posterior.width[0, 0] < 0.1 < 0.4 < unlike.posterior.width[0, 0]
+    assert alike.posterior.tau[0, 0] < 0.1 < 0.4 < unlike.posterior.tau[0, 0]
 
 
 def test_a_type_unlike_its_family_is_let_go():
@@ -100,7 +100,7 @@ def test_few_events_are_noted():
 
 
 def test_a_fit_that_does_not_settle_falls_back_and_says_so(monkeypatch):
-    monkeypatch.setattr(pooling, "MAX_ROUNDS", 1)
+    monkeypatch.setattr(pooling, "MAX_ITERATIONS", 1)
     fit = fitted(simulated(10), 80)
     assert Note.UNSETTLED in fit.notes[0]
     assert fit.shape[0] == pytest.approx(2.4)

@@ -7,9 +7,9 @@ import pytest
 
 from krplan.lives import rebuild_lives
 from krplan.risk import fit_risk, forecast_risk
-from krplan.risk.chances import next_kr
 from krplan.risk.levels import Levels
-from krplan.risk.spread import Spread
+from krplan.risk.overdispersion import Overdispersion
+from krplan.risk.probabilities import next_kr
 from krplan.simulation import FleetDesign, simulate_fleet
 from tests.krplan.histories import WAITING, history, item, regular
 
@@ -100,8 +100,8 @@ def test_draws_match_items_played_out_one_by_one():
     fit, held = fitted()
     posterior = fit.posterior
     certain = replace(posterior, own_covariance=posterior.own_covariance * 1e-9)
-    certain = replace(certain, pull=posterior.pull * 0)
-    fit = replace(fit, posterior=certain, spread=Spread(Levels.steady(1), Levels.steady(2)))
+    certain = replace(certain, shrinkage=posterior.shrinkage * 0)
+    fit = replace(fit, posterior=certain, spread=Overdispersion(Levels.steady(1), Levels.steady(2)))
     forecast = forecast_risk(fit, held, YEARS, simulations=4000)
     counts = played_out(fit, held, 4000, np.random.default_rng(1))
     np.testing.assert_allclose(forecast.volume, counts.mean(axis=0), rtol=0.02)

@@ -35,8 +35,8 @@ def test_derivatives_match_differences(sample, parameter):
     likelihood, step = Likelihood(sample, TYPES), 1e-5 * np.eye(3)[parameter]
     here, above, below = (likelihood(AT + shift) for shift in (0, step, -step))
     slope = (above.value - below.value) / 2e-5
-    bend = (above.gradient - below.gradient) / 2e-5
-    np.testing.assert_allclose(here.gradient[:, parameter], slope, rtol=1e-6)
+    bend = (above.score - below.score) / 2e-5
+    np.testing.assert_allclose(here.score[:, parameter], slope, rtol=1e-6)
     np.testing.assert_allclose(here.information[:, parameter], -bend, rtol=1e-6)
 
 

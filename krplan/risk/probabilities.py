@@ -1,4 +1,4 @@
-"""The formulas that turn fitted laws into an item's chances, with the year as first axis."""
+"""From fitted distributions to an item's probabilities, with the year as first axis."""
 
 from dataclasses import dataclass
 
@@ -11,15 +11,15 @@ CERTAIN_LOG_HAZARD = 30.0
 
 
 @dataclass(frozen=True)
-class Laws:
-    """Weibull laws by type, which is the last axis."""
+class Distributions:
+    """Weibull distributions by type, which is the last axis."""
 
     scale: Floats
     shape: Floats
     later_scale: Floats
 
     @classmethod
-    def from_parameters(cls, parameters: Floats) -> "Laws":
+    def from_parameters(cls, parameters: Floats) -> "Distributions":
         scale, shape, ratio = np.moveaxis(np.exp(parameters), -1, 0)
         return cls(scale, shape, scale * ratio)
 
@@ -30,7 +30,7 @@ class Laws:
 
 
 def survival(age: Floats, scale: Floats, shape: Floats, years: int) -> Floats:
-    """The chance of lasting 0, 1, …, `years` more years from `age`. A negative age is a wait."""
+    """S(age + j) / S(age) for j = 0…`years`. A negative age is a wait."""
     log_scale = np.log(scale)
     lasts = np.ones((years + 1, *np.broadcast_shapes(age.shape, scale.shape)))
 
@@ -38,7 +38,7 @@ def survival(age: Floats, scale: Floats, shape: Floats, years: int) -> Floats:
         return shape * (np.log(np.maximum(age + ahead, 1e-300)) - log_scale)
 
     now = log_hazard(0)
-    # Scaling down a hazard that is already beyond doubt keeps the difference finite.
+    # Scaling down a hazard that is already overwhelming keeps the difference finite.
     surplus = np.maximum(now - CERTAIN_LOG_HAZARD, 0)
     spent = np.exp(now - surplus)
     for ahead in range(1, years + 1):
@@ -48,7 +48,7 @@ def survival(age: Floats, scale: Floats, shape: Floats, years: int) -> Floats:
 
 
 def next_kr(age: Floats, scale: Floats, shape: Floats, years: int) -> Floats:
-    """The chance that a life of this age ends in each of the coming years."""
+    """The probability that a life of this age ends in each of the coming years."""
     lasts = survival(age, scale, shape, years)
     return lasts[:-1] - lasts[1:]
 
@@ -56,7 +56,7 @@ def next_kr(age: Floats, scale: Floats, shape: Floats, years: int) -> Floats:
 def krs_after_kr(later_scale: Floats, shape: Floats, years: int) -> Floats:
     """The expected KRs 0, 1, … years after a KR at mid-year, that one included."""
     ends = next_kr(np.array(-0.5), later_scale, shape, years)
-    # Reports show a KR or two a year, so a law of mere weeks is not taken at its word.
+    # Reports show a KR or two a year, so a life of mere weeks is not taken at its word.
     repeats = 1 / (1 - np.minimum(ends[0], 0.5))
     krs = np.empty_like(ends)
     krs[0] = repeats

@@ -1,7 +1,7 @@
 """Weibull against lognormal and gamma, by Akaike's criterion on the same lives.
 
-A rival is a law of x = ln(age / Weibull scale) with a `centre` and a `spread`. It gives ln S at
-each of `ages` and the log-density of x at each of `events`, a row for each pair of parameters.
+An alternative is a distribution of x = ln(age / Weibull scale) with a `centre` and a `spread`. It
+gives ln S at `ages` and the log-density of x at `events`, a row for each pair of parameters.
 """
 
 import math
@@ -12,22 +12,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats
-from krplan.fitting.ascent import greatest_value
 from krplan.fitting.columns import read_lifetimes
 from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.weibull import WeibullFit, fit_lifetimes
 
-Rival = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+Model = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
 
 _PARAMETERS = 2
-# Below this chance the gamma law's tail is about to underflow.
+# Below this probability the gamma's tail is about to underflow.
 _FAR_TAIL = 1e-280
+_DIFFERENCE = 1e-4
+_STENCIL = _DIFFERENCE * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
 
 
 @dataclass(frozen=True)
 class Aic:
-    """4 − 2·(log-likelihood) of each law: the least is best. None where no fit was found."""
+    """4 − 2·(log-likelihood) of each model: the least is best. None where no fit was found."""
 
     weibull: float | None = None
     lognormal: float | None = None
@@ -41,23 +42,28 @@ def compare_aic(
     upper: ArrayLike | None = None,
     count: ArrayLike | None = None,
 ) -> Aic:
-    """The arguments are those of `fit_weibull`. Without a Weibull fit all three are None."""
+    """Akaike's criterion for the lives of `fit_weibull`. Without a Weibull fit all are None.
+
+    >>> aic = compare_aic([1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 1, 0], count=[1, 1, 1, 1, 1, 100])
+    >>> round(aic.weibull, 2), round(aic.lognormal, 2), round(aic.gamma, 2)
+    (61.94, 61.59, 61.92)
+    """
     try:
         lives = read_lifetimes(time, event, entry, upper, count)
         weibull = fit_lifetimes(lives)
     except FitError:
         return Aic()
     with np.errstate(all="ignore"):
-        likelihood = _RivalLikelihood(lives, weibull)
-        best = weibull.log_likelihood, likelihood.greatest(_lognormal), likelihood.greatest(_gamma)
+        likelihood = _Likelihood(lives, weibull)
+        best = weibull.log_likelihood, likelihood.maximum(_lognormal), likelihood.maximum(_gamma)
     return Aic(*(None if value is None else 2 * (_PARAMETERS - value) for value in best))
 
 
-class _RivalLikelihood:
+class _Likelihood:
     def __init__(self, lives: Lifetimes, weibull: WeibullFit) -> None:
         exact = lives.upper == lives.time
         within = (lives.upper < np.inf) & ~exact
-        # A law is costly to evaluate and ages repeat, so each distinct age is taken once.
+        # A model is costly to evaluate and ages repeat, so each distinct age is taken once.
         bounds = np.concatenate((lives.entry, lives.time, lives.upper[within]))
         ages, places = np.unique(bounds, return_inverse=True)
         entries, exits, uppers = np.split(places, [exact.size, 2 * exact.size])
@@ -71,30 +77,40 @@ class _RivalLikelihood:
         self._intervals = exits[within], uppers, lives.count[within]
         # From the density of x to that of the age.
         self._constant = -float(self._event_counts @ np.log(ages[events > 0]))
-        # The search starts at the Weibull law's mean and standard deviation of x.
+        # The search starts at the Weibull fit's mean and standard deviation of x.
         self._centre = -np.euler_gamma / weibull.shape
         self._spread = math.pi / math.sqrt(6) / weibull.shape
         self._total = weibull.events
 
-    def greatest(self, law: Rival) -> float | None:
-        per_event = greatest_value(lambda places: self._values(law, places) / self._total)
-        return None if per_event is None else per_event * self._total + self._constant
+    def maximum(self, model: Model) -> float | None:
+        # scipy is slow to import, and a plain Weibull fit does without it.
+        from scipy.optimize import minimize
 
-    def _values(self, law: Rival, places: Floats) -> Floats:
+        def loss(at: Floats) -> tuple[float, Floats]:
+            """Per event, with its gradient by central differences, from one call of the model."""
+            values = -self._values(model, at + _STENCIL) / self._total
+            if not np.isfinite(values).all():
+                return np.inf, np.zeros(2)
+            return values[0], (values[1:3] - values[3:]) / (2 * _DIFFERENCE)
+
+        best = minimize(loss, np.zeros(2), jac=True, method="BFGS", options={"gtol": 1e-6})
+        # What a Newton step would still gain. Rounding may stop the search a little short.
+        gain = best.jac @ best.hess_inv @ best.jac / 2
+        found = np.isfinite(best.fun) and abs(gain) < 1e-7
+        return float(self._constant - best.fun * self._total) if found else None
+
+    def _values(self, model: Model, places: Floats) -> Floats:
         centre = self._centre + self._spread * places[:, :1]
         spread = self._spread * np.exp(places[:, 1:])
-        log_survival, log_density = law(self._ages, self._events, centre, spread)
+        log_survival, log_density = model(self._ages, self._events, centre, spread)
         starts, stops, counts = self._intervals
-        log_chances = np.log(-np.expm1(log_survival[:, stops] - log_survival[:, starts]))
-        return (
-            log_survival @ self._weights + log_density @ self._event_counts + log_chances @ counts
-        )
+        log_within = np.log(-np.expm1(log_survival[:, stops] - log_survival[:, starts]))
+        return log_survival @ self._weights + log_density @ self._event_counts + log_within @ counts
 
 
 def _lognormal(
     ages: Floats, events: Floats, centre: Floats, spread: Floats
 ) -> tuple[Floats, Floats]:
-    # scipy is slow to import, and a plain Weibull fit does without it.
     from scipy import special
 
     log_density = -(((events - centre) / spread) ** 2) / 2 - np.log(spread * math.sqrt(2 * math.pi))

@@ -1,35 +1,35 @@
-"""How the fleet's yearly counts have moved, beyond what chance under the fitted laws allows."""
+"""How the fleet's yearly counts have moved, beyond their sampling variance under the fit."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from krplan.arrays import Floats
-from krplan.risk.levels import Levels, follow_levels
+from krplan.risk.levels import Levels, filter_levels
 from krplan.risk.yearly import YearlyCounts
 
 LEAST_YEARS = 3
 # Recent years may move a hazard by this factor at most.
-MAX_PACE = 3.0
+MAX_MULTIPLIER = 3.0
 TINY = 1e-12
 
 
 @dataclass(frozen=True)
-class Spread:
+class Overdispersion:
     """`common` moves all types together, and `own` each type's share of the total."""
 
     common: Levels
     own: Levels
 
     @property
-    def pace(self) -> Floats:
+    def hazard_multiplier(self) -> Floats:
         """By type, the present hazard over that of the whole history."""
-        pace = np.maximum(1 + self.common.level, 0) * np.maximum(1 + self.own.level, 0)
-        return np.clip(pace, 1 / MAX_PACE, MAX_PACE)
+        multiplier = np.maximum(1 + self.common.level, 0) * np.maximum(1 + self.own.level, 0)
+        return np.clip(multiplier, 1 / MAX_MULTIPLIER, MAX_MULTIPLIER)
 
     @property
-    def pace_variance(self) -> Floats:
-        return self.common.weight @ self.common.doubt + self.own.weight @ self.own.doubt
+    def multiplier_variance(self) -> Floats:
+        return self.common.weight @ self.common.variance + self.own.weight @ self.own.variance
 
     @property
     def fleet(self) -> float:
@@ -43,7 +43,7 @@ class Spread:
 
     @property
     def evidence(self) -> float:
-        """The probability that there is any spread beyond chance."""
+        """The probability that there is any overdispersion."""
         return float(1 - self.common.weight[0] * self.own.weight[0])
 
     def draw(self, simulations: int, years: int, random: np.random.Generator) -> Floats:
@@ -52,11 +52,11 @@ class Spread:
         return common * self.own.draw(simulations, years, random)
 
 
-def measure_spread(counts: YearlyCounts) -> Spread:
+def estimate_overdispersion(counts: YearlyCounts) -> Overdispersion:
     """Follows each type's share of the yearly total, and then the total itself."""
     actual, expected, variance = counts
     if np.count_nonzero(expected.sum(axis=1)) < LEAST_YEARS or not actual.any():
-        return Spread(Levels.steady(1), Levels.steady(actual.shape[1]))
+        return Overdispersion(Levels.steady(1), Levels.steady(actual.shape[1]))
     # A type's level over the whole history is the fit's business; only its changes matter here.
     overall = actual.sum(axis=0) / (expected.sum(axis=0) + TINY)
     expected, variance = expected * overall, variance * overall
@@ -65,16 +65,18 @@ def measure_spread(counts: YearlyCounts) -> Spread:
     share = expected / (expected_total + TINY)
     # A type that makes up most of a year's total has little freedom to differ from it.
     free = np.maximum(1 - share, 0)
-    chance = variance * free * total / (expected_total + TINY)
-    own = follow_levels(actual - share * total, share * total * np.sqrt(free), chance)
-    noise = variance + own.weight @ own.passing**2 * expected**2 * free
-    common = follow_levels(total - expected_total, expected_total, noise.sum(axis=1, keepdims=True))
+    sampling = variance * free * total / (expected_total + TINY)
+    own = filter_levels(actual - share * total, share * total * np.sqrt(free), sampling)
+    noise = variance + own.weight @ own.transient**2 * expected**2 * free
+    common = filter_levels(total - expected_total, expected_total, noise.sum(axis=1, keepdims=True))
 
     rest = 1 - actual.sum(axis=0) / actual.sum()
     if len(rest) == 1:
-        return Spread(common, Levels.steady(1))
-    return Spread(common, replace(own, level=own.level * np.sqrt(rest), doubt=own.doubt * rest))
+        return Overdispersion(common, Levels.steady(1))
+    return Overdispersion(
+        common, replace(own, level=own.level * np.sqrt(rest), variance=own.variance * rest)
+    )
 
 
 def _yearly_sd(levels: Levels) -> float:
-    return float(levels.weight @ np.hypot(levels.passing, levels.drift))
+    return float(levels.weight @ np.hypot(levels.transient, levels.drift))

@@ -6,9 +6,9 @@ from scipy import stats
 
 from krplan.lives import rebuild_lives
 from krplan.risk import Note, fit_risk
-from krplan.risk.chances import Laws
-from krplan.risk.levels import follow_levels
-from krplan.risk.spread import measure_spread
+from krplan.risk.levels import filter_levels
+from krplan.risk.overdispersion import estimate_overdispersion
+from krplan.risk.probabilities import Distributions
 from krplan.risk.yearly import YearlyCounts, yearly_counts
 from krplan.simulation import FleetDesign, simulate_fleet
 from tests.krplan.histories import history, regular, through
@@ -19,7 +19,7 @@ DESIGN = FleetDesign(np.full(8, 10.0), np.full(8, 3.0), items=500)
 def spread_of(multiplier, seed=1):
     expected = np.full(multiplier.shape, 100.0)
     actual = np.random.default_rng(seed).poisson(expected * multiplier).astype(float)
-    return measure_spread(YearlyCounts(actual, expected, expected))
+    return estimate_overdispersion(YearlyCounts(actual, expected, expected))
 
 
 def fit_of(reports):
@@ -29,7 +29,7 @@ def fit_of(reports):
 def test_yearly_counts_by_hand():
     years = through(2018, 2020)
     lives = rebuild_lives(history(regular(2010, years, [2019]), regular(2020, [2020])))
-    counts = yearly_counts(lives, Laws(np.array([10.0]), np.array([1.0]), np.array([5.0])))
+    counts = yearly_counts(lives, Distributions(np.array([10.0]), np.array([1.0]), np.array([5.0])))
     first, first_half, later, later_half = 1 - np.exp([-0.1, -0.05, -0.2, -0.1])
     assert counts.actual.ravel().tolist() == [0, 1, 0]
     assert counts.expected.ravel() == pytest.approx([first, first + later_half, later + first_half])
@@ -38,13 +38,13 @@ def test_yearly_counts_by_hand():
 
 def test_the_filter_agrees_with_the_joint_normal_law():
     residual, size, noise = np.array([[3.0, -2, 4, 6], [20, 25, 30, 20], [15, 20, 25, 15]])
-    levels = follow_levels(residual[:, None], size[:, None], noise[:, None])
-    prior = follow_levels(*np.zeros((3, 4, 1))).weight
+    levels = filter_levels(residual[:, None], size[:, None], noise[:, None])
+    prior = filter_levels(*np.zeros((3, 4, 1))).weight
     steps = np.minimum.outer(*[np.arange(1, 5)] * 2)
     density, latest = [], []
-    for passing, drift in zip(levels.passing, levels.drift, strict=True):
+    for transient, drift in zip(levels.transient, levels.drift, strict=True):
         level = 1 + drift**2 * steps
-        covariance = np.outer(size, size) * (level + passing**2 * np.eye(4)) + np.diag(noise)
+        covariance = np.outer(size, size) * (level + transient**2 * np.eye(4)) + np.diag(noise)
         density.append(stats.multivariate_normal.pdf(residual, cov=covariance))
         latest.append(level[-1] * size @ np.linalg.solve(covariance, residual))
     weight = prior * density / (prior @ density)
@@ -54,7 +54,7 @@ def test_the_filter_agrees_with_the_joint_normal_law():
 
 def test_chance_alone_adds_next_to_nothing():
     spread = spread_of(np.ones((13, 10)))
-    assert max(spread.fleet, spread.type, np.abs(spread.pace - 1).max()) < 0.02
+    assert max(spread.fleet, spread.type, np.abs(spread.hazard_multiplier - 1).max()) < 0.02
 
 
 def test_common_and_own_shocks_are_told_apart():
@@ -70,7 +70,7 @@ def test_common_and_own_shocks_are_told_apart():
 @pytest.mark.parametrize("types", [1, 10])
 def test_a_lasting_change_sets_the_pace(types):
     multiplier = np.repeat([0.8, 1.4], [8, 4])[:, None].repeat(types, axis=1)
-    assert spread_of(multiplier).pace == pytest.approx(np.full(types, 1.4), rel=0.1)
+    assert spread_of(multiplier).hazard_multiplier == pytest.approx(np.full(types, 1.4), rel=0.1)
 
 
 def test_two_years_show_no_spread():
