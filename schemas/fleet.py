@@ -5,26 +5,28 @@ from functools import cached_property
 
 import pandas as pd
 import pyarrow as pa
+from pandera.pandas import Column
 
+from schemas.columns import REPORT_COLUMNS, ReportColumn
 from schemas.inputs import Reference
 from schemas.settings import Settings
-from schemas.table import Table, Whole, blank_allowed
+from schemas.table import Table
+
+
+def _column(column: ReportColumn) -> Column:
+    if column.dtype == "str":
+        dtype = "str" if column.name == "item_id" else "category"
+    else:
+        dtype = column.dtype.lower() if column.required else column.dtype
+    return Column(dtype, nullable=not column.required and column.kind != "status")
 
 
 class FleetRows(Table):
     """Accepted `ReportRows` without their origin. Repeated words are codes, to save memory."""
 
-    report_year: int
-    unit_id: pd.CategoricalDtype
-    item_id: str
-    equipment_type: pd.CategoricalDtype
-    commissioned_year: int
-    status: pd.CategoricalDtype
-    last_kr_year: Whole = blank_allowed()
-    kr_count: Whole = blank_allowed()
-    platoon: pd.CategoricalDtype = blank_allowed()
-    usage_group: pd.CategoricalDtype = blank_allowed()
-    climate: pd.CategoricalDtype = blank_allowed()
+    @classmethod
+    def more_columns(cls) -> dict[str, Column]:
+        return {name: _column(column) for name, column in REPORT_COLUMNS.items()}
 
     @classmethod
     def coded_columns(cls) -> list[str]:

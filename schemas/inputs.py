@@ -1,4 +1,4 @@
-"""Parsed reports and reference tables."""
+"""The reference tables."""
 
 from dataclasses import dataclass, field
 
@@ -6,26 +6,6 @@ import pandas as pd
 import pandera.pandas as pa
 
 from schemas.table import Table, Whole, blank_allowed, money
-from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, STATUSES
-
-
-class ReportRows(Table):
-    """A row per item and report. Type, group and climate are spelled as the project spells them."""
-
-    file: str
-    sheet: str = blank_allowed()
-    row: int = pa.Field(ge=1)
-    report_year: int = pa.Field(ge=FIRST_YEAR, le=LAST_YEAR)
-    unit_id: str
-    item_id: str
-    equipment_type: str
-    commissioned_year: int = pa.Field(ge=FIRST_YEAR, le=LAST_YEAR)
-    status: str = pa.Field(isin=STATUSES)
-    last_kr_year: Whole = blank_allowed(ge=FIRST_YEAR, le=LAST_YEAR)
-    kr_count: Whole = blank_allowed(ge=0)
-    platoon: str = blank_allowed()
-    usage_group: str = blank_allowed()
-    climate: str = blank_allowed()
 
 
 class EquipmentTypes(Table):

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -16,10 +17,11 @@ from pydantic import (
 
 from krplan.errors import UsageError
 from krplan.money import inflation_index
+from schemas.columns import INPUT_COLUMNS, ReportColumn
 from schemas.findings import Severity
 from schemas.rules import RULES
 from schemas.strict import Strict, parse_toml, require_known, validated
-from schemas.vocabulary import FIRST_YEAR, INPUT_COLUMNS, LAST_YEAR, Language, Status, Strategy
+from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, Language, Status, Strategy
 
 SETTINGS_FILE = "krplan.toml"
 
@@ -124,6 +126,10 @@ class Settings(Strict):
     defaults: Defaults = Defaults()
     gate: Gate = Gate()
     schedule: Schedule = Schedule()
+
+    def words_for(self, column: ReportColumn) -> dict[str, Any]:
+        """The table of krplan.toml that lists the words of a column's cells, if it has one."""
+        return attrgetter(column.setting)(self) if column.setting else {}
 
     @field_validator("columns")
     @classmethod

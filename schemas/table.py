@@ -7,10 +7,6 @@ import pandas as pd
 import pandera.pandas as pa
 import pyarrow
 
-from schemas.quick_pandera import spare_optional_imports
-
-spare_optional_imports()
-
 # A whole number that may be blank.
 Whole = pd.Int64Dtype
 
@@ -28,6 +24,20 @@ class Table(pa.DataFrameModel):
     class Config:
         strict = True
         ordered = True
+
+    @classmethod
+    def more_columns(cls) -> dict[str, pa.Column]:
+        """Those that are defined elsewhere, and follow the model's own fields."""
+        return {}
+
+    @classmethod
+    def build_schema_(cls, **config: Any) -> pa.DataFrameSchema:
+        """pandera's hook. Its own version imports Dask wherever that is installed: a second."""
+        columns = {}
+        for name, (annotation, field) in cls.__fields__.items():
+            own = {"checks": cls.__checks__.get(name, []), "name": name}
+            columns[name] = pa.Column(**field.column_properties(annotation.raw_annotation, **own))
+        return pa.DataFrameSchema(columns | cls.more_columns(), cls.__root_checks__, **config)
 
     @classmethod
     def build(cls, data: pd.DataFrame | Mapping[str, Any] | Iterable[Any] = ()) -> pd.DataFrame:

@@ -14,20 +14,6 @@ WORKS: tuple[Work, ...] = get_args(Work)
 FIRST_YEAR = 1900
 LAST_YEAR = 2200
 
-REPORT_COLUMNS = (
-    "report_year",
-    "unit_id",
-    "item_id",
-    "equipment_type",
-    "commissioned_year",
-    "status",
-    "last_kr_year",
-    "kr_count",
-    "platoon",
-    "usage_group",
-    "climate",
-)
-
 # The files of reference/, by name without the extension.
 REFERENCE_COLUMNS = {
     "equipment_types": (
@@ -45,5 +31,3 @@ REFERENCE_COLUMNS = {
     "authorised_strength": ("unit_id", "equipment_type", "authorised"),
     "actual_spending": ("year", "equipment_type", "spent"),
 }
-
-INPUT_COLUMNS = frozenset(REPORT_COLUMNS).union(*REFERENCE_COLUMNS.values())

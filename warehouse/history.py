@@ -1,12 +1,14 @@
 """Reports compared with each other. Each file in sql/rules selects the rows that break a rule."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 
 import pyarrow as pa
 
 from warehouse.connection import Row, Warehouse
 from warehouse.intake import Report
-from warehouse.statements import statement
+from warehouse.statements import SQL_FOLDER, statement
 
 _REPORT_SCHEMA = pa.schema(
     [
@@ -16,6 +18,13 @@ _REPORT_SCHEMA = pa.schema(
         ("report_year", pa.int32()),
     ]
 )
+
+
+@cache
+def rule_queries() -> dict[str, str]:
+    """By the rule's name."""
+    names = sorted(file.name.removesuffix(".sql") for file in (SQL_FOLDER / "rules").iterdir())
+    return {name: statement(f"rules/{name}") for name in names}
 
 
 def disputed(warehouse: Warehouse, rivals: Sequence[Report]) -> set[tuple[str, int]]:
@@ -32,11 +41,16 @@ class Trial:
 
     def __init__(self, warehouse: Warehouse, reports: Iterable[Report]) -> None:
         self._warehouse = warehouse
+        screens = re.findall(r"^-- Screen: (.*)", "\n".join(rule_queries().values()), re.MULTILINE)
+        screened = " OR ".join(f"({each})" for each in dict.fromkeys(screens))
         with warehouse.given("tried", _as_table(reports)):
-            warehouse.execute(statement("trial"))
+            warehouse.execute(statement("trial").replace("{screens}", screened))
 
-    def breaches(self, rule: str) -> list[Row]:
-        return self._warehouse.rows(statement(f"rules/{rule}"))
+    def breaches(self, rule: str, settings: Mapping[str, object]) -> list[Row]:
+        """A query's parameters, such as `$size_jump`, are taken from `settings`."""
+        query = rule_queries()[rule]
+        named = {name: settings[name] for name in re.findall(r"\$(\w+)", query)}
+        return self._warehouse.rows(query, **named)
 
     def surplus_rows(self) -> list[Row]:
         """The rows to leave out so that each item has one row a year."""

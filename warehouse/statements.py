@@ -3,12 +3,16 @@
 from functools import cache
 from importlib.resources import files
 
+from schemas.columns import REPORT_COLUMNS
+
 SQL_FOLDER = files("warehouse") / "sql"
 
 
 @cache
 def statement(name: str) -> str:
-    return SQL_FOLDER.joinpath(f"{name}.sql").read_text(encoding="utf-8")
+    """In it, `{report_columns}` stands for the list of a report's columns."""
+    text = SQL_FOLDER.joinpath(f"{name}.sql").read_text(encoding="utf-8")
+    return text.replace("{report_columns}", ", ".join(REPORT_COLUMNS))
 
 
 def identifier(name: str) -> str:

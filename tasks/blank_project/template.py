@@ -8,21 +8,15 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
+from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
-from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, REPORT_COLUMNS, STATUSES, Language
-from tasks.reading.layouts import table_layout
+from schemas.vocabulary import STATUSES, Language
 from tasks.reading.words import data
 from tasks.texts import text
 
 _TITLE_ROWS = {"report_year": 2, "unit_id": 3}
 _HEADER_ROW = 5
 _LAST_ROW = 20_000
-_BOUNDS = {
-    "report_year": (FIRST_YEAR, LAST_YEAR),
-    "commissioned_year": (FIRST_YEAR, LAST_YEAR),
-    "last_kr_year": (FIRST_YEAR, LAST_YEAR),
-    "kr_count": (0, 99),
-}
 _HEADING = {"bold": True, "text_wrap": True, "valign": "vcenter", "border": 1}
 
 
@@ -43,12 +37,11 @@ def report_template(language: Language, settings: Settings, type_names: Sequence
             sheet.write_blank(row, 1, None, book.add_format(box | _cell_format(name)))
             sheet.data_validation(row, 1, row, 1, _validation(name, language, lists))
 
-        required = table_layout("report", {}).required
         dark = book.add_format(_HEADING | {"bg_color": "#1F3A5F", "font_color": "white"})
         light = book.add_format(_HEADING | {"bg_color": "#DEE6F0"})
         for at, name in enumerate(each for each in REPORT_COLUMNS if each not in _TITLE_ROWS):
             sheet.set_column(at, at, 20, book.add_format(_cell_format(name)))
-            heading = dark if name in required else light
+            heading = dark if REPORT_COLUMNS[name].required else light
             sheet.write_string(_HEADER_ROW, at, text(f"column.{name}", language), heading)
             rule = _validation(name, language, lists)
             sheet.data_validation(_HEADER_ROW + 1, at, _LAST_ROW, at, rule)
@@ -65,11 +58,10 @@ def _write_lists(
     book: Workbook, language: Language, settings: Settings, type_names: Sequence[str]
 ) -> dict[str, str]:
     """The drop-downs' choices, on a hidden sheet. Gives the range of each."""
-    choices = {
+    listed = {name: sorted(settings.words_for(each)) for name, each in REPORT_COLUMNS.items()}
+    choices = {name: words for name, words in listed.items() if words} | {
         "status": [data("values")["status"][status][language][0] for status in STATUSES],
-        "equipment_type": type_names,
-        "usage_group": sorted(settings.coefficients.usage_group),
-        "climate": sorted(settings.coefficients.climate),
+        "equipment_type": list(type_names),
     }
     sheet = book.add_worksheet(text("report_template.lists", language))
     sheet.hide()
@@ -84,20 +76,15 @@ def _write_lists(
 
 def _cell_format(column: str) -> dict[str, Any]:
     """Text keeps leading zeros, and is not turned into a date."""
-    return {"num_format": "0" if column in _BOUNDS else "@"}
+    return {"num_format": "0" if REPORT_COLUMNS[column].bounds else "@"}
 
 
 def _validation(column: str, language: Language, lists: Mapping[str, str]) -> dict[str, Any]:
-    advice = text(f"report_template.help.{column}", language)
+    advice = REPORT_COLUMNS[column].help[language]
     rule = {"validate": "any", "input_message": advice, "error_message": advice}
     if column in lists:
         return rule | {"validate": "list", "source": lists[column]}
-    if column in _BOUNDS:
-        least, most = _BOUNDS[column]
-        return rule | {
-            "validate": "integer",
-            "criteria": "between",
-            "minimum": least,
-            "maximum": most,
-        }
+    if bounds := REPORT_COLUMNS[column].bounds:
+        limits = {"criteria": "between", "minimum": bounds[0], "maximum": bounds[1]}
+        return rule | {"validate": "integer"} | limits
     return rule

@@ -14,15 +14,17 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
+from schemas.columns import INPUT_COLUMNS
 from schemas.findings import Finding
+from schemas.rules import RULES
 from schemas.settings import Settings
 from schemas.source import Source
-from schemas.vocabulary import INPUT_COLUMNS, Language
+from schemas.vocabulary import Language
 from tasks.reading.headers import Header
 from tasks.reading.ownership import OwnedRows, owned_rows
 from tasks.reading.sheet import Row
 from tasks.reading.words import fold, tidy
-from tasks.texts import catalogue, text
+from tasks.texts import text
 
 __all__ = ["write_findings_workbooks"]
 
@@ -231,8 +233,8 @@ class _Book:
         return text(f"rule.{finding.rule}", self._language)
 
     def _remedy(self, finding: Finding) -> str:
-        is_for_unit = f"findings_workbook.remedies.{finding.rule}" in catalogue()
-        return self._word(f"remedies.{finding.rule if is_for_unit else 'other'}")
+        remedy = RULES[finding.rule].remedy
+        return remedy[self._language] if remedy else self._word("other_remedy")
 
     def _word(self, key: str, **values: object) -> str:
         return text(f"findings_workbook.{key}", self._language, **values)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from krplan.batches import Mapper, in_turn
-from schemas.inputs import ReportRows
+from schemas.reports import ReportRows
 from schemas.settings import Defaults, Settings
 from schemas.source import Source
 from tasks.project.files import Inputs

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from krplan.batches import Mapper, in_turn
 from krplan.errors import UsageError
+from schemas.columns import REPORT_COLUMNS
 from tasks.ingest.delivery import Delivery, survey
 from tasks.project.files import Inputs
 from tasks.project.recording import Run, last_gate
@@ -122,6 +123,11 @@ def _reading_key(inputs: Inputs) -> str:
 
 def _key(inputs: Inputs, *more: object) -> str:
     settings = inputs.settings
-    known = [sorted(settings.coefficients.usage_group), sorted(settings.coefficients.climate)]
-    parts = [code_digest(), settings.columns, settings.statuses, settings.gate.rules, known, *more]
+    # A coefficient's value has no part in reading its name.
+    words = [
+        sorted(listed) if column.kind == "coefficient" else listed
+        for column in REPORT_COLUMNS.values()
+        if (listed := settings.words_for(column)) or column.setting
+    ]
+    parts = [code_digest(), settings.columns, settings.gate.rules, words, *more]
     return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

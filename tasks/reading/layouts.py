@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from schemas.vocabulary import REFERENCE_COLUMNS, REPORT_COLUMNS
+from schemas.columns import REPORT_COLUMNS
+from schemas.vocabulary import REFERENCE_COLUMNS
 from tasks.reading.measures import spelled_out, unit_words
 from tasks.reading.words import data, header_key, words_of
 
@@ -47,7 +48,7 @@ def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layou
 
 @lru_cache(maxsize=32)
 def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
-    columns = REPORT_COLUMNS if name == "report" else REFERENCE_COLUMNS[name]
+    columns = tuple(REPORT_COLUMNS) if name == "report" else REFERENCE_COLUMNS[name]
     table = data("layouts")["table"][name]
     traits = {key: value for key, value in table.items() if key != "names"}
     return Layout(columns, _spellings(columns, own), **traits)
@@ -59,7 +60,7 @@ def plain_layout(columns: Sequence[str]) -> Layout:
 
 
 def _spellings(columns: Sequence[str], own: Iterable[tuple[str, str]]) -> dict[str, Match]:
-    known = data("columns")["column"]
+    known = data("columns")["column"] | {name: vars(each) for name, each in REPORT_COLUMNS.items()}
     ranked = [
         *((column, each, LOOSE) for column in columns for each in _listed(known, column, "loose")),
         *((column, each, EXACT) for column in columns for each in _listed(known, column, "exact")),
@@ -124,7 +125,7 @@ def is_unit_of_measure(layout: Layout, text: str) -> bool:
 
 def hints_at(column: str, text: str) -> bool:
     """Whether an unknown header has words that suggest the column."""
-    hint = data("columns")["hint"].get(column)
+    hint = REPORT_COLUMNS[column].hint if column in REPORT_COLUMNS else None
     return bool(hint and re.search(hint, text[:_LONGEST_HEADER], re.IGNORECASE))
 
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from schemas.columns import MOST_KRS, REPORT_COLUMNS, ReportColumn
 from schemas.settings import Settings
 from tasks.reading.cells import LONGEST_CELL, cell_text, is_blank, is_ditto, says_none
 from tasks.reading.faults import InputError, unreadable_value
@@ -35,8 +36,6 @@ Parser = Callable[[str], Any]
 
 # What `kr_count` holds for a dash or "нет", until the row's last KR says whether that is 0.
 SAYS_NONE = -1
-_MOST_KRS = 99
-_IDS = ("unit_id", "item_id")
 
 
 @dataclass
@@ -53,9 +52,6 @@ class Column:
 
     def value_at(self, index: int) -> Any:
         return self.values[self.codes[index]].as_py()
-
-    def holds(self, value: str) -> Mask:
-        return np.array([each == value for each in self.values.to_pylist()])[self.codes]
 
     @cached_property
     def known(self) -> Mask:
@@ -78,38 +74,40 @@ def parse_columns(
     parts: Sequence[Part], files: Indices, settings: Settings, type_names: Sequence[str] | None
 ) -> dict[str, Column]:
     """`files` numbers each row's file. Without `type_names`, any name is taken as it is typed."""
-    names: dict[str, Parser] = {
-        "unit_id": parse_id,
-        "item_id": parse_id,
-        "equipment_type": parse_id if type_names is None else known_types(type_names).parse,
-        "status": known_statuses(settings).parse,
-        "platoon": parse_label,
+    # A row's faults are listed names first.
+    in_order = sorted(REPORT_COLUMNS.values(), key=lambda column: column.dtype != "str")
+    columns = {
+        each.name: _column(parts, each, _parser(each, settings, type_names)) for each in in_order
     }
-    for name in ("usage_group", "climate"):
-        names[name] = (
-            parse_label if type_names is None else known_coefficients(name, settings).parse
-        )
-    figures: dict[str, Parser] = {
-        "report_year": parse_report_year,
-        "commissioned_year": parse_year,
-        "last_kr_year": parse_year,
-        "kr_count": _parse_kr_count,
-    }
-    columns = {name: _column(parts, name, parse, pa.string()) for name, parse in names.items()}
-    columns |= {name: _column(parts, name, parse, pa.int64()) for name, parse in figures.items()}
     for name in ("unit_id", "platoon"):
         _unify_spellings(columns[name], files)
     return columns
 
 
-def _column(parts: Sequence[Part], name: str, parse: Parser, kind: pa.DataType) -> Column:
+def _parser(column: ReportColumn, settings: Settings, type_names: Sequence[str] | None) -> Parser:
+    match column.kind:
+        case "status":
+            return known_statuses(settings).parse
+        case "type":
+            return parse_id if type_names is None else known_types(type_names).parse
+        case "coefficient" if type_names is not None:
+            return known_coefficients(column.name, settings).parse
+        case "coefficient" | "label":
+            return parse_label
+    figures = {"year": parse_year, "report_year": parse_report_year, "kr_count": _parse_kr_count}
+    return parse_id if column.kind == "id" else figures[column.kind]
+
+
+def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Column:
+    name, is_id = defined.name, defined.kind == "id"
+    kind = pa.type_for_alias(defined.dtype.lower())
     chunks = [
         part.cells[name] if name in part.cells else pa.nulls(len(part.rows), pa.string())
         for part in parts
     ]
     encoded = pa.concat_arrays(chunks).dictionary_encode(null_encoding="encode")
     typed = encoded.dictionary
-    doubtful = _unusual_ids(typed) if name in _IDS else typed.is_valid()
+    doubtful = _unusual_ids(typed) if is_id else typed.is_valid()
     faults: dict[int, InputError] = {}
     parsed = []
     codes = pc.indices_nonzero(doubtful).to_pylist()
@@ -119,9 +117,9 @@ def _column(parts: Sequence[Part], name: str, parse: Parser, kind: pa.DataType) 
         except InputError as fault:
             parsed.append(None)
             faults[code] = fault
-        if name in _IDS and parsed[-1] and (damage := id_damage(parsed[-1])):
+        if is_id and parsed[-1] and (damage := id_damage(parsed[-1])):
             faults[code] = damage
-    others = typed if name in _IDS else pa.nulls(len(typed), kind)
+    others = typed if is_id else pa.nulls(len(typed), kind)
     values = pc.replace_with_mask(others, doubtful, pa.array(parsed, kind))
     column = Column(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
     # No two items share an id, so there a ditto mark stays a fault.
@@ -156,7 +154,7 @@ def _parse_kr_count(cell: str) -> int | None:
     if is_blank(text):
         return SAYS_NONE if says_none(text) else None
     count = parse_whole(text, ".")
-    if count > _MOST_KRS:
+    if count > MOST_KRS:
         raise unreadable_value(
             f"{quoted(text)} is too many KRs for one item. Type how many it has had."
         )

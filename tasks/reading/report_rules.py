@@ -1,23 +1,21 @@
-"""The rules about a report's rows. Each gives the rows that break it."""
+"""What is wrong with a report's rows: cells that cannot be read, pandera's failures, and copies."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from schemas.columns import REPORT_COLUMNS
+from schemas.reports import PlausibleReportRows
+from schemas.rules import RULES
 from tasks.reading.faults import InputError
 from tasks.reading.report_columns import Column, Indices, Mask
 from tasks.reading.report_parts import Part
 
-_REQUIRED = {
-    "report_year": "the year that the report is for",
-    "unit_id": "the unit that holds the item",
-    "item_id": "the item's serial number",
-    "equipment_type": "the item's type",
-    "commissioned_year": "the year in which the item entered service",
-}
 _ITEM = ("report_year", "unit_id", "equipment_type", "item_id")
 
 # The row's place in the batch, the column, and what is wrong.
@@ -46,76 +44,12 @@ class Batch:
         return self.parts[self.part_numbers[index]].sheet
 
 
-@dataclass(frozen=True)
-class RowRule:
-    name: str
-    column: str
-    breaks: Callable[[Batch], Mask]
-    message: str
-
-
-def _later(column: str, than: str) -> Callable[[Batch], Mask]:
-    return lambda batch: batch.known(column, than) & (batch[column] > batch[than])
-
-
-_ROW_RULES = (
-    RowRule(
-        "commissioned_after_report",
-        "commissioned_year",
-        _later("commissioned_year", "report_year"),
-        "Commissioned in {commissioned_year}, after the report year {report_year}. Correct the "
-        "year, or leave the item for a later report.",
-    ),
-    RowRule(
-        "kr_before_commissioning",
-        "last_kr_year",
-        _later("commissioned_year", "last_kr_year"),
-        "The KR of {last_kr_year} is before commissioning in {commissioned_year}. Correct the "
-        "year that is wrong.",
-    ),
-    RowRule(
-        "kr_after_report",
-        "last_kr_year",
-        _later("last_kr_year", "report_year"),
-        "The KR of {last_kr_year} is after the report year {report_year}. Give the last KR that "
-        "has begun, not a planned one.",
-    ),
-    RowRule(
-        "kr_count_disagrees",
-        "kr_count",
-        # An item now in KR may not count it until it is back.
-        lambda batch: (
-            batch.known("kr_count", "last_kr_year")
-            & (batch["kr_count"] == 0)
-            & ~batch.columns["status"].holds("in_kr")
-        ),
-        "The item has had no KR by kr_count, but had one in {last_kr_year}. Correct the one "
-        "that is wrong.",
-    ),
-    RowRule(
-        "implausible_value",
-        "kr_count",
-        lambda batch: (
-            batch.known("kr_count", "commissioned_year", "report_year")
-            & (batch["kr_count"] > 1)
-            & (2 * (batch["kr_count"] - 1) > batch["report_year"] - batch["commissioned_year"])
-        ),
-        "So many KRs from {commissioned_year} to {report_year} would be more than one every two "
-        "years. Count only capital repairs, or correct the year of commissioning.",
-    ),
-)
-
-
-def breaches(batch: Batch) -> Iterator[Breach]:
+def breaches(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
+    """`rows` are the batch's, with a blank for each cell that cannot be read."""
     yield from _unreadable(batch)
-    yield from _missing(batch)
-    yield from _in_future(batch)
-    yield from _several_items(batch)
-    for rule in _ROW_RULES:
-        for index in _where(rule.breaks(batch)):
-            years = {name: batch[name][index] for name in batch.columns if name.endswith("_year")}
-            yield index, rule.column, InputError(rule.name, rule.message.format_map(years))
-    yield from _duplicates(batch)
+    rank = {name: place for place, name in enumerate(RULES)}
+    found = chain(_failed_checks(batch, rows), _several_items(batch), _duplicates(batch))
+    yield from sorted(found, key=lambda breach: rank[breach[2].rule])
 
 
 def _where(mask: Mask) -> list[int]:
@@ -128,22 +62,21 @@ def _unreadable(batch: Batch) -> Iterator[Breach]:
             yield index, name, column.faults[column.codes[index]]
 
 
-def _missing(batch: Batch) -> Iterator[Breach]:
-    for name, meaning in _REQUIRED.items():
-        column = batch.columns[name]
-        # A missing column is one finding, and not one for each row.
-        present = np.array([name in part.cells for part in batch.parts])[batch.part_numbers]
-        fault = InputError("missing_value", f"{name} is not given. Fill in {meaning}.")
-        yield from ((at, name, fault) for at in _where(present & ~column.known & ~column.faulty))
+def _failed_checks(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
+    for rule, column, index in PlausibleReportRows.failures(rows, batch.this_year):
+        if rule == "missing_value":
+            yield from _missing(batch, column, np.array(index))
+            continue
+        for at, row in zip(index, rows.iloc[index].to_dict("records"), strict=True):
+            yield at, column, InputError(rule, RULES[rule].message.format_map(row))
 
 
-def _in_future(batch: Batch) -> Iterator[Breach]:
-    for index in _where(batch["report_year"] > batch.this_year):
-        message = (
-            f"The report is for {batch['report_year'][index]}, which has not begun. Give the "
-            "year whose 31 December it describes."
-        )
-        yield index, "report_year", InputError("report_in_future", message)
+def _missing(batch: Batch, name: str, blanks: Indices) -> Iterator[Breach]:
+    # An absent column is one finding, and not one for each row.
+    present = np.array([name in part.cells for part in batch.parts])[batch.part_numbers[blanks]]
+    message = f"{name} is not given. Fill in {REPORT_COLUMNS[name].required}."
+    for at in blanks[present & ~batch.columns[name].faulty[blanks]].tolist():
+        yield at, name, InputError("missing_value", message)
 
 
 def _several_items(batch: Batch) -> Iterator[Breach]:

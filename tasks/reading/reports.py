@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from schemas.columns import REPORT_COLUMNS
 from schemas.findings import Finding
-from schemas.inputs import ReportRows
+from schemas.reports import ReportRows
 from schemas.settings import Settings
 from schemas.source import Source
-from schemas.vocabulary import REPORT_COLUMNS
 from tasks.reading.faults import InputError, Log
 from tasks.reading.layouts import table_layout
-from tasks.reading.report_columns import SAYS_NONE, Mask, parse_columns
+from tasks.reading.report_columns import SAYS_NONE, parse_columns
 from tasks.reading.report_parts import Part, read_parts
 from tasks.reading.report_rules import Batch, breaches
 from tasks.reading.words import tidy
@@ -56,13 +56,15 @@ def read_reports(
     if batch is None:
         return Reading(ReportRows.build(), _in_order(logs), {})
 
+    names = [source.name for source in sources]
+    rows = _frame(batch, names)
     good = np.array([part.is_usable for part in parts])[batch.part_numbers]
-    for index, column, fault in breaches(batch):
+    for index, column, fault in breaches(batch, rows):
         file = batch.files[index]
         if logs[file].add(fault, file=sources[file].name, **_place(batch, index, column)):
             good[index] = False
-    names = [source.name for source in sources]
-    return Reading(_frame(batch, good, names), _in_order(logs), _first_years(batch, names))
+    rows = rows if good.all() else rows[good].reset_index(drop=True)
+    return Reading(rows, _in_order(logs), _first_years(batch, names))
 
 
 def _batch(
@@ -118,25 +120,25 @@ def _first_years(batch: Batch, names: Sequence[str]) -> dict[str, int]:
     return {names[file]: int(year) for file, year in first.items()}
 
 
-def _frame(batch: Batch, good: Mask, names: Sequence[str]) -> pd.DataFrame:
+def _frame(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
     sheets = pa.array([part.sheet for part in batch.parts], pa.string())
     table: dict[str, Any] = {
-        "file": _texts(pa.array(names), batch.files[good]),
-        "sheet": _texts(sheets, batch.part_numbers[good]),
-        "row": batch.rows[good],
+        "file": _texts(pa.array(names), batch.files),
+        "sheet": _texts(sheets, batch.part_numbers),
+        "row": batch.rows,
     }
-    for name in REPORT_COLUMNS:
+    for name, defined in REPORT_COLUMNS.items():
         column = batch.columns[name]
-        if pa.types.is_string(column.values.type):
+        if defined.dtype == "str":
             values = column.values.fill_null("in_service") if name == "status" else column.values
-            table[name] = _texts(values, column.codes[good])
+            table[name] = _texts(values, column.codes)
         else:
-            table[name] = pd.arrays.IntegerArray(column.numbers[good], ~column.known[good])
+            table[name] = pd.arrays.IntegerArray(column.numbers, ~column.known, copy=True)
     # A dash for the count is 0, unless the row gives a KR.
-    dashed = batch["kr_count"][good] == SAYS_NONE
+    dashed = batch["kr_count"] == SAYS_NONE
     table["kr_count"][dashed] = 0
-    table["kr_count"][dashed & batch.known("last_kr_year")[good]] = pd.NA
-    return ReportRows.build(table)
+    table["kr_count"][dashed & batch.known("last_kr_year")] = pd.NA
+    return pd.DataFrame(table, copy=False)
 
 
 def _texts(values: pa.Array, codes: Any) -> Any:

@@ -3,15 +3,18 @@
     [work]
     kr = { en = "KR", ru = "КР" }
 
-`text("work.kr", "ru")` then gives the Russian one. Texts may hold `{named}` places.
+`text("work.kr", "ru")` then gives the Russian one. Texts may hold `{named}` places. Report
+columns and rules bring their own, from schemas/.
 """
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from schemas.columns import REPORT_COLUMNS
+from schemas.rules import RULES
 from schemas.vocabulary import Language
 
 
@@ -25,8 +28,9 @@ def sentences(keys: str, language: Language = "en") -> str:
 
 
 @cache
-def catalogue() -> dict[str, dict[str, str]]:
-    entries: dict[str, dict[str, str]] = {}
+def catalogue() -> dict[str, Mapping[str, str]]:
+    entries = {f"column.{name}": column.label for name, column in REPORT_COLUMNS.items()}
+    entries |= {f"rule.{name}": rule.meaning for name, rule in RULES.items()}
     for file in files(__name__).iterdir():
         if file.name.endswith(".toml"):
             for key, entry in _entries(tomllib.loads(file.read_text(encoding="utf-8")), ""):

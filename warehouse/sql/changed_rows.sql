@@ -9,18 +9,11 @@ now AS (
     WHERE report_year <= $new_year
 ),
 pairs AS (
-    SELECT
-        equipment_type, item_id, report_year,
-        if(was.file IS NULL, NULL, was) AS was,
-        if(now.file IS NULL, NULL, now) AS now
-    FROM was FULL JOIN now USING (equipment_type, item_id, report_year)
-    WHERE (
-        was.unit_id, was.commissioned_year, was.status, was.last_kr_year, was.kr_count,
-        was.platoon, was.usage_group, was.climate
-    ) IS DISTINCT FROM (
-        now.unit_id, now.commissioned_year, now.status, now.last_kr_year, now.kr_count,
-        now.platoon, now.usage_group, now.climate
-    )
+    SELECT equipment_type, item_id, report_year, was, now
+    FROM (SELECT *, was, ({report_columns}) AS old_values FROM was)
+    FULL JOIN (SELECT *, now, ({report_columns}) AS new_values FROM now)
+        USING (equipment_type, item_id, report_year)
+    WHERE old_values IS DISTINCT FROM new_values
 )
 SELECT
     *,

@@ -2,9 +2,7 @@ WITH one_per_unit AS (
     -- Where files of one unit disagree about an item, none of its rows is good.
     SELECT * FROM steps
     WINDOW unit AS (PARTITION BY equipment_type, item_id, report_year, unit_id)
-    QUALIFY count(DISTINCT (
-        commissioned_year, status, last_kr_year, kr_count, platoon, usage_group, climate
-    )) OVER unit = 1
+    QUALIFY count(DISTINCT ({report_columns})) OVER unit = 1
 ),
 kept AS (
     -- An item in two units is most likely a transfer that the old unit has not struck off.

@@ -11,34 +11,18 @@ FROM tried JOIN files USING (file_id) JOIN years USING (report_year);
 CREATE OR REPLACE TEMP VIEW trial_rows AS
 SELECT * FROM parsed_rows JOIN trial_reports USING (run_no, file_id, unit_id, report_year);
 
--- Nearly every item is in order, so a cheap pass over numbers finds the rest, for the rules to read.
+-- Nearly every item is in order, so a cheap pass finds the rest: those with a row that meets the
+-- line "Screen" of some rule, in which the window `item` runs over an item's rows by year.
 CREATE OR REPLACE TEMP TABLE steps AS
 WITH
 brief AS (
-    SELECT
-        hash(equipment_type, item_id) AS item,
-        report_year::SMALLINT AS report_year,
-        next_year::SMALLINT AS next_year,
-        {
-            held: status <> 'written_off',
-            commissioned: commissioned_year::SMALLINT,
-            last_kr: coalesce(last_kr_year, 0)::SMALLINT,
-            krs: coalesce(kr_count, 0)
-        } AS state
+    SELECT *, hash(equipment_type, item_id) AS item_hash, status <> 'written_off' AS held
     FROM trial_rows
 ),
-neighbours AS (
-    SELECT *, lead(report_year) OVER item AS seen_next, lead(state) OVER item AS later
-    FROM brief WINDOW item AS (PARTITION BY item ORDER BY report_year)
-),
 doubtful AS (
-    SELECT item FROM neighbours
-    WHERE seen_next = report_year
-        OR (state.held AND seen_next IS DISTINCT FROM next_year)
-        OR (later.held AND NOT state.held)
-        OR later.commissioned <> state.commissioned
-        OR later.last_kr < state.last_kr
-        OR later.krs < state.krs
+    SELECT item_hash FROM brief
+    WINDOW item AS (PARTITION BY item_hash ORDER BY report_year)
+    QUALIFY {screens}
 ),
 sightings AS (SELECT * FROM trial_rows WHERE hash(equipment_type, item_id) IN (FROM doubtful)),
 yearly AS (

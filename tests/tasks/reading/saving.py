@@ -10,9 +10,9 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, style, table, text
 
+from schemas.columns import REPORT_COLUMNS
 from schemas.settings import parse_settings
 from schemas.source import Source
-from schemas.vocabulary import REPORT_COLUMNS
 from tasks.reading.reports import read_reports
 
 HEADER = list(REPORT_COLUMNS)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from schemas.columns import INPUT_COLUMNS
 from schemas.rules import RULES
-from schemas.vocabulary import INPUT_COLUMNS
 from tasks.reading.formats import MAX_FILE_BYTES
 from tasks.texts import text
 from tests.tasks.reading.saving import (

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
-from schemas.vocabulary import REFERENCE_COLUMNS, REPORT_COLUMNS
+from schemas.vocabulary import REFERENCE_COLUMNS
 from tasks.reading.decoding import decode
 from tasks.reading.faults import InputError
 from tasks.reading.formats import is_litter
@@ -184,7 +185,8 @@ def test_types_that_differ_are_not_confused():
 def test_every_listed_spelling_and_label_means_its_own_column():
     for table, columns in TABLE_COLUMNS.items():
         for column in columns:
-            listed = [each for kind in data("columns")["column"][column].values() for each in kind]
+            known = data("columns")["column"].get(column) or vars(REPORT_COLUMNS[column])
+            listed = [*known["exact"], *known.get("loose", ())]
             for spelling in [*listed, text(f"column.{column}"), text(f"column.{column}", "ru")]:
                 assert match_header(table_layout(table, {}), spelling).column == column, spelling
 
@@ -203,7 +205,7 @@ def test_headers_of_other_things_are_not_matched(header):
     assert match_header(REPORT, header) is None
 
 
-@given(st.sampled_from(REPORT_COLUMNS), st.sampled_from(["en", "ru"]), st.randoms())
+@given(st.sampled_from(list(REPORT_COLUMNS)), st.sampled_from(["en", "ru"]), st.randoms())
 def test_a_header_survives_case_gaps_and_look_alikes(column, language, draw):
     twins = dict(zip("аеорсхКР", "aeopcxKP", strict=True)) | {
         " ": draw.choice(["\n", "_", "\xa0 "])

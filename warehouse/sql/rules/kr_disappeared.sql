@@ -1,3 +1,5 @@
+-- Screen: coalesce(lead(last_kr_year, 1, last_kr_year) OVER item, 0) < last_kr_year
+-- Screen: coalesce(lead(kr_count, 1, kr_count) OVER item, 0) < kr_count
 WITH judged AS (
     SELECT
         *,

@@ -1,4 +1,5 @@
 -- A unit whose items have all moved on or been written off owes no report.
+-- Screen: held AND lead(report_year) OVER item IS DISTINCT FROM next_year
 SELECT unit_id, next_year AS report_year, unit_id AS value, count(DISTINCT (equipment_type, item_id)) AS items
 FROM steps
 WHERE status <> 'written_off'

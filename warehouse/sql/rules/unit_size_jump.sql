@@ -1,4 +1,4 @@
--- Every change in a unit's size of more than a few items; the settings say how much is a jump.
+-- In a small unit an item or two are a large share, and mean nothing.
 WITH
 sizes AS (
     SELECT unit_id, report_year, min(file_id) AS file_id, sum(items) AS items
@@ -9,5 +9,6 @@ changes AS (
     SELECT *, lag(items) OVER unit AS earlier_items, lag(report_year) OVER unit AS earlier_year
     FROM sizes WINDOW unit AS (PARTITION BY unit_id ORDER BY report_year)
 )
-SELECT *, items AS value, abs(items - earlier_items) / greatest(earlier_items, 1) AS change
-FROM changes WHERE abs(items - earlier_items) > 3
+SELECT *, items AS value FROM changes
+WHERE abs(items - earlier_items) > 3
+    AND abs(items - earlier_items) / greatest(earlier_items, 1) > $size_jump

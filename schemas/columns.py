@@ -1,0 +1,55 @@
+"""The columns of a report, as columns.toml defines them."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import NamedTuple
+
+from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, REFERENCE_COLUMNS
+
+MOST_KRS = 99
+
+
+class Kind(NamedTuple):
+    """A pandas type, and the bounds of a number."""
+
+    dtype: str = "str"
+    bounds: tuple[int, int] | None = None
+
+
+# Each has its parser in tasks/reading/report_columns.py.
+KINDS = {
+    **dict.fromkeys(("id", "label", "type", "status", "coefficient"), Kind()),
+    **dict.fromkeys(("year", "report_year"), Kind("Int64", (FIRST_YEAR, LAST_YEAR))),
+    "kr_count": Kind("Int64", (0, MOST_KRS)),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportColumn:
+    """The fields are explained at the top of columns.toml."""
+
+    name: str
+    kind: str
+    required: str | None = None
+    setting: str | None = None
+    label: Mapping[str, str]
+    help: Mapping[str, str]
+    meaning: str
+    exact: Sequence[str] = ()
+    loose: Sequence[str] = ()
+    hint: str | None = None
+
+    @property
+    def dtype(self) -> str:
+        return KINDS[self.kind].dtype
+
+    @property
+    def bounds(self) -> tuple[int, int] | None:
+        return KINDS[self.kind].bounds
+
+
+_DEFINITIONS = tomllib.loads((files("schemas") / "columns.toml").read_text("utf-8"))
+REPORT_COLUMNS = {name: ReportColumn(name=name, **each) for name, each in _DEFINITIONS.items()}
+INPUT_COLUMNS = frozenset(REPORT_COLUMNS).union(*REFERENCE_COLUMNS.values())

@@ -1,0 +1,95 @@
+"""A report's rows, and the rules that each row must keep. A check bears its rule's name."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+import pandera.pandas as pa
+from pandera.errors import SchemaErrorReason, SchemaErrors
+
+from schemas.columns import REPORT_COLUMNS, ReportColumn
+from schemas.rules import RULES
+from schemas.table import Table, blank_allowed
+from schemas.vocabulary import STATUSES
+
+# pandera's own way with blanks would search every column of every row for them.
+row_check = partial(pa.dataframe_check, ignore_na=False)
+
+
+def _unless(broken: pd.Series) -> pd.Series:
+    """A comparison with a blank breaks no rule."""
+    return ~broken.fillna(False).astype(bool)
+
+
+def _column(column: ReportColumn) -> pa.Column:
+    if column.kind == "status":
+        return pa.Column(str, pa.Check.isin(STATUSES))
+    checks = [pa.Check.in_range(*column.bounds)] if column.bounds else []
+    return pa.Column(column.dtype, checks, nullable=not column.required)
+
+
+class ReportRows(Table):
+    """A row per item and report: where it stood, then the columns of columns.toml.
+
+    Type, group and climate are spelled as the project spells them.
+    """
+
+    file: str
+    sheet: str = blank_allowed()
+    row: int = pa.Field(ge=1)
+
+    @classmethod
+    def more_columns(cls) -> dict[str, pa.Column]:
+        return {name: _column(column) for name, column in REPORT_COLUMNS.items()}
+
+    @row_check
+    @classmethod
+    def commissioned_after_report(cls, rows: pd.DataFrame) -> pd.Series:
+        return _unless(rows["commissioned_year"] > rows["report_year"])
+
+    @row_check
+    @classmethod
+    def kr_before_commissioning(cls, rows: pd.DataFrame) -> pd.Series:
+        return _unless(rows["last_kr_year"] < rows["commissioned_year"])
+
+    @row_check
+    @classmethod
+    def kr_after_report(cls, rows: pd.DataFrame) -> pd.Series:
+        return _unless(rows["last_kr_year"] > rows["report_year"])
+
+
+class PlausibleReportRows(ReportRows):
+    """`ReportRows` with the checks that a project may lower or switch off."""
+
+    @row_check
+    @classmethod
+    def kr_count_disagrees(cls, rows: pd.DataFrame) -> pd.Series:
+        # An item now in KR may not count it until it is back.
+        back = rows["status"] != "in_kr"
+        return _unless((rows["kr_count"] == 0) & rows["last_kr_year"].notna() & back)
+
+    @row_check
+    @classmethod
+    def implausible_value(cls, rows: pd.DataFrame) -> pd.Series:
+        krs, age = rows["kr_count"], rows["report_year"] - rows["commissioned_year"]
+        return _unless((krs > 1) & (2 * (krs - 1) > age))
+
+    @classmethod
+    def failures(cls, rows: pd.DataFrame, this_year: int) -> Iterator[tuple[str, str, list[int]]]:
+        """Each rule that `rows` break, with the column to mark and the index of those rows."""
+        begun = pa.Check.le(this_year, name="report_in_future")
+        schema = cls.to_schema()
+        checks = [*schema.columns["report_year"].checks, begun]
+        try:
+            schema.update_column("report_year", checks=checks).validate(
+                rows, lazy=True, inplace=True
+            )
+        except SchemaErrors as errors:
+            for error in errors.schema_errors:
+                if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
+                    rule, column = "missing_value", error.schema.name
+                elif (rule := getattr(error.check, "name", "")) in RULES:
+                    column = RULES[rule].column
+                else:
+                    raise
+                yield rule, column, error.failure_cases["index"].unique().tolist()
