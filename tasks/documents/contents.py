@@ -1,0 +1,28 @@
+"""The sections of the note and the page. A line here adds one to both.
+
+Its name is its placeholder in a template, and `doc.heading.NAME` is its heading.
+"""
+
+from collections.abc import Callable, Sequence
+
+from tasks.documents import quality, risks, sections
+from tasks.documents.blocks import Block
+from tasks.documents.view import View
+
+Section = Callable[[View], Sequence[Block]]
+
+# What the plan rests on. The note tells it first, and the page last.
+GROUNDS: dict[str, Section] = {
+    "basis": sections.basis,
+    "data_quality": quality.data_quality,
+    "review": sections.review,
+    "method": sections.method,
+    "lifetimes": sections.lifetimes,
+    "backtest": sections.backtest,
+}
+OUTCOME: dict[str, Section] = {
+    "results": sections.results,
+    "variants": sections.variants,
+    "risks": risks.risks,
+}
+NOTE: dict[str, Section] = {"summary": sections.summary, **GROUNDS, **OUTCOME}
