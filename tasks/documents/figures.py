@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from tasks.documents.axes import BLUE, GREEN, GREY, INK, ORANGE, colour
+from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Figure, Mark, Series
-from tasks.documents.view import View
+from tasks.documents.view import ORDER, View
 
-STRATEGY_COLOURS = {"risk": BLUE, "condition": ORANGE, "norm": GREEN, "last_year": GREY}
+STRATEGY_COLOURS = {name: colour(at) for at, name in enumerate(ORDER)} | {"last_year": GREY}
 _PAST_YEARS_SHOWN = 7
 
 

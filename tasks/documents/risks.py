@@ -70,7 +70,7 @@ def _track_record(view: View) -> Iterator[str]:
 
 
 def _thin_evidence(view: View) -> Iterator[str]:
-    if view.strategy == "norm" or not view.whole["cost"]:
+    if not view.fits_distribution or not view.whole["cost"]:
         return
     fits = view.chosen(view.plan.forecast.parameters)
     thin = fits.loc[fits["events"] < _FEW_EVENTS, "equipment_type"]

@@ -174,9 +174,9 @@ def past_work(view: View) -> Table:
 def lifetimes(view: View) -> Table:
     """The chosen strategy's parameters, in brief."""
     names = "equipment_type norm_years"
-    if view.strategy != "norm":
+    if view.fits_distribution:
         names += " scale scale_low? shape later_scale? events censored?"
-    note = "" if view.strategy == "norm" else view.words("table.lifetimes_note")
+    note = view.words("table.lifetimes_note") if view.fits_distribution else ""
     return tabulate(view, "lifetimes", view.chosen(view.plan.forecast.parameters), names, note=note)
 
 

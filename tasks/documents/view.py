@@ -8,15 +8,17 @@ from typing import Any
 
 import pandas as pd
 
+from schemas.forecast import CONTENDERS
 from schemas.plan import Plan
-from schemas.vocabulary import Strategy
+from schemas.vocabulary import STRATEGIES, Strategy
 from tasks.budget import variant_note
 from tasks.documents.wording import Wording
 from tasks.forecasting import Absences, absences_of
+from tasks.forecasting.strategies import DEFINITIONS
 from tasks.texts import sentences
 
 # The chosen strategy stands first; the others follow in this order.
-_ORDER = ("risk", "condition", "norm", "last_year")
+ORDER = (*reversed(STRATEGIES), *(name for name in CONTENDERS if name not in STRATEGIES))
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -51,8 +53,12 @@ class View:
 
     @property
     def strategies(self) -> list[str]:
-        """The three strategies and the back-test's `last_year`, in the order shown."""
-        return sorted(_ORDER, key=lambda name: name != self.strategy)
+        """The strategies and the back-test's `last_year`, in the order shown."""
+        return sorted(ORDER, key=lambda name: name != self.strategy)
+
+    @property
+    def fits_distribution(self) -> bool:
+        return DEFINITIONS[self.strategy].fits_distribution
 
     @property
     def years(self) -> range:

@@ -14,7 +14,7 @@ from krplan.laws import laws
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Block, Facts, Figure, Paragraph, Series
 from tasks.documents.figures import STRATEGY_COLOURS
-from tasks.documents.view import View, records
+from tasks.documents.view import ORDER, View, records
 from tasks.documents.wording import NO_BREAK
 
 Row = dict[str, Any]
@@ -79,7 +79,7 @@ def _facts(view: View, fit: dict[str, Row]) -> Iterator[tuple[str, str]]:
         interval = "" if high is None else f" ({words.real(low, 3)}–{words.real(high, 3)})"
         return words.real(value, 3) + interval
 
-    for strategy in ("risk", "condition"):
+    for strategy in ORDER:
         if (row := fit.get(strategy)) and row["scale"] is not None:
             fitted = words(
                 "type.weibull",
@@ -101,7 +101,7 @@ def _facts(view: View, fit: dict[str, Row]) -> Iterator[tuple[str, str]]:
 
 def _survival(view: View, curves: list[Row]) -> Figure | None:
     series = []
-    for strategy in ("risk", "condition"):
+    for strategy in ORDER:
         for part in ("observed", "fitted"):
             rows = [row for row in curves if row["strategy"] == strategy and row[part] is not None]
             if rows:
