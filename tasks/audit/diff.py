@@ -6,6 +6,7 @@ from typing import Any
 from krplan.errors import DataError
 from schemas.settings import SETTINGS_FILE
 from tasks.audit.diff_results import result_changes
+from tasks.audit.mismatch import shown
 from tasks.audit.runs import find_plan, find_run, require_verdict
 from tasks.project.recording import report_hashes
 from tasks.project.versions import version_changes
@@ -27,10 +28,11 @@ def pick_pair(entries: Sequence[Entry], old: str | None, new: str | None) -> tup
 
 
 def diff(warehouse: Warehouse, old: Entry, new: Entry) -> Iterator[Block]:
-    causes = {
+    versions = ", ".join(version_changes(old.record["versions"], new.record["versions"]))
+    causes: dict[str, list[Block]] = {
         "data": list(_data_changes(warehouse, old, new)),
         "settings": list(_settings_changes(old, new)),
-        "code": list(_code_changes(old, new)),
+        "code": [f"Versions: {versions}."] if versions else [],
     }
     states = (f"{name} {'changed' if found else 'the same'}" for name, found in causes.items())
     yield f"From run {old.run_id} to run {new.run_id}: {', '.join(states)}."
@@ -108,7 +110,7 @@ def _changes(before: Row | None, after: Row | None) -> str:
     if before is None or after is None:
         return "added" if before is None else "removed"
     return "; ".join(
-        f"{column} {_shown(before[column])} → {_shown(value)}"
+        f"{column} {shown(before[column])} → {shown(value)}"
         for column, value in after.items()
         if before[column] != value and column not in ("file", "sheet", "row")
     )
@@ -119,13 +121,8 @@ def _settings_changes(old: Entry, new: Entry) -> Iterator[Block]:
     keys = [key for key in sorted({*before, *after}) if before.get(key) != after.get(key)]
     if keys:
         yield "Settings:"
-        rows = [(key, _shown(before.get(key)), _shown(after.get(key))) for key in keys]
+        rows = [(key, shown(before.get(key)), shown(after.get(key))) for key in keys]
         yield Grid(("key", "was", "now"), rows)
-
-
-def _code_changes(old: Entry, new: Entry) -> Iterator[Block]:
-    if changes := version_changes(old.record["versions"], new.record["versions"]):
-        yield f"Versions: {', '.join(changes)}."
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
@@ -134,7 +131,3 @@ def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, obj
             yield from _flat(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
-
-
-def _shown(value: object) -> str:
-    return "blank" if value is None else str(value)

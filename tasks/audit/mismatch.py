@@ -32,7 +32,7 @@ def _describe(difference: Difference, paths: dict[int, str]) -> str:
     if stored is None:
         return f"{_name(expected, paths)}: missing"
     changes = (
-        f"{column} is {_shown(stored[column])}, and recomputes as {_shown(value)}"
+        f"{column} is {shown(stored[column])}, and recomputes as {shown(value)}"
         for column, value in expected.items()
         if stored[column] != value
     )
@@ -45,6 +45,6 @@ def _name(row: Row, paths: dict[int, str]) -> str:
     return f"position {row['position']} ({', '.join(names)})"
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     text = "blank" if value is None else str(value)
     return text if len(text) <= 80 else f"{text[:77]}..."

@@ -14,10 +14,10 @@ __all__ = ["fund", "variant_note"]
 def fund(fleet: Fleet, forecast: Forecast) -> Funding:
     demand = demand_of(fleet, forecast)
     variants, what_ifs = solve_variants(fleet, demand)
-    chances = tables.chances(fleet, forecast, demand, variants)
+    suffices = tables.suffices(fleet, forecast, demand, variants)
     return Funding(
         proposal=tables.proposal(demand, variants),
-        variants=tables.comparison(fleet, demand, variants, chances),
-        variant_years=tables.by_year(demand, variants, chances),
+        variants=tables.comparison(fleet, demand, variants, suffices),
+        variant_years=tables.by_year(demand, variants, suffices),
         sensitivity=tables.sensitivity(what_ifs),
     )

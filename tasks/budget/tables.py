@@ -19,10 +19,10 @@ from tasks.budget.variants import Variant
 from tasks.texts import text
 
 
-def chances(
+def suffices(
     fleet: Fleet, forecast: Forecast, demand: Demand, variants: list[Variant]
 ) -> dict[str, Floats]:
-    """By variant and year, the chance that the money suffices; blank unless under `risk`."""
+    """By variant and year, the probability that the money suffices; blank unless under `risk`."""
     if fleet.settings.plan.strategy != "risk":
         return {variant.name: np.full(len(fleet.period), np.nan) for variant in variants}
     counts = forecast.draws.astype(np.int64)
@@ -74,13 +74,13 @@ def _decisions(each: TypeDemand, starts: Ints, *, budgeted: bool) -> dict[str, A
 
 
 def comparison(
-    fleet: Fleet, demand: Demand, variants: list[Variant], chances: dict[str, Floats]
+    fleet: Fleet, demand: Demand, variants: list[Variant], suffices: dict[str, Floats]
 ) -> pd.DataFrame:
     return Variants.build(
         {
             **_outcome(variant),
             "status": variant.status,
-            "chance_suffices": chances[variant.name][-1],
+            "chance_suffices": suffices[variant.name][-1],
             **note_columns(fleet, demand, variant),
         }
         for variant in variants
@@ -108,7 +108,7 @@ def _outcome(variant: Variant) -> dict[str, object]:
     }
 
 
-def by_year(demand: Demand, variants: list[Variant], chances: dict[str, Floats]) -> pd.DataFrame:
+def by_year(demand: Demand, variants: list[Variant], suffices: dict[str, Floats]) -> pd.DataFrame:
     frames = []
     for variant in variants:
         schedule = variant.solution.schedule
@@ -120,7 +120,7 @@ def by_year(demand: Demand, variants: list[Variant], chances: dict[str, Floats])
             "done": schedule.counts.sum(axis=0),
             "waiting": schedule.waiting.sum(axis=0),
             "serviceable_share": _serviceable_share(demand, schedule),
-            "chance_suffices": chances[variant.name],
+            "chance_suffices": suffices[variant.name],
         }
         frames.append(pd.DataFrame(columns))
     return VariantYears.build(pd.concat(frames))

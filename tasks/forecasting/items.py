@@ -64,7 +64,7 @@ def items_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.Data
     return Items.build(pd.concat(map(rows, STRATEGIES), ignore_index=True))
 
 
-def chances_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.DataFrame:
+def probabilities_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.DataFrame:
     """By type, item and year, without the backlog."""
     period, risk = fleet.period, expectations.risk
     serving = np.flatnonzero(~fits.lives.held.waiting)

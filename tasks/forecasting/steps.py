@@ -6,7 +6,7 @@ from krplan.batches import Mapper, in_turn
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from tasks.forecasting.encoding import platoons_of, type_facts
-from tasks.forecasting.items import chances_table, items_table, lives_table
+from tasks.forecasting.items import probabilities_table, items_table, lives_table
 from tasks.forecasting.parameters import curves_table, parameters_table
 from tasks.forecasting.prices import price_list
 from tasks.forecasting.record import Record, record_of
@@ -37,7 +37,7 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         curves=curves_table(fits),
         chains=condition.chains(plan, expectations.predictions["condition"]),
         items=items_table(fleet, fits, expectations),
-        chances=chances_table(fleet, fits, expectations),
+        chances=probabilities_table(fleet, fits, expectations),
         prices=prices.table,
         draws=draws,
         **volumes._asdict(),

@@ -135,10 +135,9 @@ def _priced(millionths: Ints, cents: Ints) -> Ints:
 
 
 def _by_type(kind: Ints, values: Ints, types: int) -> Ints:
-    sums = np.zeros((len(values), types), np.int64)
-    for year, row in enumerate(values):
-        np.add.at(sums[year], kind, row)
-    return sums
+    sums = np.zeros((types, len(values)), np.int64)
+    np.add.at(sums, kind, values.T)
+    return sums.T
 
 
 def _grid(years: Ints, **columns: pd.Series) -> dict[str, object]:
