@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from krplan.arrays import Bools, Ints
 from schemas.fleet import Fleet
-from tasks.forecasting.encoding import silent_rows
+from tasks.forecasting.encoding import history_missing_from
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def absences_of(fleet: Fleet) -> Absences:
 
 def with_reports_without_history(absences: Absences, fleet: Fleet) -> Absences:
     """For `unseen`: a report that could not show a KR hides its items as a missing one does."""
-    row = np.flatnonzero(~np.isnan(silent_rows(fleet)))
+    row = np.flatnonzero(~np.isnan(history_missing_from(fleet)))
     return replace(
         absences,
         row=np.append(absences.row, row),

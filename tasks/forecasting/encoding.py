@@ -56,10 +56,10 @@ def type_facts(fleet: Fleet) -> TypeFacts:
     )
 
 
-def history_of(fleet: Fleet, silent: Floats | None = None) -> History:
+def history_of(fleet: Fleet, missing: Floats | None = None) -> History:
     """An entry for each of `fleet.rows`, in their order.
 
-    A part of a fleet is given its part of `silent_rows`, since a report is judged as a whole.
+    A part of a fleet is given its part of `history_missing_from`: a report is judged as a whole.
     """
     rows = fleet.rows
     ids = pa.array(rows["item_id"])
@@ -74,11 +74,11 @@ def history_of(fleet: Fleet, silent: Floats | None = None) -> History:
         last_kr_year=_floats(rows["last_kr_year"]),
         kr_count=_floats(rows["kr_count"]),
         factor=_factors(rows, fleet),
-        silent_from=silent_rows(fleet) if silent is None else silent,
+        silent_from=history_missing_from(fleet) if missing is None else missing,
     )
 
 
-def silent_rows(fleet: Fleet) -> Floats:
+def history_missing_from(fleet: Fleet) -> Floats:
     """`History.silent_from` for each of `fleet.rows`: NaN unless its report lacks KR history."""
     rows, types = fleet.rows, fleet.reference.equipment_types
     year, unit = rows["report_year"].to_numpy(), rows["unit_id"].cat.codes.to_numpy()

@@ -15,7 +15,7 @@ from krplan.arrays import Ints
 from krplan.history import History
 from krplan.lives import Lives, rebuild_lives
 from schemas.fleet import Fleet
-from tasks.forecasting.encoding import history_of, silent_rows
+from tasks.forecasting.encoding import history_missing_from, history_of
 
 PART_ROWS = 100_000
 
@@ -48,9 +48,9 @@ class Record:
 
 def record_of(fleet: Fleet) -> Record:
     years = fleet.rows["report_year"].to_numpy()
-    parts, silent = [], silent_rows(fleet)
+    parts, missing = [], history_missing_from(fleet)
     for rows in _part_rows(fleet.rows["equipment_type"], years):
-        columns = vars(history_of(replace(fleet, rows=fleet.rows.iloc[rows]), silent[rows]))
+        columns = vars(history_of(replace(fleet, rows=fleet.rows.iloc[rows]), missing[rows]))
         parts.append(_Part(rows.start, {name: _narrowed(each) for name, each in columns.items()}))
     return Record(_distinct(years), parts)
 

@@ -6,7 +6,7 @@ from krplan.batches import Mapper, in_turn
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from tasks.forecasting.encoding import platoons_of, type_facts
-from tasks.forecasting.items import probabilities_table, items_table, lives_table
+from tasks.forecasting.items import items_table, lives_table, probabilities_table
 from tasks.forecasting.parameters import curves_table, parameters_table
 from tasks.forecasting.prices import price_list
 from tasks.forecasting.record import Record, record_of

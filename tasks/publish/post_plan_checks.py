@@ -9,7 +9,7 @@ from tasks.project.finding_identity import raise_finding
 from tasks.project.recording import Run
 from tasks.publish.drift import drift_findings, not_ingested, price_base_moved
 from tasks.publish.strength import strength_mismatches
-from tasks.publish.units_without_history import silent_units
+from tasks.publish.units_without_history import units_without_history
 from warehouse import verdicts
 
 
@@ -20,7 +20,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         *not_ingested(run),
         *drift_findings(run, gated.entry.run_no, year, computed.forecast),
         *price_base_moved(run, computed.fleet),
-        *silent_units(computed.fleet),
+        *units_without_history(computed.fleet),
         *strength_mismatches(computed.fleet),
         *computed.findings,
     ]

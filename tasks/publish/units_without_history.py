@@ -7,16 +7,16 @@ import numpy as np
 
 from schemas.findings import Finding
 from schemas.fleet import Fleet
-from tasks.forecasting.encoding import silent_rows
+from tasks.forecasting.encoding import history_missing_from
 
 
-def silent_units(fleet: Fleet) -> Iterator[Finding]:
+def units_without_history(fleet: Fleet) -> Iterator[Finding]:
     severity = fleet.settings.gate.severity("kr_history_missing")
     if severity is None:
         return
     latest = fleet.rows[fleet.rows["report_year"] == fleet.year]
-    silent = ~np.isnan(silent_rows(replace(fleet, rows=latest)))
-    for unit_id in sorted(latest.loc[silent, "unit_id"].unique()):
+    missing = ~np.isnan(history_missing_from(replace(fleet, rows=latest)))
+    for unit_id in sorted(latest.loc[missing, "unit_id"].unique()):
         yield Finding(
             severity=severity,
             rule="kr_history_missing",

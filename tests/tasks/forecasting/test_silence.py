@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tasks.forecasting import backtest, record, steps
-from tasks.forecasting.encoding import silent_rows
+from tasks.forecasting.encoding import history_missing_from
 from tasks.forecasting.parameters import parameters_table
 from tests.fleets import fleet
 
@@ -27,13 +27,13 @@ def report(year=2025, commissioned=2005, items=5, unit="B", **cells):
     ],
 )
 def test_only_a_blank_report_of_old_items_is_silent(rows, silent):
-    assert np.isfinite(silent_rows(fleet(rows))).sum() == silent
+    assert np.isfinite(history_missing_from(fleet(rows))).sum() == silent
 
 
 def test_silence_reaches_back_over_blank_reports_but_is_not_foreseen():
     rows = report(2014, 2012, 10, kr_count=0) + report(2018, 2012, 10) + report(2025, 2012, 10)
     case = fleet(rows)
-    np.testing.assert_equal(silent_rows(case)[:3], [np.nan, 2025, 2025])
+    np.testing.assert_equal(history_missing_from(case)[:3], [np.nan, 2025, 2025])
     packed = record.record_of(case)
     assert set(packed.lives(2018).held.silent_years) == {0}
     assert set(packed.lives(2025).held.silent_years) == {11}

@@ -1,4 +1,4 @@
-from tasks.publish.units_without_history import silent_units
+from tasks.publish.units_without_history import units_without_history
 from tests.fleets import fleet
 
 
@@ -9,4 +9,4 @@ def unit(name, commissioned_year, **columns):
 
 def test_only_a_unit_with_old_items_and_no_word_of_krs_is_found():
     rows = [*unit("silent", 2005), *unit("young", 2018), *unit("says none", 2005, kr_count=0)]
-    assert [finding.unit_id for finding in silent_units(fleet(rows))] == ["silent"]
+    assert [finding.unit_id for finding in units_without_history(fleet(rows))] == ["silent"]
