@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
-from krplan.funding.chance import likeliest
+from krplan.funding.naming import likeliest
 from krplan.funding.need import Need, years_in_kr
 from krplan.money import times
 from krplan.years import round_half_up

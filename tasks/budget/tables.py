@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
-from krplan.funding.chance import chance_suffices, simulated_costs
 from krplan.funding.reasons import reasons
 from krplan.funding.schedule import Schedule
+from krplan.funding.sufficiency import probability_suffices, simulated_costs
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from schemas.funding import Proposal, Sensitivity, Variants, VariantYears
@@ -29,7 +29,7 @@ def suffices(
     counts[:, 0] += [each.backlog for each in demand.types]
     costs = simulated_costs([each.need for each in demand.types], counts)
     index = np.array([float(fleet.settings.prices.index(fleet.year, y)) for y in fleet.period])
-    return {variant.name: chance_suffices(costs, variant.money, index) for variant in variants}
+    return {variant.name: probability_suffices(costs, variant.money, index) for variant in variants}
 
 
 def proposal(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
