@@ -116,7 +116,7 @@ class Items(ByStrategy):
 
 
 class Chances(Table):
-    """`risk` per item and year: the chance that its next KR falls there, and of any KR there."""
+    """`risk` per item and year: the probability of its next KR there, and of any KR there."""
 
     unit_id: str
     item_id: str

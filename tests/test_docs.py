@@ -13,6 +13,7 @@ from flows.cli import app
 from schemas.results import RESULT_TABLES
 from schemas.rules import RULES
 from schemas.settings import Settings, parse_settings
+from tests.manual import with_column_table
 from tests.projects import Office, krplan, read_csv
 from warehouse.migrations import own_tables
 
@@ -45,6 +46,10 @@ def test_links_lead_somewhere(path):
 def test_every_command_is_in_the_readme():
     words = set(re.findall(r"\w+", (ROOT / "README.md").read_text(encoding="utf-8")))
     assert {command.callback.__name__ for command in app.registered_commands} <= words
+
+
+def test_the_table_of_report_columns_is_current():
+    assert page("inputs") == with_column_table(page("inputs")), "Run python -m tests.manual"
 
 
 def test_every_rule_is_listed():
