@@ -12,8 +12,8 @@ from typing import NamedTuple
 import httpx
 import psutil
 
+from flows.orchestration.environment import apart_from_working_folder, environment, without_proxies
 from flows.orchestration.own_server import temporary_server
-from flows.orchestration.surroundings import apart_from_working_folder, environment, without_proxies
 
 REPEATS = 3
 PATIENCE_SECONDS = 600

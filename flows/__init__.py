@@ -1,1 +1,15 @@
-"""The ways to start work: Prefect flows, the schedule and the command line."""
+"""The ways to start work: the annual flow, its schedule and the command line.
+
+Prefect starts to report its use as it is imported. Switching that off here comes before any import
+of Prefect in this package, and holds for every child process.
+"""
+
+import os
+
+ANALYTICS_OFF = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+}
+os.environ.update(ANALYTICS_OFF)

@@ -1,17 +1,106 @@
-"""What the pipeline asks of whoever runs it."""
+"""A step, and how it is run without Prefect: in this process, with progress on standard error."""
 
-from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, Self
 
-Batch = TypeVar("Batch")
-Result = TypeVar("Result")
+from krplan.batches import Batch, Result
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+Arguments = ParamSpec("Arguments")
 
 
-class Runner(Protocol):
-    def step(self, name: str, work: Callable[[], Result]) -> Result:
-        """Do one step, in this process: it may use the warehouse."""
+@dataclass(frozen=True)
+class Step(Generic[Arguments, Result]):
+    """A function that runs as a Prefect task inside the flow, and as itself anywhere else."""
+
+    name: str
+    work: Callable[Arguments, Result]
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return current_runner().run(self, *args, **kwargs)
+
+
+def step(work: Callable[Arguments, Result]) -> Step[Arguments, Result]:
+    return Step(work.__name__, work)
+
+
+def in_batches(
+    label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
+) -> list[Result]:
+    """The `krplan.batches.Mapper` of the current runner."""
+    return current_runner().map(label, work, batches)
+
+
+class Runner:
+    """Runs the steps called in its `with` block. Draws bars on a terminal, and none in a log."""
+
+    # The reason for a waiver. It is no parameter of the flow: only a person may give one.
+    accept: str | None = None
+    _bars: "Progress | None" = None
+
+    def __enter__(self) -> Self:
+        self._outer = _CURRENT.set(self)
+        if sys.stderr.isatty():
+            self._bars = _progress_bars()
+            self._bars.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _CURRENT.reset(self._outer)
+        if self._bars is not None:
+            self._bars.stop()
+
+    def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
+        with self.working(step.name.capitalize()):
+            return step.work(*args, **kwargs)
 
     def map(
         self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
     ) -> list[Result]:
-        """A `krplan.batches.Mapper`, called from inside a step."""
+        results = []
+        with self.working(label, len(batches)) as advance:
+            for batch in batches:
+                results.append(work(batch))
+                advance()
+        return results
+
+    @contextmanager
+    def working(self, label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+        """Show `label` while the block runs. What it gives counts one of `total` as done."""
+        bars = self._bars
+        if bars is None:
+            yield lambda: None
+            return
+        bar = bars.add_task(label, total=total)
+        try:
+            yield lambda: bars.advance(bar)
+        finally:
+            bars.remove_task(bar)
+
+
+_CURRENT: ContextVar[Runner] = ContextVar("runner")
+
+
+def current_runner() -> Runner:
+    return _CURRENT.get(Runner())
+
+
+def _progress_bars() -> "Progress":
+    from rich import progress
+    from rich.console import Console
+
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )

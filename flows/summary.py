@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from flows.pipeline import Outcome
+from flows.session import Outcome
 from flows.terminal import by_rule, show
 from krplan.money import from_cents
 from schemas.findings import Finding

@@ -1,25 +1,21 @@
-"""From accepted rows to every result of a plan. A new plan and `verify` both come through here."""
+"""What a plan reads from the warehouse, and the results that it computes from that."""
 
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, TypeVar
 
 import pandas as pd
 import pyarrow as pa
 
-from krplan.batches import Mapper, in_turn
 from krplan.errors import DataError, UsageError
 from schemas.findings import Finding
 from schemas.fleet import Fleet, FleetRows
 from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
 from schemas.results import RESULT_TABLES, Studies
-from schemas.source import Source
 from schemas.study_result import StudyResult
 from tasks import forecasting
-from tasks.budget import fund
 from tasks.budget.review import review
 from tasks.gate.open_findings import standing_after
 from tasks.project.blocking import blocked_by
@@ -30,17 +26,7 @@ from warehouse import results, trail, verdicts
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.trail import Entry
 
-Result = TypeVar("Result")
-
 _NO_REPORTS = "There are no reports to plan from. Put them in reports/ and run `krplan ingest`."
-
-
-class Stepper(Protocol):
-    def __call__(self, name: str, work: Callable[[], Result]) -> Result: ...
-
-
-def directly(name: str, work: Callable[[], Result]) -> Result:
-    return work()
 
 
 @dataclass(frozen=True)
@@ -51,7 +37,11 @@ class Computed:
     review: Review
     funding: Funding
     studies: tuple[StudyResult, ...]
-    findings: list[Finding]
+    study_findings: list[Finding]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [*forecasting.strategy_findings(self.fleet, self.backtest), *self.study_findings]
 
     def tables(self) -> dict[str, pa.Table]:
         frames = {"studies": Studies.build([_study_row(study) for study in self.studies])}
@@ -60,25 +50,8 @@ class Computed:
         return {name: model.to_arrow(frames[name]) for name, model in RESULT_TABLES.items()}
 
 
-def compute(
-    warehouse: Warehouse,
-    earlier_runs: Sequence[Entry],
-    fleet: Fleet,
-    inputs: Inputs,
-    step: Stepper = directly,
-    mapper: Mapper = in_turn,
-) -> Computed:
-    # First, while the forecast's tables take no memory yet.
-    backtest = step("backtest", lambda: forecasting.backtest(fleet, mapper))
-    forecast = _forecast(fleet, step, mapper)
-    studies, study_findings = step(
-        "studies", lambda: run_studies(_study_files(inputs), fleet, forecast)
-    )
-    earlier = _earlier_proposals(warehouse, earlier_runs, fleet)
-    past = step("review", lambda: review(fleet, forecast.lives, earlier))
-    funding = step("budget", lambda: fund(fleet, forecast))
-    findings = [*forecasting.strategy_findings(fleet, backtest), *study_findings]
-    return Computed(fleet, forecast, backtest, past, funding, studies, findings)
+# The type of `flows.annual.compute`, for the steps that plan again.
+Compute = Callable[[Warehouse, Sequence[Entry], Fleet, Inputs], Computed]
 
 
 def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int | None) -> Fleet:
@@ -104,14 +77,19 @@ def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
         return fleet_at(warehouse, gate.run_no, inputs_of(warehouse, gate), year)
 
 
-def _forecast(fleet: Fleet, step: Stepper, mapper: Mapper) -> Forecast:
-    fits = step("fit", lambda: forecasting.fit(fleet))
-    expected = step("forecast", lambda: forecasting.forecast(fleet, fits, mapper))
-    return step("cost", lambda: forecasting.cost(fleet, fits, expected))
+def project_studies(
+    inputs: Inputs, fleet: Fleet, forecast: Forecast
+) -> tuple[tuple[StudyResult, ...], list[Finding]]:
+    """Run the companion models in studies/."""
+    files = [each for each in inputs.under("studies") if each.name.lower().endswith(".toml")]
+    return run_studies(files, fleet, forecast)
 
 
-def _study_files(inputs: Inputs) -> list[Source]:
-    return [source for source in inputs.under("studies") if source.name.lower().endswith(".toml")]
+def review_past_plans(
+    warehouse: Warehouse, earlier_runs: Sequence[Entry], fleet: Fleet, forecast: Forecast
+) -> Review:
+    """Set earlier proposals against what happened."""
+    return review(fleet, forecast.lives, _earlier_proposals(warehouse, earlier_runs, fleet))
 
 
 def _study_row(study: StudyResult) -> dict[str, object]:

@@ -78,14 +78,15 @@ def verify(
     ] = None,
 ) -> None:
     """Check the audit trail and recompute every run."""
-    from flows.progress import ProgressRunner
+    from flows.annual import compute
+    from flows.runner import Runner
     from flows.terminal import show
     from tasks.audit.verify import verify
     from tasks.project.files import Project
     from tasks.texts.plain_text import counted
 
-    with _trail(project) as (warehouse, entries), ProgressRunner() as runner:
-        found = verify(warehouse, Project(project).out, run, expect, runner.map)
+    with _trail(project) as (warehouse, entries), Runner() as runner:
+        found = verify(warehouse, compute, Project(project).out, run, expect, runner.map)
     lines = [
         *(f"failed: {failure}" for failure in found.failures),
         *(f"note: {notice}" for notice in found.notices),

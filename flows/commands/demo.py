@@ -13,7 +13,7 @@ def demo(
 ) -> None:
     """Write the example project and run it."""
     from flows.orchestration.launch import run_annual
-    from flows.pipeline import Request
+    from flows.session import Request
     from flows.summary import print_outcome
     from tasks.demo import write_demo
 

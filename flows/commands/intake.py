@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.options import AcceptOption, ProjectArgument
+from krplan.errors import UsageError
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -15,11 +16,13 @@ if TYPE_CHECKING:
 
 def ingest(project: ProjectArgument, accept: AcceptOption = None) -> None:
     """Load new reports through the gate, without Prefect."""
-    from flows.pipeline import Request, ingest_only
-    from flows.progress import ProgressRunner
+    from flows.annual import admit
+    from flows.runner import Runner
+    from flows.session import Request, open_project
+    from flows.steps import intake
 
-    with ProgressRunner() as runner:
-        gated = ingest_only(Request(project, accept=accept), runner)
+    with Runner(), open_project(Request(project, accept=accept), create=True) as session:
+        gated = admit(session, intake.ingest)
     _report(gated, project)
 
 
@@ -35,11 +38,15 @@ def withdraw(
 
     It stays on record, and is moved from reports/ to withdrawn/.
     """
-    from flows.pipeline import Request, withdraw_file
-    from flows.progress import ProgressRunner
+    from flows.annual import admit
+    from flows.runner import Runner, Step
+    from flows.session import Request, open_project
+    from tasks.ingest.withdraw import withdraw
 
-    with ProgressRunner() as runner:
-        gated = withdraw_file(Request(project, year), runner, file, reason)
+    if not reason.strip():
+        raise UsageError("--reason must not be blank: it goes on record for the auditor.")
+    with Runner(), open_project(Request(project, year)) as session:
+        gated = admit(session, Step("withdraw", lambda run: withdraw(run, file, year, reason)))
     _report(gated, project)
 
 

@@ -10,25 +10,34 @@ def plan(
     accept: AcceptOption = None,
 ) -> None:
     """Make the plan from the loaded reports, without Prefect."""
-    from flows.pipeline import Request, plan_only
-    from flows.progress import ProgressRunner
+    from flows.annual import admit, make_plan
+    from flows.runner import Runner
+    from flows.session import Request, open_project
     from flows.summary import print_outcome
 
-    with ProgressRunner() as runner:
-        outcome = plan_only(Request(project, year, out, accept), runner)
+    with Runner(), open_project(Request(project, year, out, accept)) as session:
+        outcome = make_plan(session, admit(session))
     print_outcome(outcome)
 
 
 def backtest(project: ProjectArgument, out: OutOption = None) -> None:
     """Score each strategy against what then happened."""
-    from flows.pipeline import Request, backtest_only
-    from flows.progress import ProgressRunner
+    from flows.annual import admit
+    from flows.runner import Runner, in_batches
+    from flows.session import Request, open_project
+    from flows.steps import planning
     from flows.summary import scores_grid
     from flows.terminal import show, tell_findings
     from tasks.forecasting import strategy_findings
+    from tasks.publish.backtest import publish_backtest
 
-    with ProgressRunner() as runner:
-        fleet, scored, folder = backtest_only(Request(project, out=out), runner)
+    with Runner(), open_project(Request(project, out=out)) as session:
+        gated = admit(session)
+        with session.run("backtest") as run:
+            fleet = planning.load(session, gated)
+            scored = planning.backtest(fleet, in_batches)
+            folder = session.folder_for(run)
+            publish_backtest(run, gated.entry.run_no, fleet, scored, folder)
     origins = scored.backtest["origin_year"]
     show(
         [

@@ -30,7 +30,7 @@ def run(
 ) -> None:
     """Ingest the reports and make the plan, as one Prefect flow."""
     from flows.orchestration.launch import run_annual
-    from flows.pipeline import Request
+    from flows.session import Request
 
     outcome = run_annual(Request(project, year, out, accept), runner is Where.DASK, scheduler)
     # Imported only now, or the server would have had to wait for it.

@@ -56,7 +56,7 @@ def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | No
         raise UsageError(f"--out must name a folder, and {out} is a file.")
     fleet = None
     if project:
-        from flows.pipeline import Request
+        from flows.session import Request
         from tasks.planning import load_fleet
 
         # A request refuses an --out among the project's inputs.

@@ -1,14 +1,29 @@
 """What a flow run shows in Prefect's UI."""
 
+import re
 from collections.abc import Sequence
+from hashlib import sha256
+from pathlib import Path
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.assets import Asset, AssetProperties
 
-from flows.pipeline import Outcome
+from flows.session import Outcome
 from flows.summary import markdown
 from schemas.findings import Finding
 
 MAX_FINDINGS = 1000
+
+
+def project_key(project: Path, host: str = "") -> str:
+    """Distinct for each project folder, so that no project picks up another's runs."""
+    digest = sha256(f"{host}:{project}".encode(errors="replace")).hexdigest()
+    return re.sub(r"\W+", "-", f"{project.name}-{digest[:8]}").strip("-")
+
+
+def asset(project: Path, name: str) -> Asset:
+    key = f"krplan://{project_key(project.resolve())}/{name}"
+    return Asset(key=key, properties=AssetProperties(name=name.capitalize()))
 
 
 def attach_summary(outcome: Outcome) -> None:

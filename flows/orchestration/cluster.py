@@ -1,4 +1,4 @@
-"""Batches spread over a Dask cluster, which prefect-dask starts or connects to."""
+"""Batches distributed over a Dask cluster, which prefect-dask starts or connects to."""
 
 import logging
 import time
@@ -17,7 +17,7 @@ from distributed.protocol.pickle import dumps
 from prefect_dask.task_runners import DaskTaskRunner
 
 from flows.orchestration import worker
-from flows.orchestration.step_tasks import Spread
+from flows.orchestration.engine import Distribute
 from flows.orchestration.worker import code_versions, do_batch
 from krplan.batches import Batch, Result
 from krplan.errors import KrplanError, UsageError
@@ -37,7 +37,7 @@ _DASK_SETTINGS = {
 
 
 @contextmanager
-def dask_cluster(scheduler: str | None, scratch_in: Path | None = None) -> Iterator[Spread]:
+def dask_cluster(scheduler: str | None, scratch_in: Path | None = None) -> Iterator[Distribute]:
     """The cluster at `scheduler`, or a local one for as long as the block lasts."""
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_DASK_SETTINGS))
@@ -51,7 +51,7 @@ def dask_cluster(scheduler: str | None, scratch_in: Path | None = None) -> Itera
             client = stack.enter_context(runner).client
         else:
             client = _connect(stack, scheduler)
-        yield partial(spread, client)
+        yield partial(distribute, client)
 
 
 def _local_cluster() -> dict[str, Any]:
@@ -84,7 +84,7 @@ def _connect(stack: ExitStack, scheduler: str) -> Client:
         ) from None
 
 
-def spread(
+def distribute(
     client: Client,
     work: Callable[[Batch], Result],
     batches: Sequence[Batch],

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from flows.orchestration import ANALYTICS_OFF
+from flows import ANALYTICS_OFF
+from flows.orchestration.environment import PREFECT_FILE, Changes, environment, without_proxies
 from flows.orchestration.own_server import OwnServer
-from flows.orchestration.surroundings import PREFECT_FILE, Changes, environment, without_proxies
 from krplan.errors import UsageError
 
 if TYPE_CHECKING:

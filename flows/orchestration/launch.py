@@ -3,6 +3,7 @@
 Prefect and the later steps take seconds to import, so that is done while the server starts.
 """
 
+import os
 import signal
 import sys
 import threading
@@ -14,16 +15,17 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from flows.orchestration.connection import prefect_server, read_settings
+from flows.orchestration.environment import apart_from_working_folder
 from flows.orchestration.own_server import project_server, temporary_server
 from flows.orchestration.serve_lock import sole_schedule
-from flows.orchestration.surroundings import apart_from_working_folder
 from flows.orchestration.timetable import Timetable
-from flows.pipeline import Outcome, Request
-from flows.progress import ProgressRunner
+from flows.runner import Runner
+from flows.session import Outcome, Request
 from krplan.errors import UsageError
 from tasks.project.files import Project
 
-__all__ = ["run_annual", "serve_project"]
+# The commands report in their own words. Prefect's log still goes to its server.
+os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 
 
 def run_annual(request: Request, dask: bool = False, scheduler: str | None = None) -> Outcome:
@@ -39,21 +41,22 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
     out = request.out.absolute() if request.out else None
     request = replace(request, project=request.project.absolute(), out=out)
     with _exit_on_sigterm(), apart_from_working_folder(), ExitStack() as running:
-        with ProgressRunner() as progress, progress.working("Starting Prefect"):
+        with Runner() as progress, progress.working("Starting Prefect"):
             own = running.enter_context(prefect_server(temporary_server))
             from flows.orchestration.annual_flow import run_flow
 
-            spread = None
+            distribute = None
             if dask:
                 from flows.orchestration.cluster import dask_cluster
 
                 # The server clears its folder even if this process is killed.
-                spread = running.enter_context(dask_cluster(scheduler, own.home if own else None))
+                scratch = own.home if own else None
+                distribute = running.enter_context(dask_cluster(scheduler, scratch))
             if own:
-                for module in ("tasks.planning", "tasks.publish.plan"):
+                for module in ("flows.steps.planning", "tasks.publish.plan"):
                     import_module(module)
                 own.wait_until_ready()
-        return run_flow(request, spread)
+        return run_flow(request, distribute)
 
 
 def serve_project(folder: Path, cron: str | None, timezone: str | None, port: int) -> None:

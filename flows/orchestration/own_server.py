@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.orchestration import ANALYTICS_OFF, server_process
+from flows import ANALYTICS_OFF
+from flows.orchestration import server_process
 from krplan.errors import KrplanError, UsageError
 
 PASSWORD_FILE = "password"

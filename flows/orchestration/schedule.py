@@ -1,11 +1,9 @@
 """Runs the annual flow on its timetable until told to stop."""
 
 import asyncio
-import re
 import signal
 import socket
 import sys
-from hashlib import sha256
 from pathlib import Path
 
 import httpx
@@ -14,6 +12,7 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration.annual_flow import scheduled
+from flows.orchestration.artifacts import project_key
 from flows.orchestration.lost_runs import make_up_for_lost_runs
 from flows.orchestration.own_server import PASSWORD_FILE, OwnServer
 from flows.orchestration.timetable import Timetable
@@ -38,7 +37,7 @@ def keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) ->
 
 async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) -> None:
     runner = Runner(
-        name=deployment_name(project, host="" if own else socket.gethostname()),
+        name=project_key(project, host="" if own else socket.gethostname()),
         query_seconds=POLL_SECONDS,
         # The runner starts whatever it fetches: with a head start, runs would begin early.
         prefetch_seconds=0,
@@ -64,12 +63,6 @@ async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | N
         await runner.start()
     finally:
         watch.cancel()
-
-
-def deployment_name(project: Path, host: str) -> str:
-    """Distinct for each project folder, so that no project picks up another's runs."""
-    digest = sha256(f"{host}:{project}".encode(errors="replace")).hexdigest()
-    return re.sub(r"\W+", "-", f"{project.name}-{digest[:8]}").strip("-")
 
 
 async def _stop_with_server(runner: Runner, own: OwnServer | None) -> None:

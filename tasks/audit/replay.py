@@ -8,7 +8,7 @@ import pyarrow as pa
 from tasks import forecasting
 from tasks.gate.verdict import judge
 from tasks.ingest.parsing import parse
-from tasks.planning import compute, fleet_at
+from tasks.planning import Compute, fleet_at
 from tasks.project.files import Inputs
 from tasks.project.recording import inputs_of, last_gate
 from tasks.publish.backtest import backtest_tables
@@ -24,7 +24,9 @@ def can_replay(entry: Entry) -> bool:
     return "gate_run_no" in entry.record
 
 
-def replay(warehouse: Warehouse, earlier: Sequence[Entry], entry: Entry) -> dict[str, pa.Table]:
+def replay(
+    warehouse: Warehouse, compute: Compute, earlier: Sequence[Entry], entry: Entry
+) -> dict[str, pa.Table]:
     """What the run should have stored, by table."""
     record, inputs = entry.record, inputs_of(warehouse, entry)
     if entry.is_gate:

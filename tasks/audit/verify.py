@@ -12,6 +12,7 @@ from tasks.audit.integrity import Breach, broken_links, find_breaches
 from tasks.audit.mismatch import mismatches
 from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
 from tasks.audit.runs import find_run
+from tasks.planning import Compute
 from tasks.project.versions import version_changes, versions
 from warehouse import trail
 from warehouse.connection import Warehouse
@@ -30,6 +31,7 @@ class Verification:
 
 def verify(
     warehouse: Warehouse,
+    compute: Compute,
     out: Path,
     only_run: str | None = None,
     expected_hash: str | None = None,
@@ -41,7 +43,7 @@ def verify(
     # Where the trail itself is broken, the run that was asked for may be the one that is lost.
     links_hold = not any(broken_links(entries))
     chosen = [find_run(intact, only_run)] if only_run and links_hold else intact
-    auditor = _Auditor(warehouse, intact, breaches, Verification(entries))
+    auditor = _Auditor(warehouse, compute, intact, breaches, Verification(entries))
     mapper("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
 
     result = auditor.result
@@ -62,6 +64,7 @@ def verify(
 @dataclass
 class _Auditor:
     warehouse: Warehouse
+    compute: Compute
     entries: Sequence[Entry]
     breaches: Sequence[Breach]
     result: Verification
@@ -71,7 +74,7 @@ class _Auditor:
     def recompute(self, entry: Entry) -> None:
         earlier = [each for each in self.entries if each.run_no < entry.run_no]
         try:
-            tables = replay(self.warehouse, earlier, entry)
+            tables = replay(self.warehouse, self.compute, earlier, entry)
             differing = self._compare(entry, tables)
         except Exception as error:
             # Altered data can break the code in any way, and the other runs are still to check.

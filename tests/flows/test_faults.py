@@ -24,13 +24,13 @@ def forks():
     """Forked with the imports done, so that the kills fall into the work itself."""
     context = multiprocessing.get_context("forkserver")
     heavy = [
-        "flows.pipeline",
+        "flows.annual",
         "flows.summary",
-        "tasks.publish.post_plan_checks",
+        "flows.steps.planning",
         "tasks.publish.plan",
     ]
     context.set_forkserver_preload(
-        ["tests.projects", "tasks.ingest.parsing", "matplotlib.figure", *heavy]
+        ["tests.projects", "tasks.ingest.parsing", "tasks.documents.page", *heavy]
     )
     return context
 

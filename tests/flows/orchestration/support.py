@@ -23,6 +23,7 @@ PATIENCE_SECONDS = 240
 SECRET = "Zq-secret-cell"
 STEPS = {
     "load",
+    "history",
     "clearance",
     "ingest",
     "gate",
@@ -158,6 +159,14 @@ class Api:
     def tasks(self, run):
         found = self.ask("task_runs", {"flow_runs": {"id": {"any_": [run["id"]]}}}).json()
         return {task["name"]: task["state_type"] for task in found}
+
+    def edges(self, run):
+        """The flow run's graph as the UI draws it: (upstream task, downstream task)."""
+        address = f"{self.address}/api/flow_runs/{run['id']}/graph-v2"
+        graph = httpx.get(address, auth=self._auth, trust_env=False, timeout=PATIENCE_SECONDS)
+        nodes = dict(graph.json()["nodes"])
+        name = {key: node["label"] for key, node in nodes.items()}
+        return {(name[up["id"]], name[key]) for key in nodes for up in nodes[key]["parents"]}
 
     def artifacts(self, run):
         found = self.ask("artifacts", {"flow_runs": {"id": {"any_": [run["id"]]}}}).json()

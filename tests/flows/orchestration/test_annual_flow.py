@@ -4,15 +4,20 @@ import os
 import subprocess
 import sys
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
+from prefect.flows import load_flow_from_entrypoint
 
-from flows import pipeline
-from flows.orchestration import annual_flow, cluster
+from flows import annual
+from flows.orchestration import cluster, engine
+from flows.orchestration.connection import prefect_server
 from flows.orchestration.launch import run_annual
-from flows.pipeline import Request
+from flows.runner import Step
+from flows.session import Request
 from krplan.errors import DataError, UsageError
 from schemas.findings import FindingsError
 from tests.flows.orchestration.support import (
@@ -52,6 +57,14 @@ def test_a_run_has_a_task_for_each_step_and_a_summary(server, api, plain):
     assert not list(server.home.glob("storage/*"))
 
 
+def test_the_tasks_form_one_graph_from_ingest_to_publish(api, plain):
+    edges = api.edges(plain[2])
+    chain = ["ingest", "gate", "load", "fit", "forecast", "cost", "budget", "clearance", "publish"]
+    assert edges >= set(pairwise(chain))
+    assert {up for up, _ in edges} == STEPS - {"publish"}
+    assert {down for _, down in edges} == STEPS - {"ingest"}
+
+
 def test_a_blocked_gate_is_a_failed_run_with_its_findings(server, api, project):
     plant_fault(project)
     with pytest.raises(FindingsError) as blocked:
@@ -75,19 +88,48 @@ def test_a_blocked_gate_exits_1_with_findings_and_no_traceback(server, project):
     assert "Traceback" not in done.stderr
 
 
-def test_relative_paths_start_from_the_working_folder(project, plain, monkeypatch):
-    asked = []
-    monkeypatch.setattr(pipeline, "annual", lambda request, _: asked.append(request) or plain[1])
+def test_relative_paths_start_from_the_working_folder(project, monkeypatch, without_documents):
     monkeypatch.chdir(project.parent)
-    run_annual(Request(Path("project"), year=2024, out=Path("results")))
-    assert asked == [Request(project, year=2024, out=project.parent / "results")]
+    outcome = run_annual(Request(Path("project"), year=2024, out=Path("results")))
+    assert (outcome.plan.fleet.year, outcome.folder) == (2024, project.parent / "results")
+
+
+def test_the_flow_can_be_called(project, plain, without_documents):
+    with prefect_server(pytest.fail):
+        run_id, folder = annual.annual_plan(project)
+        plant_fault(project)
+        with pytest.raises(FindingsError, match="blocks the plan"):
+            annual.annual_plan(str(project))
+    assert folder == project / "out" / run_id
+    assert tables(folder) == tables(plain[1].folder)
+
+
+def test_a_worker_runs_the_sample_deployment_and_the_released_one(api, project, plain):
+    desk = project.parent
+    sample = (Path(__file__).parents[3] / "prefect.yaml").read_text()
+    (desk / "prefect.yaml").write_text(sample.replace("/srv/fleet", str(project)))
+    api.post("work_pools/", {"name": "krplan", "type": "process"})
+    prefect = str(Path(KRPLAN).with_name("prefect"))
+    call = partial(subprocess.run, cwd=desk, check=True, timeout=PATIENCE_SECONDS)
+    call([prefect, "--no-prompt", "deploy", "--all"])
+    (deployment,) = api.ask("deployments", {"deployments": {"name": {"any_": ["fleet"]}}}).json()
+    due = {"state": {"type": "SCHEDULED"}}
+    started = api.post(f"deployments/{deployment['id']}/create_flow_run", due).json()
+    call([prefect, "worker", "start", "--pool", "krplan", "--run-once"])
+    (run,) = api.ask("flow_runs", {"flow_runs": {"id": {"any_": [started["id"]]}}}).json()
+    assert run["state_type"] == "COMPLETED"
+    assert api.tasks(run) == dict.fromkeys(STEPS, "COMPLETED")
+    assert tables(next(project.glob("out/*"))) == tables(plain[1].folder)
+    released = load_flow_from_entrypoint("flows.orchestration.annual_flow.scheduled")
+    assert released is load_flow_from_entrypoint(deployment["entrypoint"])
 
 
 def test_sigterm_in_a_step_is_a_crashed_run_and_exit_143(api, project):
     marker = project / "stalled"
     script = (
-        "import pathlib, sys, time; from flows import cli, pipeline;"
-        f"pipeline.ingest = lambda *_: (pathlib.Path({str(marker)!r}).touch(), time.sleep(600));"
+        "import pathlib, sys, time; from flows import annual, cli;"
+        f"stall = lambda _: (pathlib.Path({str(marker)!r}).touch(), time.sleep(600));"
+        "annual.intake.ingest = annual.Step('ingest', stall);"
         "cli.main()"
     )
     command = [sys.executable, "-c", script, "run", project]
@@ -102,7 +144,7 @@ def test_sigterm_in_a_step_is_a_crashed_run_and_exit_143(api, project):
     assert api.runs("CRASHED")[0]["parameters"]["project"] == str(project)
 
 
-def test_a_waiver_reaches_the_plan_but_not_the_server(server, project):
+def test_a_waiver_reaches_the_plan_but_not_the_server(server, project, without_documents):
     plant_fault(project)
     outcome = run_annual(Request(project, accept="the yard is closing"))
     assert {waiver.reason for waiver in outcome.plan.waivers} == {"the yard is closing"}
@@ -115,11 +157,11 @@ def test_other_errors_come_back_whole_unretried_and_unstored(
 ):
     tries = []
 
-    def fail():
+    def fail(run):
         tries.append(kind(SECRET))
         raise tries[-1]
 
-    monkeypatch.setattr(pipeline, "annual", lambda request, runner: runner.step("fit", fail))
+    monkeypatch.setattr(annual.intake, "ingest", Step("ingest", fail))
     with pytest.raises(kind) as raised:
         run_annual(Request(project))
     assert tries == [raised.value]
@@ -127,22 +169,18 @@ def test_other_errors_come_back_whole_unretried_and_unstored(
     assert SECRET.encode() not in stored_bytes(server.home)
 
 
-def test_a_busy_warehouse_is_tried_again_but_not_for_ever(project, plain, monkeypatch):
-    answers = [WarehouseBusyError("busy")] * 5 + [plain[1]]
-
-    def annual(request, runner):
-        if isinstance(answer := answers.pop(0), Exception):
-            raise answer
-        return answer
-
-    monkeypatch.setattr(pipeline, "annual", annual)
-    monkeypatch.setattr(annual_flow, "WAITS_AT_A_TERMINAL", (0, 0))
+def test_a_busy_warehouse_is_not_tried_for_ever(project, monkeypatch):
+    busy = Mock(side_effect=WarehouseBusyError("busy"))
+    monkeypatch.setattr(annual, "open_project", busy)
+    monkeypatch.setattr(engine, "WAITS_AT_A_TERMINAL", (0, 0))
     with pytest.raises(WarehouseBusyError):
         run_annual(Request(project))
-    assert run_annual(Request(project)) is plain[1]
+    assert busy.call_count == 3
 
 
-def test_a_run_waits_for_a_client_that_holds_the_warehouse(project, monkeypatch, capsys):
+def test_a_run_waits_for_a_client_that_holds_the_warehouse(
+    project, monkeypatch, capsys, without_documents
+):
     script = (
         "import pathlib, sys; from warehouse.connection import open_warehouse\n"
         "with open_warehouse(pathlib.Path(sys.argv[1]), write=True):\n"
@@ -151,7 +189,7 @@ def test_a_run_waits_for_a_client_that_holds_the_warehouse(project, monkeypatch,
     command = [sys.executable, "-c", script, project / "warehouse.duckdb"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
         client.stdout.readline()
-        monkeypatch.setattr(annual_flow, "sleep", lambda _: client.communicate())
+        monkeypatch.setattr(engine, "sleep", lambda _: (client.stdin.close(), client.wait()))
         outcome = run_annual(Request(project))
     assert capsys.readouterr().err.count("Trying again") == 1
     assert (outcome.folder / "volumes.csv").exists()
@@ -195,17 +233,17 @@ def test_the_temporary_server_is_closed_to_others(server):
 
 def test_dask_gives_the_same_tables_though_a_worker_is_killed(api, project, plain, monkeypatch):
     marker = project.parent / "killed"
-    spread = cluster.spread
+    distribute = cluster.distribute
     listening = set()
 
-    def spread_and_kill(client, work, batches, advance):
+    def distribute_and_kill(client, work, batches, advance):
         for process in [psutil.Process(), *(map(psutil.Process, client.run(os.getpid).values()))]:
             listening.update(c.laddr.ip for c in process.net_connections() if c.status == "LISTEN")
         assert client.scheduler.address.startswith("tls://")
-        return spread(client, partial(die_once, marker, work), batches, advance)
+        return distribute(client, partial(die_once, marker, work), batches, advance)
 
     monkeypatch.setattr(cluster, "MAX_LOCAL_WORKERS", 2)
-    monkeypatch.setattr(cluster, "spread", spread_and_kill)
+    monkeypatch.setattr(cluster, "distribute", distribute_and_kill)
     outcome = run_annual(Request(project), dask=True)
     assert marker.exists()
     assert "volumes.csv" in tables(outcome.folder)

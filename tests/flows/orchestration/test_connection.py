@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from flows.orchestration.connection import configured_url, prefect_server
-from flows.orchestration.surroundings import apart_from_working_folder
+from flows.orchestration.environment import apart_from_working_folder
 from krplan.errors import UsageError
 from tests.flows.orchestration.support import plant_strays, unused_port
 

@@ -12,7 +12,7 @@ import pytest
 
 from flows.orchestration import launch
 from flows.orchestration.serve_lock import sole_schedule
-from flows.pipeline import Request
+from flows.session import Request
 from krplan.errors import KrplanError, UsageError
 from tests.flows.orchestration.support import (
     KRPLAN,
@@ -100,7 +100,7 @@ def test_the_server_and_its_files_go_with_the_command(tmp_path, ending, once):
 
 def test_analytics_are_off_before_prefect_is_imported():
     script = (
-        "import os, sys, flows.orchestration;"
+        "import os, sys, flows.annual;"
         "print('prefect' in sys.modules, os.environ['DO_NOT_TRACK'],"
         " os.environ['PREFECT_SERVER_ANALYTICS_ENABLED'])"
     )

@@ -65,12 +65,15 @@ def first(project):
     with serving(project, "--cron", "* * * * * */2") as served:
         run = eventually(lambda: served.api.runs("COMPLETED", "FAILED", "CRASHED"))[-1]
         tasks, artifacts = served.api.tasks(run), served.api.artifacts(run)
+        made = {"filter": {"event": {"prefix": ["prefect.asset.materialization"]}}}
+        assets = eventually(lambda: served.api.ask("events", made).json()["events"])
         children = psutil.Process(served.process.pid).children(recursive=True)
         served.process.terminate()
         return SimpleNamespace(
             run=run,
             tasks=tasks,
             artifacts=artifacts,
+            assets=assets,
             children=children,
             status=served.process.wait(PATIENCE_SECONDS),
             said=served.log.read_text(),
@@ -95,6 +98,15 @@ def test_a_scheduled_run_fires_and_publishes(project, first):
     run_id = first.run["state"]["message"].removeprefix("Run ")
     assert run_id in first.artifacts["krplan-summary"]
     assert (project / "out" / run_id / "volumes.csv").exists()
+
+
+def test_the_plan_is_an_asset_made_from_the_reports(first):
+    event = first.assets[-1]
+    plan = event["resource"]["prefect.resource.id"]
+    assert event["event"].endswith(".succeeded")
+    assert re.fullmatch(r"krplan://depot-plan-\w{8}/plan", plan)
+    related = {each["prefect.resource.id"] for each in event["related"]}
+    assert plan.removesuffix("plan") + "reports" in related
 
 
 def test_sigterm_stops_everything_quietly(first):

@@ -1,0 +1,95 @@
+"""The annual plan, from the units' reports to the published files.
+
+The order of the steps stands here and nowhere else. Inside the flow each step is a Prefect task,
+which depends on the tasks whose results it is given. `ingest`, `plan` and `verify` call the same
+parts without Prefect. `planning` is imported late, as `ingest` needs none of the mathematics.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flows.runner import Step, current_runner, in_batches
+from flows.session import Outcome, Published, Request, Session, open_project
+from flows.steps import intake
+from tasks.gate.step import Gated
+from tasks.ingest.step import Intake
+from tasks.project.files import Inputs
+from warehouse.connection import Warehouse
+from warehouse.trail import Entry
+
+if TYPE_CHECKING:
+    from schemas.fleet import Fleet
+    from tasks.planning import Computed
+
+
+def annual_plan(
+    project: str | Path, year: int | None = None, out: str | Path | None = None
+) -> Published:
+    """Ingest the units' reports, pass the gate, forecast, cost, fund and publish.
+
+    Args:
+        project: The project's folder.
+        year: The report year to plan from. By default, the latest.
+        out: The folder for the files. By default, out/<run id> in the project.
+
+    Returns:
+        The run's id and the folder of its files.
+    """
+    request = Request(Path(project), year, Path(out) if out else None, current_runner().accept)
+    with open_project(request, create=True) as session:
+        gated = admit(session, intake.ingest, strict=True)
+        outcome = make_plan(session, gated)
+    return Published(outcome.run_id, outcome.folder)
+
+
+def admit(
+    session: Session, ingest: Step[..., Intake] = intake.reread, *, strict: bool = False
+) -> Gated:
+    """Reports → accepted rows, as one run of the audit trail."""
+    with session.run("ingest") as run:
+        taken = ingest(run)
+        return intake.gate(run, taken, session.request, strict=strict)
+
+
+def make_plan(session: Session, gated: Gated) -> Outcome:
+    """Accepted rows → published plan, as another."""
+    from flows.steps import planning
+
+    with session.run("plan") as run:
+        fleet = planning.load(session, gated)
+        computed = compute(session.warehouse, run.earlier, fleet, session.inputs)
+        plan = planning.post_plan_checks(run, gated, computed, session.request.accept)
+        return planning.publish(session, run, gated, plan, computed)
+
+
+def compute(
+    warehouse: Warehouse, earlier_runs: Sequence[Entry], fleet: "Fleet", inputs: Inputs
+) -> "Computed":
+    """Every result of a plan. It writes nothing, and `verify` replays it."""
+    from flows.steps import planning
+    from tasks.planning import Computed
+
+    history = planning.history(fleet)
+    # First, while the forecast's tables take no memory yet.
+    backtest = planning.backtest(fleet, in_batches, history)
+    fits = planning.fit(fleet, history)
+    expected = planning.forecast(fleet, fits, in_batches)
+    forecast = planning.cost(fleet, fits, expected)
+    del history, fits, expected
+    studies, study_findings = planning.studies(inputs, fleet, forecast)
+    review = planning.review(warehouse, earlier_runs, fleet, forecast)
+    funding = planning.budget(fleet, forecast)
+    return Computed(fleet, forecast, backtest, review, funding, studies, study_findings)
+
+
+if not TYPE_CHECKING:
+    # This is `@flow` on annual_plan, put off until its first use: importing Prefect takes seconds.
+    _undecorated = globals().pop("annual_plan")
+
+    def __getattr__(name):
+        if name != "annual_plan":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from flows.orchestration.engine import as_flow
+
+        return globals().setdefault(name, as_flow(_undecorated))

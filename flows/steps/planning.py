@@ -1,0 +1,45 @@
+"""The steps from accepted rows to a published plan."""
+
+from flows.runner import Step, step
+from flows.session import Outcome, Session
+from flows.steps.intake import require_passed
+from schemas.fleet import Fleet
+from schemas.plan import Plan
+from tasks import forecasting, planning
+from tasks.budget import fund
+from tasks.gate.step import Gated, require_latest_year
+from tasks.project.recording import Run
+from tasks.publish.post_plan_checks import clear
+
+history = Step("history", forecasting.record_of)
+backtest = Step("backtest", forecasting.backtest)
+fit = Step("fit", forecasting.fit)
+forecast = Step("forecast", forecasting.forecast)
+cost = Step("cost", forecasting.cost)
+studies = Step("studies", planning.project_studies)
+review = Step("review", planning.review_past_plans)
+budget = Step("budget", fund)
+post_plan_checks = Step("clearance", clear)
+
+
+@step
+def load(session: Session, gated: Gated) -> Fleet:
+    """Read the accepted rows."""
+    year = session.request.year
+    require_passed(gated, year)
+    if year is None:
+        require_latest_year(gated)
+    return planning.fleet_at(session.warehouse, gated.entry.run_no, session.inputs, year)
+
+
+@step
+def publish(
+    session: Session, run: Run, gated: Gated, plan: Plan, computed: planning.Computed
+) -> Outcome:
+    """Record the results and write the files."""
+    # Imported late: `verify` and `backtest` need none of the document writers.
+    from tasks.publish.plan import publish
+
+    folder = session.folder_for(run)
+    publish(run, gated.entry.run_no, plan, computed.tables(), folder, session.request.accept)
+    return Outcome(run.run_id, folder, plan)
