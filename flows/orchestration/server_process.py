@@ -1,8 +1,8 @@
-"""A Prefect server on loopback that lives only as long as its standard input is open.
+"""The script that `own_server` starts: a Prefect server on loopback that ends with its parent.
 
-`own_server` runs this file as a script, in the server's home folder. The system closes the pipe
-however the parent ends, SIGKILL included. Standard output gets two lines: the port, once it is
-bound, and `ready`. Prefect is imported late, so that neither waits for it.
+1. It binds a port and prints its number. Prefect is imported only then, as that takes seconds.
+2. It starts the server and prints `ready`.
+3. It ends when its standard input closes, which happens however the parent ends, SIGKILL included.
 """
 
 import asyncio
@@ -12,7 +12,7 @@ import shutil
 import socket
 import sys
 import threading
-from collections.abc import Callable
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,49 +21,47 @@ GRACE_SECONDS = 10
 
 def main(kind: str, port: str) -> None:
     temporary = kind == "temporary"
-    try:
-        listener = socket.create_server(("127.0.0.1", int(port)))
-    except OSError as error:
-        sys.exit(os.strerror(error.errno or 0))
-    port = str(listener.getsockname()[1])
-    os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
-    stop = threading.Event()
-    leave = _vanish if temporary else lambda: _wind_down(stop)
-    threading.Thread(target=_when_parent_ends, args=(leave,), daemon=True).start()
-    _tell_parent(port)
-    # Start-up makes millions of objects and frees few: collecting among them is wasted time.
-    gc.disable()
-    asyncio.run(_serve(listener, temporary, stop))
+    listener = _listen(int(port))
+    parent_ended = threading.Event()
+    threading.Thread(target=_end_with_parent, args=(temporary, parent_ended), daemon=True).start()
+    _tell_parent(listener.getsockname()[1])
+    asyncio.run(_serve(listener, temporary, parent_ended))
     os._exit(0)
 
 
-def _tell_parent(line: str) -> None:
+def _listen(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        sys.exit(os.strerror(error.errno or 0))
+    own_address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = own_address
+    return listener
+
+
+def _tell_parent(line: object) -> None:
     # If the parent has gone, an error here would end the process before it has cleared up.
     with suppress(BrokenPipeError):
         os.write(sys.stdout.fileno(), f"{line}\n".encode())
 
 
-def _when_parent_ends(leave: Callable[[], None]) -> None:
+def _end_with_parent(temporary: bool, parent_ended: threading.Event) -> None:
+    """A temporary server deletes its files at once. A project's gets time to close its database."""
     os.read(sys.stdin.fileno(), 1)
-    leave()
+    if temporary:
+        home = Path(os.environ["PREFECT_HOME"])
+        os.chdir(home.parent)  # Windows will not remove a working folder
+        for _ in range(3):  # the server is still at work, and may add a file behind a pass
+            shutil.rmtree(home, ignore_errors=True)
+    else:
+        parent_ended.set()
+        time.sleep(GRACE_SECONDS)
     os._exit(0)
 
 
-def _vanish() -> None:
-    home = Path(os.environ["PREFECT_HOME"])
-    # Windows will not remove a working folder.
-    os.chdir(home.parent)
-    # The server is still at work, and may add a file behind the first pass.
-    for _ in range(3):
-        shutil.rmtree(home, ignore_errors=True)
-
-
-def _wind_down(stop: threading.Event) -> None:
-    stop.set()
-    threading.Event().wait(GRACE_SECONDS)
-
-
-async def _serve(listener: socket.socket, temporary: bool, stop: threading.Event) -> None:
+async def _serve(listener: socket.socket, temporary: bool, parent_ended: threading.Event) -> None:
+    # Start-up makes millions of objects and frees few: collecting among them is wasted time.
+    gc.disable()
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -84,9 +82,9 @@ async def _serve(listener: socket.socket, temporary: bool, stop: threading.Event
     gc.enable()
     if server.started:
         _tell_parent("ready")
-    while not serving.done():
-        server.should_exit |= stop.is_set()
-        await asyncio.wait([serving], timeout=0.2)
+    while not (parent_ended.is_set() or serving.done()):
+        await asyncio.sleep(0.2)
+    server.should_exit = True
     await serving
 
 
