@@ -98,14 +98,12 @@ def test_a_resealed_forgery_fails_recomputing_the_manifest_and_a_kept_hash(plann
 
 
 def test_a_newer_version_that_computes_otherwise_is_no_alteration(planned, monkeypatch):
-    backtest = forecasting.backtest
-
-    def corrected(fleet, mapper):
-        scored = backtest(fleet, mapper)
+    def corrected(*arguments):
+        scored = forecasting.backtest(*arguments)
         scored.scores["origins"] += 1
         return scored
 
-    monkeypatch.setattr(forecasting, "backtest", corrected)
+    monkeypatch.setattr("flows.steps.planning.backtest", corrected)
     monkeypatch.setitem(versions.versions(), "krplan", "99.0")
     said = planned.succeed("verify").out
     assert "Run 2 is unaltered, but other versions give other results" in said
