@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import NamedTuple
 
-from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, REFERENCE_COLUMNS
+from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
 
 MOST_KRS = 99
 
@@ -52,4 +52,3 @@ class ReportColumn:
 
 _DEFINITIONS = tomllib.loads((files("schemas") / "columns.toml").read_text("utf-8"))
 REPORT_COLUMNS = {name: ReportColumn(name=name, **each) for name, each in _DEFINITIONS.items()}
-INPUT_COLUMNS = frozenset(REPORT_COLUMNS).union(*REFERENCE_COLUMNS.values())

@@ -1,60 +1,45 @@
-"""The reference tables."""
+"""The pandera models of the reference tables."""
 
 from dataclasses import dataclass, field
 
 import pandas as pd
 import pandera.pandas as pa
 
-from schemas.table import Table, Whole, blank_allowed, money
+from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
+from schemas.table import Table
 
 
-class EquipmentTypes(Table):
-    """Sorted by `equipment_type`, with defaults filled in. Blank families are one family."""
-
-    equipment_type: str = pa.Field(unique=True)
-    family: str = blank_allowed()
-    norm_years: float = pa.Field(gt=0)
-    kr_cost: int = money()
-    kr_duration_years: float = pa.Field(gt=0)
-    obsolete_from_year: Whole = blank_allowed()
-    modernisation_from_year: Whole = blank_allowed()
-    modernisation_cost: Whole = money(nullable=True)
-    priority: float = pa.Field(gt=0)
+def _column(column: ReferenceColumn, unique: bool) -> pa.Column:
+    nullable = not column.required and column.default is None
+    checks = [pa.Check.isin(list(column.words))] if column.words else []
+    if column.is_figure:
+        checks.append(pa.Check.ge(0) if column.dtype == "Int64" else pa.Check.gt(0))
+    dtype = column.dtype if nullable else column.dtype.lower()
+    metadata = {"money": column.kind == "money"}
+    return pa.Column(dtype, checks, nullable=nullable, unique=unique, metadata=metadata)
 
 
-class Contractors(Table):
-    """A row per contractor and type that it takes. `Decimal(str(price_factor))` is as typed."""
+def _model(table: ReferenceTable) -> type[Table]:
+    def columns(_: type[Table]) -> dict[str, pa.Column]:
+        return {name: _column(each, table.key == [name]) for name, each in table.columns.items()}
 
-    contractor: str
-    equipment_type: str
-    capacity_per_year: Whole = blank_allowed(ge=0)
-    price_factor: float = pa.Field(gt=0)
+    return type(table.name, (Table,), {"more_columns": classmethod(columns)})
 
 
-class AuthorisedStrength(Table):
-    """A blank unit stands for the whole fleet."""
-
-    unit_id: str = blank_allowed()
-    equipment_type: str
-    authorised: int = pa.Field(ge=0)
-
-
-class ActualSpending(Table):
-    """A blank type stands for all types together."""
-
-    year: int
-    equipment_type: str = blank_allowed()
-    spent: int = money()
+REFERENCE_MODELS = {name: _model(table) for name, table in REFERENCE_TABLES.items()}
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The tables of reference/. An absent one is empty."""
+    """The tables of reference/, with defaults filled in. An absent one is empty."""
 
+    # Sorted by `equipment_type`. Blank families are one family.
     equipment_types: pd.DataFrame
-    contractors: pd.DataFrame = field(default_factory=Contractors.build)
-    authorised_strength: pd.DataFrame = field(default_factory=AuthorisedStrength.build)
-    actual_spending: pd.DataFrame = field(default_factory=ActualSpending.build)
+    contractors: pd.DataFrame = field(default_factory=REFERENCE_MODELS["contractors"].build)
+    authorised_strength: pd.DataFrame = field(
+        default_factory=REFERENCE_MODELS["authorised_strength"].build
+    )
+    actual_spending: pd.DataFrame = field(default_factory=REFERENCE_MODELS["actual_spending"].build)
 
     @property
     def type_names(self) -> list[str]:

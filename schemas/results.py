@@ -14,7 +14,7 @@ class Studies(Table):
 
 
 RESULT_TABLES: dict[str, type[Table]] = {
-    "equipment_types": inputs.EquipmentTypes,
+    "equipment_types": inputs.REFERENCE_MODELS["equipment_types"],
     "lives": forecast.Lives,
     "parameters": forecast.Parameters,
     "curves": forecast.Curves,

@@ -17,8 +17,9 @@ from pydantic import (
 
 from krplan.errors import UsageError
 from krplan.money import inflation_index
-from schemas.columns import INPUT_COLUMNS, ReportColumn
+from schemas.columns import ReportColumn
 from schemas.findings import Severity
+from schemas.reference import INPUT_COLUMNS
 from schemas.rules import RULES
 from schemas.strict import Strict, parse_toml, require_known, validated
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, Language, Status, Strategy

@@ -13,21 +13,3 @@ WORKS: tuple[Work, ...] = get_args(Work)
 
 FIRST_YEAR = 1900
 LAST_YEAR = 2200
-
-# The files of reference/, by name without the extension.
-REFERENCE_COLUMNS = {
-    "equipment_types": (
-        "equipment_type",
-        "family",
-        "norm_years",
-        "kr_cost",
-        "kr_duration_years",
-        "obsolete_from_year",
-        "modernisation_from_year",
-        "modernisation_cost",
-        "priority",
-    ),
-    "contractors": ("contractor", "equipment_type", "capacity_per_year", "price_factor"),
-    "authorised_strength": ("unit_id", "equipment_type", "authorised"),
-    "actual_spending": ("year", "equipment_type", "spent"),
-}

@@ -8,13 +8,7 @@ import pandas as pd
 from krplan.money import to_cents
 from krplan.simulation import FleetDesign, simulate_fleet
 from schemas.fleet import Fleet, FleetRows
-from schemas.inputs import (
-    ActualSpending,
-    AuthorisedStrength,
-    Contractors,
-    EquipmentTypes,
-    Reference,
-)
+from schemas.inputs import REFERENCE_MODELS, Reference
 from schemas.settings import Settings
 from schemas.vocabulary import STATUSES
 from tasks.demo import tables
@@ -46,10 +40,10 @@ def fleet(rows, types=None, *, year=None, settings=None, **reference):
         year=year,
         rows=FleetRows.build(known.sort_values(["equipment_type", "item_id", "report_year"])),
         reference=Reference(
-            _table(EquipmentTypes, _filled(types, _TYPE_DEFAULTS).sort_values("equipment_type")),
-            _table(Contractors, reference.pop("contractors", ())),
-            _table(AuthorisedStrength, reference.pop("authorised_strength", ())),
-            _table(ActualSpending, reference.pop("actual_spending", ())),
+            _table("equipment_types", _filled(types, _TYPE_DEFAULTS).sort_values("equipment_type")),
+            _table("contractors", reference.pop("contractors", ())),
+            _table("authorised_strength", reference.pop("authorised_strength", ())),
+            _table("actual_spending", reference.pop("actual_spending", ())),
             **reference,
         ),
         settings=Settings.model_validate(settings or {}),
@@ -123,7 +117,8 @@ def _filled(table, defaults):
     )
 
 
-def _table(model, table):
+def _table(name, table):
+    model = REFERENCE_MODELS[name]
     frame = pd.DataFrame(table)
     for name in set(model.money_columns()) & set(frame):
         cents = [None if pd.isna(amount) else to_cents(str(amount)) for amount in frame[name]]

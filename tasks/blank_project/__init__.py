@@ -1,13 +1,14 @@
 """An empty project: commented settings, reference tables with only headers, a report template."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from pathlib import Path
 
 from krplan.errors import UsageError
 from schemas.findings import FindingsError
+from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
-from schemas.vocabulary import REFERENCE_COLUMNS, Language
+from schemas.vocabulary import Language
 from tasks.blank_project.template import report_template
 from tasks.project.files import Inputs, Project
 from tasks.reading.reference import table_named
@@ -36,12 +37,12 @@ def _files(inputs: Inputs, language: Language) -> Iterator[tuple[str, bytes]]:
     yield SETTINGS_FILE, (files(__name__) / f"krplan.{language}.toml").read_bytes()
     # A table may be there in another format.
     present = {table_named(source.name): source.name for source in inputs.under("reference")}
-    for table, columns in REFERENCE_COLUMNS.items():
-        yield present.get(table, f"reference/{table}.csv"), _header(columns, language)
+    for name, table in REFERENCE_TABLES.items():
+        yield present.get(name, f"reference/{name}.csv"), _header(table.columns, language)
     yield TEMPLATE_FILE, report_template(language, inputs.settings, _type_names(inputs))
 
 
-def _header(columns: tuple[str, ...], language: Language) -> bytes:
+def _header(columns: Iterable[str], language: Language) -> bytes:
     if language == "en":
         return f"{','.join(columns)}\n".encode()
     # As a spreadsheet with Russian settings expects it.

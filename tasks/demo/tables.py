@@ -6,8 +6,8 @@ from random import Random
 import pandas as pd
 
 from krplan.money import times
+from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE, Settings, parse_settings
-from schemas.vocabulary import REFERENCE_COLUMNS
 from tasks.demo import history
 from tasks.demo.equipment import EQUIPMENT, LAST_REPORT
 
@@ -46,7 +46,7 @@ def reference(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "actual_spending": _actual_spending(rows),
     }
     return {
-        name: table[list(REFERENCE_COLUMNS[name])].convert_dtypes()
+        name: table[list(REFERENCE_TABLES[name].columns)].convert_dtypes()
         for name, table in tables.items()
     }
 
@@ -58,7 +58,7 @@ def _contractors() -> pd.DataFrame:
         for equipment in EQUIPMENT.values()
         if equipment.family == family
     ]
-    return pd.DataFrame(contracts, columns=REFERENCE_COLUMNS["contractors"])
+    return pd.DataFrame(contracts, columns=list(REFERENCE_TABLES["contractors"].columns))
 
 
 def _authorised_strength(rows: pd.DataFrame) -> pd.DataFrame:
@@ -85,4 +85,4 @@ def _actual_spending(rows: pd.DataFrame) -> pd.DataFrame:
         price = (modernised and equipment.modernisation_cost) or equipment.kr_cost
         listed = times(count * price, prices.index(LAST_REPORT, year))
         spending.append((year, name, int(round(listed * random.uniform(0.95, 1.1), -2))))
-    return pd.DataFrame(spending, columns=REFERENCE_COLUMNS["actual_spending"])
+    return pd.DataFrame(spending, columns=list(REFERENCE_TABLES["actual_spending"].columns))

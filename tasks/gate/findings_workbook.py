@@ -14,8 +14,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
-from schemas.columns import INPUT_COLUMNS
 from schemas.findings import Finding
+from schemas.reference import INPUT_COLUMNS
 from schemas.rules import RULES
 from schemas.settings import Settings
 from schemas.source import Source

@@ -53,7 +53,7 @@ def fit_as_blocks(columns: Mapping[str, Floats], horizon: float | None) -> Itera
         expected = _figure(fit.expected_events(horizon), 4)
         yield f"Expected events among the running items in the next {horizon:g}: {expected}"
     yield Grid(
-        ["law", "AIC (least is best)"],
+        ["distribution", "AIC (least is best)"],
         [
             [name.capitalize(), Figure("no fit" if score is None else f"{score:.2f}")]
             for name, score in asdict(compare_aic(**columns)).items()

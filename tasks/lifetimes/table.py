@@ -15,12 +15,10 @@ from krplan.fitting.errors import RowError
 from krplan.fitting.lifetimes import LifetimeColumns
 from schemas.findings import Finding, FindingsError
 from schemas.source import Source
-from tasks.lifetimes.words import HEADERS, column_of, event_codes, near_column, plain, unit_of
-from tasks.reading.faults import InputError
-from tasks.reading.files import read_sheets
-from tasks.reading.headers import ROWS_SEARCHED
-from tasks.reading.layouts import plain_layout
-from tasks.reading.table import TextTable, is_blank, parse_number, read_table
+from tasks.lifetimes.words import column_of, event_codes, near_column, plain, spelled, unit_of
+from tasks.reading.cells import is_blank
+from tasks.reading.numbers import parse_number
+from tasks.reading.table import TextTable, read_table
 from tasks.reading.words import quoted, tidy
 from tasks.texts.plain_text import counted
 
@@ -41,12 +39,13 @@ class LifetimeTable:
 
 
 def read_lifetime_table(source: Source) -> LifetimeTable:
-    table = read_table(source, _known_headers(source))
-    places = _places(table, source.name)
+    table = read_table(source, ("time", "event", "entry", "upper", "count"), spelled)
+    for ambiguity in chain(_ambiguous_ages_and_counts(table), _ambiguous_events(table)):
+        raise DataError(f"{source.name}: {ambiguity}")
     columns: dict[str, Floats] = {}
     faults: dict[int, RowError] = {}
-    for name, place in places.items():
-        cells = _cells(table, place)
+    for name, place in table.places.items():
+        cells = table.cells(place)
         if name == "event":
             codes = event_codes(map(plain, set(cells)), column_of(table.header[place]) == "event")
             parse = partial(_event, codes, table.decimal_mark)
@@ -56,71 +55,36 @@ def read_lifetime_table(source: Source) -> LifetimeTable:
     for fault in LifetimeColumns(**columns).faults():
         faults.setdefault(fault.index, fault)
     if faults:
-        raise _refusal(source.name, table, places, faults)
-    return LifetimeTable(columns, list(_remarks(table, places)))
+        raise _refusal(source.name, table, faults)
+    return LifetimeTable(columns, list(_remarks(table)))
 
 
-def _known_headers(source: Source) -> list[str]:
-    """The file's own spellings of the columns, with that of time first, as `read_table` wants."""
-    layout = plain_layout([spelling for each in HEADERS.values() for spelling in each])
-    try:
-        sheets = [sheet for sheet in read_sheets(source, layout) if not sheet.hidden]
-    except InputError:
-        # `read_table` will say what is wrong, and where.
-        return ["time"]
-    rows = [row.cells for sheet in sheets for row in sheet.rows[:ROWS_SEARCHED]]
-    known = ([tidy(cell) for cell in cells if column_of(cell)] for cells in rows)
-    headers = max((each for each in known if "time" in map(column_of, each)), key=len, default=[])
-    if not headers:
-        start = f"It begins {quoted(' | '.join(rows[0]))}." if rows else "It is empty."
-        raise DataError(f"{source.name} has no header with a column of ages. {start} {_RENAME}")
-    return sorted(dict.fromkeys(headers), key=lambda header: column_of(header) != "time")
-
-
-def _places(table: TextTable, file: str) -> dict[str, int]:
-    """Where each column stands. Its own name wins over another spelling."""
-    claims: dict[str, list[int]] = {}
-    for place, header in enumerate(table.header):
-        if name := column_of(header):
-            claims.setdefault("event" if name == "censored" else name, []).append(place)
-    places = {}
-    for name, claimed in claims.items():
-        chosen = [place for place in claimed if plain(table.header[place]) == name] or claimed
-        if len(chosen) > 1:
-            rivals = " and ".join(f"'{table.header[place]}'" for place in chosen)
-            raise DataError(f"{file}: {rivals} could each be {name}. Give that name to just one.")
-        places[name] = chosen[0]
-    for doubt in chain(_doubts_of_ages_and_counts(table, places), _doubts_of_events(table, places)):
-        raise DataError(f"{file}: {doubt}")
-    return places
-
-
-def _doubts_of_ages_and_counts(table: TextTable, places: dict[str, int]) -> Iterator[str]:
-    ages = [table.header[places[name]] for name in ("time", "entry", "upper") if name in places]
+def _ambiguous_ages_and_counts(table: TextTable) -> Iterator[str]:
+    ages = [table.header[at] for name, at in table.places.items() if name not in ("event", "count")]
     if len({unit_of(header) for header in ages} - {""}) > 1:
         yield f"{' and '.join(map(quoted, ages))} differ in unit. Use one for all ages."
-    if "count" in places and plain(table.header[places["count"]]) == "n":
+    if "count" in table.places and plain(table.header[table.places["count"]]) == "n":
         numbering = [str(number) for number in range(1, len(table.rows) + 1)]
-        if list(map(tidy, _cells(table, places["count"]))) == numbering:
+        if list(map(tidy, table.cells(table.places["count"]))) == numbering:
             yield "N may only number the rows. Name it count if it counts items, or else row."
-    for place in _unused(table, places):
+    for place in _unused(table):
         header = table.header[place]
         name = near_column(header)
-        figures = any(tidy(cell)[:1].isdigit() for cell in _cells(table, place))
-        if figures and name and name not in (*places, "censored"):
+        figures = any(tidy(cell)[:1].isdigit() for cell in table.cells(place))
+        if figures and name and name not in (*table.places, "censored"):
             yield f"is {quoted(header)} meant as {name}? Correct it, or give it quite another name."
 
 
-def _doubts_of_events(table: TextTable, places: dict[str, int]) -> Iterator[str]:
-    if "event" in places:
+def _ambiguous_events(table: TextTable) -> Iterator[str]:
+    if "event" in table.places:
         # Such as "status (1 = running)".
-        header = table.header[places["event"]]
+        header = table.header[table.places["event"]]
         if set(re.findall(r"[^\W\d]+", unit_of(header))) - {"yes", "no", "y", "n", "да", "нет"}:
             yield f"the key in {quoted(header)} is not read. {_NAME_THE_EVENT}"
-    elif "upper" not in places:
+    elif "upper" not in table.places:
         # Every life would count as ended, which is far off if one of these says otherwise.
-        for place in _unused(table, places):
-            words = {plain(cell) for cell in set(_cells(table, place))}
+        for place in _unused(table):
+            words = {plain(cell) for cell in set(table.cells(place))}
             telling = words & {"f", *event_codes(words, True)}
             if 1 < len(words) <= 2 * len(telling) and not column_of(table.header[place]):
                 yield (
@@ -129,13 +93,9 @@ def _doubts_of_events(table: TextTable, places: dict[str, int]) -> Iterator[str]
                 )
 
 
-def _cells(table: TextTable, place: int) -> list[str]:
-    return [cells[place] for _, cells in table.rows]
-
-
-def _unused(table: TextTable, places: dict[str, int]) -> list[int]:
-    others = (place for place in range(len(table.header)) if place not in places.values())
-    return [place for place in others if not all(map(is_blank, _cells(table, place)))]
+def _unused(table: TextTable) -> list[int]:
+    others = (place for place in range(len(table.header)) if place not in table.places.values())
+    return [place for place in others if not all(map(is_blank, table.cells(place)))]
 
 
 def _parsed(
@@ -169,9 +129,7 @@ def _event(codes: dict[str, bool], decimal_mark: str | None, cell: str) -> float
     return codes[str(int(number))] if number in (0, 1) else number
 
 
-def _refusal(
-    file: str, table: TextTable, places: dict[str, int], faults: dict[int, RowError]
-) -> FindingsError:
+def _refusal(file: str, table: TextTable, faults: dict[int, RowError]) -> FindingsError:
     findings = [
         Finding(
             severity="error",
@@ -179,7 +137,7 @@ def _refusal(
             file=file,
             sheet=table.sheet,
             row=table.rows[index][0],
-            column=table.header[places[faults[index].column]],
+            column=table.header[table.places[faults[index].column]],
             message=faults[index].reason,
         )
         for index in sorted(faults)[:_MOST_FINDINGS]
@@ -190,19 +148,19 @@ def _refusal(
     return FindingsError(summary, findings)
 
 
-def _remarks(table: TextTable, places: dict[str, int]) -> Iterator[str]:
-    for name, place in places.items():
+def _remarks(table: TextTable) -> Iterator[str]:
+    for name, place in table.places.items():
         header = table.header[place]
         if name == "event" and plain(header) != name:
             meaning = "the life ended" if column_of(header) == name else "it is still running"
             yield f"'{header}' was read as event, where 1 or yes means that {meaning}."
         elif plain(header) != name:
             yield f"'{header}' was read as {name}."
-    if unused := _unused(table, places):
+    if unused := _unused(table):
         names = (table.header[place] or f"column {place + 1}" for place in unused)
         yield f"Not used: {', '.join(map(repr, names))}. {_RENAME}"
     for row, cells in table.rows[:1]:
         if len(cells) > 1 and cells == [str(place + 1) for place in range(len(cells))]:
             yield f"Row {row} was read as a record. If it only numbers the columns, delete it."
-    if not places.keys() & {"event", "upper"}:
+    if not table.places.keys() & {"event", "upper"}:
         yield "There is no event column, so every life was taken to have ended."

@@ -5,9 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from tasks.reading.layouts import EXACT, OWN, Match
 from tasks.reading.words import tidy
-
-__all__ = ["HEADERS", "column_of", "event_codes", "near_column", "plain", "unit_of"]
 
 
 def _listed(text: str) -> list[str]:
@@ -65,6 +64,13 @@ def plain(text: str) -> str:
 def column_of(header: str) -> str | None:
     """The key of `HEADERS` that a header spells, with any unit after it left aside."""
     return _COLUMNS.get(plain(_UNIT.sub("", tidy(header))).rstrip("?:"))
+
+
+def spelled(header: str) -> Match | None:
+    """A column's own name wins over another spelling."""
+    name = column_of(header)
+    name = "event" if name == "censored" else name
+    return Match(name, OWN if plain(header) == name else EXACT) if name else None
 
 
 def near_column(header: str) -> str | None:

@@ -1,13 +1,13 @@
 """What a table's columns are, and which of them a header cell spells."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from schemas.columns import REPORT_COLUMNS
-from schemas.vocabulary import REFERENCE_COLUMNS
+from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES, InputColumn
 from tasks.reading.measures import spelled_out, unit_words
 from tasks.reading.words import data, header_key, words_of
 
@@ -25,19 +25,26 @@ class Match(NamedTuple):
         return Match(self.column, self.rank + 1)
 
 
+Speller = Callable[[str], Match | None]
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """See data/layouts.toml."""
-
     columns: tuple[str, ...]
     spellings: Mapping[str, Match]
+    # The header must have these. The first names a row; the last is a figure, unless `only_names`.
     required: Sequence[str]
-    anchor: str | None = None
-    watched: Sequence[str] = ()
-    units: Sequence[str] = ()
     only_names: bool = False
+    # A row with four digits here, and every required cell, is a record whatever it says.
+    anchor: str | None = None
+    # Optional columns whose absence is worth a warning if the header has unknown ones.
+    watched: Sequence[str] = ()
+    # More words that may follow a header.
+    units: Sequence[str] = ()
     # Whether a row 1, 2, 3… numbers the columns, and is no record.
     may_be_numbered: bool = True
+    # Tells a header cell's column in place of `spellings`.
+    speller: Speller | None = None
 
 
 def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layout:
@@ -48,26 +55,37 @@ def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layou
 
 @lru_cache(maxsize=32)
 def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
-    columns = tuple(REPORT_COLUMNS) if name == "report" else REFERENCE_COLUMNS[name]
-    table = data("layouts")["table"][name]
-    traits = {key: value for key, value in table.items() if key != "names"}
-    return Layout(columns, _spellings(columns, own), **traits)
+    if name == "report":
+        return Layout(
+            tuple(REPORT_COLUMNS),
+            _spellings(REPORT_COLUMNS, own),
+            required=("item_id", "equipment_type", "commissioned_year"),
+            anchor="commissioned_year",
+            watched=("status", "last_kr_year"),
+        )
+    table = REFERENCE_TABLES[name]
+    required = [each for each, column in table.columns.items() if column.required]
+    return Layout(
+        tuple(table.columns),
+        _spellings(table.columns, own),
+        required,
+        only_names=table.columns[required[-1]].dtype == "str",
+        watched=[each for each in table.columns if each not in required],
+        units=data("columns")["periods"] if table.of_kind("duration") else (),
+    )
 
 
-def plain_layout(columns: Sequence[str]) -> Layout:
-    """A table of numbers that needs its first column. In it, 1, 2, 3 may well be a record."""
-    return Layout(tuple(columns), _spellings(columns, ()), columns[:1], may_be_numbered=False)
-
-
-def _spellings(columns: Sequence[str], own: Iterable[tuple[str, str]]) -> dict[str, Match]:
-    known = data("columns")["column"] | {name: vars(each) for name, each in REPORT_COLUMNS.items()}
+def _spellings(
+    columns: Mapping[str, InputColumn], own: Iterable[tuple[str, str]]
+) -> dict[str, Match]:
+    defined = [each for name, column in columns.items() for each in (INPUT_COLUMNS[name], column)]
     ranked = [
-        *((column, each, LOOSE) for column in columns for each in _listed(known, column, "loose")),
-        *((column, each, EXACT) for column in columns for each in _listed(known, column, "exact")),
-        *((column, column, EXACT) for column in columns),
-        *((column, each, OWN) for column, each in own if column in columns),
+        *((column.name, each, LOOSE) for column in defined for each in column.loose),
+        *((column.name, each, EXACT) for column in defined for each in column.exact),
+        *((name, name, EXACT) for name in columns),
+        *((name, each, OWN) for name, each in own if name in columns),
     ]
-    return {_key(each): Match(column, rank) for column, each, rank in ranked}
+    return {_key(each): Match(name, rank) for name, each, rank in ranked}
 
 
 def _key(spelling: str) -> str:
@@ -75,14 +93,12 @@ def _key(spelling: str) -> str:
     return header_key(spelling) or spelling.strip()
 
 
-def _listed(known: Mapping[str, Mapping[str, list[str]]], column: str, kind: str) -> list[str]:
-    return known.get(column, {}).get(kind, [])
-
-
 @lru_cache(maxsize=20_000)
 def match_header(layout: Layout, text: str) -> Match | None:
     if len(text) > _LONGEST_HEADER:
         return None
+    if layout.speller:
+        return layout.speller(text)
     return _match_whole(layout, text) or _match_bilingual(layout, text)
 
 

@@ -3,42 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import cache
+from itertools import product
 from pathlib import PurePosixPath
 
 import pandas as pd
 
 from schemas.findings import Finding, FindingsError
-from schemas.inputs import (
-    ActualSpending,
-    AuthorisedStrength,
-    Contractors,
-    EquipmentTypes,
-    Reference,
-)
+from schemas.inputs import REFERENCE_MODELS, Reference
+from schemas.reference import REFERENCE_TABLES, ReferenceTable
 from schemas.settings import Settings
 from schemas.source import Source
-from schemas.table import Table
-from schemas.vocabulary import REFERENCE_COLUMNS
 from tasks.reading.faults import InputError, Log
 from tasks.reading.names import known_types
 from tasks.reading.reference_rows import Entry, read_entries
-from tasks.reading.words import data, fold, header_key, name_key
+from tasks.reading.words import fold, header_key, name_key
 
 __all__ = ["read_reference", "table_named"]
-
-# Each table's model, and the columns that tell its rows apart.
-_TABLES: dict[str, tuple[type[Table], tuple[str, ...]]] = {
-    "equipment_types": (EquipmentTypes, ("equipment_type",)),
-    "contractors": (Contractors, ("contractor", "equipment_type")),
-    "authorised_strength": (AuthorisedStrength, ("unit_id", "equipment_type")),
-    "actual_spending": (ActualSpending, ("year", "equipment_type")),
-}
-# The usual range of a figure, and the likely slip behind one outside it.
-_USUAL = {
-    "norm_years": (1, 40, "Give it in years, not in months"),
-    "kr_duration_years": (0, 3, "Give it in years, not in months or days: 0.5 for six months"),
-    "price_factor": (0.5, 2, "It multiplies the price: 1.15 for 15% more, 0.9 for 10% less"),
-}
 
 
 def read_reference(
@@ -53,11 +34,12 @@ def read_reference(
     _check_modernisation(types, log)
     type_names = [name for entry in types if (name := entry.values.get("equipment_type"))]
     for name, own in entries.items():
-        if name != "equipment_types" and type_names:
-            _match_types(own, type_names, log)
-        _unify_spellings(own)
-        _check_duplicates(own, _TABLES[name][1], log)
-        _check_likelihood(own, log)
+        table = REFERENCE_TABLES[name]
+        if type_names:
+            _match_types(own, table, type_names, log)
+        _unify_spellings(own, table)
+        _check_duplicates(own, table.key, log)
+        _check_plausibility(own, table, log)
     _check_spending(entries.get("actual_spending", []), log)
 
     findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
@@ -80,8 +62,8 @@ def _file_key(file: str) -> str:
 
 
 def _file_names() -> dict[str, str]:
-    layouts = data("layouts")["table"]
-    return {header_key(each): name for name in _TABLES for each in (name, *layouts[name]["names"])}
+    tables = REFERENCE_TABLES.items()
+    return {header_key(each): name for name, table in tables for each in (name, *table.other_names)}
 
 
 def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str, list[Entry]]:
@@ -107,8 +89,8 @@ def _stray(source: Source, meant: str | None) -> InputError:
         message = f"No table has this name; did you mean {name}? Rename the file, or take it out."
         return InputError("misnamed_reference", message)
     message = (
-        f"This file is not read: the tables are {', '.join(_TABLES)}. Rename it, or take it out "
-        "of reference/."
+        f"This file is not read: the tables are {', '.join(REFERENCE_TABLES)}. Rename it, or take "
+        "it out of reference/."
     )
     return InputError("reference_ignored", message)
 
@@ -149,13 +131,14 @@ def _check_modernisation(types: Sequence[Entry], log: Log) -> None:
             )
 
 
-def _check_likelihood(entries: Sequence[Entry], log: Log) -> None:
-    for entry in entries:
-        for column, (least, most, advice) in _USUAL.items():
-            value = entry.values.get(column)
-            if value is not None and not least <= value <= most:
-                message = f"{column} is {value:g}, outside the usual {least} to {most}. {advice}."
-                log.add(InputError("implausible_value", message), **entry.place(column))
+def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Log) -> None:
+    for entry, column in product(entries, (each for each in table.columns.values() if each.usual)):
+        value, (least, most) = entry.values.get(column.name), column.usual
+        if value is not None and not least <= value <= most:
+            message = (
+                f"{column.name} is {value:g}, outside the usual {least} to {most}. {column.advice}."
+            )
+            log.add(InputError("implausible_value", message), **entry.place(column.name))
 
 
 def _check_spending(entries: Sequence[Entry], log: Log) -> None:
@@ -176,19 +159,21 @@ def _check_spending(entries: Sequence[Entry], log: Log) -> None:
             log.add(InputError("total_disagrees", message), **place)
 
 
-def _match_types(entries: Sequence[Entry], type_names: Sequence[str], log: Log) -> None:
-    known = known_types(type_names)
-    for entry in entries:
-        if typed := entry.values.get("equipment_type"):
+def _match_types(
+    entries: Sequence[Entry], table: ReferenceTable, type_names: Sequence[str], log: Log
+) -> None:
+    parse = cache(known_types(type_names).parse)
+    for entry, column in product(entries, table.of_kind("type")):
+        if typed := entry.values.get(column):
             try:
-                entry.values["equipment_type"] = known.parse(typed) or typed
+                entry.values[column] = parse(typed) or typed
             except InputError as fault:
-                log.add(fault, **entry.place("equipment_type"))
+                log.add(fault, **entry.place(column))
 
 
-def _unify_spellings(entries: Sequence[Entry]) -> None:
+def _unify_spellings(entries: Sequence[Entry], table: ReferenceTable) -> None:
     """Names that differ only in case or look-alike letters are spelled as they first are."""
-    for column in ("family", "contractor", "unit_id"):
+    for column in table.of_kind("name", "label"):
         first: dict[str, str] = {}
         for entry in entries:
             if name := entry.values.get(column):
@@ -198,7 +183,7 @@ def _unify_spellings(entries: Sequence[Entry]) -> None:
 def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log) -> None:
     alike = defaultdict(list)
     for entry in entries:
-        if all(column in entry.values for column in columns):
+        if columns and all(column in entry.values for column in columns):
             key = (entry.values[column] for column in columns)
             alike[tuple(name_key(each) if isinstance(each, str) else each for each in key)].append(
                 entry
@@ -213,5 +198,5 @@ def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log
 
 def _frame(name: str, entries: Sequence[Entry]) -> pd.DataFrame:
     # As objects, or a column with blanks would pass through floats and lose cents.
-    rows = pd.DataFrame([entry.values for entry in entries], None, REFERENCE_COLUMNS[name], object)
-    return _TABLES[name][0].build(rows)
+    rows = pd.DataFrame([entry.values for entry in entries], dtype=object)
+    return REFERENCE_MODELS[name].build(rows)

@@ -2,37 +2,31 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
+from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
 from schemas.settings import Settings
 from schemas.source import Source
-from schemas.vocabulary import REFERENCE_COLUMNS
 from tasks.reading.blocks import Block, read_blocks
 from tasks.reading.cells import cell_text, is_blank, is_ditto, says_none
 from tasks.reading.faults import InputError, Log, unreadable_value
 from tasks.reading.layouts import table_layout
 from tasks.reading.measures import measures_in, money_scale, spelled_out, unknown_measure
-from tasks.reading.names import parse_id, parse_label
+from tasks.reading.names import Known, parse_id, parse_label
 from tasks.reading.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
 from tasks.reading.sheet import Row
 from tasks.reading.words import pattern, quoted, tidy
 from tasks.reading.years import parse_year
 
-_NAMES = {
-    "equipment_type": parse_id,
-    "contractor": parse_id,
-    "unit_id": parse_id,
-    "family": parse_label,
-}
-_YEARS = ("year", "obsolete_from_year", "modernisation_from_year")
-_AMOUNTS = ("kr_cost", "modernisation_cost", "spent")
-_COUNTS = ("capacity_per_year", "authorised")
-# The bounds catch a year, a price or a percentage in the wrong column.
-_MOST = {"norm_years": 200, "kr_duration_years": 20, "priority": 10**6, "price_factor": 20}
-_DURATIONS = ("norm_years", "kr_duration_years")
 _IN_A_YEAR = {"quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
-_DEFAULTS = {"kr_duration_years": 1.0, "priority": 1.0, "price_factor": 1.0}
+_DUE_MEASURES = {
+    "money": "in whole units of money",
+    "duration": "in years",
+    "capacity": "in items a year",
+}
+
+Parser = Callable[[str], Any]
 
 
 @dataclass(frozen=True)
@@ -57,21 +51,40 @@ class Entry:
 
 
 def read_entries(name: str, source: Source, settings: Settings, log: Log) -> list[Entry]:
+    table = REFERENCE_TABLES[name]
     blocks, faults = read_blocks(source, table_layout(name, settings.columns))
     for block in blocks:
-        faults += [*_scales_in_title(block), *_measures_in_header(block)]
+        faults += [*_scales_in_title(block, table), *_measures_in_header(block, table)]
     for fault in faults:
         log.add(fault, file=source.name)
-    entries = []
-    for block in blocks:
-        parsers = _parsers(block)
-        for row in _without_dittos(block.records):
-            absent = (each for each in REFERENCE_COLUMNS[name] if each not in parsers)
-            required = block.header.layout.required
-            values = {each: _DEFAULTS.get(each) for each in absent if each not in required}
-            entries.append(Entry(source.name, block.sheet.name, row.number, values))
-            _fill(entries[-1], row, block, parsers, log)
-    return entries
+    return [entry for block in blocks for entry in _entries(block, table, source.name, log)]
+
+
+def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterator[Entry]:
+    positions = block.header.positions
+    figures = [at for name, at in positions.items() if table.columns[name].is_figure]
+    cells = (row.at(at) for row in block.records for at in figures)
+    mark = find_decimal_mark(cells, block.sheet.separator)
+    parsers = {
+        name: lru_cache(None, typed=True)(
+            _parser(table.columns[name], block.header.labels[at], mark)
+        )
+        for name, at in positions.items()
+    }
+    absent = [each for name, each in table.columns.items() if name not in positions]
+    defaults = {column.name: column.default for column in absent if not column.required}
+    for row in _without_dittos(block.records):
+        entry = Entry(file, block.sheet.name, row.number, defaults.copy())
+        for name, parse in parsers.items():
+            column, cell = table.columns[name], row.at(positions[name])
+            try:
+                value = parse(cell)
+                if value is None and column.required:
+                    raise InputError("missing_value", f"{name} is not given. Fill it in.")
+                entry.values[name] = column.default if value is None else value
+            except InputError as fault:
+                log.add(fault, **entry.place(name) | {"value": tidy(cell) or None})
+        yield entry
 
 
 def _without_dittos(records: list[Row]) -> Iterator[Row]:
@@ -84,104 +97,78 @@ def _without_dittos(records: list[Row]) -> Iterator[Row]:
         yield above
 
 
-def _fill(
-    entry: Entry, row: Row, block: Block, parsers: dict[str, Callable[[str], Any]], log: Log
-) -> None:
-    for column, parse in parsers.items():
-        cell = row.at(block.header.positions[column])
-        try:
-            value = parse(cell)
-            if value is None and column in block.header.layout.required:
-                raise InputError("missing_value", f"{column} is not given. Fill it in.")
-            entry.values[column] = _DEFAULTS.get(column) if value is None else value
-        except InputError as fault:
-            log.add(fault, **entry.place(column) | {"value": tidy(cell) or None})
+def _parser(column: ReferenceColumn, label: str, mark: str | None) -> Parser:
+    if column.is_figure:
+        periods = (_IN_A_YEAR[each] for each in measures_in(label) if each in _IN_A_YEAR)
+        in_a_year = next(periods, 1) if column.kind == "duration" else 1
+        return partial(_figure, column, mark, money_scale(label), in_a_year)
+    if column.kind == "word":
+        words = {word: value for value, others in column.words.items() for word in (value, *others)}
+        return Known("unreadable_value", column.name, "Correct it.", words).parse
+    parsers: dict[str, Parser] = {"label": parse_label, "year": parse_year}
+    return parsers.get(column.kind, parse_id)
 
 
-def _parsers(block: Block) -> dict[str, Callable[[str], Any]]:
-    positions = block.header.positions
-    numeric = [at for column, at in positions.items() if column not in (*_NAMES, *_YEARS)]
-    cells = (row.at(at) for row in block.records for at in numeric)
-    mark = find_decimal_mark(cells, block.sheet.separator)
-    parsers: dict[str, Callable[[str], Any]] = {}
-    for column, at in positions.items():
-        if column in _NAMES:
-            parsers[column] = _NAMES[column]
-        elif column in _YEARS:
-            parsers[column] = parse_year
-        else:
-            label = block.header.labels[at]
-            periods = (_IN_A_YEAR[each] for each in measures_in(label) if each in _IN_A_YEAR)
-            in_a_year = next(periods, 1) if column in _DURATIONS else 1
-            parsers[column] = partial(_number, column, mark, money_scale(label), in_a_year)
-    return parsers
-
-
-def _number(column: str, mark: str | None, scale: int, in_a_year: float, cell: str) -> float | None:
+def _figure(
+    column: ReferenceColumn, mark: str | None, scale: int, in_a_year: float, cell: str
+) -> float | None:
     text = cell_text(cell)
     if is_blank(text):
-        if column == "capacity_per_year" and says_none(text):
+        if column.kind == "capacity" and says_none(text):
             raise unreadable_value(
                 f"{quoted(text)} may mean no capacity or no limit. Type 0 for none, or leave the "
                 "cell empty for no limit."
             )
         return None
-    if column in _AMOUNTS:
+    if column.kind == "money":
         return parse_cents(cell, mark, scale)
-    if column in _COUNTS:
+    if column.dtype == "Int64":
         return parse_whole(cell, mark)
     value = float(parse_number(cell, mark)) / in_a_year
-    if not 0 < value <= _MOST[column]:
+    if not 0 < value <= column.most:
         raise unreadable_value(
-            f"{column} cannot be {quoted(text)}. Type a number above 0, up to {_MOST[column]:,}."
+            f"{column.name} cannot be {quoted(text)}. Type a number above 0, up to {column.most:,}."
         )
     return value
 
 
-def _measures_in_header(block: Block) -> Iterator[InputError]:
+def _measures_in_header(block: Block, table: ReferenceTable) -> Iterator[InputError]:
     """However a header came to be matched, what it says of its figures must not be lost."""
     header = block.header
-    for column, at in header.positions.items():
-        if column in (*_NAMES, *_YEARS):
+    for name, at in header.positions.items():
+        column, label = table.columns[name], header.labels[at]
+        if not column.is_figure:
             continue
-        label = header.labels[at]
-        place = {"sheet": block.sheet.name, "row": header.last_row, "column": column}
-        if measure := _unusable_measure(column, label):
+        due = _DUE_MEASURES.get(column.kind, "as a plain number")
+        place = {"sheet": block.sheet.name, "row": header.last_row, "column": name}
+        if measure := _unusable_measure(column.kind, label):
             message = (
-                f"The header {quoted(label)} gives {column} in {measure}, which cannot be "
-                f"converted. Give it {_due_measure(column)}, and correct the header."
+                f"The header {quoted(label)} gives {name} in {measure}, which cannot be "
+                f"converted. Give it {due}, and correct the header."
             )
             yield InputError("unreadable_value", message, value=label, **place)
         elif measure := unknown_measure(label):
             message = (
                 f"{quoted(measure)} in the header is not understood, so the figures are read "
-                f"{_due_measure(column)}. If it is a multiplier or a unit, spell it out."
+                f"{due}. If it is a multiplier or a unit, spell it out."
             )
             yield InputError("measure_unknown", message, value=label, **place)
 
 
-def _unusable_measure(column: str, label: str) -> str | None:
+def _unusable_measure(kind: str, label: str) -> str | None:
     measures = measures_in(label)
     periods = [each for each in measures if each in _IN_A_YEAR]
-    if column in _AMOUNTS or (column in _DURATIONS and len(periods) == 1):
+    if kind == "money" or (kind == "duration" and len(periods) == 1):
         measures = [each for each in measures if each not in periods]
-    if column not in _AMOUNTS and money_scale(label) > 1:
+    if kind != "money" and money_scale(label) > 1:
         measures.append("multiples")
     return " and ".join(measures) or None
 
 
-def _due_measure(column: str) -> str:
-    if column in _AMOUNTS:
-        return "in whole units of money"
-    if column in _DURATIONS:
-        return "in years"
-    return "in items a year" if column == "capacity_per_year" else "as a plain number"
-
-
-def _scales_in_title(block: Block) -> Iterator[InputError]:
+def _scales_in_title(block: Block, table: ReferenceTable) -> Iterator[InputError]:
     """A line such as "тыс. руб." above the table does not say which columns it means."""
-    positions = block.header.positions
-    labels = [block.header.labels[positions[each]] for each in _AMOUNTS if each in positions]
+    header, amounts = block.header, table.of_kind("money")
+    labels = [header.labels[at] for name, at in header.positions.items() if name in amounts]
     if all(money_scale(label) > 1 for label in labels):
         return
     for row in block.title.lines:

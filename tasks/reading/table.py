@@ -1,11 +1,4 @@
-"""Any supported file as a header and rows of text.
-
-    table = read_table(Source("lives.xlsx", content), ["time", "event"])
-    for row, cells in table.rows:  # `row` is the number that the user sees
-        time = parse_number(cells[table.header.index("time")], table.decimal_mark)
-
-`read_table` raises `DataError`, and `parse_number` raises `ValueError` with a reason and a remedy.
-"""
+"""Any supported file as a header and rows of text, for a table of numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,30 +7,34 @@ from schemas.findings import FindingsError
 from schemas.settings import Gate
 from schemas.source import Source
 from tasks.reading.blocks import read_blocks
-from tasks.reading.cells import is_blank
 from tasks.reading.faults import InputError, Log
-from tasks.reading.layouts import plain_layout
-from tasks.reading.numbers import find_decimal_mark, parse_number
-
-__all__ = ["TextTable", "is_blank", "parse_number", "read_table"]
+from tasks.reading.layouts import Layout, Speller
+from tasks.reading.numbers import find_decimal_mark
 
 
 @dataclass(frozen=True)
 class TextTable:
-    """A header cell that spells one of the wanted columns is given as that column's name.
-
-    Every row has a cell for each of the header's.
-    """
+    """Each row has the number that the user sees, and a cell for each of the header's."""
 
     header: list[str]
+    # Where the wanted columns stand.
+    places: dict[str, int]
     rows: list[tuple[int, list[str]]]
     sheet: str | None = None
     decimal_mark: str | None = None
 
+    def cells(self, place: int) -> list[str]:
+        return [cells[place] for _, cells in self.rows]
 
-def read_table(source: Source, columns: Sequence[str]) -> TextTable:
+
+def read_table(source: Source, columns: Sequence[str], speller: Speller) -> TextTable:
     """The file's one table whose header has the first of `columns`, without titles and totals."""
-    blocks, faults = read_blocks(source, plain_layout(columns))
+    layout = Layout(tuple(columns), {}, columns[:1], may_be_numbered=False, speller=speller)
+    blocks, faults = read_blocks(source, layout)
+    for block in blocks:
+        if block.header.missing:
+            message = f"There is no {columns[0]} column. Give that name to one."
+            faults = [InputError("no_table", message, row=block.header.last_row)]
     blocks = [block for block in blocks if block.records] or blocks[:1]
     for block in blocks[1:]:
         if block.sheet is not blocks[0].sheet or block.header.labels != blocks[0].header.labels:
@@ -52,12 +49,12 @@ def read_table(source: Source, columns: Sequence[str]) -> TextTable:
         raise FindingsError(f"{source.name} was not read.", errors)
 
     sheet, header = blocks[0].sheet, blocks[0].header
-    names = {position: column for column, position in header.positions.items()}
-    places = range(len(header.labels))
     records = [row for block in blocks for row in block.records]
+    wanted = (row.at(at) for row in records for at in header.positions.values())
     return TextTable(
-        [names.get(at, header.labels[at]) for at in places],
-        [(row.number, [row.at(at) for at in places]) for row in records],
+        header.labels,
+        header.positions,
+        [(row.number, [row.at(at) for at in range(len(header.labels))]) for row in records],
         sheet.name,
-        find_decimal_mark((row.at(at) for row in records for at in names), sheet.separator),
+        find_decimal_mark(wanted, sheet.separator),
     )

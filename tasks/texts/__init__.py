@@ -3,7 +3,7 @@
     [work]
     kr = { en = "KR", ru = "КР" }
 
-`text("work.kr", "ru")` then gives the Russian one. Texts may hold `{named}` places. Report
+`text("work.kr", "ru")` then gives the Russian one. Texts may hold `{named}` places. Input
 columns and rules bring their own, from schemas/.
 """
 
@@ -13,7 +13,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from schemas.columns import REPORT_COLUMNS
+from schemas.reference import INPUT_COLUMNS
 from schemas.rules import RULES
 from schemas.vocabulary import Language
 
@@ -29,7 +29,7 @@ def sentences(keys: str, language: Language = "en") -> str:
 
 @cache
 def catalogue() -> dict[str, Mapping[str, str]]:
-    entries = {f"column.{name}": column.label for name, column in REPORT_COLUMNS.items()}
+    entries = {f"column.{name}": column.label for name, column in INPUT_COLUMNS.items()}
     entries |= {f"rule.{name}": rule.meaning for name, rule in RULES.items()}
     for file in files(__name__).iterdir():
         if file.name.endswith(".toml"):

@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pytest
@@ -78,10 +79,10 @@ def test_the_user_is_told_of_all_that_was_assumed_and_of_nothing_else():
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("", "It is empty"),
-        ("5,1\n7,0\n", r"no header with a column of ages. It begins '5 \| 1'"),
-        ("age,hours\n5,6\n", "'age' and 'hours' could each be time"),
-        ("time,failed,censored\n5,1,0\n", "could each be event"),
+        ("", "is empty"),
+        ("5,1\n7,0\n", r"No header with time .* begins '5 \| 1'"),
+        ("age,hours\n5,6\n", "'age'.* and .*'hours'.* are each time"),
+        ("time,failed,censored\n5,1,0\n", "are each event"),
         ("time (h),entry (days)\n5,1\n", "differ in unit"),
         ("N,time\n1,5\n2,7\n", "only number the rows"),
         ("time,event,entyr\n5,1,2\n", "'entyr' meant as entry"),
@@ -91,8 +92,10 @@ def test_the_user_is_told_of_all_that_was_assumed_and_of_nothing_else():
     ],
 )
 def test_a_doubtful_header_is_refused(text, reason):
-    with pytest.raises(DataError, match=f"lives.csv.*{reason}"):
+    with pytest.raises(DataError) as refusal:
         read(text)
+    told = " ".join(map(str, [refusal.value, *getattr(refusal.value, "findings", ())]))
+    assert re.search(f"lives.csv.*{reason}", told)
 
 
 def test_every_faulty_row_is_named_by_its_number_in_the_spreadsheet():

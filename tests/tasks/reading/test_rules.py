@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from schemas.columns import INPUT_COLUMNS
+from schemas.reference import INPUT_COLUMNS
 from schemas.rules import RULES
 from tasks.reading.formats import MAX_FILE_BYTES
 from tasks.texts import text

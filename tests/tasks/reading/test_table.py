@@ -2,13 +2,15 @@ import pytest
 
 from schemas.findings import FindingsError
 from schemas.source import Source
-from tasks.reading.table import parse_number, read_table
+from tasks.lifetimes.words import spelled
+from tasks.reading.numbers import parse_number
+from tasks.reading.table import read_table
 from tests.tasks.reading.saving import FORMATS, as_xlsx
 
 
 def numbers(content, name="lives.csv", columns=("time", "event")):
-    table = read_table(Source(name, content), columns)
-    at = [table.header.index(column) for column in columns if column in table.header]
+    table = read_table(Source(name, content), columns, spelled)
+    at = [table.places[column] for column in columns if column in table.places]
     return {
         row: [float(parse_number(cells[each], table.decimal_mark)) for each in at]
         for row, cells in table.rows
@@ -39,7 +41,7 @@ def test_a_record_is_not_taken_for_column_numbers():
 
 def test_a_row_that_is_no_number_stays_for_the_caller_to_refuse():
     table = read_table(
-        Source("lives.csv", b"time,event\n1,1\nabc\n,1\n?,?\n-\n"), ["time", "event"]
+        Source("lives.csv", b"time,event\n1,1\nabc\n,1\n?,?\n-\n"), ["time", "event"], spelled
     )
     assert [row for row, _ in table.rows] == [2, 3, 4, 5]
 
@@ -47,12 +49,13 @@ def test_a_row_that_is_no_number_stays_for_the_caller_to_refuse():
 @pytest.mark.parametrize(
     ("content", "says"),
     [
-        (b"age\n1\n", "No header with time"),
+        (b"price\n1\n", "No header with time"),
+        (b"event,count\n1,1\n", "no time column"),
         (b"time,time\n1,2\n", "each time"),
         (b"time\n1\nsee the log book\n2\n", "not read"),
         (as_xlsx({"A": [["time"], [1]], "B": [["time"], [2]]}), "second table"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_refusals(content, says):
     with pytest.raises(FindingsError) as refusal:

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schemas.columns import REPORT_COLUMNS
+from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES
 from schemas.settings import Settings
-from schemas.vocabulary import REFERENCE_COLUMNS
 from tasks.reading.decoding import decode
 from tasks.reading.faults import InputError
 from tasks.reading.formats import is_litter
@@ -25,7 +25,9 @@ from tasks.reading.years import parse_year
 from tasks.texts import text
 
 REPORT = table_layout("report", {})
-TABLE_COLUMNS = {"report": REPORT_COLUMNS} | REFERENCE_COLUMNS
+TABLE_COLUMNS = {"report": REPORT_COLUMNS} | {
+    name: table.columns for name, table in REFERENCE_TABLES.items()
+}
 NEAR_VALUES = st.text("0123456789 .,-/:+eE'\"=#гГ²٣\xa0\n", max_size=12) | st.text(max_size=12)
 
 
@@ -185,8 +187,7 @@ def test_types_that_differ_are_not_confused():
 def test_every_listed_spelling_and_label_means_its_own_column():
     for table, columns in TABLE_COLUMNS.items():
         for column in columns:
-            known = data("columns")["column"].get(column) or vars(REPORT_COLUMNS[column])
-            listed = [*known["exact"], *known.get("loose", ())]
+            listed = [*INPUT_COLUMNS[column].exact, *INPUT_COLUMNS[column].loose]
             for spelling in [*listed, text(f"column.{column}"), text(f"column.{column}", "ru")]:
                 assert match_header(table_layout(table, {}), spelling).column == column, spelling
 

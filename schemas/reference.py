@@ -1,0 +1,70 @@
+"""The reference tables, as reference.toml defines them."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+from schemas.columns import REPORT_COLUMNS, ReportColumn
+
+# Each kind has its parser in tasks/reading/reference_rows.py. An id is kept as typed; a name or
+# label takes its first spelling in the table, and a type that of equipment_types.
+DTYPES = {
+    **dict.fromkeys(("id", "name", "label", "type", "word"), "str"),
+    **dict.fromkeys(("year", "money", "count", "capacity"), "Int64"),
+    **dict.fromkeys(("duration", "number"), "float64"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReferenceColumn:
+    """The fields are explained at the top of reference.toml."""
+
+    name: str
+    kind: str
+    required: bool = False
+    default: float | str | None = None
+    most: int = 10**9
+    usual: Sequence[float] = ()
+    advice: str = ""
+    words: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    label: Mapping[str, str] = field(default_factory=dict)
+    exact: Sequence[str] = ()
+    loose: Sequence[str] = ()
+
+    @property
+    def dtype(self) -> str:
+        return DTYPES[self.kind]
+
+    @property
+    def is_figure(self) -> bool:
+        """Whether its cells have a decimal mark, and its header may have a unit."""
+        return self.dtype != "str" and self.kind != "year"
+
+
+@dataclass(frozen=True)
+class ReferenceTable:
+    name: str
+    columns: Mapping[str, ReferenceColumn]
+    key: Sequence[str] = ()
+    other_names: Sequence[str] = ()
+
+    def of_kind(self, *kinds: str) -> list[str]:
+        return [name for name, column in self.columns.items() if column.kind in kinds]
+
+
+def _table(name: str, columns: dict[str, Any], **traits: Any) -> ReferenceTable:
+    own = {each: ReferenceColumn(name=each, **fields) for each, fields in columns.items()}
+    return ReferenceTable(name, own, **traits)
+
+
+_DEFINITIONS = tomllib.loads((files("schemas") / "reference.toml").read_text("utf-8"))
+REFERENCE_TABLES = {name: _table(name, **each) for name, each in _DEFINITIONS.items()}
+InputColumn = ReportColumn | ReferenceColumn
+# The first definition of each name.
+INPUT_COLUMNS: dict[str, InputColumn] = {
+    name: column
+    for table in reversed(REFERENCE_TABLES.values())
+    for name, column in table.columns.items()
+} | REPORT_COLUMNS
