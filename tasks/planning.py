@@ -17,7 +17,7 @@ from schemas.results import RESULT_TABLES, Studies
 from schemas.study_result import StudyResult
 from tasks import forecasting
 from tasks.budget.review import review
-from tasks.gate.open_findings import standing_after
+from tasks.gate.open_findings import findings_after
 from tasks.project.blocking import blocked_by
 from tasks.project.files import Inputs, Project
 from tasks.project.recording import inputs_of, last_gate
@@ -72,7 +72,7 @@ def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
         gate = last_gate(trail.entries(warehouse))
         if gate is None:
             raise DataError(_NO_REPORTS)
-        if errors := standing_after(warehouse, gate).affecting(year).errors:
+        if errors := findings_after(warehouse, gate).affecting(year).errors:
             raise blocked_by(errors)
         return fleet_at(warehouse, gate.run_no, inputs_of(warehouse, gate), year)
 

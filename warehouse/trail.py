@@ -12,7 +12,7 @@ from warehouse.errors import WarehouseError
 from warehouse.migrations import own_tables
 from warehouse.statements import identifier
 
-_UNSEALED_TABLES = ("format_versions", "trail")
+_WITHOUT_DIGEST = ("format_versions", "trail")
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ def entries(warehouse: Warehouse) -> list[Entry]:
     return [Entry(**row) for row in found]
 
 
-def seal(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry:
+def add_entry(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry:
     """End the trail with a record of `facts` and of every row that the run has written."""
     last = warehouse.rows("SELECT hash FROM trail ORDER BY run_no DESC LIMIT 1")
-    columns = sealed_columns(warehouse)
+    columns = digested_columns(warehouse)
     tables = {
         table: {"rows": rows, "columns": columns[table]}
         | {"sha256": digest(warehouse, table, run_no, columns[table])}
@@ -74,15 +74,15 @@ def seal(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry:
     return entry
 
 
-def sealed_columns(warehouse: Warehouse) -> dict[str, list[str]]:
-    """By table. File contents are sealed through their hashes. Analysts' own tables are not."""
+def digested_columns(warehouse: Warehouse) -> dict[str, list[str]]:
+    """By table. File contents count through their hashes, and analysts' own tables not at all."""
     found = warehouse.rows("""
         SELECT table_name, list(column_name ORDER BY column_index) AS names
         FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid)
         WHERE database_name = current_database() AND schema_name = 'main' AND data_type <> 'BLOB'
         GROUP BY table_name ORDER BY table_name
     """)
-    own = own_tables().difference(_UNSEALED_TABLES)
+    own = own_tables().difference(_WITHOUT_DIGEST)
     return {row["table_name"]: row["names"][1:] for row in found if row["table_name"] in own}
 
 

@@ -85,9 +85,9 @@ def _report(gated: "Gated", project: "Path") -> None:
         lines.append(f"{counted(counts['waived'], 'error')} accepted: {record['reason']}")
     show(["\n".join(lines)])
 
-    errors = gated.standing.errors
+    errors = gated.findings.errors
     tell_findings([*errors, *(finding for finding in gated.fresh if not finding.is_error)])
-    if warnings := [finding for finding in gated.standing.open if not finding.is_error]:
+    if warnings := [finding for finding in gated.findings.open if not finding.is_error]:
         tell(f"{counted(len(warnings), 'open warning')}: {by_rule(warnings)}.")
     if errors:
         tell(f"Workbooks with the faulty cells marked are in {project / 'findings'}.")

@@ -33,5 +33,5 @@ def gate(run: Run, taken: Intake, request: Request, *, strict: bool) -> Gated:
 
 
 def require_passed(gated: Gated, year: int | None) -> None:
-    if errors := gated.standing.affecting(year).errors:
+    if errors := gated.findings.affecting(year).errors:
         raise blocked_by(errors)

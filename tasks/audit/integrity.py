@@ -39,7 +39,7 @@ def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
 
 def _altered_rows(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
     """Of the runs whose records are intact."""
-    columns = trail.sealed_columns(warehouse)
+    columns = trail.digested_columns(warehouse)
     counts = trail.row_counts(warehouse, columns)
     for entry in entries:
         if not entry.is_intact:

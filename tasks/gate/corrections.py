@@ -60,14 +60,14 @@ def _shrunken(
 ) -> Iterator[tuple[Report, str]]:
     """An addendum that would take the place of the whole report."""
     for versions in by_subject(sizes).values():
-        standing = list(filter(precedence.stands, versions))
-        replaced = [each for each in versions if each not in standing]
+        current = list(filter(precedence.stands, versions))
+        replaced = [each for each in versions if each not in current]
         accepted = [each for each in replaced if files[each.file_id].ever_accepted]
         if not accepted:
             continue
         old = max(accepted, key=lambda report: files[report.file_id].arrival_run_no)
         path, most_lost = files[old.file_id].path, max(gate.size_jump * sizes[old], _LEAST_LOSS)
-        for new in standing:
+        for new in current:
             if sizes[old] - sizes[new] > most_lost and files[new.file_id].path != path:
                 message = (
                     f"Its {sizes[new]} item(s) would replace all {sizes[old]} of unit "

@@ -15,13 +15,13 @@ from warehouse.verdicts import Raised
 
 
 @dataclass(frozen=True)
-class Standing:
+class GateFindings:
     raised: Sequence[Raised]
     # The run that accepted each waived finding.
     waived_in: Mapping[str, int]
 
-    def affecting(self, year: int | None) -> "Standing":
-        return Standing([one for one in self.raised if one.affects(year)], self.waived_in)
+    def affecting(self, year: int | None) -> "GateFindings":
+        return GateFindings([one for one in self.raised if one.affects(year)], self.waived_in)
 
     @property
     def open(self) -> list[Finding]:
@@ -52,10 +52,10 @@ class Standing:
         return one.finding.is_error and one.finding_id in self.waived_in
 
 
-def standing_after(warehouse: Warehouse, *runs: Entry) -> Standing:
+def findings_after(warehouse: Warehouse, *runs: Entry) -> GateFindings:
     """What a gate run raised, and what runs that rest on it added."""
     raised = [one for run in runs for one in verdicts.raised(warehouse, run.run_no)]
-    return Standing(
+    return GateFindings(
         raised, verdicts.waivers(warehouse, max((run.run_no for run in runs), default=0))
     )
 
@@ -70,5 +70,5 @@ def open_findings(warehouse: Warehouse) -> list[Finding]:
         if entry.run_no > (gate.run_no if gate else 0)
         and entry.record["status"] not in ("failed", "interrupted")
     ]
-    found = standing_after(warehouse, *filter(None, [gate, *since[-1:]])).open
+    found = findings_after(warehouse, *filter(None, [gate, *since[-1:]])).open
     return sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error)

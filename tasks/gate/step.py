@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from schemas.findings import Finding
-from tasks.gate.open_findings import Standing, standing_after
+from tasks.gate.open_findings import GateFindings, findings_after
 from tasks.ingest.step import Intake
 from tasks.project.blocking import GateBlockedError
 from tasks.project.recording import Run, last_gate, stored_sources
@@ -22,7 +22,7 @@ class Gated:
     """`entry` is the gate run whose verdict stands, which is an earlier one if nothing changed."""
 
     entry: Entry
-    standing: Standing
+    findings: GateFindings
     is_new: bool
     # Those that the gate before it had not raised.
     fresh: Sequence[Finding] = ()
@@ -32,9 +32,9 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     """`accept` waives the open errors, or with `year` those that affect that year's plan."""
     previous = last_gate(run.earlier)
     if previous and not taken.changed:
-        standing = standing_after(run.warehouse, previous)
-        if not (accept and standing.affecting(year).errors):
-            return Gated(previous, standing, is_new=False)
+        findings = findings_after(run.warehouse, previous)
+        if not (accept and findings.affecting(year).errors):
+            return Gated(previous, findings, is_new=False)
 
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.gate.verdict import judge
@@ -51,10 +51,10 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     errors = [one for one in verdict.raised if one.finding.is_error]
     newly_waived = {one.finding_id for one in errors if is_waived(one)} - set(waived)
     verdicts.waive(run.warehouse, run.run_no, newly_waived)
-    standing = Standing(verdict.raised, verdicts.waivers(run.warehouse, run.run_no))
+    findings = GateFindings(verdict.raised, verdicts.waivers(run.warehouse, run.run_no))
 
-    entry = run.seal(
-        "blocked" if standing.errors else "done",
+    entry = run.add_to_trail(
+        "blocked" if findings.errors else "done",
         gate_run_no=run.run_no,
         report_year=_latest_year(verdict),
         reason=accept if newly_waived else taken.reason,
@@ -63,17 +63,17 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
         quarantined=verdict.quarantined,
     )
     # Before the commit, so that a rerun after a kill here writes them again.
-    _tell_units(run, standing.open, _latest_year(verdict))
+    _tell_units(run, findings.open, _latest_year(verdict))
     run.commit()
     known = {one.finding_id for one in verdicts.raised(run.warehouse, previous_run_no)}
     fresh = [one.finding for one in verdict.raised if one.finding_id not in known]
-    return Gated(entry, standing, is_new=True, fresh=fresh)
+    return Gated(entry, findings, is_new=True, fresh=fresh)
 
 
 def require_latest_year(gated: Gated) -> None:
     """Where a waiver leaves nothing of the latest reports, a plan must not slip back a year."""
     year = gated.entry.record["report_year"]
-    lost = [one for one in gated.standing.raised if one.finding.is_error and not one.affects(year)]
+    lost = [one for one in gated.findings.raised if one.finding.is_error and not one.affects(year)]
     if lost:
         raise GateBlockedError(
             f"No row of the reports after {year} can be used. Correct them, or plan from the "

@@ -43,7 +43,7 @@ def judge(
     sizes = intake.report_sizes(warehouse, list(files.values()))
     reports = list(sizes)
     precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse))
-    standing, conflicts = _settle_ties(warehouse, files, list(filter(precedence.stands, reports)))
+    current, conflicts = _settle_ties(warehouse, files, list(filter(precedence.stands, reports)))
     before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
     fallback = _still_there(before, reports)
 
@@ -63,16 +63,16 @@ def judge(
         open_errors = (id_ for id_, one in found if one.finding.is_error and not is_waived(one))
         return {file_id for file_id in open_errors if file_id is not None}
 
-    tried = _admitted(standing, fallback, held_back())
+    tried = _admitted(current, fallback, held_back())
     trial = history.Trial(warehouse, tried)
-    sent = set(standing)
+    sent = set(current)
     found += [
         (file_id, one)
         for file_id, one in history_findings(trial, files, gate)
         # A unit whose report is in quarantine has reported.
         if file_id is not None or (one.finding.unit_id, one.finding.report_year) not in sent
     ]
-    accepted = _admitted(standing, fallback, held_back())
+    accepted = _admitted(current, fallback, held_back())
     if accepted != tried:
         trial = history.Trial(warehouse, accepted)
 
@@ -90,16 +90,16 @@ def _settle_ties(
     warehouse: Warehouse, files: Mapping[int, FileState], reports: Sequence[Report]
 ) -> tuple[dict[Subject, list[Report]], list[Filed]]:
     """Of files that came together for one unit and year, copies count once and others conflict."""
-    standing = by_subject(reports)
-    tied = [report for rivals in standing.values() if len(rivals) > 1 for report in rivals]
+    current = by_subject(reports)
+    tied = [report for rivals in current.values() if len(rivals) > 1 for report in rivals]
     disputed = history.disputed(warehouse, tied)
     conflicts: list[Filed] = []
-    for subject, rivals in standing.items():
+    for subject, rivals in current.items():
         if subject in disputed:
             conflicts += _conflicts(subject, [files[report.file_id] for report in rivals])
         else:
             del rivals[1:]
-    return standing, conflicts
+    return current, conflicts
 
 
 def _conflicts(subject: Subject, rivals: Sequence[FileState]) -> Iterator[Filed]:
@@ -128,13 +128,13 @@ def _still_there(
 
 
 def _admitted(
-    standing: Mapping[Subject, list[Report]],
+    current: Mapping[Subject, list[Report]],
     fallback: Mapping[Subject, list[Report]],
     held_back: set[int],
 ) -> list[Report]:
     """While a correction is in quarantine, the report that it would replace stays."""
     admitted: list[Report] = []
-    for subject, reports in sorted(standing.items()):
+    for subject, reports in sorted(current.items()):
         blocked = any(report.file_id in held_back for report in reports)
         admitted += fallback.get(subject, []) if blocked else reports
     return admitted

@@ -43,14 +43,14 @@ class Run:
             "versions": versions(),
         }
 
-    def seal(self, status: str, **facts: Any) -> Entry:
+    def add_to_trail(self, status: str, **facts: Any) -> Entry:
         contents.keep(self.warehouse, self.run_no, self.inputs.sources)
         basis = {
             "status": status,
             "inputs": {source.name: source.sha256 for source in self.inputs.sources},
             "settings": self.inputs.settings.model_dump(mode="json"),
         }
-        return trail.seal(self.warehouse, self.run_no, self.heading | basis | facts)
+        return trail.add_entry(self.warehouse, self.run_no, self.heading | basis | facts)
 
     def commit(self) -> None:
         self.warehouse.commit()
@@ -116,7 +116,7 @@ def _record_failure(run: Run, error: BaseException) -> None:
     if isinstance(error, FindingsError):
         own = error.own_findings if isinstance(error, GateBlockedError) else error.findings
         run.warehouse.append("findings", run.run_no, [raise_finding(f).as_row() for f in own])
-    run.seal(_status_of(error), error=str(error) or type(error).__name__)
+    run.add_to_trail(_status_of(error), error=str(error) or type(error).__name__)
     run.commit()
 
 
@@ -136,7 +136,7 @@ def _record_interruption(warehouse: Warehouse, marker: str) -> None:
         return  # killed while writing the marker, before any work
     earlier = trail.entries(warehouse)
     if heading["run_no"] == (earlier[-1].run_no if earlier else 0) + 1:
-        trail.seal(warehouse, heading["run_no"], heading | {"status": "interrupted"})
+        trail.add_entry(warehouse, heading["run_no"], heading | {"status": "interrupted"})
 
 
 def _user_name() -> str:

@@ -26,6 +26,6 @@ def commit_output(
         for name, table in tables.items():
             run.warehouse.append(name, run.run_no, table)
         seed = run.inputs.settings.plan.seed
-        entry = run.seal("done", **facts, seed=seed, outputs=draft.hashes())
+        entry = run.add_to_trail("done", **facts, seed=seed, outputs=draft.hashes())
         draft.write_manifest({"hash": entry.hash} | entry.record)
         run.commit()

@@ -1,7 +1,7 @@
 """The last check of a plan, on the findings that it raised itself."""
 
 from schemas.plan import Plan
-from tasks.gate.open_findings import Standing
+from tasks.gate.open_findings import GateFindings
 from tasks.gate.step import Gated
 from tasks.planning import Computed
 from tasks.project.blocking import blocked_by
@@ -30,12 +30,12 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         errors = {one.finding_id for one in raised if one.finding.is_error}
         waived = verdicts.waivers(run.warehouse, run.run_no)
         verdicts.waive(run.warehouse, run.run_no, errors - set(waived))
-    standing = Standing(
-        [*gated.standing.affecting(year).raised, *raised],
+    findings = GateFindings(
+        [*gated.findings.affecting(year).raised, *raised],
         verdicts.waivers(run.warehouse, run.run_no),
     )
-    if standing.errors:
-        raise blocked_by(standing.errors, own)
+    if findings.errors:
+        raise blocked_by(findings.errors, own)
     records = [*(entry.record for entry in run.earlier), run.heading | {"reason": accept}]
     return Plan(
         run_id=run.run_id,
@@ -47,6 +47,6 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         review=computed.review,
         funding=computed.funding,
         studies=computed.studies,
-        findings=tuple(standing.open),
-        waivers=standing.waivers(records),
+        findings=tuple(findings.open),
+        waivers=findings.waivers(records),
     )

@@ -22,7 +22,7 @@ def reseal_last_run(office):
     with open_warehouse(office.folder / "warehouse.duckdb", write=True) as warehouse:
         last = trail.entries(warehouse)[-1]
         warehouse.execute(f"DELETE FROM trail WHERE run_no = {last.run_no}")
-        trail.seal(warehouse, last.run_no, last.record)
+        trail.add_entry(warehouse, last.run_no, last.record)
 
 
 def test_the_warehouse_alone_is_enough(planned):
