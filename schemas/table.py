@@ -35,7 +35,7 @@ class Table(pa.DataFrameModel):
         """pandera's hook. Its own version imports Dask wherever that is installed: a second."""
         columns = {}
         for name, (annotation, field) in cls.__fields__.items():
-            own = {"checks": cls.__checks__.get(name, []), "name": name}
+            own: dict[str, Any] = {"checks": cls.__checks__.get(name, []), "name": name}
             columns[name] = pa.Column(**field.column_properties(annotation.raw_annotation, **own))
         return pa.DataFrameSchema(columns | cls.more_columns(), cls.__root_checks__, **config)
 
