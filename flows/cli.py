@@ -10,15 +10,13 @@ import typer
 from flows.commands.audit import diff, explain, extract, runs, verify
 from flows.commands.backup import backup, restore
 from flows.commands.check import check
-from flows.commands.demo import demo
 from flows.commands.fit import fit
-from flows.commands.init import init
+from flows.commands.init import init, templates
 from flows.commands.intake import findings, ingest, withdraw
 from flows.commands.plan import backtest, plan
-from flows.commands.run import run
-from flows.commands.serve import serve
+from flows.commands.run import demo, run, serve
 from flows.commands.study import study
-from flows.commands.templates import templates
+from flows.terminal import tell, tell_findings
 from krplan.errors import KrplanError
 from krplan.version import __version__
 
@@ -67,7 +65,6 @@ def main() -> None:
     try:
         app()
     except Exception as error:
-        from flows.terminal import tell, tell_findings
         from tasks.project.faults import in_plain_words
 
         known = error if isinstance(error, KrplanError) else in_plain_words(error)

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.options import ProjectArgument
+from flows.runner import Runner
+from flows.terminal import show
+from tasks.texts.plain_text import counted
 
 if TYPE_CHECKING:
     from warehouse.connection import Warehouse
@@ -21,7 +24,6 @@ _RunOption = Annotated[
 
 def runs(project: ProjectArgument) -> None:
     """List every run, failed ones too."""
-    from flows.terminal import show
     from tasks.audit.runs import list_runs
 
     with _trail(project) as (_, entries):
@@ -42,7 +44,6 @@ def explain(
     run: _RunOption = None,
 ) -> None:
     """Trace an item or a V(t) figure to its source rows."""
-    from flows.terminal import show
     from tasks.audit.explain import Question, answer
     from tasks.audit.runs import find_plan
 
@@ -61,7 +62,6 @@ def diff(
     ] = None,
 ) -> None:
     """Say what changed between two runs, and why."""
-    from flows.terminal import show
     from tasks.audit import diff
 
     with _trail(project) as (warehouse, entries):
@@ -79,11 +79,8 @@ def verify(
 ) -> None:
     """Check the audit trail and recompute every run."""
     from flows.annual import compute
-    from flows.runner import Runner
-    from flows.terminal import show
     from tasks.audit.verify import verify
     from tasks.project.files import Project
-    from tasks.texts.plain_text import counted
 
     with _trail(project) as (warehouse, entries), Runner() as runner:
         found = verify(warehouse, compute, Project(project).out, run, expect, runner.map)
@@ -105,10 +102,8 @@ def extract(
     run: _RunOption = None,
 ) -> None:
     """Write out the input files of a run, byte for byte."""
-    from flows.terminal import show
     from tasks.audit.extract import extract
     from tasks.audit.runs import find_plan, find_run, require_verdict
-    from tasks.texts.plain_text import counted
 
     with _trail(project) as (warehouse, entries):
         entry = require_verdict(find_run(entries, run)) if run else find_plan(entries, None)

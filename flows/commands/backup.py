@@ -6,16 +6,16 @@ from typing import Annotated
 import typer
 
 from flows.options import ProjectArgument
+from flows.terminal import show, tell
+from tasks.texts.plain_text import counted
 
 _FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a zip file.")]
 
 
 def backup(project: ProjectArgument, file: _FileArgument) -> None:
     """Pack the warehouse, inputs and outputs into one file."""
-    from flows.terminal import show
     from tasks.audit.backup import back_up
     from tasks.project.files import Project
-    from tasks.texts.plain_text import counted
 
     entries = back_up(Project(project), file)
     show([f"{file} holds the project with its {counted(len(entries), 'run')}."])
@@ -23,9 +23,7 @@ def backup(project: ProjectArgument, file: _FileArgument) -> None:
 
 def restore(project: ProjectArgument, file: _FileArgument) -> None:
     """Bring a project back from a backup."""
-    from flows.terminal import show, tell
     from tasks.audit.backup import restore
-    from tasks.texts.plain_text import counted
 
     entries, kept = restore(file, project)
     for path in kept:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from flows.terminal import show, tell
 from krplan.errors import DataError
 
 
@@ -22,7 +23,6 @@ def fit(
     json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Fit a Weibull distribution to a table of lifetimes."""
-    from flows.terminal import show, tell
     from krplan.fitting import FitError
     from tasks.lifetimes.summary import fit_as_blocks, fit_as_json
     from tasks.lifetimes.table import read_lifetime_table

@@ -1,10 +1,13 @@
-"""`krplan init`."""
+"""The commands that write files for the planner to fill in."""
 
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from flows.options import ProjectArgument
+from krplan.errors import UsageError
 
 
 class LanguageChoice(StrEnum):
@@ -25,14 +28,33 @@ def init(
     """
     from tasks.blank_project import TEMPLATE_FILE, write_blank_project
 
-    outcomes = write_blank_project(folder, language.value if language else None)
-    for path, written in outcomes.items():
-        if written:
-            typer.echo(path)
-        else:
-            typer.echo(f"{path} is already there, and was left as it is.", err=True)
+    _list_written(write_blank_project(folder, language.value if language else None))
     typer.echo(
         f"\nNext: fill in the equipment types in {folder / 'reference'}, send {TEMPLATE_FILE} to "
         f"the units, put their reports in {folder / 'reports'}, and run: krplan run {folder}",
         err=True,
     )
+
+
+def templates(project: ProjectArgument) -> None:
+    """Write out the templates of the note and cards.
+
+    They go into PROJECT/templates, to be edited in Word.
+    """
+    from tasks.documents.templates import write_templates
+    from tasks.project.files import settings_in
+
+    if not project.is_dir():
+        raise UsageError(f"{project} is not a folder. Make a project with `krplan init {project}`.")
+    try:
+        _list_written(write_templates(project / "templates", settings_in(project).language))
+    except OSError as error:
+        raise UsageError(f"{error.filename or project}: {error.strerror}.") from None
+
+
+def _list_written(outcomes: dict[Path, bool]) -> None:
+    for path, written in outcomes.items():
+        if written:
+            print(path)
+        else:
+            typer.echo(f"{path} is already there, and was left as it is.", err=True)

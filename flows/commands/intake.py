@@ -1,12 +1,16 @@
 """The commands that take reports in, take them back, and list their faults."""
 
 import sys
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.options import AcceptOption, ProjectArgument
+from flows.runner import Runner, Step
+from flows.terminal import by_rule, show, tell, tell_findings
 from krplan.errors import UsageError
+from tasks.texts.plain_text import counted
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -17,7 +21,6 @@ if TYPE_CHECKING:
 def ingest(project: ProjectArgument, accept: AcceptOption = None) -> None:
     """Load new reports through the gate, without Prefect."""
     from flows.annual import admit
-    from flows.runner import Runner
     from flows.session import Request, open_project
     from flows.steps import intake
 
@@ -39,14 +42,15 @@ def withdraw(
     It stays on record, and is moved from reports/ to withdrawn/.
     """
     from flows.annual import admit
-    from flows.runner import Runner, Step
     from flows.session import Request, open_project
     from tasks.ingest.withdraw import withdraw
 
     if not reason.strip():
         raise UsageError("--reason must not be blank: it goes on record for the auditor.")
     with Runner(), open_project(Request(project, year)) as session:
-        gated = admit(session, Step("withdraw", lambda run: withdraw(run, file, year, reason)))
+        gated = admit(
+            session, Step("withdraw", partial(withdraw, file=file, year=year, reason=reason))
+        )
     _report(gated, project)
 
 
@@ -64,9 +68,7 @@ def findings(project: ProjectArgument) -> None:
 
 
 def _report(gated: "Gated", project: "Path") -> None:
-    from flows.terminal import by_rule, show, tell, tell_findings
     from tasks.project.blocking import blocked_by
-    from tasks.texts.plain_text import counted
 
     record = gated.entry.record
     counts = record["counts"]

@@ -1,6 +1,8 @@
 """The commands that compute from the warehouse, without Prefect."""
 
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
+from flows.runner import Runner, in_batches
+from flows.terminal import show, tell_findings
 
 
 def plan(
@@ -11,7 +13,6 @@ def plan(
 ) -> None:
     """Make the plan from the loaded reports, without Prefect."""
     from flows.annual import admit, make_plan
-    from flows.runner import Runner
     from flows.session import Request, open_project
     from flows.summary import print_outcome
 
@@ -23,11 +24,9 @@ def plan(
 def backtest(project: ProjectArgument, out: OutOption = None) -> None:
     """Score each strategy against what then happened."""
     from flows.annual import admit
-    from flows.runner import Runner, in_batches
     from flows.session import Request, open_project
     from flows.steps import planning
     from flows.summary import scores_grid
-    from flows.terminal import show, tell_findings
     from tasks.forecasting import strategy_findings
     from tasks.publish.backtest import publish_backtest
 

@@ -1,6 +1,7 @@
-"""The annual flow."""
+"""The commands that run the annual flow on Prefect."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -37,3 +38,36 @@ def run(
     from flows.summary import print_outcome
 
     print_outcome(outcome)
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(
+        "krplan-demo"
+    ),
+) -> None:
+    """Write the example project and run it."""
+    from tasks.demo import write_demo
+
+    write_demo(folder)
+    run(folder)
+
+
+def serve(
+    project: ProjectArgument,
+    cron: Annotated[
+        str | None,
+        typer.Option(help="When to run, such as '0 6 1 2 *'. Default: schedule.cron."),
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(help="Such as Europe/Paris. Default: schedule.timezone."),
+    ] = None,
+    port: Annotated[
+        int,
+        typer.Option(min=0, max=65535, help="Of the server that it starts; 0 takes a free one."),
+    ] = 4200,
+) -> None:
+    """Run the annual flow on a schedule, until stopped."""
+    from flows.orchestration.launch import serve_project
+
+    serve_project(project, cron, timezone, port)

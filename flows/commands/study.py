@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from flows.terminal import show, tell
 from krplan.errors import UsageError
 
 NAMES = "development, service-life, fleet-states, repair-shop or repair-kit."
@@ -43,7 +44,6 @@ def study(
 
 
 def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | None) -> None:
-    from flows.terminal import show, tell
     from krplan.studies import InfeasibleError
     from schemas.study_result import INFEASIBLE
     from tasks.project.files import given_file

@@ -12,12 +12,11 @@ from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
 from time import monotonic, sleep
-from typing import Any, Protocol
+from typing import Any
 
 import httpx
-from prefect import Flow, get_run_logger, task
+from prefect import Flow, State, get_run_logger, task
 from prefect.assets import materialize
-from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.context import get_run_context
 from prefect.events.worker import EventsWorker
@@ -25,7 +24,7 @@ from prefect.exceptions import FailedRun
 from prefect.logging.handlers import APILogWorker
 from prefect.runtime import deployment, flow_run
 from prefect.settings import get_current_settings
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.utilities.annotations import opaque
 
 from flows.orchestration.artifacts import asset, attach_findings, attach_summary
@@ -47,14 +46,8 @@ RECORDING_SECONDS = 10
 _PRIVATE: dict[str, Any] = {"persist_result": False, "log_prints": False, "retries": 0}
 
 Pipeline = Callable[[Path, int | None, Path | None], Published]
-
-
-class Distribute(Protocol):
-    """Gives `[work(batch) for batch in batches]`, calling `advance` as each is done elsewhere."""
-
-    def __call__(
-        self, work: Callable[[Batch], Result], batches: Sequence[Batch], advance: Callable[[], None]
-    ) -> list[Result]: ...
+# Takes the work, the batches, and what to call as each is done. Gives the results in order.
+Distribute = Callable[[Callable[[Any], Any], Sequence[Any], Callable[[], None]], list[Any]]
 
 
 def as_flow(pipeline: Pipeline) -> Flow[..., Any]:
@@ -172,8 +165,7 @@ class TaskRunner(Runner):
                 errors.append(error)
                 return Failed(message=_kind_of(error))
 
-        options = _PRIVATE | {"name": step.name, "task_run_name": step.name}
-        options["cache_policy"] = NO_CACHE
+        options: dict[str, Any] = {"name": step.name, "task_run_name": step.name, **_PRIVATE}
         if step.name == "publish":
             options["asset_deps"] = [asset(self._project, "reports")]
             as_task: Any = materialize(asset(self._project, "plan"), **options)
