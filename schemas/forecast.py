@@ -113,6 +113,10 @@ class Items(ByStrategy):
     probability: float = blank_allowed()
     # True where no report dates the last KR.
     life_start_estimated: pd.BooleanDtype = blank_allowed()
+    # Under the chosen strategy, as in the proposal.
+    basis: str = blank_allowed()
+    # Under `risk`, the year in which the item's cumulative probability reaches a half.
+    median_year: Whole = blank_allowed()
 
 
 class Chances(Table):

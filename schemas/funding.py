@@ -8,6 +8,9 @@ import pandera.pandas as pa
 from schemas.table import Table, Whole, blank_allowed, money
 from schemas.vocabulary import WORKS
 
+# Why an item is in the need. The first that holds is given.
+BASES = ("decided", "waiting", "carried", "forecast")
+
 
 class Holdings(Table):
     """Items of each type in the latest reports. `new` is ten years old or less."""
@@ -34,6 +37,9 @@ class PastWork(Table):
     repaired: int
     modernised: int
     spent: Whole = money(nullable=True)
+    # The plan that `planned` is from, and its `HandedIn.status`.
+    plan_run_no: Whole = blank_allowed()
+    plan_status: str = blank_allowed()
 
 
 class Proposal(Table):
@@ -50,6 +56,9 @@ class Proposal(Table):
     cost: Whole = money(nullable=True)
     reason: str = blank_allowed()
     reason_key: str = blank_allowed()
+    basis: str = blank_allowed(isin=BASES)
+    # That the item needs KR within the period, by `risk` whatever the strategy.
+    probability: float = blank_allowed()
 
 
 class Variants(Table):
