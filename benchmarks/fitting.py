@@ -1,4 +1,4 @@
-"""`fit_weibull` beside SurPyval, relife and lifelines, on the same censored and truncated lives.
+"""Our fits beside SurPyval, relife and lifelines, on the same censored and truncated lives.
 
 Needs the `bench` extra. Each tool is called once a table, with its default settings.
 """
@@ -6,14 +6,14 @@ Needs the `bench` extra. Each tool is called once a table, with its default sett
 import math
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.util import find_spec
 
 import numpy as np
 
-from krplan import fit_weibull
+from krplan import fit_weibull, fit_weibull_regression
 from krplan.arrays import Bools, Floats
 
 FORMS = ("whole years", "whole-year intervals", "continuous ages")
@@ -35,9 +35,11 @@ class Table:
     upper: Floats | None = None
 
 
-def simulate(form: str, lives: int, random: np.random.Generator) -> Table:
-    """Items of up to 15 years at first sight, watched for 1 to 12 years."""
-    scale, shape = random.uniform(9, 16), random.uniform(2, 5)
+def simulate(
+    form: str, lives: int, random: np.random.Generator, ratio: Floats | float = 1
+) -> Table:
+    """Items of up to 15 years at first sight, watched for 1 to 12 years. `ratio` scales lives."""
+    scale, shape = random.uniform(9, 16) * ratio, random.uniform(2, 5)
     entry = np.maximum(random.integers(-5, 16, lives) - 0.5, 0)
     last_seen = np.floor(entry) + random.integers(1, 13, lives) + 0.5
     life = scale * ((entry / scale) ** shape + random.exponential(size=lives)) ** (1 / shape)
@@ -137,6 +139,39 @@ def row(types: int, lives: int, form: str, peers: list[str]) -> list[str]:
     return [f"{types} × {lives:,} lives, {form}", f"{own_seconds:.4f} s", *cells, *verdict]
 
 
+def regression_rows(lives: int = 200_000) -> Iterator[list[str]]:
+    """Three covariates, on censored and truncated lives. Each tool is timed once."""
+    import pandas as pd
+    from lifelines import WeibullAFTFitter
+
+    random = np.random.default_rng(7)
+    x = {"load": random.normal(size=lives), "heat": random.uniform(0, 2, lives)}
+    x["coast"] = 1.0 * (random.random(lives) < 0.3)
+    ratio = np.exp(0.2 * x["heat"] - 0.3 * x["load"] - 0.4 * x["coast"])
+    for form in FORMS[1:]:
+        table = simulate(form, lives, random, ratio)
+        began = time.process_time()
+        fit = fit_weibull_regression(**vars(table), covariates=x)
+        own_seconds = time.process_time() - began
+        frame = pd.DataFrame(x).assign(time=table.time, entry=table.entry)
+        began = time.process_time()
+        if table.upper is None:
+            peer = WeibullAFTFitter().fit(
+                frame.assign(event=table.event), "time", "event", entry_col="entry"
+            )
+        else:
+            peer = WeibullAFTFitter().fit_interval_censoring(
+                frame.assign(upper=table.upper), "time", "upper", entry_col="entry"
+            )
+        seconds = time.process_time() - began
+        own = {("lambda_", name): value for name, value in fit.coefficients.items()}
+        own["lambda_", "Intercept"] = math.log(fit.scale)
+        own["rho_", "Intercept"] = math.log(fit.shape)
+        gap = max(abs(peer.params_[name] - value) for name, value in own.items())
+        times = [f"{own_seconds:.2f} s", f"{seconds:.2f} s", f"{seconds / own_seconds:.1f}×"]
+        yield [f"{lives:,} lives, {form}", *times, f"{gap:.0e}"]
+
+
 def main() -> None:
     peers = [peer for peer in PEERS if find_spec(peer)]
     if not peers:
@@ -149,6 +184,11 @@ def main() -> None:
     for types, lives in ((1, 200_000), (300, 200)):
         for form in FORMS:
             print("| " + " | ".join(row(types, lives, form, peers)) + " |", flush=True)
+    if "lifelines" in peers:
+        print("\n| regression | krplan | lifelines | ahead by | greatest gap in a parameter |")
+        print("| --- " * 5 + "|")
+        for cells in regression_rows():
+            print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

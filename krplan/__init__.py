@@ -5,10 +5,23 @@ from typing import TYPE_CHECKING
 
 from krplan.version import __version__
 
-__all__ = ["FitError", "WeibullFit", "__version__", "fit_weibull"]
+__all__ = [
+    "FitError",
+    "WeibullFit",
+    "WeibullRegression",
+    "__version__",
+    "fit_weibull",
+    "fit_weibull_regression",
+]
 
 if TYPE_CHECKING:
-    from krplan.fitting import FitError, WeibullFit, fit_weibull
+    from krplan.fitting import (
+        FitError,
+        WeibullFit,
+        WeibullRegression,
+        fit_weibull,
+        fit_weibull_regression,
+    )
 else:
     # Loaded on first use: the command line imports this package, and must start without numpy.
     def __getattr__(name: str) -> object:

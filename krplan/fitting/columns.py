@@ -12,7 +12,7 @@ from krplan.fitting.lifetimes import LifetimeColumns, Lifetimes
 from krplan.fitting.merging import merged_lifetimes
 
 # How None, pandas' NA and an empty cell print.
-_BLANKS = frozenset({"None", "<NA>", ""})
+BLANKS = frozenset({"None", "<NA>", ""})
 
 
 def read_lifetimes(
@@ -22,19 +22,7 @@ def read_lifetimes(
     upper: ArrayLike | None,
     count: ArrayLike | None,
 ) -> Lifetimes:
-    ages = _as_column("time", time)
-    optional = {"event": event, "entry": entry, "upper": upper, "count": count}
-    columns = LifetimeColumns(
-        ages,
-        **{
-            name: _as_column(name, values, ages.size)
-            for name, values in optional.items()
-            if values is not None
-        },
-    )
-    for fault in columns.faults():
-        raise fault
-    lives = merged_lifetimes(columns)
+    lives = merged_lifetimes(checked_columns(time, event, entry, upper, count))
     if count is not None and not lives.count.all():
         lives = lives.where(lives.count > 0)
     if lives.time.size == 0:
@@ -42,7 +30,29 @@ def read_lifetimes(
     return lives
 
 
-def _as_column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
+def checked_columns(
+    time: ArrayLike,
+    event: ArrayLike | None,
+    entry: ArrayLike | None,
+    upper: ArrayLike | None,
+    count: ArrayLike | None,
+) -> LifetimeColumns:
+    ages = as_column("time", time)
+    optional = {"event": event, "entry": entry, "upper": upper, "count": count}
+    columns = LifetimeColumns(
+        ages,
+        **{
+            name: as_column(name, values, ages.size)
+            for name, values in optional.items()
+            if values is not None
+        },
+    )
+    for fault in columns.faults():
+        raise fault
+    return columns
+
+
+def as_column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
     """Floats, with NaN for a blank. Where `rows` is known, one value stands for all of them."""
     try:
         given = np.asarray(values)
@@ -77,7 +87,7 @@ def _as_number(name: str, index: int, value: object) -> float:
     try:
         return float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
-        if str(value).strip() in _BLANKS:
+        if str(value).strip() in BLANKS:
             return math.nan
         raise RowError(index, name, f"{value!r} is not a number. Correct it.") from None
 

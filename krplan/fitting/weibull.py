@@ -34,11 +34,11 @@ class WeibullFit:
 
     def scale_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Wald's interval, taken on the logarithm so that both ends are positive."""
-        return _interval(self.scale, self._log_scale_error, confidence)
+        return wald_interval(self.scale, self._log_scale_error, confidence)
 
     def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Wald's interval, taken on the logarithm so that both ends are positive."""
-        return _interval(self.shape, self._log_shape_error, confidence)
+        return wald_interval(self.shape, self._log_shape_error, confidence)
 
     def survival(self, age: ArrayLike, since: float = 0.0) -> Floats:
         """The probability that an item which has reached the age `since` outlives each `age`."""
@@ -55,11 +55,7 @@ class WeibullFit:
         return float(running.count @ -np.expm1(-self._hazard(running.time, horizon)))
 
     def _hazard(self, age: Floats | float, span: Floats | float) -> Floats:
-        """H(age + span) − H(age) as a product: the difference loses a short span, or is ∞ − ∞."""
-        with np.errstate(all="ignore"):
-            share = -np.expm1(-self.shape * np.log1p(np.divide(span, age)))
-            log_end = self.shape * (np.log(age + span) - math.log(self.scale))
-            return np.where(span <= 0, 0.0, np.exp(log_end + np.log(share)))
+        return hazard_over(age, span, math.log(self.scale), self.shape)
 
 
 def fit_weibull(
@@ -125,7 +121,17 @@ def fit_lifetimes(lives: Lifetimes) -> WeibullFit:
     )
 
 
-def _interval(estimate: float, log_error: float, confidence: float) -> tuple[float, float]:
+def hazard_over(
+    age: Floats | float, span: Floats | float, log_scale: Floats | float, shape: float
+) -> Floats:
+    """H(age + span) − H(age) as a product: the difference loses a short span, or is ∞ − ∞."""
+    with np.errstate(all="ignore"):
+        share = -np.expm1(-shape * np.log1p(np.divide(span, age)))
+        log_end = shape * (np.log(age + span) - log_scale)
+        return np.where(span <= 0, 0.0, np.exp(log_end + np.log(share)))
+
+
+def wald_interval(estimate: float, log_error: float, confidence: float) -> tuple[float, float]:
     if not 0 < confidence < 1:
         raise UsageError(f"The confidence must lie between 0 and 1, like 0.95, not {confidence}.")
     reach = NormalDist().inv_cdf((1 + confidence) / 2) * log_error

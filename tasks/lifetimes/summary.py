@@ -8,18 +8,37 @@ from dataclasses import asdict
 import numpy as np
 
 from krplan.arrays import Floats
-from krplan.fitting import WeibullFit, compare_aic, fit_weibull, kaplan_meier
+from krplan.errors import UsageError
+from krplan.fitting import (
+    WeibullFit,
+    WeibullRegression,
+    compare_aic,
+    fit_weibull,
+    fit_weibull_regression,
+    kaplan_meier,
+)
+from tasks.lifetimes.table import LifetimeTable
 from tasks.texts.plain_text import Block, Figure, Grid
 
-__all__ = ["fit_as_blocks", "fit_as_json"]
+__all__ = ["fit_as_blocks", "fit_as_json", "fit_table"]
 
 _CONFIDENCE = 0.95
 _FEW_EVENTS = 10
 _MOST_AGES = 8
 
+Fit = WeibullFit | WeibullRegression
 
-def fit_as_json(columns: Mapping[str, Floats], horizon: float | None) -> str:
-    fit = fit_weibull(**columns)
+
+def fit_table(table: LifetimeTable, prior_sd: float | None = None) -> Fit:
+    if table.covariates:
+        covariates = table.covariates
+        return fit_weibull_regression(**table.columns, covariates=covariates, prior_sd=prior_sd)
+    if prior_sd is not None:
+        raise UsageError("--prior-sd shrinks the effects of covariates. Name one with --covariate.")
+    return fit_weibull(**table.columns)
+
+
+def fit_as_json(columns: Mapping[str, Floats], fit: Fit, horizon: float | None) -> str:
     result: dict[str, object] = {
         "scale": fit.scale,
         "shape": fit.shape,
@@ -29,16 +48,24 @@ def fit_as_json(columns: Mapping[str, Floats], horizon: float | None) -> str:
         "confidence": _CONFIDENCE,
     }
     for name, _, low, high in _estimates(fit):
-        # JSON has no infinity.
-        result |= {f"{name}_low": low, f"{name}_high": high if high < math.inf else None}
-    result |= {f"aic_{name}": score for name, score in asdict(compare_aic(**columns)).items()}
+        result |= {f"{name}_low": low, f"{name}_high": high}
+    result |= {f"aic_{name}": score for name, score in _aic(columns, fit).items()}
+    if isinstance(fit, WeibullRegression):
+        effects = {term: _finite(_effect(fit, term)) for term in fit.coefficients}
+        result |= {"references": fit.references, "effects": effects}
     if horizon is not None:
         result |= {"horizon": horizon, "expected_events": fit.expected_events(horizon)}
-    return json.dumps(result, indent=2, allow_nan=False)
+    return json.dumps(_finite(result), indent=2, allow_nan=False)
 
 
-def fit_as_blocks(columns: Mapping[str, Floats], horizon: float | None) -> Iterator[Block]:
-    fit = fit_weibull(**columns)
+def _finite(values: Mapping[str, object]) -> dict[str, object]:
+    """JSON has no infinity."""
+    return {name: None if value == math.inf else value for name, value in values.items()}
+
+
+def fit_as_blocks(
+    columns: Mapping[str, Floats], fit: Fit, horizon: float | None
+) -> Iterator[Block]:
     yield (
         f"Weibull fit of {fit.events:,.15g} ended and {fit.censored:,.15g} running lives. "
         f"Log-likelihood {fit.log_likelihood:.4f}."
@@ -47,6 +74,8 @@ def fit_as_blocks(columns: Mapping[str, Floats], horizon: float | None) -> Itera
         ["", "estimate", f"{_CONFIDENCE:.0%} low", f"{_CONFIDENCE:.0%} high"],
         [[name, *map(_figure, values)] for name, *values in _estimates(fit)],
     )
+    if isinstance(fit, WeibullRegression):
+        yield from _effects(fit)
     if fit.events < _FEW_EVENTS:
         yield f"With under {_FEW_EVENTS} events, the estimates and their intervals are rough."
     if horizon is not None:
@@ -56,13 +85,43 @@ def fit_as_blocks(columns: Mapping[str, Floats], horizon: float | None) -> Itera
         ["distribution", "AIC (least is best)"],
         [
             [name.capitalize(), Figure("no fit" if score is None else f"{score:.2f}")]
-            for name, score in asdict(compare_aic(**columns)).items()
+            for name, score in _aic(columns, fit).items()
         ],
     )
-    yield from _survival(columns, fit)
+    if isinstance(fit, WeibullFit):
+        yield from _survival(columns, fit)
 
 
-def _estimates(fit: WeibullFit) -> list[tuple[str, float, float, float]]:
+def _aic(columns: Mapping[str, Floats], fit: Fit) -> dict[str, float | None]:
+    scores = asdict(compare_aic(**columns))
+    return scores if isinstance(fit, WeibullFit) else {"regression": fit.aic} | scores
+
+
+def _effect(fit: WeibullRegression, term: str) -> dict[str, float]:
+    low, high = fit.life_ratio_interval(term, _CONFIDENCE)
+    return {
+        "life_ratio": fit.life_ratio(term),
+        "low": low,
+        "high": high,
+        "hazard_ratio": fit.hazard_ratio(term),
+        "coefficient": fit.coefficients[term],
+        "standard_error": fit.standard_errors[term],
+    }
+
+
+def _effects(fit: WeibullRegression) -> Iterator[Block]:
+    base = [f"{name} is {fit.references.get(name, 0)}" for name in fit.covariates]
+    yield (
+        f"That scale is for an item whose {', '.join(base)}. "
+        "One more of a number, or another level, multiplies its life and its hazard:"
+    )
+    yield Grid(
+        ["", "life ×", f"{_CONFIDENCE:.0%} low", f"{_CONFIDENCE:.0%} high", "hazard ×"],
+        [[term, *map(_figure, [*_effect(fit, term).values()][:4])] for term in fit.coefficients],
+    )
+
+
+def _estimates(fit: Fit) -> list[tuple[str, float, float, float]]:
     return [
         ("scale", fit.scale, *fit.scale_interval(_CONFIDENCE)),
         ("shape", fit.shape, *fit.shape_interval(_CONFIDENCE)),

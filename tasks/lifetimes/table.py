@@ -1,16 +1,17 @@
-"""A file of lifetimes, as the arguments of `fit_weibull`."""
+"""A file of lifetimes, as the arguments of `fit_weibull` or `fit_weibull_regression`."""
 
 import math
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import chain
 
 import numpy as np
 
 from krplan.arrays import Floats
-from krplan.errors import DataError
+from krplan.errors import DataError, UsageError
+from krplan.fitting.covariates import MISSING, Category
 from krplan.fitting.errors import RowError
 from krplan.fitting.lifetimes import LifetimeColumns
 from schemas.findings import Finding, FindingsError
@@ -24,6 +25,8 @@ from tasks.texts.plain_text import counted
 
 __all__ = ["LifetimeTable", "read_lifetime_table"]
 
+_COLUMNS = ("time", "event", "entry", "upper", "count")
+_AGES = ("time", "entry", "upper")
 _MOST_FINDINGS = 20
 _ENDLESS = frozenset({"inf", "+inf", "infinity", "∞"})
 _RENAME = "The columns are time and, where needed, event, entry, upper and count."
@@ -36,15 +39,28 @@ class LifetimeTable:
 
     columns: dict[str, Floats]
     remarks: list[str]
+    covariates: dict[str, Floats | Category] = field(default_factory=dict)
 
 
-def read_lifetime_table(source: Source) -> LifetimeTable:
-    table = read_table(source, ("time", "event", "entry", "upper", "count"), spelled)
+def read_lifetime_table(
+    source: Source, covariates: Sequence[str] = (), categories: Sequence[str] = ()
+) -> LifetimeTable:
+    """`covariates` are numbers if most of their cells are; `categories` never are."""
+    named = list({plain(name): name for name in (*covariates, *categories)}.values())
+    for name in named:
+        if plain(name) in _COLUMNS:
+            raise UsageError(f"{quoted(name)} describes the life, and cannot be a covariate.")
+    table = read_table(source, (*_COLUMNS, *named), partial(spelled, covariates=named))
+    for name in named:
+        if name not in table.places:
+            headers = ", ".join(map(quoted, filter(None, table.header)))
+            raise UsageError(f"{source.name} has no column {quoted(name)}. It has {headers}.")
     for ambiguity in chain(_ambiguous_ages_and_counts(table), _ambiguous_events(table)):
         raise DataError(f"{source.name}: {ambiguity}")
     columns: dict[str, Floats] = {}
     faults: dict[int, RowError] = {}
-    for name, place in table.places.items():
+    for name in filter(table.places.__contains__, _COLUMNS):
+        place = table.places[name]
         cells = table.cells(place)
         if name == "event":
             codes = event_codes(map(plain, set(cells)), column_of(table.header[place]) == "event")
@@ -54,13 +70,32 @@ def read_lifetime_table(source: Source) -> LifetimeTable:
         columns[name] = _parsed(name, cells, lru_cache(None, typed=True)(parse), faults)
     for fault in LifetimeColumns(**columns).faults():
         faults.setdefault(fault.index, fault)
+    others = {name: _covariate(table, name, name in categories, faults) for name in named}
     if faults:
         raise _refusal(source.name, table, faults)
-    return LifetimeTable(columns, list(_remarks(table)))
+    return LifetimeTable(columns, list(_remarks(table)), others)
+
+
+def _covariate(
+    table: TextTable, name: str, is_category: bool, faults: dict[int, RowError]
+) -> Floats | Category:
+    cells = table.cells(table.places[name])
+    for index in np.flatnonzero(list(map(is_blank, cells))).tolist():
+        faults.setdefault(index, RowError(index, name, MISSING))
+    unread: dict[int, RowError] = {}
+    parse = lru_cache(None)(lambda cell: float(parse_number(cell, table.decimal_mark)))
+    numbers = _parsed(name, cells, parse, unread)
+    if is_category or 2 * len(unread) >= len(cells):
+        # Spellings that differ only in case or spaces are one level.
+        spellings: dict[str, str] = {}
+        return Category([spellings.setdefault(tidy(cell).casefold(), tidy(cell)) for cell in cells])
+    for index, fault in unread.items():
+        faults.setdefault(index, fault)
+    return numbers
 
 
 def _ambiguous_ages_and_counts(table: TextTable) -> Iterator[str]:
-    ages = [table.header[at] for name, at in table.places.items() if name not in ("event", "count")]
+    ages = [table.header[at] for name, at in table.places.items() if name in _AGES]
     if len({unit_of(header) for header in ages} - {""}) > 1:
         yield f"{' and '.join(map(quoted, ages))} differ in unit. Use one for all ages."
     if "count" in table.places and plain(table.header[table.places["count"]]) == "n":
@@ -154,11 +189,11 @@ def _remarks(table: TextTable) -> Iterator[str]:
         if name == "event" and plain(header) != name:
             meaning = "the life ended" if column_of(header) == name else "it is still running"
             yield f"'{header}' was read as event, where 1 or yes means that {meaning}."
-        elif plain(header) != name:
+        elif plain(header) != plain(name):
             yield f"'{header}' was read as {name}."
     if unused := _unused(table):
         names = (table.header[place] or f"column {place + 1}" for place in unused)
-        yield f"Not used: {', '.join(map(repr, names))}. {_RENAME}"
+        yield f"Not used: {', '.join(map(repr, names))}. {_RENAME} --covariate adds others."
     for row, cells in table.rows[:1]:
         if len(cells) > 1 and cells == [str(place + 1) for place in range(len(cells))]:
             yield f"Row {row} was read as a record. If it only numbers the columns, delete it."

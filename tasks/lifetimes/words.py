@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from tasks.reading.layouts import EXACT, OWN, Match
@@ -66,8 +66,11 @@ def column_of(header: str) -> str | None:
     return _COLUMNS.get(plain(_UNIT.sub("", tidy(header))).rstrip("?:"))
 
 
-def spelled(header: str) -> Match | None:
-    """A column's own name wins over another spelling."""
+def spelled(header: str, covariates: Sequence[str] = ()) -> Match | None:
+    """A column's own name wins over another spelling, and a covariate's over both."""
+    for covariate in covariates:
+        if plain(covariate) in (plain(header), plain(_UNIT.sub("", tidy(header)))):
+            return Match(covariate, OWN if plain(covariate) == plain(header) else EXACT)
     name = column_of(header)
     name = "event" if name == "censored" else name
     return Match(name, OWN if plain(header) == name else EXACT) if name else None

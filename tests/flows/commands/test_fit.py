@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.outside_data import PUBLISHED_FITS, lifetime_set
+from tests.outside_data import PUBLISHED_FITS, lifetime_set, shipped_by
 from tests.projects import krplan
 
 MANUAL = Path(__file__).parents[3] / "docs" / "fit.md"
@@ -75,3 +75,43 @@ def test_wrong_calls(fit, tmp_path):
     for horizon in ("-1", "nan", "soon"):
         result = fit("time\n3\n5\n", "--horizon", horizon)
         assert (result.status, result.out) == (2, "")
+
+
+def test_covariates_may_bear_a_name_that_would_mean_the_time(fit):
+    # The Rossi data, whose Weibull regression lifelines' manual prints.
+    text = shipped_by("lifelines", "rossi.csv").read_text().replace("week,arrest", "time,event")
+    names = ["fin", "age", "race", "wexp", "mar", "paro", "prio"]
+    found = json.loads(fit(text, "--json", *(f"--covariate={name}" for name in names)).out)
+    assert found["log_likelihood"] == approx(-679.92, abs=0.005)
+    effects = [found["effects"][name]["coefficient"] for name in ("fin", "age", "prio")]
+    assert effects == approx([0.27, 0.04, -0.07], abs=0.005)
+
+
+def test_the_manual_shows_what_covariates_give(fit):
+    session = MANUAL.read_text(encoding="utf-8").split("$ cat sites.csv\n")[1].split("```")[0]
+    table, shown = session.split("$ krplan fit sites.csv --covariate site\n")
+    assert fit(table, "--covariate", "site").out == shown
+
+
+def test_a_category_may_be_numbers_or_words_typed_in_any_case(fit):
+    table = (
+        "time;Depot;site\n4;7;Coast\n5;7;coast\n7;7;coast \n12;9;hills\n15;9;hills\n21;9;HILLS\n"
+    )
+    for option, term in (("--category=depot", "depot=9"), ("--covariate=site", "site=hills")):
+        [(name, effect)] = json.loads(fit(table, option, "--json").out)["effects"].items()
+        assert (name, effect["life_ratio"]) == (term, approx(3))
+
+
+@pytest.mark.parametrize(
+    ("option", "status", "words"),
+    [
+        ("--covariate=load", 1, ["has 2 faulty rows", "row 3", "missing", "row 5", "2O"]),
+        ("--covariate=lode", 2, ["no column 'lode'", "'load'"]),
+        ("--covariate=time", 2, ["cannot be a covariate"]),
+        ("--prior-sd=1", 2, ["--covariate"]),
+    ],
+)
+def test_a_covariate_that_cannot_be_used_is_named(fit, option, status, words):
+    result = fit("time,load\n1,5\n2,\n4,7\n3,2O\n7,9\n6,1\n", option)
+    assert result.status == status
+    assert [word for word in words if word not in result.err] == []
