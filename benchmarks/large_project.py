@@ -1,4 +1,4 @@
-"""A synthetic project of any size: 50 types, 500 items to a unit, and ten years of reports."""
+"""A synthetic project of any size: 500 items to a unit, and ten years of reports."""
 
 from pathlib import Path
 
@@ -10,25 +10,23 @@ from krplan.history import History
 from krplan.simulation import FleetDesign, simulate_fleet
 from schemas.vocabulary import STATUSES
 
-TYPES = 50
 UNIT_SIZE = 500
 YEARS = range(2016, 2026)
 # About four fifths of what the need costs, so that the programme's budget binds.
 YEARLY_BUDGET_PER_ITEM = 150_000
 
-_random = np.random.default_rng(1)
-_SCALES, _SHAPES = _random.uniform(8, 16, TYPES), _random.uniform(2, 5, TYPES)
-_PRICES = _random.uniform(200_000, 3_500_000, TYPES).round(2)
-_NAMES = np.array([f"Type {kind:02}" for kind in range(TYPES)])
 
-
-def write_project(folder: Path, items: int) -> None:
+def write_project(folder: Path, items: int, kinds: int = 50) -> None:
+    """`items` is a multiple of 500 and of `kinds`, the number of types."""
+    random = np.random.default_rng(1)
+    scales, shapes = random.uniform(8, 16, kinds), random.uniform(2, 5, kinds)
+    names = [f"Type {kind:02}" for kind in range(kinds)]
     types = {
-        "equipment_type": _NAMES,
-        "family": [f"Family {kind % 6}" for kind in range(TYPES)],
-        "norm_years": _SCALES.round() - 1,
-        "kr_cost": _PRICES,
-        "priority": 1 + np.arange(TYPES) % 3,
+        "equipment_type": names,
+        "family": [f"Family {kind % 6}" for kind in range(kinds)],
+        "norm_years": scales.round() - 1,
+        "kr_cost": random.uniform(200_000, 3_500_000, kinds).round(2),
+        "priority": 1 + np.arange(kinds) % 3,
     }
     _write(folder / "reference" / "equipment_types.csv", pa.table(types))
     budgets = "".join(f"{YEARS.stop + n} = {items * YEARLY_BUDGET_PER_ITEM}\n" for n in range(3))
@@ -36,22 +34,22 @@ def write_project(folder: Path, items: int) -> None:
         "[prices]\ninflation = 0.04\n[coefficients.usage_group]\ntraining = 0.8\n"
         f"[budgets.programme]\n{budgets}"
     )
-    history = _history(items)
+    history = _history(items, scales, shapes)
     # Four items in a row are a platoon, and the platoons are dealt out to the units.
     platoon, unit = np.divmod(history.item // 4, items // UNIT_SIZE)
     order = np.lexsort((unit, history.year))
-    rows = _rows(history, unit, platoon).take(order)
+    rows = _rows(history, names, unit, platoon).take(order)
     for start in range(0, len(rows), UNIT_SIZE):
         report = rows.slice(start, UNIT_SIZE)
         _write(folder / "reports" / f"{report[0][0]}" / f"{report[1][0]}.csv", report)
 
 
-def _history(items: int) -> History:
+def _history(items: int, scales: np.ndarray, shapes: np.ndarray) -> History:
     """Items that are in every report, so that there are exactly ten rows for each."""
     design = FleetDesign(
-        _SCALES,
-        _SHAPES,
-        items=2 * items // TYPES,
+        scales,
+        shapes,
+        items=max(2 * items // len(scales), 80),
         first_year=YEARS[0],
         last_year=YEARS[-1],
         later_ratio=0.8,
@@ -61,11 +59,11 @@ def _history(items: int) -> History:
     history = simulate_fleet(design)
     history = history.take(history.commissioned_year <= YEARS[0])
     starts = np.searchsorted(history.type, history.type)
-    history = history.take(np.arange(len(history)) - starts < len(YEARS) * items // TYPES)
+    history = history.take(np.arange(len(history)) - starts < len(YEARS) * items // len(scales))
     return History(**vars(history) | {"item": np.arange(len(history)) // len(YEARS)})
 
 
-def _rows(history: History, unit: np.ndarray, platoon: np.ndarray) -> pa.Table:
+def _rows(history: History, names: list[str], unit: np.ndarray, platoon: np.ndarray) -> pa.Table:
     def spelled(form: str, numbers: np.ndarray) -> pa.Array:
         return pa.array([form.format(n) for n in range(numbers.max() + 1)]).take(numbers)
 
@@ -74,7 +72,7 @@ def _rows(history: History, unit: np.ndarray, platoon: np.ndarray) -> pa.Table:
             "report_year": history.year,
             "unit_id": spelled("Unit {:04}", unit),
             "item_id": spelled("{:07}", history.item),
-            "equipment_type": pa.array(_NAMES).take(history.type),
+            "equipment_type": pa.array(names).take(history.type),
             "commissioned_year": history.commissioned_year,
             "status": pa.array(STATUSES).take(history.status),
             "last_kr_year": pa.array(history.last_kr_year, from_pandas=True).cast(pa.int64()),

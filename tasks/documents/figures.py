@@ -6,7 +6,7 @@ import pandas as pd
 
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Figure, Mark, Series
-from tasks.documents.view import ORDER, View
+from tasks.documents.view import ORDER, View, once
 
 STRATEGY_COLOURS = {name: colour(at) for at, name in enumerate(ORDER)} | {"last_year": GREY}
 _PAST_YEARS_SHOWN = 7
@@ -16,6 +16,7 @@ def floats(values: pd.Series | pd.Index) -> list[float]:
     return values.astype(float).tolist()
 
 
+@once
 def outlook(view: View) -> Figure:
     """The forecast, after the years that led up to it."""
     words = view.words

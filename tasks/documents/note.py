@@ -8,7 +8,7 @@ from tasks.documents import figures, quality, sections, studies, tables
 from tasks.documents.blocks import Block
 from tasks.documents.contents import NOTE
 from tasks.documents.values import plan_values
-from tasks.documents.view import View
+from tasks.documents.view import View, once
 from tasks.documents.word.template import Template
 
 _FINDINGS_LISTED = 200
@@ -19,7 +19,7 @@ _CHARTS = "outlook strategies backtest waiting sensitivity"
 
 BLOCKS: dict[str, Callable[[View], Block | Sequence[Block]]] = {
     "waivers": quality.waivers,
-    **NOTE,
+    **{name: once(section) for name, section in NOTE.items()},
     "studies": studies.appendix,
     **{f"table.{name}": getattr(tables, name) for name in _TABLES.split()},
     "table.findings": lambda view: quality.findings(view).head(_FINDINGS_LISTED, view.words),

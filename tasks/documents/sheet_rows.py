@@ -21,9 +21,12 @@ from io import BytesIO
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
-from zipfile import ZIP_DEFLATED, ZipFile
 
+import xlsxwriter
+
+from krplan.errors import KrplanError
 from tasks.documents.blocks import Column
+from tasks.documents.package import copy_package
 from tasks.documents.wording import Kind, Wording, printable, shortened
 
 Result = TypeVar("Result")
@@ -36,7 +39,7 @@ _TALLEST = 400
 _ROWS_AT_ONCE = 5000
 # Excel reads _x0041_ as "A", unless its first underscore is escaped the same way.
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
-_STYLE_OF_BLANK = re.compile(r'<c r="[A-Z]+\d+" s="(\d+)"/>')
+_BLANK = re.compile(r'<c r="[A-Z]+\d+" s="(\d+)"/>')
 
 
 @dataclass(frozen=True)
@@ -63,24 +66,32 @@ def fill_rows(
     layout: BytesIO, bodies: Mapping[int, Sequence[Body]], words: Wording, path: Path
 ) -> None:
     """Copy `layout` to `path` with the rows in. `bodies` are by sheet, and from the top down."""
-    by_file = {f"xl/worksheets/sheet{sheet + 1}.xml": each for sheet, each in bodies.items()}
-    with ZipFile(layout) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as target:
-        for name in source.namelist():
-            with target.open(name, "w") as file:
-                rest = source.read(name).decode()
-                for body in by_file.get(name, ()):
-                    before, styles, rest = _cut_out_blanks(rest, body)
-                    file.write(before.encode())
-                    file.writelines(rows.encode() for rows in _rows(body, styles, words))
-                file.write(rest.encode())
+    fillers = {
+        f"xl/worksheets/sheet{sheet + 1}.xml": partial(_filled, each, words)
+        for sheet, each in bodies.items()
+    }
+    copy_package(layout, path, fillers)
+
+
+def _filled(bodies: Sequence[Body], words: Wording, sheet: str) -> Iterator[str]:
+    for body in bodies:
+        before, styles, sheet = _cut_out_blanks(sheet, body)
+        yield before
+        yield from _rows(body, styles, words)
+    yield sheet
 
 
 def _cut_out_blanks(sheet: str, body: Body) -> tuple[str, list[str], str]:
     """The XML before the body's blank rows, its columns' styles, and the XML after them."""
-    first = sheet.index(f'<row r="{body.top + 1}"')
-    last = sheet.index(f'<row r="{body.top + len(body.rows)}"', first)
-    end = sheet.index("</row>", last) + len("</row>")
-    return sheet[:first], _STYLE_OF_BLANK.findall(sheet, last, end), sheet[end:]
+    first, last = body.top + 1, body.top + len(body.rows)
+    row = f'<row r="{{}}"[^>]*>((?:{_BLANK.pattern}){{{{{len(body.columns)}}}}})</row>'
+    found = re.search("".join(map(row.format, sorted({first, last}))), sheet)
+    if found is None:
+        raise KrplanError(
+            f"plan.xlsx cannot be written: XlsxWriter {xlsxwriter.__version__} lays out a sheet "
+            "in a way that krplan does not know. Install the version in constraints.txt."
+        )
+    return sheet[: found.start()], _BLANK.findall(found[1]), sheet[found.end() :]
 
 
 def _rows(body: Body, styles: Sequence[str], words: Wording) -> Iterator[str]:

@@ -107,13 +107,15 @@ def _marks(figure: Figure, plot: _Plot, words: Wording) -> Iterator[str]:
     bar_width, centres = bar_places(figure)
     # A nested viewport clips to the plot without an id, which the page would have to keep unique.
     box = (plot.left - 5, plot.top - 5, plot.width + 10, plot.height + 10)
-    yield '<svg x="{0}" y="{1}" width="{2}" height="{3}" viewBox="{0} {1} {2} {3}">'.format(*box)
+    viewport = '<svg x="{0}" y="{1}" width="{2}" height="{3}" viewBox="{0} {1} {2} {3}">'
+    clipped = figure.x_range or figure.y_range
+    yield viewport.format(*box) if clipped else "<g>"
     for index, series in enumerate(figure.series):
         if series.mark == "bar":
             yield from _bars(series, centres[index], bar_width, plot, words)
         else:
             yield from _curve(series, plot, words)
-    yield "</svg>"
+    yield "</svg>" if clipped else "</g>"
     yield from _tags(figure.series, plot)
     for place, top, value in bar_values(figure, words):
         x, y = plot.at(place, top)

@@ -36,17 +36,18 @@ def tabulate(
 
 
 def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
-    return not any(plain(frame[_definition(name).get("upto", name)].drop_duplicates()))
+    return not any(plain(frame[_definition(name).get("upto", name)]))
 
 
 def column(
     view: View, frame: pd.DataFrame, name: str, total: Mapping[str, Any] | None = None
 ) -> Column:
     def values(of: str) -> list[Any]:
-        cells = frame[of]
+        cells = plain(frame[of])
         if translate := _translation(view, name):
-            cells = cells.map({word: translate(word) for word in cells.dropna().unique()})
-        return plain(cells) if total is None else [*plain(cells), total.get(of)]
+            shown = {word: word and translate(word) for word in set(cells)}
+            cells = list(map(shown.__getitem__, cells))
+        return cells if total is None else [*cells, total.get(of)]
 
     cells = values(name)
     upto = values(upper) if (upper := _definition(name).get("upto")) else None
@@ -66,12 +67,10 @@ def by_year(view: View, key: str, frame: pd.DataFrame, rows: str, value: str) ->
     wide = wide.reindex(columns=view.years, fill_value=0)
     kind = _kind(value, plain(frame[value]))
     names = column(view, wide.index.to_frame(), rows, {rows: view.words("total")})
-    parts = {str(year): wide[year] for year in view.years}
+    parts = dict(zip(map(str, view.years), wide.to_numpy().T.tolist(), strict=True))
     if len(parts) > 1:
-        parts[view.words("column.period")] = wide.sum(axis=1)
-    columns = [
-        Column(heading, kind, [*plain(part), sum(plain(part))]) for heading, part in parts.items()
-    ]
+        parts[view.words("column.period")] = wide.to_numpy().sum(axis=1).tolist()
+    columns = [Column(heading, kind, [*part, sum(part)]) for heading, part in parts.items()]
     return Table(view.words(f"table.{key}"), [names, *columns], total=True)
 
 

@@ -1,10 +1,10 @@
 """A plan as its documents see it: in one language, narrowed to the chosen strategy."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -17,6 +17,9 @@ from tasks.forecasting import Absences, absences_of
 from tasks.forecasting.strategies import DEFINITIONS
 from tasks.texts import sentences
 
+Made = TypeVar("Made")
+
+_LONG_LIST = 1000
 # The chosen strategy stands first; the others follow in this order.
 ORDER = (*reversed(STRATEGIES), *(name for name in CONTENDERS if name not in STRATEGIES))
 
@@ -28,9 +31,23 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def plain(values: pd.Series) -> list[Any]:
-    """Equal cells share one object, which is what keeps a list of millions small."""
+    """Equal cells of a long list share one object, which is what keeps a list of millions small."""
+    if len(values) < _LONG_LIST:
+        return values.to_numpy(dtype=object, na_value=None).tolist()
     codes, distinct = values.factorize(use_na_sentinel=False)
     return distinct.to_numpy(dtype=object, na_value=None)[codes].tolist()
+
+
+def once(make: Callable[["View"], Made]) -> Callable[["View"], Made]:
+    """For what several documents show: it is made when the first one asks."""
+
+    @wraps(make)
+    def shared(view: View) -> Made:
+        if make not in view.made:
+            view.made[make] = make(view)
+        return view.made[make]
+
+    return shared
 
 
 def _ordered(frame: pd.DataFrame, column: str, order: Iterable[str]) -> pd.DataFrame:
@@ -41,6 +58,7 @@ def _ordered(frame: pd.DataFrame, column: str, order: Iterable[str]) -> pd.DataF
 @dataclass(frozen=True)
 class View:
     plan: Plan
+    made: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def words(self) -> Wording:

@@ -3,11 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from itertools import count, pairwise
-from typing import Any
 
 from docx.document import Document
-from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
 from docx.shared import Twips
 from lxml.etree import tostring
 
@@ -42,16 +39,16 @@ class Markup:
     def __init__(self, document: Document, words: Wording, *, numbered: bool) -> None:
         self._document = document
         self._words = words
+        self.picture_ids = count(10_000)
         self._styles = ensure_styles(document)
         self._numbers = {"table": count(1), "figure": count(1)} if numbered else {}
         size = document.styles[CELL].font.size
         self._letter = _TWIPS_PER_POINT * (size.pt if size else 11)
 
-    def elements(self, blocks: Iterable[Block], width: int) -> list[Any]:
-        """`width` is the room across the page, in twips."""
+    def elements(self, blocks: Iterable[Block], width: int) -> list[str]:
+        """Paragraphs and tables, the last a paragraph. `width` is the room across, in twips."""
         pairs = pairwise([*filter(has_content, blocks), None])
-        parts = "".join(part for block, then in pairs for part in self._block(block, then, width))
-        return list(parse_xml(f"<w:body {nsdecls('w')}>{parts}</w:body>"))
+        return [part for block, then in pairs for part in self._block(block, then, width)]
 
     def paragraph(self, text: str, style: str | None = None, layout: str = "") -> str:
         named = f'<w:pStyle w:val="{self._styles[style]}"/>' if style else ""
@@ -75,7 +72,8 @@ class Markup:
             case Bullets(items):
                 yield from (self.paragraph(item, BULLET) for item in items)
             case Facts(pairs):
-                yield self._grid(pairs, [width * 0.6, width * 0.4], ["", ""]) + _SPACER
+                yield self._grid(pairs, [width * 0.6, width * 0.4], ["", ""])
+                yield _SPACER
             case Table():
                 yield from self._table(block, width)
             case Figure():
@@ -130,6 +128,7 @@ class Markup:
     def _figure(self, figure: Figure, width: int) -> Iterator[str]:
         picture = self._document.part.new_pic_inline(draw_png(figure, self._words), Twips(width))
         picture.docPr.set("descr", figure.title)
+        picture.docPr.id = next(self.picture_ids)
         yield self.paragraph(self._caption("figure") + figure.title, "caption")
         yield (
             f'<w:p><w:pPr><w:pStyle w:val="{self._styles[PICTURE]}"/>{_KEEP * bool(figure.note)}'

@@ -4,7 +4,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from xlsxwriter.worksheet import Worksheet
 
+from krplan.errors import KrplanError
 from tasks.documents import sheets as sheets_module
 from tasks.documents.blocks import Column, Table
 from tasks.documents.sheets import Book
@@ -104,3 +106,20 @@ def test_any_text_and_amount_come_back(tmp_path_factory, rows):
     path = tmp_path_factory.getbasetemp() / "any.xlsx"
     found = saved(path, ("Any", priced(*zip(*rows, strict=True))))["Any"][3:]
     assert found == [[printable(name), amount / 100] for name, amount in rows]
+
+
+@pytest.mark.parametrize(
+    "markup",
+    ['<c s="{style}" r="{place}"/>', '<c r="{place}" s="{style}"></c>', '<c r="{place}"/>', ""],
+)
+def test_other_markup_from_xlsxwriter_stops_the_plan(tmp_path, monkeypatch, markup):
+    usual = Worksheet._xml_empty_tag
+
+    def changed(sheet, tag, attributes=()):
+        if tag != "c" or not attributes[0][1].startswith("B"):
+            return usual(sheet, tag, attributes)
+        return sheet.fh.write(markup.format(place=attributes[0][1], style=attributes[1][1]))
+
+    monkeypatch.setattr(Worksheet, "_xml_empty_tag", changed)
+    with pytest.raises(KrplanError, match=r"XlsxWriter .* Install the version"):
+        saved(tmp_path / "changed.xlsx", ("L", priced(["a", "b", "c"], [1, 2, 3])))
