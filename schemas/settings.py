@@ -42,6 +42,7 @@ Coefficient = Annotated[float, Field(ge=0.01, le=100, strict=True)]
 
 
 class PlanSettings(Strict):
+    goal: str = ""
     strategy: Strategy = "risk"
     years: int = Field(default=3, ge=1, le=15, strict=True)
     transitions: Literal["conditional", "printed"] = "conditional"

@@ -5,7 +5,7 @@ Its name is its placeholder in a template, and `doc.heading.NAME` is its heading
 
 from collections.abc import Callable, Sequence
 
-from tasks.documents import quality, risks, sections
+from tasks.documents import expected_funding, quality, risks, sections
 from tasks.documents.blocks import Block
 from tasks.documents.view import View
 
@@ -22,6 +22,7 @@ GROUNDS: dict[str, Section] = {
 }
 OUTCOME: dict[str, Section] = {
     "results": sections.results,
+    "expected_funding": expected_funding.section,
     "variants": sections.variants,
     "risks": risks.risks,
 }

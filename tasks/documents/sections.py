@@ -18,6 +18,7 @@ _UNITS_LISTED = 40
 def summary(view: View) -> list[Block]:
     return [
         *left_out(view),
+        *goal(view),
         *put_forward(view),
         Paragraph(forecast_in_words(view)),
         Paragraph(how_sure(view)),
@@ -41,6 +42,11 @@ def left_out(view: View) -> list[Paragraph]:
     return [Paragraph(banner, "alert")]
 
 
+def goal(view: View) -> list[Paragraph]:
+    typed = view.plan.fleet.settings.plan.goal.strip()
+    return [Paragraph(view.words("goal", goal=typed))] if typed else []
+
+
 def put_forward(view: View) -> list[Paragraph]:
     if not view.has_need:
         return []
@@ -54,7 +60,7 @@ def forecast_in_words(view: View) -> str:
             "summary.expected" if whole["count"] else "summary.none",
             period=view.period,
             count=expected_count(view),
-            cost=words.amount(whole["cost"]),
+            cost=words.rough_amount(whole["cost"]),
         )
     ]
     if whole["high"]:
@@ -127,15 +133,19 @@ def need(view: View) -> list[Block]:
 
 def _outcome(view: View, name: str, key: str) -> str:
     words, variant = view.words, view.variants[name]
-    sentences = [
-        words(
-            key,
-            variant=view.variant_name(name),
-            cost=words.amount(variant["cost"]),
-            done=words.number(variant["done"]),
-            need=words.number(variant["need"]),
-        )
-    ]
+    outcome = words(
+        key,
+        variant=view.variant_name(name),
+        cost=words.amount(variant["cost"]),
+        done=words.number(variant["done"]),
+        need=words.number(variant["need"]),
+    )
+    return " ".join([outcome, *shortfalls(view, name)])
+
+
+def shortfalls(view: View, name: str) -> list[str]:
+    """What a variant's totals must not be read without."""
+    words, variant, sentences = view.words, view.variants[name], []
     budget = view.plan.fleet.settings.budgets.get(name)
     if budget is not None and (lacking := set(view.years) - set(budget)):
         sentences.append(words("summary.no_budget", years=words.years(lacking)))
@@ -143,7 +153,7 @@ def _outcome(view: View, name: str, key: str) -> str:
         sentences.append(words("summary.infeasible"))
     elif name == "required" and variant["unfunded"]:
         sentences.append(words("summary.not_money"))
-    return " ".join(sentences)
+    return sentences
 
 
 def basis(view: View) -> list[Facts]:

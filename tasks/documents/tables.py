@@ -7,19 +7,22 @@ import pandas as pd
 
 from tasks.documents.blocks import Table
 from tasks.documents.tabulate import by_year, sums, tabulate
-from tasks.documents.view import View
+from tasks.documents.view import View, once
 
 
+@once
 def years(view: View) -> Table:
     names = "year count low? cost cost_low?"
     note = view.words("table.years_note") if view.whole["high"] is not None else ""
     return tabulate(view, "years", view.totals, names, total=view.whole, note=note)
 
 
+@once
 def volumes(view: View) -> Table:
     return by_year(view, "volumes", view.volumes, "equipment_type", "count")
 
 
+@once
 def costs(view: View) -> Table:
     return by_year(view, "costs", view.volumes, "equipment_type", "cost")
 
@@ -28,6 +31,7 @@ def unit_volumes(view: View) -> Table:
     return by_year(view, "unit_volumes", view.chosen(view.plan.forecast.units), "unit_id", "count")
 
 
+@once
 def unit_costs(view: View) -> Table:
     return by_year(view, "unit_costs", view.chosen(view.plan.forecast.units), "unit_id", "cost")
 
@@ -40,6 +44,7 @@ def details(view: View) -> Table:
     return tabulate(view, "details", view.in_order(view.priced_volumes), names, keys=3)
 
 
+@once
 def strategies(view: View) -> Table:
     forecast = view.plan.forecast
     overdue = forecast.totals.groupby("strategy")["overdue"].sum()
@@ -50,6 +55,7 @@ def strategies(view: View) -> Table:
     return tabulate(view, "strategies", frame, names, note=view.words("table.strategies_note"))
 
 
+@once
 def scores(view: View) -> Table:
     frame = view.in_order(view.plan.backtest.scores)
     names = "strategy origins error bias coverage coverage_by_type"
@@ -63,11 +69,13 @@ def backtest(view: View) -> Table:
     return tabulate(view, "backtest", frame, "strategy origin_year year forecast actual", keys=3)
 
 
+@once
 def variants(view: View) -> Table:
     names = "variant need done unfunded weighted_wait cost"
     return _with_probabilities(view, "variants", view.plan.funding.variants, names, keys=1)
 
 
+@once
 def variant_years(view: View) -> Table:
     names = "variant year budget? cost done waiting serviceable_share"
     table = _with_probabilities(
@@ -91,6 +99,7 @@ def solver(view: View) -> Table:
     return tabulate(view, "solver", frame, "variant status gap note?")
 
 
+@once
 def sensitivity(view: View) -> Table:
     frame, names = view.plan.funding.sensitivity, "share budget cost done unfunded weighted_wait"
     if frame["variant"].nunique() != 1:
@@ -116,6 +125,14 @@ def proposed(view: View) -> Table:
     return _of_variant(view, table, view.main_variant)
 
 
+def proposed_years(view: View) -> Table:
+    """What the main variant does in each year."""
+    frame = view.plan.funding.variant_years
+    frame = frame[frame["variant"] == view.main_variant]
+    total = sums(frame, "budget cost done")
+    return tabulate(view, "proposed_years", frame, "year budget? cost done waiting", total=total)
+
+
 def _of_variant(view: View, table: Table, variant: str) -> Table:
     return replace(table, title=view.title_for(table.title, variant))
 
@@ -136,6 +153,7 @@ def proposal(view: View, variant: str) -> Table:
     return _of_variant(view, table, variant)
 
 
+@once
 def holdings(view: View) -> Table:
     def with_shares(frame: pd.DataFrame) -> pd.DataFrame:
         held = frame["held"].where(frame["held"] > 0)
@@ -158,6 +176,7 @@ def holdings(view: View) -> Table:
 _PAST = "planned? repaired modernised planned_cost? spent?"
 
 
+@once
 def past_years(view: View) -> Table:
     amounts = _PAST.replace("?", "")
     work = view.plan.review.past_work

@@ -14,6 +14,7 @@ def plan_values(view: View) -> dict[str, str]:
         "made_at": words.moment(plan.made_at),
         "made_by": plan.made_by,
         "report_year": str(plan.fleet.year),
+        "goal": plan.fleet.settings.plan.goal.strip(),
         "period": view.period,
         "first_year": str(view.years[0]),
         "last_year": str(view.years[-1]),

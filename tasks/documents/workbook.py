@@ -51,6 +51,7 @@ def _summary(view: View) -> Iterator[Paragraph | Table]:
     yield Paragraph(words("subtitle", year=view.plan.fleet.year, strategy=strategy), "aside")
     yield from sections.left_out(view)
     yield from quality.waivers(view)
+    yield from sections.goal(view)
     yield from sections.put_forward(view)
     yield Paragraph(sections.forecast_in_words(view))
     yield Paragraph(sections.how_sure(view))

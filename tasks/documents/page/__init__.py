@@ -1,149 +1,125 @@
-"""report.html: one file that loads nothing from anywhere."""
+"""report.html: the decision first, the detail folded, and all of it in one file."""
 
-from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from hashlib import sha256
-from importlib.resources import files
-from itertools import groupby
 from pathlib import Path
-from typing import Any
 
-from jinja2 import Environment, StrictUndefined
-from markupsafe import Markup
-
-from tasks.documents import figures, quality, risks, sections, studies, tables
-from tasks.documents.blocks import Block, Figure, Table, has_content
+from tasks.documents import figures, quality, sections, studies, tables
+from tasks.documents.blocks import Block, Paragraph
 from tasks.documents.contents import GROUNDS, OUTCOME
-from tasks.documents.page.items import items_json
-from tasks.documents.page.types import plane_key, type_accounts
-from tasks.documents.svg import draw_svg
+from tasks.documents.page.data import page_data
+from tasks.documents.page.html import fold, page, render, safe, tag
+from tasks.documents.page.opening import opening
+from tasks.documents.page.types import type_accounts
 from tasks.documents.tabulate import largest_first
-from tasks.documents.view import View
-from tasks.documents.wording import printable
+from tasks.documents.view import View, once
 
-_TABLE_WIDTH = 128  # characters
 _ROWS_SHOWN = 500
 _STUDY_ROWS_SHOWN = 100
-
-
-@dataclass(frozen=True)
-class _Answer:
-    """One of the three answers on the first screen."""
-
-    question: str
-    figure: str
-    unit: str
-    lines: Sequence[str]
-    warning: str | None = None
+_FINDINGS_UNFOLDED = 10
 
 
 def write_page(view: View, path: Path) -> None:
-    words = view.words
-    style, script = _asset("report.css"), _asset("report.js")
-    environment = Environment(
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-    stream = environment.from_string(_asset("report.html.jinja")).stream(
-        view=view,
-        words=words,
-        policy=(
-            f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}; "
-            "img-src data:; base-uri 'none'; form-action 'none'"
-        ),
-        style=Markup(style),
-        script=Markup(script),
-        items=Markup(items_json(view)),
-        svg=lambda figure, **size: Markup(draw_svg(figure, words, **size)),
-        runs=_runs,
-        parts=partial(Table.parts, width=_TABLE_WIDTH, words=words),
-        rows=lambda table: zip(*(column.texts(words) for column in table.columns), strict=True),
-        bar_lengths=_bar_lengths,
-        answers=[_how_many(view), _how_much(view), _how_sure(view)],
-        banners=[*sections.left_out(view), *quality.waivers(view)],
-        outlook=figures.outlook(view),
-        years=tables.years(view),
-        need=sections.need(view),
-        sections=_sections(view),
-        types=type_accounts(view),
-        plane_key=plane_key(view),
-        findings=quality.findings(view).head(_ROWS_SHOWN, words),
-        studies=[_study(view, index) for index in range(len(view.plan.studies))],
-    )
+    words, strategy = view.words, view.strategy_name(view.strategy)
+    title = words("title", period=view.period)
+    subtitle = words("subtitle", year=view.plan.fleet.year, strategy=strategy)
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(stream)
+        file.writelines(page(words, title, subtitle, view.stamp, _body(view), "report.js"))
 
 
-def _sections(view: View) -> dict[str, Sequence[Block]]:
-    by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
+def _body(view: View) -> Iterator[str]:
+    words = view.words
+    yield _narrowing_bar(view)
+    yield "<main>\n"
+    yield tag("section", [_banners(view), opening(view), _narrowed(view)], id="summary")
+    outcome = {name: _section(view, name) for name in OUTCOME} | {"items": _item_list(view)}
+    grounds = {name: _section(view, name) for name in GROUNDS}
+    if view.plan.studies:
+        grounds["studies"] = _studies(view)
+    for group, contents in (("outcome", outcome), ("grounds", grounds)):
+        yield tag("p", safe(words(f"page.{group}")), class_="group")
+        for name, content in contents.items():
+            heading = tag("h2", safe(words(f"heading.{name}")))
+            yield fold(heading, content, id=name, class_="section") + "\n"
+    yield '</main>\n<script id="data" type="application/json">'
+    yield from page_data(view)
+    yield "</script>"
+
+
+def _banners(view: View) -> str:
+    return render([*sections.left_out(view), *quality.waivers(view)], view.words)
+
+
+def _section(view: View, name: str) -> str:
+    words = view.words
+    blocks = _results(view) if name == "results" else once((OUTCOME | GROUNDS)[name])(view)
+    content = render(blocks, words)
+    if name == "lifetimes":
+        return content + type_accounts(view)
+    if name == "data_quality" and (found := quality.findings(view)).length:
+        listed = render([found.head(_ROWS_SHOWN, words)], words)
+        few = found.length <= _FINDINGS_UNFOLDED
+        return content + fold(safe(words("quality.list")), listed, open=few)
+    return content
+
+
+def _results(view: View) -> Sequence[Block]:
+    """Unlike the note's, these leave out the first screen's chart, and rank types and units."""
     by_type = map(largest_first, (tables.volumes(view), tables.costs(view)))
-    # The first screen has the years and their chart already.
-    results = [figures.strategies(view), tables.strategies(view), *by_type, by_unit]
-    named = (OUTCOME | GROUNDS).items()
-    return {name: results if name == "results" else blocks(view) for name, blocks in named}
+    by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
+    compared = [figures.strategies(view), tables.strategies(view)]
+    return [tables.years(view), *compared, *by_type, by_unit]
 
 
-def _study(view: View, index: int) -> tuple[list[Block], list[Table]]:
-    study, words = view.plan.studies[index], view.words
-    shown = [table.head(_STUDY_ROWS_SHOWN, words) for table in studies.study_tables(study, words)]
-    return studies.with_charts(study, words), shown
+def _studies(view: View) -> str:
+    words, parts = view.words, []
+    for study in view.plan.studies:
+        parts.append(render(studies.with_charts(study, words), words))
+        if shown := [t.head(_STUDY_ROWS_SHOWN, words) for t in studies.study_tables(study, words)]:
+            parts.append(fold(safe(words("studies.tables")), render(shown, words)))
+    return "".join(parts)
 
 
-def _how_many(view: View) -> _Answer:
+def _narrowing_bar(view: View) -> str:
+    """Hidden until the script has filled it."""
     words = view.words
-    ranged = view.whole["high"] is not None
-    lines = [words("answer.range", range=sections.count_range(view))] if ranged else []
-    count = sections.expected_count(view)
-    return _Answer(words("answer.many"), count, words("answer.krs"), lines + sections.beside(view))
+    choices = (
+        tag("label", safe(words(f"column.{name}")) + tag("select", id=f"narrow-{name}"))
+        for name in ("equipment_type", "unit_id")
+    )
+    unfold = tag("button", safe(words("page.unfold")), id="unfold", data_fold=words("page.fold"))
+    return tag("nav", [*choices, unfold], hidden=True, data_any=words("items.any"))
 
 
-def _how_much(view: View) -> _Answer:
-    words, cost = view.words, view.whole["cost"]
-    ranged = view.whole["cost_high"] is not None
-    lines = [words("answer.range", range=sections.cost_range(view))] if ranged else []
-    lines.append(words("answer.exactly", cost=words.amount(cost)))
-    return _Answer(words("answer.much"), words.rough(cost / 100), words.currency, lines)
-
-
-def _how_sure(view: View) -> _Answer:
+def _narrowed(view: View) -> str:
+    """The script puts the figures of the chosen type or unit here."""
     words = view.words
-    lines = [] if view.whole["high"] is not None else [words("answer.no_interval")]
-    score = view.scores.get(view.strategy)
-    if score is None:
-        untested = [words("sure.untested"), *lines]
-        return _Answer(words("answer.sure"), words("answer.untested"), "", untested)
-    error, warning = words.percent(score["error"]), risks.better_strategy(view)
-    lines = [*sections.track_record(view), *lines]
-    if caveat := sections.thin_record(view):
-        lines = [*caveat, words("answer.error_so_far", error=error), *lines]
-        return _Answer(words("answer.sure"), words("answer.barely_tested"), "", lines, warning)
-    return _Answer(words("answer.sure"), error, words("answer.error"), lines, warning)
+    keys = ("column.year", "page.expected", "page.expected_cost", "column.done", "page.funded_cost")
+    variant = view.variant_name(view.main_variant)
+    headings = (tag("th", safe(words(key, variant=variant))) for key in keys)
+    table = tag(
+        "table", tag("thead", tag("tr", headings)) + tag("tbody"), data_total=words("total")
+    )
+    note = tag("p", safe(words("page.narrowed")), class_="aside")
+    return tag(
+        "div", [tag("h2"), tag("div", table, class_="scroll"), note], id="narrowed", hidden=True
+    )
 
 
-def _runs(blocks: Sequence[Block]) -> Iterator[tuple[str, Any]]:
-    """Each block with its kind. Tables and figures in a row come together, to share lines."""
-    shown = filter(has_content, blocks)
-    for are_panels, run in groupby(shown, lambda block: isinstance(block, Table | Figure)):
-        if are_panels:
-            yield "Panels", [(type(block).__name__, block) for block in run]
-        else:
-            yield from ((type(block).__name__, block) for block in run)
-
-
-def _bar_lengths(table: Table) -> list[float]:
-    values = table.columns[-1].values[: table.length]
-    longest = max(values, default=0) or 1
-    return [round(100 * value / longest, 1) for value in values]
-
-
-def _asset(name: str) -> str:
-    return (files(__name__) / name).read_text(encoding="utf-8")
-
-
-def _hash(source: str) -> str:
-    return f"'sha256-{b64encode(sha256(source.encode()).digest()).decode()}'"
+def _item_list(view: View) -> str:
+    words = view.words
+    lead = [words("items.lead"), *([words("items.named")] if view.strategy == "risk" else [])]
+    search = '<input id="item-search" type="search" autocomplete="off">'
+    turns = (
+        tag("button", safe(words(f"items.{to}")), id=f"item-{to}") for to in ("previous", "next")
+    )
+    some = words("items.count", first="#1", last="#2", all="#3")
+    count = tag("output", id="item-count", data_some=some, data_none=words("items.none"))
+    table = tag("table", tag("thead", tag("tr")) + tag("tbody"), id="item-table")
+    parts = [
+        render([Paragraph(" ".join(lead), "aside")], words),
+        tag("noscript", render([Paragraph(words("items.no_script"), "alert")], words)),
+        tag("div", tag("label", safe(words("items.search")) + search), id="item-filters"),
+        tag("div", table, class_="scroll", tabindex="0"),
+        tag("p", [*turns, count], id="item-pages"),
+    ]
+    return "".join(parts)

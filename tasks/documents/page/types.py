@@ -1,8 +1,7 @@
 """Each type's own part of the page: its fit, the (b1, b2) plane and its Markov chain."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cache
 from math import nan
 from typing import Any
@@ -14,49 +13,56 @@ from krplan.laws import laws
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Block, Facts, Figure, Paragraph, Series
 from tasks.documents.figures import STRATEGY_COLOURS
+from tasks.documents.page.html import fold, render, safe
 from tasks.documents.view import ORDER, View, records
 from tasks.documents.wording import NO_BREAK
 
 Row = dict[str, Any]
 
+# A type's charts take 8 kB of the page, so only the dearest types have them.
+_TYPES_CHARTED = 100
 _CURVE_POINTS = 16
 # The views of the (b1, b2) plane, as the upper ends of its axes. The first shows all the points.
 _PLANES = ((5, 6), (10, 12), (25, 30), (100, 120))
 
 
-@dataclass(frozen=True)
-class TypeAccount:
-    name: str
-    gist: str
-    blocks: Sequence[Block]
-
-
-def type_accounts(view: View) -> Iterator[TypeAccount]:
+def type_accounts(view: View) -> str:
+    """A fold for each type."""
     words, forecast = view.words, view.plan.forecast
-    fits, curves, chains = map(_by_type, (forecast.parameters, forecast.curves, forecast.chains))
-    for total in records(
-        view.volumes.groupby("equipment_type", as_index=False)[["count", "cost"]].sum()
-    ):
+    totals = view.volumes.groupby("equipment_type", as_index=False)[["count", "cost"]].sum()
+    charted = set(totals.nlargest(_TYPES_CHARTED, "cost")["equipment_type"])
+    fits = _by_type(forecast.parameters)
+    curves, chains = (
+        _by_type(frame[frame["equipment_type"].isin(charted)])
+        for frame in (forecast.curves, forecast.chains)
+    )
+    folds = []
+    for total in records(totals):
         name = total["equipment_type"]
         fit = {row["strategy"]: row for row in fits[name]}
-        notes = [
-            Paragraph(f"{view.strategy_name(strategy)}. {view.notes(row['note_keys'])}", "aside")
-            for strategy, row in fit.items()
-            if row["note_keys"]
-        ]
-        charts = (
-            _survival(view, curves[name]),
-            _plane(view, fit.get("condition")),
-            _chain(view, chains[name]),
-        )
-        gist = words(
-            "type.gist", count=words.number(total["count"], 1), cost=words.amount(total["cost"])
-        )
-        facts = Facts(list(_facts(view, fit)))
-        yield TypeAccount(name, gist, [facts, *notes, *(chart for chart in charts if chart)])
+        blocks: list[Block] = [Facts(list(_facts(view, fit))), *_notes(view, fit)]
+        if name in charted:
+            plane = _plane(view, fit.get("condition"))
+            blocks += filter(
+                None, (_survival(view, curves[name]), plane, _chain(view, chains[name]))
+            )
+        count, cost = words.number(total["count"], 1), words.rough_amount(total["cost"])
+        gist = words("type.gist", count=count, cost=cost)
+        heading = f"<b>{safe(name)}</b> <span>{safe(gist)}</span>"
+        folds.append(fold(heading, render(blocks, words, chart_width=360), class_="type"))
+    keys = [_plane_key(view)]
+    if len(charted) < len(totals):
+        keys.append(words("type.charted", count=_TYPES_CHARTED))
+    return "\n".join(folds) + render([Paragraph(" ".join(keys), "aside")], words)
 
 
-def plane_key(view: View) -> str:
+def _notes(view: View, fit: dict[str, Row]) -> Iterator[Paragraph]:
+    for strategy, row in fit.items():
+        if keys := row["note_keys"]:
+            yield Paragraph(f"{view.strategy_name(strategy)}. {view.notes(keys)}", "aside")
+
+
+def _plane_key(view: View) -> str:
     """The names behind the numbers on the plane."""
     names = (
         f"{at}{NO_BREAK}— {view.words.name('law', each.name)}" for at, each in enumerate(laws(), 1)

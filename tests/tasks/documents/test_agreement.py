@@ -94,10 +94,10 @@ def test_the_cards_add_up_to_the_plan(written, language):
 
 
 @pytest.mark.parametrize("name", ["plan.xlsx", "note.docx", "report.html"])
-def test_the_first_amounts_in_words_are_the_proposal_and_the_total(written, language, name):
+def test_words_give_the_proposal_exactly_and_round_the_forecast(written, language, name):
     prose = " ".join(texts(written(full_plan, language) / name))
-    amounts = re.findall(r"(\d[\d,\xa0]+[.,]\d\d)\xa0(?:RUB|руб)", prose)
-    wanted = [under_risk(full_plan().forecast.units)["cost"].sum()]
-    if name != "report.html":
-        wanted.insert(0, full_plan().funding.proposal.query("variant == 'programme'")["cost"].sum())
-    assert list(map(cents, amounts[: len(wanted)])) == wanted
+    exact = list(map(cents, re.findall(r"(\d[\d,\xa0]+[.,]\d\d)\xa0(?:RUB|руб)", prose)))
+    forecast = under_risk(full_plan().forecast.units)["cost"].sum()
+    assert exact[0] == full_plan().funding.proposal.query("variant == 'programme'")["cost"].sum()
+    assert forecast not in exact
+    assert re.search(f"{forecast / 1e8:.0f}\xa0(million|млн)", prose)

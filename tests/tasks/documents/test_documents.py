@@ -174,6 +174,8 @@ def test_three_hundred_types_from_one_year_of_reports(tmp_path):
     with_work = plan.forecast.volumes.query("strategy == 'risk' and count + backlog > 0")
     assert len(titled(tmp_path / "cards.docx", "Forecast")) == len(with_work) > 200
 
+    assert (tmp_path / "report.html").stat().st_size < 300 * 5000
+    assert "Only the 100 dearest types have charts" in found["report.html"]
     assert "Overhaul plan for 2026\n" in found["report.html"]
     assert "Back-test" not in sheets(tmp_path / "plan.xlsx")
     for name in ("plan.xlsx", "note.docx", "report.html"):

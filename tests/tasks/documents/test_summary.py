@@ -104,7 +104,7 @@ def test_a_waiver_says_which_years_it_is_about(language, years, wanted):
 def test_an_error_from_very_few_years_is_no_headline(written):
     def how_sure(plan):
         page = lxml.html.parse(written(plan) / "report.html")
-        return [line.text_content().strip() for line in page.xpath("(//*[@class='answer'])[3]/p")]
+        return [line.text_content().strip() for line in page.xpath("(//*[@class='answer'])[4]/p")]
 
     headline, caveat, *_ = how_sure(awkward_plan)
     assert headline == "Barely tested"

@@ -1,7 +1,7 @@
-"""The data of the page's item list.
+"""What the page's script works on: the list of items, and the figures by unit and type.
 
-Each column is its distinct texts in sorted order and, per item, a place among them. That keeps the
-file small, and lets the browser search and sort whole numbers instead of text.
+A column of the list is its distinct texts in sorted order and, per item, a place among them. That
+keeps the file small, and lets the browser search and sort whole numbers instead of text.
 """
 
 import json
@@ -14,23 +14,51 @@ from tasks.documents.view import View
 from tasks.documents.wording import BLANK, printable
 
 _ITEM = ["equipment_type", "item_id"]
+_NARROWING = ["unit_id", "equipment_type"]
 
 
-def items_json(view: View) -> str:
-    """JSON that is safe inside a script element."""
-    data = json.dumps(list(_columns(view)), ensure_ascii=False, separators=(",", ":"))
-    return data.replace("<", "\\u003c")
+def page_data(view: View) -> Iterator[str]:
+    """JSON that is safe inside a script element, a column at a time."""
+    yield f'{{"years":{_json(list(view.years))},"cells":{_json(_cells(view))},"columns":['
+    for at, column in enumerate(_columns(view)):
+        yield "," * bool(at) + _json(column)
+    yield "]}"
+
+
+def _json(data: object) -> str:
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _cells(view: View) -> dict[str, list[Any]]:
+    """The forecast and the proposed work by year, unit and type, named by the list's codes."""
+    keys = ["year", *_NARROWING]
+    expected = view.chosen(view.plan.forecast.units).set_index(keys)[["count", "cost"]]
+    proposal = view.plan.funding.proposal
+    funded = proposal[proposal["variant"] == view.main_variant].groupby(keys)["cost"]
+    cells = expected.join(funded.agg(done="size", spent="sum"), how="outer").fillna(0).reset_index()
+    items = view.chosen(view.plan.forecast.items)
+    return {
+        **{
+            name: pd.Index(items[name].unique()).sort_values().get_indexer(cells[name]).tolist()
+            for name in _NARROWING
+        },
+        "year": (cells["year"].astype(int) - view.years[0]).tolist(),
+        "count": cells["count"].round(4).tolist(),
+        "cost": (cells["cost"] // 100).astype(int).tolist(),
+        "done": cells["done"].astype(int).tolist(),
+        # As text, since a browser's numbers have too few digits for exact money.
+        "spent": cells["spent"].astype("int64").astype(str).tolist(),
+    }
 
 
 def _columns(view: View) -> Iterator[dict[str, Any]]:
     words = view.words
     items = _most_urgent_first(view.chosen(view.plan.forecast.items))
 
-    def of(name: str, show: Callable[[Any], str] = printable, **options: bool) -> dict[str, Any]:
+    def of(name: str, show: Callable[[Any], str] = printable, **options: object) -> dict[str, Any]:
         return _coded(words(f"column.{name}"), items[name], show) | options
 
-    yield of("unit_id", filter=True)
-    yield of("equipment_type", filter=True)
+    yield from (of(name, narrows=name) for name in _NARROWING)
     yield of("item_id")
     yield of("state", lambda state: words(f"state.{state}"), filter=True)
     yield of("due_year", str, filter=True, number=True)
