@@ -1,6 +1,7 @@
 """Tables as UTF-8 CSV in which text stays text."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pyarrow as pa
@@ -8,34 +9,47 @@ import pyarrow.compute as pc
 
 # What a spreadsheet would run as a formula. Leading apostrophes count, so the guard can be undone.
 _FORMULA = r"^('*[=+\-@\t\r])"
+# A semicolon or tab would start a new cell in a spreadsheet that splits on it.
+_SEPARATOR = r'[",;\t\r\n]'
 _ROWS_AT_ONCE = 100_000
 
 
 def write_tables(folder: Path, tables: Mapping[str, pa.Table]) -> None:
-    for name, table in tables.items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            file.writelines(csv_chunks(table))
+    def write(name: str) -> None:
+        with (folder / f"{name}.csv").open("wb") as file:
+            file.writelines(_encoded(tables[name]))
+
+    # Arrow works outside the interpreter's lock, so a second thread halves the wait.
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(write, tables))
 
 
 def csv_chunks(table: pa.Table) -> Iterator[str]:
-    yield ",".join(table.column_names) + "\n"
+    return (str(chunk, "utf-8") for chunk in _encoded(table))
+
+
+def _encoded(table: pa.Table) -> Iterator[bytes | pa.Buffer]:
+    yield ",".join(table.column_names).encode() + b"\n"
     for batch in table.to_batches(_ROWS_AT_ONCE):
         if len(batch):
             lines = pc.binary_join_element_wise(*map(_cells, batch.columns), ",")
-            yield "\n".join(lines.to_pylist()) + "\n"
+            as_one_list = pa.ListArray.from_arrays([0, len(lines)], lines)
+            yield pc.binary_join(as_one_list, "\n")[0].as_buffer()
+            yield b"\n"
 
 
 def _cells(column: pa.Array) -> pa.Array:
-    is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
-    cells = column.cast(pa.string())
-    if is_text:
-        encoded = cells.dictionary_encode()
-        cells = _guarded(encoded.dictionary).take(encoded.indices)
-    return cells.fill_null("")
+    """Each distinct value is written once."""
+    encoded = column.dictionary_encode()
+    texts = encoded.dictionary.cast(pa.string())
+    if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+        texts = _guarded(texts)
+    return texts.take(encoded.indices).fill_null("")
 
 
 def _guarded(texts: pa.Array) -> pa.Array:
+    if not pc.any(pc.match_substring_regex(texts, f"{_FORMULA}|{_SEPARATOR}")).as_py():
+        return texts
     texts = pc.replace_substring_regex(texts, _FORMULA, r"'\1")
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
-    # A semicolon or tab would start a new cell in a spreadsheet that splits on it.
-    return pc.if_else(pc.match_substring_regex(texts, r'[",;\t\r\n]'), quoted, texts)
+    return pc.if_else(pc.match_substring_regex(texts, _SEPARATOR), quoted, texts)
