@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("fitting", "pipeline", "funding", "studies", "server_start", "accuracy")
+NAMES = ("fitting", "pipeline", "funding", "studies", "server_start", "accuracy", "interrupts")
 
 
 def main(names: list[str]) -> None:

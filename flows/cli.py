@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands.audit import diff, explain, extract, runs, verify
+from flows.commands.audit import diff, explain, export, extract, runs, verify
 from flows.commands.backup import backup, restore
 from flows.commands.check import check
 from flows.commands.fit import fit
@@ -19,6 +19,7 @@ from flows.commands.study import study
 from flows.terminal import tell, tell_findings
 from krplan.errors import KrplanError
 from krplan.version import __version__
+from tasks.project.interrupts import interruptible
 
 app = typer.Typer(
     add_completion=False,
@@ -49,7 +50,7 @@ def krplan(
 for command in (
     *(demo, init, run, ingest, plan, serve),
     *(check, findings, withdraw, backtest, templates),
-    *(runs, explain, diff, verify, extract, backup, restore),
+    *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),
 ):
     app.command()(command)
@@ -63,7 +64,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app()
+        with interruptible():
+            app()
     except Exception as error:
         from tasks.project.faults import in_plain_words
 

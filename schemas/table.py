@@ -63,6 +63,22 @@ class Table(pa.DataFrameModel):
             table = table.set_column(table.column_names.index(name), name, _as_decimal(table[name]))
         return table.replace_schema_metadata()
 
+    @classmethod
+    def from_arrow(cls, table: pyarrow.Table) -> pd.DataFrame:
+        """The reverse of `to_arrow`. Not validated: an old run has newer columns blank."""
+        columns = {}
+        for name, column in cls.to_schema().columns.items():
+            values, dtype = table[name].combine_chunks(), str(column.dtype)
+            if name in cls.money_columns():
+                values = values.view(pyarrow.decimal128(18, 0))
+            if dtype.lower() == "int64":
+                values = values.cast(pyarrow.int64())
+            if values.null_count:
+                dtype = {"int64": "Int64", "bool": "boolean"}.get(dtype, dtype)
+            series = values.to_pandas(types_mapper={pyarrow.int64(): Whole()}.get)
+            columns[name] = _cast(series, dtype)
+        return pd.DataFrame(columns, copy=False)
+
 
 def _cast(values: pd.Series, dtype: str) -> pd.Series:
     if dtype.startswith("str"):

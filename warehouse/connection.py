@@ -93,6 +93,13 @@ class Warehouse:
                 INSERT INTO {identifier(table)} BY NAME SELECT {run_no} AS run_no, * FROM appended
             """)
 
+    def table(self, name: str, run_no: int) -> "pa.Table":
+        """What a run appended."""
+        return self.batches(f"""
+            SELECT * EXCLUDE (run_no, position) FROM {identifier(name)}
+            WHERE run_no = {run_no} ORDER BY position
+        """).read_all()
+
     def begin(self) -> None:
         self._connection.begin()
 
@@ -117,6 +124,8 @@ def open_warehouse(path: Path, *, write: bool = False) -> Iterator[Warehouse]:
             # krplan trusts its own copy of the views, not the one that anyone could edit.
             connection.execute(statement("views").replace("OR REPLACE", "TEMP"))
             yield Warehouse(connection)
+    except duckdb.OutOfMemoryException as error:
+        raise MemoryError from error
     except duckdb.Error as error:
         raise explained(error, path) from error
 

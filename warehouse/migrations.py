@@ -5,7 +5,9 @@ values alone: the audit trail holds their digests.
 """
 
 import re
+from functools import cache
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
 from warehouse.statements import SQL_FOLDER, statement
@@ -18,6 +20,18 @@ def scripts() -> list[str]:
 
 def own_tables() -> set[str]:
     return set(re.findall(r"CREATE TABLE (\w+)", "\n".join(scripts())))
+
+
+@cache
+def columns_at(version: int) -> dict[str, list[str]]:
+    """By table, as that format had them."""
+    with duckdb.connect() as connection:
+        connection.execute(";".join(scripts()[:version]))
+        found = connection.execute("""
+            SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
+            WHERE NOT internal GROUP BY ALL
+        """)
+        return dict(found.fetchall())
 
 
 def format_version(connection: DuckDBPyConnection) -> int:

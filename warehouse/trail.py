@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
 from warehouse.connection import Warehouse
 from warehouse.errors import WarehouseError
-from warehouse.migrations import own_tables
+from warehouse.migrations import own_tables, scripts
 from warehouse.statements import identifier
 
 _WITHOUT_DIGEST = ("format_versions", "trail")
@@ -17,9 +17,12 @@ _WITHOUT_DIGEST = ("format_versions", "trail")
 
 @dataclass(frozen=True)
 class Entry:
+    """The first release, interrupted in a commit, recorded the run again as failed: `duplicate`."""
+
     run_no: int
     text: str
     hash: str
+    duplicate: "Entry | None" = None
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -35,6 +38,16 @@ class Entry:
         return self.record["run_id"]
 
     @property
+    def format(self) -> int:
+        """The warehouse's format version at the time."""
+        return self.record.get("format", 1)
+
+    @property
+    def hashes(self) -> list[str]:
+        """Those that the next record may follow. The trail ends in the last."""
+        return [self.hash, self.duplicate.hash] if self.duplicate else [self.hash]
+
+    @property
     def is_intact(self) -> bool:
         return _hash(self.text) == self.hash
 
@@ -48,22 +61,31 @@ class Entry:
 
 
 def entries(warehouse: Warehouse) -> list[Entry]:
-    found = warehouse.rows("SELECT run_no, record AS text, hash FROM trail ORDER BY run_no")
-    return [Entry(**row) for row in found]
+    """One for each run, in order."""
+    found: list[Entry] = []
+    for row in warehouse.rows("SELECT run_no, record AS text, hash FROM trail ORDER BY 1, rowid"):
+        entry = Entry(**row)
+        if found and _repeats(entry, found[-1]):
+            found[-1] = replace(found[-1], duplicate=entry)
+        else:
+            found.append(entry)
+    return found
 
 
 def add_entry(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry:
     """End the trail with a record of `facts` and of every row that the run has written."""
-    last = warehouse.rows("SELECT hash FROM trail ORDER BY run_no DESC LIMIT 1")
+    earlier = entries(warehouse)
+    if earlier and earlier[-1].run_no >= run_no:
+        raise WarehouseError(f"Run {run_no} is on record already.")
     columns = digested_columns(warehouse)
     tables = {
         table: {"rows": rows, "columns": columns[table]}
         | {"sha256": digest(warehouse, table, run_no, columns[table])}
         for (table, _), rows in row_counts(warehouse, columns, run_no).items()
     }
-    previous = last[0]["hash"] if last else None
-    record = {**facts, "run_no": run_no, "tables": tables, "previous": previous}
-    text = json.dumps(record, sort_keys=True, separators=(",", ":"))
+    previous = earlier[-1].hashes[-1] if earlier else None
+    own = {"run_no": run_no, "format": len(scripts()), "tables": tables, "previous": previous}
+    text = json.dumps(facts | own, sort_keys=True, separators=(",", ":"))
     entry = Entry(run_no, text, _hash(text))
     warehouse.execute(
         "INSERT INTO trail VALUES ($run_no, $text, $hash)",
@@ -110,6 +132,16 @@ def digest(warehouse: Warehouse, table: str, run_no: int, columns: Sequence[str]
     for chunk in _bytes_of(lines):
         hasher.update(chunk)
     return hasher.hexdigest()
+
+
+def _repeats(entry: Entry, first: Entry) -> bool:
+    if entry.run_no != first.run_no or first.duplicate or not (entry.is_intact and first.is_intact):
+        return False
+    return (
+        entry.record["previous"] == first.hash
+        and entry.record["status"] in ("failed", "interrupted")
+        and all(entry.record[key] == first.record[key] for key in ("run_id", "tables"))
+    )
 
 
 def _bytes_of(batches: Any) -> Iterator[memoryview]:

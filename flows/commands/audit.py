@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.options import ProjectArgument
+from flows.options import OutOption, ProjectArgument
 from flows.runner import Runner
-from flows.terminal import show
+from flows.terminal import show, tell
 from tasks.texts.plain_text import counted
 
 if TYPE_CHECKING:
@@ -76,13 +76,19 @@ def verify(
     expect: Annotated[
         str | None, typer.Option(metavar="HASH", help="A hash, kept elsewhere, that must be in it.")
     ] = None,
+    restore_views: Annotated[
+        bool, typer.Option("--restore-views", help="First put back krplan's views and macros.")
+    ] = False,
 ) -> None:
     """Check the audit trail and recompute every run."""
     from flows.annual import compute
     from tasks.audit.verify import verify
     from tasks.project.files import Project
+    from warehouse import views
 
-    with _trail(project) as (warehouse, entries), Runner() as runner:
+    with _trail(project, write=restore_views) as (warehouse, entries), Runner() as runner:
+        if restore_views:
+            views.restore(warehouse)
         found = verify(warehouse, compute, Project(project).out, run, expect, runner.map)
     lines = [
         *(f"failed: {failure}" for failure in found.failures),
@@ -92,8 +98,25 @@ def verify(
     if found.failures:
         show([*lines, f"NOT verified: {checked}, {counted(len(found.failures), 'failure')}."])
         raise typer.Exit(1)
-    end = f"\nThe trail ends in {entries[-1].hash}" if entries else ""
+    end = f"\nThe trail ends in {entries[-1].hashes[-1]}" if entries else ""
     show([*lines, f"Verified: {checked}.{end}"])
+
+
+def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = None) -> None:
+    """Write a recorded plan's files out again."""
+    from flows.session import Request
+    from tasks.audit.export import export
+    from tasks.audit.runs import find_plan, find_run
+    from tasks.project.files import Project
+
+    request = Request(project, out=out)
+    with _trail(project, write=True) as (warehouse, entries):
+        entry = find_run(entries, run) if run else find_plan(entries, None)
+        folder = request.out or Project(project).out / entry.run_id
+        redrawn = export(Project(project), warehouse, entry, folder)
+    if redrawn:
+        tell(f"Drawn anew from the recorded figures, so not byte for byte: {', '.join(redrawn)}.")
+    show([f"The files of run {entry.run_id} are in {folder}."])
 
 
 def extract(
@@ -112,10 +135,11 @@ def extract(
 
 
 @contextmanager
-def _trail(project: Path) -> Iterator[tuple["Warehouse", list["Entry"]]]:
+def _trail(project: Path, *, write: bool = False) -> Iterator[tuple["Warehouse", list["Entry"]]]:
     from tasks.project.files import Project
     from warehouse import trail
     from warehouse.connection import open_warehouse
 
-    with open_warehouse(Project(project).warehouse) as warehouse:
+    path = Project(project).warehouse
+    with open_warehouse(path, write=write and path.exists()) as warehouse:
         yield warehouse, trail.entries(warehouse)

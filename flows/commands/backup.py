@@ -24,8 +24,13 @@ def backup(project: ProjectArgument, file: _FileArgument) -> None:
 def restore(project: ProjectArgument, file: _FileArgument) -> None:
     """Bring a project back from a backup."""
     from tasks.audit.backup import restore
+    from tasks.audit.published import SET_ASIDE, unknown_runs
+    from tasks.project.files import Project
 
     entries, kept = restore(file, project)
     for path in kept:
         tell(f"{path} differs from the backup's, and was left as it is.")
+    if newer := list(unknown_runs(Project(project).out, entries)):
+        for line in [*newer, f"The backup is older. `krplan verify` fails until you {SET_ASIDE}"]:
+            tell(line)
     show([f"Restored {counted(len(entries), 'run')} into {project}."])

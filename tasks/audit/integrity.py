@@ -19,28 +19,31 @@ class Breach:
 
 
 def find_breaches(warehouse: Warehouse, entries: Sequence[Entry]) -> list[Breach]:
-    return [*broken_links(entries), *_altered_rows(warehouse, entries), *_altered_files(warehouse)]
+    return [*broken_links(entries), *altered_rows(warehouse, entries), *_altered_files(warehouse)]
 
 
 def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
     before = None
     for entry in entries:
         expected_no = before.run_no + 1 if before else 1
+        follows = before.hashes if before else [None]
         if entry.run_no > expected_no:
             yield Breach(expected_no, "its record is missing from the trail.")
         if not entry.is_intact:
             yield Breach(entry.run_no, "its record was altered: it no longer has its hash.")
         elif entry.run_no < expected_no or entry.record["run_no"] != entry.run_no:
             yield Breach(entry.run_no, "its record is out of its place in the trail.")
-        elif entry.run_no == expected_no and entry.record["previous"] != (before and before.hash):
+        elif entry.run_no == expected_no and entry.record["previous"] not in follows:
             yield Breach(entry.run_no - 1, "its record is not the one that the next run followed.")
         before = entry
 
 
-def _altered_rows(warehouse: Warehouse, entries: Sequence[Entry]) -> Iterator[Breach]:
+def altered_rows(
+    warehouse: Warehouse, entries: Sequence[Entry], only_run_no: int | None = None
+) -> Iterator[Breach]:
     """Of the runs whose records are intact."""
     columns = trail.digested_columns(warehouse)
-    counts = trail.row_counts(warehouse, columns)
+    counts = trail.row_counts(warehouse, columns, only_run_no)
     for entry in entries:
         if not entry.is_intact:
             counts = {key: rows for key, rows in counts.items() if key[1] != entry.run_no}

@@ -6,17 +6,19 @@ from pathlib import Path
 from tasks.project.folders import file_hash, read_manifest
 from warehouse.trail import Entry
 
+SET_ASIDE = (
+    "move each such folder out of out/ and keep it, as it is all that is left of its run. Then "
+    "ingest and plan again."
+)
+
 
 def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
-    """A manifest outlives a trail whose end was cut off or written anew."""
+    """A manifest outlives a trail whose end was cut off, written anew or restored."""
     hashes = {entry.hash for entry in entries}
     for folder in _folders(out):
         manifest = read_manifest(folder)
         if "hash" in manifest and manifest["hash"] not in hashes:
-            yield (
-                f"{folder} is from run {manifest.get('run_id')}, which the trail does not hold. "
-                "The trail was cut or rewritten, or the folder is from another warehouse."
-            )
+            yield f"{folder} is from run {manifest.get('run_id')}, which the trail does not hold."
 
 
 def changed_files(out: Path, entries: Sequence[Entry]) -> Iterator[Path]:

@@ -12,7 +12,7 @@ from tasks.planning import Compute, fleet_at
 from tasks.project.files import Inputs
 from tasks.project.recording import inputs_of, last_gate
 from tasks.publish.backtest import backtest_tables
-from warehouse import contents, intake, results, verdicts
+from warehouse import contents, intake, migrations, results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
 
@@ -27,7 +27,18 @@ def can_replay(entry: Entry) -> bool:
 def replay(
     warehouse: Warehouse, compute: Compute, earlier: Sequence[Entry], entry: Entry
 ) -> dict[str, pa.Table]:
-    """What the run should have stored, by table."""
+    """What the run should have stored, in the tables and columns that there were at the time."""
+    known = migrations.columns_at(entry.format)
+    return {
+        name: table.select([column for column in table.column_names if column in known[name]])
+        for name, table in _recomputed(warehouse, compute, earlier, entry).items()
+        if name in known
+    }
+
+
+def _recomputed(
+    warehouse: Warehouse, compute: Compute, earlier: Sequence[Entry], entry: Entry
+) -> dict[str, pa.Table]:
     record, inputs = entry.record, inputs_of(warehouse, entry)
     if entry.is_gate:
         tables = _gate_tables(warehouse, earlier, entry, inputs)

@@ -16,7 +16,7 @@ def list_runs(entries: Sequence[Entry]) -> Iterator[Block]:
         ("run", "kind", "status", "by", "reports of", "remark"),
         [(*map(entry.record.get, facts), _remark(entry)) for entry in entries],
     )
-    yield f"The trail ends in {entries[-1].hash}"
+    yield f"The trail ends in {entries[-1].hashes[-1]}"
 
 
 def find_run(entries: Sequence[Entry], name: str) -> Entry:
@@ -63,4 +63,6 @@ def _remark(entry: Entry) -> str:
         parts.append(f'"{reason}"')
     if error := record.get("error"):
         parts.append(error.split(". ")[0])
+    if entry.duplicate:
+        parts.append("recorded twice")
     return ", ".join(parts)

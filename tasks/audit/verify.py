@@ -13,8 +13,9 @@ from tasks.audit.mismatch import mismatches
 from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
 from tasks.audit.runs import find_run
 from tasks.planning import Compute
+from tasks.project.interrupts import stop_if_interrupted
 from tasks.project.versions import version_changes, versions
-from warehouse import trail
+from warehouse import trail, views
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
@@ -43,6 +44,8 @@ def verify(
     # Where the trail itself is broken, the run that was asked for may be the one that is lost.
     links_hold = not any(broken_links(entries))
     chosen = [find_run(intact, only_run)] if only_run and links_hold else intact
+    # Before a replay makes temporary views of its own.
+    changed_views = [*views.altered(warehouse), *views.masks(warehouse)]
     auditor = _Auditor(warehouse, compute, intact, breaches, Verification(entries))
     mapper("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
 
@@ -51,12 +54,28 @@ def verify(
         _with_lines(str(breach), auditor.evidence.get((breach.run_no, breach.table), []))
         for breach in breaches
     ]
-    result.failures += published.unknown_runs(out, entries)
+    result.failures += (
+        f"The view or macro {name} is not krplan's own, so SQL that uses it may mislead. "
+        "`krplan verify --restore-views` mends that, and changes no data."
+        for name in changed_views
+    )
+    result.notices += (
+        f"Run {entry.run_no} was recorded a second time, as {entry.duplicate.record['status']}, by "
+        "an interrupt during its commit. The first record holds."
+        + (" If its files are missing, `krplan export` writes them." if entry.is_plan else "")
+        for entry in entries
+        if entry.duplicate
+    )
+    result.failures += (
+        f"{line} The trail was cut or rewritten, or the folder is from another warehouse. If an "
+        f"older backup was restored, {published.SET_ASIDE}"
+        for line in published.unknown_runs(out, entries)
+    )
     for file in published.changed_files(out, entries):
         # People polish the documents before they hand them in; the tables are the record.
         kind = result.failures if file.suffix == ".csv" else result.notices
         kind.append(f"{file} was changed after its run wrote it.")
-    if expected_hash and expected_hash.lower() not in {entry.hash for entry in entries}:
+    if expected_hash and not any(expected_hash.lower() in entry.hashes for entry in entries):
         result.failures.append(f"No run has the hash {expected_hash}.")
     return result
 
@@ -76,7 +95,10 @@ class _Auditor:
         try:
             tables = replay(self.warehouse, self.compute, earlier, entry)
             differing = self._compare(entry, tables)
+        except MemoryError:
+            raise
         except Exception as error:
+            stop_if_interrupted()
             # Altered data can break the code in any way, and the other runs are still to check.
             self._judge(entry, [f"it stops with {type(error).__name__}: {error}"])
             return
@@ -98,10 +120,6 @@ class _Auditor:
         exact = entry.record["versions"] == versions()
         differing = {}
         for name, table in tables.items():
-            digest = entry.record["tables"].get(name)
-            if digest and len(table):
-                # A column that a later version added has nothing to be compared with.
-                table = table.select([c for c in table.column_names if c in digest["columns"]])
             rows = mismatches(
                 self.warehouse, name, entry.run_no, table, exact=exact and name in broken
             )

@@ -20,7 +20,12 @@ def plain_disk_errors() -> Iterator[None]:
 
 
 def in_plain_words(error: BaseException) -> KrplanError | None:
-    """None unless the disk, or a file on it, is the cause."""
+    """None unless the memory, the disk or a file on it is the cause."""
+    if isinstance(error, MemoryError):
+        return KrplanError(
+            "The memory ran out. Earlier runs are intact. Close other programs, or in krplan.toml "
+            "lower plan.simulations or plan.years, or the sizes in a study's file."
+        )
     cause = _system_error(error)
     if cause is None:
         return None

@@ -13,10 +13,15 @@ from schemas.source import Source
 from tasks.project.blocking import GateBlockedError
 from tasks.project.files import Inputs, Project
 from tasks.project.finding_identity import raise_finding
+from tasks.project.folders import settle
+from tasks.project.interrupts import stop_if_interrupted, uninterrupted, was_interrupted
 from tasks.project.versions import versions
 from warehouse import contents, intake, trail, verdicts
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
+
+# In the project's scratch folder while a run is under way.
+_MARKER = "running.json"
 
 
 class Run:
@@ -53,34 +58,45 @@ class Run:
         return trail.add_entry(self.warehouse, self.run_no, self.heading | basis | facts)
 
     def commit(self) -> None:
-        self.warehouse.commit()
-        self.committed = True
+        with uninterrupted():
+            stop_if_interrupted()
+            self.warehouse.commit()
+            self.committed = True
 
 
 @contextmanager
 def recorded(project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) -> Iterator[Run]:
     """A run that leaves no trace unless it commits or fails."""
-    marker = project.scratch / "running.json"
-    with suppress(FileNotFoundError):
-        _record_interruption(warehouse, marker.read_text(encoding="utf-8"))
-    run = Run(project, warehouse, kind, inputs)
-    marker.parent.mkdir(exist_ok=True)
-    marker.write_text(json.dumps(run.heading), encoding="utf-8")
-    warehouse.begin()
+    recover(project, warehouse)
+    run, marker = Run(project, warehouse, kind, inputs), project.scratch / _MARKER
     try:
+        marker.write_text(json.dumps(run.heading), encoding="utf-8")
+        warehouse.begin()
         yield run
     except BaseException as error:
-        if not run.committed:
-            # On a full disk this fails too, and the marker stays for the next run to record.
-            with suppress(Exception):
+        # On a full disk this fails too, and the marker stays for the next run to record.
+        with uninterrupted(), suppress(Exception):
+            if not run.committed:
                 _record_failure(run, error)
+            marker.unlink()
         raise
     else:
         marker.unlink()
     finally:
         warehouse.rollback()
-        if run.committed:
-            marker.unlink(missing_ok=True)
+
+
+def recover(project: Project, warehouse: Warehouse) -> None:
+    """A killed process can neither record itself nor finish publishing, so the next one does."""
+    project.scratch.mkdir(exist_ok=True)
+    earlier = trail.entries(warehouse)
+    settle(project.scratch, {entry.hash for entry in earlier})
+    try:
+        heading = json.loads((project.scratch / _MARKER).read_text(encoding="utf-8"))
+    except (FileNotFoundError, ValueError):
+        return  # not killed, or killed before any work
+    if heading["run_no"] == (earlier[-1].run_no if earlier else 0) + 1:
+        trail.add_entry(warehouse, heading["run_no"], heading | {"status": "interrupted"})
 
 
 def last_gate(entries: Sequence[Entry]) -> Entry | None:
@@ -113,11 +129,13 @@ def stored_sources(warehouse: Warehouse, hashes: dict[str, str]) -> list[Source]
 def _record_failure(run: Run, error: BaseException) -> None:
     run.warehouse.rollback()
     run.warehouse.begin()
+    if was_interrupted():
+        error = KeyboardInterrupt()
     if isinstance(error, FindingsError):
         own = error.own_findings if isinstance(error, GateBlockedError) else error.findings
         run.warehouse.append("findings", run.run_no, [raise_finding(f).as_row() for f in own])
     run.add_to_trail(_status_of(error), error=str(error) or type(error).__name__)
-    run.commit()
+    run.warehouse.commit()
 
 
 def _status_of(error: BaseException) -> str:
@@ -126,17 +144,6 @@ def _status_of(error: BaseException) -> str:
     if isinstance(error, KrplanError):
         return "refused"
     return "failed" if isinstance(error, Exception) else "interrupted"
-
-
-def _record_interruption(warehouse: Warehouse, marker: str) -> None:
-    """A killed process cannot record itself, so the next one does."""
-    try:
-        heading = json.loads(marker)
-    except ValueError:
-        return  # killed while writing the marker, before any work
-    earlier = trail.entries(warehouse)
-    if heading["run_no"] == (earlier[-1].run_no if earlier else 0) + 1:
-        trail.add_entry(warehouse, heading["run_no"], heading | {"status": "interrupted"})
 
 
 def _user_name() -> str:

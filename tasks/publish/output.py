@@ -19,7 +19,7 @@ def commit_output(
     write_others: Callable[[Path], None] = lambda _: None,
 ) -> None:
     """The folder appears only once the run that it speaks of is on record."""
-    with staged(folder, run.project.scratch) as draft:
+    with staged(folder, run.project.scratch, run.commit) as draft:
         # First, since a large fleet's documents take much memory and the warehouse keeps its own.
         write_others(draft.folder)
         write_tables(draft.folder, {k: v for k, v in tables.items() if k not in WAREHOUSE_ONLY})
@@ -28,4 +28,3 @@ def commit_output(
         seed = run.inputs.settings.plan.seed
         entry = run.add_to_trail("done", **facts, seed=seed, outputs=draft.hashes())
         draft.write_manifest({"hash": entry.hash} | entry.record)
-        run.commit()

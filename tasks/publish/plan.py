@@ -1,11 +1,12 @@
 """The publish step: a plan's tables into the warehouse, and its files into one folder."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pyarrow as pa
 
 from schemas.plan import Plan
+from schemas.source import Source
 from tasks.documents import write_documents
 from tasks.gate.findings_table import findings_table, waivers_table
 from tasks.project.recording import Run, report_hashes
@@ -33,11 +34,13 @@ def publish(
             for each in plan.waivers
         ],
     }
+    templates = run.inputs.under("templates")
+    commit_output(run, folder, tables, facts, lambda to: write_plan_files(plan, to, templates))
 
-    def write_others(draft: Path) -> None:
-        pa.default_memory_pool().release_unused()
-        write_documents(plan, draft, run.inputs.under("templates"))
-        findings, waivers = findings_table(plan.findings), waivers_table(plan.waivers)
-        write_tables(draft, {"findings": findings, "waivers": waivers})
 
-    commit_output(run, folder, tables, facts, write_others)
+def write_plan_files(plan: Plan, folder: Path, templates: Sequence[Source]) -> None:
+    """Those that are not a stored table."""
+    pa.default_memory_pool().release_unused()
+    write_documents(plan, folder, templates)
+    findings, waivers = findings_table(plan.findings), waivers_table(plan.waivers)
+    write_tables(folder, {"findings": findings, "waivers": waivers})

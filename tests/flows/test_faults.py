@@ -7,7 +7,9 @@ import signal
 import subprocess
 import sys
 import time
+from unittest.mock import Mock
 
+import duckdb
 import pytest
 
 from tasks.project.folders import file_hash, read_manifest
@@ -135,3 +137,17 @@ def test_the_next_run_records_one_that_was_killed(planned):
     planned.succeed("ingest")
     assert planned.statuses()[-1] == ("ingest", "interrupted")
     planned.succeed("verify", "--run", 1)
+
+
+def test_simulations_beyond_the_memory_are_refused_at_once(planned, monkeypatch):
+    monkeypatch.setattr("tasks.forecasting.memory._COPIES", 10**12)
+    result = planned.run("plan")
+    assert (result.status, "Lower plan.simulations" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("error", [MemoryError, duckdb.OutOfMemoryException])
+def test_memory_that_runs_out_later_gets_a_clear_message(planned, monkeypatch, error):
+    monkeypatch.setattr("flows.steps.planning.history", Mock(side_effect=error))
+    for command in ("plan", "verify") if error is MemoryError else ("plan",):
+        result = planned.run(command)
+        assert (result.status, result.err[:18]) == (1, "The memory ran out")

@@ -4,12 +4,15 @@ import gzip
 import hashlib
 import json
 from contextlib import closing
+from dataclasses import replace
 
 import duckdb
 import pytest
 
 from schemas.results import RESULT_TABLES
+from tasks.forecasting.encoding import type_facts
 from tests.projects import Office, item
+from tests.warehouse.changes import declared_for, undeclared_changes
 from tests.warehouse.release import RELEASED
 from warehouse import migrations
 
@@ -27,11 +30,36 @@ def test_there_is_a_released_warehouse_of_every_format_version():
     assert names == [f"format-{n + 1:04}.duckdb.gz" for n in range(len(migrations.scripts()))]
 
 
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("*.gz")), ids=lambda file: file.name)
+def unpacked(file, folder):
+    folder.mkdir()
+    (folder / "warehouse.duckdb").write_bytes(gzip.decompress(file.read_bytes()))
+    return folder / "warehouse.duckdb"
+
+
+each_release = pytest.mark.parametrize("file", sorted(RELEASED.glob("*.gz")), ids=lambda f: f.name)
+
+
+@each_release
+def test_a_released_result_changes_only_as_declared(file, tmp_path):
+    changes = list(undeclared_changes(unpacked(file, tmp_path / "project"), declared_for(file)))
+    assert not changes, "\n".join(["If intended, declare in released/*.changes.toml:", *changes])
+
+
+def test_a_norm_shifted_by_a_year_is_an_undeclared_change(tmp_path, monkeypatch):
+    def shifted(fleet):
+        facts = type_facts(fleet)
+        return replace(facts, norm_years=facts.norm_years + 1)
+
+    monkeypatch.setattr("tasks.forecasting.steps.type_facts", shifted)
+    file = RELEASED / "format-0001.duckdb.gz"
+    changes = undeclared_changes(unpacked(file, tmp_path / "project"), declared_for(file))
+    assert any("norm due_year" in line for line in changes)
+
+
+@each_release
 def test_a_released_warehouse_opens_whole_and_goes_on(file, tmp_path):
-    office = Office(tmp_path / "project")
-    office.folder.mkdir()
-    (office.folder / "warehouse.duckdb").write_bytes(gzip.decompress(file.read_bytes()))
+    office = Office(unpacked(file, tmp_path / "project").parent)
+    assert ".csv" not in office.succeed("export").err
     assert "3 runs checked, 3 recomputed" in office.succeed("verify").out
     assert "reports/B-2023.csv" in office.succeed("explain", "--item", "B05").out
     office.succeed("extract", tmp_path / "inputs")

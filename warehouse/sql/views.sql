@@ -1,4 +1,5 @@
--- Views hold no data, and are made anew by every migration.
+-- Views hold no data, and are made anew by every migration. `verify` holds those in the file
+-- against these, so a change here needs one.
 
 CREATE OR REPLACE VIEW runs AS
 SELECT
@@ -12,7 +13,11 @@ SELECT
     (record ->> 'gate_run_no')::INTEGER AS gate_run_no,
     record ->> 'reason' AS reason,
     hash
-FROM trail;
+FROM trail
+-- A run that was recorded twice counts once.
+WHERE NOT EXISTS (
+    FROM trail AS twin WHERE twin.run_no = trail.run_no AND twin.hash = (trail.record ->> 'previous')
+);
 
 -- The rows that the gate of a given run let through.
 CREATE OR REPLACE MACRO accepted_rows_at(gate) AS TABLE

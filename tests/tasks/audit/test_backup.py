@@ -56,3 +56,16 @@ def test_extract_gives_back_the_inputs_byte_for_byte(planned, tmp_path):
     planned.succeed("extract", tmp_path / "inputs")
     assert files(tmp_path / "inputs") == inputs
     assert planned.run("extract", tmp_path / "inputs").status == 2
+
+
+def test_a_restore_in_place_names_the_newer_folders_and_the_remedy(planned, tmp_path):
+    planned.succeed("backup", tmp_path / "backup.zip")
+    planned.succeed("backtest")
+    newer = planned.last_output
+    (planned.folder / "warehouse.duckdb").unlink()
+    told = planned.succeed("restore", tmp_path / "backup.zip").err
+    for said in (told, planned.run("verify", "--run", 1).out):
+        assert f"{newer} is from run {newer.name}" in said
+        assert "move each such folder out of out/" in said
+    newer.rename(tmp_path / "kept")
+    planned.succeed("verify", "--run", 1)

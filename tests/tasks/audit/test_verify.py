@@ -121,4 +121,20 @@ def test_an_edited_table_fails_and_an_edited_document_is_noted(planned):
 
 def test_an_analysts_own_table_is_no_alteration(planned):
     planned.sql("CREATE TABLE mine AS SELECT * FROM totals")
+    planned.sql("CREATE MACRO twice(x) AS 2 * x; CREATE VIEW latest AS FROM runs LIMIT 1")
     planned.succeed("verify", "--run", 1)
+
+
+def test_altered_views_and_macros_fail_until_they_are_put_back(planned):
+    rows = planned.accepted()
+    planned.sql("""
+        CREATE OR REPLACE VIEW accepted_rows AS FROM parsed_rows LIMIT 1;
+        CREATE OR REPLACE MACRO accepted_rows_at(gate) AS TABLE FROM parsed_rows;
+        DROP VIEW runs;
+        CREATE MACRO sqrt(x) AS 1;
+    """)
+    said = failures(planned, "--run", 1)
+    for name in ("accepted_rows", "accepted_rows_at", "runs", "sqrt"):
+        assert f"The view or macro {name} is not krplan's own" in said
+    planned.succeed("verify", "--run", 1, "--restore-views")
+    assert planned.accepted() == rows

@@ -1,0 +1,122 @@
+"""Ctrl-C at 200 moments of `ingest` and `plan`, a quarter of them in the commit itself.
+
+Each command is forked with its imports done, so that the signal falls into the work.
+
+    python -m benchmarks.interrupts [COUNT]
+"""
+
+import os
+import random
+import shutil
+import signal
+import sys
+import time
+import traceback
+from collections import Counter
+from collections.abc import Callable
+from importlib import import_module
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+PRELOAD = [
+    *("flows.cli", "flows.annual", "flows.summary", "flows.steps.planning", "tasks.publish.plan"),
+    *("tasks.ingest.parsing", "tasks.gate.verdict", "tasks.audit.verify", "tasks.documents.page"),
+    *("tasks.documents.cards", "tasks.documents.note", "tasks.documents.workbook"),
+]
+HEADER = "report_year,unit_id,item_id,equipment_type,commissioned_year,last_kr_year\n"
+FORKS = get_context("forkserver")
+
+
+def command(log: Path, *arguments: object) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # as `flows.__main__` does
+    with log.open("w") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    sys.argv = ["krplan", *map(str, arguments)]
+    try:
+        import_module("flows.cli").main()
+    except Exception:
+        traceback.print_exc()
+
+
+def run(project: Path, *arguments: str, when: Callable[[float], bool] | None = None) -> str:
+    """What the command prints. It is interrupted once `when` holds of the seconds it has run."""
+    log = project.with_name("log")
+    log.unlink(missing_ok=True)
+    process = FORKS.Process(target=command, args=(log, arguments[0], project, *arguments[1:]))
+    process.start()
+    while not log.exists():
+        time.sleep(0.001)
+    start = time.monotonic()
+    while when and process.is_alive() and not when(time.monotonic() - start):
+        time.sleep(0.0002)
+    if when and process.is_alive() and process.pid:
+        os.kill(process.pid, signal.SIGINT)
+    process.join()
+    return log.read_text(encoding="utf-8")
+
+
+def deliver(project: Path, year: int) -> None:
+    krs = {n: 2012 + n % 15 + n % 4 for n in range(40)}
+    rows = (f"{year},A,{n},pump,{2005 + n % 15},{kr * (kr <= year)}\n" for n, kr in krs.items())
+    (project / "reports" / f"{year}.csv").write_text(HEADER + "".join(rows), encoding="utf-8")
+
+
+def trial(project: Path, name: str, when: Callable[[float], bool]) -> str:
+    """How the run stands in the trail. Any harm stops the benchmark."""
+    said = run(project, name, when=when)
+    runs, verified = run(project, "runs"), run(project, "verify", "--run", "1")
+    statuses = [line.split()[2] for line in runs.splitlines() if line.strip().startswith("0002-")]
+    published = len(list(project.glob("out/*/manifest.json")))
+    if (
+        "Traceback" in said
+        or not verified.startswith("Verified")
+        or statuses not in ([], ["done"], ["interrupted"])
+        or published != (name == "plan" and statuses == ["done"])
+    ):
+        sys.exit(f"Harm, with {published} folder(s):\n{said}\n{runs}\n{verified}")
+    ended = "stopped" if "Interrupted" in said else "ended first"
+    return f"{ended}, {statuses[0] if statuses else 'no run begun'}"
+
+
+def main(count: int) -> None:
+    FORKS.set_forkserver_preload(PRELOAD)
+    moments = random.Random(1)
+    with TemporaryDirectory() as folder:
+        original, project = Path(folder, "original"), Path(folder, "project")
+        for name in ("reports", "reference"):
+            (original / name).mkdir(parents=True)
+        types = "equipment_type,norm_years,kr_cost\npump,8,1000\n"
+        (original / "reference" / "equipment_types.csv").write_text(types, encoding="utf-8")
+        for year in (2022, 2023, 2024):
+            deliver(original, year)
+        run(original, "ingest")
+
+        def renew(name: str) -> None:
+            shutil.rmtree(project, ignore_errors=True)
+            shutil.copytree(original, project)
+            if name == "ingest":
+                deliver(project, 2025)
+
+        def committing(_: float) -> bool:
+            return (project / "warehouse.duckdb.wal").exists()
+
+        for name in ("ingest", "plan"):
+            renew(name)
+            start = time.monotonic()
+            run(project, name)
+            length, outcomes = time.monotonic() - start, Counter[tuple[str, str]]()
+            for number in range(count // 2):
+                renew(name)
+                moment = moments.uniform(0, length)
+                aim = "at random" if number % 4 else "in the commit"
+                when = moment.__le__ if number % 4 else committing
+                outcomes[aim, trial(project, name, when)] += 1
+            for (aim, outcome), times in sorted(outcomes.items()):
+                print(f"{name:7}{aim:15}{times:4}  {outcome}", flush=True)
+    print("No traceback, every run on record once, and every trail verified.")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 200)

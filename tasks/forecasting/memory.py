@@ -1,0 +1,23 @@
+"""Whether the simulations that the settings ask for can be held."""
+
+import numpy as np
+
+from krplan.errors import UsageError
+from schemas.fleet import Fleet
+
+# The simulated counts are in memory at least so many times over, 8 bytes each.
+_COPIES = 3
+
+
+def require_memory(fleet: Fleet) -> None:
+    """Asked for at once and left untouched, too much memory is refused instead of fatal later."""
+    plan, types = fleet.settings.plan, len(fleet.reference.equipment_types)
+    size = _COPIES * 8 * plan.simulations * plan.years * types
+    try:
+        np.empty(size, np.uint8)
+    except MemoryError:
+        raise UsageError(
+            f"The memory would run out: {plan.simulations:,} simulations of {types:,} types over "
+            f"{plan.years} years need over {size / 1e9:.1f} GB. Lower plan.simulations or "
+            "plan.years in krplan.toml."
+        ) from None
