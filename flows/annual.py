@@ -79,8 +79,13 @@ def compute(
     del history, fits, expected
     studies, study_findings = planning.studies(inputs, fleet, forecast)
     review = planning.review(warehouse, earlier_runs, fleet, forecast)
-    funding = planning.budget(fleet, forecast)
-    return Computed(fleet, forecast, backtest, review, funding, studies, study_findings)
+    earlier = planning.earlier_plans(warehouse, earlier_runs, fleet)
+    funding = planning.budget(fleet, forecast, earlier)
+    forecast = planning.name_items(fleet, forecast, funding)
+    rolling = planning.changes(fleet, forecast, funding, earlier)
+    return Computed(
+        fleet, forecast, backtest, review, funding, studies, study_findings, earlier, rolling
+    )
 
 
 if not TYPE_CHECKING:

@@ -1,12 +1,13 @@
 """A finished plan, as the documents present it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
+from schemas.rolling import Approval, HandedIn, Rolling
 from schemas.study_result import StudyResult
 from schemas.waiver import Waiver
 
@@ -25,3 +26,10 @@ class Plan:
     # The warnings. Errors reach a plan only under a waiver.
     findings: tuple[Finding, ...]
     waivers: tuple[Waiver, ...]
+    rolling: Rolling = field(default_factory=Rolling)
+    # The plan that `rolling` sets this one against.
+    compared: HandedIn | None = None
+    # What the documents carry, once the tables are written.
+    digest: str = ""
+    # None for a draft.
+    approval: Approval | None = None

@@ -1,6 +1,6 @@
 """The tables that a plan stores, by their name in the warehouse and in its folder."""
 
-from schemas import forecast, funding, inputs
+from schemas import forecast, funding, inputs, rolling
 from schemas.table import Table, blank_allowed
 
 
@@ -34,6 +34,8 @@ RESULT_TABLES: dict[str, type[Table]] = {
     "variants": funding.Variants,
     "variant_years": funding.VariantYears,
     "sensitivity": funding.Sensitivity,
+    "changes": rolling.Changes,
+    "change_years": rolling.ChangeYears,
     "studies": Studies,
 }
 

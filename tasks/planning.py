@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
 import pyarrow as pa
 
 from krplan.errors import DataError, UsageError
@@ -14,15 +13,17 @@ from schemas.fleet import Fleet, FleetRows
 from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
 from schemas.results import RESULT_TABLES, Studies
+from schemas.rolling import Earlier, Rolling
 from schemas.study_result import StudyResult
 from tasks import forecasting
+from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
 from tasks.project.blocking import blocked_by
 from tasks.project.files import Inputs, Project
 from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
-from warehouse import results, trail, verdicts
+from warehouse import trail, verdicts
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.trail import Entry
 
@@ -38,6 +39,8 @@ class Computed:
     funding: Funding
     studies: tuple[StudyResult, ...]
     study_findings: list[Finding]
+    earlier: Earlier
+    rolling: Rolling
 
     @property
     def findings(self) -> list[Finding]:
@@ -45,7 +48,8 @@ class Computed:
 
     def tables(self) -> dict[str, pa.Table]:
         frames = {"studies": Studies.build([_study_row(study) for study in self.studies])}
-        for part in (self.fleet.reference, self.forecast, self.backtest, self.review, self.funding):
+        results = self.forecast, self.backtest, self.review, self.funding, self.rolling
+        for part in (self.fleet.reference, *results):
             frames |= vars(part)
         return {name: model.to_arrow(frames[name]) for name, model in RESULT_TABLES.items()}
 
@@ -89,23 +93,8 @@ def review_past_plans(
     warehouse: Warehouse, earlier_runs: Sequence[Entry], fleet: Fleet, forecast: Forecast
 ) -> Review:
     """Set earlier proposals against what happened."""
-    return review(fleet, forecast.lives, _earlier_proposals(warehouse, earlier_runs, fleet))
+    return review(fleet, forecast.lives, planned_work(warehouse, earlier_runs, fleet))
 
 
 def _study_row(study: StudyResult) -> dict[str, object]:
     return vars(study) | {"result": json.dumps(as_json(study), ensure_ascii=False)}
-
-
-def _earlier_proposals(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> pd.DataFrame:
-    """For each past year, the work proposed by the last plan from the latest reports before it."""
-    rows, types = [], fleet.reference.type_names
-    for year in range(fleet.year - fleet.settings.plan.years + 1, fleet.year + 1):
-        plans = [run for run in runs if run.is_plan and year in run.record["period"]]
-        if plans:
-            plan = max(plans, key=lambda run: (run.record["report_year"], run.run_no))
-            funded = "programme" in plan.record["settings"]["budgets"]
-            variant = "programme" if funded else "required"
-            work = results.proposed_work(warehouse, plan.run_no, variant, year)
-            # A plan that proposed nothing is still a plan.
-            rows += [(year, name, *work.get(name, (0, 0))) for name in sorted({*types, *work})]
-    return pd.DataFrame(rows, columns=["year", "equipment_type", "planned", "planned_cost"])

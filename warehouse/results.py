@@ -1,5 +1,6 @@
 """Reading back what a run stored, and comparing it with what it should be."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -24,21 +25,24 @@ def stored(warehouse: Warehouse, table: str, run_no: int, /, **equal_to: object)
     )
 
 
-def proposed_work(
-    warehouse: Warehouse, run_no: int, variant: str, year: int
-) -> dict[str, tuple[int, int]]:
-    """By type: how many KRs a variant put in `year`, and at what cost in cents."""
-    found = warehouse.rows(
-        """
-        SELECT equipment_type, count(*) AS krs, (sum(cost) * 100)::BIGINT AS cents
-        FROM proposal WHERE run_no = $run_no AND variant = $variant AND year = $year
-        GROUP BY ALL
+def need(
+    warehouse: Warehouse, run_no: int, variant: str, strategy: str, unless_held_in: Sequence[int]
+) -> list[Row]:
+    """A variant's rows, with costs in cents, but for the items that those other plans held."""
+    others = ", ".join(map(str, [0, *unless_held_in]))
+    return warehouse.rows(
+        f"""
+        SELECT
+            equipment_type, item_id, proposal.unit_id, life_start_year, proposal.basis,
+            proposal.due_year, year, (cost * 100)::BIGINT AS cost
+        FROM proposal JOIN items USING (run_no, equipment_type, item_id)
+        ANTI JOIN (FROM items WHERE run_no IN ({others})) USING (equipment_type, item_id)
+        WHERE run_no = {run_no} AND variant = $variant AND strategy = $strategy
+        ORDER BY proposal.position
         """,
-        run_no=run_no,
         variant=variant,
-        year=year,
+        strategy=strategy,
     )
-    return {row["equipment_type"]: (row["krs"], row["cents"]) for row in found}
 
 
 def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[str, int]:

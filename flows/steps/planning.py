@@ -6,7 +6,9 @@ from flows.steps.intake import require_passed
 from schemas.fleet import Fleet
 from schemas.plan import Plan
 from tasks import forecasting, planning
-from tasks.budget import fund
+from tasks.budget import earlier, fund
+from tasks.budget.changes import compare
+from tasks.budget.named_items import as_proposed
 from tasks.gate.step import Gated, require_latest_year
 from tasks.project.recording import Run
 from tasks.publish.post_plan_checks import clear
@@ -18,7 +20,10 @@ forecast = Step("forecast", forecasting.forecast)
 cost = Step("cost", forecasting.cost)
 studies = Step("studies", planning.project_studies)
 review = Step("review", planning.review_past_plans)
+earlier_plans = Step("earlier_plans", earlier.earlier_plans)
 budget = Step("budget", fund)
+name_items = Step("name_items", as_proposed)
+changes = Step("changes", compare)
 post_plan_checks = Step("clearance", clear)
 
 

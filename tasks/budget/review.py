@@ -50,7 +50,8 @@ def _past_work(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> pd.D
     # A plan that left a type out planned nothing for it; a year without a plan stays blank.
     left_out = rows["year"].isin(planned["year"]) & rows["equipment_type"].notna()
     rows.loc[left_out & rows["planned"].isna(), ["planned", "planned_cost"]] = 0
-    return PastWork.build(rows)
+    plans = earlier.drop_duplicates("year").set_index("year").filter(like="plan_")
+    return PastWork.build(rows.join(plans, on="year"))
 
 
 def _repairs(fleet: Fleet, lives: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from tasks.project.blocking import blocked_by
 from tasks.project.finding_identity import raise_finding
 from tasks.project.recording import Run
 from tasks.publish.drift import drift_findings, not_ingested, price_base_moved
+from tasks.publish.follow_up import funded_not_done, plan_not_approved
 from tasks.publish.strength import strength_mismatches
 from tasks.publish.units_without_history import units_without_history
 from warehouse import verdicts
@@ -22,7 +23,9 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         *price_base_moved(run, computed.fleet),
         *units_without_history(computed.fleet),
         *strength_mismatches(computed.fleet),
+        *plan_not_approved(computed),
         *computed.findings,
+        *funded_not_done(computed),
     ]
     raised = [raise_finding(finding) for finding in own]
     run.warehouse.append("findings", run.run_no, [one.as_row() for one in raised])
@@ -47,6 +50,8 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         review=computed.review,
         funding=computed.funding,
         studies=computed.studies,
+        rolling=computed.rolling,
+        compared=computed.earlier.compared,
         findings=tuple(findings.open),
         waivers=findings.waivers(records),
     )

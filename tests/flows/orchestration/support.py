@@ -32,7 +32,10 @@ STEPS = {
     "cost",
     "backtest",
     "review",
+    "earlier_plans",
     "budget",
+    "name_items",
+    "changes",
     "studies",
     "publish",
 }

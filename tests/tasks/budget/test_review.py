@@ -63,7 +63,7 @@ def test_past_work_sets_the_plan_against_repairs_and_spending():
         {"year": 2025, "equipment_type": "pump", "spent": 2.5},
     ]
     result = review(fleet(ROWS, TYPES, actual_spending=spending), done, earlier)
-    assert cells(result.past_work) == [
+    assert cells(result.past_work.loc[:, :"spent"]) == [
         [2023, "pump", None, None, 1, 0, None],
         [2024, None, None, None, 0, 0, 700],
         [2025, "crane", 1, 100, 0, 0, None],

@@ -1,0 +1,46 @@
+"""The plan against the one that was handed in before it."""
+
+from dataclasses import replace
+
+from schemas.rolling import CHANGES
+from tasks.documents.blocks import Block, Column, Paragraph, Table
+from tasks.documents.tabulate import sums, tabulate
+from tasks.documents.view import View
+
+
+def changes(view: View) -> list[Block]:
+    words, earlier, rows = view.words, view.plan.compared, view.plan.rolling.changes
+    if earlier is None or view.plan.rolling.change_years.empty:
+        return [Paragraph(words("changes.first"))]
+    facts = {"run": earlier.run_id, "year": earlier.report_year}
+    if approval := earlier.approval:
+        facts |= {"by": approval.by, "at": words.moment(approval.at)}
+    lead = words(f"changes.{earlier.status}", variant=view.variant_name(earlier.variant), **facts)
+    if rows.empty:
+        return [Paragraph(f"{lead} {words('changes.none')}")]
+    counts = rows.groupby(["change", "reason_key"], dropna=False).size().reset_index(name="items")
+    counts = counts.assign(place=counts["change"].map(CHANGES.index))
+    counts = counts.sort_values(["place", "items"], ascending=[True, False], kind="stable")
+    names, total = "change reason_key items", sums(counts, "items")
+    tables = tabulate(view, "change_counts", counts, names, total=total, keys=2), _money(view)
+    return [Paragraph(lead), *(_of_variant(view, table) for table in tables)]
+
+
+def by_item(view: View) -> Table:
+    rows = view.plan.rolling.changes.rename(columns={"year": "start_year", "cost": "new_cost"})
+    names = "unit_id equipment_type item_id change was_year start_year was_cost new_cost reason_key"
+    return _of_variant(view, tabulate(view, "changes", rows, names, keys=3))
+
+
+def _money(view: View) -> Table:
+    words, years = view.words, view.plan.rolling.change_years.set_index("year")
+    steps = {"was_cost": "earlier", **{name: name for name in CHANGES}, "cost": "now"}
+    labels = Column(words("changes.money"), "text", [words(f"changes.{s}") for s in steps.values()])
+    amounts = years[list(steps)]
+    columns = [Column(str(year), "money", row.tolist()) for year, row in amounts.iterrows()]
+    return Table(words("table.change_years"), [labels, *columns], total=True)
+
+
+def _of_variant(view: View, table: Table) -> Table:
+    variant = view.plan.rolling.change_years["variant"].iloc[0]
+    return replace(table, title=view.title_for(table.title, variant))
