@@ -89,16 +89,17 @@ def _levels(name: str, values: Any) -> tuple[str, ...]:
     if declared is None and np.asarray(values).dtype.kind not in "OUST":
         return ()
     words = _words(name, values)
-    levels, first, counts = np.unique(words, return_index=True, return_counts=True)
+    distinct, first, counts = np.unique(words, return_index=True, return_counts=True)
+    levels = distinct.tolist()
     if declared is not None:
         levels = [word for each in declared if (word := str(each).strip()) in levels]
-    elif isinstance(values, Category):
-        levels = levels.tolist()
-    elif (numbers := np.array(list(map(_is_number, levels)), np.bool_)).all():
-        return ()
-    elif 2 * counts[numbers].sum() > len(words):
-        index = int(first[~numbers].min())
-        raise RowError(index, name, f"'{words[index]}' is not a number, as most here are.")
+    elif not isinstance(values, Category):
+        numbers = np.array(list(map(_is_number, levels)), np.bool_)
+        if numbers.all():
+            return ()
+        if 2 * counts[numbers].sum() > len(words):
+            index = int(first[~numbers].min())
+            raise RowError(index, name, f"'{words[index]}' is not a number, as most here are.")
     if len(levels) > MOST_LEVELS:
         raise DataError(
             f"`{name}` has {len(levels)} different values, and a category may have {MOST_LEVELS}. "
@@ -106,7 +107,7 @@ def _levels(name: str, values: Any) -> tuple[str, ...]:
         )
     if len(levels) < 2:
         raise DataError(f"`{name}` is the same in every row, so it explains nothing. Leave it out.")
-    return tuple(map(str, levels))
+    return tuple(levels)
 
 
 def _is_number(word: str) -> bool:

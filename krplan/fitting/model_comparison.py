@@ -93,11 +93,13 @@ class _Likelihood:
                 return np.inf, np.zeros(2)
             return values[0], (values[1:3] - values[3:]) / (2 * _DIFFERENCE)
 
-        best = minimize(loss, np.zeros(2), jac=True, method="BFGS", options={"gtol": 1e-6})
+        # The start is the inverse information of complete lognormal lives.
+        options = {"gtol": 1e-5, "hess_inv0": np.diag([1, 0.5])}
+        best = minimize(loss, np.zeros(2), jac=True, method="BFGS", options=options)
         # What a Newton step would still gain. Rounding may stop the search a little short.
         gain = best.jac @ best.hess_inv @ best.jac / 2
         found = np.isfinite(best.fun) and abs(gain) < 1e-7
-        return float(self._constant - best.fun * self._total) if found else None
+        return float(self._constant + (gain - best.fun) * self._total) if found else None
 
     def _values(self, model: Model, places: Floats) -> Floats:
         centre = self._centre + self._spread * places[:, :1]

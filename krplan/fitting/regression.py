@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from krplan.arrays import Floats
+from krplan.arrays import Bools, Floats
 from krplan.errors import UsageError
 from krplan.fitting.columns import checked_columns
 from krplan.fitting.covariates import Design
@@ -188,7 +188,7 @@ class _Likelihood:
         x, log_shape, within = self._x, parameters[-1], self._within
         shape, eta = _exp(log_shape), np.array(parameters[:-1]) @ x
 
-        def hazard(ages: tuple[Floats, Floats], eta: Floats) -> Floats:
+        def hazard(ages: tuple[Floats, Bools], eta: Floats) -> Floats:
             """H, with its first two derivatives in ln shape. Those in η are H itself."""
             v = shape * ages[0]
             h = np.exp(np.minimum(eta + v, _MAX_LOG_HAZARD)) * ages[1]
@@ -228,7 +228,7 @@ def _maximum(
     def loss(at: Floats) -> tuple[float, Floats]:
         value, gradient, _ = likelihood.expansion(tuple(at))
         pull = precision @ at
-        return (at @ pull / 2 - value) / plain.events, (pull - gradient) / plain.events
+        return float(at @ pull / 2 - value) / plain.events, (pull - gradient) / plain.events
 
     def information(at: Floats) -> Floats:
         return (precision - likelihood.expansion(tuple(at))[2]) / plain.events

@@ -1,0 +1,124 @@
+"""Each type's expected KRs, shared out among its items by their hazards."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from krplan.arrays import Floats, Ints
+from krplan.effects.columns import Column, type_means
+from krplan.effects.fit import Effects
+from krplan.effects.readings import coming_year
+from krplan.lives import Held, Lives
+from krplan.risk import RiskFit, RiskForecast
+from krplan.risk.forecast import _years_until_due as years_until_due
+from krplan.risk.probabilities import krs_after_kr, survival
+from krplan.risk.states import States
+
+MAX_ITERATIONS = 60
+# No item's hazard is under e to this power times the greatest of its type.
+LEAST_LOG_RATIO = -20.0
+TINY = 1e-300
+
+
+def share_out(effects: Effects, fit: RiskFit, lives: Lives, forecast: RiskForecast) -> RiskForecast:
+    """`forecast` with each item's own hazard h(j) = level(type, j) × its hazard by `effects`.
+
+    Then next_kr(j) = (1 − e^−h(j)) · e^−(h(1) + … + h(j − 1)) × P(not written off), and each level
+    is the one that keeps the type's V(t). Items of unknown past stay as they were, and so do all
+    where no column is used.
+
+    >>> from krplan.effects import Readings, fit_effects
+    >>> from krplan.lives import rebuild_lives
+    >>> from krplan.risk import fit_risk, forecast_risk
+    >>> from krplan.simulation import FleetDesign, simulate_fleet
+    >>> history = simulate_fleet(FleetDesign(np.array([10.0]), np.array([3.0]), item_sd=0.4))
+    >>> lives = rebuild_lives(history)
+    >>> fit = fit_risk(lives, [8.0])
+    >>> by_age = forecast_risk(fit, lives.held)
+    >>> shared = share_out(fit_effects(lives, fit, Readings.of(history)), fit, lives, by_age)
+    >>> np.allclose(shared.expected.sum(axis=0), by_age.volume[:, 0])
+    True
+    """
+    held, items = lives.held, ranked_items(lives.held)
+    if not effects.used or not len(items):
+        return forecast
+    kind, types, years = held.type[items], len(fit.shape), len(forecast.volume)
+    service_age = (lives.year + 0.5 - held.commissioned_year[items]).astype(np.float64)
+    write_off = (np.minimum(fit.write_off_scale, 1e300)[kind], fit.write_off_shape[kind])
+    kept = survival(service_age, *write_off, years)[1:]
+    after_kr = krs_after_kr(fit.later_scale[kind] * held.factor[items], fit.shape[kind], years)
+
+    lasts, (ends, expected) = np.ones(len(items)), np.zeros((2, years, len(items)))
+    for year in range(years):
+        parts = effects.log_hazards(coming_year(lives, year + 1).take(items))
+        further = kept[year] * (ends[:year] * after_kr[year:0:-1]).sum(axis=0)
+        total = np.bincount(kind, forecast.expected[items, year], types).astype(np.float64)
+        weight, left = kept[year] * after_kr[0], total - np.bincount(kind, further, types)
+        hazard = _at_level(np.sum([*parts.values()], axis=0), weight * lasts, kind, left)
+        ends[year] = -lasts * np.expm1(-hazard)
+        lasts = lasts - ends[year]
+        # Where no level can give the total, the further KRs make up the difference.
+        krs = further + weight * ends[year] + TINY
+        expected[year] = krs * (total / np.maximum(np.bincount(kind, krs, types), TINY))[kind]
+
+    reached = np.cumsum(kept * ends, axis=0)
+    due = 1.0 + np.count_nonzero(reached < 0.5, axis=0)
+    later = np.flatnonzero(due > years)
+    # After the period a life goes on as the Weibull life that has its last year's hazard.
+    age, shape = coming_year(lives, years).age[items] + 0.5, fit.shape[kind]
+    share = -np.expm1(shape * np.log1p(-1 / age))
+    scale = age * np.exp(np.minimum(np.log(share / (hazard + 1e-30)) / shape, 200))
+    # The probability is stretched so that a half stands for what the item still lacks of it.
+    running = (kept[-1] * lasts)[later] * 0.5 / (0.5 - reached[-1, later])
+    states = States(np.arange(len(later)), held.first[items[later]], age[later], running)
+    life, service = np.array([age, scale, shape]), np.array([service_age + years, *write_off])
+    due[later] = years + years_until_due(states, life[:, later], service[:, later])
+
+    def with_items(column: Floats, own: Floats) -> Floats:
+        column = column.copy()
+        column[items] = own
+        return column
+
+    return replace(
+        forecast,
+        next_kr=with_items(forecast.next_kr, (kept * ends).T),
+        expected=with_items(forecast.expected, expected.T),
+        due_year=with_items(forecast.due_year, lives.year + due),
+    )
+
+
+def ranked_items(held: Held) -> Ints:
+    """The items in service whose present life is known."""
+    return np.flatnonzero(~held.waiting & (held.silent_years == 0))
+
+
+def item_ratios(effects: Effects, lives: Lives) -> Iterator[tuple[Column, Floats, Floats]]:
+    """By `ranked_items`, for next year: each used column's value and hazard ratio.
+
+    A ratio is to the geometric mean of the type's items.
+    """
+    years = coming_year(lives, 1).take(ranked_items(lives.held))
+    for column, part in effects.log_hazards(years).items():
+        usual = type_means(part, years, years.type.max(initial=0) + 1)[years.type]
+        yield column, column.value(years), np.exp(part - usual)
+
+
+def _at_level(log_hazard: Floats, weight: Floats, kind: Ints, target: Floats) -> Floats:
+    """The hazards, times a level for each type at which Σ weight·(1 − e^−hazard) is `target`.
+
+    The sum is concave in the level, so Newton's method from 0 rises to it without overshooting.
+    """
+    types = len(target)
+    top = np.full(types, -np.inf)
+    np.maximum.at(top, kind, log_hazard)
+    hazard = np.exp(np.maximum(log_hazard - top[kind], LEAST_LOG_RATIO))
+    target = np.clip(target, 0, (1 - 1e-9) * np.bincount(kind, weight, types))
+    level = np.zeros(types)
+    for _ in range(MAX_ITERATIONS):
+        ends = -np.expm1(-level[kind] * hazard)
+        short = target - np.bincount(kind, weight * ends, types)
+        if (short <= 1e-10 * target).all():
+            break
+        level += short / np.maximum(np.bincount(kind, weight * hazard * (1 - ends), types), TINY)
+    return level[kind] * hazard
