@@ -1,11 +1,9 @@
 """A file of lifetimes, as the arguments of `fit_weibull` or `fit_weibull_regression`."""
 
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import chain
 
 import numpy as np
 
@@ -16,7 +14,8 @@ from krplan.fitting.errors import RowError
 from krplan.fitting.lifetimes import LifetimeColumns
 from schemas.findings import Finding, FindingsError
 from schemas.source import Source
-from tasks.lifetimes.words import column_of, event_codes, near_column, plain, spelled, unit_of
+from tasks.lifetimes.ambiguities import ambiguities, unused
+from tasks.lifetimes.words import FAILURES, HEADERS, event_codes, name_of, plain, spelled
 from tasks.reading.cells import is_blank
 from tasks.reading.numbers import parse_number
 from tasks.reading.table import TextTable, read_table
@@ -25,12 +24,10 @@ from tasks.texts.plain_text import counted
 
 __all__ = ["LifetimeTable", "read_lifetime_table"]
 
-_COLUMNS = ("time", "event", "entry", "upper", "count")
-_AGES = ("time", "entry", "upper")
 _MOST_FINDINGS = 20
 _ENDLESS = frozenset({"inf", "+inf", "infinity", "∞"})
 _RENAME = "The columns are time and, where needed, event, entry, upper and count."
-_NAME_THE_EVENT = "Name it event if 1 or yes means ended, or censored if it means still running."
+_OUTCOMES = ("event", "censored")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,37 +45,44 @@ def read_lifetime_table(
     """`covariates` are numbers if most of their cells are; `categories` never are."""
     named = list({plain(name): name for name in (*covariates, *categories)}.values())
     for name in named:
-        if plain(name) in _COLUMNS:
+        if plain(name) in HEADERS:
             raise UsageError(f"{quoted(name)} describes the life, and cannot be a covariate.")
-    table = read_table(source, (*_COLUMNS, *named), partial(spelled, covariates=named))
+    table = read_table(source, (*HEADERS, *named), partial(spelled, covariates=named))
     for name in named:
         if name not in table.places:
             headers = ", ".join(map(quoted, filter(None, table.header)))
             raise UsageError(f"{source.name} has no column {quoted(name)}. It has {headers}.")
-    for ambiguity in chain(_ambiguous_ages_and_counts(table), _ambiguous_events(table)):
+    is_life_table = _is_life_table(table)
+    if not is_life_table and plain(_header(table, "event")) == "event":
+        table.places.pop("censored", None)
+    for ambiguity in ambiguities(table, is_life_table):
         raise DataError(f"{source.name}: {ambiguity}")
     columns: dict[str, Floats] = {}
     faults: dict[int, RowError] = {}
-    for name in filter(table.places.__contains__, _COLUMNS):
+    for name in filter(table.places.__contains__, HEADERS):
         place = table.places[name]
         cells = table.cells(place)
-        if name == "event":
-            codes = event_codes(map(plain, set(cells)), column_of(table.header[place]) == "event")
-            parse = partial(_event, codes, table.decimal_mark)
-        else:
-            parse = partial(_number, table.decimal_mark)
+        parse = partial(_number, table.decimal_mark)
+        if name in _OUTCOMES and not is_life_table:
+            codes = event_codes(map(plain, set(cells)), yes_means_ended=name == "event")
+            name, parse = "event", partial(_event, codes, table.decimal_mark)
         columns[name] = _parsed(name, cells, lru_cache(None, typed=True)(parse), faults)
-    for fault in LifetimeColumns(**columns).faults():
+    groups = list(_groups(columns)) if is_life_table else [columns]
+    for fault in (fault for group in groups for fault in LifetimeColumns(**group).faults()):
         faults.setdefault(fault.index, fault)
-    others = {name: _covariate(table, name, name in categories, faults) for name in named}
+    others = {
+        name: _covariate(table, name, name in categories, len(groups), faults) for name in named
+    }
     if faults:
         raise _refusal(source.name, table, faults)
-    return LifetimeTable(columns, list(_remarks(table)), others)
+    whole = {name: np.concatenate([group[name] for group in groups]) for name in groups[0]}
+    return LifetimeTable(whole, list(_remarks(table, is_life_table)), others)
 
 
 def _covariate(
-    table: TextTable, name: str, is_category: bool, faults: dict[int, RowError]
+    table: TextTable, name: str, is_category: bool, groups: int, faults: dict[int, RowError]
 ) -> Floats | Category:
+    """Repeated for each of the `groups` that a row stands for."""
     cells = table.cells(table.places[name])
     for index in np.flatnonzero(list(map(is_blank, cells))).tolist():
         faults.setdefault(index, RowError(index, name, MISSING))
@@ -88,49 +92,40 @@ def _covariate(
     if is_category or 2 * len(unread) >= len(cells):
         # Spellings that differ only in case or spaces are one level.
         spellings: dict[str, str] = {}
-        return Category([spellings.setdefault(tidy(cell).casefold(), tidy(cell)) for cell in cells])
+        levels = [spellings.setdefault(tidy(cell).casefold(), tidy(cell)) for cell in cells]
+        return Category(levels * groups)
     for index, fault in unread.items():
         faults.setdefault(index, fault)
-    return numbers
+    return np.tile(numbers, groups)
 
 
-def _ambiguous_ages_and_counts(table: TextTable) -> Iterator[str]:
-    ages = [table.header[at] for name, at in table.places.items() if name in _AGES]
-    if len({unit_of(header) for header in ages} - {""}) > 1:
-        yield f"{' and '.join(map(quoted, ages))} differ in unit. Use one for all ages."
-    if "count" in table.places and plain(table.header[table.places["count"]]) == "n":
-        numbering = [str(number) for number in range(1, len(table.rows) + 1)]
-        if list(map(tidy, table.cells(table.places["count"]))) == numbering:
-            yield "N may only number the rows. Name it count if it counts items, or else row."
-    for place in _unused(table):
-        header = table.header[place]
-        name = near_column(header)
-        figures = any(tidy(cell)[:1].isdigit() for cell in table.cells(place))
-        if figures and name and name not in (*table.places, "censored"):
-            yield f"is {quoted(header)} meant as {name}? Correct it, or give it quite another name."
+def _header(table: TextTable, column: str) -> str:
+    """Of the column, or of the one that stands in for it."""
+    places = (table.places.get(name) for name in (column, *_OUTCOMES))
+    return next((table.header[place] for place in places if place is not None), "")
 
 
-def _ambiguous_events(table: TextTable) -> Iterator[str]:
-    if "event" in table.places:
-        # Such as "status (1 = running)".
-        header = table.header[table.places["event"]]
-        if set(re.findall(r"[^\W\d]+", unit_of(header))) - {"yes", "no", "y", "n", "да", "нет"}:
-            yield f"the key in {quoted(header)} is not read. {_NAME_THE_EVENT}"
-    elif "upper" not in table.places:
-        # Every life would count as ended, which is far off if one of these says otherwise.
-        for place in _unused(table):
-            words = {plain(cell) for cell in set(table.cells(place))}
-            telling = words & {"f", *event_codes(words, True)}
-            if 1 < len(words) <= 2 * len(telling) and not column_of(table.header[place]):
-                yield (
-                    f"{quoted(table.header[place])} seems to say which lives ended. "
-                    f"{_NAME_THE_EVENT} If every life ended, add a column event that holds 1."
-                )
+def _is_life_table(table: TextTable) -> bool:
+    """Whether it counts the failures at each age, and perhaps the suspensions."""
+    if "event" not in table.places:
+        return False
+    places = [table.places[name] for name in _OUTCOMES if name in table.places]
+    cells = {tidy(cell) for place in places for cell in table.cells(place) if not is_blank(cell)}
+    name = name_of(_header(table, "event"))
+    # Under any other header, a 2 is a slip or a code.
+    may_count = name in FAILURES or (len(places) > 1 and name in ("failed", "events", "отказ"))
+    counts = len(places) > 1 or not cells <= {"0", "1"}
+    return may_count and counts and any(cell[:1].isdigit() for cell in cells)
 
 
-def _unused(table: TextTable) -> list[int]:
-    others = (place for place in range(len(table.header)) if place not in table.places.values())
-    return [place for place in others if not all(map(is_blank, table.cells(place)))]
+def _groups(columns: dict[str, Floats]) -> Iterator[dict[str, Floats]]:
+    """A life table's failures, and then its suspensions, as rows with a count."""
+    ages = {name: values for name, values in columns.items() if name not in _OUTCOMES}
+    for name in (each for each in _OUTCOMES if each in columns):
+        count = np.where(np.isnan(columns[name]), 0, columns[name])
+        # An empty group ends no life, so that it may stand at age 0.
+        ended = np.full(count.size, name == "event") & ((count != 0) | ("upper" in ages))
+        yield ages | {"event": ended.astype(float), "count": count}
 
 
 def _parsed(
@@ -172,7 +167,7 @@ def _refusal(file: str, table: TextTable, faults: dict[int, RowError]) -> Findin
             file=file,
             sheet=table.sheet,
             row=table.rows[index][0],
-            column=table.header[table.places[faults[index].column]],
+            column=_header(table, faults[index].column),
             message=faults[index].reason,
         )
         for index in sorted(faults)[:_MOST_FINDINGS]
@@ -183,19 +178,22 @@ def _refusal(file: str, table: TextTable, faults: dict[int, RowError]) -> Findin
     return FindingsError(summary, findings)
 
 
-def _remarks(table: TextTable) -> Iterator[str]:
+def _remarks(table: TextTable, is_life_table: bool) -> Iterator[str]:
     for name, place in table.places.items():
         header = table.header[place]
-        if name == "event" and plain(header) != name:
-            meaning = "the life ended" if column_of(header) == name else "it is still running"
+        if name in _OUTCOMES and is_life_table:
+            meaning = "ended" if name == "event" else "were last seen running"
+            yield f"'{header}' was read as the number of lives that {meaning} at each age."
+        elif name in _OUTCOMES and plain(header) != "event":
+            meaning = "the life ended" if name == "event" else "it is still running"
             yield f"'{header}' was read as event, where 1 or yes means that {meaning}."
         elif plain(header) != plain(name):
             yield f"'{header}' was read as {name}."
-    if unused := _unused(table):
-        names = (table.header[place] or f"column {place + 1}" for place in unused)
+    if others := unused(table):
+        names = (table.header[place] or f"column {place + 1}" for place in others)
         yield f"Not used: {', '.join(map(repr, names))}. {_RENAME} --covariate adds others."
     for row, cells in table.rows[:1]:
         if len(cells) > 1 and cells == [str(place + 1) for place in range(len(cells))]:
             yield f"Row {row} was read as a record. If it only numbers the columns, delete it."
-    if not table.places.keys() & {"event", "upper"}:
+    if not table.places.keys() & {*_OUTCOMES, "upper"}:
         yield "There is no event column, so every life was taken to have ended."

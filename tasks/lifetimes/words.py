@@ -13,6 +13,16 @@ def _listed(text: str) -> list[str]:
     return [words.strip() for words in text.split(",")]
 
 
+# These count the lives that ended at an age, where other headers mark one life.
+FAILURES = _listed(
+    """failures, deaths, number failed, number of failures, no of failures, no. of failures,
+    n failed, n event, n.event, отказы, отказов, число отказов, количество отказов,
+    кол во отказов"""
+)
+SUSPENSIONS = _listed(
+    """suspensions, withdrawals, number censored, number suspended, number of suspensions,
+    n censored, n censor, n.censor, приостановки, число приостановок, снято"""
+)
 # `censored` is `event` the other way round. A bare "cens" or "censor" is used both ways, and
 # "start" and "end" mean both a watch and an interval, so none of those is here.
 HEADERS = {
@@ -25,20 +35,38 @@ HEADERS = {
     "event": _listed(
         """event, events, event observed, observed, failed, failure, status, state, outcome,
         событие, отказ, отказал, статус, состояние, исход"""
-    ),
+    )
+    + FAILURES,
     "censored": _listed(
         """censored, is censored, right censored, suspended, цензурировано, цензурирование"""
-    ),
+    )
+    + SUSPENSIONS,
     "entry": _listed(
         """entry, entry age, entry time, age at entry, truncation, left truncation, вход,
         возраст входа, начало наблюдения, усечение"""
     ),
     "upper": _listed("upper, upper bound, upper time, time upper, верхняя граница"),
     "count": _listed(
-        """count, counts, n, quantity, qty, frequency, freq, количество, кол во, частота"""
+        """count, counts, n, quantity, qty, frequency, freq, weight, weights, number of items,
+        number of units, number in state, количество, кол во, частота"""
     ),
 }
 _COLUMNS = {spelling: name for name, spellings in HEADERS.items() for spelling in spellings}
+
+_UNITS = {
+    word: unit
+    for unit, words in {
+        "hours": "h, hr, hrs, hour, ч, час, часы, часов",
+        "days": "d, day, дн, дни, дней, сут, сутки",
+        "weeks": "wk, week, нед, недели",
+        "months": "mo, month, мес, месяцы, месяцев",
+        "years": "y, yr, yrs, year, г, год, года, годы, лет",
+        "cycles": "cycle, циклы, циклов",
+        "km": "kilometres, kilometers, км",
+        "miles": "mi, mile",
+    }.items()
+    for word in (unit, *_listed(words))
+}
 
 _YES = _listed("1, true, t, yes, y, да, истина")
 _NO = _listed("0, false, no, n, нет, ложь")
@@ -63,7 +91,12 @@ def plain(text: str) -> str:
 
 def column_of(header: str) -> str | None:
     """The key of `HEADERS` that a header spells, with any unit after it left aside."""
-    return _COLUMNS.get(plain(_UNIT.sub("", tidy(header))).rstrip("?:"))
+    is_mass = name_of(header).startswith("weight") and unit_of(header)
+    return None if is_mass else _COLUMNS.get(name_of(header))
+
+
+def name_of(header: str) -> str:
+    return plain(_UNIT.sub("", tidy(header))).rstrip("?:")
 
 
 def spelled(header: str, covariates: Sequence[str] = ()) -> Match | None:
@@ -72,7 +105,6 @@ def spelled(header: str, covariates: Sequence[str] = ()) -> Match | None:
         if plain(covariate) in (plain(header), plain(_UNIT.sub("", tidy(header)))):
             return Match(covariate, OWN if plain(covariate) == plain(header) else EXACT)
     name = column_of(header)
-    name = "event" if name == "censored" else name
     return Match(name, OWN if plain(header) == name else EXACT) if name else None
 
 
@@ -84,6 +116,13 @@ def near_column(header: str) -> str | None:
 def unit_of(header: str) -> str:
     found = _UNIT.search(tidy(header))
     return plain("".join(found.groups(""))) if found else ""
+
+
+def unit_in(text: str, alone: bool = False) -> str:
+    """The unit of age that a header or a cell names, if any; or that it `alone` consists of."""
+    words = re.findall(r"[^\W\d]+", plain(text))
+    units = [_UNITS[word] for word in words if word in _UNITS]
+    return units[-1] if units and not (alone and len(words) > 1) else ""
 
 
 def event_codes(words: Iterable[str], yes_means_ended: bool) -> dict[str, bool]:

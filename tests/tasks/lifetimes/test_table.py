@@ -82,7 +82,7 @@ def test_the_user_is_told_of_all_that_was_assumed_and_of_nothing_else():
         ("", "is empty"),
         ("5,1\n7,0\n", r"No header with time .* begins '5 \| 1'"),
         ("age,hours\n5,6\n", "'age'.* and .*'hours'.* are each time"),
-        ("time,failed,censored\n5,1,0\n", "are each event"),
+        ("time,failed,censored\n5,yes,no\n", "are each event"),
         ("time (h),entry (days)\n5,1\n", "differ in unit"),
         ("N,time\n1,5\n2,7\n", "only number the rows"),
         ("time,event,entyr\n5,1,2\n", "'entyr' meant as entry"),
