@@ -1,5 +1,7 @@
 """krplan.toml. Every key is optional."""
 
+import codecs
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from operator import attrgetter
@@ -35,6 +37,7 @@ def _not_per_cent(rate: Decimal) -> Decimal:
 
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Id = Annotated[Name, BeforeValidator(lambda x: str(x) if type(x) is int else x)]
 Spellings = Annotated[list[Name], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
 Rate = Annotated[Decimal, AfterValidator(_not_per_cent)]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**16, decimal_places=2)]
@@ -83,9 +86,35 @@ class Coefficients(Strict):
 
 class Defaults(Strict):
     report_year: Year | None = None
-    unit_id: Annotated[Name, BeforeValidator(lambda x: str(x) if type(x) is int else x)] | None = (
-        None
-    )
+    unit_id: Id | None = None
+    equipment_type: Id | None = None
+
+
+def _encoding(name: str) -> str:
+    try:
+        is_for_tables = b"1,a".decode(name) == "1,a"
+    except (LookupError, UnicodeError):
+        is_for_tables = False
+    if not is_for_tables:
+        raise ValueError(
+            f"'{name}' is not a code page. Name one such as cp1250 or shift_jis; UTF-8 and UTF-16 "
+            "need no setting"
+        )
+    return codecs.lookup(name).name
+
+
+def _as_texts(words: Any) -> Any:
+    listed = words if isinstance(words, list) else [words]
+    return [str(word) if isinstance(word, int | Decimal | date) else word for word in listed]
+
+
+Words = Annotated[tuple[Name, ...], BeforeValidator(_as_texts)]
+
+
+class Input(Strict):
+    encoding: Annotated[Name, AfterValidator(_encoding)] | None = None
+    ignore_columns: Words = ()
+    blank_words: Words = ()
 
 
 class Gate(Strict):
@@ -125,6 +154,7 @@ class Settings(Strict):
     budgets: dict[Name, dict[Year, Amount]] = Field(default_factory=dict)
     columns: dict[str, Spellings] = Field(default_factory=dict)
     statuses: dict[Status, Spellings] = Field(default_factory=dict)
+    input: Input = Input()
     defaults: Defaults = Defaults()
     gate: Gate = Gate()
     schedule: Schedule = Schedule()

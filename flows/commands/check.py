@@ -37,9 +37,10 @@ def check(
     """Check reports before sending them. Needs no project, and exits with 1 on errors."""
     from schemas.settings import Settings
     from tasks.project.files import Project, given_files
+    from tasks.reading.archives import unpacked
     from tasks.reading.reports import read_reports
 
-    sources = given_files(files)
+    sources = list(unpacked(given_files(files)))
     settings, type_names = Settings(), None
     if project:
         inputs = Project(project).inputs()

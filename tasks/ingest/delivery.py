@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from schemas.settings import Defaults
 from schemas.source import Source
+from tasks.reading.archives import is_member
 from warehouse.intake import FileState, ReportFile
 
 
@@ -24,7 +25,13 @@ def survey(
     unseen = {file.path: file for file in known if file.in_folder}
     by_bytes = {file.sha256: file for file in known if not file.withdrawn}
     delivery = Delivery()
+    # These cannot be moved out of their archives, and must not come back.
+    withdrawn = {
+        (file.path, file.sha256) for file in known if file.withdrawn and is_member(file.path)
+    }
     for source in folder:
+        if (source.name, source.sha256) in withdrawn:
+            continue
         before = unseen.pop(source.name, None)
         unchanged = before is not None and before.sha256 == source.sha256
         # A moved or copied file is no news, and must not supersede its own correction.

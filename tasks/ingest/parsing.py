@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from krplan.batches import Mapper, in_turn
 from schemas.reports import ReportRows
-from schemas.settings import Defaults, Settings
+from schemas.settings import Settings
 from schemas.source import Source
 from tasks.project.files import Inputs
 from tasks.reading.reports import read_reports
@@ -78,7 +78,9 @@ def _batches(files: Batch) -> Iterator[Batch]:
 
 def _parse_batch(settings: Settings, type_names: list[str], this_year: int, batch: Batch) -> Parsed:
     first = batch[0][0]
-    defaults = Defaults(report_year=first.default_year, unit_id=first.default_unit_id)
+    defaults = settings.defaults.model_copy(
+        update={"report_year": first.default_year, "unit_id": first.default_unit_id}
+    )
     reading = read_reports(
         [Source(file.path, content) for file, content in batch],
         settings.model_copy(update={"defaults": defaults}),

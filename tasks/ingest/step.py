@@ -14,6 +14,7 @@ from tasks.ingest.delivery import Delivery, survey
 from tasks.project.files import Inputs
 from tasks.project.recording import Run, last_gate
 from tasks.project.versions import code_digest
+from tasks.reading.archives import unpacked
 from warehouse import contents, intake
 from warehouse.connection import Warehouse
 from warehouse.intake import FileState
@@ -38,7 +39,8 @@ class Intake:
 
 def waiting_in_folder(run: Run) -> Delivery:
     known = intake.file_states(run.warehouse, run.run_no)
-    return survey(run.project.files("reports"), known, run.run_no, run.inputs.settings.defaults)
+    files = unpacked(run.project.files("reports"))
+    return survey(files, known, run.run_no, run.inputs.settings.defaults)
 
 
 def ingest(run: Run, mapper: Mapper = in_turn) -> Intake:
@@ -129,5 +131,6 @@ def _key(inputs: Inputs, *more: object) -> str:
         for column in REPORT_COLUMNS.values()
         if (listed := settings.words_for(column)) or column.setting
     ]
-    parts = [code_digest(), settings.columns, settings.gate.rules, words, *more]
+    given = [settings.input.model_dump(), settings.defaults.equipment_type]
+    parts = [code_digest(), settings.columns, settings.gate.rules, words, given, *more]
     return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,6 +1,5 @@
 """Telling a sheet's records from its titles, repeated headers, totals and signatures."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -10,7 +9,9 @@ from tasks.reading.files import read_sheets
 from tasks.reading.headers import DEEPEST, ROWS_SEARCHED, Header, find_header, header_at
 from tasks.reading.layouts import Layout
 from tasks.reading.row_kinds import RowKinds, is_signature, texts_of
+from tasks.reading.row_widths import without_shifted
 from tasks.reading.sheet import Row, Sheet
+from tasks.reading.stand_ins import counted_from_1900
 from tasks.reading.titles import Title, read_title
 from tasks.reading.words import pattern, quoted
 
@@ -83,6 +84,14 @@ def _no_header(sheets: Sequence[Sheet], layout: Layout) -> InputError:
     )
 
 
+def _count_from_1900(block: Block) -> None:
+    header = block.header
+    for at in (at for name, at in header.positions.items() if name in header.layout.years):
+        rows = [row for row in block.records if row.at(at)]
+        for row, cell in zip(rows, counted_from_1900([row.at(at) for row in rows]), strict=True):
+            row.cells[at] = cell
+
+
 class _Walk:
     """Goes down one sheet."""
 
@@ -106,13 +115,20 @@ class _Walk:
         if sheet.separator:
             self._drop_cut_off(self.blocks[-1])
             for block in self.blocks:
-                self._drop_shifted(block)
+                block.records, faults = without_shifted(
+                    block.records, block.header, sheet.separator
+                )
+                self.faults += faults
+        for block in self.blocks if sheet.counts_from_1904 else ():
+            _count_from_1900(block)
 
     def _take(self, row: Row, index: int) -> None:
         if self._kinds.is_plainly_a_record(row):
             self._add_record(row)
         elif header := header_at(self._sheet.rows[index : index + DEEPEST], self._header.layout):
             self._start_block(header)
+        elif self._kinds.is_named_like_a_total(row):
+            self._take_doubtful_total(row)
         elif self._kinds.is_furniture(row):
             self._check_total(row)
         elif self._kinds.is_note(row, self._last_record, self._is_signed):
@@ -128,6 +144,20 @@ class _Walk:
         self.blocks[-1].records.append(row)
         self._last_record = row
         self._count += 1
+
+    def _take_doubtful_total(self, row: Row) -> None:
+        records = [record for block in self.blocks for record in block.records]
+        if self._kinds.adds_up(row, records, self._breaks):
+            self._breaks.add(self._count)
+        elif any(map(pattern("sure_total").match, row.cells)):
+            text = " ".join(texts_of(row))
+            message = (
+                f"{quoted(text)} is taken for a total, and is not read, though it is not the sum "
+                "of the rows above. If it is a row of the table, give it another name."
+            )
+            self.faults.append(InputError("row_ignored", message, row=row.number, value=text))
+        else:
+            self._add_record(row)
 
     def _check_heading(self, heading: Row, record: Row) -> None:
         text, at = " ".join(texts_of(heading)), self._header.positions.get("status")
@@ -211,23 +241,3 @@ class _Walk:
                 f"{self._sheet.separator!r} of each empty cell."
             )
             self.faults.append(InputError("row_cut_off", message, row=last.number))
-
-    def _drop_shifted(self, block: Block) -> None:
-        """A separator typed in a cell moves the rest of its row to the right."""
-        width = len(block.header.labels)
-        widths = Counter(len(row.cells) for row in block.records)
-        if max(widths, default=0) <= width:
-            return
-        # Some programs end every row with a separator.
-        usual = max(width, min(widths))
-        records, block.records = block.records, []
-        for row in records:
-            if len(row.cells) <= usual and not "".join(row.cells[width:]).strip():
-                block.records.append(row)
-                continue
-            message = (
-                f"The row has {len(row.cells)} cells under a header of {width}. Put quotation "
-                f"marks round any cell that holds {self._sheet.separator!r}, or give every column "
-                "a header."
-            )
-            self.faults.append(InputError("shifted_row", message, row=row.number))

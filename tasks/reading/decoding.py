@@ -43,27 +43,47 @@ _ODDITY = {
 _UNHEARD_OF = 7
 _TWINS = frozenset("аеорсухАВЕКМНОРСТХaeopcyxABEKMHOPCTX")
 _REMEDY = "Save the file as CSV UTF-8, or as xlsx."
+_OR_NAME_IT = "Or name its encoding under [input] in krplan.toml."
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, named: str | None = None) -> str:
+    """`named` is the encoding of a text that does not show itself to be Unicode."""
     encoding = _marked(content) or _wide(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if b"\0" in content.rstrip(b"\0") and not encoding:
             raise _not_text() from None
-        if encoding or _UTF8_WORD.search(content):
+        if encoding or _is_mostly_utf8(content, named):
             before = content[: error.start].decode(encoding or "utf-8", errors="replace")
             raise unreadable_file(
                 f"The text is cut short here, or changes its encoding. {_REMEDY}",
                 row=before.count("\n") + 1,
             ) from None
-        text = content.decode(_code_page(content))
+        text = _in_named(content, named) if named else content.decode(_code_page(content))
     # DOS programs end a file with Ctrl-Z.
     text = text.rstrip("\0\x1a")
     if "\0" in text or _BINARY.search(text, 0, 1000):
         raise _not_text()
     return text
+
+
+def _is_mostly_utf8(content: bytes, named: str | None) -> bool:
+    """In some code pages, an ordinary word can pass for a short one in UTF-8."""
+    if not named or not _UTF8_WORD.search(content):
+        return bool(_UTF8_WORD.search(content))
+    text = content.decode(errors="replace")
+    return 2 * text.count("\ufffd") < sum(not character.isascii() for character in text)
+
+
+def _in_named(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise unreadable_file(
+            f"The text is not in {encoding}, which [input] names in krplan.toml. {_REMEDY}",
+            row=content.count(b"\n", 0, error.start) + 1,
+        ) from None
 
 
 def _not_text() -> InputError:
@@ -100,7 +120,7 @@ def _code_page(content: bytes) -> str:
     beyond_ascii = sum(byte > 127 for word in words for byte in word)
     if oddity - _CODE_PAGES[page] > _MOST_ODDITY * (beyond_ascii + 1):
         raise unreadable_file(
-            f"The text is in none of the encodings that are read. {_REMEDY}",
+            f"The text is in none of the encodings that are read. {_REMEDY} {_OR_NAME_IT}",
             row=content.count(b"\n", 0, shapes.find(words[0])) + 1,
         )
     for rival_oddity, rival_page in others:
@@ -112,13 +132,17 @@ def _code_page(content: bytes) -> str:
             )
             raise unreadable_file(
                 f"The encoding is unclear: this is '{one}' in {page}, and '{other}' in "
-                f"{rival_page}. {_REMEDY}",
+                f"{rival_page}. {_REMEDY} {_OR_NAME_IT}",
                 row=content.count(b"\n", 0, start) + 1,
             )
     return page
 
 
 def _oddity(word: str) -> int:
+    # A header may be in capitals, and those of Western words are then as likely as small letters.
+    is_western = any(_script(each) == "plain" for each in word)
+    if is_western and word.isupper() and not any(_script(each) == "cyrillic" for each in word):
+        word = word.lower()
     letters = sum(_ODDITY.get(each, _UNHEARD_OF) for each in word if not each.isascii())
     # Western words are mostly plain letters.
     only_accents = {_script(each) for each in word} - {"sign"} == {"accented"}

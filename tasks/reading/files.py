@@ -4,6 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 from schemas.source import Source
+from tasks.reading.archives import is_archive, members
 from tasks.reading.decoding import decode
 from tasks.reading.delimited import read_delimited
 from tasks.reading.faults import too_large, unreadable_file
@@ -16,9 +17,12 @@ COMPOUND = b"\xd0\xcf\x11\xe0"
 _MARKUP = re.compile(r"\s*(?:<[?!a-z]|%PDF|\{\\rtf|MIME-Version)", re.IGNORECASE)
 
 
-def text_of(source: Source) -> str | None:
+def text_of(source: Source, encoding: str | None) -> str | None:
     """The file's text, or None if it is a workbook."""
     suffix = PurePosixPath(source.name).suffix.lower()
+    if is_archive(source.name):
+        # It was not unpacked, and this says why.
+        members(source)
     if suffix not in SUFFIXES:
         raise unreadable_file(
             f"{suffix} files are not read. Save the table as xlsx, xls, ods or CSV, or take the "
@@ -30,7 +34,7 @@ def text_of(source: Source) -> str | None:
         )
     if source.content.startswith((ZIP, COMPOUND)):
         return None
-    text = decode(source.content)
+    text = decode(source.content, encoding)
     if _MARKUP.match(text):
         raise unreadable_file(
             "Whatever its name, this is a web page or a document, not a table. Open it in a "
@@ -40,7 +44,7 @@ def text_of(source: Source) -> str | None:
 
 
 def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
-    text = text_of(source)
+    text = text_of(source, layout.encoding)
     if text is not None:
         return [read_delimited(text, layout)]
     # Imported late: most projects have only CSV.

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from tasks.reading.faults import InputError
 from tasks.reading.layouts import (
+    EXACT,
     LOOSE,
     Layout,
     Match,
@@ -50,10 +51,35 @@ class Header:
         return {column: claims[0] for column, claims in self.claims.items()}
 
     @cached_property
+    def unknown(self) -> list[int]:
+        """The positions that spell no column, and that the settings do not leave out."""
+        unmatched = (at for at, match in enumerate(self.matches) if not match)
+        return [at for at in unmatched if not self.layout.ignores(self.labels[at])]
+
+    def is_ambiguous(self, column: str) -> bool:
+        """Whether the column was found by a header that may well mean something else."""
+        if column not in self.positions or not (match := self.matches[self.positions[column]]):
+            return False
+        is_common = pattern("common_header").fullmatch(self.labels[self.positions[column]])
+        return match.rank >= LOOSE or (match.rank >= EXACT and is_common is not None)
+
+    def label_at(self, position: int) -> str:
+        return self.labels[position] if position < len(self.labels) else ""
+
+    @cached_property
+    def beside_last_kr(self) -> list[int]:
+        """The neighbours of that column into which a year could slide without being refused."""
+        at = self.positions.get("last_kr_year")
+        checked = {place for name, place in self.positions.items() if name != "platoon"}
+        return (
+            [] if at is None else [each for each in (at - 1, at + 1) if each not in {-1, *checked}]
+        )
+
+    @cached_property
     def quantity_position(self) -> int | None:
         """Of a column that says how many items a row stands for."""
-        unknown = (at for at, match in enumerate(self.matches) if not match)
-        return next((at for at in unknown if pattern("quantity").fullmatch(self.labels[at])), None)
+        quantities = (at for at in self.unknown if pattern("quantity").fullmatch(self.labels[at]))
+        return next(quantities, None)
 
     @property
     def missing(self) -> list[str]:
@@ -73,11 +99,8 @@ class Header:
                 yield self._fault("duplicate_column", message, column, self.labels[claims[1]])
 
     def _absences(self) -> Iterator[InputError]:
-        unknown = {
-            header_key(label): label
-            for label, match in zip(self.labels, self.matches, strict=True)
-            if not match and not is_aside(label)
-        }
+        labels = (self.labels[at] for at in self.unknown)
+        unknown = {header_key(label): label for label in labels if not is_aside(label)}
         absent = [column for column in self.layout.columns if column not in self.positions]
         near = self._near_misses(unknown, absent)
         for column in absent:
@@ -222,7 +245,7 @@ def _is_translated(layout: Layout, texts: list[str]) -> bool:
 
 
 def _match_stack(layout: Layout, whole: list[str], own: list[str], twins: bool) -> Match | None:
-    if not own or (len(own) == 1 and own[0].endswith(":")):
+    if not own or (len(own) == 1 and own[0].endswith(":")) or layout.ignores(" ".join(whole)):
         return None
     for start in range(len(whole)):
         match = match_header(layout, " ".join(whole[start:]))

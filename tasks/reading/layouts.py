@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from schemas.columns import REPORT_COLUMNS
 from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES, InputColumn
+from schemas.settings import Input, Settings
 from tasks.reading.measures import spelled_out, unit_words
 from tasks.reading.words import data, header_key, words_of
 
@@ -45,24 +46,52 @@ class Layout:
     may_be_numbered: bool = True
     # Tells a header cell's column in place of `spellings`.
     speller: Speller | None = None
+    # The columns that hold years or dates, and those of a reference table that hold names.
+    years: Sequence[str] = ()
+    names: Sequence[str] = ()
+    # From [input].
+    encoding: str | None = None
+    ignored: frozenset[str] = frozenset()
+    blank_words: tuple[str, ...] = ()
+
+    def ignores(self, label: str) -> bool:
+        return bool(self.ignored) and _key(label) in self.ignored
 
 
-def table_layout(name: str, own_spellings: Mapping[str, Sequence[str]]) -> Layout:
+def table_layout(name: str, settings: Settings) -> Layout:
     """`name` is "report" or that of a reference table."""
-    own = tuple((column, each) for column, texts in own_spellings.items() for each in texts)
-    return _table_layout(name, own)
+    own = tuple((column, each) for column, texts in settings.columns.items() for each in texts)
+    return _table_layout(name, own, settings.input, bool(settings.defaults.equipment_type))
 
 
 @lru_cache(maxsize=32)
-def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
-    if name == "report":
-        return Layout(
-            tuple(REPORT_COLUMNS),
-            _spellings(REPORT_COLUMNS, own),
-            required=("item_id", "equipment_type", "commissioned_year"),
-            anchor="commissioned_year",
-            watched=("status", "last_kr_year"),
-        )
+def _table_layout(name: str, own: tuple[tuple[str, str], ...], given: Input, typed: bool) -> Layout:
+    layout = _report_layout(own, typed) if name == "report" else _reference_layout(name, own)
+    # A register's "Year" may be of no use, and that of a reference table is needed all the same.
+    needed = () if name == "report" else layout.required
+    ignored = (
+        _key(label)
+        for label in given.ignore_columns
+        if not (match := match_header(layout, label)) or match.column not in needed
+    )
+    return replace(
+        layout, encoding=given.encoding, ignored=frozenset(ignored), blank_words=given.blank_words
+    )
+
+
+def _report_layout(own: Iterable[tuple[str, str]], has_default_type: bool) -> Layout:
+    types = () if has_default_type else ("equipment_type",)
+    return Layout(
+        tuple(REPORT_COLUMNS),
+        _spellings(REPORT_COLUMNS, own),
+        required=("item_id", *types, "commissioned_year"),
+        anchor="commissioned_year",
+        watched=("status", "last_kr_year"),
+        years=[name for name, column in REPORT_COLUMNS.items() if column.kind.endswith("year")],
+    )
+
+
+def _reference_layout(name: str, own: Iterable[tuple[str, str]]) -> Layout:
     table = REFERENCE_TABLES[name]
     required = [each for each, column in table.columns.items() if column.required]
     return Layout(
@@ -72,6 +101,8 @@ def _table_layout(name: str, own: tuple[tuple[str, str], ...]) -> Layout:
         only_names=table.columns[required[-1]].dtype == "str",
         watched=[each for each in table.columns if each not in required],
         units=data("columns")["periods"] if table.of_kind("duration") else (),
+        years=table.of_kind("year"),
+        names=table.of_kind("id", "name", "label", "type"),
     )
 
 
@@ -95,7 +126,7 @@ def _key(spelling: str) -> str:
 
 @lru_cache(maxsize=20_000)
 def match_header(layout: Layout, text: str) -> Match | None:
-    if len(text) > _LONGEST_HEADER:
+    if len(text) > _LONGEST_HEADER or layout.ignores(text):
         return None
     if layout.speller:
         return layout.speller(text)

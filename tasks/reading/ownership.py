@@ -26,10 +26,10 @@ class OwnedRows:
 
 
 def owned_rows(source: Source, settings: Settings) -> Iterator[OwnedRows]:
-    blocks, _ = read_blocks(source, table_layout("report", settings.columns))
+    blocks, _ = read_blocks(source, table_layout("report", settings))
     for block in blocks:
         if block.records:
-            cells = part_of(block, settings.defaults).cells.get("unit_id")
+            cells = part_of(block, settings).cells.get("unit_id")
             typed = [None] * len(block.records) if cells is None else cells.to_pylist()
             rows: list[tuple[str | None, Row]] = []
             for cell, row in zip(typed, block.records, strict=True):

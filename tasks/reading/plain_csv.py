@@ -20,7 +20,8 @@ from tasks.reading.layouts import Layout
 from tasks.reading.row_kinds import ANCHOR
 
 _Options = tuple[csv.ReadOptions, csv.ParseOptions, csv.ConvertOptions]
-# The header, and the known columns of the rows from 2 on. Empty cells are nulls.
+# The header, and some columns of the rows from 2 on: the known ones by name, and those beside the
+# last KR by position. Empty cells are nulls.
 Plain = tuple[Header, dict[str, pa.Array]]
 
 
@@ -101,16 +102,15 @@ def _prepare(first_line: str, layout: Layout) -> tuple[Header, _Options] | None:
     if header is None or header.missing or header.quantity_position is not None:
         return None
     names = {position: column for column, position in header.positions.items()}
+    all_names = [names.get(at, str(at)) for at in range(len(header.labels))]
+    wanted = [name for at, name in enumerate(all_names) if at in (*names, *header.beside_last_kr)]
     return header, (
-        csv.ReadOptions(
-            use_threads=False,
-            column_names=[names.get(at, str(at)) for at in range(len(header.labels))],
-        ),
+        csv.ReadOptions(use_threads=False, column_names=all_names),
         csv.ParseOptions(delimiter=separator, newlines_in_values=True),
         csv.ConvertOptions(
             check_utf8=False,
-            column_types=dict.fromkeys(header.positions, pa.string()),
-            include_columns=list(header.positions),
+            column_types=dict.fromkeys(wanted, pa.string()),
+            include_columns=wanted,
             null_values=[""],
             strings_can_be_null=True,
         ),

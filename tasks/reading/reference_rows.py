@@ -1,8 +1,10 @@
 """One reference table's file, as rows of values."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import chain
 from typing import Any
 
 from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
@@ -16,6 +18,7 @@ from tasks.reading.measures import measures_in, money_scale, spelled_out, unknow
 from tasks.reading.names import Known, parse_id, parse_label
 from tasks.reading.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
 from tasks.reading.sheet import Row
+from tasks.reading.stand_ins import placeholder_dates, replacements
 from tasks.reading.words import pattern, quoted, tidy
 from tasks.reading.years import parse_year
 
@@ -52,7 +55,7 @@ class Entry:
 
 def read_entries(name: str, source: Source, settings: Settings, log: Log) -> list[Entry]:
     table = REFERENCE_TABLES[name]
-    blocks, faults = read_blocks(source, table_layout(name, settings.columns))
+    blocks, faults = read_blocks(source, table_layout(name, settings))
     for block in blocks:
         faults += [*_scales_in_title(block, table), *_measures_in_header(block, table)]
     for fault in faults:
@@ -62,9 +65,10 @@ def read_entries(name: str, source: Source, settings: Settings, log: Log) -> lis
 
 def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterator[Entry]:
     positions = block.header.positions
-    figures = [at for name, at in positions.items() if table.columns[name].is_figure]
-    cells = (row.at(at) for row in block.records for at in figures)
-    mark = find_decimal_mark(cells, block.sheet.separator)
+    records = list(_without_dittos(block.records))
+    columns = {name: _cells(block, records, table.columns[name], file, log) for name in positions}
+    figures = (cells for name, cells in columns.items() if table.columns[name].is_figure)
+    mark = find_decimal_mark(chain.from_iterable(figures), block.sheet.separator)
     parsers = {
         name: lru_cache(None, typed=True)(
             _parser(table.columns[name], block.header.labels[at], mark)
@@ -73,10 +77,10 @@ def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterat
     }
     absent = [each for name, each in table.columns.items() if name not in positions]
     defaults = {column.name: column.default for column in absent if not column.required}
-    for row in _without_dittos(block.records):
+    for index, row in enumerate(records):
         entry = Entry(file, block.sheet.name, row.number, defaults.copy())
         for name, parse in parsers.items():
-            column, cell = table.columns[name], row.at(positions[name])
+            column, cell = table.columns[name], columns[name][index]
             try:
                 value = parse(cell)
                 if value is None and column.required:
@@ -85,6 +89,20 @@ def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterat
             except InputError as fault:
                 log.add(fault, **entry.place(name) | {"value": tidy(cell) or None})
         yield entry
+
+
+def _cells(
+    block: Block, records: list[Row], column: ReferenceColumn, file: str, log: Log
+) -> list[str]:
+    cells = [row.at(block.header.positions[column.name]) for row in records]
+    # Any word may be an id.
+    words = () if column.kind in ("id", "name", "type") else block.header.layout.blank_words
+    others = replacements(set(cells), words, column.kind == "year")
+    cells = [others.get(cell, cell) for cell in cells]
+    for cell, fault in placeholder_dates(Counter(cells)) if column.kind == "year" else ():
+        row = records[cells.index(cell)].number
+        log.add(fault, file=file, sheet=block.sheet.name, row=row, column=column.name)
+    return cells
 
 
 def _without_dittos(records: list[Row]) -> Iterator[Row]:

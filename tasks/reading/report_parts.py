@@ -9,16 +9,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from schemas.settings import Defaults
+from schemas.columns import REPORT_COLUMNS
+from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.blocks import Block, read_blocks
 from tasks.reading.faults import InputError
 from tasks.reading.files import text_of
 from tasks.reading.headers import Header
 from tasks.reading.layouts import Layout
+from tasks.reading.mistaken import is_model_year, mistaken_columns, model_year_fault, slid_years
 from tasks.reading.names import parse_id
 from tasks.reading.numbers import parse_whole
 from tasks.reading.plain_csv import read_plain
+from tasks.reading.stand_ins import placeholder_dates, replacements
 from tasks.reading.titles import Title
 from tasks.reading.words import quoted
 from tasks.reading.years import parse_report_year
@@ -39,6 +42,8 @@ class Part:
     faults: list[InputError] = field(default_factory=list)
     # The quantity of each record that gives one above 1, by its place among the records.
     quantities: dict[int, int] = field(default_factory=dict)
+    # The columns next to the last KR, by position.
+    beside: dict[int, pa.Array] = field(default_factory=dict)
 
     @property
     def is_usable(self) -> bool:
@@ -48,55 +53,66 @@ class Part:
     def fault(
         self, rule: str, message: str, column: str, row: int, value: str | None = None
     ) -> None:
-        place = {"sheet": self.sheet, "row": row, "column": column, "value": value}
-        self.faults.append(InputError(rule, message, **place))
+        self.add(InputError(rule, message, row=row, column=column, value=value))
+
+    def add(self, fault: InputError, **place: object) -> None:
+        self.faults.append(
+            InputError(fault.rule, str(fault), sheet=self.sheet, **place, **fault.place)
+        )
 
 
 def read_parts(
-    sources: Sequence[Source], layout: Layout, defaults: Defaults
+    sources: Sequence[Source], layout: Layout, settings: Settings
 ) -> Iterator[tuple[list[Part], list[InputError]]]:
     """For each file, the parts that have records and the faults in its shape."""
-    plain = read_plain(dict(_texts(sources)), layout)
+    plain = read_plain(dict(_texts(sources, layout)), layout)
     for file, source in enumerate(sources):
         if file in plain:
             header, cells = plain.pop(file)
             rows = np.arange(2, len(cells["item_id"]) + 2, dtype=np.int64)
-            parts = [_completed(Part(None, header, Title(), rows, cells), defaults)]
+            beside = {int(name): cells.pop(name) for name in list(cells) if name.isdigit()}
+            parts = [_completed(Part(None, header, Title(), rows, cells, beside=beside), settings)]
             faults = header.faults
         else:
             blocks, faults = read_blocks(source, layout)
-            parts = [part_of(block, defaults) for block in blocks if block.records]
+            parts = [part_of(block, settings) for block in blocks if block.records]
             if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
                 message = "The table has a header but no rows. Fill it in, or take the file out."
                 faults.append(InputError("no_table", message))
         yield parts, [*faults, *(fault for part in parts for fault in part.faults)]
 
 
-def _texts(sources: Sequence[Source]) -> Iterator[tuple[int, str]]:
+def _texts(sources: Sequence[Source], layout: Layout) -> Iterator[tuple[int, str]]:
     for file, source in enumerate(sources):
         # The general reader meets the same fault, and reports it.
         with suppress(InputError):
-            if text := text_of(source):
+            if text := text_of(source, layout.encoding):
                 yield file, text
 
 
-def part_of(block: Block, defaults: Defaults) -> Part:
-    cells = {
-        column: pa.array([row.at(position) or None for row in block.records], pa.string())
-        for column, position in block.header.positions.items()
-    }
+def part_of(block: Block, settings: Settings) -> Part:
+    def column(position: int) -> pa.Array:
+        return pa.array([row.at(position) or None for row in block.records], pa.string())
+
+    cells = {name: column(position) for name, position in block.header.positions.items()}
     rows = np.array([row.number for row in block.records], dtype=np.int64)
-    part = Part(block.sheet.name, block.header, block.title, rows, cells)
+    beside = {position: column(position) for position in block.header.beside_last_kr}
+    part = Part(block.sheet.name, block.header, block.title, rows, cells, beside=beside)
     if (at := block.header.quantity_position) is not None:
         for index, row in enumerate(block.records):
             with suppress(InputError):
                 if (quantity := parse_whole(row.at(at), ".")) > 1:
                     part.quantities[index] = quantity
-    return _completed(part, defaults)
+    return _completed(part, settings)
 
 
-def _completed(part: Part, defaults: Defaults) -> Part:
+def _completed(part: Part, settings: Settings) -> Part:
+    defaults = settings.defaults
+    _put_right_stand_ins(part)
+    _look_for_mistakes(part, settings)
     _compare_years(part)
+    if defaults.equipment_type and "equipment_type" not in part.cells:
+        part.cells["equipment_type"] = pa.repeat(defaults.equipment_type, len(part.rows))
     for column in _EXAMPLES:
         cells = part.cells.get(column)
         if cells is None or cells.null_count == len(cells):
@@ -110,6 +126,42 @@ def _completed(part: Part, defaults: Defaults) -> Part:
         )
         part.fault("looks_merged", message, "platoon", _first_gap(part, "platoon"))
     return part
+
+
+def _put_right_stand_ins(part: Part) -> None:
+    layout = part.header.layout
+    for name, cells in part.cells.items():
+        has_years = name in layout.years and name != "report_year"
+        # Any word may be an id.
+        words = () if REPORT_COLUMNS[name].kind in ("id", "type") else layout.blank_words
+        if not (has_years or words):
+            continue
+        typed, counts = (each.to_pylist() for each in cells.drop_null().value_counts().flatten())
+        if others := replacements(typed, words, has_years):
+            read = pa.array([others.get(cell, cell) or None for cell in typed], pa.string())
+            part.cells[name] = read.take(pc.index_in(cells, pa.array(typed)))
+        kept = {
+            cell: count for cell, count in zip(typed, counts, strict=True) if cell not in others
+        }
+        for cell, fault in placeholder_dates(kept) if has_years else ():
+            part.add(fault, row=int(part.rows[cells.index(cell).as_py()]), column=name)
+
+
+def _look_for_mistakes(part: Part, settings: Settings) -> None:
+    header, cells = part.header, part.cells
+    stated = [mention.value for mention in part.title.years if not mention.doubt]
+    default = settings.defaults.report_year
+    given = stated[0] if len(stated) == 1 else str(default) if default else None
+    if is_model_year(header, cells, given):
+        part.add(model_year_fault(header, is_dropped=given is not None))
+        if given is not None:
+            del cells["report_year"]
+    for fault in mistaken_columns(header, cells, settings):
+        part.add(fault)
+    if (at := header.positions.get("platoon")) in header.beside_last_kr:
+        part.beside[at] = cells["platoon"]
+    for index, fault in slid_years(header, cells, part.beside):
+        part.add(fault, row=int(part.rows[index]))
 
 
 def _fill_from_outside(part: Part, column: str, default: object) -> None:

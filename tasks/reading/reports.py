@@ -40,11 +40,11 @@ def read_reports(
 
     Without `type_names` there is no project, so types, groups and climates are taken as typed.
     """
-    layout = table_layout("report", settings.columns)
+    layout = table_layout("report", settings)
     parts: list[Part] = []
     part_files: list[int] = []
     shape_faults: list[tuple[int, InputError]] = []
-    for file, (own_parts, faults) in enumerate(read_parts(sources, layout, settings.defaults)):
+    for file, (own_parts, faults) in enumerate(read_parts(sources, layout, settings)):
         parts += own_parts
         part_files += [file] * len(own_parts)
         shape_faults += ((file, fault) for fault in faults)

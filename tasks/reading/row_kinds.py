@@ -1,9 +1,13 @@
 """Whether a row under a header is a record. In doubt it is, so that it gets a finding."""
 
 import re
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from math import isclose
 
+from tasks.reading.faults import InputError
 from tasks.reading.headers import Header
+from tasks.reading.numbers import parse_number
 from tasks.reading.sheet import Row
 from tasks.reading.titles import read_title
 from tasks.reading.words import pattern, tidy
@@ -49,6 +53,26 @@ class RowKinds:
         texts = texts_of(row)
         is_rule = all(map(_RULE.fullmatch, texts))
         return is_rule or self._is_total(row) or self._numbers_the_columns(texts)
+
+    def is_named_like_a_total(self, row: Row) -> bool:
+        """Whether a reference row has all that a record needs, under a name such as "Сумма"."""
+        positions = self._header.positions
+        names = (row.at(positions[each]) for each in self._layout.names if each in positions)
+        return any(map(pattern("total").match, names)) and self._is_whole(row)
+
+    def adds_up(self, row: Row, records: Sequence[Row], starts: Iterable[int]) -> bool:
+        """Whether a figure of the row is the sum of the records from some start."""
+        for name, at in self._header.positions.items():
+            if name not in self._layout.names and (stated := _figure(row.at(at))):
+                figures = [_figure(record.at(at)) for record in records]
+                runs = (figures[start:] for start in starts)
+                # A lone record above may just have the same norm.
+                least = 1 if any(map(pattern("sure_total").match, row.cells)) else 2
+                if any(
+                    len(run) >= least and isclose(sum(run), stated, rel_tol=1e-3) for run in runs
+                ):
+                    return True
+        return False
 
     def stated_count(self, row: Row) -> int | None:
         """The figure of a report's total, where it can only be a count of rows."""
@@ -110,11 +134,14 @@ class RowKinds:
     def _is_total(self, row: Row) -> bool:
         places = (at for at, cell in enumerate(row.cells) if pattern("total").match(cell))
         at = next(places, None)
-        if at is None or at in self._required:
-            return at is not None
-        # The word may also be a unit's name, or begin a remark.
+        if at is None:
+            return False
+        # The word may also be an id, a type's or a unit's name, or begin a remark.
         if self._anchor is not None and self._is_whole(row):
-            return not _ANCHOR.search(row.at(self._anchor))
+            is_label = at in self._required and pattern("sure_total").match(row.cells[at])
+            return bool(is_label) or not _ANCHOR.search(row.at(self._anchor))
+        if at in self._required:
+            return True
         is_label = not self._is_whole(row) and at in self._header.positions.values()
         return at < self._key or is_label
 
@@ -127,6 +154,13 @@ class RowKinds:
         ordinals = [_ORDINAL.fullmatch(text) for text in texts]
         numbers = [0, *(int(ordinal[1]) for ordinal in ordinals if ordinal)]
         return all(ordinals) and all(after == before + 1 for before, after in pairwise(numbers))
+
+
+def _figure(cell: str) -> float:
+    try:
+        return float(parse_number(cell, "."))
+    except InputError:
+        return 0
 
 
 def _has_digit(text: str) -> bool:

@@ -32,6 +32,8 @@ class Sheet:
     hidden: bool = False
     separator: str | None = None
     lacks_line_end: bool = False
+    # Whether day 0 of its dates is 1 January 1904, as in workbooks from old Macs.
+    counts_from_1904: bool = False
 
 
 def has_text(cells: list[str]) -> bool:

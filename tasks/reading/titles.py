@@ -7,6 +7,7 @@ from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
+from tasks.reading.periods import without_periods
 from tasks.reading.sheet import Row
 from tasks.reading.words import pattern, tidy
 from tasks.reading.years import MONTH
@@ -78,30 +79,66 @@ def read_title(lines: Sequence[Row], loosely: bool = True) -> Title:
     """`loosely` takes a year that stands in a line with no word to say what it is."""
     years: list[Mention] = []
     units: list[Mention] = []
+    owners: list[Mention] = []
     for row in lines:
         cells = (tidy(part) for cell in row.cells for part in cell.splitlines())
-        line = _CELL_BREAK.join(filter(None, cells))[:_LONGEST_LINE]
+        line = _without_filters(_CELL_BREAK.join(filter(None, cells))[:_LONGEST_LINE])
         is_relevant = not pattern("not_about_the_report").search(line)
         named = [each for each in _units(line) if is_relevant or each[0] == _LABELLED]
-        units += (Mention(sureness, unit, row.number) for sureness, unit in named)
-        if loosely and is_relevant:
-            years += (
-                Mention(_PLANNED, found["year"] or found["first"], row.number, _OF_A_PLAN)
-                for found in _planned_year().finditer(line)
-            )
-        line = _planned_year().sub(_CELL_BREAK, line)
-        dated = [each for each in _years(line) if is_relevant or each[0] != _BARE]
-        # Among the records, "Списанные за 2023 год" heads a section and not another report.
-        if not loosely and not _retitles().search(line):
-            dated = [each for each in dated if each[0] == _LABELLED or named]
-        if loosely and is_relevant:
-            rest = _ANY_DATE.sub("", line)
-            for _, unit in named:
-                rest = rest.replace(unit, "", 1)
-            dated += ((_BARE, int(found["year"])) for found in _BARE_YEAR.finditer(rest))
-        doubt = _OF_A_PART if pattern("part_of_year").search(line) else None
-        years += (Mention(sureness, str(year), row.number, doubt) for sureness, year in dated)
+        for sureness, unit, label in named:
+            kind = owners if pattern("owner_label").match(label) else units
+            kind.append(Mention(sureness, unit, row.number))
+        names = [unit for _, unit, _ in named]
+        years += _years_of_line(line, row.number, names, is_relevant, loosely)
+    # An accounting system names the whole organisation above its unit.
+    if not any(mention.sureness == _LABELLED for mention in units):
+        units += owners
     return Title(lines, _surest(years), _surest(units))
+
+
+def _without_filters(line: str) -> str:
+    """A filter's years and names select rows. Only one that picks a unit or year is kept."""
+    start = pattern("filter").search(line) or pattern("comparison").search(line)
+    if not start:
+        return line
+    kept = line[: start.start()] if start.re is pattern("filter") else ""
+    if pattern("either").search(_QUOTED.sub("", line)):
+        return kept
+    value = r"[«\"“'][^»\"”']+[»\"”']|[^;,|]+?(?= and | и |[;,|]|$)"
+    picks = rf"[ |]*{_group('equals')}[ |]*(?P<value>{value})"
+    for label, name in (("unit_label", "unit"), ("year_label", "report year")):
+        for found in _after(label, picks).finditer(line):
+            if label == "unit_label" or not found[0].lower().startswith(("year", "год")):
+                kept += f"{_CELL_BREAK}{name}:{_CELL_BREAK}{found['value'].strip(chr(39))}"
+    return kept
+
+
+def _years_of_line(
+    line: str, row: int, units: Sequence[str], is_relevant: bool, loosely: bool
+) -> Iterator[Mention]:
+    opens_report = loosely or bool(units) or bool(_retitles().search(line))
+    is_planned = bool(_planned_period().search(line))
+    line, ends = without_periods(line, _CELL_BREAK)
+    for year, is_whole in ends if opens_report and is_relevant else ():
+        if is_planned:
+            yield Mention(_PLANNED, str(year), row, _OF_A_PLAN)
+        else:
+            yield Mention(_PHRASED, str(year), row, None if is_whole else _OF_A_PART)
+    if loosely and is_relevant:
+        for found in _planned_year().finditer(line):
+            yield Mention(_PLANNED, found["year"] or found["first"], row, _OF_A_PLAN)
+    line = _planned_year().sub(_CELL_BREAK, line)
+    dated = [each for each in _years(line) if is_relevant or each[0] != _BARE]
+    # Among the records, "Списанные за 2023 год" heads a section and not another report.
+    if not opens_report:
+        dated = [each for each in dated if each[0] == _LABELLED]
+    if loosely and is_relevant:
+        rest = _ANY_DATE.sub("", line)
+        for unit in units:
+            rest = rest.replace(unit, "", 1)
+        dated += ((_BARE, int(found["year"])) for found in _BARE_YEAR.finditer(rest))
+    doubt = _OF_A_PART if pattern("part_of_year").search(line) else None
+    yield from (Mention(sureness, str(year), row, doubt) for sureness, year in dated)
 
 
 def _surest(mentions: list[Mention]) -> list[Mention]:
@@ -135,7 +172,8 @@ def _years_as_of(day: str, month: str, year: int) -> Iterator[tuple[int, int]]:
         yield from ((_BARE, year - 1), (_BARE, year))
 
 
-def _units(line: str) -> Iterator[tuple[int, str]]:
+def _units(line: str) -> Iterator[tuple[int, str, str]]:
+    """How surely each is named, its name, and the label before it."""
     for found in _after("unit_label", r"(?![^\W\d])(?P<gap>[\s:=|№#]*(?:[—–-] )?)").finditer(line):
         # A name in a cell of its own may hold commas and dashes.
         ends = r" \|" if "|" in found["gap"] else r"[,;|]| [—–-] "
@@ -143,13 +181,15 @@ def _units(line: str) -> Iterator[tuple[int, str]]:
         # In a row of labels, the next cell is no name.
         if rest.endswith(":") or (found["gap"] == _CELL_BREAK and pattern("signature").match(rest)):
             continue
+        if pattern("every_unit").fullmatch(rest):
+            continue
         is_labelled = bool(set(found["gap"]) & set(":=|—–-"))
         if in_quotes := _QUOTED.match(rest):
-            yield (_LABELLED if is_labelled else _PHRASED), in_quotes[1]
+            yield (_LABELLED if is_labelled else _PHRASED), in_quotes[1], found[0]
         elif is_labelled:
-            yield from ((_LABELLED, name) for name in _labelled_names(rest) if name)
+            yield from ((_LABELLED, name, found[0]) for name in _labelled_names(rest) if name)
         elif name := _name_in_phrase(rest, found[0]):
-            yield _PHRASED, name
+            yield _PHRASED, name, found[0]
 
 
 def _labelled_names(rest: str) -> list[str]:
@@ -204,6 +244,12 @@ def _planned_year() -> re.Pattern[str]:
     first = _YEAR.replace("year", "first")
     before = rf"(?<![\w./-]){first} (?:{free}[a-z]+ )?(?=[a-z]){plan}(?! (?:for )?\d)"
     return re.compile(f"{after}|{before}", re.IGNORECASE)
+
+
+@cache
+def _planned_period() -> re.Pattern[str]:
+    free = rf"(?!\b(?:{_group('report')}|{_group('looks_back')})\b)"
+    return re.compile(rf"\b{_group('plan')}\b(?:{free}[^,;.\d]){{0,60}}\d", re.IGNORECASE)
 
 
 @cache

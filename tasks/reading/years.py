@@ -1,6 +1,7 @@
 """Years as people type them: 2014, 2014.0, "2014 г.", a date, or a date's Excel serial."""
 
 import re
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 
@@ -12,22 +13,33 @@ from tasks.reading.words import data, name_key, quoted, value_words
 # A regular expression for the first three letters of a month.
 MONTH = f"(?:{'|'.join(month[:3] for month in data('values')['months'])})"
 
-_DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO = date(1899, 12, 30)
 # From 1963 to 2099. Lower ones, such as 20144, are more likely a year with a slip of the finger.
-_SERIALS = range(23_012, 73_051)
+SERIALS = range(23_012, 73_051)
+# The days that these years show as, when typed into a cell that is formatted as a date.
+YEARS_AS_DAYS = range(1900, 2201)
 _PLAIN = re.compile(r"(\d{4}|[12][ ,.'’]\d{3})(?:[.,]0*)?", re.ASCII)
 _SERIAL = re.compile(r"(\d\d[ ,]?\d{3})(?:[.,]\d+)?", re.ASCII)
 _COMPACT_DATE = re.compile(r"(\d{4})(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])", re.ASCII)
 _TIME = re.compile(r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
+_FIGURES = re.compile(r"(\d{1,4})[./-](\d\d?)[./-](\d{1,4})", re.ASCII)
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+|[^\s.,/«»\"-]")
 # Zero, also as a spreadsheet shows it in a cell formatted as a date.
 _ZERO = re.compile(r"0+(?:[.,]0+)?|0?0:00(?::00)?|1899-12-3[01]|30\.12\.1899|00\.01\.1900|1/0/1900")
+# What databases and accounting systems store for no date: an empty mask, their first day or last.
+_NO_DATE = re.compile(
+    r"0+[./-]0+[./-]0+|[ _]*[./][ _]*[./][ _]*|(?:0001|0100|1601|1753)-01-01|(?:9999|2999)-12-31"
+    r"|0?1[./]0?1[./](?:0001|0100|1601|1753)|(?:31[./]12|12/31)[./](?:9999|2999)|00010101|99991231"
+    r"|12/3[01]/1899|3[01]/12/1899|1900-01-00"
+)
 
 
 def parse_year(cell: str) -> int | None:
     """None for a blank, a dash, "нет" or 0."""
     text = cell_text(cell)
     if is_blank(text) or _ZERO.fullmatch(text):
+        return None
+    if _NO_DATE.fullmatch(_TIME.sub("", text)):
         return None
     year = _year_of_number(text) or _year_of_date(_TIME.sub("", text))
     if year is not None and FIRST_YEAR <= year <= LAST_YEAR:
@@ -64,7 +76,7 @@ def _day_and_month(text: str, year: int) -> list[int]:
     if _PLAIN.fullmatch(text):
         return []
     if found := _SERIAL.fullmatch(text):
-        day = _DAY_ZERO + timedelta(int(re.sub(r"\D", "", found[1])))
+        day = DAY_ZERO + timedelta(int(re.sub(r"\D", "", found[1])))
         return [day.day, day.month]
     if _COMPACT_DATE.fullmatch(text):
         return [int(text[6:]), int(text[4:6])]
@@ -72,10 +84,28 @@ def _day_and_month(text: str, year: int) -> list[int]:
     if str(year) not in text:
         return []
     numbers = [int(number) for number in re.findall(r"\d+", text) if len(number) <= 2]
-    if named := re.search(MONTH, text, re.IGNORECASE):
-        starts = [month[:3] for month in data("values")["months"]]
-        return [*numbers, starts.index(named[0].lower()) % 12 + 1]
+    if month := month_number(text):
+        return [*numbers, month]
     return numbers[::-1] if text.startswith(str(year)) else numbers
+
+
+def calendar_day(cell: str) -> date | None:
+    """The day that a cell spells in figures. The day comes before the month, if it can."""
+    found = _FIGURES.fullmatch(_TIME.sub("", cell.strip()))
+    if found:
+        first, month, last = map(int, found.groups())
+        year, day = (first, last) if len(found[1]) == 4 else (last, first)
+        for order in ((month, day), (day, month)) if year > 999 else ():
+            with suppress(ValueError):
+                return date(year, *order)
+    return None
+
+
+def month_number(text: str) -> int | None:
+    """Of the first month that the text names."""
+    named = re.search(MONTH, text, re.IGNORECASE)
+    starts = [month[:3] for month in data("values")["months"]]
+    return starts.index(named[0].lower()) % 12 + 1 if named else None
 
 
 def _year_of_number(text: str) -> int | None:
@@ -83,7 +113,7 @@ def _year_of_number(text: str) -> int | None:
         return int(re.sub(r"\D", "", plain[1]))
     if found := _SERIAL.fullmatch(text):
         serial = int(re.sub(r"\D", "", found[1]))
-        return (_DAY_ZERO + timedelta(serial)).year if serial in _SERIALS else None
+        return (DAY_ZERO + timedelta(serial)).year if serial in SERIALS else None
     compact = _COMPACT_DATE.fullmatch(text)
     return int(compact[1]) if compact else None
 
@@ -116,9 +146,10 @@ def _year_shown_as_date(year: int, rest: list[int], first: str, text: str) -> in
         return None
     month, day = rest if len(first) == 4 else rest[::-1]
     try:
-        return (date(year, month, day) - _DAY_ZERO).days
+        serial = (date(year, month, day) - DAY_ZERO).days
     except ValueError:
         return None
+    return serial if serial in YEARS_AS_DAYS else year
 
 
 @cache

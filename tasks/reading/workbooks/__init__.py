@@ -1,18 +1,20 @@
 """Workbooks as sheets of text, showing what their user sees."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from struct import unpack_from
 from zipfile import ZipFile
 
 from olefile import OleFileIO
+from python_calamine import CalamineError
 
 from tasks.reading.faults import InputError, too_large, unreadable_file
 from tasks.reading.formats import MAX_UNPACKED_BYTES
 from tasks.reading.sheet import Sheet
 from tasks.reading.workbooks.excel import read_excel
 from tasks.reading.workbooks.ods import read_ods
+from tasks.reading.workbooks.package import Package
 from tasks.reading.workbooks.survey import locked
 from tasks.reading.workbooks.xls import survey_xls
 from tasks.reading.workbooks.xlsx import survey_xlsx
@@ -28,13 +30,22 @@ def read_zipped(content: bytes) -> list[Sheet]:
                 "table alone to a new workbook, or split it."
             )
         names = set(archive.namelist())
-        if "xl/workbook.xml" in names:
-            return read_excel(content, survey_xlsx(archive))
+        if (package := Package(archive)).is_workbook:
+            return _read_xlsx(content, package)
         if "encrypted-package" in names:
             raise locked()
         if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
             return read_ods(archive)
     raise _another_format()
+
+
+def _read_xlsx(content: bytes, package: Package) -> list[Sheet]:
+    surveys = survey_xlsx(package)
+    if package.is_standard:
+        # calamine is stricter about an archive's headers than spreadsheets are.
+        with suppress(CalamineError):
+            return read_excel(content, surveys)
+    return read_excel(package.standardised(), surveys)
 
 
 def read_compound(content: bytes) -> list[Sheet]:

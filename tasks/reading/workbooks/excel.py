@@ -18,6 +18,7 @@ def read_excel(content: bytes, surveys: Mapping[int, Survey]) -> list[Sheet]:
                 _rows(book.get_sheet_by_index(index), surveys[index]),
                 about.name,
                 hidden=about.visible != SheetVisibleEnum.Visible,
+                counts_from_1904=surveys[index].counts_from_1904,
             )
             for index, about in enumerate(book.sheets_metadata)
             if about.typ == SheetTypeEnum.WorkSheet

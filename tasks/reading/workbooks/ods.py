@@ -6,14 +6,13 @@ from zipfile import ZipFile
 from tasks.reading.sheet import Row, Sheet, has_text
 from tasks.reading.workbooks.survey import (
     UNCALCULATED,
+    Attributes,
     Survey,
     fill_merged,
     locked,
     number_text,
     walk_xml,
 )
-
-Attributes = dict[str, str]
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:s": " ", "text:tab": " ", "text:line-break": "\n"}
@@ -36,6 +35,7 @@ class _Walk:
     def __init__(self) -> None:
         self.sheets: list[Sheet] = []
         self._style = ""
+        self._counts_from_1904 = False
         self._hidden_styles: set[str] = set()
         self._skipped_depth = 0
         self._survey = Survey("")
@@ -63,8 +63,14 @@ class _Walk:
         elif tag == "table:table":
             name = attributes.get("table:name", "")
             hidden = attributes.get("table:style-name") in self._hidden_styles
-            self.sheets.append(Sheet([], name, hidden))
+            self.sheets.append(Sheet([], name, hidden, counts_from_1904=self._counts_from_1904))
             self._survey, self._merges, self._row = Survey(name), [], 0
+        else:
+            self._note_setting(tag, attributes)
+
+    def _note_setting(self, tag: str, attributes: Attributes) -> None:
+        if tag == "table:null-date":
+            self._counts_from_1904 = attributes.get("table:date-value", "").startswith("1904")
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
         elif tag == "style:table-properties" and attributes.get("table:display") == "false":
@@ -106,6 +112,10 @@ def _cell_text(cell: Attributes, paragraphs: list[str]) -> str:
     kind = cell.get("office:value-type")
     if cell.get("calcext:value-type") == "error" or shown.startswith(("#", "Err:")):
         return shown or "#VALUE!"
+    # A spreadsheet stores what a formula shows, if only an empty paragraph.
+    is_stand_in = kind is None or cell.get("office:value") in ("0", "0.0")
+    if "table:formula" in cell and not paragraphs and is_stand_in:
+        return UNCALCULATED
     if kind in ("float", "currency", "percentage"):
         text = number_text(float(cell["office:value"]))
         is_padded = _PADDED.fullmatch(shown) and re.sub(r"\D", "", shown).lstrip("0") == text
@@ -114,6 +124,4 @@ def _cell_text(cell: Attributes, paragraphs: list[str]) -> str:
         return cell["office:date-value"][:10]
     if kind == "boolean":
         return cell["office:boolean-value"].upper()
-    if kind is None and not paragraphs and "table:formula" in cell:
-        return UNCALCULATED
     return shown or cell.get("office:string-value", "")

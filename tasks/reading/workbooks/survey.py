@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import IO
 from xml.parsers import expat
 
@@ -17,6 +18,7 @@ _FORMAT_PART = re.compile(r'0|"([^"]*)"|\\(.)|([-/ ])')
 _EXACT_BELOW = 1e15
 
 Cell = tuple[int, int]
+Attributes = dict[str, str]
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Survey:
     rows: int = 0
     columns: int = 0
     filled: int = 0
+    counts_from_1904: bool = False
 
     def note(self, row: int, column: int, count: int = 1) -> None:
         """Count filled cells that end at this one."""
@@ -90,7 +93,7 @@ def fill_merged(rows: list[Row], merges: Iterable[tuple[int, int, int]]) -> None
 
 def walk_xml(
     file: IO[bytes],
-    start: Callable[[str, dict[str, str]], None],
+    start: Callable[[str, Attributes], None],
     end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
 ) -> None:
@@ -106,3 +109,8 @@ def walk_xml(
     parser.EndElementHandler = end
     parser.CharacterDataHandler = text
     parser.ParseFile(file)
+
+
+@cache
+def local_name(tag: str) -> str:
+    return tag.rpartition(":")[2]

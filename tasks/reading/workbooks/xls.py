@@ -1,17 +1,20 @@
 """A survey of an xls workbook, from its records ([MS-XLS])."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from struct import unpack_from
 
 from tasks.reading.faults import unreadable_file
-from tasks.reading.workbooks.survey import Survey, locked, pads_with_zeros
+from tasks.reading.workbooks.survey import UNCALCULATED, Cell, Survey, locked, pads_with_zeros
 
 _BOF, _EOF, _FILE_PASS, _BOUND_SHEET, _FORMAT, _XF = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
 _FORMULA, _BOOL_ERR, _NUMBER, _RK, _MUL_RK, _DIMENSIONS = 0x06, 0x205, 0x203, 0x27E, 0xBD, 0x200
+_DATE_MODE, _RECALC_ID, _UNCALCED = 0x22, 0x1C1, 0x5E
 _LABELS = (0xFD, 0x204, 0xD6)
 _BIFF8 = b"\x00\x06"
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _MOST_ROWS, _MOST_COLUMNS = 65_536, 256
+
+Record = tuple[int, bytes]
 
 
 def survey_xls(stream: bytes) -> dict[int, Survey]:
@@ -20,6 +23,7 @@ def survey_xls(stream: bytes) -> dict[int, Survey]:
     codes: dict[int, str] = {}
     format_ids: list[int] = []
     sheets: list[tuple[int, str]] = []
+    counts_from_1904 = was_calculated = False
     for kind, body in _records(stream, 0):
         if kind == _FILE_PASS:
             raise locked()
@@ -30,17 +34,33 @@ def survey_xls(stream: bytes) -> dict[int, Survey]:
             format_ids.append(unpack_from("<H", body, 2)[0])
         elif kind == _BOUND_SHEET:
             sheets.append((unpack_from("<I", body)[0], _string(body[7:], body[6])))
+        elif kind == _DATE_MODE:
+            counts_from_1904 = body[0] == 1
+        was_calculated |= kind == _RECALC_ID
     styles = ((style, codes.get(format_id, "")) for style, format_id in enumerate(format_ids))
     padded = {style: code for style, code in styles if pads_with_zeros(code)}
-    return {
-        index: _survey_sheet(Survey(name), _records(stream, start), padded)
-        for index, (start, name) in enumerate(sheets)
-    }
+    surveys = {}
+    for index, (start, name) in enumerate(sheets):
+        survey = surveys[index] = Survey(name, counts_from_1904=counts_from_1904)
+        records = list(_records(stream, start))
+        _survey_cells(survey, records, padded)
+        survey.errors |= dict.fromkeys(_stand_ins(records, was_calculated), UNCALCULATED)
+    return surveys
 
 
-def _survey_sheet(
-    survey: Survey, records: Iterator[tuple[int, bytes]], padded: dict[int, str]
-) -> Survey:
+def _stand_ins(records: Sequence[Record], was_calculated: bool) -> list[Cell]:
+    """A program that cannot calculate stores 0 or an empty text for every formula."""
+    formulas = [body for kind, body in records if kind == _FORMULA]
+    blank = [
+        unpack_from("<HH", body)
+        for body in formulas
+        if body[6:14] == bytes(8) or (body[6] == 3 and body[12:14] == b"\xff\xff")
+    ]
+    is_stale = any(kind == _UNCALCED for kind, _ in records)
+    return blank if is_stale or (not was_calculated and len(blank) == len(formulas)) else []
+
+
+def _survey_cells(survey: Survey, records: Sequence[Record], padded: dict[int, str]) -> None:
     for kind, body in records:
         if kind == _DIMENSIONS:
             top, bottom, left, right = unpack_from("<IIHH", body)
@@ -59,10 +79,9 @@ def _survey_sheet(
             survey.errors[row, first] = _ERRORS.get(body[6], "#VALUE!")
         elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:
             survey.errors[row, first] = _ERRORS.get(body[8], "#VALUE!")
-    return survey
 
 
-def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+def _records(stream: bytes, at: int) -> Iterator[Record]:
     """The records from one BOF to its EOF, without those of charts inside."""
     depth = 0
     while True:

@@ -1,44 +1,44 @@
 """A survey of an xlsx workbook: its sheets' extents, error cells and padded numbers."""
 
 from functools import cache
-from posixpath import normpath
-from zipfile import ZipFile
 
-from tasks.reading.workbooks.survey import UNCALCULATED, Survey, pads_with_zeros, walk_xml
+from tasks.reading.workbooks.package import Package
+from tasks.reading.workbooks.survey import (
+    UNCALCULATED,
+    Attributes,
+    Survey,
+    local_name,
+    pads_with_zeros,
+    walk_xml,
+)
 
-Attributes = dict[str, str]
+_TRUE, _FALSE = ("1", "true"), ("0", "false")
 
 
-def survey_xlsx(archive: ZipFile) -> dict[int, Survey]:
-    # Writers differ in the case of the parts' names.
-    parts = {name.lower(): name for name in archive.namelist()}
-    links = _elements(archive, parts["xl/_rels/workbook.xml.rels"])
-    targets = {link["Id"]: link["Target"] for tag, link in links if tag == "Relationship"}
-    padded = _padded_styles(archive, parts["xl/styles.xml"]) if "xl/styles.xml" in parts else {}
-    sheets = [each for tag, each in _elements(archive, "xl/workbook.xml") if tag == "sheet"]
+def survey_xlsx(package: Package) -> dict[int, Survey]:
+    elements = package.elements(package.workbook)
+    options = {
+        key: value for tag, each in elements if tag[-2:] == "Pr" for key, value in each.items()
+    }
+    # A program that cannot calculate stores a stand-in, and asks the spreadsheet to do it.
+    stand_ins = options.get("fullCalcOnLoad") in _TRUE or options.get("calcCompleted") in _FALSE
+    padded = _padded_styles(package)
     surveys = {}
-    for index, sheet in enumerate(sheets):
-        target = targets[next(value for key, value in sheet.items() if key.endswith(":id"))]
-        part = normpath(target[1:] if target.startswith("/") else f"xl/{target}")
-        walk = _SheetWalk(sheet["name"], padded)
-        with archive.open(parts[part.lower()]) as file:
+    for index, sheet in enumerate(each for tag, each in elements if tag == "sheet"):
+        _, part = package.links[next(value for key, value in sheet.items() if key.endswith(":id"))]
+        survey = Survey(sheet["name"], counts_from_1904=options.get("date1904") in _TRUE)
+        walk = _SheetWalk(survey, padded, stand_ins)
+        with package.open(part) as file:
             walk_xml(file, walk.start, walk.end, walk.text)
-        surveys[index] = walk.survey
+        surveys[index] = survey
     return surveys
 
 
-def _elements(archive: ZipFile, part: str) -> list[tuple[str, Attributes]]:
-    found: list[tuple[str, Attributes]] = []
-    with archive.open(part) as file:
-        walk_xml(file, lambda tag, attributes: found.append((_local(tag), attributes)))
-    return found
-
-
-def _padded_styles(archive: ZipFile, part: str) -> dict[str, str]:
+def _padded_styles(package: Package) -> dict[str, str]:
     codes: dict[str, str] = {}
     format_ids: list[str] = []
     in_cell_styles = False
-    for tag, attributes in _elements(archive, part):
+    for tag, attributes in package.elements(package.shared["styles"]):
         if tag == "numFmt":
             codes.setdefault(attributes["numFmtId"], attributes.get("formatCode", ""))
         elif tag in ("cellXfs", "cellStyleXfs"):
@@ -50,19 +50,21 @@ def _padded_styles(archive: ZipFile, part: str) -> dict[str, str]:
 
 
 class _SheetWalk:
-    def __init__(self, name: str, padded_styles: dict[str, str]) -> None:
-        self.survey = Survey(name)
+    def __init__(self, survey: Survey, padded_styles: dict[str, str], stand_ins: bool) -> None:
+        self.survey = survey
+        self._stand_ins = stand_ins
         self._padded_styles = padded_styles
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._inside = ""
         self._value = ""
-        self._has_formula = False
+        self._has_formula = self._has_result = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        self._inside = tag = _local(tag)
+        self._inside = tag = local_name(tag)
         if tag == "c":
-            self._cell, self._value, self._has_formula = attributes, "", False
+            self._cell, self._value = attributes, ""
+            self._has_formula = self._has_result = False
             # A cell or a row without an address follows the one before it.
             if address := attributes.get("r"):
                 letters = address.rstrip("0123456789")
@@ -71,6 +73,8 @@ class _SheetWalk:
                 self._column += 1
         elif tag == "f":
             self._has_formula = True
+        elif tag in ("v", "t"):
+            self._has_result = True
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
 
@@ -80,7 +84,7 @@ class _SheetWalk:
 
     def end(self, tag: str) -> None:
         self._inside = ""
-        if _local(tag) != "c":
+        if local_name(tag) != "c":
             return
         kind = self._cell.get("t")
         if not (self._value or self._has_formula or kind in ("inlineStr", "str", "e")):
@@ -89,15 +93,15 @@ class _SheetWalk:
         self.survey.note(*cell)
         if kind == "e":
             self.survey.errors[cell] = self._value if self._value[:1] == "#" else "#VALUE!"
-        elif not self._value and kind not in ("inlineStr", "str"):
+        elif self._has_formula and self._is_uncalculated(kind):
             self.survey.errors[cell] = UNCALCULATED
         elif code := self._padded_styles.get(self._cell.get("s", "0")):
             self.survey.padded[cell] = code
 
-
-@cache
-def _local(tag: str) -> str:
-    return tag.rpartition(":")[2]
+    def _is_uncalculated(self, kind: str | None) -> bool:
+        if self._stand_ins and self._value in ("", "0"):
+            return True
+        return not (self._value or (self._has_result and kind in ("inlineStr", "str")))
 
 
 @cache

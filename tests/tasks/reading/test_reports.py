@@ -9,7 +9,7 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schemas.settings import parse_settings
+from schemas.settings import Settings, parse_settings
 from schemas.source import Source
 from tasks.demo import tables, write_demo
 from tasks.project.files import Project
@@ -65,7 +65,7 @@ def test_the_quick_reader_agrees_with_the_general_one(contents):
 def test_the_quick_reader_takes_the_plain_files_among_others():
     text = CLEAN.decode()
     texts = {0: text, 1: text + "Total,4\n", 2: text.replace("\n", "\r\n"), 3: text}
-    assert sorted(read_plain(texts, table_layout("report", {}))) == [0, 2, 3]
+    assert sorted(read_plain(texts, table_layout("report", Settings()))) == [0, 2, 3]
 
 
 @settings(max_examples=10)

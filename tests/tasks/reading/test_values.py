@@ -24,7 +24,7 @@ from tasks.reading.words import data
 from tasks.reading.years import parse_year
 from tasks.texts import text
 
-REPORT = table_layout("report", {})
+REPORT = table_layout("report", Settings())
 TABLE_COLUMNS = {"report": REPORT_COLUMNS} | {
     name: table.columns for name, table in REFERENCE_TABLES.items()
 }
@@ -189,7 +189,9 @@ def test_every_listed_spelling_and_label_means_its_own_column():
         for column in columns:
             listed = [*INPUT_COLUMNS[column].exact, *INPUT_COLUMNS[column].loose]
             for spelling in [*listed, text(f"column.{column}"), text(f"column.{column}", "ru")]:
-                assert match_header(table_layout(table, {}), spelling).column == column, spelling
+                assert match_header(table_layout(table, Settings()), spelling).column == column, (
+                    spelling
+                )
 
 
 def test_every_listed_status_word_means_its_own_status():

@@ -6,6 +6,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import openpyxl
 import pytest
 
+from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading import workbooks
 from tasks.reading.blocks import read_blocks
@@ -155,7 +156,7 @@ def test_a_password_and_other_archives_are_named():
 @pytest.mark.parametrize("suffix", WORKBOOKS)
 def test_damage_gives_findings_and_no_exception(suffix):
     whole, draw = WORKBOOKS[suffix]([HEADER, *ROWS]), random.Random(1)
-    layout = table_layout("report", {})
+    layout = table_layout("report", Settings())
     _, faults = read_blocks(Source(f"r.{suffix}", whole[: len(whole) // 2]), layout)
     assert "damaged" in str(faults[0])
     for _ in range(100):
