@@ -11,5 +11,5 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 STATUSES: tuple[Status, ...] = get_args(Status)
 WORKS: tuple[Work, ...] = get_args(Work)
 
-FIRST_YEAR = 1900
+FIRST_YEAR = 1500
 LAST_YEAR = 2200
