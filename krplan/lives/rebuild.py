@@ -16,7 +16,8 @@ def rebuild_lives(history: History) -> Lives:
 
     Where reports disagree, the latest commissioning year holds and reports before it are passed
     over, as is a write-off that the item returns from. A KR once reported stays. A report without
-    KR history tells only that the item is there.
+    KR history tells only that the item is there. An item is written off when another takes its id,
+    and one whose age is an estimate has no first life to fit.
 
     >>> from krplan.simulation import FleetDesign, simulate_fleet
     >>> lives = rebuild_lives(simulate_fleet(FleetDesign(np.array([10.0]), np.array([3.0]))))
@@ -30,7 +31,8 @@ def rebuild_lives(history: History) -> Lives:
     report_years = np.flatnonzero(np.bincount(history.year))
     year = int(report_years[-1])
 
-    history = _without_future_years(history)
+    replaced = np.append(history.replaces(), False)[latest + 1]
+    history, failed_in = _with_failures_as_needs(_without_future_years(history), earliest)
     serving = history.status != Status.WRITTEN_OFF
     if (history.commissioned_year[latest] > history.year[earliest]).any():
         serving &= history.year >= history.commissioned_year[latest].repeat(latest - earliest + 1)
@@ -50,11 +52,16 @@ def rebuild_lives(history: History) -> Lives:
     told_until = history.year[rows[np.append(starts, len(rows))[1:] - 1]]
 
     last_year = history.year[last_row]
-    written_off = last_row < row
+    failed_in, replaced = failed_in[last_row], replaced[served]
+    failed = ~np.isnan(failed_in)
+    written_off = (last_row < row) | replaced | failed
     held = ~written_off & (last_year == year)
     fate = np.select([held, written_off], [Outcome.RUNNING, Outcome.WRITTEN_OFF], Outcome.LEFT)
     current = tracker.current._replace(factor=history.factor[last_row])
+    current.end_year[failed] = failed_in[failed]
     spans = Spans._make(map(np.concatenate, zip(*tracker.closed, current, strict=True)))
+    estimated = history.age_estimated[row] > 0
+    spans.start_year[spans.first & estimated[spans.item]] = np.nan
     unended = np.append(np.zeros(len(spans.item) - len(row), np.bool_), ~tracker.waiting)
     ages = _ages(spans, unended, told_until[spans.item])
     ended_as = np.where(spans.end_year >= spans.since, Outcome.OBSERVED, Outcome.RECALLED)
@@ -73,11 +80,13 @@ def rebuild_lives(history: History) -> Lives:
     columns = {name: np.append(column, unserved[name]) for name, column in columns.items()}
     order = np.argsort(columns["row"], kind="stable")
 
-    veteran = np.ones(len(row), np.bool_)
+    veteran = ~estimated
     veteran[spans.item[spans.first & (unended | ~np.isnan(ages["entry"]))]] = False
     missed = np.append(report_years, np.nan)[np.searchsorted(report_years, last_year, "right")]
     gone_year = np.where(missed < year, missed, np.nan)
-    gone_year[written_off] = history.year[last_row[written_off] + 1]
+    gone_year[replaced] = history.commissioned_year[row[replaced] + 1]
+    gone_year[last_row < row] = history.year[last_row[last_row < row] + 1]
+    gone_year[failed] = last_year[failed]
     start_year = _start_years(tracker, commissioned)
     return Lives(
         year=year,
@@ -89,7 +98,7 @@ def rebuild_lives(history: History) -> Lives:
             type=history.type[row[held]],
             commissioned_year=commissioned[held],
             start_year=start_year[held],
-            start_known=~np.isnan(current.start_year[held]),
+            start_known=~(np.isnan(current.start_year) | (current.first & estimated))[held],
             first=current.first[held],
             waiting=tracker.waiting[held],
             factor=current.factor[held],
@@ -119,6 +128,23 @@ def _without_future_years(history: History) -> History:
         commissioned = np.minimum(history.commissioned_year, history.year)
         history = replace(history, commissioned_year=commissioned)
     return history
+
+
+def _with_failures_as_needs(history: History, earliest: Ints) -> tuple[History, Floats]:
+    """A write-off that shows a new KR is a failure that ended the item. It ends a life and starts
+    none, as a wait does. Also gives, by entry, the year of such a failure or NaN."""
+    status, dated, counted = history.status, history.last_kr_year, history.kr_count
+    gone = (status[1:] == Status.WRITTEN_OFF) & (status[:-1] == Status.IN_SERVICE)
+    at = np.setdiff1d(np.flatnonzero(gone) + 1, earliest)
+    is_dated = dated[at] > history.year[at - 1]
+    failed = is_dated | (counted[at] > counted[at - 1])
+    if not failed.any():
+        return history, np.broadcast_to(np.nan, len(history))
+    at, years = at[failed], np.full(len(history), np.nan)
+    years[at] = np.where(is_dated[failed], dated[at], history.year[at])
+    status, dated, counted = status.copy(), dated.copy(), counted.copy()
+    status[at], dated[at], counted[at] = Status.AWAITING_KR, np.nan, np.nan
+    return replace(history, status=status, last_kr_year=dated, kr_count=counted), years
 
 
 def _with_history(history: History, rows: Ints, starts: Ints, blank: Bools) -> tuple[Ints, Ints]:

@@ -131,6 +131,9 @@ class Tracker:
         corrected = (rise == 0) & ~life.first[item]
         more = np.where(rise > 0, rise - self.owes_count[item], 0)
         same_kr = new_year & in_the_past & (awaited | corrected) & ~(was_in_kr & (more > 0))
+        # A start that is dated late is known only of the lives that lasted until then.
+        late = same_kr & np.isnan(life.start_year[item])
+        life.since[item[late]] = seen.year[late] + 1
         life.start_year[item[same_kr]] = np.fmin(seen.kr_year, life.end_year[item])[same_kr]
         dated = new_year & ~same_kr
 

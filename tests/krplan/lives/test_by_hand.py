@@ -1,5 +1,7 @@
 """A life below is (first, start_year, end_year, outcome, entry, time, upper)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -169,9 +171,35 @@ CASES = {
         + item(2010, {2020: (SERVING, 2081, 1)}),
         [(True, 2010, 2018, OBSERVED, 6.5, 7.5, 8.5), (False, 2018, None, RUNNING, 0, 2.5, None)],
     ),
-    "waived: an old number on a new item": (
+    "an old number on a new item": (
         regular(2001, [2016, 2017], [2017]) + regular(2019, [2019, 2020]),
-        [(True, 2019, None, RUNNING, 0, 1.5, None)],
+        [
+            (True, 2001, 2017, OBSERVED, 14.5, 15.5, 16.5),
+            (False, 2017, None, WRITTEN_OFF, 0, 0.5, None),
+            (True, 2019, None, RUNNING, 0, 1.5, None),
+        ],
+    ),
+    "the same in the year of the old one's write-off": (
+        item(2001, {2018: NEW, 2019: (GONE, None, 0)}) + regular(2019, [2020]),
+        [
+            (True, 2001, None, WRITTEN_OFF, 16.5, 17.5, None),
+            (True, 2019, None, RUNNING, 0.5, 1.5, None),
+        ],
+    ),
+    "a failure that ends the item, which stays in the register": (
+        item(2015, {2018: NEW, through(2019, 2020): (GONE, 2019, 1)}),
+        [(True, 2015, 2019, OBSERVED, 2.5, 3.5, 4.5)],
+    ),
+    "a KR that is dated only years later": (
+        item(2000, {2018: (SERVING, None, 1), 2020: (SERVING, 2012, 1), 2021: (SERVING, 2012, 1)}),
+        [
+            (True, 2000, None, RECALLED, None, None, None),
+            (False, 2012, None, RUNNING, 8.5, 9.5, None),
+        ],
+    ),
+    "built before 1900": (
+        regular(1889, [2020]),
+        [(True, 1889, None, RUNNING, 130.5, 131.5, None)],
     ),
     "waived: commissioned after its report": (
         regular(2091, [2019]),
@@ -269,3 +297,21 @@ def test_ended_counts_only_items_known_by_then():
 def test_no_reports_are_refused():
     with pytest.raises(DataError, match="no reports"):
         rebuild_lives(history(regular(2010, [2020])).up_to(2019))
+
+
+def test_a_replaced_item_is_written_off_and_a_failed_one_is_not_counted_twice():
+    replaced = regular(1950, [2007]) + regular(2012, [2017])
+    failed = item(1990, {2007: NEW, 2017: (GONE, 2010, 1)})
+    lives = rebuild_lives(history(replaced, failed))
+    np.testing.assert_equal(lives.service.gone_year, [2012, np.nan, 2017])
+    assert lives.service.waiting.tolist() == [False, False, True]
+    assert (lives.held.commissioned_year.tolist(), lives.end_year[-1]) == ([2012], 2010)
+
+
+def test_an_estimated_age_enters_no_fit_but_later_lives_do():
+    known = history(regular(2010, through(2015, 2020), [2017]), regular(2010, through(2015, 2020)))
+    lives = rebuild_lives(replace(known, age_estimated=np.ones(len(known), np.bool_)))
+    assert lives.watched.tolist() == [False, True, False]
+    assert not len(lives.completed_first()[0])
+    assert lives.held.start_year.tolist() == [2017, 2010]
+    assert lives.held.start_known.tolist() == [True, False]

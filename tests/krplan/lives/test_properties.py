@@ -28,6 +28,9 @@ def sound_reports(random):
 def watched_lives(commissioned, reports):
     """The rules, one report at a time: (first, entry, time, upper) of each life in a fit."""
     seen = [(year, *report) for year, report in reports.items() if report[0] != GONE]
+    *_, (last_year, (status, _, count)) = reports.items()
+    if status == GONE and seen[-1][1] == SERVING and count > seen[-1][3]:
+        seen.append((last_year, WAITING, None, 0))  # a failure that ended the item
     previous, status, last_kr, count = seen[0]
     lives = []
     if count == 1 and last_kr == previous:
