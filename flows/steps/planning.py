@@ -9,6 +9,7 @@ from tasks import forecasting, planning
 from tasks.budget import earlier, fund
 from tasks.budget.changes import compare
 from tasks.budget.named_items import as_proposed
+from tasks.forecasting.memory import require_memory
 from tasks.gate.step import Gated, require_latest_year
 from tasks.project.recording import Run
 from tasks.publish.post_plan_checks import clear
@@ -34,7 +35,9 @@ def load(session: Session, gated: Gated) -> Fleet:
     require_passed(gated, year)
     if year is None:
         require_latest_year(gated)
-    return planning.fleet_at(session.warehouse, gated.entry.run_no, session.inputs, year)
+    fleet = planning.fleet_at(session.warehouse, gated.entry.run_no, session.inputs, year)
+    require_memory(fleet)
+    return fleet
 
 
 @step

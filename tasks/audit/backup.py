@@ -3,8 +3,9 @@
 import shutil
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from uuid import uuid4
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from krplan.errors import DataError, UsageError
@@ -26,11 +27,8 @@ def back_up(project: Project, target: Path) -> list[Entry]:
     if any(target.resolve().is_relative_to((project.folder / name).resolve()) for name in _FOLDERS):
         raise UsageError(f"{target} lies among the files to back up. Choose another folder.")
     target.parent.mkdir(parents=True, exist_ok=True)
-    with (
-        open_warehouse(project.warehouse) as warehouse,
-        TemporaryDirectory(prefix=".krplan-", dir=target.parent) as aside,
-    ):
-        copy, draft = Path(aside, WAREHOUSE_FILE), Path(aside, "backup.zip")
+    with open_warehouse(project.warehouse) as warehouse, _aside(target.parent) as aside:
+        copy, draft = aside / WAREHOUSE_FILE, aside / "backup.zip"
         copy_to(warehouse, copy)
         entries = _checked(copy, project.warehouse)
         with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
@@ -52,8 +50,7 @@ def restore(backup: Path, folder: Path) -> tuple[list[Entry], list[Path]]:
     if not backup.is_file():
         raise UsageError(f"There is no file {backup}. The order is: krplan restore PROJECT FILE.")
     folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".krplan-", dir=folder) as aside:
-        unpacked = Path(aside)
+    with _aside(folder) as unpacked:
         _unpack(backup, unpacked)
         entries = _checked(unpacked / WAREHOUSE_FILE, backup)
         files = sorted(path for path in unpacked.rglob("*") if path.is_file())
@@ -68,6 +65,17 @@ def restore(backup: Path, folder: Path) -> tuple[list[Entry], list[Path]]:
                 kept.append(target)
     (folder / "reports").mkdir(exist_ok=True)
     return entries, kept
+
+
+@contextmanager
+def _aside(parent: Path) -> Iterator[Path]:
+    """On Windows, files made in one of `tempfile`'s folders stay closed to other users."""
+    folder = parent / f".krplan-{uuid4().hex[:8]}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _project_files(project: Project) -> Iterator[tuple[str, Path]]:
