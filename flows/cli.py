@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands.audit import diff, explain, export, extract, runs, verify
+from flows.commands.audit import approve, diff, explain, export, extract, runs, verify
 from flows.commands.backup import backup, restore
 from flows.commands.check import check
 from flows.commands.fit import fit
@@ -48,7 +48,7 @@ def krplan(
 
 # In the order of the help.
 for command in (
-    *(demo, init, run, ingest, plan, serve),
+    *(demo, init, run, ingest, plan, approve, serve),
     *(check, findings, withdraw, backtest, templates),
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),

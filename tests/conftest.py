@@ -53,3 +53,4 @@ def planned(planned_original, tmp_path):
 def without_documents(monkeypatch):
     """They take half of a small plan's time."""
     monkeypatch.setattr("tasks.publish.plan.write_documents", lambda *_: None)
+    monkeypatch.setattr("tasks.audit.export.write_documents", lambda *_: None)

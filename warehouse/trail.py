@@ -56,6 +56,10 @@ class Entry:
         return (self.record["kind"], self.record["status"]) == ("plan", "done")
 
     @property
+    def is_approval(self) -> bool:
+        return (self.record["kind"], self.record["status"]) == ("approve", "done")
+
+    @property
     def is_gate(self) -> bool:
         return self.record.get("gate_run_no") == self.run_no
 

@@ -102,6 +102,30 @@ def verify(
     show([*lines, f"Verified: {checked}.{end}"])
 
 
+def approve(
+    project: ProjectArgument,
+    run: _RunOption = None,
+    variant: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Default: programme, or else required.")
+    ] = None,
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="For the record, such as an order's number.")
+    ] = None,
+    out: OutOption = None,
+) -> None:
+    """Record that a plan was handed in, and write its final documents."""
+    from flows.session import Request
+    from tasks.audit.approve import approve
+    from tasks.audit.runs import find_plan
+    from tasks.project.files import Project
+
+    request = Request(project, out=out)
+    with _trail(project, write=True) as (warehouse, entries):
+        plan = find_plan(entries, run)
+        lines = approve(Project(project), warehouse, plan, variant, reason, request.out)
+    show(["\n".join(lines)])
+
+
 def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = None) -> None:
     """Write a recorded plan's files out again."""
     from flows.session import Request

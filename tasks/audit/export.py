@@ -1,20 +1,25 @@
 """A recorded run's files, written out again from the warehouse."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
 from krplan.errors import DataError, UsageError
+from schemas.plan import Plan
 from schemas.results import RESULT_TABLES
 from tasks.audit.integrity import altered_rows
+from tasks.audit.runs import find_run
 from tasks.audit.stored_plan import stored_plan
+from tasks.documents import write_documents
 from tasks.project.files import Project
 from tasks.project.folders import file_hash, staged
+from tasks.project.handed_in import approval_of
 from tasks.project.recording import inputs_of, recover
-from tasks.publish.plan import write_plan_files
+from tasks.publish.plan import write_findings
 from tasks.texts.csv_text import write_tables
-from warehouse import migrations
+from warehouse import migrations, trail
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
@@ -24,16 +29,14 @@ def export(project: Project, warehouse: Warehouse, entry: Entry, folder: Path) -
     outputs = entry.record.get("outputs")
     if not outputs:
         raise UsageError(f"Run {entry.run_id} wrote no files. Choose a plan from `krplan runs`.")
-    if breach := next(altered_rows(warehouse, [entry], entry.run_no), None):
-        raise DataError(f"{breach} Nothing was written. Run `krplan verify`.")
+    source = find_run(trail.entries(warehouse), str(entry.record.get("plan_run_no", entry.run_no)))
+    require_unaltered(warehouse, source)
     recover(project, warehouse)
     with staged(folder, project.scratch) as draft:
-        if entry.is_plan:
-            templates = inputs_of(warehouse, entry).under("templates")
-            write_plan_files(stored_plan(warehouse, entry), draft.folder, templates)
-        for name in RESULT_TABLES:
-            if f"{name}.csv" in outputs:
-                write_tables(draft.folder, {name: _as_published(warehouse, name, entry)})
+        plan = stored_plan(warehouse, source) if source.is_plan else None
+        if plan and entry.is_approval:
+            plan = replace(plan, approval=approval_of(entry))
+        write_recorded_files(warehouse, source, draft.folder, plan)
         # An original that is still there is better than one that another version has drawn.
         for name in (file.name for file in draft.folder.iterdir()):
             if (folder / name).is_file() and file_hash(folder / name) == outputs.get(name):
@@ -42,6 +45,23 @@ def export(project: Project, warehouse: Warehouse, entry: Entry, folder: Path) -
         manifest = {"hash": entry.hash} | entry.record
         draft.write_manifest(manifest | ({"redrawn": redrawn} if redrawn else {}))
     return list(redrawn)
+
+
+def require_unaltered(warehouse: Warehouse, entry: Entry) -> None:
+    if breach := next(altered_rows(warehouse, [entry], entry.run_no), None):
+        raise DataError(f"{breach} Nothing was written. Run `krplan verify`.")
+
+
+def write_recorded_files(
+    warehouse: Warehouse, entry: Entry, folder: Path, plan: Plan | None
+) -> None:
+    """The run's tables, and the documents of `plan`."""
+    if plan:
+        write_findings(plan, folder)
+        write_documents(plan, folder, inputs_of(warehouse, entry).under("templates"))
+    for name in RESULT_TABLES:
+        if f"{name}.csv" in entry.record["outputs"]:
+            write_tables(folder, {name: _as_published(warehouse, name, entry)})
 
 
 def _as_published(warehouse: Warehouse, name: str, entry: Entry) -> pa.Table:

@@ -16,7 +16,9 @@ from warehouse import contents, intake, migrations, results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
 
-FUNDING_TABLES = frozenset({"proposal", "variants", "variant_years", "sensitivity"})
+FUNDING_TABLES = frozenset(
+    {"proposal", "variants", "variant_years", "sensitivity", "changes", "change_years"}
+)
 
 
 def can_replay(entry: Entry) -> bool:

@@ -14,7 +14,7 @@ def list_runs(entries: Sequence[Entry]) -> Iterator[Block]:
     facts = ("run_id", "kind", "status", "user", "report_year")
     yield Grid(
         ("run", "kind", "status", "by", "reports of", "remark"),
-        [(*map(entry.record.get, facts), _remark(entry)) for entry in entries],
+        [(*map(entry.record.get, facts), _remark(entry, entries)) for entry in entries],
     )
     yield f"The trail ends in {entries[-1].hashes[-1]}"
 
@@ -28,12 +28,14 @@ def find_run(entries: Sequence[Entry], name: str) -> Entry:
 
 
 def find_plan(entries: Sequence[Entry], name: str | None) -> Entry:
-    """The finished plan of that name, or the last one."""
+    """The finished plan of that name, or that an approval of that name is of, or the last one."""
     if name is None:
         if plans := [entry for entry in entries if entry.is_plan]:
             return plans[-1]
         raise DataError("There is no plan yet. Make one with `krplan plan`.")
     entry = find_run(entries, name)
+    if entry.is_approval:
+        return find_run(entries, str(entry.record["plan_run_no"]))
     if not entry.is_plan:
         raise UsageError(
             f"Run {entry.run_id} is not a finished plan. `krplan runs` shows which are."
@@ -42,6 +44,9 @@ def find_plan(entries: Sequence[Entry], name: str | None) -> Entry:
 
 
 def require_verdict(entry: Entry) -> Entry:
+    if entry.is_approval:
+        plan = entry.record["plan_run_no"]
+        raise UsageError(f"Run {entry.run_id} is the approval of run {plan}. Name that one.")
     if "gate_run_no" not in entry.record:
         raise UsageError(
             f"Run {entry.run_id} ended as {entry.record['status']}, before it used any reports. "
@@ -50,9 +55,13 @@ def require_verdict(entry: Entry) -> Entry:
     return entry
 
 
-def _remark(entry: Entry) -> str:
+def _remark(entry: Entry, entries: Sequence[Entry]) -> str:
     record = entry.record
     parts = []
+    if entry.is_approval:
+        parts.append(f"run {record['plan_run_no']}, variant '{record['variant']}'")
+        later = (each for each in entries if each.record.get("supersedes") == entry.run_no)
+        parts += (f"superseded by run {each.run_no}" for each in later)
     if new := record.get("counts", {}).get("new"):
         parts.append(counted(new, "new file"))
     if held := record.get("quarantined"):

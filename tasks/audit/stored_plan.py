@@ -8,8 +8,11 @@ from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
 from schemas.plan import Plan
 from schemas.results import RESULT_TABLES
+from schemas.rolling import Rolling
 from tasks.gate.open_findings import GateFindings
 from tasks.planning import fleet_at, project_studies
+from tasks.project.handed_in import compared_with
+from tasks.project.plan_digest import plan_digest
 from tasks.project.recording import inputs_of
 from warehouse import trail, verdicts
 from warehouse.connection import Warehouse
@@ -38,6 +41,7 @@ def stored_plan(warehouse: Warehouse, entry: Entry) -> Plan:
     of_gate = [one for one in verdicts.raised(warehouse, gate_run_no) if one.affects(year)]
     raised = [*of_gate, *verdicts.raised(warehouse, entry.run_no)]
     findings = GateFindings(raised, verdicts.waivers(warehouse, entry.run_no))
+    entries = trail.entries(warehouse)
     return Plan(
         run_id=entry.run_id,
         made_at=datetime.fromisoformat(record["started_at"]),
@@ -49,5 +53,8 @@ def stored_plan(warehouse: Warehouse, entry: Entry) -> Plan:
         funding=part(Funding),
         studies=project_studies(inputs, fleet, forecast)[0],
         findings=tuple(findings.open),
-        waivers=findings.waivers(each.record for each in trail.entries(warehouse)),
+        waivers=findings.waivers(each.record for each in entries),
+        rolling=part(Rolling),
+        compared=compared_with([each for each in entries if each.run_no < entry.run_no], year),
+        digest=plan_digest(record),
     )

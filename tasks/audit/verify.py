@@ -14,6 +14,7 @@ from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, repla
 from tasks.audit.runs import find_run
 from tasks.planning import Compute
 from tasks.project.interrupts import stop_if_interrupted
+from tasks.project.plan_digest import SHORT, plan_digest
 from tasks.project.versions import version_changes, versions
 from warehouse import trail, views
 from warehouse.connection import Warehouse
@@ -75,7 +76,7 @@ def verify(
         # People polish the documents before they hand them in; the tables are the record.
         kind = result.failures if file.suffix == ".csv" else result.notices
         kind.append(f"{file} was changed after its run wrote it.")
-    if expected_hash and not any(expected_hash.lower() in entry.hashes for entry in entries):
+    if expected_hash and not any(_has_hash(entry, expected_hash.lower()) for entry in entries):
         result.failures.append(f"No run has the hash {expected_hash}.")
     return result
 
@@ -139,6 +140,12 @@ class _Auditor:
         else:
             cause = f"{heading} is not what the same versions compute from its inputs:"
             result.failures.append(_with_lines(cause, lines))
+
+
+def _has_hash(entry: Entry, text: str) -> bool:
+    """That of its record, or that on a plan's documents: whole, or as a footer shows it."""
+    on_documents = [plan_digest(entry.record)] if entry.is_intact and entry.is_plan else []
+    return any(text in (each, each[:SHORT]) for each in (*entry.hashes, *on_documents))
 
 
 def _with_lines(heading: str, lines: Sequence[str]) -> str:

@@ -5,7 +5,7 @@ Its name is its placeholder in a template, and `doc.heading.NAME` is its heading
 
 from collections.abc import Callable, Sequence
 
-from tasks.documents import expected_funding, quality, risks, sections
+from tasks.documents import changes, expected_funding, quality, risks, sections
 from tasks.documents.blocks import Block
 from tasks.documents.view import View
 
@@ -24,6 +24,7 @@ OUTCOME: dict[str, Section] = {
     "results": sections.results,
     "expected_funding": expected_funding.section,
     "variants": sections.variants,
+    "changes": changes.changes,
     "risks": risks.risks,
 }
 NOTE: dict[str, Section] = {"summary": sections.summary, **GROUNDS, **OUTCOME}

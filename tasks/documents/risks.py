@@ -83,8 +83,10 @@ def _thin_evidence(view: View) -> Iterator[str]:
 
 def _funding(view: View) -> Iterator[str]:
     words, settings = view.words, view.plan.fleet.settings
-    if view.whole["overdue"] and not settings.plan.include_overdue:
-        yield words("risk.overdue", count=words.number(view.whole["overdue"]))
+    items = view.chosen(view.plan.forecast.items)
+    left_out = int(((items["state"] == "overdue") & items["basis"].isna()).sum())
+    if left_out and not settings.plan.include_overdue:
+        yield words("risk.overdue", count=words.number(left_out))
     for variant in records(view.plan.funding.variants):
         name = view.variant_name(variant["variant"])
         if variant["variant"] == view.main_variant and variant["unfunded"]:

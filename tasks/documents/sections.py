@@ -173,8 +173,11 @@ def basis(view: View) -> list[Facts]:
         "run": plan.run_id,
         "made": f"{words.moment(plan.made_at)}, {plan.made_by}",
         "program": f"krplan {__version__}",
+        "approval": view.status,
+        "digest": plan.digest,
+        "record_hash": plan.approval.plan_hash if plan.approval else "",
     }
-    return [Facts([(words(f"basis.{key}"), value) for key, value in values.items()])]
+    return [Facts([(words(f"basis.{key}"), value) for key, value in values.items() if value])]
 
 
 def _inflation(view: View) -> str:
@@ -254,6 +257,8 @@ def variants(view: View) -> list[Block]:
     lead = [words("variants.need_overdue" if settings.plan.include_overdue else "variants.need")]
     if view.strategy == "risk":
         lead.append(words("variants.named"))
+    if (view.plan.funding.proposal["basis"] == "carried").any():
+        lead.append(words("changes.keep_place" if view.strategy == "risk" else "changes.carried"))
     blocks: list[Block] = [
         Paragraph(" ".join(lead)),
         Paragraph(words("variants.limits")),

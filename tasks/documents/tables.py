@@ -147,6 +147,7 @@ def proposal(view: View, variant: str) -> Table:
     rows = view.plan.funding.proposal
     rows = rows[rows["variant"] == variant].rename(columns={"year": "start_year"})
     names = "unit_id equipment_type item_id due_year start_year work contractor cost reason_key"
+    names += " basis? probability?"
     total = {"cost": int(rows["cost"].sum())}
     note = view.words("table.proposal_note")
     table = tabulate(view, "proposal", rows, names, total=total, keys=3, note=note)

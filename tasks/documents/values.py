@@ -10,6 +10,8 @@ def plan_values(view: View) -> dict[str, str]:
     error = view.scores.get(view.strategy, {}).get("error")
     values = {
         "stamp": view.stamp,
+        "status": view.status,
+        "hash": plan.digest,
         "run_id": plan.run_id,
         "made_at": words.moment(plan.made_at),
         "made_by": plan.made_by,

@@ -15,6 +15,7 @@ from tasks.budget import variant_note
 from tasks.documents.wording import Wording
 from tasks.forecasting import Absences, absences_of
 from tasks.forecasting.strategies import DEFINITIONS
+from tasks.project.plan_digest import SHORT
 from tasks.texts import sentences
 
 Made = TypeVar("Made")
@@ -88,8 +89,22 @@ class View:
 
     @cached_property
     def stamp(self) -> str:
-        made = self.words("stamp", run=self.plan.run_id, at=self.words.moment(self.plan.made_at))
-        return f"{made} · {self.words('waivers.mark')}" if self.plan.waivers else made
+        """What every page of every document says of itself."""
+        words, plan = self.words, self.plan
+        parts = [
+            words("approval.approved" if plan.approval else "approval.draft"),
+            words("stamp", run=plan.run_id, at=words.moment(plan.made_at)),
+            words("approval.hash", digest=plan.digest[:SHORT]) if plan.digest else "",
+            words("waivers.mark") if plan.waivers else "",
+        ]
+        return " · ".join(filter(None, parts))
+
+    @property
+    def status(self) -> str:
+        if (approval := self.plan.approval) is None:
+            return self.words("approval.is_draft")
+        variant, at = self.variant_name(approval.variant), self.words.moment(approval.at)
+        return self.words("approval.is_approved", variant=variant, by=approval.by, at=at)
 
     def chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame[frame["strategy"] == self.strategy]
@@ -149,7 +164,9 @@ class View:
 
     @property
     def main_variant(self) -> str:
-        """The variant that is proposed: the programme where it has a budget."""
+        """The variant that is proposed: the approved one, or the programme if it has a budget."""
+        if self.plan.approval:
+            return self.plan.approval.variant
         return "programme" if "programme" in self.variants else "required"
 
     @cached_property

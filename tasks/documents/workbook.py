@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from tasks.documents import quality, sections, studies, tables
+from tasks.documents import changes, quality, sections, studies, tables
 from tasks.documents.blocks import Column, Paragraph, Table
 from tasks.documents.sheets import Book
 from tasks.documents.view import View
@@ -32,6 +32,8 @@ def write_workbook(view: View, path: Path) -> None:
     for variant in view.variants:
         name = words("sheet.items", variant=view.variant_name(variant))
         book.add_list(name, tables.proposal(view, variant))
+    if len(view.plan.rolling.changes):
+        add_list("changes", changes.by_item(view))
     add_report("review", tables.holdings(view), tables.past_years(view), tables.past_work(view))
     add_list("details", tables.details(view))
     add_list("parameters", tables.parameters(view))

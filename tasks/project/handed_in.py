@@ -22,7 +22,7 @@ def handed_in(entries: Sequence[Entry]) -> dict[int, HandedIn]:
             before = found.get(plan.report_year)
             if before is None or not (before.approval or plan.late):
                 found[plan.report_year] = plan
-        elif entry.record["kind"] == "approve" and entry.record["status"] == "done":
+        elif entry.is_approval:
             plan = _stand_in(by_no[entry.record["plan_run_no"]], by_no)
             approval = approval_of(entry)
             found[plan.report_year] = replace(plan, variant=approval.variant, approval=approval)

@@ -20,9 +20,9 @@ def commit_output(
 ) -> None:
     """The folder appears only once the run that it speaks of is on record."""
     with staged(folder, run.project.scratch, run.commit) as draft:
-        # First, since a large fleet's documents take much memory and the warehouse keeps its own.
-        write_others(draft.folder)
         write_tables(draft.folder, {k: v for k, v in tables.items() if k not in WAREHOUSE_ONLY})
+        # Before the rows go in: a large fleet's documents take much memory, as does the warehouse.
+        write_others(draft.folder)
         for name, table in tables.items():
             run.warehouse.append(name, run.run_no, table)
         seed = run.inputs.settings.plan.seed

@@ -1,14 +1,16 @@
 """The publish step: a plan's tables into the warehouse, and its files into one folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
 from schemas.plan import Plan
-from schemas.source import Source
 from tasks.documents import write_documents
 from tasks.gate.findings_table import findings_table, waivers_table
+from tasks.project.folders import Draft
+from tasks.project.plan_digest import plan_digest
 from tasks.project.recording import Run, report_hashes
 from tasks.publish.output import commit_output
 from tasks.texts.csv_text import write_tables
@@ -34,13 +36,23 @@ def publish(
             for each in plan.waivers
         ],
     }
-    templates = run.inputs.under("templates")
-    commit_output(run, folder, tables, facts, lambda to: write_plan_files(plan, to, templates))
+
+    def write_others(draft: Path) -> None:
+        write_findings(plan, draft)
+        digest = plan_digest(
+            {
+                "previous": run.earlier[-1].hashes[-1],
+                "run_id": run.run_id,
+                "inputs": {source.name: source.sha256 for source in run.inputs.sources},
+                "outputs": Draft(draft).hashes(),
+            }
+        )
+        pa.default_memory_pool().release_unused()
+        write_documents(replace(plan, digest=digest), draft, run.inputs.under("templates"))
+
+    commit_output(run, folder, tables, facts, write_others)
 
 
-def write_plan_files(plan: Plan, folder: Path, templates: Sequence[Source]) -> None:
-    """Those that are not a stored table."""
-    pa.default_memory_pool().release_unused()
-    write_documents(plan, folder, templates)
+def write_findings(plan: Plan, folder: Path) -> None:
     findings, waivers = findings_table(plan.findings), waivers_table(plan.waivers)
     write_tables(folder, {"findings": findings, "waivers": waivers})

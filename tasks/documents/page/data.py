@@ -62,6 +62,8 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
     yield of("item_id")
     yield of("state", lambda state: words(f"state.{state}"), filter=True)
     yield of("due_year", str, filter=True, number=True)
+    if items["basis"].notna().any():
+        yield of("basis", lambda basis: words(f"need_basis.{basis}"), filter=True)
     if items["probability"].notna().any():
         rounded = items["probability"].round(2)
         yield _coded(words("column.probability"), rounded, words.probability) | {"number": True}
