@@ -16,6 +16,7 @@ from flows.commands.intake import findings, ingest, withdraw
 from flows.commands.plan import backtest, plan
 from flows.commands.run import demo, run, serve
 from flows.commands.study import study
+from flows.commands.whatif import whatif
 from flows.terminal import tell, tell_findings
 from krplan.errors import KrplanError
 from krplan.version import __version__
@@ -48,7 +49,7 @@ def krplan(
 
 # In the order of the help.
 for command in (
-    *(demo, init, run, ingest, plan, approve, serve),
+    *(demo, init, run, ingest, plan, whatif, approve, serve),
     *(check, findings, withdraw, backtest, templates),
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),

@@ -51,6 +51,10 @@ def once(make: Callable[["View"], Made]) -> Callable[["View"], Made]:
     return shared
 
 
+def variant_name(name: str, words: Wording) -> str:
+    return words.name("variant", name) if name in ("required", "programme", "minimum") else name
+
+
 def _ordered(frame: pd.DataFrame, column: str, order: Iterable[str]) -> pd.DataFrame:
     places = {name: place for place, name in enumerate(order)}
     return frame.sort_values(column, key=lambda names: names.map(places), kind="stable")
@@ -189,8 +193,7 @@ class View:
         return self.words(f"strategy.{name}")
 
     def variant_name(self, name: str) -> str:
-        built_in = name in ("required", "programme", "minimum")
-        return self.words.name("variant", name) if built_in else name
+        return variant_name(name, self.words)
 
     def title_for(self, title: str, variant: str) -> str:
         return self.words("of_variant", title=title, variant=self.variant_name(variant))

@@ -1,0 +1,51 @@
+"""What-ifs: the project's settings with some changed, and their plans side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.settings import Settings
+from schemas.table import Table, Whole, blank_allowed, money
+
+# The name of the project as it stands.
+BASE = "current"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    settings: Settings
+    # The new value of each setting that differs from the project's, by its dotted key.
+    changes: Mapping[str, str]
+
+
+class WhatIfs(Table):
+    """A row per scenario and variant. The `expected` columns are the chosen strategy's forecast."""
+
+    scenario: str
+    changes: str = blank_allowed()
+    variant: str
+    proposed: bool
+    expected_count: float
+    expected_cost: int = money()
+    budget: Whole = money(nullable=True)
+    cost: int = money()
+    need: int
+    done: int
+    unfunded: int
+    weighted_wait: float
+    chance_suffices: float = blank_allowed()
+    status: str
+    gap: float = blank_allowed()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The first scenario is the project as it stands."""
+
+    report_year: int
+    scenarios: list[Scenario]
+    table: pd.DataFrame
+    # `VariantYears` of each scenario's proposed variant, with the column `scenario`.
+    years: pd.DataFrame

@@ -1,0 +1,111 @@
+"""Scenario files, and their comparison with as little solving as will do."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from krplan.errors import UsageError
+from schemas.forecast import Forecast
+from schemas.funding import Funding
+from schemas.settings import SETTINGS_FILE, Settings
+from schemas.source import Source
+from schemas.strict import parse_toml, validated
+from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
+
+# The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
+_CHANGEABLE = ("plan", "prices", "budgets", "coefficients")
+
+
+def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Scenario]:
+    """The project as it stands, and then with each file laid over its settings, key by key."""
+    own = parse_toml(project_settings, SETTINGS_FILE)
+    base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), {})
+    before = dict(_leaves(base.settings.model_dump()))
+    scenarios = {BASE: base}
+    for file in files:
+        settings = validated(
+            Settings, _overlaid(own, parse_toml(file.content, file.name)), file.name
+        )
+        after = _leaves(settings.model_dump())
+        changes = {key: _as_typed(value) for key, value in after if value != before.get(key)}
+        for key in changes:
+            if not key.startswith(_CHANGEABLE) or key == "prices.currency":
+                raise UsageError(
+                    f"{file.name}: a what-if cannot change {key}. Take it out: a scenario may set "
+                    f"{', '.join(f'[{table}]' for table in _CHANGEABLE)}, all but the currency."
+                )
+        if (name := PurePath(file.name).stem) in scenarios:
+            raise UsageError(
+                f"{file.name}: there is a scenario named '{name}' already. Rename the file."
+            )
+        scenarios[name] = Scenario(name, settings, changes)
+    return list(scenarios.values())
+
+
+def compare(
+    scenarios: list[Scenario],
+    report_year: int,
+    plan: Callable[[Settings], tuple[Forecast, Funding]],
+) -> Comparison:
+    """Scenarios that differ in budgets alone are variants of one `plan`, and share all the rest."""
+    groups = defaultdict(list)
+    for scenario in scenarios:
+        groups[scenario.settings.model_dump_json(exclude={"budgets"})].append(scenario)
+    totals, years = {}, {}
+    for group in groups.values():
+        budgets = {_alias(each): each for one in group for each in one.settings.budgets.values()}
+        forecast, funding = plan(group[0].settings.model_copy(update={"budgets": budgets}))
+        for scenario in group:
+            totals[scenario.name], years[scenario.name] = _results(scenario, forecast, funding)
+    table, by_year = (pd.concat(each[one.name] for one in scenarios) for each in (totals, years))
+    return Comparison(report_year, scenarios, WhatIfs.build(table), by_year)
+
+
+def _results(
+    scenario: Scenario, forecast: Forecast, funding: Funding
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    settings = scenario.settings
+    solved_as = {"required": "required", "minimum": "minimum"}
+    solved_as |= {name: _alias(budget) for name, budget in settings.budgets.items()}
+    proposed = "programme" if "programme" in settings.budgets else "required"
+    yearly = funding.variant_years.set_index("variant")
+    expected = forecast.period_totals.set_index("strategy").loc[settings.plan.strategy]
+    variants = funding.variants.set_index("variant")
+    variants["budget"] = yearly.groupby("variant")["budget"].sum(min_count=1)
+    totals = variants.loc[list(solved_as.values())].assign(
+        scenario=scenario.name,
+        changes="; ".join(f"{key} = {value}" for key, value in scenario.changes.items()) or None,
+        variant=list(solved_as),
+        proposed=[name == proposed for name in solved_as],
+        expected_count=expected["count"],
+        expected_cost=expected["cost"],
+    )
+    return totals, yearly.loc[[solved_as[proposed]]].assign(scenario=scenario.name)
+
+
+def _alias(budget: Mapping[int, object]) -> str:
+    """Equal budgets get one name, and so are solved once."""
+    return "budget " + " ".join(f"{year}:{amount}" for year, amount in sorted(budget.items()))
+
+
+def _overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(under)
+    for key, value in over.items():
+        both_tables = isinstance(value, dict) and isinstance(under.get(key), dict)
+        merged[key] = _overlaid(under[key], value) if both_tables else value
+    return merged
+
+
+def _leaves(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _as_typed(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
