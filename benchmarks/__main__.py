@@ -5,7 +5,16 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("fitting", "pipeline", "funding", "studies", "server_start", "accuracy", "interrupts")
+NAMES = (
+    "fitting",
+    "pipeline",
+    "release",
+    "funding",
+    "studies",
+    "server_start",
+    "accuracy",
+    "interrupts",
+)
 
 
 def main(names: list[str]) -> None:

@@ -45,9 +45,13 @@ def measured(*command: object) -> Use:
     return Use(perf_counter() - start, peak_bytes / 1e9)
 
 
+def read_csv_seconds(project: Path) -> float:
+    printed = subprocess.check_output([sys.executable, "-c", READ_CSV, project], text=True)
+    return float(printed.split()[-1])
+
+
 def one_round(project: Path) -> dict[str, Use]:
-    peer = subprocess.check_output([sys.executable, "-c", READ_CSV, project], text=True)
-    uses = {"read_csv": Use(float(peer.split()[-1]))}
+    uses = {"read_csv": Use(read_csv_seconds(project))}
     late = max(project.glob("reports/*/*.csv"))
     aside = late.rename(project / "late.csv")
     uses["ingest"] = measured(KRPLAN, "ingest", project)
