@@ -74,7 +74,7 @@ def compute(
     # First, while the forecast's tables take no memory yet.
     backtest = planning.backtest(fleet, in_batches, history)
     fits = planning.fit(fleet, history)
-    expected = planning.forecast(fleet, fits, in_batches)
+    expected = planning.forecast(fleet, fits, in_batches, backtest)
     forecast = planning.cost(fleet, fits, expected)
     del history, fits, expected
     studies, study_findings = planning.studies(inputs, fleet, forecast)

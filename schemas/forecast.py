@@ -1,6 +1,7 @@
 """Lives, fits, forecasts and their back-test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pandera.pandas as pa
@@ -9,9 +10,13 @@ from krplan.arrays import Ints
 from schemas.table import Table, Whole, blank_allowed, money
 from schemas.vocabulary import STRATEGIES, WORKS
 
+if TYPE_CHECKING:
+    from krplan.risk import Weighing
+
 ITEM_STATES = ("due", "later", "backlog", "overdue", "obsolete")
-# The back-test also scores "the same as last year".
-CONTENDERS = (*STRATEGIES, "last_year")
+# The back-test's naive contenders, and how many past years each averages.
+NAIVE = {"last_year": 1, "mean_3_years": 3}
+CONTENDERS = (*STRATEGIES, *NAIVE)
 # Of expected counts, and of the shares and durations beside them.
 COUNT_DECIMALS = 6
 
@@ -148,6 +153,8 @@ class Units(ByStrategy):
 
 
 class Volumes(ByStrategy):
+    """Under `risk`, `count` = `model_weight` × `model` + (1 − `model_weight`) × `recent`."""
+
     year: int
     equipment_type: str
     count: float = pa.Field(ge=0)
@@ -159,6 +166,9 @@ class Volumes(ByStrategy):
     cost: int = money()
     cost_low: Whole = money(nullable=True)
     cost_high: Whole = money(nullable=True)
+    model: float = blank_allowed()
+    recent: float = blank_allowed()
+    model_weight: float = blank_allowed()
 
 
 class Totals(ByStrategy):
@@ -172,6 +182,9 @@ class Totals(ByStrategy):
     cost: int = money()
     cost_low: Whole = money(nullable=True)
     cost_high: Whole = money(nullable=True)
+    model: float = blank_allowed()
+    recent: float = blank_allowed()
+    model_weight: float = blank_allowed()
 
 
 class PeriodTotals(ByStrategy):
@@ -185,8 +198,25 @@ class PeriodTotals(ByStrategy):
     cost_high: Whole = money(nullable=True)
 
 
-class BacktestRows(Table):
+class Weights(Table):
+    """The model's weight at each origin, the plan's being the last, and the terms that give it."""
+
+    origin_year: int
+    model_weight: float = pa.Field(ge=0, le=1)
+    model_record: float
+    recent_record: float
+    gap: float
+    standard_error: float
+    krs_seen: int
+    discount: float = blank_allowed()
+    reported_share: float
+
+
+class ByContender(Table):
     strategy_name: str = pa.Field(alias="strategy", isin=CONTENDERS)
+
+
+class BacktestRows(ByContender):
     origin_year: int
     year: int
     equipment_type: str
@@ -194,17 +224,43 @@ class BacktestRows(Table):
     low: Whole = blank_allowed()
     high: Whole = blank_allowed()
     actual: int
+    model: float = blank_allowed()
+    recent: float = blank_allowed()
+    model_weight: float = blank_allowed()
 
 
-class Scores(Table):
+class Scores(ByContender):
     """The back-test of yearly totals. `error` is Σ|forecast − actual| / Σ actual."""
 
-    strategy_name: str = pa.Field(alias="strategy", isin=CONTENDERS)
     origins: int
     error: float = blank_allowed()
     bias: float = blank_allowed()
     coverage: float = blank_allowed()
     coverage_by_type: float = blank_allowed()
+    error_by_type: float = blank_allowed()
+    interval_score: float = blank_allowed()
+    chance_error: float = blank_allowed()
+    # How far `error` could be from the best contender's by luck, and whether it is.
+    noise: float = blank_allowed()
+    within_noise: pd.BooleanDtype = blank_allowed()
+
+
+class ScoresByYearsAhead(ByContender):
+    years_ahead: int
+    actual: int
+    error: float = blank_allowed()
+    bias: float = blank_allowed()
+    coverage: float = blank_allowed()
+    chance_error: float = blank_allowed()
+
+
+class ScoresByType(ByContender):
+    equipment_type: str
+    actual: int
+    error: float = blank_allowed()
+    bias: float = blank_allowed()
+    coverage: float = blank_allowed()
+    chance_error: float = blank_allowed()
 
 
 @dataclass(frozen=True)
@@ -222,11 +278,16 @@ class Forecast:
     period_totals: pd.DataFrame
     # Simulated V(t) under `risk`, by [simulation, year of the period, row of equipment_types].
     draws: Ints
+    weights: pd.DataFrame = field(default_factory=Weights.build)
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """Both tables are empty for a project with one year of reports."""
+    """The tables are empty for a project with one year of reports."""
 
     backtest: pd.DataFrame
     scores: pd.DataFrame
+    scores_by_years_ahead: pd.DataFrame = field(default_factory=ScoresByYearsAhead.build)
+    scores_by_type: pd.DataFrame = field(default_factory=ScoresByType.build)
+    # Each origin's forecasts under `risk`: the record that the plan's weight rests on.
+    weighings: tuple["Weighing", ...] = ()

@@ -22,6 +22,7 @@ BATCH_SIMULATIONS = 500
 # Probabilities computed per batch. To stay within it, simulations share draws of the parameters.
 BATCH_PROBABILITIES = 400_000
 LEAST_DRAWS = 16
+STEP = 1e-4
 TINY = 1e-12
 
 
@@ -95,6 +96,22 @@ def simulate_counts(
         drawn = Distributions.from_parameters(parameters)
         batches.append(_Batch(cells, drawn, fit.spread, correction, carry, items, size, count_seed))
     return np.concatenate(mapper("simulations", _simulate, batches))
+
+
+def standard_error(fit: RiskFit, cohorts: Cohorts) -> Floats:
+    """Of the fleet's yearly totals, beyond chance: the fit's by the delta method, and shocks."""
+    if not len(cohorts.type):
+        return np.zeros(len(cohorts.kept))
+    steps = STEP * np.eye(4, 3, -1)[:, None]
+    means, _ = _moments(_merge(cohorts), Distributions.from_parameters(fit.posterior.mode + steps))
+    gradient = np.moveaxis(means[1:] - means[0], 0, -1) / STEP
+    return np.sqrt(fit.posterior.variance_of_sum(gradient) + fit.spread.variance_of_total(means[0]))
+
+
+def draw_binomial(mean: Floats, trials: Floats, random: np.random.Generator) -> Ints:
+    """Counts of this mean, with more `trials` where it takes them."""
+    trials = np.maximum(trials, np.maximum(np.ceil(mean), 1))
+    return random.binomial(trials.astype(np.int64), mean / trials)
 
 
 def _merge(cohorts: Cohorts) -> _Cells:
@@ -185,8 +202,7 @@ def _simulate(batch: _Batch) -> Ints:
     for year in range(means.shape[1]):
         usual = np.maximum(means[:, year], 0)
         mean = np.minimum(usual * multiplier[:, year], np.maximum(batch.items, usual))
-        tries = np.maximum(trials[:, year], np.ceil(mean))
-        counts[:, year] = random.binomial(tries.astype(np.int64), mean / tries)
+        counts[:, year] = draw_binomial(mean, trials[:, year], random)
         innovation = counts[:, year] - usual
         means[:, year + 1 :] += batch.carry[year + 1 :, year] * innovation[:, None]
     return counts

@@ -28,6 +28,8 @@ Z_90 = NormalDist().inv_cdf(0.95)
 # Overdispersion or a change of hazard is worth a note from this size, once it is this probable.
 NOTABLE = 0.1
 CONVINCING = 0.9
+# At this shape nine lives in ten end within a quarter of the mean.
+STEEPEST_WEAR = 8
 
 
 class Note(StrEnum):
@@ -40,6 +42,7 @@ class Note(StrEnum):
     PAST_UNKNOWN = "past_unknown"  # old items with no word of earlier KRs count as having none
     SILENT_REPORTS = "silent_reports"  # some reports could not show a KR, and are not fitted
     UNSETTLED = "unsettled"  # the fit did not converge: it leans on its family and its norm
+    STEEP = "steep"  # the shape is beyond what wear gives
     FASTER = "faster"  # the scale is shortened, since recent years ran above the fit
     SLOWER = "slower"  # or lengthened, since they ran below it
     WIDENED = "widened"  # intervals are widened for overdispersion
@@ -120,6 +123,7 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
         Note.PAST_UNKNOWN: past_unknown(service, family) | past_doubtful(service, norm_years),
         Note.SILENT_REPORTS: np.bincount(service.type[service.silent], minlength=types) > 0,
         Note.UNSETTLED: unsettled,
+        Note.STEEP: fitted.shape > STEEPEST_WEAR,
         Note.FASTER: dispersion.hazard_multiplier >= 1 + NOTABLE,
         Note.SLOWER: dispersion.hazard_multiplier <= 1 - NOTABLE,
         Note.WIDENED: np.full(types, wide),

@@ -1,13 +1,13 @@
 """Each held item's probabilities of KR over the period, and their sum V(t)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper, in_turn
 from krplan.lives import Held
-from krplan.risk.counts import Cohorts, simulate_counts
+from krplan.risk.counts import Cohorts, simulate_counts, standard_error
 from krplan.risk.fit import RiskFit
 from krplan.risk.grouping import codes, group_rows, sum_by
 from krplan.risk.probabilities import krs_after_kr, next_kr, survival, with_further_krs
@@ -24,7 +24,8 @@ class RiskForecast:
     By [item, year]: `next_kr` is the probability that the item's next KR falls there, and
     `expected` its expected KRs, further ones included. `due_year` is the first year by which
     `next_kr` adds up to 0.5, or NaN. `volume` is V(t) by [year, type], and `draws` are its
-    simulated counts by [simulation, year, type].
+    simulated counts by [simulation, year, type]. `standard_error` is by year: that of the
+    model's total, from the uncertainty of the fit and from overdispersion.
     """
 
     next_kr: Floats
@@ -32,6 +33,7 @@ class RiskForecast:
     due_year: Floats
     volume: Floats
     draws: Ints
+    standard_error: Floats = field(default_factory=lambda: np.zeros(1))
 
 
 def forecast_risk(
@@ -43,7 +45,7 @@ def forecast_risk(
     seed: int = 1,
     mapper: Mapper = in_turn,
 ) -> RiskForecast:
-    """Forecast the `years` after the fit's; with `simulations=0`, only the expected values.
+    """The model alone, for the `years` after the fit's; with `simulations=0`, no draws.
 
     At age a, next_kr(j) = (S(a + j − 1) − S(a + j)) / S(a) × P(not written off by year j).
 
@@ -88,6 +90,7 @@ def forecast_risk(
         due_year=by_item(fit.year + until_due, np.nan),
         volume=sum_by(kind, (size * expected).T, len(fit.scale)).T,
         draws=simulate_counts(fit, cohorts, simulations, seed, mapper),
+        standard_error=standard_error(fit, cohorts),
     )
 
 

@@ -38,6 +38,23 @@ def sum_by(group: Ints, values: Floats, groups: int) -> Floats:
     return sums
 
 
+def cross_table(
+    row: Ints, column: Ints, shape: tuple[int, int], weight: Floats | None = None
+) -> Floats:
+    """By [row, column], the number or the weight of the entries there."""
+    sums = np.bincount(row * shape[1] + column, weight, shape[0] * shape[1])
+    return sums.reshape(shape).astype(np.float64)
+
+
+def covering(
+    row: Ints, begins: Ints, ends: Ints, shape: tuple[int, int], weight: Floats | None = None
+) -> Floats:
+    """By [row, year], the spans [`begins`, `ends`) that cover it."""
+    wider = (shape[0], shape[1] + 1)
+    changes = cross_table(row, begins, wider, weight) - cross_table(row, ends, wider, weight)
+    return changes.cumsum(axis=1)[:, :-1]
+
+
 def _renumber(key: Ints, size: int) -> tuple[int, Ints]:
     if size > 64 * len(key):
         distinct, group = np.unique(key, return_inverse=True)

@@ -40,6 +40,12 @@ class Levels:
     def steady(cls, series: int) -> "Levels":
         return cls(np.ones(1), np.zeros(1), np.zeros(1), np.zeros(series), np.zeros((1, series)))
 
+    def variance_ahead(self, years: int) -> Floats:
+        """Of the multipliers that `draw` gives, by [year, series], to the first order."""
+        ahead = np.arange(1, years + 1)[:, None]
+        added = self.weight @ self.transient**2 + ahead * (self.weight @ self.drift**2)
+        return self.weight @ self.variance + added
+
     def draw(self, simulations: int, years: int, random: np.random.Generator) -> Floats:
         """Lognormal multipliers with mean 1, by [simulation, year, series]."""
         model = random.choice(len(self.weight), simulations, p=self.weight)

@@ -46,6 +46,11 @@ class Overdispersion:
         """The probability that there is any overdispersion."""
         return float(1 - self.common.weight[0] * self.own.weight[0])
 
+    def variance_of_total(self, means: Floats) -> Floats:
+        """By year, what the multipliers add to the variance of the sum of `means` [year, type]."""
+        common, own = (each.variance_ahead(len(means)) for each in (self.common, self.own))
+        return common[:, 0] * means.sum(axis=1) ** 2 + (own * means**2).sum(axis=1)
+
     def draw(self, simulations: int, years: int, random: np.random.Generator) -> Floats:
         """Multipliers with mean 1, by [simulation, year, type]."""
         common = self.common.draw(simulations, years, random)

@@ -71,6 +71,13 @@ class Posterior:
         shared = self.shrinkage @ self.family_covariance[self.family] @ self.shrinkage.mT
         return self.own_covariance + shared
 
+    def variance_of_sum(self, gradient: Floats) -> Floats:
+        """Of Σᵢ gᵢ·θᵢ, where `gradient` holds g by [case, type, parameter]."""
+        shared = np.zeros((len(self.tau), len(gradient), 3))
+        np.add.at(shared, self.family, gradient.swapaxes(0, 1) @ self.shrinkage)
+        own = np.einsum("cti,tij,ctj->c", gradient, self.own_covariance, gradient)
+        return own + np.einsum("fci,fij,fcj->c", shared, self.family_covariance, shared)
+
     def draw(self, count: int, random: np.random.Generator) -> Floats:
         """θ by [draw, type, parameter], in antithetic pairs with matched variance."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from krplan.arrays import Floats, Ints
 from krplan.lives import Lives
-from krplan.risk.grouping import codes, group_rows
+from krplan.risk.grouping import codes, covering, cross_table, group_rows
 from krplan.risk.probabilities import Distributions, next_kr
 
 # A year is left out if more than this share of its ends are known only to within several years.
@@ -37,37 +37,23 @@ def yearly_counts(lives: Lives, fitted: Distributions) -> YearlyCounts:
     ended &= leaves > enters
 
     member, cell = group_rows(kind, first, codes(factor), start)
-    cell, year, at_risk = _occupied(_covering(cell, enters, leaves, (len(member), years)))
+    cell, year, at_risk = _occupied(covering(cell, enters, leaves, (len(member), years)))
     life = member[cell]
     scale = fitted.life_scale(kind[life], first[life], factor[life])
     probability = next_kr(year - start[life] - 0.5, scale, fitted.shape[kind[life]], 1)[0]
     counts = YearlyCounts(
-        _tally(leaves[ended] - 1, kind[ended], (years, types)),
-        _tally(year, kind[life], (years, types), at_risk * probability),
-        _tally(year, kind[life], (years, types), at_risk * probability * (1 - probability)),
+        cross_table(leaves[ended] - 1, kind[ended], (years, types)),
+        cross_table(year, kind[life], (years, types), at_risk * probability),
+        cross_table(year, kind[life], (years, types), at_risk * probability * (1 - probability)),
     )
 
     begins, ends = leaves[vague], year_from(upper[vague], start[vague])
     share = 1 / np.maximum(ends - begins, 1)
-    undated = _covering(np.zeros_like(begins), begins, ends, (1, years), share)[0]
+    undated = covering(np.zeros_like(begins), begins, ends, (1, years), share)[0]
     clear = undated <= VAGUE_SHARE * counts.actual.sum(axis=1) + 1e-9
     return YearlyCounts._make(column * clear[:, None] for column in counts)
-
-
-def _covering(
-    row: Ints, begins: Ints, ends: Ints, shape: tuple[int, int], weight: Floats | None = None
-) -> Floats:
-    """By [row, year], the spans [`begins`, `ends`) that cover it."""
-    wider = (shape[0], shape[1] + 1)
-    changes = _tally(row, begins, wider, weight) - _tally(row, ends, wider, weight)
-    return changes.cumsum(axis=1)[:, :-1]
 
 
 def _occupied(table: Floats) -> tuple[Ints, Ints, Floats]:
     row, column = np.nonzero(table)
     return row, column, table[row, column]
-
-
-def _tally(row: Ints, column: Ints, shape: tuple[int, int], weight: Floats | None = None) -> Floats:
-    sums = np.bincount(row * shape[1] + column, weight, shape[0] * shape[1])
-    return sums.reshape(shape).astype(np.float64)

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from schemas.forecast import NAIVE
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Figure, Mark, Series
 from tasks.documents.view import ORDER, View, once
 
-STRATEGY_COLOURS = {name: colour(at) for at, name in enumerate(ORDER)} | {"last_year": GREY}
+STRATEGY_COLOURS = {name: colour(at) for at, name in enumerate(ORDER)} | dict.fromkeys(NAIVE, GREY)
 _PAST_YEARS_SHOWN = 7
 
 
@@ -40,7 +41,7 @@ def outlook(view: View) -> Figure:
 
 def strategies(view: View) -> Figure:
     words = view.words
-    series = [_forecast_bars(view, name) for name in view.strategies if name != "last_year"]
+    series = [_forecast_bars(view, name) for name in view.strategies if name not in NAIVE]
     note = words("figure.whiskers")
     return Figure(words("figure.strategies"), "", words("figure.krs"), series, note=note)
 
@@ -55,7 +56,7 @@ def _forecast_bars(view: View, strategy: str) -> Series:
 def backtest(view: View) -> Figure:
     words = view.words
     series = []
-    for name in view.strategies:
+    for name in (name for name in view.strategies if name != "mean_3_years"):
         rows = _year_ahead(view, name)
         x, y = floats(rows.index), floats(rows["forecast"])
         line = Series(view.strategy_name(name), x, y, STRATEGY_COLOURS[name])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from tasks.documents.blocks import Block, Bullets
 from tasks.documents.sections import thin_record
 from tasks.documents.view import View, records
+from tasks.forecasting.scores import winners
 
 _FEW_EVENTS = 5
 _POOR_COVERAGE = 0.8
@@ -26,12 +27,10 @@ def risks(view: View) -> list[Block]:
 
 def better_strategy(view: View) -> str | None:
     """A warning, if another strategy did better in the back-test than the chosen one."""
-    if view.strategy not in view.scores:
+    better = winners(view.plan.backtest.scores, view.strategy)
+    if better.empty:
         return None
-    own = view.scores[view.strategy]["error"]
-    best = min(view.scores, key=lambda name: view.scores[name]["error"])
-    if view.scores[best]["error"] >= own:
-        return None
+    own, best = view.scores[view.strategy]["error"], better.index[0]
     return view.words(
         "risk.lost",
         strategy=view.strategy_name(best),

@@ -4,7 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 
 from krplan.version import __version__
-from tasks.documents import figures, tables
+from schemas.forecast import NAIVE
+from tasks.documents import evidence, figures, tables
 from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
 from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View, records
@@ -201,7 +202,7 @@ def review(view: View) -> list[Block]:
 
 def method(view: View) -> list[Block]:
     words = view.words
-    others = [name for name in view.strategies[1:] if name != "last_year"]
+    others = [name for name in view.strategies[1:] if name not in NAIVE]
     return [
         Paragraph(words("method.lead")),
         Paragraph(words(f"method.{view.strategy}")),
@@ -232,6 +233,7 @@ def results(view: View) -> list[Block]:
     return [
         tables.years(view),
         figures.outlook(view),
+        *evidence.parts(view),
         tables.volumes(view),
         tables.costs(view),
         largest_first(tables.unit_costs(view)).head(_UNITS_LISTED, view.words),
@@ -245,7 +247,9 @@ def backtest(view: View) -> list[Block]:
     lead = [view.words("backtest.lead")]
     if years := view.absences.partial_years():
         lead.append(view.words("backtest.partial", years=view.words.years(years)))
-    blocks: list[Block] = [Paragraph(" ".join(lead)), tables.scores(view)]
+    blocks: list[Block] = [Paragraph(" ".join(lead)), tables.scores(view), *evidence.noise(view)]
+    if len(view.plan.backtest.scores_by_years_ahead):
+        blocks.append(evidence.by_years_ahead(view))
     has_course = view.plan.backtest.backtest["origin_year"].nunique() > 1
     return [*blocks, figures.backtest(view)] if has_course else blocks
 

@@ -39,7 +39,7 @@ def unit_costs(view: View) -> Table:
 def details(view: View) -> Table:
     names = (
         "strategy year equipment_type work count low backlog overdue obsolete unit_price cost "
-        "cost_low"
+        "cost_low model? recent? model_weight?"
     )
     return tabulate(view, "details", view.in_order(view.priced_volumes), names, keys=3)
 
@@ -58,7 +58,7 @@ def strategies(view: View) -> Table:
 @once
 def scores(view: View) -> Table:
     frame = view.in_order(view.plan.backtest.scores)
-    names = "strategy origins error bias coverage coverage_by_type"
+    names = "strategy origins error error_by_type? bias coverage coverage_by_type interval_score?"
     return tabulate(view, "scores", frame, names, note=view.words("table.scores_note"))
 
 

@@ -1,7 +1,7 @@
 """The strategies side by side: their fits, forecasts, costs and back-test.
 
-fits = fit(fleet)
-tables = cost(fleet, fits, forecast(fleet, fits))
+fits, tested = fit(fleet), backtest(fleet)
+tables = cost(fleet, fits, forecast(fleet, fits, tested=tested))
 """
 
 from tasks.forecasting.absences import Absences, absences_of

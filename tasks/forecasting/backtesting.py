@@ -1,7 +1,12 @@
-"""The forecasts that past reports would have given, beside what then happened."""
+"""The forecasts that past reports would have given, beside what then happened.
+
+The origins are fitted apart, as batches. Then `risk`'s model is weighed against recent counts in
+their order, since each weight rests on the origins before it.
+"""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,16 +14,25 @@ import pandas as pd
 from krplan.arrays import Bools, Floats, Ints
 from krplan.batches import Mapper, in_turn
 from krplan.lives import Held, Lives
-from krplan.risk import forecast_risk
+from krplan.risk import RiskForecast, Weighing, forecast_risk
+from krplan.risk.combination import combine, pooled_draws
+from krplan.risk.tally import Tally, tally_lives
+from krplan.risk.weighing import weigh
 from schemas.fleet import Fleet
-from schemas.forecast import CONTENDERS, COUNT_DECIMALS, Backtest, BacktestRows, Scores
+from schemas.forecast import CONTENDERS, COUNT_DECIMALS, NAIVE, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
 from tasks.forecasting.absences import Absences, absences_of, with_reports_without_history
 from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, sum_rows, type_facts
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.record import Record, record_of
-from tasks.forecasting.scores import scores_table
+from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
+
+# Simulations × types at an origin. A fleet of many types gets fewer than the plan has.
+_SIMULATED_TYPES = 100_000
+_LEAST_SIMULATIONS = 200
+# Items × origins whose probabilities are in memory at once.
+_ITEMS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -44,66 +58,65 @@ class _Origin:
 
 @dataclass(frozen=True)
 class _Hindcast:
-    """`counts` and `risk`'s `bounds` are by [year, type], and the rest by year."""
+    """`counts`, by [year, type], and the `model`'s draws are of the items `seen` [year, item]."""
 
     counts: dict[str, Floats]
-    bounds: tuple[Ints, Ints]
-    total_bounds: tuple[Ints, Ints]
-    all_unseen: Bools
+    held: Held
+    seen: Bools
+    model: RiskForecast
+    tally: Tally
 
 
 def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = None) -> Backtest:
-    """Every strategy and `last_year`, from each report year that a later one can check."""
-    record, types, plan = record or record_of(fleet), type_facts(fleet), fleet.settings.plan
-    checked = record.report_years[:-1][np.diff(record.report_years) <= plan.years]
-    if not len(checked):
-        return Backtest(BacktestRows.build(), Scores.build())
-
-    absences, platoon = (
-        with_reports_without_history(absences_of(fleet), fleet),
-        platoons_of(fleet.rows),
-    )
-    origins = [_Origin(year, record, platoon, absences, types, plan) for year in checked.tolist()]
-    hindcasts = mapper("back-test", _hindcast, origins)
-    lives = record.lives(fleet.year)
+    """Every strategy and the naive contenders, from each report year before the last."""
+    record = record or record_of(fleet)
+    weighings: list[Weighing] = []
     cells, total_bounds = [], []
-    for origin, hindcast in zip(origins, hindcasts, strict=True):
-        cells.append(_cells(origin, hindcast, lives))
-        low, high = hindcast.total_bounds
-        years = {"origin_year": origin.year, "year": origin.period}
-        total_bounds.append(pd.DataFrame({**years, "low": low, "high": high}))
+    for origin, hindcast in _hindcasts(fleet, record, mapper):
+        model = hindcast.model
+        weighings.append(weigh(hindcast.tally, model.volume, model.standard_error, weighings))
+        risk, bounds = _risk_columns(origin, hindcast, weighings[-1])
+        cells.append(_cells(origin, hindcast, risk, record.latest_lives))
+        total_bounds.append(bounds)
+    if not cells:
+        return Backtest(BacktestRows.build(), Scores.build())
     rows = BacktestRows.build(pd.concat(each[name] for name in CONTENDERS for each in cells))
-    return Backtest(rows, scores_table(rows, pd.concat(total_bounds)))
+    return Backtest(rows, *score(rows, pd.concat(total_bounds)), tuple(weighings))
+
+
+def _hindcasts(fleet: Fleet, record: Record, mapper: Mapper) -> Iterator[tuple[_Origin, _Hindcast]]:
+    types, plan = type_facts(fleet), fleet.settings.plan
+    most = max(_SIMULATED_TYPES // len(types), _LEAST_SIMULATIONS)
+    plan = plan.model_copy(update={"simulations": min(plan.simulations, most)})
+    absences = with_reports_without_history(absences_of(fleet), fleet)
+    shared = (record, platoons_of(fleet.rows), absences, types, plan)
+    origins = [_Origin(year, *shared) for year in record.report_years[:-1].tolist()]
+    at_once = max(_ITEMS_AT_ONCE // len(absences.item_starts), 1)
+    for start in range(0, len(origins), at_once):
+        batches = origins[start : start + at_once]
+        yield from zip(batches, mapper("back-test", _hindcast, batches), strict=True)
 
 
 def _hindcast(origin: _Origin) -> _Hindcast:
-    """Each year's forecast is for the items that could be seen in that year."""
     types, period = origin.types, origin.period
     lives = origin.record.lives(origin.year)
     held, fits = lives.held, fit_strategies(lives, types)
     expectations = expect(fits, origin.platoon[held.row], origin.plan)
     seen = np.array([origin.seen(held.row, year) for year in period])
-    needed: dict[str, Floats] = {
+    counts: dict[str, Floats] = {
         name: sum_rows(held.type, prediction.krs(period) * seen.T, len(types))
         for name, prediction in expectations.predictions.items()
     }
-    needed["last_year"] = np.array(
-        [_ended(origin, lives, origin.year, seen_in=year) for year in period], np.float64
-    )
-    repairable = types.repairable(period)
-    counts = {name: (krs * repairable).round(COUNT_DECIMALS) for name, krs in needed.items()}
-    draws = _draws_among(seen, fits, expectations.risk.draws, origin.plan) * repairable
-    total = counts["risk"].sum(axis=1).round(COUNT_DECIMALS)
-    return _Hindcast(
-        counts,
-        interval(draws, counts["risk"]),
-        interval(draws.sum(axis=2), total),
-        all_unseen=(seen.sum(axis=1) == 0) & (len(held) > 0),
-    )
+    for name, years in NAIVE.items():
+        past = range(max(origin.year + 1 - years, lives.report_years[0]), period[0])
+        counts[name] = np.array([_ended(origin, lives, past, year) for year in period]) / len(past)
+    draws = _draws_among(seen, fits, expectations.risk.draws, origin.plan)
+    model = replace(expectations.risk, draws=draws)
+    return _Hindcast(counts, held, seen, model, tally_lives(lives, len(types)))
 
 
 def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> Ints:
-    """`risk`'s draws, simulated again for each year in which `seen` [year, item] lacks an item."""
+    """The model's draws, simulated again for each year in which `seen` lacks an item."""
     years_by_items = defaultdict(list)
     for ahead in np.flatnonzero(~seen.all(axis=1)).tolist():
         years_by_items[seen[ahead].tobytes()].append(ahead)
@@ -117,32 +130,55 @@ def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> I
     return draws
 
 
-def _ended(origin: _Origin, lives: Lives, year: int, *, seen_in: int) -> Ints:
-    """By type, the lives that ended in `year`, of the origin's items that `seen_in` could show."""
-    ended = np.flatnonzero((lives.end_year == year) & (lives.known_from <= origin.year))
+def _risk_columns(
+    origin: _Origin, hindcast: _Hindcast, weighing: Weighing
+) -> tuple[dict[str, Floats | Ints], pd.DataFrame]:
+    """`risk`'s cells by [year, type], and the bounds of its yearly totals."""
+    model, held, repairable = hindcast.model, hindcast.held, origin.types.repairable(origin.period)
+    combined = combine(replace(model, draws=model.draws[:0]), held, weighing)
+    krs = sum_rows(held.type, combined.expected * hindcast.seen.T, len(origin.types))
+    share = np.divide(krs, combined.volume, np.ones_like(krs), where=combined.volume > 0).round(9)
+    draws = pooled_draws(model.draws, weighing, origin.plan.seed, share) * repairable
+    krs = (krs * repairable).round(COUNT_DECIMALS)
+    columns: dict[str, Floats | Ints] = {
+        "forecast": krs,
+        "model": weighing.model * share,
+        "recent": weighing.recent * share,
+        "model_weight": np.full_like(krs, weighing.weight),
+    }
+    columns["low"], columns["high"] = interval(draws, krs)
+    low, high = interval(draws.sum(axis=2), krs.sum(axis=1).round(COUNT_DECIMALS))
+    years = {"origin_year": origin.year, "year": origin.period}
+    return columns, pd.DataFrame({**years, "low": low, "high": high})
+
+
+def _ended(origin: _Origin, lives: Lives, years: range, seen_in: int) -> Ints:
+    """By type, the lives that ended in `years`, of the origin's items that `seen_in` could show."""
+    within = (years.start <= lives.end_year) & (lives.end_year < years.stop)
+    ended = np.flatnonzero(within & (lives.known_from <= origin.year))
     counted = ended[origin.seen(lives.row[ended], seen_in)]
     return np.bincount(lives.type[counted], minlength=len(origin.types))
 
 
-def _cells(origin: _Origin, hindcast: _Hindcast, lives: Lives) -> dict[str, pd.DataFrame]:
+def _cells(
+    origin: _Origin, hindcast: _Hindcast, risk: dict[str, Floats | Ints], lives: Lives
+) -> dict[str, pd.DataFrame]:
     """Each contender's rows. A year that shows no item is not scored, nor is an obsolete type."""
     types, period = origin.types, origin.period
-    actual = np.array([_ended(origin, lives, year, seen_in=year) for year in period])
-    shown = np.isin(period, lives.report_years) & ~hindcast.all_unseen
-    scored = types.repairable(period) & shown[:, None]
+    actual = np.array([_ended(origin, lives, range(year, year + 1), year) for year in period])
+    all_unseen = ~hindcast.seen.any(axis=1) & (len(hindcast.held) > 0)
+    scored = types.repairable(period) & (np.isin(period, lives.report_years) & ~all_unseen)[:, None]
     ahead, kind = np.nonzero(scored)
-    shared = pd.DataFrame(
-        {
-            "origin_year": origin.year,
-            "year": period[0] + ahead,
-            "equipment_type": spelled(types.names, kind),
-            "actual": actual[scored],
-        }
-    )
-    cells = {
-        name: shared.assign(strategy=name, forecast=counts[scored])
-        for name, counts in hindcast.counts.items()
+    shared = {
+        "origin_year": origin.year,
+        "year": period[0] + ahead,
+        "equipment_type": spelled(types.names, kind),
+        "actual": actual[scored],
     }
-    low, high = hindcast.bounds
-    cells["risk"] = cells["risk"].assign(low=low[scored], high=high[scored])
-    return cells
+
+    def rows(name: str) -> pd.DataFrame:
+        own = risk if name == "risk" else {"forecast": hindcast.counts[name]}
+        cells = {column: each[scored].round(COUNT_DECIMALS) for column, each in own.items()}
+        return pd.DataFrame({"strategy": name, **shared, **cells})
+
+    return {name: rows(name) for name in CONTENDERS}

@@ -1,9 +1,12 @@
 """What each strategy makes of each type: its parameters, with notes, and its survival curve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from schemas.forecast import COUNT_DECIMALS, Curves, Parameters
+from krplan.risk import Weighing
+from schemas.forecast import COUNT_DECIMALS, Curves, Parameters, Weights
 from schemas.settings import PlanSettings
 from tasks.forecasting.strategies import Fits
 from tasks.texts import sentences
@@ -37,6 +40,18 @@ def curves_table(fits: Fits) -> pd.DataFrame:
             points = np.column_stack([ages, observed, fitted]).round(COUNT_DECIMALS).tolist()
             rows += [(name, fits.types.names[kind], *point) for point in points]
     return Curves.build(pd.DataFrame(rows, columns=list(Curves.to_schema().columns)))
+
+
+def weights_table(weighings: Sequence[Weighing]) -> pd.DataFrame:
+    """By origin."""
+    terms = ("model_record", "recent_record", "gap", "standard_error", "krs_seen")
+    rows = [
+        {"origin_year": each.year, "model_weight": each.weight}
+        | {name: getattr(each, name) for name in terms}
+        | {"discount": each.counts.discount, "reported_share": each.counts.reported[-1]}
+        for each in weighings
+    ]
+    return Weights.build(pd.DataFrame(rows).round(COUNT_DECIMALS))
 
 
 def _shortened(value: object) -> object:

@@ -5,6 +5,7 @@ Rebuilding takes several times the memory of the rows, so a large fleet goes a f
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,15 @@ class Record:
     def lives(self, year: int) -> Lives:
         """As known on 31 December of the report year `year`. `row` counts in `Fleet.rows`."""
         return _joined([part.lives(year) for part in self.parts])
+
+    @cached_property
+    def latest_lives(self) -> Lives:
+        """Kept, since the back-test and the fit both need them."""
+        return self.lives(int(self.report_years[-1]))
+
+    def __getstate__(self) -> dict[str, object]:
+        """A batch that goes to another process travels without those."""
+        return {name: each for name, each in vars(self).items() if name != "latest_lives"}
 
 
 def record_of(fleet: Fleet) -> Record:

@@ -1,54 +1,100 @@
-"""How well each strategy did in the back-test, and a finding when the chosen one lost."""
+"""How well each contender did in the back-test, and a finding when the chosen one lost."""
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
+from krplan.arrays import Floats
 from schemas.findings import Finding
 from schemas.fleet import Fleet
-from schemas.forecast import CONTENDERS, COUNT_DECIMALS, Backtest, Scores
+from schemas.forecast import (
+    CONTENDERS,
+    COUNT_DECIMALS,
+    NAIVE,
+    Backtest,
+    Scores,
+    ScoresByType,
+    ScoresByYearsAhead,
+)
 from schemas.settings import SETTINGS_FILE
 
 _FORECAST = ["origin_year", "year"]
+# The share of outcomes that an interval, or a margin of noise, leaves out.
+_ALPHA = 0.1
+# To forecast none has an error of 1, which beats any forecast that is twice too high.
+_LEAST_CREDIBLE_BIAS = -0.5
+# A loss within noise is still told if the winner's error is under this share of the loser's.
+_CLEAR_LEAD = 0.8
 
 
-def scores_table(rows: pd.DataFrame, total_bounds: pd.DataFrame) -> pd.DataFrame:
-    """`total_bounds` has `risk`'s `low` and `high` for all types, by origin and year."""
+def score(
+    rows: pd.DataFrame, total_bounds: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The scores in all, by years ahead and by type.
+
+    `total_bounds` has `risk`'s `low` and `high` for all types, by origin and year.
+    """
     if rows.empty:
-        return Scores.build()
-    scores = []
-    for name in CONTENDERS:
-        own = rows[rows["strategy"] == name]
-        totals = own.groupby(_FORECAST, as_index=False)[["forecast", "actual"]].sum()
-        score = {"strategy": name, "origins": own["origin_year"].nunique()}
-        if ended := totals["actual"].sum():
-            miss = totals["forecast"] - totals["actual"]
-            score |= {"error": miss.abs().sum() / ended, "bias": miss.sum() / ended}
-        if name == "risk":
-            score["coverage"] = _coverage(totals.merge(total_bounds, on=_FORECAST))
-            score["coverage_by_type"] = _coverage(own)
-        scores.append(score)
-    return Scores.build(pd.DataFrame(scores).round(COUNT_DECIMALS))
+        return Scores.build(), ScoresByYearsAhead.build(), ScoresByType.build()
+    rows = rows.assign(strategy=pd.Categorical(rows["strategy"], CONTENDERS))
+    totals = rows.groupby(["strategy", *_FORECAST], as_index=False)[["forecast", "actual"]].sum()
+    bounds = total_bounds.assign(strategy=pd.Categorical(["risk"] * len(total_bounds), CONTENDERS))
+    totals = totals.merge(bounds, how="left", on=["strategy", *_FORECAST])
+    totals["years_ahead"] = totals["year"] - totals["origin_year"]
+
+    scores, of_cells = _measures(totals), _measures(rows)
+    scores["origins"] = totals["origin_year"].nunique()
+    scores[["error_by_type", "coverage_by_type"]] = of_cells[["error", "coverage"]]
+    if scores["error"].notna().any():
+        best = _credible(scores)["error"].idxmin() if len(_credible(scores)) else "risk"
+        scores["noise"] = _noise(totals, best)
+        behind = (scores["error"] - scores["error"][best]).abs()
+        scores["within_noise"] = (~(behind > scores["noise"])).astype("boolean")
+        scores.loc[best, ["noise", "within_noise"]] = None
+
+    def tidy(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.round(COUNT_DECIMALS).reset_index()
+
+    return (
+        Scores.build(tidy(scores)),
+        ScoresByYearsAhead.build(tidy(_measures(totals, "years_ahead"))),
+        ScoresByType.build(tidy(_measures(rows, "equipment_type"))),
+    )
+
+
+def winners(scores: pd.DataFrame, chosen: str) -> "pd.Series[float]":
+    """The errors, best first, of the contenders that beat `chosen` by a whole per cent as shown.
+
+    Empty if the best leads only a little, and within noise. One that forecast under half of
+    what happened is no winner.
+    """
+    scores = scores.set_index("strategy")
+    errors = _credible(scores)["error"].sort_values(kind="stable")
+    if errors.empty or pd.isna(own := scores["error"].get(chosen)):
+        return errors[:0]
+    if _within_noise(scores, chosen) and errors.iloc[0] > _CLEAR_LEAD * own:
+        return errors[:0]
+    return errors[(100 * errors).round() < round(100 * own)]
 
 
 def strategy_findings(fleet: Fleet, backtest: Backtest) -> list[Finding]:
-    """`strategy_lost`, if another's WAPE is lower by a whole per cent as shown."""
+    """`strategy_lost`, if the chosen strategy has `winners`."""
     severity = fleet.settings.gate.severity("strategy_lost")
-    chosen = fleet.settings.plan.strategy
-    errors = (100 * backtest.scores.set_index("strategy")["error"].dropna()).round()
-    if severity is None or chosen not in errors:
+    chosen, scores = fleet.settings.plan.strategy, backtest.scores.set_index("strategy")
+    better = winners(backtest.scores, chosen)
+    if severity is None or better.empty:
         return []
-    winners = errors[errors < errors[chosen]].sort_values(kind="stable")
-    if winners.empty:
-        return []
-    listed = ", ".join(f"{error:.0f}% for '{name}'" for name, error in winners.items())
-    usable = winners.index.drop("last_year", errors="ignore")
+    listed = ", ".join(f"{error:.0%} for '{name}'" for name, error in better.items())
+    usable = better.index.drop(list(NAIVE), errors="ignore")
+    noise = "With so few years, the difference is within noise. " * _within_noise(scores, chosen)
     remedy = (
         f'Consider strategy = "{usable[0]}" under [plan] in {SETTINGS_FILE}.'
         if len(usable)
-        else "Check the plan against last year's count before relying on it."
+        else "Check the plan against recent years' counts before relying on it."
     )
     message = (
         f"In the back-test on this fleet's own reports, the chosen strategy '{chosen}' missed the "
-        f"yearly totals by {errors[chosen]:.0f}%, against {listed}. {remedy}"
+        f"yearly totals by {scores['error'][chosen]:.0%}, against {listed}. {noise}{remedy}"
     )
     return [
         Finding(
@@ -61,7 +107,62 @@ def strategy_findings(fleet: Fleet, backtest: Backtest) -> list[Finding]:
     ]
 
 
-def _coverage(rows: pd.DataFrame) -> float | None:
-    """Rows with nothing forecast and nothing ended, as of a type not yet held, would flatter it."""
-    rows = rows[(rows["forecast"] > 0) | (rows["actual"] > 0)]
-    return rows["actual"].between(rows["low"], rows["high"]).mean() if len(rows) else None
+def _credible(scores: pd.DataFrame) -> pd.DataFrame:
+    return scores[scores["error"].notna() & ~(scores["bias"] <= _LEAST_CREDIBLE_BIAS)]
+
+
+def _within_noise(scores: pd.DataFrame, name: str) -> bool:
+    return bool(scores["within_noise"].fillna(False)[name])
+
+
+def _measures(cells: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """By contender and `keys`. Each contender has the same cells, in the same order."""
+    forecast, actual, low, high = (
+        cells[name].to_numpy(np.float64, na_value=np.nan)
+        for name in ("forecast", "actual", "low", "high")
+    )
+    outside = np.maximum(np.maximum(low - actual, actual - high), 0)
+    # Cells with nothing forecast and nothing ended, as of a type not yet held, would flatter it.
+    counted = ~np.isnan(low) & ((forecast > 0) | (actual > 0))
+    # The best guess at the true means: `risk`'s forecasts, brought to the level of what happened.
+    risk = (cells["strategy"] == "risk").to_numpy()
+    means = forecast[risk] * actual[risk].sum() / max(forecast[risk].sum(), 1e-9)
+    terms = {
+        "actual": actual,
+        "error": np.abs(forecast - actual),
+        "bias": forecast - actual,
+        "chance_error": np.resize(_poisson_miss(means), len(cells)),
+        "interval_score": high - low + 2 / _ALPHA * outside,
+        "coverage": counted & (outside == 0),
+        "counted": counted,
+    }
+    groups = [cells[key] for key in ("strategy", *keys)]
+    sums = pd.DataFrame(terms, cells.index).groupby(groups).sum(min_count=1)
+    shares = sums.div(sums["actual"].where(sums["actual"] > 0), axis=0)
+    coverage = sums["coverage"] / sums["counted"].where(sums["counted"] > 0)
+    return shares.assign(actual=sums["actual"], coverage=coverage)
+
+
+def _poisson_miss(mean: Floats) -> Floats:
+    """E|X − μ| = 2 μ P(X = ⌊μ⌋) for a Poisson count X."""
+    whole = np.floor(mean)
+    return 2 * mean * np.exp(special.xlogy(whole, mean) - mean - special.gammaln(whole + 1))
+
+
+def _noise(totals: pd.DataFrame, best: str) -> "pd.Series[float]":
+    """The 90% margin of each contender's difference in error from `best`.
+
+    It is Diebold and Mariano's test. Forecasts of one year, or from one origin, err together, so
+    the variance is the larger of those clustered by each.
+    """
+    missed = totals.assign(miss=(totals["forecast"] - totals["actual"]).abs())
+    wide = missed.pivot_table("miss", _FORECAST, "strategy")
+    difference = wide.sub(wide[best], axis=0)
+    margins = []
+    for key in _FORECAST:
+        sums = (difference - difference.mean()).groupby(key).sum()
+        margins.append(
+            special.stdtrit(len(sums) - 1, 1 - _ALPHA / 2) * sums.std() * len(sums) ** 0.5
+        )
+    ended = totals.loc[totals["strategy"] == best, "actual"].sum()
+    return pd.concat(margins, axis=1).max(axis=1, skipna=False) / ended

@@ -1,28 +1,39 @@
 """The steps of a plan, from a fleet to its forecast tables."""
 
+from dataclasses import replace
 from typing import cast
 
 from krplan.batches import Mapper, in_turn
 from schemas.fleet import Fleet
-from schemas.forecast import Forecast
+from schemas.forecast import Backtest, Forecast
+from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.encoding import platoons_of, type_facts
 from tasks.forecasting.items import items_table, lives_table, probabilities_table
-from tasks.forecasting.parameters import curves_table, parameters_table
+from tasks.forecasting.parameters import curves_table, parameters_table, weights_table
 from tasks.forecasting.prices import price_list
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.strategies import Expectations, Fits, expect, fit_strategies
 from tasks.forecasting.strategies.condition import Condition
+from tasks.forecasting.strategies.risk import Risk
 from tasks.forecasting.volumes import volume_tables
 
 
 def fit(fleet: Fleet, record: Record | None = None) -> Fits:
     """Rebuilds the lives and fits each strategy to them. `record` saves packing the fleet again."""
-    return fit_strategies((record or record_of(fleet)).lives(fleet.year), type_facts(fleet))
+    return fit_strategies((record or record_of(fleet)).latest_lives, type_facts(fleet))
 
 
-def forecast(fleet: Fleet, fits: Fits, mapper: Mapper = in_turn) -> Expectations:
-    """When each held item is expected to need KR, under each strategy."""
-    return expect(fits, platoons_of(fleet.held), fleet.settings.plan, mapper)
+def forecast(
+    fleet: Fleet, fits: Fits, mapper: Mapper = in_turn, tested: Backtest | None = None
+) -> Expectations:
+    """When each held item is expected to need KR, under each strategy.
+
+    `risk`'s weights rest on the back-test, which `tested` saves making again.
+    """
+    plan, earlier = fleet.settings.plan, (tested or backtest(fleet, mapper)).weighings
+    expectations = expect(fits, platoons_of(fleet.held), plan, mapper)
+    risk = cast(Risk, fits.strategies["risk"]).weighed(expectations.risk, earlier, plan)
+    return replace(expectations, predictions=expectations.predictions | {"risk": risk})
 
 
 def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
@@ -40,5 +51,6 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         chances=probabilities_table(fleet, fits, expectations),
         prices=prices.table,
         draws=draws,
+        weights=weights_table(expectations.predictions["risk"].weighings),
         **volumes._asdict(),
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Bools, Ints
+from krplan.arrays import Bools, Floats, Ints
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS, PeriodTotals, Totals, Units, Volumes
 from schemas.vocabulary import STRATEGIES
@@ -19,6 +19,7 @@ from tasks.forecasting.intervals import interval
 from tasks.forecasting.items import item_states
 from tasks.forecasting.prices import storable
 from tasks.forecasting.strategies import Expectations, Fits
+from tasks.forecasting.strategies.base import Prediction
 
 _MILLION = 10**COUNT_DECIMALS
 
@@ -67,7 +68,7 @@ def volume_tables(
 ) -> VolumeTables:
     """`prices` are by [year, type], and `draws` of V(t) by [simulation, year, type]."""
     names, years = fits.types.names, np.array(fleet.period)
-    holdings = _holdings(fleet, fits)
+    holdings, repairable = _holdings(fleet, fits), fits.types.repairable(fleet.period)
     storable(int((draws.max(axis=0) * prices.astype(object)).sum()), "The highest simulated cost")
     unit_keys = _grid(years, unit_id=holdings.unit_id, equipment_type=spelled(names, holdings.type))
     type_keys = _grid(years, equipment_type=pd.Series(names, dtype="str"))
@@ -78,9 +79,13 @@ def volume_tables(
         units.append(_rows(strategy, unit_keys, amounts, None))
         amounts = _Amounts(*(_by_type(holdings.type, column, len(names)) for column in amounts))
         simulated = _Simulated(draws, draws * prices) if strategy == "risk" else None
-        volumes.append(_rows(strategy, type_keys, amounts, simulated))
+        parts, weight = _parts(expectations.predictions[strategy], repairable)
+        volumes.append(_rows(strategy, type_keys | _flat(parts) | weight, amounts, simulated))
         amounts, simulated = amounts.summed(), simulated and simulated.summed()
-        totals.append(_rows(strategy, {"year": years}, amounts, simulated))
+        parts = {name: part.sum(axis=1) for name, part in parts.items()}
+        totals.append(
+            _rows(strategy, {"year": years, **_flat(parts), **weight}, amounts, simulated)
+        )
         period_totals.append(
             _rows(strategy, {}, amounts.summed(), simulated and simulated.summed())
         )
@@ -90,6 +95,21 @@ def volume_tables(
         Totals.build(pd.concat(totals)),
         PeriodTotals.build(pd.concat(period_totals)),
     )
+
+
+def _parts(
+    prediction: Prediction, repairable: Bools
+) -> tuple[dict[str, Floats], dict[str, object]]:
+    """What the model and recent counts gave, by [year, type], and the model's weight."""
+    if not prediction.weighings:
+        return {}, {}
+    weighing = prediction.weighings[-1]
+    parts = {"model": weighing.model * repairable, "recent": weighing.recent * repairable}
+    return parts, {"model_weight": round(weighing.weight, COUNT_DECIMALS)}
+
+
+def _flat(parts: Mapping[str, Floats]) -> dict[str, object]:
+    return {name: part.ravel().round(COUNT_DECIMALS) for name, part in parts.items()}
 
 
 def _holdings(fleet: Fleet, fits: Fits) -> _Holdings:

@@ -13,7 +13,8 @@ from tasks.publish.output import commit_output
 
 
 def backtest_tables(backtest: Backtest) -> dict[str, pa.Table]:
-    return {name: RESULT_TABLES[name].to_arrow(frame) for name, frame in vars(backtest).items()}
+    frames = vars(backtest).items()
+    return {name: RESULT_TABLES[name].to_arrow(it) for name, it in frames if name in RESULT_TABLES}
 
 
 def publish_backtest(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tasks.documents import figures, quality, sections, studies, tables
+from tasks.documents import evidence, figures, quality, sections, studies, tables
 from tasks.documents.blocks import Block, Paragraph
 from tasks.documents.contents import GROUNDS, OUTCOME
 from tasks.documents.page.data import page_data
@@ -67,7 +67,7 @@ def _results(view: View) -> Sequence[Block]:
     by_type = map(largest_first, (tables.volumes(view), tables.costs(view)))
     by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
     compared = [figures.strategies(view), tables.strategies(view)]
-    return [tables.years(view), *compared, *by_type, by_unit]
+    return [tables.years(view), *evidence.parts(view), *compared, *by_type, by_unit]
 
 
 def _studies(view: View) -> str:

@@ -14,7 +14,7 @@ from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper
 from krplan.lives import Lives
 from krplan.moments import Weibull
-from krplan.risk import RiskForecast
+from krplan.risk import RiskForecast, Weighing
 from schemas.settings import PlanSettings
 from tasks.forecasting.encoding import TypeFacts
 
@@ -27,11 +27,15 @@ DRAWN_YEARS = 60
 
 @dataclass(frozen=True)
 class Prediction:
-    """By held item, before obsolescence. `columns` are the strategy's own ones of `items.csv`."""
+    """By held item, before obsolescence. `columns` are the strategy's own ones of `items.csv`.
+
+    `weighings` are by origin, this one being the last, where recent counts have a part in it.
+    """
 
     due_year: Floats
     columns: Mapping[str, Any] = field(default_factory=dict)
     probabilities: RiskForecast | None = None
+    weighings: tuple[Weighing, ...] = ()
 
     def krs(self, period: range) -> Floats:
         """By [item, year of the period]: how many KRs the item is expected to need."""

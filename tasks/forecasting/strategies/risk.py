@@ -1,6 +1,6 @@
-"""`risk`: each item's probability of KR in each year, by maximum likelihood."""
+"""`risk`: each item's probability of KR in each year, by a Weibull model and recent counts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -10,7 +10,18 @@ from krplan.batches import Mapper
 from krplan.fitting import Aic, compare_aic, kaplan_meier
 from krplan.lives import Lives
 from krplan.moments import Weibull
-from krplan.risk import LifeTable, Note, first_life_tables, fit_risk, forecast_risk
+from krplan.risk import (
+    LifeTable,
+    Note,
+    RiskForecast,
+    Weighing,
+    first_life_tables,
+    fit_risk,
+    forecast_risk,
+)
+from krplan.risk.combination import combine
+from krplan.risk.tally import tally_lives
+from krplan.risk.weighing import weigh
 from schemas.forecast import COUNT_DECIMALS
 from schemas.settings import PlanSettings
 from tasks.forecasting.encoding import TypeFacts
@@ -35,14 +46,28 @@ class Risk(Strategy):
         self.fit = fit_risk(lives, types.norm_years, types.family)
 
     def predict(self, plan: PlanSettings, platoon: Ints, mapper: Mapper) -> Prediction:
-        held = self.held
-        forecast = forecast_risk(
-            self.fit, held, plan.years, simulations=plan.simulations, seed=plan.seed, mapper=mapper
+        """The model alone. It is `weighed` once the earlier origins are known."""
+        model = forecast_risk(
+            self.fit,
+            self.held,
+            plan.years,
+            simulations=plan.simulations,
+            seed=plan.seed,
+            mapper=mapper,
         )
+        return Prediction(model.due_year, probabilities=model)
+
+    def weighed(
+        self, model: RiskForecast, earlier: Sequence[Weighing], plan: PlanSettings
+    ) -> Prediction:
+        """The `model` combined with recent counts."""
+        held, tally = self.held, tally_lives(self.lives, len(self.types))
+        weighing = weigh(tally, model.volume, model.standard_error, earlier)
+        forecast = combine(model, held, weighing, plan.seed)
         repairable = self.types.repairable(self.period(plan)).T[held.type]
         within_period = (forecast.next_kr * repairable).sum(axis=1).round(COUNT_DECIMALS)
         columns = {"probability": np.where(held.waiting, np.nan, within_period)}
-        return Prediction(forecast.due_year, columns, forecast)
+        return Prediction(forecast.due_year, columns, forecast, (*earlier, weighing))
 
     def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
         fit = self.fit
@@ -98,7 +123,8 @@ class Risk(Strategy):
             ).format_map(said)
         yield (
             "Probability of the next KR k years ahead = K × (S(x + k − 1) − S(x + k)) / S(x). "
-            "Expected KRs add the further ones that can follow it within the period."
+            "Expected KRs add the further ones that can follow it within the period. This is the "
+            "model. Each year's figures are then multiplied by V / model of the type."
         )
 
     @staticmethod

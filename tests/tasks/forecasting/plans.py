@@ -81,7 +81,7 @@ def assert_same(one, other):
     for name, table in vars(one).items():
         if isinstance(table, pd.DataFrame):
             pd.testing.assert_frame_equal(table, vars(other)[name], check_exact=True, obj=name)
-        else:
+        elif name != "weighings":
             np.testing.assert_array_equal(table, vars(other)[name])
 
 
@@ -89,6 +89,9 @@ def assert_sound(fleet, forecast):
     _assert_complete(fleet, forecast)
     _assert_sums(forecast)
     _assert_items_add_up(forecast)
+    for risk in (of(forecast.volumes, "risk"), of(forecast.totals, "risk")):
+        weighted = risk["recent"] + risk["model_weight"] * (risk["model"] - risk["recent"])
+        assert np.allclose(risk["count"], weighted, rtol=1e-5, atol=1e-4)
     for table in (forecast.volumes, forecast.totals, forecast.period_totals):
         risk = of(table, "risk")
         assert risk["count"].between(risk["low"], risk["high"]).all(skipna=False)

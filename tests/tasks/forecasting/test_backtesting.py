@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from schemas.vocabulary import STRATEGIES
 from tasks.forecasting import backtest
 from tests.fleets import fleet, item_rows, madison_fleet, simulated_rows
 from tests.tasks.forecasting.plans import (
@@ -14,6 +15,7 @@ from tests.tasks.forecasting.plans import (
 )
 
 FORECASTS = ["strategy", "origin_year", "year", "equipment_type", "forecast", "low", "high"]
+FORECASTS += ["model", "recent", "model_weight"]
 
 
 def years_scored(result):
@@ -43,6 +45,8 @@ def test_a_small_history_by_hand():
         [2023, 2024, 1, 2],
     ]
     assert of(result.backtest, "last_year")["forecast"].tolist() == [1, 1, 2]
+    # The reports begin in 2022, so there are not yet three years to average.
+    assert of(result.backtest, "mean_3_years")["forecast"].tolist() == [1, 1, 1.5]
     scores = result.scores.set_index("strategy")[["origins", "error", "bias"]]
     assert scores.loc[["norm", "last_year"]].to_numpy().tolist() == [[2, 0.4, -0.4], [2, 0.2, -0.2]]
 
@@ -66,9 +70,10 @@ def test_later_reports_change_no_earlier_forecast(lively):
 
 def test_an_origin_gives_the_plan_of_its_year(lively):
     volumes = planned(lively_fleet(lively_rows(), year=2022)).volumes
-    rows = lively.backtest.query("origin_year == 2022 and strategy != 'last_year'")
+    rows = lively.backtest.query(f"origin_year == 2022 and strategy in {STRATEGIES}")
     assert rows["forecast"].to_numpy() == pytest.approx(volumes["count"].to_numpy(), abs=2e-6)
-    assert of(rows, "risk")[["low", "high"]].equals(of(volumes, "risk")[["low", "high"]])
+    same = ["low", "high", "model", "recent", "model_weight"]
+    assert of(rows, "risk")[same].equals(of(volumes, "risk")[same])
 
 
 def test_the_mapper_does_not_matter(lively):
@@ -89,7 +94,7 @@ def test_only_years_with_reports_are_scored(reported, years, scored):
     rows = lively_rows()
     result = backtest(lively_fleet(rows[rows["report_year"].isin(reported)], years=years))
     assert years_scored(result) == scored
-    assert len(result.scores) == (4 if scored else 0)
+    assert len(result.scores) == (5 if scored else 0)
 
 
 @pytest.mark.parametrize("obsolete_from, scored", [(2025, [(2023, 2024)]), (2000, [])])
@@ -102,7 +107,7 @@ def test_an_obsolete_type_is_not_scored(obsolete_from, scored):
 @pytest.mark.parametrize("name", ["no KR at all", "never in service"])
 def test_without_an_ended_life_there_is_no_error_to_give(name):
     scores = backtest(lively_fleet(ODD_REPORTS[name](lively_rows(first_year=2024)))).scores
-    assert len(scores) == 4
+    assert len(scores) == 5
     assert scores[["error", "bias"]].isna().all(axis=None)
 
 

@@ -20,3 +20,37 @@ CREATE TABLE change_years (
     moved DECIMAL(18, 2), done DECIMAL(18, 2), dropped DECIMAL(18, 2), added DECIMAL(18, 2),
     cost DECIMAL(18, 2)
 );
+
+-- `risk` weighs its model against recent counts, and the back-test tells more.
+ALTER TABLE volumes ADD COLUMN model DOUBLE;
+ALTER TABLE volumes ADD COLUMN recent DOUBLE;
+ALTER TABLE volumes ADD COLUMN model_weight DOUBLE;
+ALTER TABLE totals ADD COLUMN model DOUBLE;
+ALTER TABLE totals ADD COLUMN recent DOUBLE;
+ALTER TABLE totals ADD COLUMN model_weight DOUBLE;
+ALTER TABLE backtest ADD COLUMN model DOUBLE;
+ALTER TABLE backtest ADD COLUMN recent DOUBLE;
+ALTER TABLE backtest ADD COLUMN model_weight DOUBLE;
+ALTER TABLE scores ADD COLUMN error_by_type DOUBLE;
+ALTER TABLE scores ADD COLUMN interval_score DOUBLE;
+ALTER TABLE scores ADD COLUMN chance_error DOUBLE;
+ALTER TABLE scores ADD COLUMN noise DOUBLE;
+ALTER TABLE scores ADD COLUMN within_noise BOOLEAN;
+
+CREATE TABLE weights (
+    run_no INTEGER, position BIGINT,
+    origin_year INTEGER, model_weight DOUBLE, model_record DOUBLE, recent_record DOUBLE, gap DOUBLE,
+    standard_error DOUBLE, krs_seen BIGINT, discount DOUBLE, reported_share DOUBLE
+);
+
+CREATE TABLE scores_by_years_ahead (
+    run_no INTEGER, position BIGINT,
+    strategy VARCHAR, years_ahead INTEGER, actual BIGINT, error DOUBLE, bias DOUBLE,
+    coverage DOUBLE, chance_error DOUBLE
+);
+
+CREATE TABLE scores_by_type (
+    run_no INTEGER, position BIGINT,
+    strategy VARCHAR, equipment_type VARCHAR, actual BIGINT, error DOUBLE, bias DOUBLE,
+    coverage DOUBLE, chance_error DOUBLE
+);

@@ -1,0 +1,114 @@
+"""The combined forecast: the model's items and simulations, brought to the weighted V(t)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from krplan.arrays import Floats, Ints
+from krplan.history import History
+from krplan.lives import Held, rebuild_lives
+from krplan.risk.counts import draw_binomial
+from krplan.risk.fit import fit_risk
+from krplan.risk.forecast import RiskForecast, forecast_risk
+from krplan.risk.tally import tally_lives
+from krplan.risk.weighing import Weighing, weigh
+
+# Beyond this the model says too little of who will go, and the rest is spread evenly.
+MAX_FACTOR = 3.0
+MAX_LOG_VARIANCE = 2.0
+LEAST_EXCESS_DISPERSION = 0.5
+TINY = 1e-100
+
+
+def forecast_fleet(
+    history: History,
+    norm_years: Floats,
+    family: Ints | None = None,
+    years: int = 3,
+    *,
+    simulations: int = 2000,
+    seed: int = 1,
+) -> tuple[RiskForecast, Weighing]:
+    """The forecast of `krplan plan`: the model, weighed against the fleet's recent counts.
+
+    The model is fitted anew at each report year, for its record. The items are those of
+    `rebuild_lives(history).held`.
+
+    >>> from krplan.simulation import FleetDesign, simulate_fleet
+    >>> design = FleetDesign(np.array([10.0]), np.array([3.0]), 3000, first_year=2019, oldest=0)
+    >>> forecast, weighing = forecast_fleet(simulate_fleet(design), [8.0], years=2)
+    >>> weighing.model.round().tolist(), weighing.recent.round().tolist()
+    ([[135.0], [177.0]], [[97.0], [97.0]])
+    >>> round(weighing.weight, 2), forecast.volume.round().tolist()
+    (0.77, [[126.0], [159.0]])
+    """
+    weighings: list[Weighing] = []
+    report_years = np.unique(history.year).tolist()
+    for year in report_years:
+        lives, last = rebuild_lives(history.up_to(year)), year == report_years[-1]
+        fit = fit_risk(lives, norm_years, family)
+        model = forecast_risk(fit, lives.held, years, simulations=simulations * last, seed=seed)
+        tally = tally_lives(lives, len(norm_years))
+        weighings.append(weigh(tally, model.volume, model.standard_error, weighings))
+    return combine(model, lives.held, weighings[-1], seed), weighings[-1]
+
+
+def combine(model: RiskForecast, held: Held, weighing: Weighing, seed: int = 1) -> RiskForecast:
+    """Multiply each item's probabilities by V / model of its type and year, so that they add up.
+
+    Within a type, the order of a year's probabilities stays. After the period the model's due
+    years stand.
+    """
+    if weighing.weight == 1:
+        return model
+    volume, serving = weighing.volume, weighing.tally.serving
+    factor = np.minimum(volume / (model.volume + TINY), MAX_FACTOR)
+    even = np.maximum(volume - factor * model.volume, 0) / np.maximum(serving, 1)
+    factor, even = factor.T[held.type], even.T[held.type] * ~held.waiting[:, None]
+    # What would carry an item's probabilities past 1 counts as further KRs.
+    by_then = np.minimum(np.cumsum(factor * model.next_kr + even, axis=1), 1)
+    years_short = np.count_nonzero(by_then < 0.5, axis=1)
+    due_year = weighing.year + 1.0 + years_short
+    return replace(
+        model,
+        next_kr=np.diff(by_then, axis=1, prepend=0),
+        expected=factor * model.expected + even,
+        due_year=np.where(
+            years_short < len(volume), due_year, np.maximum(model.due_year, due_year)
+        ),
+        volume=volume,
+        draws=pooled_draws(model.draws, weighing, seed),
+    )
+
+
+def pooled_draws(
+    model_draws: Ints, weighing: Weighing, seed: int, share: Floats | float = 1.0
+) -> Ints:
+    """The linear pool: a share of the simulations, equal to the model's weight, stays the model's.
+
+    In the others the fleet's count walks at random from recent counts. The variance of its steps
+    is itself drawn, which gives the tails of Student's t, and so are the types' shares.
+    `share`, by [year, type], is the part of the fleet that `model_draws` are of.
+    """
+    simulations, years, _ = model_draws.shape
+    size = round((1 - weighing.weight) * simulations)
+    random = np.random.default_rng([seed, weighing.year])
+    freedom = weighing.years_scored + 2
+    step = weighing.variance * freedom / random.chisquare(freedom, (size, 1))
+    variance = np.minimum(step * np.arange(1, years + 1), MAX_LOG_VARIANCE)
+    steps = np.sqrt(np.diff(variance, prepend=0)) * random.standard_normal((size, years))
+    level = np.exp(steps.cumsum(axis=1) - variance / 2)
+
+    counted = np.flatnonzero(~np.isnan(weighing.counts.volume))
+    recent = weighing.counts.volume[counted]
+    excess = max(weighing.counts.dispersion - 1, LEAST_EXCESS_DISPERSION)
+    split = random.standard_gamma(recent / excess, (size, len(recent))) + TINY * recent
+    split *= recent.sum() / (split.sum(axis=1, keepdims=True) + TINY**2)
+    share = np.broadcast_to(share, weighing.model.shape)[:, counted]
+    items = np.ceil(np.maximum(weighing.tally.serving[counted], recent) * share)
+    mean = np.minimum(level[:, :, None] * split[:, None] * share, items)
+    draws = model_draws.copy()
+    # Year by year, so that a year's draws do not depend on the share of a later one.
+    for year in range(years):
+        draws[:size, year, counted] = draw_binomial(mean[:, year], items[year], random)
+    return draws

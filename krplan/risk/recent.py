@@ -1,0 +1,96 @@
+"""The forecast from recent counts alone: exponential smoothing of the KRs per item at risk.
+
+    rate = Σ δ^k · KRs(Y − k) / Σ δ^k · reported(Y − k) · items at risk(Y − k)
+
+It knows nothing of age. `reported` is the share of a year's KRs that the reports show so far.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from krplan.arrays import Floats
+from krplan.risk.tally import YEARS_KEPT, Tally
+
+# The candidates for δ, from "last year alone" to about five years.
+DISCOUNTS = np.array([0.01, 0.2, 0.4, 0.6, 0.8])
+# In the choice among them, a miss counts this much less for each year since.
+DISCOUNT_MEMORY = 0.85
+# KRs are taken to reach the reports at most this many years late.
+LONGEST_DELAY = 3
+SHARE_YEARS = 5
+TINY = 1e-100
+
+
+@dataclass(frozen=True)
+class RecentCounts:
+    """`volume` is by type, for each coming year, and NaN where the reports give no rate.
+
+    `reported` is by year, as in `Tally`. `discount` is the mean δ, and `dispersion` the variance
+    of the types' shares over that of a multinomial.
+    """
+
+    volume: Floats
+    reported: Floats
+    discount: float
+    dispersion: float
+
+
+def miss(forecast: Floats, actual: Floats) -> Floats:
+    """The distance on Anscombe's scale √(n + 3/8), where a Poisson count has sd ½ at any size.
+
+    >>> miss(np.array([10.0, 1000.0]), np.array([13.0, 1030.0])).round(2).tolist()
+    [0.44, 0.47]
+    """
+    return np.abs(np.sqrt(forecast + 0.375) - np.sqrt(actual + 0.375))
+
+
+def reported_shares(now: Tally, earlier: Sequence[Tally]) -> Floats:
+    """By year, the share of its KRs that the reports show so far, by the chain-ladder method.
+
+    For each delay: what earlier reports showed after that delay, over what is known by now of the
+    same years and items.
+    """
+    shown, known = np.ones((2, LONGEST_DELAY))
+    for then in earlier:
+        if (origin := now.place(then.year)) >= LONGEST_DELAY - 1:
+            shown += then.among[-1, -LONGEST_DELAY:]
+            known += now.among[origin, origin + 1 - LONGEST_DELAY : origin + 1]
+    return np.append(np.ones(YEARS_KEPT - LONGEST_DELAY), np.minimum(shown / known, 1))
+
+
+def recent_counts(now: Tally, earlier: Sequence[Tally] = ()) -> RecentCounts:
+    """Smooth the years since the fleet's first KR, with each δ weighted by its own past misses."""
+    reported = reported_shares(now, earlier)
+    at_risk = now.at_risk * reported[:, None]
+    krs = now.krs * (at_risk > 0)
+    if not krs.any():
+        return RecentCounts(np.full(len(now.serving), np.nan), reported, np.nan, 1.0)
+    first = np.flatnonzero(krs.any(axis=1))[0]
+    krs, at_risk = krs[first:], at_risk[first:]
+
+    discount = DISCOUNTS[:, None]
+    events, exposure = krs[0] + 0 * discount, at_risk[0] + 0 * discount
+    missed, scored = np.full(len(DISCOUNTS), 1e-3), 0.0
+    for count, items in zip(krs[1:], at_risk[1:], strict=True):
+        missed = DISCOUNT_MEMORY * missed + miss(events / (exposure + TINY) @ items, count.sum())
+        scored = DISCOUNT_MEMORY * scored + 1
+        events, exposure = discount * events + count, discount * exposure + items
+    weight = (missed.min() / missed) ** (2 * scored)
+    weight /= weight.sum()
+    rate = weight @ (events / (exposure + TINY))
+    return RecentCounts(
+        volume=np.where(at_risk.any(axis=0), rate * now.serving, np.nan),
+        reported=reported,
+        discount=float(weight @ DISCOUNTS),
+        dispersion=_dispersion(krs[-SHARE_YEARS:], rate * at_risk[-SHARE_YEARS:]),
+    )
+
+
+def _dispersion(krs: Floats, expected: Floats) -> float:
+    """Pearson's χ² per degree of freedom, of each year's split among the types."""
+    expected = expected * (krs.sum(axis=1) / (expected.sum(axis=1) + TINY))[:, None]
+    usable = expected >= 1
+    freedom = usable.sum() - usable.any(axis=1).sum()
+    return float(((krs - expected)[usable] ** 2 / expected[usable]).sum() / max(freedom, 1))
