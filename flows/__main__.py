@@ -1,5 +1,6 @@
 """Where the `krplan` command starts."""
 
+import gc
 import signal
 
 
@@ -9,7 +10,11 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     from flows import cli
 
-    cli.main()
+    try:
+        cli.main()
+    finally:
+        # Or the exit would search all that the libraries have made for garbage, for 0.3 s.
+        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The built-in templates. They are filled exactly as a user's own would be."""
 
 from collections.abc import Iterator
+from functools import cache
 from io import BytesIO
 
 import docx
@@ -22,7 +23,7 @@ Line = tuple[str | None, str]
 
 def built_in_template(name: str, language: Language) -> bytes:
     """`name` is `note.docx` or `cards.docx`."""
-    document = _blank_document(language)
+    document = docx.Document(BytesIO(_blank_document(language)))
     styles = ensure_styles(document)
     lines = _note if name == "note.docx" else _card
     for style, text in lines(Wording(language)):
@@ -35,6 +36,10 @@ def built_in_template(name: str, language: Language) -> bytes:
     if name == "note.docx":
         document.add_paragraph("{{studies}}").paragraph_format.page_break_before = True
     _add_footer(document, styles["footer"])
+    return _saved(document)
+
+
+def _saved(document: Document) -> bytes:
     content = BytesIO()
     document.save(content)
     return content.getvalue()
@@ -57,7 +62,8 @@ def _card(words: Wording) -> Iterator[Line]:
         yield None, "{{" + name + "}}"
 
 
-def _blank_document(language: Language) -> Document:
+@cache
+def _blank_document(language: Language) -> bytes:
     """python-docx's empty document, on A4 and rid of its hundreds of styles."""
     document = docx.Document()
     styles = document.styles.element
@@ -85,7 +91,7 @@ def _blank_document(language: Language) -> Document:
     section.page_width, section.page_height = Mm(210), Mm(297)
     section.left_margin, section.right_margin = Mm(25), Mm(15)
     section.top_margin, section.bottom_margin = Mm(18), Mm(20)
-    return document
+    return _saved(document)
 
 
 def _add_footer(document: Document, style: str) -> None:
