@@ -48,8 +48,10 @@ class Reusing(Runner):
         return self._results[key]
 
 
-def what_ifs(session: Session, scenarios: list[Scenario], folder: Path) -> Comparison:
-    """Write whatif.csv and whatif.html into `folder`. No plan goes on record."""
+def what_ifs(
+    session: Session, scenarios: list[Scenario], folder: Path
+) -> tuple[Comparison, list[str]]:
+    """Write whatif.csv and whatif.html into `folder`. Also gives the caveats about the data."""
     gated = admit(session)
     fleet, runs = planning.load(session, gated), trail.entries(session.warehouse)
 
@@ -69,4 +71,4 @@ def what_ifs(session: Session, scenarios: list[Scenario], folder: Path) -> Compa
     write_tables(folder, {"whatif": WhatIfs.to_arrow(comparison.table)})
     shown = [name for name, applies in caveats.items() if applies]
     write_whatif_page(comparison, shown, datetime.now(UTC), folder / "whatif.html")
-    return comparison
+    return comparison, shown

@@ -1,6 +1,5 @@
 """What-ifs: the project's settings with some changed, and their plans side by side."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -16,8 +15,8 @@ BASE = "current"
 class Scenario:
     name: str
     settings: Settings
-    # The new value of each setting that differs from the project's, by its dotted key.
-    changes: Mapping[str, str]
+    # Each setting that differs from the project's, as `dotted.key = value`.
+    changes: str
 
 
 class WhatIfs(Table):

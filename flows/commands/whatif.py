@@ -34,7 +34,7 @@ def whatif(
     with Reusing(), open_project(Request(project, year, folder)) as session:
         own = (source.content for source in session.inputs.sources if source.name == SETTINGS_FILE)
         scenarios = read_scenarios(next(own, b""), given)
-        comparison = what_ifs(session, scenarios, folder)
+        comparison, caveats = what_ifs(session, scenarios, folder)
     words = Wording("en", session.inputs.settings.prices.currency)
     columns = side_by_side(comparison, words).columns
     lines = zip(*(column.values for column in columns), strict=True)
@@ -43,6 +43,7 @@ def whatif(
         [
             "\n".join(f"{each.name}: {changes_in(each, words)}" for each in scenarios[1:]),
             Grid(["", *(column.heading for column in columns[1:])], rows),
+            *(words(f"whatif.{caveat}") for caveat in caveats),
             f"No plan went on record. whatif.html and whatif.csv are in {folder}.",
         ]
     )

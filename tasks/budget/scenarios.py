@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
 
@@ -22,7 +23,7 @@ _CHANGEABLE = ("plan", "prices", "budgets", "coefficients")
 def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Scenario]:
     """The project as it stands, and then with each file laid over its settings, key by key."""
     own = parse_toml(project_settings, SETTINGS_FILE)
-    base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), {})
+    base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), "")
     before = dict(_leaves(base.settings.model_dump()))
     scenarios = {BASE: base}
     for file in files:
@@ -41,7 +42,9 @@ def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Sce
             raise UsageError(
                 f"{file.name}: there is a scenario named '{name}' already. Rename the file."
             )
-        scenarios[name] = Scenario(name, settings, changes)
+        scenarios[name] = Scenario(
+            name, settings, "; ".join(f"{k} = {v}" for k, v in changes.items())
+        )
     return list(scenarios.values())
 
 
@@ -77,7 +80,7 @@ def _results(
     variants["budget"] = yearly.groupby("variant")["budget"].sum(min_count=1)
     totals = variants.loc[list(solved_as.values())].assign(
         scenario=scenario.name,
-        changes="; ".join(f"{key} = {value}" for key, value in scenario.changes.items()) or None,
+        changes=scenario.changes or None,
         variant=list(solved_as),
         proposed=[name == proposed for name in solved_as],
         expected_count=expected["count"],
@@ -108,4 +111,6 @@ def _leaves(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def _as_typed(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:,f}".replace(",", "_")
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -59,8 +59,7 @@ def side_by_side(comparison: Comparison, words: Wording) -> Table:
 
 
 def changes_in(scenario: Scenario, words: Wording) -> str:
-    changes = "; ".join(f"{key} = {value}" for key, value in scenario.changes.items())
-    return changes or words("whatif.no_change")
+    return scenario.changes or words("whatif.no_change")
 
 
 def _lines(comparison: Comparison, words: Wording) -> Iterator[list[str]]:
@@ -71,8 +70,8 @@ def _lines(comparison: Comparison, words: Wording) -> Iterator[list[str]]:
         return [words(key), *map(show, proposed)]
 
     def difference(name: str, show: Callable[[Any], str]) -> list[str]:
-        more = (row[name] - proposed[0][name] for row in proposed)
-        return [words("whatif.difference"), *("+" * (each > 0) + show(each) for each in more)]
+        more = (row[name] - proposed[0][name] for row in proposed[1:])
+        return [words("whatif.difference"), "", *("+" * (each > 0) + show(each) for each in more)]
 
     yield line("page.expected", lambda row: words.number(row["expected_count"]))
     yield line("page.expected_cost", lambda row: words.rough(row["expected_cost"] / 100))
@@ -81,10 +80,19 @@ def _lines(comparison: Comparison, words: Wording) -> Iterator[list[str]]:
         yield [words(f"column.{name}"), *(words.cell(row[name], kind) for row in proposed)]
         if name in ("cost", "done"):
             yield difference(name, words.money if name == "cost" else words.number)
+    unbudgeted = [_years_without_budget(comparison, row["scenario"]) for row in proposed]
+    if any(unbudgeted):
+        yield [words("whatif.no_budget"), *unbudgeted]
     if any(row["status"] in ("infeasible", "time_limit") for row in proposed):
         yield line("column.status", lambda row: words.name("variant_status", row["status"]))
     for variant in dict.fromkeys(row["variant"] for row in rows if not row["proposed"]):
         yield from _other_variant(comparison, [r for r in rows if r["variant"] == variant], words)
+
+
+def _years_without_budget(comparison: Comparison, scenario: str) -> str:
+    """Easily overlooked in a scenario that lengthens the period."""
+    years = comparison.years[comparison.years["scenario"] == scenario]
+    return ", ".join(map(str, years["year"][years["budget"].fillna(1) == 0]))
 
 
 def _other_variant(comparison: Comparison, rows: list[Row], words: Wording) -> Iterator[list[str]]:

@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 
 import lxml.html
@@ -12,7 +13,7 @@ SCENARIOS = {
     "other": "budgets.minimum = { 2026 = 5000 }",
     "dear": "prices.inflation = 0.2",
     "by <norm>": '[plan]\nstrategy = "norm"\ninclude_overdue = true\nmax_waiting_share = 0.5',
-    "long": "plan.years = 4\nbudgets.programme.2029 = 9000",
+    "long": "plan.years = 5\nbudgets.programme.2029 = 9000",
     "same": "plan.simulations = 200",
 }
 # The same, as a planner would write them into krplan.toml.
@@ -22,7 +23,7 @@ WHOLE = {
     "other": OWN + "[budgets.minimum]\n2026 = 5000",
     "dear": OWN + "[prices]\ninflation = 0.2",
     "by <norm>": OWN.replace("[plan]", SCENARIOS["by <norm>"]),
-    "long": OWN.replace("[plan]", "[plan]\nyears = 4") + "2029 = 9000",
+    "long": OWN.replace("[plan]", "[plan]\nyears = 5") + "2029 = 9000",
 }
 
 
@@ -75,8 +76,9 @@ def test_no_plan_goes_on_record(compared):
 
 def test_the_terminal_and_the_page_set_the_scenarios_side_by_side(compared):
     office, printed, _ = compared
-    assert "lean: budgets.programme.2027 = 1000\n" in printed
+    assert "lean: budgets.programme.2027 = 1_000\n" in printed
     assert "same: Nothing" in printed
+    assert re.search("Years with no budget +2030\n", printed)
     rows = [
         row for row in read_csv(office.folder / "whatif/whatif.csv") if row["proposed"] == "true"
     ]
