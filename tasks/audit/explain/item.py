@@ -35,6 +35,7 @@ _LIFE_COLUMNS = {
 }
 _PROPOSAL_COLUMNS = {
     "variant": "variant",
+    "basis": "basis",
     "named for": "due_year",
     "funded in": "year",
     "work": "work",
@@ -42,6 +43,7 @@ _PROPOSAL_COLUMNS = {
     "cost": "cost",
     "reason": "reason",
 }
+_CHANGE_COLUMNS = {"change": "change", "was in": "was_year", "now in": "year", "reason": "reason"}
 _STATES = {
     "due": "due in {due_year}, within the period",
     "later": "due in {due_year}, after the period",
@@ -64,6 +66,9 @@ def explain_item(
         yield "Its lives, with ages in years:"
         yield Grid.of(lives, _LIFE_COLUMNS)
     items = {row["strategy"]: row for row in plan.rows("items", **key)}
+    if changes := plan.rows("changes", **key):
+        yield "Against the plan that was handed in:"
+        yield Grid.of(changes, _CHANGE_COLUMNS)
     if not items:
         gone = "written off" if seen[-1]["status"] == "written_off" else "last reported"
         yield f"It is not in the plan: it was {gone} in {seen[-1]['report_year']}."
@@ -77,6 +82,9 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
     strategy, state = item["strategy"], item["state"]
     undated = state == "later" and item["due_year"] is None
     verdict = "likely never to be due" if undated else _STATES[state].format_map(item)
+    if item["median_year"] not in (None, item["due_year"]):
+        named = f"named for {item['due_year']}" if item["due_year"] else "not named in the need"
+        verdict = f"{named}, though on its own it would be due in {item['median_year']}"
     lines = [f"Under {strategy}: {verdict}."]
     if state == "backlog":
         yield lines[0]

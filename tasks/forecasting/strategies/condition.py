@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from krplan import condition
-from krplan.arrays import Ints
+from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper
 from krplan.chain import chance_of_one
 from krplan.laws import nearest_law, pearson_chi2
-from krplan.lives import Held, Lives
+from krplan.lives import Lives
 from krplan.moments import empirical_distribution
 from schemas.forecast import COUNT_DECIMALS, Chains
 from schemas.settings import PlanSettings
@@ -39,7 +39,7 @@ class Condition(Norm):
 
     def predict(self, plan: PlanSettings, platoon: Ints, mapper: Mapper) -> Prediction:
         held, by_norm = self.held, super().predict(plan, platoon, mapper)
-        size, place = _groups(held, platoon)
+        size, place, gone, last_gone = _groups(self.lives, platoon)
         duration = np.full(len(held), np.nan)
         for kind, own in enumerate(self.by_type(held.type)):
             if weibull := self.fits[kind].law:
@@ -47,6 +47,13 @@ class Condition(Norm):
                 duration[own] = condition.durations(
                     weibull, size[own], place[own], turn, plan.transitions
                 )
+        # Where the last to go went late, the rest of its group follow it.
+        begun = np.flatnonzero((gone > 0) & ~np.isnan(duration))
+        behind = (place - gone + 1) * self.types.kr_duration_years[held.type]
+        foreseen = condition.due_years(
+            held.start_year[begun], (duration - behind)[begun], held.factor[begun]
+        )
+        duration[begun] += np.maximum(last_gone[begun] - foreseen, 0) / held.factor[begun]
         duration[held.waiting] = np.nan
         due_year, fitted = by_norm.due_year, ~np.isnan(duration)
         due_year[fitted] = condition.due_years(
@@ -122,7 +129,8 @@ class Condition(Norm):
         yield (
             "Due year = start of the life + G·E × duration, rounded half up. An item on its own "
             "lasts the mode. A platoon's group lasts until its chain is likeliest in S1, plus one "
-            "KR's length for each place in the queue."
+            "KR's length for each place in the queue. Items that have gone for KR keep the first "
+            "places, and if the last of them went late, the rest are as much later."
         )
 
     @staticmethod
@@ -138,15 +146,35 @@ class Condition(Norm):
         )
 
 
-def _groups(held: Held, platoon: Ints) -> tuple[Ints, Ints]:
-    """Sizes and places. The running lives of one type, platoon and start year are a group."""
-    size, place = np.ones(len(held), np.int64), np.zeros(len(held), np.int64)
-    grouped = np.flatnonzero((platoon != NO_PLATOON) & ~held.waiting)
-    key = held.type * (platoon.max(initial=0) + 1) + platoon
-    key = (key * (held.start_year.max(initial=0) + 1) + held.start_year)[grouped]
-    order = np.argsort(key, kind="stable")
-    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
-    sizes = np.diff(starts, append=len(order))
-    size[grouped[order]] = np.repeat(sizes, sizes)
-    place[grouped[order]] = np.arange(len(order)) - np.repeat(starts, sizes)
-    return size, place
+def _groups(lives: Lives, platoon: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+    """By held item: its group's size, its place, how many have gone for KR, and when the last did.
+
+    A group is the lives that began in one year, of one type in one platoon. Those that have ended
+    keep the first places, so that a platoon goes on with its turn.
+    """
+    held = lives.held
+    ended = np.flatnonzero(np.isfinite(lives.end_year - lives.start_year))
+    ended = ended[np.isin(lives.row[ended], held.row[platoon != NO_PLATOON])]
+    owner, began = np.searchsorted(held.row, lives.row[ended]), lives.start_year[ended]
+    # An item whose life ended in its first year would be in the group twice.
+    once = held.waiting[owner] | (began != held.start_year[owner])
+    ended, running = ended[once], np.flatnonzero((platoon != NO_PLATOON) & ~held.waiting)
+    item = np.r_[owner[once], running]
+    start = np.r_[began[once], held.start_year[running]].astype(np.int64)
+    key = held.type[item] * (platoon.max(initial=0) + 1) + platoon[item]
+    _, group, sizes = np.unique(
+        key * (start.max(initial=0) + 1) + start, return_inverse=True, return_counts=True
+    )
+    order = np.argsort(group, kind="stable")
+    places = np.empty_like(group)
+    places[order] = np.arange(len(order)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    of_ended, of_running = np.split(group, [len(ended)])
+    last = np.zeros(len(sizes))
+    np.maximum.at(last, of_ended, lives.end_year[ended])
+
+    size, (place, gone) = np.ones(len(held), np.int64), np.zeros((2, len(held)), np.int64)
+    last_gone = np.zeros(len(held))
+    size[running], place[running] = sizes[of_running], places[len(ended) :]
+    gone[running] = np.bincount(of_ended, minlength=len(sizes))[of_running]
+    last_gone[running] = last[of_running]
+    return size, place, gone, last_gone

@@ -91,11 +91,17 @@ def test_risk_probabilities_follow_from_the_published_law():
 
 def test_groups_do_not_cross_units_or_types():
     rows = lively_rows(items=200)
-    items = of(planned(lively_fleet(rows)).items, "condition").query("state != 'backlog'")
-    groups = items.groupby(["unit_id", "platoon", "equipment_type", "life_start_year"])["item_id"]
-    assert items["group_size"].max() > 3
-    assert items["group_size"].tolist() == groups.transform("size").fillna(1).tolist()
-    assert items["group_place"].tolist() == groups.cumcount().fillna(0).tolist()
+    forecast = planned(lively_fleet(rows))
+    held, group = of(forecast.items, "condition"), ["unit_id", "platoon", "equipment_type"]
+    ended = forecast.lives.dropna(subset="end_year")
+    gone = ended.merge(held[[*group, "item_id"]]).groupby([*group, "start_year"]).size()
+    items = held.query("state != 'backlog'").join(
+        gone.rename("gone"), on=[*group, "life_start_year"]
+    )
+    running, gone = items.groupby([*group, "life_start_year"])["item_id"], items["gone"].fillna(0)
+    assert items["group_size"].max() > 3 and gone.max() > 1
+    assert items["group_size"].tolist() == (gone + running.transform("size").fillna(1)).tolist()
+    assert items["group_place"].tolist() == (gone + running.cumcount().fillna(0)).tolist()
 
 
 def test_lives_are_listed_by_item_and_time():
