@@ -14,11 +14,12 @@ from urllib.parse import urlsplit
 from flows import ANALYTICS_OFF
 from flows.orchestration.environment import PREFECT_FILE, Changes, environment, without_proxies
 from flows.orchestration.own_server import OwnServer
-from krplan.errors import UsageError
+from krplan.errors import KrplanError, UsageError
 
 if TYPE_CHECKING:
     from prefect.settings import Settings
 
+_TRY_LATER = (408, 429)
 _WITHOUT_IT = "To do without that server, set PREFECT_API_URL to an empty value."
 
 
@@ -107,10 +108,12 @@ def _settings_in_force() -> Iterator[None]:
 
 
 def _require_answer(url: str) -> None:
+    """A wrong address or password is a wrong call. A server that is down may come back."""
     import httpx
     from prefect.client.orchestration import get_client
 
     server = f"The configured Prefect server, {_shown(url)},"
+    is_down = False
     try:
         with get_client(sync_client=True) as client:
             client.read_flows(limit=1)
@@ -118,15 +121,20 @@ def _require_answer(url: str) -> None:
         status = error.response.status_code
         if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
             problem = "refuses the credentials. Check PREFECT_API_AUTH_STRING or PREFECT_API_KEY"
+        elif error.response.is_server_error or status in _TRY_LATER:
+            problem, is_down = f"answers with HTTP {status}. Try again later", True
         else:
             problem = f"answers with HTTP {status}. Check the address: it usually ends in /api"
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
+    except (httpx.UnsupportedProtocol, httpx.InvalidURL) as error:
+        problem = f"cannot be reached ({error}). Check the address"
+    except httpx.HTTPError as error:
+        is_down = True
         problem = f"cannot be reached ({str(error) or 'no answer'}). Check that it is running"
     except (ValueError, RuntimeError):
         problem = "does not answer as Prefect 3 does. Check the address: it usually ends in /api"
     else:
         return
-    raise UsageError(f"{server} {problem}. {_WITHOUT_IT}")
+    raise (KrplanError if is_down else UsageError)(f"{server} {problem}. {_WITHOUT_IT}")
 
 
 def _is_loopback(url: str) -> bool:

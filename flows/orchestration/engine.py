@@ -4,15 +4,16 @@ Prefect stores the text of what a flow or a task raises, and that may quote a re
 failure goes to it as a state that names the kind of error, and the error itself goes round Prefect.
 """
 
+import codecs
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
 from time import monotonic, sleep
-from typing import Any
+from typing import Any, TextIO
 
 import httpx
 from prefect import Flow, State, get_run_logger, task
@@ -116,9 +117,12 @@ class TaskRunner(Runner):
 
     def conduct(
         self, pipeline: Pipeline, project: Path, year: int | None, out: Path | None
-    ) -> State[Any]:
+    ) -> "State[Any]":
         """The flow run's final state. A deployment's run has no caller to tell, so it prints."""
         self._project = project
+        if out and deployment.id:
+            # Its working folder is one that the user never sees.
+            out = project / out
         try:
             published = _when_warehouse_is_free(lambda: pipeline(project, year, out))
         except Exception as error:
@@ -127,15 +131,15 @@ class TaskRunner(Runner):
         if isinstance(self.result, Outcome):
             attach_summary(self.result)
             if deployment.id:
-                print(f"Run {published.run_id} is in {published.folder}", flush=True)
+                _log(f"Run {published.run_id} is in {published.folder}", sys.stdout)
             return Completed(message=f"Run {published.run_id}", data=published)
         assert self.result is not None
         if isinstance(self.result, FindingsError) and self.result.findings:
             attach_findings(self.result.findings)
         if deployment.id and isinstance(self.result, KrplanError):
-            print(f"The scheduled run failed. {self.result}", file=sys.stderr)
+            _log(f"The scheduled run failed. {self.result}", sys.stderr)
         elif deployment.id:
-            traceback.print_exception(self.result)
+            _log("".join(traceback.format_exception(self.result)), sys.stderr)
         return Failed(message=_kind_of(self.result))
 
     def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
@@ -199,9 +203,17 @@ def _when_warehouse_is_free(work: Callable[[], Published]) -> Published:
         except WarehouseBusyError:
             notice = f"Another process is using the warehouse. Trying again in {seconds} s."
             get_run_logger().warning(notice)
-            print(notice, file=sys.stderr)
+            _log(notice, sys.stderr)
             sleep(seconds)
     return work()
+
+
+def _log(line: str, stream: TextIO) -> None:
+    """Never fails the run. A worker reads the output as UTF-8, so any other gets ASCII escapes."""
+    is_utf8 = codecs.lookup(getattr(stream, "encoding", None) or "utf-8").name == "utf-8"
+    with suppress(OSError):
+        safe = line.encode("utf-8" if is_utf8 else "ascii", "backslashreplace").decode()
+        print(safe, file=stream, flush=True)
 
 
 def _kind_of(error: Exception) -> str:

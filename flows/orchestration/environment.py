@@ -9,6 +9,8 @@ from pathlib import Path
 Changes = Mapping[str, str | None]
 
 PREFECT_FILE = Path("prefect.toml")
+# They import no stray tasks.py or random.py, and write UTF-8 as the command does.
+_CHILD_PROCESSES = {"PYTHONSAFEPATH": "1", "PYTHONIOENCODING": "utf-8:backslashreplace"}
 
 
 @contextmanager
@@ -25,8 +27,7 @@ def apart_from_working_folder() -> Iterator[None]:
         if (value := os.environ.get(name))
     }
     with (
-        # Or a child process would import a stray tasks.py or random.py.
-        environment({**places, "PYTHONSAFEPATH": "1"}),
+        environment({**places, **_CHILD_PROCESSES}),
         nullcontext() if PREFECT_FILE.is_file() else chdir(Path(__file__).parent),
     ):
         yield

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -74,7 +75,7 @@ def temporary_server() -> Iterator[OwnServer]:
 def project_server(home: Path, port: int) -> Iterator[OwnServer]:
     """A full server, with scheduler and UI, whose history and password stay in `home`."""
     try:
-        home.mkdir(mode=0o700, exist_ok=True)
+        home.mkdir(exist_ok=True)
         home.chmod(0o700)
         auth_string = _kept_auth_string(home / PASSWORD_FILE)
         _discard_unfinished_database(home)
@@ -104,7 +105,7 @@ def _started(
         if not name.upper().startswith("PREFECT_") and not name.upper().endswith("_PROXY")
     }
     private = {"PREFECT_HOME": str(home), "PREFECT_SERVER_API_AUTH_STRING": auth_string}
-    with (home / LOG_FILE).open("w") as log:
+    with (home / LOG_FILE).open("wb") as log:
         process = subprocess.Popen(
             [sys.executable, "-P", server_process.__file__, kind, str(port)],
             cwd=home,
@@ -112,9 +113,10 @@ def _started(
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            text=True,
+            encoding="utf-8",
             # Ctrl-C must leave the server up for long enough to record the interrupted run.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # on Windows
         )
     # Leaving this block closes the server's standard input and waits for it to end.
     with process:
@@ -136,7 +138,7 @@ def _next_line(process: subprocess.Popen[str]) -> str:
 
 
 def _last_words(home: Path) -> str:
-    lines = (home / LOG_FILE).read_text(errors="replace").strip().splitlines()
+    lines = (home / LOG_FILE).read_text("utf-8", "replace").strip().splitlines()
     return lines[-1] if lines else "it was stopped from outside"
 
 
@@ -146,15 +148,36 @@ def _new_auth_string() -> str:
 
 def _kept_auth_string(file: Path) -> str:
     file.touch(mode=0o600)
-    file.chmod(0o600)
+    _keep_from_others(file)
     kept = file.read_bytes().strip()
     if not kept.isascii():
         raise UsageError(f"{file}: use only ASCII characters, or delete the file to get a new one.")
     if kept:
         return kept.decode()
     auth_string = _new_auth_string()
-    file.write_text(auth_string + "\n")
+    file.write_text(auth_string + "\n", encoding="ascii")
     return auth_string
+
+
+def _keep_from_others(file: Path) -> None:
+    """On Windows `chmod` sets only the read-only flag, and access goes by a list."""
+    if sys.platform != "win32":
+        file.chmod(0o600)
+        return
+    # By their full paths: Windows would look in the working folder first.
+    system = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32")
+    run = partial(subprocess.run, capture_output=True, check=True)
+    try:
+        # The account's number, since names depend on the system's language.
+        listed = run([system / "whoami.exe", "/user", "/fo", "csv", "/nh"]).stdout
+        account = listed.rpartition(b",")[2].strip(b'"\r\n ').decode()
+        run([system / "icacls.exe", file, "/reset"])
+        run([system / "icacls.exe", file, "/inheritance:r", "/grant:r", f"*{account}:F"])
+    except subprocess.CalledProcessError:
+        raise UsageError(
+            f"Cannot keep {file} from other users. Put the project on an NTFS disk where you "
+            "may set permissions, or give `serve` a configured server."
+        ) from None
 
 
 def _discard_unfinished_database(home: Path) -> None:

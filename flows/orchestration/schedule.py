@@ -4,9 +4,13 @@ import asyncio
 import signal
 import socket
 import sys
+from contextlib import suppress
 from pathlib import Path
+from uuid import UUID
 
 import httpx
+from prefect import get_client
+from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
@@ -46,13 +50,10 @@ async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | N
         # Pausing would drop a run that falls due while the machine is off.
         pause_on_shutdown=False,
     )
-    deployment = await runner.aadd_flow(
-        scheduled,
-        schedule=Cron(timetable.cron, timezone=timetable.timezone),
-        parameters={"project": str(project)},
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
-    if await make_up_for_lost_runs(deployment):
+    deployment, paused = await register(runner, project, timetable)
+    if paused:
+        _say("The deployment is paused: no run is scheduled until you resume it in the UI.")
+    if await make_up_for_lost_runs(deployment, paused=paused):
         _say("A run was missed or cut short while the schedule was stopped. It starts now.")
     # The runner takes these as a call to cancel the run in progress and return.
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -63,6 +64,25 @@ async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | N
         await runner.start()
     finally:
         watch.cancel()
+
+
+async def register(runner: Runner, project: Path, timetable: Timetable) -> tuple[UUID, bool]:
+    """The deployment, and whether it is paused. What was paused or cancelled in the UI stays so."""
+    paused, active = False, True
+    async with get_client() as client:
+        with suppress(ObjectNotFound):
+            before = await client.read_deployment_by_name(f"{scheduled.name}/{runner.name}")
+            paused = before.paused
+            active = any(each.active for each in before.schedules) or not before.schedules
+    deployment = await runner.aadd_flow(
+        scheduled,
+        # With a slug the schedule is updated. A new one would bring cancelled runs back.
+        schedule=Cron(timetable.cron, timezone=timetable.timezone, active=active, slug="timetable"),
+        paused=paused,
+        parameters={"project": str(project)},
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    return deployment, paused or not active
 
 
 async def _stop_with_server(runner: Runner, own: OwnServer | None) -> None:

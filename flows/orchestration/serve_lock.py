@@ -25,7 +25,7 @@ def sole_schedule(folder: Path) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             folder.mkdir(exist_ok=True)
-            file = stack.enter_context((folder / "serve.lock").open("a"))
+            file = stack.enter_context((folder / "serve.lock").open("ab"))
         except OSError as error:
             raise UsageError(f"Cannot write in {folder}: {error.strerror}.") from None
         try:

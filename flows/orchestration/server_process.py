@@ -23,7 +23,8 @@ def main(kind: str, port: str) -> None:
     temporary = kind == "temporary"
     listener = _listen(int(port))
     parent_ended = threading.Event()
-    threading.Thread(target=_end_with_parent, args=(temporary, parent_ended), daemon=True).start()
+    watch = (_take_standard_input(), temporary, parent_ended)
+    threading.Thread(target=_end_with_parent, args=watch, daemon=True).start()
     _tell_parent(listener.getsockname()[1])
     asyncio.run(_serve(listener, temporary, parent_ended))
     os._exit(0)
@@ -33,7 +34,7 @@ def _listen(port: int) -> socket.socket:
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        sys.exit(os.strerror(error.errno or 0))
+        sys.exit(str(error.strerror).partition(" (while")[0])
     own_address = f"http://127.0.0.1:{listener.getsockname()[1]}"
     os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = own_address
     return listener
@@ -41,13 +42,20 @@ def _listen(port: int) -> socket.socket:
 
 def _tell_parent(line: object) -> None:
     # If the parent has gone, an error here would end the process before it has cleared up.
-    with suppress(BrokenPipeError):
+    with suppress(OSError):
         os.write(sys.stdout.fileno(), f"{line}\n".encode())
 
 
-def _end_with_parent(temporary: bool, parent_ended: threading.Event) -> None:
+def _take_standard_input() -> int:
+    """On Windows, a read that waits on standard input itself makes the import of numpy hang."""
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    return pipe
+
+
+def _end_with_parent(pipe: int, temporary: bool, parent_ended: threading.Event) -> None:
     """A temporary server deletes its files at once. A project's gets time to close its database."""
-    os.read(sys.stdin.fileno(), 1)
+    os.read(pipe, 1)
     if temporary:
         home = Path(os.environ["PREFECT_HOME"])
         os.chdir(home.parent)  # Windows will not remove a working folder

@@ -140,19 +140,20 @@ def die_once(marker, work, batch):
 class Api:
     def __init__(self, address, auth_string):
         self.address = address
-        self._auth = tuple(auth_string.split(":")) if auth_string else None
+        # One client, since making one costs more than most calls.
+        self._client = httpx.Client(
+            base_url=f"{address}/api/",
+            auth=tuple(auth_string.split(":")) if auth_string else None,
+            trust_env=False,
+            timeout=PATIENCE_SECONDS,
+            headers={"Connection": "close"},
+        )
 
     def ask(self, path, body=None):
         return self.post(f"{path}/filter", body or {})
 
     def post(self, path, body):
-        return httpx.post(
-            f"{self.address}/api/{path}",
-            json=body,
-            auth=self._auth,
-            trust_env=False,
-            timeout=PATIENCE_SECONDS,
-        )
+        return self._client.post(path, json=body)
 
     def runs(self, *states):
         """Newest first."""
@@ -165,8 +166,7 @@ class Api:
 
     def edges(self, run):
         """The flow run's graph as the UI draws it: (upstream task, downstream task)."""
-        address = f"{self.address}/api/flow_runs/{run['id']}/graph-v2"
-        graph = httpx.get(address, auth=self._auth, trust_env=False, timeout=PATIENCE_SECONDS)
+        graph = self._client.get(f"flow_runs/{run['id']}/graph-v2")
         nodes = dict(graph.json()["nodes"])
         name = {key: node["label"] for key, node in nodes.items()}
         return {(name[up["id"]], name[key]) for key in nodes for up in nodes[key]["parents"]}

@@ -1,11 +1,13 @@
 import os
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from threading import Thread
 
 import pytest
 
 from flows.orchestration.connection import configured_url, prefect_server
 from flows.orchestration.environment import apart_from_working_folder
-from krplan.errors import UsageError
+from krplan.errors import KrplanError, UsageError
 from tests.flows.orchestration.support import plant_strays, unused_port
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -55,13 +57,37 @@ def test_unreadable_prefect_settings_are_a_wrong_call(tmp_path):
         configured_url()
 
 
-@pytest.mark.parametrize("form", ["http://me:hunter2@127.0.0.1:{}/api", "127.0.0.1:{}"])
-def test_an_unreachable_server_is_named_without_its_password(monkeypatch, form):
+@pytest.mark.parametrize(
+    ("form", "status"), [("http://me:hunter2@127.0.0.1:{}/api", 1), ("127.0.0.1:{}", 2)]
+)
+def test_an_unreachable_server_is_named_without_its_password(monkeypatch, form, status):
+    """systemd starts `serve` again after status 1, and gives up after 2."""
     with unused_port() as holder:
         port = holder.getsockname()[1]
         monkeypatch.setenv("PREFECT_API_URL", form.format(port))
         before = dict(os.environ)
-        with pytest.raises(UsageError, match=f"127.0.0.1:{port}.* cannot be reached") as refusal:
+        with pytest.raises(KrplanError, match=f"127.0.0.1:{port}.* cannot be reached") as refusal:
             prefect_server(pytest.fail).__enter__()
+    assert refusal.value.exit_status == status
     assert "hunter2" not in str(refusal.value)
     assert dict(os.environ) == before
+
+
+@pytest.mark.parametrize(("answer", "status"), [(503, 1), (404, 2)])
+def test_a_proxy_before_a_stopped_server_is_no_wrong_call(monkeypatch, answer, status):
+    class Proxy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(answer)
+
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.send_error(answer)
+
+    with HTTPServer(("127.0.0.1", 0), Proxy) as proxy:
+        Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{proxy.server_port}/api")
+        monkeypatch.setenv("PREFECT_CLIENT_MAX_RETRIES", "0")
+        with pytest.raises(KrplanError, match=f"HTTP {answer}") as refusal:
+            prefect_server(pytest.fail).__enter__()
+        proxy.shutdown()
+    assert refusal.value.exit_status == status

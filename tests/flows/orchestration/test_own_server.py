@@ -1,8 +1,11 @@
 import socket
+import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from flows.orchestration import own_server
 from flows.orchestration.own_server import project_server, temporary_server
 from krplan.errors import KrplanError, UsageError
 
@@ -42,3 +45,35 @@ def test_only_a_database_from_an_interrupted_first_start_is_discarded(tmp_path, 
     with project_server(home, 0) as server:
         server.process.kill()
     assert (home / "prefect.db").exists() is not interrupted
+
+
+class TestOnWindows:
+    """Its two programs are scripts here. `icacls` logs its arguments, and fails on a FAT disk."""
+
+    @pytest.fixture
+    def system(self, tmp_path, monkeypatch):
+        folder = tmp_path / "System32"
+        folder.mkdir()
+        scripts = {
+            "whoami.exe": r"""printf '"\257\252\\a,b","S-1-5-21-7"\r\n' """,
+            "icacls.exe": f'echo "$@" >> {folder}/calls; test ! -e {folder}/fat',
+        }
+        for name, script in scripts.items():
+            (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+            (folder / name).chmod(0o700)
+        monkeypatch.setenv("SYSTEMROOT", str(tmp_path))
+        windows = SimpleNamespace(platform="win32", executable=sys.executable)
+        monkeypatch.setattr(own_server, "sys", windows)
+        return folder
+
+    def test_only_the_account_may_read_the_password(self, tmp_path, system):
+        with project_server(tmp_path, 0) as server:
+            server.process.kill()
+        last = (system / "calls").read_text().splitlines()[-1]
+        assert last == f"{tmp_path}/password /inheritance:r /grant:r *S-1-5-21-7:F"
+
+    def test_no_password_is_written_where_it_cannot_be_protected(self, tmp_path, system):
+        (system / "fat").touch()
+        with pytest.raises(UsageError, match="NTFS"):
+            project_server(tmp_path, 0).__enter__()
+        assert not (tmp_path / "password").read_text()

@@ -11,6 +11,7 @@ import httpx
 import psutil
 import pytest
 
+from flows.orchestration.lost_runs import SHUTDOWN_MESSAGE
 from tests.flows.orchestration.support import (
     KRPLAN,
     PATIENCE_SECONDS,
@@ -67,6 +68,7 @@ def first(project):
         tasks, artifacts = served.api.tasks(run), served.api.artifacts(run)
         made = {"filter": {"event": {"prefix": ["prefect.asset.materialization"]}}}
         assets = eventually(lambda: served.api.ask("events", made).json()["events"])
+        eventually(lambda: served.api.runs("RUNNING"))
         children = psutil.Process(served.process.pid).children(recursive=True)
         served.process.terminate()
         return SimpleNamespace(
@@ -119,6 +121,10 @@ def test_sigterm_stops_everything_quietly(first):
 def test_history_and_password_outlive_a_restart(first, second):
     assert second.password == first.password
     assert first.run["id"] in [run["id"] for run in second.api.runs("COMPLETED")]
+
+
+def test_a_run_that_a_stop_cuts_short_is_told_from_one_that_a_person_cancels(second):
+    assert {run["state"]["message"] for run in second.api.runs("CANCELLED")} == {SHUTDOWN_MESSAGE}
 
 
 def test_the_settings_replace_the_earlier_timetable(second):
