@@ -1,5 +1,6 @@
 """Opening a warehouse, and the few operations that all access goes through."""
 
+import ctypes
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -131,7 +132,11 @@ def open_warehouse(path: Path, *, write: bool = False) -> Iterator[Warehouse]:
 
 
 def _connect(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(path.resolve(), read_only=not write, config=_CONFIG)
+    try:
+        connection = duckdb.connect(path.resolve(), read_only=not write, config=_CONFIG)
+    except UnicodeDecodeError as error:
+        # The message of a failure, in Windows' own code page.
+        raise duckdb.IOException(error.object.decode(errors="replace")) from None
     connection.execute("SET enable_progress_bar = false")
     return connection
 
@@ -182,12 +187,12 @@ def _connect_migrated(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
 
 def explained(error: duckdb.Error, path: Path) -> WarehouseError:
     detail = str(error).splitlines()[0]
-    if any(sign in detail for sign in ("set lock", "already open", "another process")):
+    if _says(error, ("set lock", "already open", "another process"), windows_codes=(32, 33)):
         return WarehouseBusyError(
             f"{path} is in use by another process. Wait for the other krplan command to end, "
             f"or close the SQL client that has the file open, and try again. ({detail})"
         )
-    if any(sign in detail for sign in ("No space left", "not enough space", "quota", "too large")):
+    if _says(error, ("No space left", "not enough space", "quota", "too large"), (39, 112, 1295)):
         return WarehouseError(
             f"The disk is full: {path} could not be written. Earlier runs are intact. "
             "Free some space and run the command again."
@@ -196,3 +201,10 @@ def explained(error: duckdb.Error, path: Path) -> WarehouseError:
         f"{path} cannot be used: {detail}. Check its permissions; if the file is damaged, "
         "bring back a backup with `krplan restore`."
     )
+
+
+def _says(error: duckdb.Error, signs: Sequence[str], windows_codes: Sequence[int]) -> bool:
+    """DuckDB quotes Windows' messages in the system's language, so Windows is asked for them."""
+    message_of = getattr(ctypes, "FormatError", lambda _: None)
+    local = filter(None, map(message_of, windows_codes))
+    return any(sign in str(error) for sign in (*signs, *local))
