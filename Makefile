@@ -3,14 +3,27 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP ?= $(BIN)/python -m pip --disable-pip-version-check
 INSTALL := $(PIP) install --quiet -c constraints.txt -e
+UV := $(BIN)/uv --native-tls
+LOWEST ?= .venv-lowest
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench test-lowest test-setup
 
 demo: $(VENV)/installed
 	$(BIN)/krplan demo
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 3 --dist loadgroup
+
+# The tests with the oldest libraries that pyproject.toml allows. Some: ONLY=tests/flows
+test-lowest: $(VENV)/installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(UV) pip compile --quiet --resolution lowest-direct --extra dask --python $(LOWEST) \
+		pyproject.toml > $(LOWEST)/pins.txt
+	$(UV) pip install --quiet --python $(LOWEST) -r $(LOWEST)/pins.txt -e '.[dev]'
+	$(LOWEST)/bin/pytest -n 3 --dist loadgroup $(ONLY)
+
+test-setup: $(VENV)/installed-dev
+	KRPLAN_TEST_SETUP=1 $(BIN)/pytest tests/test_setup.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

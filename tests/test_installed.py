@@ -21,6 +21,8 @@ CHECKOUT = Path(__file__).parents[1]
 PACKAGES = ("flows", "tasks", "warehouse", "schemas", "krplan")
 OFFLINE = ("--isolated", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
 
+pytestmark = pytest.mark.xdist_group("installed")
+
 
 def call(*command, folder):
     environment = {
@@ -66,18 +68,17 @@ def fresh_environment(folder):
     return Path(paths["scripts"]), Path(paths["purelib"])
 
 
-@pytest.fixture(
-    scope="module",
-    params=[
-        pytest.param(source, marks=pytest.mark.xdist_group(source.__name__))
-        for source in (built_wheel, git_url)
-    ],
-)
-def installed(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
+def install(source, folder):
     scripts, libraries = fresh_environment(folder / "venv")
     pip = (scripts / "python", "-m", "pip", "install", "--ignore-installed", *OFFLINE)
-    call(*pip, request.param(folder), folder=folder)
+    call(*pip, source(folder), folder=folder)
+    return scripts, libraries
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    scripts, libraries = install(built_wheel, folder)
     desk = folder / "desk"
     desk.mkdir()
     plant_strays(desk)
@@ -100,6 +101,12 @@ def test_every_file_is_installed_and_none_comes_from_the_checkout(installed):
     script = "import sys; print(*sys.path, sep='\\n')"
     path = call(installed.scripts / "python", "-P", "-c", script, folder=installed.desk).stdout
     assert str(CHECKOUT) not in path.splitlines()
+
+
+def test_a_git_url_installs_the_same_files(tmp_path):
+    scripts, libraries = install(git_url, tmp_path)
+    assert files_of(libraries) == files_of(CHECKOUT)
+    assert "krplan" in call(scripts / "krplan", "--version", folder=tmp_path).stdout
 
 
 def test_the_demo_writes_its_tables_and_documents(installed):
