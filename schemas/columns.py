@@ -9,6 +9,7 @@ from typing import NamedTuple
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
 
 MOST_KRS = 99
+MOST_USE = 10**11
 
 
 class Kind(NamedTuple):
@@ -20,9 +21,11 @@ class Kind(NamedTuple):
 
 # Each has its parser in tasks/reading/report_columns.py.
 KINDS = {
-    **dict.fromkeys(("id", "label", "type", "status", "coefficient"), Kind()),
+    **dict.fromkeys(("id", "label", "type", "status", "coefficient", "covariate"), Kind()),
     **dict.fromkeys(("year", "report_year"), Kind("Int64", (FIRST_YEAR, LAST_YEAR))),
     "kr_count": Kind("Int64", (0, MOST_KRS)),
+    "meter": Kind("float64", (0, MOST_USE)),
+    "grade": Kind("float64", (-MOST_USE, MOST_USE)),
 }
 
 
@@ -33,6 +36,7 @@ class ReportColumn:
     name: str
     kind: str
     required: str | None = None
+    extra: bool = False
     setting: str | None = None
     label: Mapping[str, str]
     help: Mapping[str, str]
@@ -40,6 +44,11 @@ class ReportColumn:
     exact: Sequence[str] = ()
     loose: Sequence[str] = ()
     hint: str | None = None
+
+    @classmethod
+    def covariate(cls, name: str) -> "ReportColumn":
+        """A further column that the settings name."""
+        return cls(name=name, kind="covariate", label={}, help={}, meaning="")
 
     @property
     def dtype(self) -> str:

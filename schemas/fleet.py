@@ -1,16 +1,28 @@
 """Everything that a plan is computed from."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pandera.pandas import Column
 
+from krplan import meters
+from krplan.arrays import Floats
 from schemas.columns import REPORT_COLUMNS, ReportColumn
+from schemas.covariates import covariates_of
 from schemas.inputs import Reference
 from schemas.settings import Settings
 from schemas.table import Table
+
+_READ_AS_GIVEN = (
+    "commissioned_year",
+    "last_kr_year",
+    "meter",
+    "meter_at_last_kr",
+    "meter_since_kr",
+)
 
 
 def _column(column: ReportColumn) -> Column:
@@ -26,7 +38,8 @@ class FleetRows(Table):
 
     @classmethod
     def more_columns(cls) -> dict[str, Column]:
-        return {name: _column(column) for name, column in REPORT_COLUMNS.items()}
+        columns = {name: _column(column) for name, column in REPORT_COLUMNS.items()}
+        return columns | {"covariates": Column("category", nullable=True)}
 
     @classmethod
     def coded_columns(cls) -> list[str]:
@@ -41,9 +54,35 @@ class FleetRows(Table):
         schema = pa.schema(f.with_type(code) if f.name in coded else f for f in batches.schema)
         # Copied, since one column that is not would keep the whole batch that it came in.
         ours = pa.default_cpu_memory_manager()
-        table = pa.Table.from_batches((each.cast(schema).copy_to(ours) for each in batches), schema)
+        chunks: dict[str, list[pa.Array]] = {name: [] for name in schema.names}
+        nulls = cache(pa.nulls)
+        for batch in batches:
+            for name, cells in zip(schema.names, batch.cast(schema).columns, strict=True):
+                blank = cells.null_count == len(cells)
+                chunks[name].append(nulls(len(cells), cells.type) if blank else cells.copy_to(ours))
+        # A column that no report has takes no memory.
+        table = pa.table({f.name: pa.chunked_array(chunks[f.name], f.type) for f in schema})
+        table = table.select([name for name in chunks if table[name].null_count < len(table)])
         whole = dict.fromkeys((pa.int32(), pa.int64()), pd.Int64Dtype())
         return cls.build(table.to_pandas(types_mapper=whole.get))
+
+
+def readings_of(rows: pd.DataFrame) -> meters.Readings:
+    """`rows` have the columns of `FleetRows`, and are sorted by type, item and year."""
+    keys = rows[["equipment_type", "item_id", "commissioned_year"]]
+    # Another commissioning year may be a new item under the same id, with a meter of its own.
+    opens = (keys != keys.shift()).fillna(True).any(axis=1).to_numpy()
+
+    def floats(name: str) -> Floats:
+        return rows[name].to_numpy(np.float64, na_value=np.nan)
+
+    return meters.Readings(
+        item=opens.cumsum() - 1,
+        type=pd.factorize(rows["equipment_type"])[0],
+        year=rows["report_year"].to_numpy(np.int64),
+        repaired=(floats("kr_count") > 0) | rows["last_kr_year"].notna().to_numpy(),
+        **{name: floats(name) for name in _READ_AS_GIVEN},
+    )
 
 
 @dataclass(frozen=True)
@@ -63,6 +102,18 @@ class Fleet:
     @property
     def period(self) -> range:
         return range(self.year + 1, self.year + 1 + self.settings.plan.years)
+
+    @cached_property
+    def use(self) -> meters.Use | None:
+        """The cleaned meter readings, by row. None if no report has one."""
+        if all(self.rows[name].isna().all() for name in ("meter", "meter_since_kr")):
+            return None
+        return meters.clean(readings_of(self.rows), self.settings.gate.meter_jump)
+
+    @cached_property
+    def covariates(self) -> dict[str, pd.Series]:
+        """By name under `[risk] covariates`, a float64 or category column beside `rows`."""
+        return covariates_of(self.rows, self.settings.risk.covariates)
 
     @cached_property
     def held(self) -> pd.DataFrame:

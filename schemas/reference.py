@@ -13,7 +13,7 @@ from schemas.columns import REPORT_COLUMNS, ReportColumn
 DTYPES = {
     **dict.fromkeys(("id", "name", "label", "type", "word"), "str"),
     **dict.fromkeys(("year", "money", "count", "capacity"), "Int64"),
-    **dict.fromkeys(("duration", "number"), "float64"),
+    **dict.fromkeys(("duration", "number", "meter"), "float64"),
 }
 
 
@@ -24,6 +24,7 @@ class ReferenceColumn:
     name: str
     kind: str
     required: bool = False
+    extra: bool = False
     default: float | str | None = None
     most: int = 10**9
     usual: Sequence[float] = ()

@@ -31,7 +31,8 @@ def _column(column: ReportColumn) -> pa.Column:
 class ReportRows(Table):
     """A row per item and report: where it stood, then the columns of columns.toml.
 
-    Type, group and climate are spelled as the project spells them.
+    Type, group and climate are spelled as the project spells them. `covariates` is a JSON object
+    with the texts of the further columns that the settings name.
     """
 
     file: str
@@ -40,7 +41,8 @@ class ReportRows(Table):
 
     @classmethod
     def more_columns(cls) -> dict[str, pa.Column]:
-        return {name: _column(column) for name, column in REPORT_COLUMNS.items()}
+        columns = {name: _column(column) for name, column in REPORT_COLUMNS.items()}
+        return columns | {"covariates": pa.Column(str, nullable=True)}
 
     @row_check
     @classmethod
@@ -73,6 +75,11 @@ class PlausibleReportRows(ReportRows):
     def implausible_value(cls, rows: pd.DataFrame) -> pd.Series:
         krs, age = rows["kr_count"], rows["report_year"] - rows["commissioned_year"]
         return _unless((krs > 1) & (2 * (krs - 1) > age))
+
+    @row_check
+    @classmethod
+    def meter_below_last_kr(cls, rows: pd.DataFrame) -> pd.Series:
+        return _unless(rows["meter"] < rows["meter_at_last_kr"])
 
     @classmethod
     def failures(cls, rows: pd.DataFrame, this_year: int) -> Iterator[tuple[str, str, list[int]]]:

@@ -14,12 +14,13 @@ from pydantic import (
     Field,
     StringConstraints,
     Tag,
+    ValidationInfo,
     field_validator,
 )
 
 from krplan.errors import UsageError
 from krplan.money import inflation_index
-from schemas.columns import ReportColumn
+from schemas.columns import REPORT_COLUMNS, ReportColumn
 from schemas.findings import Severity
 from schemas.reference import INPUT_COLUMNS
 from schemas.rules import RULES
@@ -41,6 +42,7 @@ Id = Annotated[Name, BeforeValidator(lambda x: str(x) if type(x) is int else x)]
 Spellings = Annotated[list[Name], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
 Rate = Annotated[Decimal, AfterValidator(_not_per_cent)]
 Amount = Annotated[Decimal, Field(ge=0, lt=10**16, decimal_places=2)]
+Grade = Annotated[float, Field(ge=-(10**6), le=10**6, strict=True)]
 Coefficient = Annotated[float, Field(ge=0.01, le=100, strict=True)]
 
 
@@ -84,6 +86,20 @@ class Coefficients(Strict):
     climate: dict[Name, Coefficient] = Field(default_factory=dict)
 
 
+class RiskSettings(Strict):
+    covariates: Spellings = Field(default_factory=list)
+
+    @field_validator("covariates")
+    @classmethod
+    def _distinct(cls, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(" ".join(name.split()) for name in names))
+
+    @property
+    def further_columns(self) -> tuple[str, ...]:
+        """The covariates that are not among a report's own columns."""
+        return tuple(name for name in self.covariates if name not in REPORT_COLUMNS)
+
+
 class Defaults(Strict):
     report_year: Year | None = None
     unit_id: Id | None = None
@@ -120,6 +136,7 @@ class Input(Strict):
 class Gate(Strict):
     rules: dict[str, Literal["error", "warning", "off"]] = Field(default_factory=dict)
     size_jump: float = Field(default=0.5, gt=0, strict=True)
+    meter_jump: float = Field(default=10, gt=1, strict=True)
     parameter_shift: float = Field(default=0.25, gt=0, strict=True)
     volume_shift: float = Field(default=0.3, gt=0, strict=True)
 
@@ -151,6 +168,8 @@ class Settings(Strict):
     plan: PlanSettings = PlanSettings()
     prices: Prices = Prices()
     coefficients: Coefficients = Coefficients()
+    condition_grades: dict[Name, Grade] = Field(default_factory=dict)
+    risk: RiskSettings = RiskSettings()
     budgets: dict[Name, dict[Year, Amount]] = Field(default_factory=dict)
     columns: dict[str, Spellings] = Field(default_factory=dict)
     statuses: dict[Status, Spellings] = Field(default_factory=dict)
@@ -165,8 +184,11 @@ class Settings(Strict):
 
     @field_validator("columns")
     @classmethod
-    def _known_columns(cls, columns: dict[str, list[str]]) -> dict[str, list[str]]:
-        require_known("column", columns, INPUT_COLUMNS)
+    def _known_columns(
+        cls, columns: dict[str, list[str]], info: ValidationInfo
+    ) -> dict[str, list[str]]:
+        covariates = info.data.get("risk", RiskSettings()).covariates
+        require_known("column", columns, [*INPUT_COLUMNS, *covariates])
         return columns
 
     @field_validator("budgets")

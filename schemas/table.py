@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 import pyarrow
@@ -46,8 +47,8 @@ class Table(pa.DataFrameModel):
         columns = {}
         for name, column in cls.to_schema().columns.items():
             absent = name not in given and (column.nullable or len(given) == 0)
-            values = pd.Series(None, index=given.index, dtype=object) if absent else given[name]
-            columns[name] = _cast(values, str(column.dtype))
+            dtype = str(column.dtype)
+            columns[name] = _blanks(len(given), dtype) if absent else _cast(given[name], dtype)
         return cls.validate(pd.DataFrame(columns, copy=False), inplace=True)
 
     @classmethod
@@ -78,6 +79,15 @@ class Table(pa.DataFrameModel):
             series = values.to_pandas(types_mapper={pyarrow.int64(): Whole()}.get)
             columns[name] = _cast(series, dtype)
         return pd.DataFrame(columns, copy=False)
+
+
+def _blanks(length: int, dtype: str) -> pd.Series:
+    if dtype == "float64":
+        # One cell for all: a large fleet's absent meters would take hundreds of megabytes.
+        return pd.Series(np.broadcast_to(np.nan, length), copy=False)
+    return (
+        _cast(pd.Series([None][:length], dtype=object), dtype).repeat(length).reset_index(drop=True)
+    )
 
 
 def _cast(values: pd.Series, dtype: str) -> pd.Series:

@@ -52,6 +52,10 @@ class Trial:
         named = {name: settings[name] for name in re.findall(r"\$(\w+)", query)}
         return self._warehouse.rows(query, **named)
 
+    def metered_rows(self) -> pa.Table:
+        """The rows with a meter reading, one to an item and year, sorted as a fleet's are."""
+        return self._warehouse.batches(statement("metered_rows")).read_all()
+
     def surplus_rows(self) -> list[Row]:
         """The rows to leave out so that each item has one row a year."""
         return self._warehouse.rows(statement("surplus_rows"))

@@ -12,7 +12,7 @@ SQL_FOLDER = files("warehouse") / "sql"
 def statement(name: str) -> str:
     """In it, `{report_columns}` stands for the list of a report's columns."""
     text = SQL_FOLDER.joinpath(f"{name}.sql").read_text(encoding="utf-8")
-    return text.replace("{report_columns}", ", ".join(REPORT_COLUMNS))
+    return text.replace("{report_columns}", ", ".join([*REPORT_COLUMNS, "covariates"]))
 
 
 def identifier(name: str) -> str:

@@ -45,6 +45,9 @@ def report_template(language: Language, settings: Settings, type_names: Sequence
             sheet.write_string(_HEADER_ROW, at, text(f"column.{name}", language), heading)
             rule = _validation(name, language, lists)
             sheet.data_validation(_HEADER_ROW + 1, at, _LAST_ROW, at, rule)
+        further = settings.risk.further_columns
+        sheet.write_row(_HEADER_ROW, at + 1, further, light)
+        sheet.set_column(at + 1, at + 1 + len(further), 20)
         sheet.set_row(_HEADER_ROW, 32)
         sheet.freeze_panes(_HEADER_ROW + 1, 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -76,7 +79,7 @@ def _write_lists(
 
 def _cell_format(column: str) -> dict[str, Any]:
     """Text keeps leading zeros, and is not turned into a date."""
-    return {"num_format": "0" if REPORT_COLUMNS[column].bounds else "@"}
+    return {"num_format": {"str": "@", "Int64": "0"}.get(REPORT_COLUMNS[column].dtype, "General")}
 
 
 def _validation(column: str, language: Language, lists: Mapping[str, str]) -> dict[str, Any]:
@@ -86,5 +89,6 @@ def _validation(column: str, language: Language, lists: Mapping[str, str]) -> di
         return rule | {"validate": "list", "source": lists[column]}
     if bounds := REPORT_COLUMNS[column].bounds:
         limits = {"criteria": "between", "minimum": bounds[0], "maximum": bounds[1]}
-        return rule | {"validate": "integer"} | limits
+        whole = REPORT_COLUMNS[column].dtype == "Int64"
+        return rule | {"validate": "integer" if whole else "decimal"} | limits
     return rule

@@ -46,7 +46,7 @@ def reference(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "actual_spending": _actual_spending(rows),
     }
     return {
-        name: table[list(REFERENCE_TABLES[name].columns)].convert_dtypes()
+        name: table.reindex(columns=list(REFERENCE_TABLES[name].columns)).convert_dtypes()
         for name, table in tables.items()
     }
 

@@ -1,10 +1,12 @@
 """The rules that compare reports with each other."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from schemas.findings import Finding
 from schemas.rules import RULES
 from schemas.settings import Gate
+from tasks.gate.meters import meter_breaches
 from tasks.project.finding_identity import Filed, raise_finding
 from warehouse.connection import Row
 from warehouse.history import Trial, rule_queries
@@ -12,11 +14,16 @@ from warehouse.intake import FileState
 
 
 def history_findings(trial: Trial, files: Mapping[int, FileState], gate: Gate) -> Iterator[Filed]:
+    metered = defaultdict(list)
+    for name, row in meter_breaches(trial, gate):
+        metered[name].append(row)
     for rule in RULES.values():
         severity = gate.severity(rule.name)
-        if severity is None or rule.name not in rule_queries():
+        if severity is None:
             continue
-        for row in sorted(trial.breaches(rule.name, vars(gate)), key=_place):
+        is_query = rule.name in rule_queries()
+        rows = trial.breaches(rule.name, vars(gate)) if is_query else metered[rule.name]
+        for row in sorted(rows, key=_place):
             file = files[row["file_id"]] if "file_id" in row else None
             finding = Finding(
                 severity=severity,

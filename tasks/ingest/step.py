@@ -116,7 +116,7 @@ def _was_refused(run: Run) -> bool:
 
 def _gate_key(inputs: Inputs) -> str:
     reference = {source.name: source.sha256 for source in inputs.under("reference")}
-    return _key(inputs, reference, inputs.settings.gate.size_jump, inputs.settings.language)
+    return _key(inputs, reference, inputs.settings.gate.model_dump(), inputs.settings.language)
 
 
 def _reading_key(inputs: Inputs) -> str:
@@ -131,6 +131,10 @@ def _key(inputs: Inputs, *more: object) -> str:
         for column in REPORT_COLUMNS.values()
         if (listed := settings.words_for(column)) or column.setting
     ]
-    given = [settings.input.model_dump(), settings.defaults.equipment_type]
+    given = [
+        settings.input.model_dump(),
+        settings.defaults.equipment_type,
+        settings.risk.covariates,
+    ]
     parts = [code_digest(), settings.columns, settings.gate.rules, words, given, *more]
     return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

@@ -9,6 +9,7 @@ from tasks.project.finding_identity import raise_finding
 from tasks.project.recording import Run
 from tasks.publish.drift import drift_findings, not_ingested, price_base_moved
 from tasks.publish.follow_up import funded_not_done, plan_not_approved
+from tasks.publish.missing_values import missing_values
 from tasks.publish.strength import strength_mismatches
 from tasks.publish.units_without_history import units_without_history
 from warehouse import verdicts
@@ -22,6 +23,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         *drift_findings(run, gated.entry.run_no, year, computed.forecast),
         *price_base_moved(run, computed.fleet),
         *units_without_history(computed.fleet),
+        *missing_values(computed.fleet),
         *strength_mismatches(computed.fleet),
         *plan_not_approved(computed),
         *computed.findings,

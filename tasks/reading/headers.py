@@ -117,7 +117,8 @@ class Header:
                     f"The header {quoted(label)} is unknown; did you mean {column}? Correct it, "
                     "or give it under [columns] in krplan.toml."
                 )
-                yield self._fault("misspelt_column", message, column, label)
+                rule = "column_ignored" if column in self.layout.extras else "misspelt_column"
+                yield self._fault(rule, message, column, label)
         lacking = [each for each in self.layout.watched if each in absent and each not in near]
         unread = [label for label in unknown.values() if label not in near.values()]
         lacking += (

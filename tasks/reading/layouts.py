@@ -9,8 +9,8 @@ from typing import NamedTuple
 from schemas.columns import REPORT_COLUMNS
 from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES, InputColumn
 from schemas.settings import Input, Settings
-from tasks.reading.measures import spelled_out, unit_words
-from tasks.reading.words import data, header_key, words_of
+from tasks.reading.measures import spelled_out, unit_words, without_meter_unit
+from tasks.reading.words import data, header_key, tidy, words_of
 
 # Of two headers for one column, the one of lower rank is read.
 OWN, EXACT, LOOSE = 0, 10, 20
@@ -40,6 +40,8 @@ class Layout:
     anchor: str | None = None
     # Optional columns whose absence is worth a warning if the header has unknown ones.
     watched: Sequence[str] = ()
+    # Optional columns that a header may resemble without an error.
+    extras: Sequence[str] = ()
     # More words that may follow a header.
     units: Sequence[str] = ()
     # Whether a row 1, 2, 3… numbers the columns, and is no record.
@@ -61,12 +63,21 @@ class Layout:
 def table_layout(name: str, settings: Settings) -> Layout:
     """`name` is "report" or that of a reference table."""
     own = tuple((column, each) for column, texts in settings.columns.items() for each in texts)
-    return _table_layout(name, own, settings.input, bool(settings.defaults.equipment_type))
+    typed = bool(settings.defaults.equipment_type)
+    return _table_layout(name, own, settings.input, typed, settings.risk.further_columns)
 
 
 @lru_cache(maxsize=32)
-def _table_layout(name: str, own: tuple[tuple[str, str], ...], given: Input, typed: bool) -> Layout:
-    layout = _report_layout(own, typed) if name == "report" else _reference_layout(name, own)
+def _table_layout(
+    name: str,
+    own: tuple[tuple[str, str], ...],
+    given: Input,
+    typed: bool,
+    covariates: tuple[str, ...],
+) -> Layout:
+    layout = (
+        _report_layout(own, typed, covariates) if name == "report" else _reference_layout(name, own)
+    )
     # A register's "Year" may be of no use, and that of a reference table is needed all the same.
     needed = () if name == "report" else layout.required
     ignored = (
@@ -79,14 +90,22 @@ def _table_layout(name: str, own: tuple[tuple[str, str], ...], given: Input, typ
     )
 
 
-def _report_layout(own: Iterable[tuple[str, str]], has_default_type: bool) -> Layout:
+def _report_layout(
+    own: Sequence[tuple[str, str]], has_default_type: bool, covariates: Sequence[str]
+) -> Layout:
     types = () if has_default_type else ("equipment_type",)
+    spellings = _spellings(REPORT_COLUMNS, own)
+    for column, each in (*zip(covariates, covariates, strict=True), *own):
+        # A covariate takes no header that plainly means one of the report's own columns.
+        if column in covariates and spellings.get(_key(each), Match("", LOOSE)).rank >= LOOSE:
+            spellings[_key(each)] = Match(column, EXACT)
     return Layout(
-        tuple(REPORT_COLUMNS),
-        _spellings(REPORT_COLUMNS, own),
+        (*REPORT_COLUMNS, *covariates),
+        spellings,
         required=("item_id", *types, "commissioned_year"),
         anchor="commissioned_year",
         watched=("status", "last_kr_year"),
+        extras=[*(name for name, column in REPORT_COLUMNS.items() if column.extra), *covariates],
         years=[name for name, column in REPORT_COLUMNS.items() if column.kind.endswith("year")],
     )
 
@@ -94,12 +113,14 @@ def _report_layout(own: Iterable[tuple[str, str]], has_default_type: bool) -> La
 def _reference_layout(name: str, own: Iterable[tuple[str, str]]) -> Layout:
     table = REFERENCE_TABLES[name]
     required = [each for each, column in table.columns.items() if column.required]
+    extras = [each for each, column in table.columns.items() if column.extra]
     return Layout(
         tuple(table.columns),
         _spellings(table.columns, own),
         required,
         only_names=table.columns[required[-1]].dtype == "str",
-        watched=[each for each in table.columns if each not in required],
+        watched=[each for each in table.columns if each not in (*required, *extras)],
+        extras=extras,
         units=data("columns")["periods"] if table.of_kind("duration") else (),
         years=table.of_kind("year"),
         names=table.of_kind("id", "name", "label", "type"),
@@ -113,6 +134,7 @@ def _spellings(
     ranked = [
         *((column.name, each, LOOSE) for column in defined for each in column.loose),
         *((column.name, each, EXACT) for column in defined for each in column.exact),
+        *((column.name, each, EXACT) for column in defined for each in column.label.values()),
         *((name, name, EXACT) for name in columns),
         *((name, each, OWN) for name, each in own if name in columns),
     ]
@@ -141,6 +163,9 @@ def _match_whole(layout: Layout, text: str) -> Match | None:
     while words and words.pop() in units:
         if match := layout.spellings.get("".join(words)):
             return match.weaker()
+    if (bare := without_meter_unit(text)) != tidy(text) and (match := _match_whole(layout, bare)):
+        is_meter = match.column in INPUT_COLUMNS and INPUT_COLUMNS[match.column].kind == "meter"
+        return match.weaker() if is_meter else None
     return None
 
 

@@ -29,6 +29,22 @@ def money_scale(label: str) -> int:
     return max((_scales().get(word, 1) for word in counted), default=1)
 
 
+def meter_scale(label: str) -> int:
+    """1000 for "Пробег, тыс. км". Beside a meter, "m" is no million."""
+    return 1000 if money_scale(without_meter_unit(label)) == 1000 else 1
+
+
+def without_meter_unit(text: str) -> str:
+    """ "1200" for "1200 km", and "Odometer" for "Odometer (km)"."""
+    return _meter_unit().sub("", tidy(text))
+
+
+@cache
+def _meter_unit() -> re.Pattern[str]:
+    units = "|".join(map(re.escape, data("columns")["meter_units"]))
+    return re.compile(rf"[ ,(\[]*(?<![^\W\d])(?:{units})[.)\]]*$", re.IGNORECASE)
+
+
 def measures_in(label: str) -> list[str]:
     """The names, under [measure] in data/columns.toml, of those that the header has."""
     text = tidy(label).replace("_", " ")

@@ -14,7 +14,14 @@ from tasks.reading.blocks import Block, read_blocks
 from tasks.reading.cells import cell_text, is_blank, is_ditto, says_none
 from tasks.reading.faults import InputError, Log, unreadable_value
 from tasks.reading.layouts import table_layout
-from tasks.reading.measures import measures_in, money_scale, spelled_out, unknown_measure
+from tasks.reading.measures import (
+    measures_in,
+    meter_scale,
+    money_scale,
+    spelled_out,
+    unknown_measure,
+    without_meter_unit,
+)
 from tasks.reading.names import Known, parse_id, parse_label
 from tasks.reading.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
 from tasks.reading.sheet import Row
@@ -119,7 +126,8 @@ def _parser(column: ReferenceColumn, label: str, mark: str | None) -> Parser:
     if column.is_figure:
         periods = (_IN_A_YEAR[each] for each in measures_in(label) if each in _IN_A_YEAR)
         in_a_year = next(periods, 1) if column.kind == "duration" else 1
-        return partial(_figure, column, mark, money_scale(label), in_a_year)
+        scale = meter_scale(label) if column.kind == "meter" else money_scale(label)
+        return partial(_figure, column, mark, scale, in_a_year)
     if column.kind == "word":
         words = {word: value for value, others in column.words.items() for word in (value, *others)}
         return Known("unreadable_value", column.name, "Correct it.", words).parse
@@ -142,7 +150,10 @@ def _figure(
         return parse_cents(cell, mark, scale)
     if column.dtype == "Int64":
         return parse_whole(cell, mark)
-    value = float(parse_number(cell, mark)) / in_a_year
+    if column.kind == "meter":
+        value = float(parse_number(without_meter_unit(cell), mark) * scale)
+    else:
+        value = float(parse_number(cell, mark)) / in_a_year
     if not 0 < value <= column.most:
         raise unreadable_value(
             f"{column.name} cannot be {quoted(text)}. Type a number above 0, up to {column.most:,}."
@@ -174,11 +185,11 @@ def _measures_in_header(block: Block, table: ReferenceTable) -> Iterator[InputEr
 
 
 def _unusable_measure(kind: str, label: str) -> str | None:
-    measures = measures_in(label)
+    measures = measures_in(without_meter_unit(label) if kind == "meter" else label)
     periods = [each for each in measures if each in _IN_A_YEAR]
     if kind == "money" or (kind == "duration" and len(periods) == 1):
         measures = [each for each in measures if each not in periods]
-    if kind != "money" and money_scale(label) > 1:
+    if kind not in ("money", "meter") and money_scale(label) > 1:
         measures.append("multiples")
     return " and ".join(measures) or None
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,13 @@ from tasks.reading.names import (
     parse_label,
 )
 from tasks.reading.numbers import parse_whole
+from tasks.reading.report_figures import (
+    PLAIN_FIGURE,
+    parse_covariate,
+    parse_grade,
+    parse_meter,
+    plain_figures,
+)
 from tasks.reading.report_parts import Part
 from tasks.reading.words import fold, quoted
 from tasks.reading.years import parse_report_year, parse_year
@@ -59,7 +66,7 @@ class Column:
 
     @cached_property
     def faulty(self) -> Mask:
-        return np.isin(self.codes, list(self.faults))
+        return np.isin(self.codes, list(self.faults)) if self.faults else np.zeros_like(self.known)
 
     @cached_property
     def numbers(self) -> NDArray[np.int64]:
@@ -76,8 +83,10 @@ def parse_columns(
     """`files` numbers each row's file. Without `type_names`, any name is taken as it is typed."""
     # A row's faults are listed names first.
     in_order = sorted(REPORT_COLUMNS.values(), key=lambda column: column.dtype != "str")
+    further = [ReportColumn.covariate(name) for name in settings.risk.further_columns]
     columns = {
-        each.name: _column(parts, each, _parser(each, settings, type_names)) for each in in_order
+        each.name: _column(parts, each, _parser(each, settings, type_names))
+        for each in (*in_order, *further)
     }
     for name in ("unit_id", "platoon"):
         _unify_spellings(columns[name], files)
@@ -88,26 +97,30 @@ def _parser(column: ReportColumn, settings: Settings, type_names: Sequence[str] 
     match column.kind:
         case "status":
             return known_statuses(settings).parse
-        case "type":
-            return parse_id if type_names is None else known_types(type_names).parse
+        case "type" if type_names is not None:
+            return known_types(type_names).parse
         case "coefficient" if type_names is not None:
             return known_coefficients(column.name, settings).parse
-        case "coefficient" | "label":
-            return parse_label
-    figures = {"year": parse_year, "report_year": parse_report_year, "kr_count": _parse_kr_count}
-    return parse_id if column.kind == "id" else figures[column.kind]
+        case "grade":
+            return partial(parse_grade, settings.words_for(column))
+    return _PARSERS[column.kind]
 
 
 def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Column:
     name, is_id = defined.name, defined.kind == "id"
     kind = pa.type_for_alias(defined.dtype.lower())
-    chunks = [
-        part.cells[name] if name in part.cells else pa.nulls(len(part.rows), pa.string())
-        for part in parts
-    ]
+    if not any(name in part.cells for part in parts):
+        codes = np.zeros(sum(len(part.rows) for part in parts), np.intp)
+        return Column(codes, pa.nulls(1, pa.string()), pa.nulls(1, kind), {})
+    chunks = [_cells(part, defined) for part in parts]
     encoded = pa.concat_arrays(chunks).dictionary_encode(null_encoding="encode")
     typed = encoded.dictionary
-    doubtful = _unusual_ids(typed) if is_id else typed.is_valid()
+    doubtful, others = typed.is_valid(), pa.nulls(len(typed), kind)
+    if is_id:
+        doubtful, others = _unusual_ids(typed), typed
+    elif defined.kind in ("meter", "covariate"):
+        doubtful = pc.invert(pc.match_substring_regex(typed, PLAIN_FIGURE)).fill_null(False)
+        others = pc.if_else(doubtful, None, typed).cast(kind)
     faults: dict[int, InputError] = {}
     parsed = []
     codes = pc.indices_nonzero(doubtful).to_pylist()
@@ -119,13 +132,20 @@ def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Colu
             faults[code] = fault
         if is_id and parsed[-1] and (damage := id_damage(parsed[-1])):
             faults[code] = damage
-    others = typed if is_id else pa.nulls(len(typed), kind)
     values = pc.replace_with_mask(others, doubtful, pa.array(parsed, kind))
     column = Column(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
     # No two items share an id, so there a ditto mark stays a fault.
     if name != "item_id":
         _repeat_dittos(column, parts)
     return column
+
+
+def _cells(part: Part, column: ReportColumn) -> pa.Array:
+    if column.name not in part.cells:
+        return pa.nulls(len(part.rows), pa.string())
+    if column.kind in ("meter", "grade", "covariate"):
+        return plain_figures(part, column.name, column.kind == "meter")
+    return part.cells[column.name]
 
 
 def _repeat_dittos(column: Column, parts: Sequence[Part]) -> None:
@@ -159,6 +179,19 @@ def _parse_kr_count(cell: str) -> int | None:
             f"{quoted(text)} is too many KRs for one item. Type how many it has had."
         )
     return count
+
+
+_PARSERS: dict[str, Parser] = {
+    "id": parse_id,
+    "type": parse_id,
+    "label": parse_label,
+    "coefficient": parse_label,
+    "year": parse_year,
+    "report_year": parse_report_year,
+    "kr_count": _parse_kr_count,
+    "meter": parse_meter,
+    "covariate": parse_covariate,
+}
 
 
 def _unify_spellings(column: Column, files: Indices) -> None:

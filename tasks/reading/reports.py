@@ -17,6 +17,7 @@ from schemas.source import Source
 from tasks.reading.faults import InputError, Log
 from tasks.reading.layouts import table_layout
 from tasks.reading.report_columns import SAYS_NONE, parse_columns
+from tasks.reading.report_figures import packed
 from tasks.reading.report_parts import Part, read_parts
 from tasks.reading.report_rules import Batch, breaches
 from tasks.reading.words import tidy
@@ -132,8 +133,16 @@ def _frame(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
         if defined.dtype == "str":
             values = column.values.fill_null("in_service") if name == "status" else column.values
             table[name] = _texts(values, column.codes)
+        elif defined.dtype == "float64":
+            table[name] = column.values.to_numpy(zero_copy_only=False)[column.codes]
         else:
             table[name] = pd.arrays.IntegerArray(column.numbers, ~column.known, copy=True)
+    further = {
+        name: column.values.take(column.codes)
+        for name, column in batch.columns.items()
+        if name not in REPORT_COLUMNS
+    }
+    table["covariates"] = pd.array(packed(further, len(batch.rows)), dtype="str")
     # A dash for the count is 0, unless the row gives a KR.
     dashed = batch["kr_count"] == SAYS_NONE
     table["kr_count"][dashed] = 0

@@ -15,7 +15,7 @@ from schemas.settings import parse_settings
 from schemas.source import Source
 from tasks.reading.reports import read_reports
 
-HEADER = list(REPORT_COLUMNS)
+HEADER = [name for name, column in REPORT_COLUMNS.items() if not column.extra]
 RUSSIAN = [
     "Отчётный год",
     "Подразделение",

@@ -35,7 +35,7 @@ def errors(files):
 
 def test_types_are_sorted_and_get_their_defaults():
     reference, warnings = read({"equipment_types.csv": TYPES})
-    assert cells(reference.equipment_types)[0] == [
+    assert cells(reference.equipment_types)[0][:9] == [
         "Crane C-16",
         None,
         7.5,

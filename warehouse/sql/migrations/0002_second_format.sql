@@ -54,3 +54,14 @@ CREATE TABLE scores_by_type (
     strategy VARCHAR, equipment_type VARCHAR, actual BIGINT, error DOUBLE, bias DOUBLE,
     coverage DOUBLE, chance_error DOUBLE
 );
+
+-- Meters, grades and covariates ----------------------------------------------------------------
+
+ALTER TABLE parsed_rows ADD COLUMN meter DOUBLE;
+ALTER TABLE parsed_rows ADD COLUMN meter_at_last_kr DOUBLE;
+ALTER TABLE parsed_rows ADD COLUMN meter_since_kr DOUBLE;
+ALTER TABLE parsed_rows ADD COLUMN condition_grade DOUBLE;
+-- A JSON object of texts, by the names under [risk] covariates.
+ALTER TABLE parsed_rows ADD COLUMN covariates VARCHAR;
+ALTER TABLE equipment_types ADD COLUMN norm_meter DOUBLE;
+ALTER TABLE equipment_types ADD COLUMN meter_unit VARCHAR;
