@@ -133,7 +133,8 @@ def _put_right_stand_ins(part: Part) -> None:
     for name, cells in part.cells.items():
         has_years = name in layout.years and name != "report_year"
         # Any word may be an id.
-        words = () if REPORT_COLUMNS[name].kind in ("id", "type") else layout.blank_words
+        is_id = name in REPORT_COLUMNS and REPORT_COLUMNS[name].kind in ("id", "type")
+        words = () if is_id else layout.blank_words
         if not (has_years or words):
             continue
         typed, counts = (each.to_pylist() for each in cells.drop_null().value_counts().flatten())
