@@ -101,15 +101,19 @@ def _without_filters(line: str) -> str:
     start = pattern("filter").search(line) or pattern("comparison").search(line)
     if not start:
         return line
-    kept = line[: start.start()] if start.re is pattern("filter") else ""
+    kept = line[: start.start()]
+    if start.re is pattern("comparison"):
+        # Back to the start of its clause.
+        kept = re.sub(r"[^,;(|]*$", "", kept.rstrip(" |"))
     if pattern("either").search(_QUOTED.sub("", line)):
         return kept
-    value = r"[«\"“'][^»\"”']+[»\"”']|[^;,|]+?(?= and | и |[;,|]|$)"
-    picks = rf"[ |]*{_group('equals')}[ |]*(?P<value>{value})"
-    for label, name in (("unit_label", "unit"), ("year_label", "report year")):
-        for found in _after(label, picks).finditer(line):
-            if label == "unit_label" or not found[0].lower().startswith(("year", "год")):
-                kept += f"{_CELL_BREAK}{name}:{_CELL_BREAK}{found['value'].strip(chr(39))}"
+    value = r"[«\"“][^»\"”]+[»\"”]|[^;,|]+?(?= and | и |[;,|]|$)"
+    picks = rf"(?P<rest>[ |]*{_group('equals')}[ |]*(?P<value>{value}))"
+    for kind in ("unit_label", "year_label"):
+        for found in _after(kind, picks).finditer(line):
+            label, picked = found[0].removesuffix(found["rest"]), found["value"].strip("'")
+            if label.lower() not in ("year", "год"):
+                kept += f"{_CELL_BREAK}{label}:{_CELL_BREAK}{picked}"
     return kept
 
 

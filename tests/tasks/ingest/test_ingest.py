@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from hashlib import sha256
+from zipfile import ZipFile
 
 from tests.projects import TYPES, item
 
@@ -155,3 +156,25 @@ def test_users_text_stays_text_in_sql_and_in_file_names(office):
     office.succeed("ingest", "--accept", "it's '; fine")
     assert office.accepted() == [(unit, 2025, "1")]
     assert office.sql("SELECT reason FROM runs WHERE run_no = 2") == [("it's '; fine",)]
+
+
+def test_the_members_of_an_archive_are_reports_and_a_withdrawn_one_stays_out(office):
+    with ZipFile(office.folder / "reports" / "all.zip", "w") as archive:
+        for unit in "AB":
+            file = office.report(unit, 2025, [item(f"{unit}1")])
+            archive.write(file, file.name)
+            file.unlink()
+    office.succeed("ingest")
+    assert office.sql("SELECT min(path) FROM files") == [("reports/all.zip/A-2025.csv",)]
+    office.succeed("withdraw", "B-2025.csv", "--reason", "a draft")
+    assert office.succeed("ingest").out.startswith("Nothing new.")
+    assert office.accepted("item_id") == [("A1",)]
+    office.succeed("verify")
+
+
+def test_stored_files_are_read_again_when_input_settings_change(office):
+    office.report("A", 2025, [item("1", last_kr_year="unknown")])
+    assert office.run("ingest").status == 1
+    office.write("krplan.toml", '[input]\nblank_words = ["unknown"]\n')
+    office.succeed("ingest")
+    assert office.accepted("item_id, last_kr_year") == [("1", None)]

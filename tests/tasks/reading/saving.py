@@ -4,6 +4,7 @@ import csv
 from dataclasses import dataclass
 from datetime import date
 from io import BytesIO, StringIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 import xlsxwriter
@@ -78,6 +79,14 @@ def as_csv(rows, encoding="utf-8", **dialect):
     content = StringIO()
     csv.writer(content, **{"lineterminator": "\n"} | dialect).writerows(rows)
     return content.getvalue().encode(encoding)
+
+
+def rezipped(content, part, change):
+    result = BytesIO()
+    with ZipFile(BytesIO(content)) as old, ZipFile(result, "w", ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == part else old.read(name))
+    return result.getvalue()
 
 
 def _filled(rows):

@@ -1,7 +1,7 @@
 import random
 from datetime import date
 from io import BytesIO
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
@@ -24,6 +24,7 @@ from tests.tasks.reading.saving import (
     changed,
     found,
     read,
+    rezipped,
     values,
     without,
 )
@@ -35,14 +36,6 @@ def reread(request):
         return read(WORKBOOKS[request.param](sheets, **options), f"report.{request.param}")
 
     return save_and_read
-
-
-def rezipped(content, part, change):
-    result = BytesIO()
-    with ZipFile(BytesIO(content)) as old, ZipFile(result, "w", ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if name == part else old.read(name))
-    return result.getvalue()
 
 
 def test_a_number_format_gives_its_leading_zeros(reread):
