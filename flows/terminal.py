@@ -10,8 +10,6 @@ from tasks.texts.plain_text import Block, as_text, printable
 if TYPE_CHECKING:
     from schemas.findings import Finding
 
-_MOST_FINDINGS = 40
-
 
 def show(blocks: Iterable[Block]) -> None:
     print(as_text(blocks))
@@ -22,12 +20,12 @@ def tell(message: object) -> None:
 
 
 def tell_findings(findings: Sequence["Finding"]) -> None:
-    """Errors first. Past a screenful, the rest are counted by rule."""
-    ordered = sorted(findings, key=lambda finding: not finding.is_error)
-    for finding in ordered[:_MOST_FINDINGS]:
-        tell(finding)
-    if rest := ordered[_MOST_FINDINGS:]:
-        tell(f"And {len(rest):,} more ({by_rule(rest)}). `krplan findings` lists them all.")
+    """By cause, with the errors first."""
+    if findings:
+        from tasks.gate.causes import cause_lines
+
+        for line in cause_lines(findings):
+            tell(line)
 
 
 def by_rule(findings: Iterable["Finding"]) -> str:

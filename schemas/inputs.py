@@ -1,11 +1,13 @@
 """The pandera models of the reference tables."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 import pandera.pandas as pa
 
 from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
+from schemas.renames import Rename, Renames
 from schemas.table import Table
 
 
@@ -40,6 +42,19 @@ class Reference:
         default_factory=REFERENCE_MODELS["authorised_strength"].build
     )
     actual_spending: pd.DataFrame = field(default_factory=REFERENCE_MODELS["actual_spending"].build)
+    renames: pd.DataFrame = field(default_factory=REFERENCE_MODELS["renames"].build)
+
+    @cached_property
+    def renaming(self) -> Renames:
+        cells = self.renames.astype(object).where(self.renames.notna(), None)
+        return Renames(Rename(**row) for row in cells.to_dict("records"))
+
+    def renamed(self, frame: pd.DataFrame, year: int) -> pd.DataFrame:
+        """A table of a plan from the reports of `year`, with the present types and item ids.
+
+        The reports and the other reference tables have theirs already.
+        """
+        return self.renaming.applied(frame, year)
 
     @property
     def type_names(self) -> list[str]:

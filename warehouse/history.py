@@ -7,17 +7,8 @@ from functools import cache
 import pyarrow as pa
 
 from warehouse.connection import Row, Warehouse
-from warehouse.intake import Report
+from warehouse.intake import Report, as_table
 from warehouse.statements import SQL_FOLDER, statement
-
-_REPORT_SCHEMA = pa.schema(
-    [
-        ("file_id", pa.int32()),
-        ("reading_run_no", pa.int32()),
-        ("unit_id", pa.string()),
-        ("report_year", pa.int32()),
-    ]
-)
 
 
 @cache
@@ -31,7 +22,7 @@ def disputed(warehouse: Warehouse, rivals: Sequence[Report]) -> set[tuple[str, i
     """The units and years for which `rivals` do not all hold the same rows."""
     if not rivals:
         return set()
-    with warehouse.given("rivals", _as_table(rivals)):
+    with warehouse.given("rivals", as_table(rivals)):
         found = warehouse.rows(statement("disputed"))
     return {(row["unit_id"], row["report_year"]) for row in found}
 
@@ -41,9 +32,11 @@ class Trial:
 
     def __init__(self, warehouse: Warehouse, reports: Iterable[Report]) -> None:
         self._warehouse = warehouse
-        screens = re.findall(r"^-- Screen: (.*)", "\n".join(rule_queries().values()), re.MULTILINE)
+        screens = re.findall(
+            r"(?m)^-- Screen: (.*)", "\n".join([*rule_queries().values(), statement("twins")])
+        )
         screened = " OR ".join(f"({each})" for each in dict.fromkeys(screens))
-        with warehouse.given("tried", _as_table(reports)):
+        with warehouse.given("tried", as_table(reports)):
             warehouse.execute(statement("trial").replace("{screens}", screened))
 
     def breaches(self, rule: str, settings: Mapping[str, object]) -> list[Row]:
@@ -52,6 +45,17 @@ class Trial:
         named = {name: settings[name] for name in re.findall(r"\$(\w+)", query)}
         return self._warehouse.rows(query, **named)
 
+    def vanished_and_new(self) -> list[Row]:
+        return self._warehouse.rows(statement("twins"))
+
+    def last_years_of_types(self) -> dict[str, int]:
+        """The latest report in which each type has an item that is not written off."""
+        found = self._warehouse.rows("""
+            SELECT equipment_type, max(report_year) AS year
+            FROM trial_rows WHERE status <> 'written_off' GROUP BY ALL
+        """)
+        return {row["equipment_type"]: row["year"] for row in found}
+
     def metered_rows(self) -> pa.Table:
         """The rows with a meter reading, one to an item and year, sorted as a fleet's are."""
         return self._warehouse.batches(statement("metered_rows")).read_all()
@@ -59,7 +63,3 @@ class Trial:
     def surplus_rows(self) -> list[Row]:
         """The rows to leave out so that each item has one row a year."""
         return self._warehouse.rows(statement("surplus_rows"))
-
-
-def _as_table(reports: Iterable[Report]) -> pa.Table:
-    return pa.Table.from_pylist([report._asdict() for report in reports], _REPORT_SCHEMA)

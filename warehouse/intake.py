@@ -1,7 +1,7 @@
 """Report files and what was read from them, as they stood after a given run."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -73,13 +73,57 @@ def report_sizes(warehouse: Warehouse, files: Sequence[FileState]) -> dict[Repor
     }
 
 
+class ItemRow(NamedTuple):
+    """What tells a report's row from another. `digest` is of all its values."""
+
+    equipment_type: str
+    item_id: str
+    id_key: str
+    commissioned_year: int
+    last_kr_year: int | None
+    digest: int
+
+    @property
+    def name(self) -> tuple[str, str]:
+        return self.equipment_type, self.item_id
+
+
+def report_items(warehouse: Warehouse, reports: Collection[Report]) -> dict[Report, list[ItemRow]]:
+    found = defaultdict(list)
+    for report, row in _select(warehouse, reports, "*"):
+        found[report].append(ItemRow(**row))
+    return found
+
+
+def report_digests(warehouse: Warehouse, reports: Collection[Report]) -> dict[Report, int]:
+    """Equal for reports with the same rows, in any order."""
+    selected = _select(warehouse, reports, f"{', '.join(Report._fields)}, sum(digest) AS sum")
+    return {report: row["sum"] for report, row in selected}
+
+
+def _select(
+    warehouse: Warehouse, reports: Collection[Report], what: str
+) -> list[tuple[Report, Row]]:
+    if not reports:
+        return []
+    with warehouse.given("chosen", as_table(reports)):
+        rows = warehouse.rows(f"SELECT {what} FROM ({statement('report_items')}) GROUP BY ALL")
+    return [(Report(*map(row.pop, Report._fields)), row) for row in rows]
+
+
+def as_table(reports: Iterable[Report]) -> "pa.Table":
+    import pyarrow as pa
+
+    types = (pa.int32(), pa.int32(), pa.string(), pa.int32())
+    schema = pa.schema(zip(Report._fields, types, strict=True))
+    return pa.Table.from_pylist([report._asdict() for report in reports], schema)
+
+
 def share_an_item(warehouse: Warehouse, one: FileState, other: FileState) -> bool:
-    ids = (
-        f"SELECT equipment_type, item_id FROM parsed_rows "
-        f"WHERE run_no = {file.reading_run_no} AND file_id = {file.file_id}"
-        for file in (one, other)
-    )
-    return bool(warehouse.rows(f"{' INTERSECT '.join(ids)} LIMIT 1"))
+    """Also where an id has lost its zeros, if the year of commissioning is the same."""
+    files = {"one": one.file_id, "one_run": one.reading_run_no}
+    files |= {"other": other.file_id, "other_run": other.reading_run_no}
+    return bool(warehouse.rows(statement("shared_item"), **files))
 
 
 def parse_findings(warehouse: Warehouse, files: Sequence[FileState]) -> dict[int, list[Finding]]:

@@ -41,12 +41,12 @@ def check(
     from tasks.reading.reports import read_reports
 
     sources = list(unpacked(given_files(files)))
-    settings, type_names = Settings(), None
+    settings, type_names, renames = Settings(), None, None
     if project:
         inputs = Project(project).inputs()
         settings = inputs.settings
-        type_names = inputs.reference.type_names
-    reading = read_reports(sources, settings, type_names, date.today().year)
+        type_names, renames = inputs.reference.type_names, inputs.reference.renaming
+    reading = read_reports(sources, settings, type_names, date.today().year, renames)
     for line in (*map(str, reading.findings), *_summaries(sources, reading)):
         typer.echo(line)
     if not project:

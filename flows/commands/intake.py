@@ -36,6 +36,9 @@ def withdraw(
     year: Annotated[
         int | None, typer.Option(metavar="Y", help="The version that holds this report year.")
     ] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The version that holds this unit.")
+    ] = None,
 ) -> None:
     """Take back a file that was loaded by mistake.
 
@@ -49,13 +52,19 @@ def withdraw(
         raise UsageError("--reason must not be blank: it goes on record for the auditor.")
     with Runner(), open_project(Request(project, year)) as session:
         gated = admit(
-            session, Step("withdraw", partial(withdraw, file=file, year=year, reason=reason))
+            session,
+            Step("withdraw", partial(withdraw, file=file, year=year, reason=reason, unit=unit)),
         )
     _report(gated, project)
 
 
-def findings(project: ProjectArgument) -> None:
+def findings(
+    project: ProjectArgument,
+    causes: Annotated[bool, typer.Option("--causes", help="Group them, in words.")] = False,
+) -> None:
     """Print the open findings as CSV."""
+    from flows.terminal import show
+    from tasks.gate.causes import cause_lines
     from tasks.gate.findings_table import findings_table
     from tasks.gate.open_findings import open_findings
     from tasks.project.files import Project
@@ -64,10 +73,14 @@ def findings(project: ProjectArgument) -> None:
 
     with open_warehouse(Project(project).warehouse) as warehouse:
         found = open_findings(warehouse)
-    sys.stdout.writelines(csv_chunks(findings_table(found)))
+    if causes:
+        show(cause_lines(found))
+    else:
+        sys.stdout.writelines(csv_chunks(findings_table(found)))
 
 
 def _report(gated: "Gated", project: "Path") -> None:
+    from tasks.gate.causes import cause_lines
     from tasks.project.blocking import blocked_by
 
     record = gated.entry.record
@@ -85,6 +98,7 @@ def _report(gated: "Gated", project: "Path") -> None:
     lines = [heading if gated.is_new else "Nothing new.", held + latest]
     if gated.is_new and counts["waived"]:
         lines.append(f"{counted(counts['waived'], 'error')} accepted: {record['reason']}")
+        lines += cause_lines(gated.waived)
     show(["\n".join(lines)])
 
     errors = gated.findings.errors

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from schemas.findings import Finding
 from schemas.settings import Gate
-from tasks.gate.precedence import Precedence, by_subject
+from tasks.gate.precedence import Precedence
+from tasks.gate.replacements import Doubt, Replacements
 from tasks.project.finding_identity import Filed, raise_finding
+from warehouse.connection import Warehouse
 from warehouse.intake import FileState, Report
-
-# In a small unit the loss of an item or two is a large share, and means nothing.
-_LEAST_LOSS = 3
 
 
 def superseded_in_folder(
@@ -35,54 +34,36 @@ def superseded_in_folder(
 
 
 def doubtful_corrections(
-    files: Mapping[int, FileState], sizes: Mapping[Report, int], precedence: Precedence, gate: Gate
+    warehouse: Warehouse,
+    files: Mapping[int, FileState],
+    reports: Sequence[Report],
+    precedence: Precedence,
+    gate: Gate,
 ) -> Iterator[Filed]:
-    """`sizes` has the number of items in each report of `files`."""
-    severity = gate.severity("correction_doubtful")
-    if severity is None:
-        return
-    doubts = (*_shrunken(files, sizes, precedence, gate), *_backdated(files, sizes, precedence))
-    for report, message in doubts:
-        file = files[report.file_id]
-        finding = Finding(
-            severity=severity,
-            rule="correction_doubtful",
-            file=file.path,
-            message=message,
-            unit_id=report.unit_id,
-            report_year=report.report_year,
-        )
-        yield file.file_id, raise_finding(finding, file)
-
-
-def _shrunken(
-    files: Mapping[int, FileState], sizes: Mapping[Report, int], precedence: Precedence, gate: Gate
-) -> Iterator[tuple[Report, str]]:
-    """An addendum that would take the place of the whole report."""
-    for versions in by_subject(sizes).values():
-        current = list(filter(precedence.stands, versions))
-        replaced = [each for each in versions if each not in current]
-        accepted = [each for each in replaced if files[each.file_id].ever_accepted]
-        if not accepted:
-            continue
-        old = max(accepted, key=lambda report: files[report.file_id].arrival_run_no)
-        path, most_lost = files[old.file_id].path, max(gate.size_jump * sizes[old], _LEAST_LOSS)
-        for new in current:
-            if sizes[old] - sizes[new] > most_lost and files[new.file_id].path != path:
-                message = (
-                    f"Its {sizes[new]} item(s) would replace all {sizes[old]} of unit "
-                    f"{new.unit_id}'s {new.report_year} report in {path}. If it only adds to that "
-                    "report, join the two files into one."
-                )
-                yield new, message
+    replacements = Replacements(warehouse, files, reports, precedence)
+    for report, rule, message in (
+        *replacements.doubts(gate),
+        *_backdated(files, reports, precedence),
+    ):
+        if severity := gate.severity(rule):
+            file = files[report.file_id]
+            finding = Finding(
+                severity=severity,
+                rule=rule,
+                file=file.path,
+                message=message,
+                unit_id=report.unit_id,
+                report_year=report.report_year,
+            )
+            yield file.file_id, raise_finding(finding, file)
 
 
 def _backdated(
-    files: Mapping[int, FileState], sizes: Mapping[Report, int], precedence: Precedence
-) -> Iterator[tuple[Report, str]]:
+    files: Mapping[int, FileState], reports: Sequence[Report], precedence: Precedence
+) -> Iterator[Doubt]:
     """A file saved over with an earlier year: the later one may have been a slip."""
     last_reports = {
-        report.file_id: report for report in sorted(sizes, key=lambda report: report.report_year)
+        report.file_id: report for report in sorted(reports, key=lambda report: report.report_year)
     }
     present = {file.path: file for file in files.values() if file.file_id in last_reports}
     for old in filter(precedence.stands, last_reports.values()):
@@ -94,4 +75,4 @@ def _backdated(
                 f"now ends in {new.report_year}. If {year} was a slip, run "
                 f'`krplan withdraw PROJECT "{file.path}" --year {year} --reason TEXT`.'
             )
-            yield new, message
+            yield Doubt(new, "correction_doubtful", message)

@@ -7,6 +7,7 @@ from schemas.findings import Finding
 from schemas.rules import RULES
 from schemas.settings import Gate
 from tasks.gate.meters import meter_breaches
+from tasks.gate.twins import find_twins, twin_breaches
 from tasks.project.finding_identity import Filed, raise_finding
 from warehouse.connection import Row
 from warehouse.history import Trial, rule_queries
@@ -14,15 +15,19 @@ from warehouse.intake import FileState
 
 
 def history_findings(trial: Trial, files: Mapping[int, FileState], gate: Gate) -> Iterator[Filed]:
-    metered = defaultdict(list)
+    twins = find_twins(trial) if gate.severity("item_renamed") else []
+    renamed = {(old["equipment_type"], old["item_id"]) for old, _ in twins}
+    computed = defaultdict(list, item_renamed=[*twin_breaches(trial, twins)])
     for name, row in meter_breaches(trial, gate):
-        metered[name].append(row)
+        computed[name].append(row)
     for rule in RULES.values():
         severity = gate.severity(rule.name)
         if severity is None:
             continue
         is_query = rule.name in rule_queries()
-        rows = trial.breaches(rule.name, vars(gate)) if is_query else metered[rule.name]
+        rows = trial.breaches(rule.name, vars(gate)) if is_query else computed[rule.name]
+        if rule.name == "item_vanished":
+            rows = [row for row in rows if (row["equipment_type"], row["item_id"]) not in renamed]
         for row in sorted(rows, key=_place):
             file = files[row["file_id"]] if "file_id" in row else None
             finding = Finding(

@@ -52,6 +52,29 @@ class GateFindings:
         return one.finding.is_error and one.finding_id in self.waived_in
 
 
+@dataclass(frozen=True)
+class Shown:
+    """The errors that were open when a command began. Its waiver covers these and no others.
+
+    Where none were, it covers what the command finds: that is an unattended run's only way.
+    """
+
+    faults: frozenset[tuple[object, ...]] = frozenset()
+
+    @classmethod
+    def so_far(cls, warehouse: Warehouse) -> "Shown":
+        return cls(frozenset(_fault(each) for each in open_findings(warehouse) if each.is_error))
+
+    def covers(self, finding: Finding) -> bool:
+        return not self.faults or _fault(finding) in self.faults
+
+
+def _fault(finding: Finding) -> tuple[object, ...]:
+    """It stays the same when other cells of its file are corrected."""
+    where = finding.file, finding.sheet, finding.row, finding.column
+    return finding.rule, *where, finding.value, finding.unit_id, finding.report_year
+
+
 def findings_after(warehouse: Warehouse, *runs: Entry) -> GateFindings:
     """What a gate run raised, and what runs that rest on it added."""
     raised = [one for run in runs for one in verdicts.raised(warehouse, run.run_no)]

@@ -1,11 +1,11 @@
 """The gate step: judge what ingest brought, record the verdict, and tell the units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from schemas.findings import Finding
-from tasks.gate.open_findings import GateFindings, findings_after
+from tasks.gate.open_findings import GateFindings, Shown, findings_after
 from tasks.ingest.step import Intake
 from tasks.project.blocking import GateBlockedError
 from tasks.project.recording import Run, last_gate, stored_sources
@@ -26,15 +26,19 @@ class Gated:
     is_new: bool
     # Those that the gate before it had not raised.
     fresh: Sequence[Finding] = ()
+    shown: Shown = field(default_factory=Shown)
+    # The errors that this run accepted.
+    waived: Sequence[Finding] = ()
 
 
 def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = None) -> Gated:
-    """`accept` waives the open errors, or with `year` those that affect that year's plan."""
+    """`accept` waives the errors that were shown; with `year`, those that affect its plan."""
     previous = last_gate(run.earlier)
+    shown = Shown.so_far(run.warehouse) if accept else Shown()
     if previous and not taken.changed:
         findings = findings_after(run.warehouse, previous)
         if not (accept and findings.affecting(year).errors):
-            return Gated(previous, findings, is_new=False)
+            return Gated(previous, findings, is_new=False, shown=shown)
 
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.gate.verdict import judge
@@ -42,7 +46,8 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     waived = verdicts.waivers(run.warehouse, run.run_no)
 
     def is_waived(one: Raised) -> bool:
-        return one.finding_id in waived or (bool(accept) and one.affects(year))
+        accepted = bool(accept) and one.affects(year) and shown.covers(one.finding)
+        return accepted or one.finding_id in waived
 
     previous_run_no = previous.run_no if previous else 0
     verdict = judge(run.warehouse, run.run_no, previous_run_no, run.inputs, is_waived)
@@ -67,7 +72,8 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     run.commit()
     known = {one.finding_id for one in verdicts.raised(run.warehouse, previous_run_no)}
     fresh = [one.finding for one in verdict.raised if one.finding_id not in known]
-    return Gated(entry, findings, is_new=True, fresh=fresh)
+    accepted = [one.finding for one in errors if one.finding_id in newly_waived]
+    return Gated(entry, findings, is_new=True, fresh=fresh, shown=shown, waived=accepted)
 
 
 def require_latest_year(gated: Gated) -> None:
@@ -88,6 +94,7 @@ def _latest_year(verdict: "Verdict") -> int | None:
 
 def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None:
     """Refresh findings/ with the errors, and the warnings about the latest reports."""
+    from tasks.gate.twins import PROPOSED_FILE, proposed_renames
     from tasks.project.folders import staged
 
     current = [
@@ -95,7 +102,8 @@ def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None
         for finding in findings
         if finding.is_error or not year or (finding.report_year or year) >= year
     ]
-    if not current and not run.project.findings.exists():
+    proposed = proposed_renames(findings)
+    if not (current or proposed) and not run.project.findings.exists():
         return
     from tasks.gate.findings_workbook import write_findings_workbooks
 
@@ -105,4 +113,6 @@ def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None
     contents = {source.name: source.content for source in stored_sources(run.warehouse, hashes)}
     with staged(run.project.findings, run.project.scratch) as draft:
         write_findings_workbooks(draft.folder, current, contents, run.inputs.settings)
+        if proposed:
+            (draft.folder / PROPOSED_FILE).write_text(proposed, encoding="utf-8-sig")
         draft.write_manifest({"run_id": run.run_id, "outputs": draft.hashes()})

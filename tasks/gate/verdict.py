@@ -1,7 +1,7 @@
 """The gate's verdict, as a function of what the warehouse held at a run."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from schemas.findings import Finding
@@ -40,8 +40,7 @@ def judge(
 ) -> Verdict:
     gate = inputs.settings.gate
     files = {file.file_id: file for file in intake.file_states(warehouse, run_no) if file.counts}
-    sizes = intake.report_sizes(warehouse, list(files.values()))
-    reports = list(sizes)
+    reports = list(intake.report_sizes(warehouse, list(files.values())))
     precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse))
     current, conflicts = _settle_ties(warehouse, files, list(filter(precedence.stands, reports)))
     before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
@@ -57,21 +56,25 @@ def judge(
     ]
     found += conflicts
     found += superseded_in_folder(files, reports, precedence, gate)
-    found += doubtful_corrections(files, sizes, precedence, gate)
+    found += doubtful_corrections(warehouse, files, reports, precedence, gate)
 
     def held_back() -> set[int]:
         open_errors = (id_ for id_, one in found if one.finding.is_error and not is_waived(one))
         return {file_id for file_id in open_errors if file_id is not None}
 
-    tried = _admitted(current, fallback, held_back())
+    def compared(trial: history.Trial) -> list[Filed]:
+        return [
+            (file_id, one)
+            for file_id, one in history_findings(trial, files, gate)
+            # A unit whose report is in quarantine has reported.
+            if file_id is not None or (one.finding.unit_id, one.finding.report_year) not in current
+        ]
+
+    tried, everything = (_admitted(current, fallback, held) for held in (held_back(), set()))
+    foreseen = compared(history.Trial(warehouse, everything)) if tried != everything else []
     trial = history.Trial(warehouse, tried)
-    sent = set(current)
-    found += [
-        (file_id, one)
-        for file_id, one in history_findings(trial, files, gate)
-        # A unit whose report is in quarantine has reported.
-        if file_id is not None or (one.finding.unit_id, one.finding.report_year) not in sent
-    ]
+    found += compared(trial)
+    found += _foreseen_errors(foreseen, found)
     accepted = _admitted(current, fallback, held_back())
     if accepted != tried:
         trial = history.Trial(warehouse, accepted)
@@ -84,6 +87,19 @@ def judge(
         sorted(raised, key=lambda one: not one.finding.is_error),
         sorted(files[file_id].path for file_id in quarantined),
     )
+
+
+def _foreseen_errors(foreseen: Sequence[Filed], found: Sequence[Filed]) -> list[Filed]:
+    """Those that letting the quarantined files in would bring, so that a waiver meets no more.
+
+    They hold back no file, and touch no plan from before the report that they are about.
+    """
+    known = {one.finding_id for _, one in found}
+    return [
+        (None, replace(one, affects_from_year=one.finding.report_year))
+        for _, one in foreseen
+        if one.finding.is_error and one.finding_id not in known
+    ]
 
 
 def _settle_ties(

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from krplan.batches import Mapper, in_turn
+from schemas.inputs import Reference
 from schemas.reports import ReportRows
 from schemas.settings import Settings
 from schemas.source import Source
@@ -52,8 +53,7 @@ class Parsed:
 
 def parse(files: Batch, inputs: Inputs, this_year: int, mapper: Mapper = in_turn) -> Parsed:
     """The result is in the order of `files`, which must not be empty."""
-    type_names = inputs.reference.type_names
-    work = partial(_parse_batch, inputs.settings, type_names, this_year)
+    work = partial(_parse_batch, inputs.settings, inputs.reference, this_year)
     parts = mapper("Reading reports", work, list(_batches(files)))
     return Parsed(
         [row for part in parts for row in part.readings],
@@ -76,7 +76,7 @@ def _batches(files: Batch) -> Iterator[Batch]:
         yield list(batch.values())
 
 
-def _parse_batch(settings: Settings, type_names: list[str], this_year: int, batch: Batch) -> Parsed:
+def _parse_batch(settings: Settings, reference: Reference, this_year: int, batch: Batch) -> Parsed:
     first = batch[0][0]
     defaults = settings.defaults.model_copy(
         update={"report_year": first.default_year, "unit_id": first.default_unit_id}
@@ -84,8 +84,9 @@ def _parse_batch(settings: Settings, type_names: list[str], this_year: int, batc
     reading = read_reports(
         [Source(file.path, content) for file, content in batch],
         settings.model_copy(update={"defaults": defaults}),
-        type_names,
+        reference.type_names,
         this_year,
+        reference.renaming,
     )
     ids = {file.path: file.file_id for file, _ in batch}
     rows = ReportRows.to_arrow(reading.rows)

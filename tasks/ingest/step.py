@@ -120,7 +120,7 @@ def _gate_key(inputs: Inputs) -> str:
 
 
 def _reading_key(inputs: Inputs) -> str:
-    return _key(inputs, inputs.reference.type_names)
+    return _key(inputs, inputs.reference.type_names, inputs.reference.renaming.rows)
 
 
 def _key(inputs: Inputs, *more: object) -> str:

@@ -15,8 +15,8 @@ from warehouse import intake
 from warehouse.intake import FileState
 
 
-def withdraw(run: Run, file: str, year: int | None, reason: str) -> Intake:
-    """Withdraw the last version of `file`, or the last that holds `year`, and its copies."""
+def withdraw(run: Run, file: str, year: int | None, reason: str, unit: str | None = None) -> Intake:
+    """Withdraw the last version of `file` that holds `year` and `unit`, and its copies."""
     known = intake.file_states(run.warehouse, run.run_no)
     ending = "/" + PurePath(file).as_posix()
     versions = [
@@ -35,12 +35,17 @@ def withdraw(run: Run, file: str, year: int | None, reason: str) -> Intake:
     versions = [each for each in versions if each.counts]
     if not versions:
         raise UsageError(f"{paths[0]} does not count as it is: it was withdrawn, or never loaded.")
-    if year is not None:
+    if year is not None or unit is not None:
         reports = intake.report_sizes(run.warehouse, versions)
-        holding = {report.file_id for report in reports if report.report_year == year}
+        holding = {
+            report.file_id
+            for report in reports
+            if year in (None, report.report_year) and unit in (None, report.unit_id)
+        }
         versions = [each for each in versions if each.file_id in holding]
         if not versions:
-            raise UsageError(f"No version of {paths[0]} holds a report for {year}.")
+            wanted = (f" of unit {unit}" if unit else "") + (f" for {year}" if year else "")
+            raise UsageError(f"No version of {paths[0]} holds a report{wanted}.")
     copies = [each for each in known if each.counts and each.sha256 == versions[-1].sha256]
     for copy in copies:
         _set_aside(run.project, copy)

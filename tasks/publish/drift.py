@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from krplan.money import to_cents
 from schemas.findings import Finding
-from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from tasks.ingest.step import waiting_in_folder
 from tasks.project.recording import Run
@@ -37,32 +35,6 @@ def not_ingested(run: Run) -> Iterator[Finding]:
             )
 
 
-def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
-    """Without a base year, prices that nobody updated would lose a year's inflation unseen."""
-    prices, severity = fleet.settings.prices, fleet.settings.gate.severity("price_base_moved")
-    plans = [
-        each for each in run.earlier if each.is_plan and each.record["report_year"] < fleet.year
-    ]
-    if not (severity and plans and prices.inflation) or prices.base_year:
-        return
-    before = plans[-1]
-    was = before.record["settings"]["prices"]["base_year"] or before.record["report_year"]
-    now = fleet.reference.equipment_types.set_index("equipment_type")["kr_cost"]
-    stored = results.stored(run.warehouse, "equipment_types", before.run_no)
-    kept = [row for row in stored if row["equipment_type"] in now]
-    same = [row for row in kept if to_cents(row["kr_cost"]) == now[row["equipment_type"]]]
-    if was < fleet.year and 2 * len(same) > len(kept):
-        yield Finding(
-            severity=severity,
-            rule="price_base_moved",
-            column="kr_cost",
-            value=f"{was} → {fleet.year}",
-            message=f"The prices that run {before.run_no} took as those of {was} now count as "
-            f"those of {fleet.year}, without the inflation between. Bring them up to date, or set "
-            f"prices.base_year to {was}; to {fleet.year} if they still hold.",
-        )
-
-
 def _baseline(run: Run, gate_run_no: int, year: int) -> Entry | None:
     """The last plan on another basis, so that a plain rerun raises the same findings again."""
     inputs = {source.name: source.sha256 for source in run.inputs.sources}
@@ -85,8 +57,9 @@ def _parameters_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator
     now = forecast.parameters[forecast.parameters["strategy"] == strategy].set_index(
         "equipment_type"
     )
+    year = baseline.record["report_year"]
     for before in results.stored(run.warehouse, "parameters", baseline.run_no, strategy=strategy):
-        name = before["equipment_type"]
+        name, _ = run.inputs.reference.renaming.present_name(before["equipment_type"], None, year)
         for column in ("scale", "shape"):
             old, new = before[column], now[column].get(name)
             if old and new and abs(new - old) > settings.gate.parameter_shift * old:

@@ -7,9 +7,10 @@ from tasks.planning import Computed
 from tasks.project.blocking import blocked_by
 from tasks.project.finding_identity import raise_finding
 from tasks.project.recording import Run
-from tasks.publish.drift import drift_findings, not_ingested, price_base_moved
+from tasks.publish.drift import drift_findings, not_ingested
 from tasks.publish.follow_up import funded_not_done, plan_not_approved
 from tasks.publish.missing_values import missing_values
+from tasks.publish.price_base import price_base_moved
 from tasks.publish.strength import strength_mismatches
 from tasks.publish.units_without_history import units_without_history
 from warehouse import verdicts
@@ -32,7 +33,11 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
     raised = [raise_finding(finding) for finding in own]
     run.warehouse.append("findings", run.run_no, [one.as_row() for one in raised])
     if accept:
-        errors = {one.finding_id for one in raised if one.finding.is_error}
+        errors = {
+            one.finding_id
+            for one in raised
+            if one.finding.is_error and gated.shown.covers(one.finding)
+        }
         waived = verdicts.waivers(run.warehouse, run.run_no)
         verdicts.waive(run.warehouse, run.run_no, errors - set(waived))
     findings = GateFindings(

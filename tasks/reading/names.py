@@ -107,7 +107,9 @@ def _negations(text: str) -> int:
 
 
 def known_types(names: Iterable[str]) -> Known:
-    remedy = "Correct it, or add the type to reference/equipment_types."
+    remedy = (
+        "Correct it, or add it to reference/equipment_types; an old name, to reference/renames."
+    )
     return Known("unknown_type", "equipment type", remedy, {name: name for name in names})
 
 

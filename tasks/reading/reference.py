@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import cache
 from itertools import product
+from math import inf
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -17,6 +18,7 @@ from schemas.source import Source
 from tasks.reading.faults import InputError, Log
 from tasks.reading.names import known_types
 from tasks.reading.reference_rows import Entry, read_entries
+from tasks.reading.renaming import read_renames, rename_entries
 from tasks.reading.words import fold, header_key, name_key
 
 __all__ = ["read_reference", "table_named"]
@@ -33,10 +35,16 @@ def read_reference(
         _report_no_types(sources, log)
     _check_modernisation(types, log)
     type_names = [name for entry in types if (name := entry.values.get("equipment_type"))]
+    renames = read_renames(entries.get("renames", []) if type_names else [], type_names, log)
+    # A type that is renamed whole has no items left, even if its row was kept.
+    gone = {name for name in type_names if renames.present_name(name, None, inf)[0] != name}
+    types[:] = [entry for entry in types if entry.values.get("equipment_type") not in gone]
     for name, own in entries.items():
         table = REFERENCE_TABLES[name]
         if type_names:
-            _match_types(own, table, type_names, log)
+            _match_types(own, table, [*type_names, *renames.old_types], log)
+        if renames.rows:
+            rename_entries(own, renames, type_names)
         _unify_spellings(own, table)
         _check_duplicates(own, table.key, log)
         _check_plausibility(own, table, log)

@@ -11,11 +11,13 @@ import pyarrow as pa
 
 from schemas.columns import REPORT_COLUMNS
 from schemas.findings import Finding
+from schemas.renames import Renames
 from schemas.reports import ReportRows
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.faults import InputError, Log
 from tasks.reading.layouts import table_layout
+from tasks.reading.renaming import rename_columns
 from tasks.reading.report_columns import SAYS_NONE, parse_columns
 from tasks.reading.report_figures import packed
 from tasks.reading.report_parts import Part, read_parts
@@ -35,7 +37,11 @@ class Reading:
 
 
 def read_reports(
-    sources: Sequence[Source], settings: Settings, type_names: Sequence[str] | None, this_year: int
+    sources: Sequence[Source],
+    settings: Settings,
+    type_names: Sequence[str] | None,
+    this_year: int,
+    renames: Renames | None = None,
 ) -> Reading:
     """Never raises on bad input, and what a file gives does not depend on the others.
 
@@ -51,7 +57,7 @@ def read_reports(
         shape_faults += ((file, fault) for fault in faults)
 
     logs: dict[int, Log] = defaultdict(lambda: Log(settings.gate))
-    batch = _batch(parts, part_files, settings, type_names, this_year) if parts else None
+    batch = _batch(parts, part_files, settings, type_names, this_year, renames) if parts else None
     for file, fault in shape_faults:
         logs[file].add(fault, file=sources[file].name, **(_subject(batch, file) if batch else {}))
     if batch is None:
@@ -74,11 +80,16 @@ def _batch(
     settings: Settings,
     type_names: Sequence[str] | None,
     this_year: int,
+    renames: Renames | None,
 ) -> Batch:
     part_numbers = np.repeat(np.arange(len(parts)), [len(part.rows) for part in parts])
     files = np.array(part_files)[part_numbers]
     rows = np.concatenate([part.rows for part in parts])
-    columns = parse_columns(parts, files, settings, type_names)
+    if renames and type_names:
+        columns = parse_columns(parts, files, settings, [*type_names, *renames.old_types])
+        rename_columns(columns, renames, type_names)
+    else:
+        columns = parse_columns(parts, files, settings, type_names)
     return Batch(parts, part_numbers, files, rows, columns, this_year)
 
 

@@ -5,7 +5,8 @@ WITH years AS (
     SELECT report_year, lead(report_year) OVER (ORDER BY report_year) AS next_year
     FROM (SELECT DISTINCT report_year FROM tried)
 )
-SELECT tried.* RENAME (reading_run_no AS run_no), files.path AS file, years.next_year
+SELECT tried.* RENAME (reading_run_no AS run_no), files.path AS file, years.next_year,
+    report_year = min(report_year) OVER () AS earliest
 FROM tried JOIN files USING (file_id) JOIN years USING (report_year);
 
 CREATE OR REPLACE TEMP VIEW trial_rows AS

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.projects import YEARS, item, read_csv
+from tests.projects import TYPES, YEARS, item, read_csv
 
 pytestmark = pytest.mark.usefixtures("without_documents")
 
@@ -58,5 +58,16 @@ def test_prices_that_nobody_updated_are_not_moved_to_a_later_year_unseen(planned
     planned.succeed("plan", "--year", 2024)
     assert "set prices.base_year to 2024" in planned.succeed("plan").out
     planned.edit("krplan.toml", "[prices]", "[prices]\nbase_year = 2024")
+    planned.succeed("plan")
+    assert found(planned, "price_base_moved") == []
+
+
+def test_prices_that_move_without_their_base_year_are_a_warning_until_it_moves(planned):
+    planned.write(
+        "reference/equipment_types.csv", TYPES.replace("1000.10", "1050").replace("25000", "26250")
+    )
+    for _ in range(2):
+        assert "by +5%, but still count as those of 2025" in planned.succeed("plan").out
+    planned.edit("krplan.toml", "[prices]", "[prices]\nbase_year = 2026")
     planned.succeed("plan")
     assert found(planned, "price_base_moved") == []

@@ -1,0 +1,51 @@
+"""Findings grouped by cause, so that one fault in 5,000 rows reads as one problem."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from schemas.findings import Finding
+from schemas.rules import RULES
+from tasks.texts.plain_text import counted
+
+# Up to so many findings of one cause are each given in full.
+_MOST_IN_FULL = 3
+_MOST_NAMED = 8
+
+
+def by_cause(findings: Iterable[Finding]) -> list[list[Finding]]:
+    """Those of one rule in one column. Errors come first, and otherwise the order is kept."""
+    causes = defaultdict(list)
+    for finding in sorted(findings, key=lambda finding: not finding.is_error):
+        causes[finding.severity, finding.rule, finding.column].append(finding)
+    return list(causes.values())
+
+
+def cause_lines(findings: Iterable[Finding]) -> Iterator[str]:
+    """Every cause, with its extent and the remedy of its first finding."""
+    for alike in by_cause(findings):
+        if len(alike) <= _MOST_IN_FULL:
+            yield from map(str, alike)
+        else:
+            yield _summary(alike)
+
+
+def _summary(alike: Sequence[Finding]) -> str:
+    first = alike[0]
+    files = Counter(finding.file for finding in alike if finding.file)
+    values = Counter(repr(finding.value) for finding in alike if finding.value)
+    column = f" in column {first.column}" if first.column else ""
+    meaning = RULES[first.rule].meaning["en"]
+    lines = [f"{counted(len(alike), first.severity)}{column}: {meaning} [{first.rule}]"]
+    if files:
+        lines.append(f"in {_commonest(files)}")
+    if values:
+        lines.append(f"values: {_commonest(values)}")
+    return "\n  ".join(
+        [*lines, f"the first, {first.place}: {first.message}" if first.place else first.message]
+    )
+
+
+def _commonest(counts: Counter[str]) -> str:
+    named = [f"{name} ({n:,})" if n > 1 else name for name, n in counts.most_common(_MOST_NAMED)]
+    rest = len(counts) - len(named)
+    return ", ".join(named) + (f" and {rest:,} more" if rest else "")

@@ -1,0 +1,74 @@
+"""Items that vanish from the reports just as an evident twin appears under another name."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from io import StringIO
+
+from schemas.findings import Finding
+from warehouse.connection import Row
+from warehouse.history import Trial
+
+PROPOSED_FILE = "proposed-renames.csv"
+# What twins share, beside the year of commissioning. The likeliest case comes first.
+_SHARED = (
+    ("equipment_type", "id_key"),
+    ("id_key", "unit_id"),
+    ("id_key",),
+    ("equipment_type", "unit_id", "last_kr_year", "kr_count"),
+)
+
+Twins = tuple[Row, Row]
+
+
+def find_twins(trial: Trial) -> list[Twins]:
+    """Each vanished item's last row with its twin's first. Neither may have a second candidate."""
+    rows, found = trial.vanished_and_new(), []
+    for columns in _SHARED:
+        alike = defaultdict(list)
+        for row in rows:
+            alike[tuple(row[name] for name in ("year", "commissioned_year", *columns))].append(row)
+        pairs = (
+            sorted(each, key=lambda row: row["is_new"]) for each in alike.values() if len(each) == 2
+        )
+        found += [(old, new) for old, new in pairs if _continues(old, new)]
+        paired = {id(row) for pair in found for row in pair}
+        rows = [row for row in rows if id(row) not in paired]
+    return found
+
+
+def _continues(old: Row, new: Row) -> bool:
+    kr_year = new["last_kr_year"]
+    same_past = kr_year == old["last_kr_year"] or (kr_year or 0) >= old["report_year"]
+    return new["is_new"] and not old["is_new"] and same_past
+
+
+def twin_breaches(trial: Trial, twins: Sequence[Twins]) -> Iterator[Row]:
+    """The values for `item_renamed`. A type whose items all went one way takes a single row."""
+    by_type = defaultdict(list)
+    for old, new in twins:
+        by_type[old["equipment_type"]].append((old, new))
+    last_years = trial.last_years_of_types() if twins else {}
+    for kind, pairs in by_type.items():
+        old, new = pairs[0]
+        ways = {(b["equipment_type"], b["year"], a["item_id"] == b["item_id"]) for a, b in pairs}
+        if ways == {(new["equipment_type"], new["year"], True)} and last_years[kind] < new["year"]:
+            names = f"The type {kind}", f"{len(pairs)} of its items as {new['equipment_type']}"
+            yield _breach(new, "equipment_type", names, (kind, new["equipment_type"], "", ""))
+            continue
+        for old, new in pairs:
+            ids, types = ((old[name], new[name]) for name in ("item_id", "equipment_type"))
+            names = f"{kind} {ids[0]}", f"its twin {types[1]} {ids[1]}"
+            column = "equipment_type" if ids[0] == ids[1] else "item_id"
+            yield _breach(new, column, names, (*types, *ids))
+
+
+def _breach(new: Row, column: str, names: tuple[str, str], cells: Sequence[str]) -> Row:
+    csv.writer(line := StringIO(), lineterminator="").writerow(cells)
+    return new | {"column": column, "value": line.getvalue(), "old": names[0], "new": names[1]}
+
+
+def proposed_renames(findings: Iterable[Finding]) -> str:
+    """The rows that the findings propose, as a file for reference/. Empty if there are none."""
+    rows = sorted({f"{each.value}\n" for each in findings if each.rule == "item_renamed"})
+    return "".join(["old_type,new_type,old_item_id,new_item_id\n", *rows]) if rows else ""

@@ -1,0 +1,83 @@
+"""The rule about prices and their base year, which must move together."""
+
+from collections.abc import Iterator
+from statistics import median
+
+import pandas as pd
+
+from krplan.money import to_cents
+from schemas.findings import Finding
+from schemas.fleet import Fleet
+from tasks.project.recording import Run
+from warehouse import results
+from warehouse.trail import Entry
+
+
+def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
+    """Either alone loses the inflation between two years, or counts it twice."""
+    prices, severity = fleet.settings.prices, fleet.settings.gate.severity("price_base_moved")
+    if not (severity and prices.inflation):
+        return
+    base = prices.base_year or fleet.year
+    plans = [
+        each for each in run.earlier if each.is_plan and each.record["report_year"] <= fleet.year
+    ]
+    for before in reversed(plans):
+        was = before.record["settings"]["prices"]["base_year"] or before.record["report_year"]
+        ratios = {
+            name: _ratios(run, before, fleet, name) for name in ("kr_cost", "modernisation_cost")
+        }
+        moved = {
+            name: 2 * sum(each != 1 for each in own) > len(own)
+            for name, own in ratios.items()
+            if own
+        }
+        is_earlier = before.record["report_year"] < fleet.year
+        if was == base and not any(moved.values()) and not is_earlier:
+            continue  # A plain rerun must warn again.
+        for column in moved:
+            if was < base and not moved[column] and (not prices.base_year or any(moved.values())):
+                message = (
+                    f"The prices that run {before.run_no} took as those of {was} now count as "
+                    f"those of {base}, without the inflation between. Bring them up to date, or "
+                    f"set prices.base_year to {was}; to {base} if they still hold."
+                )
+            elif was == base and moved[column] and _is_indexation(median(ratios[column]), fleet):
+                message = (
+                    f"Most prices have moved since run {before.run_no}, by "
+                    f"{median(ratios[column]) - 1:+.0%}, but still count as those of {base}, so "
+                    "inflation since then is added again. Set prices.base_year to their year."
+                )
+            else:
+                continue
+            value = f"{was} → {base}"
+            yield Finding(
+                severity=severity,
+                rule="price_base_moved",
+                column=column,
+                value=value,
+                message=message,
+            )
+            break
+        return
+
+
+def _ratios(run: Run, before: Entry, fleet: Fleet, column: str) -> list[float]:
+    """Each type's present price over that in the earlier plan."""
+    stored = pd.DataFrame(
+        results.stored(run.warehouse, "equipment_types", before.run_no), dtype=object
+    )
+    stored = fleet.reference.renamed(stored, before.record["report_year"])
+    now = fleet.reference.equipment_types.set_index("equipment_type")[column].dropna().to_dict()
+    pairs = zip(stored["equipment_type"], stored[column], strict=True)
+    return [now[name] / to_cents(price) for name, price in pairs if price and name in now]
+
+
+def _is_indexation(ratio: float, fleet: Fleet) -> bool:
+    """While the base year is the latest, only a rise like a year's inflation is suspect."""
+    prices = fleet.settings.prices
+    base = prices.base_year or fleet.year
+    if base != fleet.year:
+        return base < fleet.year
+    rate = float(prices.index(fleet.year, base + 1)) - 1
+    return bool(rate) and 0.5 <= (ratio - 1) / rate <= 2

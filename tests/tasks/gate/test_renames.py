@@ -1,0 +1,95 @@
+"""An item stays itself, whatever it is called."""
+
+import pandas as pd
+import pytest
+
+from schemas.findings import FindingsError
+from schemas.renames import Rename, Renames
+from tasks.planning import load_fleet
+from tasks.project.files import Project
+from tests.projects import Office, item
+
+HEADER = "old_type,new_type,old_item_id,new_item_id,year\n"
+
+
+def pumps(kind="pump", form="{:04}"):
+    return [
+        item(form.format(n), 2005 + n, equipment_type=kind, last_kr_year=2015 + n, kr_count=1)
+        for n in range(1, 5)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("now", "proposed"),
+    [
+        (pumps(form="{}"), [f"pump,pump,000{n},{n}" for n in range(1, 5)]),
+        (pumps("crane"), ["pump,crane,,"]),
+        (pumps(form="INV-9{}"), [f"pump,pump,000{n},INV-9{n}" for n in range(1, 5)]),
+        ([*pumps()[:3], pumps("crane")[3]], ["pump,crane,0004,0004"]),
+    ],
+    ids=["zeros lost", "type renamed", "renumbered", "converted"],
+)
+def test_the_proposed_rows_give_the_fleet_that_always_had_its_names(
+    office, tmp_path, now, proposed
+):
+    always = Office.empty(tmp_path / "always")
+    for each, before in ((office, pumps()), (always, now)):
+        each.report("A", 2024, before)
+        each.report("A", 2025, now)
+        each.succeed("ingest")
+    assert [(row["rule"], row["value"]) for row in office.findings()] == [
+        ("item_renamed", row) for row in proposed
+    ]
+    (office.folder / "findings/proposed-renames.csv").rename(
+        office.folder / "reference/renames.csv"
+    )
+    office.succeed("ingest")
+    assert office.findings() == []
+    pd.testing.assert_frame_equal(load_fleet(office.folder).rows, load_fleet(always.folder).rows)
+
+
+def test_an_item_with_another_past_or_two_candidates_is_no_twin(office):
+    office.report("A", 2024, [item("1", 2010), item("2", 2011, last_kr_year=2018, kr_count=1)])
+    office.report("A", 2025, [item("x", 2010), item("y", 2010), item("02", 2011)])
+    office.succeed("ingest")
+    assert [row["rule"] for row in office.findings()] == ["item_vanished"] * 2
+
+
+def test_an_old_type_need_not_stay_in_the_table_but_is_unknown_after_its_year(office):
+    office.write("reference/renames.csv", HEADER + "Old pump,PUMP,,,2024\n")
+    office.write("reference/contractors.csv", "contractor,equipment_type\nWorks,old pump\n")
+    for year in (2023, 2024):
+        office.report("A", year, [item("1", equipment_type="old-pump")])
+    office.run("ingest")
+    assert office.accepted("report_year, equipment_type") == [(2023, "pump")]
+    assert [(row["rule"], row["value"]) for row in office.findings()] == [
+        ("unknown_type", "old-pump")
+    ]
+    contractors = Project(office.folder).inputs().reference.contractors
+    assert contractors["equipment_type"].tolist() == ["pump"]
+
+
+def test_ids_that_changed_hands_are_told_apart_by_the_year():
+    swap = [Rename("a", "a", "1", "2", 2024), Rename("a", "a", "2", "1", 2024), Rename("a", "b")]
+    frame = pd.DataFrame({"equipment_type": ["a", "a", "a", "c"], "item_id": ["1", "2", "3", "1"]})
+    assert Renames(swap).applied(frame, 2023).to_numpy().tolist() == [
+        ["b", "2"], ["b", "1"], ["b", "3"], ["c", "1"],
+    ]  # fmt: skip
+    assert Renames(swap).applied(frame, 2024)["item_id"].tolist() == ["1", "2", "3", "1"]
+    assert Renames(swap).applied(frame[["equipment_type"]], 2023).squeeze().tolist() == list("bbbc")
+
+
+@pytest.mark.parametrize(
+    ("rows", "rule"),
+    [
+        ("pump,crane,,,\ncrane,pump,,,\n", "duplicate_reference"),
+        ("pump,crane,1,,\npump,pump,1,2,\n", "duplicate_reference"),
+        ("pump,hoist,,,\n", "unknown_type"),
+        ("pump,pump,,7,\n", "missing_value"),
+    ],
+)
+def test_a_rename_that_leads_nowhere_is_refused(office, rows, rule):
+    office.write("reference/renames.csv", HEADER + rows)
+    with pytest.raises(FindingsError) as refusal:
+        _ = Project(office.folder).inputs().reference
+    assert [finding.rule for finding in refusal.value.findings] == [rule]
