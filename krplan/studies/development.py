@@ -21,8 +21,8 @@ from krplan.studies.checks import (
     require_inside_unit,
     require_not_negative,
     require_positive,
-    require_probability,
 )
+from krplan.studies.stage_chain import Chain, markov_chain, stage_chain
 
 __all__ = [
     "Chain",
@@ -31,52 +31,11 @@ __all__ = [
     "Growth",
     "durations_from_costs",
     "least_cost_funding",
+    "markov_chain",
     "pace_for_deadline",
     "stage_chain",
     "time_to_level",
 ]
-
-
-@dataclass(frozen=True, eq=False)
-class Chain:
-    """`probabilities` is by [year, stage], from year 0, with service as the last stage.
-
-    `mean_time` sums the probability of not being in service over those years, and
-    `mean_time_without_end` over all years, with the last year's transitions kept.
-    """
-
-    probabilities: Floats
-    mean_time: float
-    mean_time_without_end: float
-
-
-def stage_chain(passing: ArrayLike, start: ArrayLike, years: int) -> Chain:
-    """The Markov chain P(t + 1) = P(t)·Π, in which a stage is left only for the next.
-
-    `passing` is the probability of that in a year, by [stage] or by [year, stage].
-
-    >>> round(stage_chain([0.8, 0.7, 0.65, 0.5], [0.5, 0.15, 0.15, 0.15, 0.05], 10).mean_time, 3)
-    4.663
-    """
-    require_probability(passing=passing, start=start)
-    require_positive(years=years)
-    first = np.asarray(start, dtype=float)
-    if np.shape(passing) not in ((len(first) - 1,), (years, len(first) - 1)):
-        raise UsageError("start needs one entry more than there are stages: the last is service.")
-    if abs(first.sum() - 1) > ROUNDING:
-        raise UsageError(f"the start probabilities add up to {first.sum():g}; they must make 1.")
-    yearly = np.broadcast_to(np.asarray(passing, dtype=float), (years, len(first) - 1))
-    states = [first]
-    for leaving in yearly:
-        moving = leaving * states[-1][:-1]
-        states.append(states[-1] - np.append(moving, 0) + np.insert(moving, 0, 0))
-    probabilities = np.array(states)
-    unfinished = probabilities[:, :-1].sum(axis=1)
-    # Whatever has not yet left a stage stays in it for 1 / `passing` years on average.
-    to_pass = probabilities[-1, :-1].cumsum()
-    with np.errstate(divide="ignore", over="ignore"):
-        to_come = (to_pass[to_pass > 0] / yearly[-1][to_pass > 0]).sum()
-    return Chain(probabilities, float(unfinished.sum()), float(unfinished[:-1].sum() + to_come))
 
 
 def time_to_level(initial_readiness: float, level: float, pace: float) -> float:

@@ -6,13 +6,14 @@ controls, so a linear program finds the exact optimum.
 
 from dataclasses import dataclass, replace
 from math import ceil, floor, inf
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
 from krplan.arrays import Floats
-from krplan.errors import DataError
+from krplan.errors import DataError, UsageError
 from krplan.studies.checks import InfeasibleError, require_positive, require_probability
 from krplan.studies.fleet_states import (
     ACTIVE,
@@ -67,9 +68,18 @@ class Targets:
 
 
 def cheapest_programme(
-    start: ArrayLike, rates: Rates, years: int, costs: Costs, worth: Capability, targets: Targets
+    start: ArrayLike,
+    rates: Rates,
+    years: int,
+    costs: Costs,
+    worth: Capability,
+    targets: Targets,
+    objective: Literal["total", "works"] = "total",
 ) -> Course:
-    """The course of least total cost. Its controls replace the rates of the same names.
+    """The course of least cost. Its controls replace the rates of the same names.
+
+    The `total` cost includes upkeep and disposal. `works` is the source's own objective (9),
+    Σ c(t)·u(t): purchases, repairs and modernisations alone.
 
     >>> fleet = [10, 0, 0, 0, 0], Rates(), 1, Costs(purchase=5), Capability()
     >>> cheapest_programme(*fleet, Targets(size=12)).flows["purchases"].round().tolist()
@@ -82,7 +92,9 @@ def cheapest_programme(
         for name, level in vars(targets).items()
         if level is not None
     }
-    controls = program.solve(levels)
+    if objective not in ("total", "works"):
+        raise UsageError(f"objective must be 'total' or 'works', not {objective!r}.")
+    controls = program.solve(levels, program.works if objective == "works" else None)
     if controls is None:
         raise InfeasibleError(_explain(program, levels))
     return follow(start, free, controls)
@@ -125,18 +137,18 @@ class _Program:
         self.stocks = np.array(stocks).swapaxes(0, 1)
         self.held = self.stocks.sum(axis=0) - self.stocks[WRITTEN_OFF] - self.stocks[MODERNISING]
         self.staying = np.vstack(staying)
-        one_off = (costs.purchase, costs.repair, costs.modernisation, costs.disposal)
-        self.cost = costs.index(self.years)[:, None] * (
-            (costs.upkeep[:, None, None] * self.stocks).sum(axis=0)
-            + sum(
-                price * self.flows[name]
-                for price, name in zip(one_off, (*CONTROLS, "write_off"), strict=True)
-            )
-        )
+        index = costs.index(self.years)[:, None]
+        prices = zip((costs.purchase, costs.repair, costs.modernisation), CONTROLS, strict=True)
+        works = sum(price * self.flows[name] for price, name in prices)
+        upkeep = (costs.upkeep[:, None, None] * self.stocks).sum(axis=0)
+        self.works = index * works
+        self.cost = index * (upkeep + (works + costs.disposal * self.flows["write_off"]))
 
-    def solve(self, levels: dict[str, Floats]) -> dict[str, Floats] | None:
-        """The controls of least cost, in items."""
-        best = self.least(self.cost.sum(axis=0), levels)
+    def solve(
+        self, levels: dict[str, Floats], cost: Floats | None = None
+    ) -> dict[str, Floats] | None:
+        """The controls, in items, with the least of a yearly `cost`: by default, the total."""
+        best = self.least((self.cost if cost is None else cost).sum(axis=0), levels)
         if best is None:
             return None
         shares = {name: self.flows[name] @ best for name in CONTROLS}

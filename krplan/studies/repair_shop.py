@@ -30,7 +30,8 @@ class Shop:
 
     `recovery_factor` is the share of the workshop's items that are restored rather than used as
     donors: by default its most, (items − 1) / items. `printed` takes the source's distributions
-    as printed, which double the repair times and distort `plant_probability`.
+    as printed: both repair times include the assessment and are doubled, and
+    `plant_probability` is distorted.
     """
 
     items: int
@@ -126,6 +127,7 @@ def _embedded_chain(shop: Shop) -> tuple[Floats, Floats]:
     if shop.printed:
         # Two Erlang-2 clocks, of rates λ·P and λ·(1 − P), race to end the assessment.
         race = 2 * (1 + to_plant * (1 - to_plant)) * working
-        stays = [working, race, 2 * shop.plant_time, 2 * shop.workshop_time]
+        repairs = (shop.plant_time, shop.workshop_time)
+        stays = [working, race, *(2 * (shop.assessment_time + time) for time in repairs)]
         to_plant = min(to_plant**2 * (3 - 2 * to_plant), 1)
     return np.array([1, 1, to_plant, 1 - to_plant], dtype=float), np.array(stays, dtype=float)

@@ -1,10 +1,12 @@
 """A `development` study file."""
 
-from typing import Annotated, Self
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.strict import Strict
+from schemas.strict import Strict, did_you_mean
 from schemas.studies.common import (
     Heading,
     Horizon,
@@ -18,26 +20,67 @@ from schemas.studies.common import (
     require_one_per_year,
 )
 
+IN_SERVICE = "in_service"
 Years = Annotated[Positive, Field(le=100)]
 
 
 class ChainStage(Strict):
     start: Probability = 0
-    passing: YearlyProbability
+    passing: YearlyProbability = 0
+    to: dict[str, YearlyProbability] = Field(default_factory=dict)
+    spending_rate: NotNegative | None = None
+
+    @property
+    def is_final(self) -> bool:
+        """As `cancelled` is: a project that gets there has ended."""
+        return not self.to and "passing" not in self.model_fields_set
 
 
 class ChainPart(Strict):
     years: Horizon
     in_service: Probability = 0
-    stages: dict[Heading, ChainStage] = Field(min_length=1)
+    out_of_service: dict[str, YearlyProbability] = Field(default_factory=dict)
+    stages: dict[Heading, ChainStage] = Field(min_length=1, max_length=100)
+
+    def moves(self) -> Iterator[tuple[str, str, float | list[float]]]:
+        """From, to, and the probability in a year. `passing` skips the final stages."""
+        onward = [name for name, stage in self.stages.items() if not stage.is_final]
+        for name, following in pairwise([*onward, IN_SERVICE]):
+            yield name, following, self.stages[name].passing
+            yield from ((name, *move) for move in self.stages[name].to.items())
+        yield from ((IN_SERVICE, *move) for move in self.out_of_service.items())
 
     @model_validator(mode="after")
     def _stages_fit(self) -> Self:
         for name, stage in self.stages.items():
-            if name in ("year", "in_service"):
+            if name in ("year", IN_SERVICE):
                 raise ValueError(f"stages.{name}: this name is taken; choose another")
             require_one_per_year(f"stages.{name}.passing", stage.passing, self.years)
+            self._check_moves(f"stages.{name}.to", name, stage.to, stage.passing)
+        self._check_moves("out_of_service", IN_SERVICE, self.out_of_service, 0)
+        reached = {target for _, target, _ in self.moves()}
+        for name, stage in self.stages.items():
+            if stage.is_final and name not in reached:
+                raise ValueError(f"stages.{name}: give passing, the probability of moving on")
         return self
+
+    def _check_moves(
+        self, key: str, name: str, to: dict[str, float | list[float]], passing: float | list[float]
+    ) -> None:
+        others = [each for each in (*self.stages, IN_SERVICE) if each != name]
+        for target, probability in to.items():
+            if target not in others:
+                raise ValueError(
+                    f"{key}: '{target}' is no other stage; {did_you_mean(target, others)}"
+                )
+            require_one_per_year(f"{key}.{target}", probability, self.years)
+        for year in range(self.years):
+            total = sum(p[year] if isinstance(p, list) else p for p in (passing, *to.values()))
+            if round(total, 9) > 1:
+                raise ValueError(
+                    f"{key}: the probabilities of leaving add up to {total:g} in year {year + 1}. "
+                    "Keep them at 1 or less"
+                )
 
 
 class GrowthStage(Strict):
@@ -96,14 +139,38 @@ class DurationsPart(Strict):
     costs: dict[str, Positive] = Field(min_length=1)
 
 
+class LifeStage(Strict):
+    years: Years
+    cost: NotNegative = 0
+    spending_rate: NotNegative = 0
+
+
+class WholeLifePart(Strict):
+    after: Literal["chain", "funding"] | None = None
+    stages: dict[str, LifeStage] = Field(min_length=1)
+
+
 class DevelopmentFile(StudyFile):
     chain: ChainPart | None = None
     growth: GrowthPart | None = None
     funding: FundingPart | None = None
     durations: DurationsPart | None = None
+    whole_life: WholeLifePart | None = None
 
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
-        if not (self.chain or self.growth or self.funding or self.durations):
-            raise ValueError("give at least one of [chain], [growth], [funding] and [durations]")
+        if not (self.chain or self.growth or self.funding or self.durations or self.whole_life):
+            raise ValueError(
+                "give at least one of [chain], [growth], [funding], [durations] and [whole_life]"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _whole_life_has_its_beginning(self) -> Self:
+        after = self.whole_life.after if self.whole_life else None
+        if after and getattr(self, after) is None:
+            raise ValueError(f"whole_life.after: the file has no [{after}]")
+        for name, stage in self.chain.stages.items() if self.chain and after == "chain" else ():
+            if stage.spending_rate is None and not stage.is_final:
+                raise ValueError(f"chain.stages.{name}: [whole_life] needs its spending_rate")
         return self

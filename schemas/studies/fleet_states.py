@@ -1,6 +1,6 @@
 """A `fleet-states` study file."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -55,6 +55,7 @@ class FleetCosts(Strict):
 
 
 class Programme(Strict):
+    objective: Literal["total", "works"] = "total"
     size: Positive
     capability: Positive | None = None
     serviceability: YearlyProbability | None = None

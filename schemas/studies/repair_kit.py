@@ -1,9 +1,10 @@
 """A `repair-kit` study file."""
 
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, Self
+from math import inf
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from schemas.strict import Strict, did_you_mean
 from schemas.studies.common import (
@@ -39,14 +40,32 @@ class Window(Strict):
         return self
 
 
+def _by_degree(number: Any) -> PlainValidator:
+    return number_or_table(number, dict[str, number])
+
+
+_Cost = Annotated[NotNegative, Field(le=1e10), AfterValidator(_in_whole_cents)]
+_Time = Annotated[NotNegative, Field(le=1e6)]
+_Stock = Annotated[int, Field(ge=0, le=10**7, strict=True)]
+
+
 class Part(Strict):
+    """A figure is one number, or a table by degree of damage."""
+
     inside: str | None = None
-    cost: Annotated[NotNegative, Field(le=1e10), AfterValidator(_in_whole_cents)]
-    time: Annotated[NotNegative, Field(le=1e6)]
+    cost: Annotated[float | dict[str, float], _by_degree(_Cost)]
+    time: Annotated[float | dict[str, float], _by_degree(_Time)]
+    supply_time: Annotated[float | dict[str, float], _by_degree(_Time)] = inf
     count: int = Field(default=1, ge=1, le=1000, strict=True)
-    damage: Annotated[
-        float | dict[str, float], number_or_table(Probability, dict[str, Probability])
-    ] = 0
+    damage: Annotated[float | dict[str, float], _by_degree(Probability)] = 0
+    stock: Annotated[int | dict[str, int], _by_degree(_Stock)] = 0
+
+    def figure(self, key: str, degree: str) -> float:
+        """A degree that a table leaves out has the key's default."""
+        typed = getattr(self, key)
+        if isinstance(typed, dict):
+            return typed.get(degree, Part.model_fields[key].default)
+        return typed
 
 
 class Degree(Strict):
@@ -112,18 +131,25 @@ class RepairKitFile(StudyFile):
         return self
 
     @model_validator(mode="after")
-    def _damage_is_of_known_degrees(self) -> Self:
+    def _figures_are_of_known_degrees(self) -> Self:
         if "time_limit" in self.degrees:
             raise ValueError("degrees.time_limit: this name is taken; choose another")
         for name, part in self.parts.items():
-            for degree in part.damage if isinstance(part.damage, dict) else ():
-                if degree not in self.degrees:
-                    declare = f"declare it with a line [degrees.{degree}]"
-                    advice = did_you_mean(degree, self.degrees) if self.degrees else declare
-                    raise ValueError(f"parts.{name}.damage: unknown degree '{degree}'; {advice}")
+            for key, typed in part:
+                if isinstance(typed, dict):
+                    self._require_degrees(f"parts.{name}.{key}", typed, key in ("cost", "time"))
         if not any(part.damage for part in self.parts.values()):
             raise ValueError("parts: none has a damage probability, so there is nothing to replace")
         return self
+
+    def _require_degrees(self, key: str, typed: dict[str, float], all_of_them: bool) -> None:
+        for degree in typed:
+            if degree not in self.degrees:
+                declare = f"declare it with a line [degrees.{degree}]"
+                advice = did_you_mean(degree, self.degrees) if self.degrees else declare
+                raise ValueError(f"{key}: unknown degree '{degree}'; {advice}")
+        if all_of_them and (not typed or len(typed) < len(self.degrees)):
+            raise ValueError(f"{key}: give one number, or one for each degree")
 
     def _require_part(self, key: str, name: str) -> None:
         if name not in self.parts:

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from krplan.studies import InfeasibleError
 from krplan.studies import development as model
 from schemas.studies.development import (
+    IN_SERVICE,
     ChainPart,
     DevelopmentFile,
     DurationsPart,
     FundingPart,
     GrowthPart,
     GrowthStage,
+    WholeLifePart,
 )
 from schemas.study_result import Chart
 from tasks.studies.model import Answer, Model, Offers, Values, part_of
@@ -31,24 +34,34 @@ def _answer(file: DevelopmentFile) -> Answer:
     for key, work in _PARTS.items():
         if part := getattr(file, key):
             answer |= part_of(key, partial(work, part))
+    if file.whole_life:
+        # Where the funding has no solution, this part gives the same refusal.
+        answer |= part_of("whole_life", partial(_whole_life, file, file.whole_life))
     return answer
 
 
+def _solved_chain(part: ChainPart) -> model.Chain:
+    place = {name: index for index, name in enumerate((*part.stages, IN_SERVICE))}
+    moves = np.zeros((part.years, len(place), len(place)))
+    for source, target, probability in part.moves():
+        moves[:, place[source], place[target]] += probability
+    staying = np.maximum(1 - moves.sum(axis=2, keepdims=True), 0) * np.eye(len(place))
+    start = [*(stage.start for stage in part.stages.values()), part.in_service]
+    return model.markov_chain(np.minimum(moves, 1) + staying, start, part.years)
+
+
 def _chain(part: ChainPart) -> Answer:
-    stages = part.stages.values()
-    chain = model.stage_chain(
-        np.column_stack([np.full(part.years, stage.passing, dtype=float) for stage in stages]),
-        [*(stage.start for stage in stages), part.in_service],
-        part.years,
-    )
-    states = (*part.stages, "in_service")
+    chain, states = _solved_chain(part), (*part.stages, IN_SERVICE)
+    values: Values = {
+        "in_service_probability": chain.probabilities[-1, -1],
+        "mean_time_to_service": chain.mean_time,
+        "mean_time_without_end": chain.mean_time_without_end,
+    }
+    if any(stage.to for stage in part.stages.values()):
+        values["service_probability"] = chain.service_probability
     table = {"year": range(part.years + 1), **dict(zip(states, chain.probabilities.T, strict=True))}
     return Answer(
-        {
-            "in_service_probability": chain.probabilities[-1, -1],
-            "mean_time_to_service": chain.mean_time,
-            "mean_time_without_end": chain.mean_time_without_end,
-        },
+        values,
         {"stage_chain": pd.DataFrame(table)},
         (Chart("study.stage_chain", "stage_chain", "year", states, "study.probability"),),
     )
@@ -82,9 +95,13 @@ def _pace(stage: GrowthStage) -> float:
     return stage.pace or (stage.efficiency or 0) * (stage.spending_rate or 0)
 
 
-def _funding(part: FundingPart) -> Answer:
+def _solved_funding(part: FundingPart) -> model.Funding:
     stages = [model.FundingStage(name=name, **dict(stage)) for name, stage in part.stages.items()]
-    funding = model.least_cost_funding(stages, part.initial_readiness, part.target, part.inflation)
+    return model.least_cost_funding(stages, part.initial_readiness, part.target, part.inflation)
+
+
+def _funding(part: FundingPart) -> Answer:
+    funding = _solved_funding(part)
     table = _by_stage(list(part.stages), funding.growth).assign(
         spending_rate=funding.cost / funding.growth.years, cost=funding.cost
     )
@@ -98,6 +115,40 @@ def _durations(part: DurationsPart) -> Answer:
     table = pd.DataFrame({"stage": list(part.costs), "cost": costs, "years": years})
     chart = Chart("study.durations", "durations", "stage", ("years",), "study.years", "bar")
     return Answer({}, {"durations": table}, (chart,))
+
+
+def _whole_life(file: DevelopmentFile, part: WholeLifePart) -> Answer:
+    """Duration Σ τ and cost Σ C. After a chain these are means, and service may never come."""
+    rows: list[tuple[str, float, float]] = []
+    reached = 1.0
+    if part.after == "funding" and file.funding:
+        funding = _solved_funding(file.funding)
+        rows += zip(file.funding.stages, funding.growth.years, funding.cost, strict=True)
+    if part.after == "chain" and file.chain:
+        chain = _solved_chain(file.chain)
+        reached = chain.service_probability
+        for (name, stage), years in zip(
+            file.chain.stages.items(), chain.years_in_stage, strict=True
+        ):
+            if stage.is_final:
+                continue
+            if np.isinf(years):
+                raise InfeasibleError(
+                    f"The whole life has no end: a project can stay in stage '{name}' for ever. "
+                    "Give it a way on, or make it final."
+                )
+            rows.append((name, years, years * (stage.spending_rate or 0)))
+    rows += [
+        (name, reached * each.years, reached * (each.cost + each.spending_rate * each.years))
+        for name, each in part.stages.items()
+    ]
+    table = pd.DataFrame(rows, columns=["stage", "years", "cost"]).astype({"cost": float})
+    total = table["cost"].sum()
+    return Answer(
+        {"whole_life_years": table["years"].sum(), "whole_life_cost": total},
+        {"whole_life": table.assign(cost_share=table["cost"] / (total or 1))},
+        (Chart("study.whole_life", "whole_life", "stage", ("cost",), "study.cost", "bar"),),
+    )
 
 
 def _by_stage(names: list[str], growth: model.Growth) -> pd.DataFrame:

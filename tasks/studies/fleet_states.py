@@ -1,5 +1,6 @@
 """The `fleet-states` study."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -69,9 +70,15 @@ def _answer(file: FleetStatesFile) -> Answer:
 
     def programme() -> Answer:
         assert file.programme is not None
-        targets = Targets(**dict(file.programme))
-        course = cheapest_programme(start, rates, file.years, costs, worth, targets)
-        return _described("programme", course, worth, costs) | _totals(course)
+        asked = dict(file.programme)
+        objective = asked.pop("objective")
+        targets = Targets(**asked)
+        course = cheapest_programme(start, rates, file.years, costs, worth, targets, objective)
+        answer = _described("programme", course, worth, costs) | _totals(course)
+        if objective == "total":
+            return answer
+        works = course.one_off_cost(replace(costs, disposal=0)).sum()
+        return answer | Answer({"programme_works_cost": works})
 
     answer = part_of("rates", projection)
     return answer | part_of("programme", programme) if file.programme else answer

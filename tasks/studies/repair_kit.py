@@ -1,15 +1,16 @@
 """The `repair-kit` study."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Ints
+from krplan.arrays import Floats, Ints
 from krplan.studies import InfeasibleError
 from krplan.studies import repair_kit as model
-from krplan.studies.repair_kit import Functions, Kit, Parts
+from krplan.studies.repair_kit import Functions, Kit, KitCheck, Parts
 from schemas.studies.repair_kit import Degree, RepairKitFile, Restoration, Window
 from schemas.study_result import INFEASIBLE, Chart
 from tasks.studies.model import Answer, Model, Offers, Values, naming
@@ -26,7 +27,10 @@ class _Solved:
     degree: str
     items: int
     time_limit: float
+    parts: Parts
     need: Ints
+    stock: Ints
+    check: KitCheck | None
     curve: list[Kit]
     kit: Kit | None
     refusal: str | None
@@ -37,13 +41,6 @@ def _offers(table: dict[str, Any], facts: TypeFacts) -> Offers:
 
 
 def _answer(file: RepairKitFile) -> Answer:
-    index = {name: place for place, name in enumerate(file.parts)}
-    parts = Parts(
-        [-1 if part.inside is None else index[part.inside] for part in file.parts.values()],
-        [part.cost for part in file.parts.values()],
-        [part.time for part in file.parts.values()],
-    )
-    functions = _functions(file.restoration, parts, index) if file.restoration else None
     values: Values = {"time_limit": file.time_limit} if file.time_limit else {}
     limit = file.time_limit
     if file.window:
@@ -51,7 +48,7 @@ def _answer(file: RepairKitFile) -> Answer:
         limit = model.repair_time_limit(window, file.window.completion_probability)
         values = {"window": window, "time_limit": limit}
     solved = [
-        _solve(file, parts, functions, name, degree, degree.time_limit or limit or 0)
+        _solve(file, name, degree, degree.time_limit or limit or 0)
         for name, degree in (file.degrees or {ANY_DEGREE: Degree()}).items()
     ]
     if refusals := [each.refusal for each in solved if each.refusal]:
@@ -63,7 +60,8 @@ def _answer(file: RepairKitFile) -> Answer:
     curve = _curve(solved, named=bool(file.degrees))
     lines = tuple(curve.columns[1:])
     chart = Chart("study.cost_by_time", "cost_by_time", "time_limit", lines, "study.cost", "step")
-    return Answer(values, _kit_tables(file, kits) | {"cost_by_time": curve}, (chart,))
+    tables = _kit_tables(file, kits) | {"cost_by_time": curve}
+    return Answer(values, tables, (chart,)) | _existing_kit(file, solved)
 
 
 def _window(window: Window) -> float:
@@ -85,33 +83,31 @@ def _functions(restoration: Restoration, parts: Parts, index: dict[str, int]) ->
         return Functions(uses, np.array([function.weight for function in functions], dtype=float))
 
 
-def _solve(
-    file: RepairKitFile,
-    parts: Parts,
-    functions: Functions | None,
-    name: str,
-    degree: Degree,
-    limit: float,
-) -> _Solved:
-    items = degree.items or file.items
-    damage = [
-        part.damage.get(name, 0) if isinstance(part.damage, dict) else part.damage
-        for part in file.parts.values()
-    ]
-    need = model.needs([items * part.count for part in file.parts.values()], damage, file.quantile)
+def _solve(file: RepairKitFile, name: str, degree: Degree, limit: float) -> _Solved:
+    def figures(key: str) -> Floats:
+        return np.array([part.figure(key, name) for part in file.parts.values()], dtype=float)
+
+    index = {each: place for place, each in enumerate(file.parts)}
+    parent = [-1 if part.inside is None else index[part.inside] for part in file.parts.values()]
+    parts = Parts(parent, figures("cost"), figures("time"), figures("supply_time"))
+    items, stock = degree.items or file.items, parts.counts("stock", figures("stock"))
+    need = model.needs(items * figures("count"), figures("damage"), file.quantile)
     options: dict[str, Any] = {
         "items": items,
         "delay": file.administrative_time + file.supply_time,
-        "functions": functions,
+        "functions": _functions(file.restoration, parts, index) if file.restoration else None,
         "least_effectiveness": file.restoration.least_effectiveness if file.restoration else 1,
     }
+    is_held = any("stock" in part.model_fields_set for part in file.parts.values())
+    check = model.check_kit(parts, need, stock, limit, **options) if is_held else None
+    solved = partial(_Solved, name, items, limit, parts, need, stock, check)
     curve = model.cost_curve(parts, need, file.curve_points, **options)
     try:
         kit = model.cheapest_kit(parts, need, limit, **options)
     except InfeasibleError as error:
         refusal = f"Degree '{name}': {error}" if file.degrees else str(error)
-        return _Solved(name, items, limit, need, curve, None, refusal)
-    return _Solved(name, items, limit, need, [*curve, kit], kit, None)
+        return solved(curve, None, refusal)
+    return solved([*curve, kit], kit, None)
 
 
 def _kit_tables(file: RepairKitFile, kits: list[tuple[_Solved, Kit]]) -> dict[str, pd.DataFrame]:
@@ -130,19 +126,21 @@ def _kit_tables(file: RepairKitFile, kits: list[tuple[_Solved, Kit]]) -> dict[st
         }
         for solved, kit in kits
     ]
-    spares = [
-        (solved.degree, name, part.inside, need, count, part.time, part.cost, count * part.cost)
+    contents = [
+        _by_part(file, solved, spares=kit.spares, swap_time=solved.parts.time).assign(
+            unit_cost=solved.parts.cost, cost=kit.spares * solved.parts.cost
+        )[kit.spares > 0]
         for solved, kit in kits
-        for (name, part), need, count in zip(
-            file.parts.items(), solved.need, kit.spares, strict=True
-        )
-        if count
     ]
-    columns = ["degree", "part", "inside", "need", "spares", "swap_time", "unit_cost", "cost"]
-    tables = {
-        "kits": pd.DataFrame(degrees),
-        "kit_contents": pd.DataFrame(spares, columns=columns).astype({"inside": "str"}),
-    }
+    tables = {"kits": pd.DataFrame(degrees), "kit_contents": pd.concat(contents, ignore_index=True)}
+    if any(kit.ordered.any() for _, kit in kits):
+        orders = [
+            _by_part(file, solved, ordered=kit.ordered, supply_time=solved.parts.supply_time)[
+                kit.ordered > 0
+            ]
+            for solved, kit in kits
+        ]
+        tables["kit_orders"] = pd.concat(orders, ignore_index=True)
     if file.restoration:
         restored = [
             (solved.degree, name, function.weight, works)
@@ -154,6 +152,46 @@ def _kit_tables(file: RepairKitFile, kits: list[tuple[_Solved, Kit]]) -> dict[st
         columns = ["degree", "function", "weight", "restored"]
         tables["restored_functions"] = pd.DataFrame(restored, columns=columns)
     return tables
+
+
+def _existing_kit(file: RepairKitFile, solved: list[_Solved]) -> Answer:
+    checks = [(each, each.check) for each in solved if each.check]
+    if not checks:
+        return Answer()
+    degrees = [
+        {
+            "degree": each.degree,
+            "time_limit": each.time_limit,
+            "mean_time": check.mean_time,
+            "missing": check.missing.sum(),
+            "cost": (each.stock * each.parts.cost).sum(),
+            "effectiveness": check.effectiveness,
+            "sufficient": check.sufficient,
+        }
+        for each, check in checks
+    ]
+    use = [
+        _by_part(
+            file,
+            each,
+            stock=each.stock,
+            used=check.used,
+            ordered=check.ordered,
+            missing=check.missing,
+        )[each.stock + check.ordered + check.missing > 0]
+        for each, check in checks
+    ]
+    verdict = "yes" if all(check.sufficient for _, check in checks) else "no"
+    return Answer(
+        {"existing_kit_sufficient": verdict},
+        {"existing_kit": pd.DataFrame(degrees), "kit_use": pd.concat(use, ignore_index=True)},
+    )
+
+
+def _by_part(file: RepairKitFile, solved: _Solved, **columns: Ints | Floats) -> pd.DataFrame:
+    inside = pd.array([part.inside for part in file.parts.values()], dtype="str")
+    known = {"degree": solved.degree, "part": list(file.parts), "inside": inside}
+    return pd.DataFrame({**known, "need": solved.need, **columns})
 
 
 def _curve(solved: list[_Solved], *, named: bool) -> pd.DataFrame:

@@ -10,16 +10,18 @@ from numpy.typing import ArrayLike
 from krplan.arrays import Bools, Floats, Ints
 from krplan.errors import UsageError
 from krplan.studies.checks import ROUNDING, InfeasibleError, require_not_negative, require_positive
-from krplan.studies.repair_kit.covers import Covers, Layout
+from krplan.studies.repair_kit.covers import MOST_CELLS, Covers, Layout
 from krplan.studies.repair_kit.parts import Parts
-from krplan.studies.repair_kit.restorations import Functions
-from krplan.studies.repair_kit.search import bound, search
-from krplan.studies.repair_kit.splitting import split_parts
+from krplan.studies.repair_kit.restorations import Functions, functions_of
+from krplan.studies.repair_kit.search import COST, bound, search
+from krplan.studies.repair_kit.splitting import by_item, split_parts
 
 # How many partial kits each pass keeps. A narrow pass finds a good kit, which lets a wider one
 # discard nearly everything; the passes stop as soon as one has left nothing unexamined.
 WIDTHS = (16, 256, 2048, 16384)
 CURVE_WIDTHS = WIDTHS[:3]
+# Beyond this, a tree for each group of like items is too slow to search, and they share one.
+MOST_ELEMENTS = 20_000
 # Mean times closer than this share are one point of the curve.
 DISTINCT = 1e-6
 
@@ -29,6 +31,7 @@ class Kit:
     """`mean_time` includes the delay; it is 0 for a kit that has nothing to replace.
 
     No kit within the limit is cheaper by more than `gap`, which is 0 once the search is complete.
+    `ordered` are the parts that it leaves out, to be waited for.
     """
 
     spares: Ints
@@ -37,6 +40,7 @@ class Kit:
     gap: float
     working: Bools
     effectiveness: float
+    ordered: Ints
 
 
 def cheapest_kit(
@@ -54,6 +58,7 @@ def cheapest_kit(
     `delay` is the administrative and supply time, which adds to every repair.
     A spare assembly covers one of each need inside it. Where `items` is given, a part needed more
     often than that has several damaged pieces in one item, and one assembly covers them all.
+    A part with a supply time may be left out: it then counts in the mean with that wait added.
 
     >>> parts = Parts([-1, 0, 0, 1, 2], cost=[100, 30, 40, 2, 3], time=[0.5, 0.9, 0.8, 2, 1])
     >>> cheapest_kit(parts, need=[0, 0, 0, 1, 1], time_limit=0.9691).spares.tolist()
@@ -113,19 +118,22 @@ class _Problem:
         functions: Functions | None,
         least_effectiveness: float,
     ) -> None:
-        require_not_negative(need=need, delay=delay)
+        require_not_negative(delay=delay)
         require_positive(items=items)
-        whole = np.asarray(need, dtype=np.int64)
-        given = functions or Functions(np.ones((1, len(parts)), dtype=bool), np.ones(1))
-        if not np.array_equal(whole, need) or whole.shape != (len(parts),):
-            raise UsageError("need must hold a whole number for each element.")
-        if given.uses.shape[1] != len(parts):
-            raise UsageError("functions.uses must have a column for each element.")
-        self.split = split_parts(parts, whole, items)
+        given, least = functions_of(len(parts), functions, least_effectiveness)
+        shared = split_parts(parts, parts.counts("need", need), items)
+        apart = by_item(shared, MOST_CELLS) if items else shared
+        cells = len(apart.parts) * apart.need.max() if apart else inf
+        self.split, self.by_item = shared, apart
+        if apart and (
+            apart is shared or (len(apart.parts) <= MOST_ELEMENTS and cells <= MOST_CELLS)
+        ):
+            self.split = apart
+        self.uses = given.uses
         self.parts, self.need, self.delay = self.split.parts, self.split.need, delay
         self.functions = Functions(given.uses[:, self.split.source], given.weight)
         self.layout = Layout(self.parts)
-        acceptable = self.functions.acceptable(self.need, least_effectiveness if functions else 1)
+        acceptable = self.functions.acceptable(self.need, least)
         # The smallest first: they are likely to be cheap, and so to rule the others out quickly.
         self.restorations = sorted(acceptable, key=lambda working: self._need(working).sum())
         self.is_empty = not self._need(self.restorations[0]).any()
@@ -148,7 +156,9 @@ class _Problem:
                 if found.cost < ceiling:
                     spares, ceiling = found.spares, found.cost
                 self.lower[index] = max(self.lower[index], min(found.unexamined, ceiling))
-        return None if spares is None else self._kit(spares, ceiling - self.lower.min())
+        if spares is None:
+            return None
+        return self._kit(spares, ceiling - min(self.lower.min(), self._bound_by_item(swap_limit)))
 
     def quickest(self) -> float:
         """The least mean time of any kit, by Dinkelbach's iteration."""
@@ -176,6 +186,25 @@ class _Problem:
                 ceiling, self.price = found.upper, found.price
         return prices
 
+    def _bound_by_item(self, swap_limit: float) -> float:
+        """A lower bound that also holds for the kits that a shared tree misses."""
+        apart = self.by_item
+        if apart is self.split:
+            return inf
+        if apart is None:
+            covers = map(self._covers, range(len(self.restorations)))
+            return min(each.least(COST, COST)[0] for each in covers)
+        # At any one price, all the items of a group make the same choice.
+        layout = Layout(apart.parts)
+        layout.figures[:-1] *= apart.group_size[:, None]
+        layout.figures[:, 0] *= layout.cents_per_unit / self.layout.cents_per_unit
+        functions = Functions(self.uses[:, apart.source], self.functions.weight)
+        needs = ((apart.need > 0) * functions.restored(each) for each in self.restorations)
+        return min(
+            bound(Covers(layout, need.astype(np.int64)), swap_limit, inf, self.price).lower
+            for need in needs
+        )
+
     def _need(self, working: Bools) -> Ints:
         return self.need * self.functions.restored(working)
 
@@ -187,10 +216,11 @@ class _Problem:
         mean_time = (self.parts.time * spares).sum() / count + self.delay if count else 0
         working = self.functions.working(self.parts.cover(spares) < self.need)
         return Kit(
-            spares=self.split.gathered(spares),
+            spares=self.split.gathered(spares, ordered=False),
             cost=float((np.round(self.parts.cost * 100) * spares).sum() / 100),
             mean_time=float(mean_time),
             gap=float(max(gap_in_units, 0) * self.layout.cents_per_unit / 100),
             working=working,
             effectiveness=float(self.functions.effectiveness(working)),
+            ordered=self.split.gathered(spares, ordered=True),
         )

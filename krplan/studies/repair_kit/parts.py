@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,19 +24,27 @@ class Parts:
     """Elements of every level, with the cost of a spare (to 0.01) and the time to swap it in.
 
     `parent` is the index of the assembly that holds each element, or -1 at the top.
+    `supply_time` is the wait for one that the kit lacks; infinite, the default, if none can be had.
     """
 
     parent: Ints
     cost: Floats
     time: Floats
+    supply_time: Floats
 
-    def __init__(self, parent: ArrayLike, cost: ArrayLike, time: ArrayLike) -> None:
+    def __init__(
+        self, parent: ArrayLike, cost: ArrayLike, time: ArrayLike, supply_time: ArrayLike = inf
+    ) -> None:
         object.__setattr__(self, "parent", np.asarray(parent, dtype=np.int64))
         object.__setattr__(self, "cost", np.asarray(cost, dtype=float))
         object.__setattr__(self, "time", np.asarray(time, dtype=float))
         require_not_negative(cost=cost, time=time)
         if not 0 < len(self.parent) == len(self.cost) == len(self.time):
             raise UsageError("parent, cost and time must each have one entry per element.")
+        if np.shape(supply_time) not in ((), self.time.shape):
+            raise UsageError("supply_time must be one number, or have one entry per element.")
+        object.__setattr__(self, "supply_time", np.full(len(self), supply_time, dtype=float))
+        require_not_negative(supply_time=self.supply_time[self.supply_time != inf])
         if self.parent.min() < TOP or self.parent.max() >= len(self):
             raise UsageError("parent must hold the index of another element, or -1.")
         if sum(map(len, self.levels)) < len(self):
@@ -55,6 +64,14 @@ class Parts:
             levels.append(np.array(level))
             level = [element for assembly in level for element in inside.get(assembly, [])]
         return levels
+
+    def counts(self, name: str, values: ArrayLike) -> Ints:
+        """Refuses `values` unless they are a whole number for each element."""
+        require_not_negative(**{name: values})
+        whole = np.asarray(values, dtype=np.int64)
+        if not np.array_equal(whole, values) or whole.shape != (len(self),):
+            raise UsageError(f"{name} must hold a whole number for each element.")
+        return whole
 
     def cover(self, spares: Ints) -> Ints:
         """For each element, its own spares and those of all the assemblies above it."""

@@ -54,3 +54,12 @@ class Functions:
         # A choice that brings a further function back with it is the same as choosing that too.
         distinct = chosen[(working == chosen).all(axis=1)]
         return distinct[self.effectiveness(distinct) >= least_effectiveness - ROUNDING]
+
+
+def functions_of(elements: int, given: Functions | None, least: float) -> tuple[Functions, float]:
+    """With their least effectiveness. Without functions, everything must be restored."""
+    if given is None:
+        return Functions(np.ones((1, elements), dtype=bool), np.ones(1)), 1
+    if given.uses.shape[1] != elements:
+        raise UsageError("functions.uses must have a column for each element.")
+    return given, least

@@ -12,6 +12,7 @@ from krplan.studies.development import (
     Growth,
     durations_from_costs,
     least_cost_funding,
+    markov_chain,
     pace_for_deadline,
     stage_chain,
     time_to_level,
@@ -125,3 +126,18 @@ def test_a_level_out_of_reach_names_its_stage_and_what_can_be_had():
     )
     with pytest.raises(InfeasibleError, match=r"0\.8 by the end of stage 'design'.* 0\.75\."):
         least_cost_funding([first, FundingStage(name="trials", years=1, efficiency=1)], 0.5, 0.9)
+
+
+def test_a_general_chain_agrees_with_simulated_projects():
+    """Design, trials, cancelled and service, which may be left for a redesign."""
+    matrix = np.array([[0.5, 0.4, 0.1, 0], [0.3, 0.2, 0, 0.5], [0, 0, 1, 0], [0.2, 0, 0, 0.8]])
+    chain = markov_chain(matrix, [1, 0, 0, 0], 4)
+    assert chain.probabilities[-1] == pytest.approx(np.linalg.matrix_power(matrix, 4)[0])
+    random, state, years = np.random.default_rng(0), np.zeros(40_000, dtype=int), np.zeros(4)
+    while (going := state < 2).any():
+        years += np.bincount(state[going], minlength=4) / len(state)
+        draws = random.random((going.sum(), 1))
+        state[going] = (draws > matrix.cumsum(axis=1)[state[going]]).sum(axis=1)
+    assert chain.years_in_stage[:2] == pytest.approx(years[:2], rel=0.02)
+    assert chain.service_probability == pytest.approx((state == 3).mean(), abs=0.01)
+    assert chain.mean_time_without_end == np.inf

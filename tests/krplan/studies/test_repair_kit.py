@@ -1,5 +1,6 @@
+from contextlib import suppress
 from itertools import product
-from math import log
+from math import inf, log
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ from krplan.studies.repair_kit import (
     Functions,
     Parts,
     cheapest_kit,
+    check_kit,
     cost_curve,
     exponential_window,
+    kits,
     needs,
     repair_time_limit,
     uniform_window,
@@ -139,6 +142,75 @@ def test_one_assembly_replaces_all_the_damaged_pieces_in_an_item():
     assert cheapest_kit(board_with_relays, [0, 5], 9, items=2).spares.tolist() == [0, 5]
     assert cheapest_kit(board_with_relays, [0, 5], 1, items=2).spares.tolist() == [2, 0]
     assert cheapest_kit(board_with_relays, [0, 5], 1).spares.tolist() == [5, 0]
+
+
+def test_an_assembly_may_go_to_the_less_damaged_item():
+    parts = Parts([-1, 0], [88.02, 70.37], [2.76, 1.23])
+    kit = cheapest_kit(parts, [0, 5], 1.67, items=2)
+    assert (kit.spares.tolist(), kit.cost, kit.gap) == ([1, 3], 299.13, 0)
+    assert kit.mean_time == pytest.approx(1.6125)
+
+
+def every_use(parts, need, items):
+    """Rows of (spares, ordered): in each item, every way to replace each damaged piece once."""
+    size = len(parts)
+
+    def sums(choices):
+        total = np.zeros((1, 2 * size), dtype=int)
+        for each in choices:
+            total = np.unique((total[:, None] + each).reshape(-1, 2 * size), axis=0)
+        return total
+
+    def ways(element, pieces):
+        inside = [ways(each, pieces) for each in np.flatnonzero(parts.parent == element)]
+        below = sums(inside)
+        if element < 0 or not (pieces[element] or below.any()):
+            return below
+        one = np.eye(2 * size, dtype=int)[[element, size + element]]
+        whole = sums([one[: 1 + (parts.supply_time[element] < inf)]] * max(pieces[element], 1))
+        return whole if pieces[element] else np.vstack([whole, below])
+
+    uses = sums(ways(-1, need // items + (item < need % items)) for item in range(items))
+    spares, ordered = uses[:, :size], uses[:, size:]
+    waits = ordered @ np.nan_to_num(parts.supply_time, posinf=0)
+    return spares, ((spares + ordered) @ parts.time + waits) / uses.sum(axis=1)
+
+
+def damaged_items(seed):
+    random = np.random.default_rng(seed)
+    plain, items = random_parts(random, 5), int(random.integers(2, 4))
+    supply = random.choice([inf, inf, inf, 0.5, 3], 5) if seed % 2 else inf
+    is_assembly = np.isin(np.arange(5), plain.parent)
+    need = np.where(is_assembly, random.choice([0, 0, 1], 5), random.integers(1, 2 * items, 5))
+    return Parts(plain.parent, plain.cost, plain.time, supply), need, items
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_kit_agrees_with_every_choice_in_every_item(seed, monkeypatch):
+    parts, need, items = damaged_items(seed)
+    spares, times = every_use(parts, need, items)
+    costs = spares @ parts.cost
+    limits = (times.min(), *np.quantile(times, [0.1, 0.3, 0.6]))
+    for limit in (times.min() - 0.02, *limits):
+        check(parts, need, limit, costs, times, items=items)
+    # On a shared tree the kit may be dearer, but by no more than its gap.
+    monkeypatch.setattr(kits, "MOST_ELEMENTS", 0)
+    with suppress(InfeasibleError):
+        kit = cheapest_kit(parts, need, limits[2], items=items)
+        assert kit.cost - kit.gap - 1e-9 <= costs[times <= limits[2] + 1e-9].min() <= kit.cost
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_check_finds_the_quickest_use_of_a_stock(seed):
+    parts, need, items = damaged_items(seed)
+    stock = np.random.default_rng(seed).integers(0, 4, 5)
+    spares, times = every_use(parts, need, items)
+    quickest = times[(spares <= stock).all(axis=1)].min(initial=inf)
+    found = check_kit(parts, need, stock, 1.5, items=items)
+    assert found.mean_time == pytest.approx(quickest)
+    assert (found.sufficient, found.missing.any()) == (quickest <= 1.5 + 1e-9, quickest == inf)
+    kit = cheapest_kit(parts, need, np.median(times), items=items)
+    assert check_kit(parts, need, kit.spares, np.median(times), items=items).sufficient
 
 
 def test_nothing_to_replace_is_an_empty_kit():

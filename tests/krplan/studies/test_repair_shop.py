@@ -18,9 +18,14 @@ SHOP = Shop(
 
 def test_the_reference_probabilities():
     stated = steady_state(SHOP).probabilities
-    printed = steady_state(replace(SHOP, printed=True)).probabilities
+    printed = steady_state(replace(SHOP, printed=True, assessment_time=0)).probabilities
     assert stated == pytest.approx([0.28986, 0.05797, 0.60870, 0.04348], abs=5e-6)
     assert printed == pytest.approx([0.11990, 0.29017, 0.56403, 0.02590], abs=5e-6)
+
+
+def test_the_printed_repair_times_include_the_assessment():
+    state = steady_state(replace(SHOP, printed=True, assessment_time=10))
+    assert state.probabilities[0] == pytest.approx(10 / (10 + 24.2 + 0.784 * 80 + 0.216 * 30))
 
 
 @pytest.mark.parametrize("printed", [False, True])
@@ -33,7 +38,7 @@ def test_probabilities_agree_with_simulated_cycles(printed):
     if printed:
         clocks = erlang(0.1 * 0.7), erlang(0.1 * 0.3)
         assessment, to_plant = np.minimum(*clocks), clocks[0] < clocks[1]
-        plant, workshop = erlang(1 / 30), erlang(1 / 5)
+        plant, workshop = erlang(1 / (2 + 30)), erlang(1 / (2 + 5))
     else:
         assessment, to_plant = erlang(2 / 2), random.random(cycles) < 0.7
         plant, workshop = erlang(2 / 30), erlang(2 / 5)
