@@ -7,6 +7,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from krplan.arrays import Ints
+from schemas.effects import Calibration, Coefficients, Effects, ItemEffects, ListScores
 from schemas.table import Table, Whole, blank_allowed, money
 from schemas.vocabulary import STRATEGIES, WORKS
 
@@ -122,6 +123,9 @@ class Items(ByStrategy):
     basis: str = blank_allowed()
     # Under `risk`, the year in which the item's cumulative probability reaches a half.
     median_year: Whole = blank_allowed()
+    # Under `risk`: what the columns besides age do to the item's hazard, and which raises it most.
+    hazard_ratio: float = blank_allowed()
+    raised_by: str = blank_allowed()
 
 
 class Chances(Table):
@@ -279,6 +283,9 @@ class Forecast:
     # Simulated V(t) under `risk`, by [simulation, year of the period, row of equipment_types].
     draws: Ints
     weights: pd.DataFrame = field(default_factory=Weights.build)
+    effects: pd.DataFrame = field(default_factory=Effects.build)
+    item_effects: pd.DataFrame = field(default_factory=ItemEffects.build)
+    coefficients: pd.DataFrame = field(default_factory=Coefficients.build)
 
 
 @dataclass(frozen=True)
@@ -291,3 +298,5 @@ class Backtest:
     scores_by_type: pd.DataFrame = field(default_factory=ScoresByType.build)
     # Each origin's forecasts under `risk`: the record that the plan's weight rests on.
     weighings: tuple["Weighing", ...] = ()
+    list_scores: pd.DataFrame = field(default_factory=ListScores.build)
+    calibration: pd.DataFrame = field(default_factory=Calibration.build)

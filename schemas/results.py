@@ -1,6 +1,6 @@
 """The tables that a plan stores, by their name in the warehouse and in its folder."""
 
-from schemas import forecast, funding, inputs, rolling
+from schemas import effects, forecast, funding, inputs, rolling
 from schemas.table import Table, blank_allowed
 
 
@@ -31,6 +31,11 @@ RESULT_TABLES: dict[str, type[Table]] = {
     "scores": forecast.Scores,
     "scores_by_years_ahead": forecast.ScoresByYearsAhead,
     "scores_by_type": forecast.ScoresByType,
+    "effects": effects.Effects,
+    "item_effects": effects.ItemEffects,
+    "coefficients": effects.Coefficients,
+    "list_scores": effects.ListScores,
+    "calibration": effects.Calibration,
     "holdings": funding.Holdings,
     "past_work": funding.PastWork,
     "proposal": funding.Proposal,
@@ -43,4 +48,6 @@ RESULT_TABLES: dict[str, type[Table]] = {
 }
 
 # Working tables that would only crowd the folder.
-WAREHOUSE_ONLY = frozenset({"equipment_types", "lives", "curves", "chains", "chances", "studies"})
+WAREHOUSE_ONLY = frozenset(
+    {"equipment_types", "lives", "curves", "chains", "chances", "item_effects", "studies"}
+)

@@ -65,6 +65,10 @@ class Effects:
     _posterior: Posterior
 
     @property
+    def readings(self) -> Readings:
+        return self._age.readings
+
+    @property
     def used(self) -> list[Column]:
         """The columns that rank the items, besides age."""
         return [each.column for each in self._columns[1:] if each.between_types != UNUSED]

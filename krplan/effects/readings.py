@@ -46,6 +46,10 @@ class Readings:
         """The readings of these entries, given the optional columns by name."""
         return cls(history.opens_item(), history.year, history.kr_count, **columns)
 
+    def item(self, entry: Ints) -> Ints:
+        """A number that the entries of one item share."""
+        return self._key[entry] // _YEARS
+
     def entry_before(self, row: Ints, year: Ints) -> Ints:
         """The last entry before `year` of each `row`'s item, which must have one."""
         return np.searchsorted(self._key, self._key[row] - self.year[row] + year) - 1

@@ -11,7 +11,7 @@ from krplan.effects.fit import Effects
 from krplan.effects.readings import coming_year
 from krplan.lives import Held, Lives
 from krplan.risk import RiskFit, RiskForecast
-from krplan.risk.forecast import _years_until_due as years_until_due
+from krplan.risk.forecast import years_until_due
 from krplan.risk.probabilities import krs_after_kr, survival
 from krplan.risk.states import States
 
@@ -40,52 +40,65 @@ def share_out(effects: Effects, fit: RiskFit, lives: Lives, forecast: RiskForeca
     >>> np.allclose(shared.expected.sum(axis=0), by_age.volume[:, 0])
     True
     """
-    held, items = lives.held, ranked_items(lives.held)
-    if not effects.used or not len(items):
+    if not effects.used:
         return forecast
-    kind, types, years = held.type[items], len(fit.shape), len(forecast.volume)
-    service_age = (lives.year + 0.5 - held.commissioned_year[items]).astype(np.float64)
+    return share_by(log_hazards(effects, lives, len(forecast.volume)), fit, lives.held, forecast)
+
+
+def log_hazards(effects: Effects, lives: Lives, years: int) -> Floats:
+    """By [year of the period, ranked item], up to a level for the type and year."""
+    items = ranked_items(lives.held)
+    coming = (coming_year(lives, ahead).take(items) for ahead in range(1, years + 1))
+    return np.array([sum(effects.log_hazards(year).values()) for year in coming])
+
+
+def share_by(
+    log_hazard: Floats, fit: RiskFit, held: Held, forecast: RiskForecast, *, due: bool = True
+) -> RiskForecast:
+    """`share_out`, for given `log_hazards`. Without `due`, the due years are left as they were."""
+    items, types, years = ranked_items(held), len(fit.shape), len(log_hazard)
+    kind = held.type[items]
+    service_age = fit.year + 0.5 - held.commissioned_year[items]
     write_off = (np.minimum(fit.write_off_scale, 1e300)[kind], fit.write_off_shape[kind])
-    kept = survival(service_age, *write_off, years)[1:]
+    service = np.array([service_age, *write_off])
+    kept = survival(service[0], *write_off, years)[1:]
     after_kr = krs_after_kr(fit.later_scale[kind] * held.factor[items], fit.shape[kind], years)
 
     lasts, (ends, expected) = np.ones(len(items)), np.zeros((2, years, len(items)))
     for year in range(years):
-        parts = effects.log_hazards(coming_year(lives, year + 1).take(items))
         further = kept[year] * (ends[:year] * after_kr[year:0:-1]).sum(axis=0)
         total = np.bincount(kind, forecast.expected[items, year], types).astype(np.float64)
         weight, left = kept[year] * after_kr[0], total - np.bincount(kind, further, types)
-        hazard = _at_level(np.sum([*parts.values()], axis=0), weight * lasts, kind, left)
+        hazard = _at_level(log_hazard[year], weight * lasts, kind, left)
         ends[year] = -lasts * np.expm1(-hazard)
         lasts = lasts - ends[year]
         # Where no level can give the total, the further KRs make up the difference.
         krs = further + weight * ends[year] + TINY
         expected[year] = krs * (total / np.maximum(np.bincount(kind, krs, types), TINY))[kind]
 
-    reached = np.cumsum(kept * ends, axis=0)
-    due = 1.0 + np.count_nonzero(reached < 0.5, axis=0)
-    later = np.flatnonzero(due > years)
-    # After the period a life goes on as the Weibull life that has its last year's hazard.
-    age, shape = coming_year(lives, years).age[items] + 0.5, fit.shape[kind]
-    share = -np.expm1(shape * np.log1p(-1 / age))
-    scale = age * np.exp(np.minimum(np.log(share / (hazard + 1e-30)) / shape, 200))
-    # The probability is stretched so that a half stands for what the item still lacks of it.
-    running = (kept[-1] * lasts)[later] * 0.5 / (0.5 - reached[-1, later])
-    states = States(np.arange(len(later)), held.first[items[later]], age[later], running)
-    life, service = np.array([age, scale, shape]), np.array([service_age + years, *write_off])
-    due[later] = years + years_until_due(states, life[:, later], service[:, later])
+    shared = {name: getattr(forecast, name).copy() for name in ("next_kr", "expected", "due_year")}
+    shared["next_kr"][items], shared["expected"][items] = (kept * ends).T, expected.T
+    if due:
+        # After the period a life goes on as the Weibull life that has its last year's hazard.
+        age, shape = fit.year + years + 0.5 - held.start_year[items], fit.shape[kind]
+        share = -np.expm1(shape * np.log1p(-1 / age))
+        scale = age * np.exp(np.minimum(np.log(share / (hazard + 1e-30)) / shape, 200))
+        service[0] += years
+        until = _until_due(kept * ends, kept[-1] * lasts, np.array([age, scale, shape]), service)
+        shared["due_year"][items] = fit.year + until
+    return replace(forecast, **shared)
 
-    def with_items(column: Floats, own: Floats) -> Floats:
-        column = column.copy()
-        column[items] = own
-        return column
 
-    return replace(
-        forecast,
-        next_kr=with_items(forecast.next_kr, (kept * ends).T),
-        expected=with_items(forecast.expected, expected.T),
-        due_year=with_items(forecast.due_year, lives.year + due),
-    )
+def _until_due(next_kr: Floats, running: Floats, life: Floats, service: Floats) -> Floats:
+    """The years until `next_kr` adds up to ½. The other arguments are of the period's end."""
+    reached, years = np.cumsum(next_kr, axis=0), len(next_kr)
+    until = 1.0 + np.count_nonzero(reached < 0.5, axis=0)
+    later = np.flatnonzero(until > years)
+    # Stretched, so that a half stands for what the item still lacks of it.
+    probability = running[later] * 0.5 / (0.5 - reached[-1, later])
+    states = States(np.arange(len(later)), later < 0, life[0, later], probability)
+    until[later] = years + years_until_due(states, life[:, later], service[:, later])
+    return until
 
 
 def ranked_items(held: Held) -> Ints:

@@ -83,7 +83,7 @@ def forecast_risk(
         return per_item
 
     cohorts = Cohorts(*known, size, kept, expected, after_kr)
-    until_due = _years_until_due(states, np.array(life), np.array(service)[:, owner])
+    until_due = years_until_due(states, np.array(life), np.array(service)[:, owner])
     return RiskForecast(
         next_kr=by_item((kept * ends).T, 0.0),
         expected=by_item(expected.T, 0.0),
@@ -94,7 +94,7 @@ def forecast_risk(
     )
 
 
-def _years_until_due(states: States, life: Floats, service: Floats) -> Floats:
+def years_until_due(states: States, life: Floats, service: Floats) -> Floats:
     """By owner. `life` and `service` stack an age, a scale and a shape for each state."""
     owner, owners = states.owner, states.owner.max(initial=-1) + 1
     due, reached = np.full(owners, np.nan), np.zeros(owners)

@@ -5,7 +5,7 @@ Its name is its placeholder in a template, and `doc.heading.NAME` is its heading
 
 from collections.abc import Callable, Sequence
 
-from tasks.documents import changes, expected_funding, quality, risks, sections
+from tasks.documents import changes, effects, expected_funding, quality, risks, sections
 from tasks.documents.blocks import Block
 from tasks.documents.view import View
 
@@ -19,6 +19,7 @@ GROUNDS: dict[str, Section] = {
     "method": sections.method,
     "lifetimes": sections.lifetimes,
     "backtest": sections.backtest,
+    "effects": effects.effects,
 }
 OUTCOME: dict[str, Section] = {
     "results": sections.results,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from tasks.documents import changes, evidence, quality, sections, studies, tables
+from tasks.documents import changes, effects, evidence, quality, sections, studies, tables
 from tasks.documents.blocks import Column, Paragraph, Table
 from tasks.documents.sheets import Book
 from tasks.documents.view import View
@@ -40,6 +40,7 @@ def write_workbook(view: View, path: Path) -> None:
     if len(view.plan.backtest.backtest):
         more = evidence.by_years_ahead(view), evidence.weights(view), evidence.by_type(view)
         add_report("backtest", tables.scores(view), tables.backtest(view), *more)
+    add_report("effects", *effects.effect_tables(view))
     add_list("findings", replace(quality.findings(view, original=True), note=quality.verdict(view)))
     add_list("basis", _basis(view))
     for study in view.plan.studies:

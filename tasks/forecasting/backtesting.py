@@ -13,8 +13,9 @@ import pandas as pd
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.batches import Mapper, in_turn
+from krplan.effects.sharing import log_hazards, share_by
 from krplan.lives import Held, Lives
-from krplan.risk import RiskForecast, Weighing, forecast_risk
+from krplan.risk import RiskFit, RiskForecast, Weighing, forecast_risk
 from krplan.risk.combination import combine, pooled_draws
 from krplan.risk.tally import Tally, tally_lives
 from krplan.risk.weighing import weigh
@@ -24,6 +25,7 @@ from schemas.settings import PlanSettings
 from tasks.forecasting.absences import Absences, absences_of, with_reports_without_history
 from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, sum_rows, type_facts
 from tasks.forecasting.intervals import interval
+from tasks.forecasting.list_scores import PastList, list_tables, score_list
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
@@ -58,30 +60,42 @@ class _Origin:
 
 @dataclass(frozen=True)
 class _Hindcast:
-    """`counts`, by [year, type], and the `model`'s draws are of the items `seen` [year, item]."""
+    """`counts`, by [year, type], and the `model`'s draws are of the items `seen` [year, item].
+
+    `log_hazards` share out the forecast, and are None where age alone ranks the items.
+    """
 
     counts: dict[str, Floats]
     held: Held
     seen: Bools
     model: RiskForecast
     tally: Tally
+    fit: RiskFit
+    log_hazards: Floats | None
 
 
 def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = None) -> Backtest:
     """Every strategy and the naive contenders, from each report year before the last."""
     record = record or record_of(fleet)
     weighings: list[Weighing] = []
-    cells, total_bounds = [], []
+    cells, total_bounds, lists = [], [], []
     for origin, hindcast in _hindcasts(fleet, record, mapper):
         model = hindcast.model
         weighings.append(weigh(hindcast.tally, model.volume, model.standard_error, weighings))
-        risk, bounds = _risk_columns(origin, hindcast, weighings[-1])
+        by_age = combine(replace(model, draws=model.draws[:0]), hindcast.held, weighings[-1])
+        shared = by_age
+        if hindcast.log_hazards is not None:
+            shared = share_by(hindcast.log_hazards, hindcast.fit, hindcast.held, by_age, due=False)
+        risk, bounds = _risk_columns(origin, hindcast, weighings[-1], shared)
+        lists += map(score_list, _past_list(origin, hindcast, (shared, by_age)))
         cells.append(_cells(origin, hindcast, risk, record.latest_lives))
         total_bounds.append(bounds)
     if not cells:
         return Backtest(BacktestRows.build(), Scores.build())
     rows = BacktestRows.build(pd.concat(each[name] for name in CONTENDERS for each in cells))
-    return Backtest(rows, *score(rows, pd.concat(total_bounds)), tuple(weighings))
+    return Backtest(
+        rows, *score(rows, pd.concat(total_bounds)), tuple(weighings), *list_tables(lists)
+    )
 
 
 def _hindcasts(fleet: Fleet, record: Record, mapper: Mapper) -> Iterator[tuple[_Origin, _Hindcast]]:
@@ -100,7 +114,7 @@ def _hindcasts(fleet: Fleet, record: Record, mapper: Mapper) -> Iterator[tuple[_
 def _hindcast(origin: _Origin) -> _Hindcast:
     types, period = origin.types, origin.period
     lives = origin.record.lives(origin.year)
-    held, fits = lives.held, fit_strategies(lives, types)
+    held, fits = lives.held, fit_strategies(lives, types, origin.record.readings)
     expectations = expect(fits, origin.platoon[held.row], origin.plan)
     seen = np.array([origin.seen(held.row, year) for year in period])
     counts: dict[str, Floats] = {
@@ -112,7 +126,8 @@ def _hindcast(origin: _Origin) -> _Hindcast:
         counts[name] = np.array([_ended(origin, lives, past, year) for year in period]) / len(past)
     draws = _draws_among(seen, fits, expectations.risk.draws, origin.plan)
     model = replace(expectations.risk, draws=draws)
-    return _Hindcast(counts, held, seen, model, tally_lives(lives, len(types)))
+    hazards = log_hazards(fits.effects, lives, len(period)) if fits.effects.used else None
+    return _Hindcast(counts, held, seen, model, tally_lives(lives, len(types)), fits.risk, hazards)
 
 
 def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> Ints:
@@ -131,11 +146,10 @@ def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> I
 
 
 def _risk_columns(
-    origin: _Origin, hindcast: _Hindcast, weighing: Weighing
+    origin: _Origin, hindcast: _Hindcast, weighing: Weighing, combined: RiskForecast
 ) -> tuple[dict[str, Floats | Ints], pd.DataFrame]:
     """`risk`'s cells by [year, type], and the bounds of its yearly totals."""
     model, held, repairable = hindcast.model, hindcast.held, origin.types.repairable(origin.period)
-    combined = combine(replace(model, draws=model.draws[:0]), held, weighing)
     krs = sum_rows(held.type, combined.expected * hindcast.seen.T, len(origin.types))
     share = np.divide(krs, combined.volume, np.ones_like(krs), where=combined.volume > 0).round(9)
     draws = pooled_draws(model.draws, weighing, origin.plan.seed, share) * repairable
@@ -150,6 +164,22 @@ def _risk_columns(
     low, high = interval(draws.sum(axis=2), krs.sum(axis=1).round(COUNT_DECIMALS))
     years = {"origin_year": origin.year, "year": origin.period}
     return columns, pd.DataFrame({**years, "low": low, "high": high})
+
+
+def _past_list(
+    origin: _Origin, hindcast: _Hindcast, forecasts: tuple[RiskForecast, ...]
+) -> Iterator[PastList]:
+    """The origin's list up to the period's last report year, if it has one."""
+    lives, held, period = origin.record.latest_lives, hindcast.held, origin.period
+    for last in np.flatnonzero(np.isin(period, lives.report_years))[-1:].tolist():
+        listed = ~held.waiting & hindcast.seen[last]
+        listed &= origin.types.repairable(period)[last, held.type]
+        ended = (origin.year < lives.end_year) & (lives.end_year <= period[last])
+        item = origin.record.readings.item
+        needed = np.isin(item(held.row[listed]), item(lives.row[ended]))
+        probabilities = [each.next_kr[listed, : last + 1].sum(axis=1) for each in forecasts]
+        if listed.any():
+            yield PastList(origin.year, last + 1, held.type[listed], probabilities, needed)
 
 
 def _ended(origin: _Origin, lives: Lives, years: range, seen_in: int) -> Ints:

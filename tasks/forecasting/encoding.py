@@ -67,10 +67,12 @@ def history_of(fleet: Fleet, missing: Floats | None = None) -> History:
     item[1:] = pc.not_equal(ids[1:], ids[:-1])
     return History(
         item=np.cumsum(item, out=item),
-        type=_places(rows["equipment_type"], fleet.reference.equipment_types["equipment_type"]),
+        type=places_among(
+            rows["equipment_type"], fleet.reference.equipment_types["equipment_type"]
+        ),
         year=rows["report_year"].to_numpy(),
         commissioned_year=rows["commissioned_year"].to_numpy(),
-        status=_places(rows["status"], [status.name.lower() for status in Status]),
+        status=places_among(rows["status"], [status.name.lower() for status in Status]),
         last_kr_year=_floats(rows["last_kr_year"]),
         kr_count=_floats(rows["kr_count"]),
         factor=_factors(rows, fleet),
@@ -94,7 +96,9 @@ def history_missing_from(fleet: Fleet) -> Floats:
 
     blank = ~tells.ravel()[report] & (rows["status"] != "written_off").to_numpy()
     untold = rows.loc[blank, ["equipment_type", "commissioned_year", "usage_group", "climate"]]
-    norm = _floats(types["norm_years"])[_places(untold["equipment_type"], types["equipment_type"])]
+    norm = _floats(types["norm_years"])[
+        places_among(untold["equipment_type"], types["equipment_type"])
+    ]
     age = year[blank] - untold["commissioned_year"].to_numpy()
     surprisals = surprisal(age / (norm * _factors(untold, fleet)))
     by_report = np.bincount(report[blank], surprisals, tells.size).astype(np.float64).reshape(shape)
@@ -127,7 +131,7 @@ def whole(values: Floats | Ints, blank: Bools | None = None) -> pd.Series:
     return pd.Series(pd.arrays.IntegerArray(np.where(missing, 0, values).astype(np.int64), missing))
 
 
-def _places(column: pd.Series, words: Sequence[str] | pd.Series) -> Ints:
+def places_among(column: pd.Series, words: Sequence[str] | pd.Series) -> Ints:
     """Each cell's place among `words`; one past the last where it is blank or not among them."""
     place = {word: number for number, word in enumerate(words)}
     by_code = [place.get(word, len(words)) for word in column.cat.categories]
@@ -144,7 +148,7 @@ def _factors(rows: pd.DataFrame, fleet: Fleet) -> Floats:
 
 
 def _coefficient(column: pd.Series, coefficients: Mapping[str, float]) -> Floats:
-    return np.array([*coefficients.values(), 1.0])[_places(column, list(coefficients))]
+    return np.array([*coefficients.values(), 1.0])[places_among(column, list(coefficients))]
 
 
 def _floats(column: pd.Series, blank: float = np.nan) -> Floats:

@@ -13,9 +13,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from krplan.arrays import Ints
+from krplan.effects import Readings
 from krplan.history import History
 from krplan.lives import Lives, rebuild_lives
 from schemas.fleet import Fleet
+from tasks.forecasting.effects import readings_of
 from tasks.forecasting.encoding import history_missing_from, history_of
 
 PART_ROWS = 100_000
@@ -41,6 +43,7 @@ class _Part:
 class Record:
     report_years: Ints
     parts: list[_Part]
+    readings: Readings
 
     def lives(self, year: int) -> Lives:
         """As known on 31 December of the report year `year`. `row` counts in `Fleet.rows`."""
@@ -59,10 +62,12 @@ class Record:
 def record_of(fleet: Fleet) -> Record:
     years = fleet.rows["report_year"].to_numpy()
     parts, missing = [], history_missing_from(fleet)
+    opens_item = np.empty(len(years), np.bool_)
     for rows in _part_rows(fleet.rows["equipment_type"], years):
-        columns = vars(history_of(replace(fleet, rows=fleet.rows.iloc[rows]), missing[rows]))
+        history = history_of(replace(fleet, rows=fleet.rows.iloc[rows]), missing[rows])
+        columns, opens_item[rows] = vars(history), history.opens_item()
         parts.append(_Part(rows.start, {name: _narrowed(each) for name, each in columns.items()}))
-    return Record(_distinct(years), parts)
+    return Record(_distinct(years), parts, readings_of(fleet, opens_item))
 
 
 def _part_rows(kinds: pd.Series, years: Ints) -> list[slice]:

@@ -7,6 +7,7 @@ from krplan.batches import Mapper, in_turn
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest, Forecast
 from tasks.forecasting.backtesting import backtest
+from tasks.forecasting.effects import coefficients_table, effects_table, item_effects_table
 from tasks.forecasting.encoding import platoons_of, type_facts
 from tasks.forecasting.items import items_table, lives_table, probabilities_table
 from tasks.forecasting.parameters import curves_table, parameters_table, weights_table
@@ -20,7 +21,8 @@ from tasks.forecasting.volumes import volume_tables
 
 def fit(fleet: Fleet, record: Record | None = None) -> Fits:
     """Rebuilds the lives and fits each strategy to them. `record` saves packing the fleet again."""
-    return fit_strategies((record or record_of(fleet)).latest_lives, type_facts(fleet))
+    record = record or record_of(fleet)
+    return fit_strategies(record.latest_lives, type_facts(fleet), record.readings)
 
 
 def forecast(
@@ -32,7 +34,8 @@ def forecast(
     """
     plan, earlier = fleet.settings.plan, (tested or backtest(fleet, mapper)).weighings
     expectations = expect(fits, platoons_of(fleet.held), plan, mapper)
-    risk = cast(Risk, fits.strategies["risk"]).weighed(expectations.risk, earlier, plan)
+    strategy = cast(Risk, fits.strategies["risk"])
+    risk = strategy.weighed(expectations.risk, earlier, fits.effects, plan)
     return replace(expectations, predictions=expectations.predictions | {"risk": risk})
 
 
@@ -52,5 +55,8 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         prices=prices.table,
         draws=draws,
         weights=weights_table(expectations.predictions["risk"].weighings),
+        effects=effects_table(fits.effects, fits.types.names),
+        item_effects=item_effects_table(fleet, fits.effects, fits.lives),
+        coefficients=coefficients_table(fleet, fits.lives, fits.risk, fits.effects.readings),
         **volumes._asdict(),
     )

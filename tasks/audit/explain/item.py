@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from tasks.audit.explain.effects import why_ranked
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.forecasting.strategies import DEFINITIONS
@@ -98,6 +99,7 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
     lines += DEFINITIONS[strategy].explain_item(StoredItem(item, fit, latest, first_life))
     yield "\n  ".join(lines)
     if item["probability"] is not None:
+        yield from why_ranked(plan, item)
         yield _probabilities(plan, item)
 
 

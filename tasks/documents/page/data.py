@@ -67,6 +67,8 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
     if items["probability"].notna().any():
         rounded = items["probability"].round(2)
         yield _coded(words("column.probability"), rounded, words.probability) | {"number": True}
+    if items["raised_by"].notna().any():
+        yield of("raised_by", lambda name: printable(words.name("column", name)), filter=True)
     for variant, rows in view.plan.funding.proposal.groupby("variant", sort=False):
         outcomes = rows[_ITEM].assign(outcome=_outcomes(view, rows))
         outcome = items[_ITEM].merge(outcomes, how="left", on=_ITEM)["outcome"]

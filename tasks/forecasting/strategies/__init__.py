@@ -11,6 +11,7 @@ import numpy as np
 
 from krplan.arrays import Ints
 from krplan.batches import Mapper, in_turn
+from krplan.effects import Effects, Readings, fit_effects
 from krplan.lives import Lives
 from krplan.risk import RiskFit, RiskForecast
 from schemas.settings import PlanSettings
@@ -30,6 +31,7 @@ class Fits:
     types: TypeFacts
     lives: Lives
     strategies: dict[str, Strategy]
+    effects: Effects
 
     @property
     def risk(self) -> RiskFit:
@@ -48,8 +50,10 @@ class Expectations:
         return cast(RiskForecast, self.predictions["risk"].probabilities)
 
 
-def fit_strategies(lives: Lives, types: TypeFacts) -> Fits:
-    return Fits(types, lives, {name: kind(lives, types) for name, kind in DEFINITIONS.items()})
+def fit_strategies(lives: Lives, types: TypeFacts, readings: Readings) -> Fits:
+    strategies = {name: kind(lives, types) for name, kind in DEFINITIONS.items()}
+    effects = fit_effects(lives, cast(Risk, strategies["risk"]).fit, readings)
+    return Fits(types, lives, strategies, effects)
 
 
 def expect(fits: Fits, platoon: Ints, plan: PlanSettings, mapper: Mapper = in_turn) -> Expectations:

@@ -7,6 +7,7 @@ import numpy as np
 
 from krplan.arrays import Ints
 from krplan.batches import Mapper
+from krplan.effects import Effects, share_out
 from krplan.fitting import Aic, compare_aic, kaplan_meier
 from krplan.lives import Lives
 from krplan.moments import Weibull
@@ -24,6 +25,7 @@ from krplan.risk.tally import tally_lives
 from krplan.risk.weighing import weigh
 from schemas.forecast import COUNT_DECIMALS
 from schemas.settings import PlanSettings
+from tasks.forecasting.effects import item_columns
 from tasks.forecasting.encoding import TypeFacts
 from tasks.forecasting.strategies import base
 from tasks.forecasting.strategies.base import Curve, Prediction, Row, StoredItem, Strategy
@@ -58,15 +60,18 @@ class Risk(Strategy):
         return Prediction(model.due_year, probabilities=model)
 
     def weighed(
-        self, model: RiskForecast, earlier: Sequence[Weighing], plan: PlanSettings
+        self, model: RiskForecast, earlier: Sequence[Weighing], effects: Effects, plan: PlanSettings
     ) -> Prediction:
-        """The `model` combined with recent counts."""
+        """The `model` combined with recent counts, and shared out among the items by `effects`."""
         held, tally = self.held, tally_lives(self.lives, len(self.types))
         weighing = weigh(tally, model.volume, model.standard_error, earlier)
-        forecast = combine(model, held, weighing, plan.seed)
+        forecast = share_out(
+            effects, self.fit, self.lives, combine(model, held, weighing, plan.seed)
+        )
         repairable = self.types.repairable(self.period(plan)).T[held.type]
         within_period = (forecast.next_kr * repairable).sum(axis=1).round(COUNT_DECIMALS)
         columns = {"probability": np.where(held.waiting, np.nan, within_period)}
+        columns |= item_columns(effects, self.lives)
         return Prediction(forecast.due_year, columns, forecast, (*earlier, weighing))
 
     def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:

@@ -65,3 +65,38 @@ ALTER TABLE parsed_rows ADD COLUMN condition_grade DOUBLE;
 ALTER TABLE parsed_rows ADD COLUMN covariates VARCHAR;
 ALTER TABLE equipment_types ADD COLUMN norm_meter DOUBLE;
 ALTER TABLE equipment_types ADD COLUMN meter_unit VARCHAR;
+
+-- Which items go next.
+
+ALTER TABLE items ADD COLUMN hazard_ratio DOUBLE;
+ALTER TABLE items ADD COLUMN raised_by VARCHAR;
+
+CREATE TABLE effects (
+    run_no INTEGER, position BIGINT,
+    report_column VARCHAR, equipment_type VARCHAR, kind VARCHAR, step DOUBLE, level VARCHAR,
+    reference_level VARCHAR, hazard_ratio DOUBLE, ratio_low DOUBLE, ratio_high DOUBLE,
+    use_weight DOUBLE, meaning VARCHAR
+);
+
+CREATE TABLE item_effects (
+    run_no INTEGER, position BIGINT,
+    equipment_type VARCHAR, item_id VARCHAR, report_column VARCHAR, value DOUBLE, level VARCHAR,
+    hazard_ratio DOUBLE
+);
+
+CREATE TABLE coefficients (
+    run_no INTEGER, position BIGINT,
+    report_column VARCHAR, level VARCHAR, events BIGINT, coefficient DOUBLE, estimate DOUBLE,
+    estimate_low DOUBLE, estimate_high DOUBLE, verdict VARCHAR
+);
+
+CREATE TABLE list_scores (
+    run_no INTEGER, position BIGINT,
+    ranking VARCHAR, origin_year INTEGER, years INTEGER, items BIGINT, needed BIGINT,
+    expected DOUBLE, auc DOUBLE, named BIGINT, named_needed DOUBLE, brier DOUBLE
+);
+
+CREATE TABLE calibration (
+    run_no INTEGER, position BIGINT,
+    ranking VARCHAR, band_from DOUBLE, band_to DOUBLE, items BIGINT, expected DOUBLE, needed BIGINT
+);
