@@ -9,11 +9,13 @@ from flows.session import Outcome
 from flows.terminal import by_rule, show
 from krplan.money import from_cents
 from schemas.findings import Finding
+from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
 from tasks.texts.plain_text import Block, Figure, Grid, as_markdown, counted
 
+_YEARS_AHEAD_SHOWN = 3
 _MOST_WARNINGS = 10
 
 
@@ -25,20 +27,42 @@ def markdown(outcome: Outcome) -> str:
     return as_markdown(_blocks(outcome))
 
 
-def scores_grid(scores: pd.DataFrame) -> Grid:
-    return Grid(
-        ("strategy", "origins", "error", "bias", "90% intervals held"),
+def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
+    origins, scores, ahead = (
+        backtest.backtest["origin_year"],
+        backtest.scores,
+        backtest.scores_by_years_ahead,
+    )
+    first_years = ahead[ahead["years_ahead"] <= _YEARS_AHEAD_SHOWN]
+    by_year = first_years.pivot_table("error", "strategy", "years_ahead")
+    yield f"Yearly totals, as forecast from the reports of {origins.min()}–{origins.max()}:"
+    yield Grid(
+        (
+            *("strategy", "origins", "error", *(f"year {years}" for years in by_year), "by type"),
+            *("bias", "90% intervals held", "against the best"),
+        ),
         [
             (
-                row.strategy,
-                row.origins,
-                _blank_or(row.error, ".2f"),
-                _blank_or(row.bias, "+.2f"),
-                _blank_or(row.coverage, ".0%"),
+                *(row.strategy, row.origins, _blank_or(row.error, ".2f")),
+                *(_blank_or(by_year[years][row.strategy], ".2f") for years in by_year),
+                *(_blank_or(row.error_by_type, ".2f"), _blank_or(row.bias, "+.2f")),
+                *(_blank_or(row.coverage, ".0%"), _standing(row)),
             )
             for row in scores.itertuples()
         ],
     )
+    chance = scores["chance_error"].max()
+    yield (
+        "The error is Σ|forecast − actual| / Σ actual"
+        + ("." if pd.isna(chance) else f", and chance alone would give {chance:.2f}.")
+        + " A bias above 0 means too many KRs."
+    )
+
+
+def _standing(score: Any) -> str:
+    if pd.isna(score.within_noise):
+        return "" if pd.isna(score.error) else "best"
+    return "within noise" if score.within_noise else "beyond noise"
 
 
 def _blocks(outcome: Outcome) -> Iterator[Block]:

@@ -44,7 +44,11 @@ class Computed:
 
     @property
     def findings(self) -> list[Finding]:
-        return [*forecasting.strategy_findings(self.fleet, self.backtest), *self.study_findings]
+        return [
+            *forecasting.unusual_findings(self.fleet, self.forecast),
+            *forecasting.strategy_findings(self.fleet, self.backtest),
+            *self.study_findings,
+        ]
 
     def tables(self) -> dict[str, pa.Table]:
         frames = {"studies": Studies.build([_study_row(study) for study in self.studies])}

@@ -26,7 +26,7 @@ def backtest(project: ProjectArgument, out: OutOption = None) -> None:
     from flows.annual import admit
     from flows.session import Request, open_project
     from flows.steps import planning
-    from flows.summary import scores_grid
+    from flows.summary import backtest_blocks
     from tasks.forecasting import strategy_findings
     from tasks.publish.backtest import publish_backtest
 
@@ -37,13 +37,5 @@ def backtest(project: ProjectArgument, out: OutOption = None) -> None:
             scored = planning.backtest(fleet, in_batches)
             folder = session.folder_for(run)
             publish_backtest(run, gated.entry.run_no, fleet, scored, folder)
-    origins = scored.backtest["origin_year"]
-    show(
-        [
-            f"Yearly totals, as forecast from the reports of {origins.min()}–{origins.max()}:",
-            scores_grid(scored.scores),
-            "The error is Σ|forecast − actual| / Σ actual. A bias above 0 means too many KRs.\n"
-            f"The tables are in {folder}.",
-        ]
-    )
+    show([*backtest_blocks(scored), f"The tables are in {folder}."])
     tell_findings(strategy_findings(fleet, scored))

@@ -87,7 +87,8 @@ def weigh(
     """
     counts = recent_counts(tally, [then.tally for then in earlier])
     ago, ahead, by_model, by_recent, actual = _outcomes(tally, counts.reported, earlier).T
-    worth = WEIGHT_MEMORY**ago / ahead
+    # Before the first KR there were no recent counts, and so no contest.
+    worth = WEIGHT_MEMORY**ago / ahead * (by_model != by_recent)
     total, recent = (each[:YEARS_JUDGED].sum(axis=1) for each in (model, _filled(counts, model)))
 
     years = VARIANCE_MEMORY**ago / min(len(model), YEARS_JUDGED)

@@ -10,6 +10,7 @@ from tasks.forecasting.record import record_of
 from tasks.forecasting.scores import strategy_findings
 from tasks.forecasting.steps import cost, fit, forecast
 from tasks.forecasting.strategies import Expectations, Fits
+from tasks.forecasting.unusual import unusual_findings
 
 __all__ = [
     "Absences",
@@ -22,4 +23,5 @@ __all__ = [
     "forecast",
     "record_of",
     "strategy_findings",
+    "unusual_findings",
 ]

@@ -4,16 +4,21 @@ from collections.abc import Iterator
 
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
+from tasks.audit.explain.weighing import explain_weight, weighted_sum
 from tasks.texts.plain_text import Block, Grid, figure
 from warehouse.connection import Row
 
 _AMOUNTS = ("count", "low", "high", "backlog", "overdue", "obsolete", "cost")
-_COLUMNS = {name: name for name in _AMOUNTS}
+_PARTS = ("model", "recent")
 
 
 def explain_period(plan: StoredPlan, strategy: str) -> Iterator[Block]:
     yield f"V(t) under {strategy}:"
-    yield Grid.of(plan.rows("totals", strategy=strategy), {"year": "year"} | _COLUMNS)
+    totals = plan.rows("totals", strategy=strategy)
+    yield Grid.of(totals, {"year": "year"} | _columns(totals[0]))
+    if totals[0]["model_weight"] is not None:
+        yield "The count is a weighted mean of what the model gave and what recent counts gave."
+        yield from explain_weight(plan)
     yield (
         f"To trace a figure, add --year {plan.period[0]}, and then --type TYPE. "
         "To trace an item, add --item ID."
@@ -31,9 +36,8 @@ def explain_year(
         else:
             parts = plan.rows("units", unit_id=unit_id, **key)
             total = _sum(parts)
-        yield f"{_headline(plan, total | key, unit_id)} It is the sum over the types:"
-        columns = {name: name for name in _AMOUNTS if name in parts[0]}
-        yield Grid.of(parts, {"type": "equipment_type"} | columns)
+        yield f"{_headline(plan, total | key, unit_id)} By type:"
+        yield Grid.of(parts, {"type": "equipment_type"} | _columns(parts[0]))
     yield "Add --type TYPE for a type's fit, price and items."
 
 
@@ -75,6 +79,11 @@ def _items(plan: StoredPlan, key: Row, unit_id: str | None, latest: dict[str, Ro
     return Grid.of(sorted(rows, key=lambda row: -row["share"]), columns)
 
 
+def _columns(row: Row) -> dict[str, str]:
+    parts = [name for name in _PARTS if row.get(name) is not None]
+    return {name: name for name in (*parts, *_AMOUNTS) if name in row}
+
+
 def _headline(plan: StoredPlan, total: Row, subject: str | None) -> str:
     whose = f" for {subject}" if subject else ""
     text = (
@@ -84,7 +93,7 @@ def _headline(plan: StoredPlan, total: Row, subject: str | None) -> str:
     if total.get("low") is None:
         return text
     return (
-        f"{text} The 90% interval, {total['low']}–{total['high']}, comes from "
+        f"{text}{weighted_sum(total)} The 90% interval, {total['low']}–{total['high']}, comes from "
         f"{plan.settings.plan.simulations:,} simulations with seed {plan.settings.plan.seed}."
     )
 

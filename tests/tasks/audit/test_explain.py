@@ -31,8 +31,20 @@ def test_an_auditor_can_redo_an_items_chance_from_the_text(planned_original, ite
     scale = first if "a first life, x" in said else later
     age = float(re.search(r"x = 2025.5 − \d+ = ([\d.]+)", said)[1])
     chance = 1 - math.exp((age / scale) ** shape - ((age + 1) / scale) ** shape)
-    shown = float(re.search(r"\n  2026 +([\d.]+)", said)[1])
-    assert shown == pytest.approx(chance, abs=1e-5)
+    weighed, published = (row.split() for row in re.findall(r"\n  2026 (.*)", said)[:2])
+    model, recent, weight, volume, factor = map(float, weighed)
+    assert volume == pytest.approx(weight * model + (1 - weight) * recent, abs=1e-4)
+    assert float(published[0]) == pytest.approx(chance * factor, abs=1e-5)
+
+
+def test_an_auditor_can_redo_the_weight_from_the_text(planned_original):
+    said = planned_original.succeed("explain").out
+    weight = float(re.search(r"= ([\d.]+), where", said)[1])
+    one, record, gap, two, error = map(float, re.findall(r"[\d.]+", re.search(r" m = .*", said)[0]))
+    m = one + record + gap / two + error
+    one, record, few, _, seen = map(float, re.findall(r"\d[\d.]*", re.search(r" r = .*", said)[0]))
+    r = one + record + gap * few / (few + seen)
+    assert weight == pytest.approx(r**4 / (r**4 + m**4), abs=1e-5)
 
 
 @pytest.mark.parametrize("strategy", ["norm", "condition", "risk"])

@@ -85,8 +85,14 @@ def test_risk_probabilities_follow_from_the_published_law():
     scale = np.where(items["kr_count"] > 0, laws["later_scale"], laws["scale"]) * items["factor"]
     law = weibull_min(laws["shape"], scale=scale)
     age = 2025.5 - items["life_start_year"].to_numpy(float)
-    assert np.allclose(items["probability"], 1 - law.sf(age + 3) / law.sf(age), atol=2e-6)
-    assert items["due_year"].tolist() == (2025 + np.ceil(law.isf(law.sf(age) / 2) - age)).tolist()
+    volumes = of(forecast.volumes, "risk").query("equipment_type == 't1'")
+    by_model = -np.diff(law.sf(age + np.arange(4)[:, None]), axis=0) / law.sf(age)
+    by_then = (by_model.T * (volumes["count"] / volumes["model"]).to_numpy()).cumsum(axis=1)
+    assert np.allclose(items["probability"], np.minimum(by_then[:, -1], 1), atol=5e-6)
+    due = by_then[:, -1] >= 0.5
+    assert items["due_year"][due].tolist() == (2026 + (by_then[due] < 0.5).sum(axis=1)).tolist()
+    median = 2025 + np.ceil(law.isf(law.sf(age) / 2) - age)
+    assert items["due_year"][~due].tolist() == np.maximum(median[~due], 2029).tolist()
 
 
 def test_groups_do_not_cross_units_or_types():

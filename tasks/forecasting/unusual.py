@@ -1,0 +1,111 @@
+"""A finding for a forecast that is far outside the fleet's own history, with the reason."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from krplan.arrays import Floats, Ints
+from krplan.risk.recent import miss
+from schemas.findings import Finding
+from schemas.fleet import Fleet
+from schemas.forecast import Forecast
+from tasks.texts import text
+
+_YEARS_COMPARED = 10
+# Far is this factor beyond any past year, and three standard deviations of chance.
+_FAR_FACTOR = 1.5
+_FAR_MISS = 1.5
+_TELLING_NOTES = ("steep", "norm_only", "no_events", "few_events", "silent_reports", "unsettled")
+
+
+def unusual_findings(fleet: Fleet, forecast: Forecast) -> list[Finding]:
+    """`forecast_unusual`, for the chosen strategy's year that lies furthest out."""
+    severity, chosen = (
+        fleet.settings.gate.severity("forecast_unusual"),
+        fleet.settings.plan.strategy,
+    )
+    ends = forecast.lives["end_year"].dropna().to_numpy(np.int64)
+    ends = ends[ends > fleet.year - _YEARS_COMPARED]
+    if severity is None or not len(ends):
+        return []
+    past = np.bincount(ends, minlength=fleet.year + 1)[ends.min() :]
+    totals = forecast.totals[forecast.totals["strategy"] == chosen]
+    need = (totals["count"] + totals["obsolete"]).to_numpy()
+    far = _how_far(need, past)
+    if not far.any():
+        return []
+    total, high = totals.iloc[far.argmax()], need[far.argmax()] > past.max()
+    message = (
+        f"Under '{chosen}', {need[far.argmax()]:,.0f} lives end in {total['year']}, against "
+        f"{past.min():,}–{past.max():,} a year in {ends.min()}–{fleet.year}. "
+        f"{' '.join(_reasons(forecast, total, past, high=high))} "
+        f"Check it with `krplan explain --year {total['year']}`."
+    )
+    return [
+        Finding(
+            severity=severity,
+            rule="forecast_unusual",
+            column="count",
+            value=f"{total['year']}: {total['count']:.1f}",
+            message=message,
+            report_year=fleet.year,
+        )
+    ]
+
+
+def _how_far(counts: Floats, past: Ints) -> Floats:
+    """0 for a count that is not far from the range of `past`."""
+    nearest = np.clip(counts, past.min(), past.max())
+    beyond = (counts > _FAR_FACTOR * nearest) | (nearest > _FAR_FACTOR * counts)
+    return miss(counts, nearest) * (beyond & (miss(counts, nearest) > _FAR_MISS))
+
+
+def _reasons(
+    forecast: Forecast, total: "pd.Series[Any]", past: Ints, *, high: bool
+) -> Iterator[str]:
+    chosen = total["strategy"]
+    if pd.isna(total["model_weight"]):
+        overdue = forecast.totals.loc[forecast.totals["strategy"] == chosen, "overdue"].sum()
+        yield "This strategy gives each item a single due year, and " + (
+            "many fall in that one."
+            if high
+            else f"few fall in that one; {overdue:,} are overdue and in no year's count."
+        )
+    else:
+        yield (
+            f"The model gives {total['model']:,.0f}, with a weight of {total['model_weight']:.0%}, "
+            f"and recent counts give {total['recent']:,.0f}."
+        )
+        if total["model_weight"] < 1 and _how_far(total["recent"], past):
+            yield (
+                "Recent counts allow for late or silent reports, and for more items in service."
+                if high
+                else "Fewer items are in service than were, or their types are obsolete."
+            )
+        elif high:
+            first = _in_first_life(forecast, total["year"]) > total["count"] / 2
+            yield f"It sees a wave of {'first' if first else 'repeated'} KRs, as items come of age."
+        else:
+            yield "It sees few items come of age, as most are new or lately repaired."
+    if high:
+        yield _leading_type(forecast, total)
+
+
+def _in_first_life(forecast: Forecast, year: int) -> float:
+    """The KRs expected in `year` that are their item's first."""
+    item, lives, chances = ["equipment_type", "item_id"], forecast.lives, forecast.chances
+    first = lives.loc[lives["first"] & (lives["outcome"] == "running"), item]
+    return float(chances[chances["year"] == year].merge(first, on=item)["next_kr"].sum())
+
+
+def _leading_type(forecast: Forecast, total: "pd.Series[Any]") -> str:
+    volumes, fits = forecast.volumes, forecast.parameters
+    own = volumes[(volumes["strategy"] == total["strategy"]) & (volumes["year"] == total["year"])]
+    need = (own["count"] + own["obsolete"]).set_axis(own["equipment_type"])
+    name = need.idxmax()
+    fit = fits[(fits["strategy"] == total["strategy"]) & (fits["equipment_type"] == name)]
+    keys = fit["note_keys"].fillna("").iloc[0].split()
+    notes = [text(key) for key in keys if key.removeprefix("fit_note.") in _TELLING_NOTES]
+    return " ".join([f"The largest part, {need.max():,.0f}, is of {name}.", *notes])
