@@ -79,7 +79,16 @@ def test_russian_files_have_no_english(written, name):
         for study in plan.studies
         for table in study.tables.values()
     )
-    allowed = {"UTC", "AIC", "krplan", "planner", "JavaScript", "csv", *re.findall(r"\w+", typed)}
+    allowed = {
+        "UTC",
+        "AIC",
+        "AUC",
+        "krplan",
+        "planner",
+        "JavaScript",
+        "csv",
+        *re.findall(r"\w+", typed),
+    }
     assert set(re.findall(r"[A-Za-z]{3,}\w*", content)) <= allowed
     assert not re.search(r"[a-z]_[a-z]|\.\.", content)
 
