@@ -10,6 +10,7 @@ NAMES = (
     "pipeline",
     "release",
     "funding",
+    "rolling",
     "studies",
     "server_start",
     "accuracy",

@@ -27,22 +27,19 @@ def stored(warehouse: Warehouse, table: str, run_no: int, /, **equal_to: object)
 
 def need(
     warehouse: Warehouse, run_no: int, variant: str, strategy: str, unless_held_in: Sequence[int]
-) -> list[Row]:
-    """A variant's rows, with costs in cents, but for the items that those other plans held."""
+) -> "pa.Table":
+    """A variant's rows with their lives' starts, but for the items that those other plans held."""
+    import pyarrow as pa
+
     others = ", ".join(map(str, [0, *unless_held_in]))
-    return warehouse.rows(
-        f"""
-        SELECT
-            equipment_type, item_id, proposal.unit_id, life_start_year, proposal.basis,
-            proposal.due_year, year, (cost * 100)::BIGINT AS cost
-        FROM proposal JOIN items USING (run_no, equipment_type, item_id)
-        ANTI JOIN (FROM items WHERE run_no IN ({others})) USING (equipment_type, item_id)
-        WHERE run_no = {run_no} AND variant = $variant AND strategy = $strategy
-        ORDER BY proposal.position
-        """,
-        variant=variant,
-        strategy=strategy,
-    )
+    with warehouse.given("wanted", pa.table({"variant": [variant], "strategy": [strategy]})):
+        return warehouse.batches(f"""
+            SELECT proposal.*, life_start_year
+            FROM proposal JOIN items USING (run_no, equipment_type, item_id)
+            SEMI JOIN wanted USING (variant, strategy)
+            ANTI JOIN (FROM items WHERE run_no IN ({others})) USING (equipment_type, item_id)
+            WHERE run_no = {run_no} ORDER BY proposal.position
+        """).read_all()
 
 
 def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[str, int]:

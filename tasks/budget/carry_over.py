@@ -12,7 +12,7 @@ def with_fates(need: pd.DataFrame, fleet: Fleet, items: pd.DataFrame) -> pd.Data
     """`need` is an `EarlierNeed`, and `items` one strategy's rows of `Items`.
 
     `fate` is `open`, `done`, `corrected` (the reports now date a KR from before that plan),
-    `written_off` or `not_reported`.
+    `written_off`, `replaced` (a new item has its id) or `not_reported`.
     """
     now = items.loc[items["item_id"].isin(need["item_id"])]
     now = left_join(need[ITEM], now[[*ITEM, "status", "life_start_year", "life_start_estimated"]])
@@ -21,9 +21,12 @@ def with_fates(need: pd.DataFrame, fleet: Fleet, items: pd.DataFrame) -> pd.Data
     rows = fleet.rows[fleet.rows["status"] == "written_off"]
     gone = rows[[*ITEM, "report_year"]].astype({"equipment_type": "str"})
     gone = left_join(need[ITEM], gone.drop_duplicates(ITEM, keep="last"))["report_year"]
+    held = fleet.held[fleet.held["commissioned_year"] > need["report_year"].min()]
+    new_in = left_join(need[ITEM], held[[*ITEM, "commissioned_year"]])["commissioned_year"]
     fates = {
         "written_off": now["status"].isna() & (gone >= need["report_year"]),
         "not_reported": now["status"].isna(),
+        "replaced": new_in > need["report_year"],
         "done": start > need["report_year"],
         "corrected": dated & (start > need["life_start_year"].astype(float)),
     }

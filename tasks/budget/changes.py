@@ -54,7 +54,7 @@ def _why(reasons: dict[str, pd.Series], otherwise: str | pd.Series) -> np.ndarra
 def _gone(rows: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
     types = fleet.reference.equipment_types.set_index("equipment_type")
     obsolete_from = rows["equipment_type"].map(types["obsolete_from_year"]).astype(float)
-    fates = ("done", "written_off", "not_reported", "corrected")
+    fates = ("done", "written_off", "replaced", "not_reported", "corrected")
     reasons = {fate: rows["fate"] == fate for fate in fates} | {
         "obsolete": obsolete_from <= rows["was_due_year"].clip(lower=fleet.period[0]),
         "after_period": rows["was_due_year"] > fleet.period[-1],

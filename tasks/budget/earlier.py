@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import pandas as pd
+import pyarrow as pa
 
 from schemas.fleet import Fleet
 from schemas.rolling import Earlier, EarlierNeed, HandedIn
@@ -47,5 +48,7 @@ def _need(
 ) -> pd.DataFrame:
     later = [each.run_no for each in unless_held_in]
     rows = results.need(warehouse, plan.run_no, plan.variant, plan.strategy, later)
-    # As objects: beside a blank, an amount would become a float.
-    return EarlierNeed.build(pd.DataFrame(rows, dtype=object).assign(report_year=plan.report_year))
+    need = EarlierNeed.from_arrow(
+        rows.append_column("report_year", pa.repeat(plan.report_year, len(rows)))
+    )
+    return fleet.reference.renamed(need, plan.report_year)

@@ -79,6 +79,13 @@ def test_a_longer_norm_does_not_put_off_what_was_planned_but_obsolescence_ends_i
     assert of(rolling.changes, "required", "reason_key") == [None, "change.obsolete"]
 
 
+def test_a_new_item_under_an_old_id_is_not_taken_for_a_kr():
+    _, rolling = followed([{"item_id": "a", "commissioned_year": 2025}], {"a": (2025, 2025)})
+    assert of(rolling.changes, "required", "change", "reason_key") == [
+        ("dropped", "change.replaced")
+    ]
+
+
 def test_a_platoon_keeps_the_order_that_was_approved():
     was = {"a": (2025, None), "b": (2025, 2027), "c": (2025, 2026)}
     proposal, _ = followed(due(2025, *was, platoon="1"), was)
@@ -154,16 +161,19 @@ def test_a_later_what_if_does_not_become_the_plan_that_was_handed_in(office, wit
     assert (past["planned_cost"], past["plan_status"]) == ("2000.20", "stand_in")
 
 
-def test_an_item_whose_unit_missed_a_report_comes_back_into_the_need(office, without_documents):
+def test_the_need_outlasts_a_missed_report_and_a_rename(office, without_documents):
     office.write("krplan.toml", NORM)
     for year, units in {2023: "AB", 2024: "A", 2025: "AB"}.items():
+        kind = "feeder" if year == 2025 else "pump"
+        office.edit("reference/equipment_types.csv", "pump", kind)
+        if year == 2025:
+            office.write("reference/renames.csv", "old_type,new_type\npump,feeder\n")
         for unit in units:
-            office.report(unit, year, [item(unit, 2016 if unit == "B" else 2023)])
+            office.report(
+                unit, year, [item(unit, 2016 if unit == "B" else 2023, equipment_type=kind)]
+            )
         office.succeed("ingest")
         office.succeed("plan")
     [change] = read_csv(office.last_output / "changes.csv")
-    assert (change["item_id"], change["year"], change["reason_key"]) == (
-        "B",
-        "2026",
-        "change.returned",
-    )
+    assert (change["equipment_type"], change["item_id"], change["year"]) == ("feeder", "B", "2026")
+    assert change["reason_key"] == "change.returned"
