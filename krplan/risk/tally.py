@@ -49,7 +49,7 @@ def tally_lives(lives: Lives, types: int) -> Tally:
         return covering(kind, begins, np.maximum(place(last + 1), begins), shape).T
 
     told_until = service.last_year.copy()
-    told_until[service.last_year == lives.year] -= held.silent_years
+    told_until[(service.last_year == lives.year) & np.isnan(service.gone_year)] -= held.silent_years
     # The first report to lack an item may only be a unit's that has yet to come.
     missed = np.isnan(service.gone_year) & (service.last_year < lives.year)
     owed = items(service.type, service.first_year, np.where(missed, lives.year, service.last_year))
