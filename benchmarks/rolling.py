@@ -9,9 +9,9 @@ is named twice from one forecast: following the plan before, and afresh.
 import pandas as pd
 
 from benchmarks.living_fleet import LivingFleet
-from schemas.rolling import EarlierNeed
+from schemas.rolling import Earlier, EarlierNeed
 from tasks import forecasting
-from tasks.budget.demand import demand_of
+from tasks.budget import fund
 from tests.fleets import fleet
 
 ITEMS, YEARS, SEEDS = 2000, 10, (1, 2, 3)
@@ -32,11 +32,9 @@ def live(seed: int, *, only_if_worn: bool) -> pd.DataFrame:
         was = approved[approved["due_year"] > known.year].set_index("item_id")
         was = was[was.index.isin(serving)]
         was = was[was["life_start_year"] == starts[was.index]]["due_year"]
-        for way, carried in (("afresh", None), ("following", approved)):
-            need = pd.concat(
-                each.items.assign(due_year=known.period[0] + each.need.due)
-                for each in demand_of(known, forecast, carried).types
-            ).set_index("item_id")
+        for way, carried in (("afresh", EarlierNeed.build()), ("following", approved)):
+            proposal = fund(known, forecast, Earlier(carried=carried)).proposal
+            need = proposal.query("variant == 'required'").set_index("item_id")
             named = need.query("basis != 'waiting'")["due_year"]
             shares = {
                 "keep their year": named.reindex(was.index) == was,
@@ -49,7 +47,7 @@ def live(seed: int, *, only_if_worn: bool) -> pd.DataFrame:
             ]
         rows = need.assign(report_year=known.year, life_start_year=starts).reset_index()
         approved = EarlierNeed.build(rows)
-        funded = need.index[need["due_year"] == known.period[0]]
+        funded = need.index[need["year"].isin([known.period[0]])]
         living.live_a_year(funded, only_if_worn=only_if_worn)
     return pd.concat(names)
 
