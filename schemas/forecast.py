@@ -79,6 +79,8 @@ class Parameters(ByStrategy):
     window_to_year: Whole = blank_allowed()
     write_off_scale: float = blank_allowed(gt=0)
     write_off_shape: float = blank_allowed(gt=0)
+    norm_meter: float = blank_allowed()
+    meter_unit: str = blank_allowed()
 
 
 class Curves(ByStrategy):
@@ -119,6 +121,8 @@ class Items(ByStrategy):
     probability: float = blank_allowed()
     # True where no report dates the last KR.
     life_start_estimated: pd.BooleanDtype = blank_allowed()
+    life_use: float = blank_allowed()
+    use_rate: float = blank_allowed()
     # Under the chosen strategy, as in the proposal.
     basis: str = blank_allowed()
     # Under `risk`, the year in which the item's cumulative probability reaches a half.

@@ -35,6 +35,9 @@ class Held:
     waiting: Bools
     factor: Floats
     silent_years: Ints
+    # With meters: the use in the current life, and the recent use in a year. NaN where unknown.
+    life_use: Floats | None = None
+    use_rate: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.row)

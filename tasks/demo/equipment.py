@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 FIRST_REPORT = 2013
 LAST_REPORT = 2025
+# By family, the unit of the meter and the usual use in a year. Pumps have none.
+_METERS = {"vehicles": ("km", 12_000), "earthmoving": ("h", 900), "power": ("h", 600)}
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,19 @@ class Equipment:
     modernisation_from_year: int | None = None
     modernisation_cost: int | None = None
     priority: int = 1
+
+    @property
+    def meter_unit(self) -> str | None:
+        return _METERS[self.family][0] if self.family in _METERS else None
+
+    @property
+    def yearly_use(self) -> int:
+        return _METERS[self.family][1] if self.family in _METERS else 0
+
+    @property
+    def norm_meter(self) -> int | None:
+        """A little more than an ordinary item runs in its norm of years."""
+        return self.yearly_use * (self.norm_years + 1) or None
 
 
 EQUIPMENT = {

@@ -18,6 +18,7 @@ _SWAPS_A_YEAR = 6
 _WAITS_A_YEAR = 0.2
 _STILL_IN_KR_ON_REPORT_DAY = 0.3
 _ACCIDENTS_A_YEAR = 0.003
+_INSPECTED = 0.9
 _RETIREMENT_SCALE, _RETIREMENT_SHAPE = 27, 7
 
 
@@ -32,6 +33,10 @@ class _Item:
     status: Status = "in_service"
     last_kr_year: int | None = None
     kr_count: int = 0
+    # The whole length of the present life.
+    life: float | None = None
+    meter: float = 0
+    meter_at_last_kr: float | None = None
 
 
 @dataclass
@@ -59,6 +64,8 @@ class _Fleet:
     def __init__(self, coefficients: Coefficients) -> None:
         self.coefficients = coefficients
         self.random = Random(_SEED)
+        # Apart, so that what is measured of a life leaves the lives as they are.
+        self.noise = Random(_SEED + 1)
         self.serials: Counter[str] = Counter()
         self.posts = [post for number in range(1, _UNITS + 1) for post in self._unit(number)]
 
@@ -67,10 +74,10 @@ class _Fleet:
         for post in self.posts:
             if post.item:
                 self._age(post, post.item, year)
-                yield _row(post, post.item, year)
+                yield _row(post, post.item, year) | self._measured(post, post.item, year)
             if year == post.opened or (post.item and post.item.status == "written_off"):
                 post.item = self._deliver(post, year)
-                yield _row(post, post.item, year)
+                yield _row(post, post.item, year) | self._measured(post, post.item, year)
 
     def _unit(self, number: int) -> Iterator[_Post]:
         random = self.random
@@ -135,6 +142,29 @@ class _Fleet:
         """What is left on 31 December of a life that began at mid-year."""
         life = self.random.weibullvariate(share * equipment.scale, equipment.shape)
         return life - self._yearly_wear(post) / 2
+
+    def _measured(self, post: _Post, item: _Item, year: int) -> Row:
+        """A short life is mostly one of hard use, and shows in the grade: 1 as new, 5 worn out."""
+        noise, equipment, wear = self.noise, item.equipment, self._yearly_wear(post)
+
+        def run(years: float) -> float:
+            usual = equipment.scale * (LATER_LIFE if item.meter_at_last_kr else 1)
+            hardness = (usual / (item.life or usual)) ** 0.7 * noise.uniform(0.8, 1.2)
+            return years * wear * hardness * equipment.yearly_use
+
+        begins = year in (item.commissioned_year, item.last_kr_year)
+        if begins and item.life:
+            item.meter = item.meter_at_last_kr = item.meter + run(0.5)
+        if begins:
+            item.life = max(item.life_left + wear / 2, 1)
+        item.meter += run(0.5 if begins else 1)
+        spent = 1 - item.life_left / (item.life or 1) + noise.gauss(0, 0.15)
+        grade = min(max(int(1 + 4.5 * spent), 1), 5)
+        return {
+            "meter": round(item.meter) or None,
+            "meter_at_last_kr": round(item.meter_at_last_kr or 0) or None,
+            "condition_grade": grade if noise.random() < _INSPECTED else None,
+        }
 
     def _yearly_wear(self, post: _Post) -> float:
         usage, climate = self.coefficients.usage_group, self.coefficients.climate

@@ -32,15 +32,15 @@ def settings() -> Settings:
 
 
 def reports() -> pd.DataFrame:
-    return pd.DataFrame(history.reports(settings().coefficients)).astype({"last_kr_year": "Int64"})
+    whole = ("last_kr_year", "meter", "meter_at_last_kr", "condition_grade")
+    rows = pd.DataFrame(history.reports(settings().coefficients))
+    return rows.astype(dict.fromkeys(whole, "Int64"))
 
 
 def reference(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The tables of reference/ that go with the reports `rows`. Money is in whole roubles."""
     tables = {
-        "equipment_types": pd.DataFrame(EQUIPMENT.values()).rename(
-            columns={"name": "equipment_type"}
-        ),
+        "equipment_types": _equipment_types(),
         "contractors": _contractors(),
         "authorised_strength": _authorised_strength(rows),
         "actual_spending": _actual_spending(rows),
@@ -49,6 +49,13 @@ def reference(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         name: table.reindex(columns=list(REFERENCE_TABLES[name].columns)).convert_dtypes()
         for name, table in tables.items()
     }
+
+
+def _equipment_types() -> pd.DataFrame:
+    names = REFERENCE_TABLES["equipment_types"].columns
+    return pd.DataFrame(
+        {name: getattr(each, name, each.name) for name in names} for each in EQUIPMENT.values()
+    )
 
 
 def _contractors() -> pd.DataFrame:

@@ -27,6 +27,9 @@ class TypeFacts:
     kr_duration_years: Floats
     obsolete_from_year: Floats
     modernisation_from_year: Floats
+    # NaN and None for a type without a norm of use.
+    norm_meter: Floats
+    meter_unit: list[str | None]
 
     def __len__(self) -> int:
         return len(self.names)
@@ -53,6 +56,8 @@ def type_facts(fleet: Fleet) -> TypeFacts:
         kr_duration_years=_floats(types["kr_duration_years"]),
         obsolete_from_year=_floats(types["obsolete_from_year"], blank=np.inf),
         modernisation_from_year=_floats(types["modernisation_from_year"], blank=np.inf),
+        norm_meter=_floats(types["norm_meter"]),
+        meter_unit=types["meter_unit"].to_numpy(object, na_value=None).tolist(),
     )
 
 

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from krplan.arrays import Ints
+from krplan.arrays import Floats, Ints
 from krplan.effects import Readings
 from krplan.history import History
-from krplan.lives import Lives, rebuild_lives
+from krplan.lives import Held, Lives, rebuild_lives
+from krplan.meters import Use
 from schemas.fleet import Fleet
 from tasks.forecasting.effects import readings_of
 from tasks.forecasting.encoding import history_missing_from, history_of
@@ -44,10 +45,24 @@ class Record:
     report_years: Ints
     parts: list[_Part]
     readings: Readings
+    # Both by row, and only with meters.
+    use: Use | None = None
+    last_kr_year: Floats | None = None
 
     def lives(self, year: int) -> Lives:
         """As known on 31 December of the report year `year`. `row` counts in `Fleet.rows`."""
-        return _joined([part.lives(year) for part in self.parts])
+        lives = _joined([part.lives(year) for part in self.parts])
+        return replace(lives, held=self._with_use(lives.held, year))
+
+    def _with_use(self, held: Held, year: int) -> Held:
+        """A life that began where no reading marks it is taken to have run at the recent rate."""
+        if self.use is None or self.last_kr_year is None:
+            return held
+        life, rate = self.use.life[held.row], self.use.rate[held.row]
+        unmarked = held.start_known & ~held.first & (self.last_kr_year[held.row] != held.start_year)
+        estimate = rate * (year + 0.5 - held.start_year)
+        life = np.where(unmarked | np.isnan(life), estimate, life)
+        return replace(held, life_use=life, use_rate=rate)
 
     @cached_property
     def latest_lives(self) -> Lives:
@@ -67,7 +82,8 @@ def record_of(fleet: Fleet) -> Record:
         history = history_of(replace(fleet, rows=fleet.rows.iloc[rows]), missing[rows])
         columns, opens_item[rows] = vars(history), history.opens_item()
         parts.append(_Part(rows.start, {name: _narrowed(each) for name, each in columns.items()}))
-    return Record(_distinct(years), parts, readings_of(fleet, opens_item))
+    kr_year = fleet.use and fleet.rows["last_kr_year"].to_numpy(np.float64, na_value=np.nan)
+    return Record(_distinct(years), parts, readings_of(fleet, opens_item), fleet.use, kr_year)
 
 
 def _part_rows(kinds: pd.Series, years: Ints) -> list[slice]:
@@ -102,7 +118,7 @@ def _joined(tables: Sequence[Any]) -> Any:
     """Tables of one kind, end to end. The years that they describe are the same in all."""
     first = tables[0]
     if not is_dataclass(first):
-        return np.concatenate(tables)
+        return None if first is None else np.concatenate(tables)
     names = [each.name for each in fields(first) if each.name not in ("year", "report_years")]
     return replace(
         tables[0], **{name: _joined([getattr(each, name) for each in tables]) for name in names}

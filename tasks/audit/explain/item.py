@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from schemas.columns import REPORT_COLUMNS
 from tasks.audit.explain.effects import why_ranked
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
@@ -21,6 +22,8 @@ _REPORT_COLUMNS = {
     "platoon": "platoon",
     "group": "usage_group",
     "climate": "climate",
+    **{name: name for name, column in REPORT_COLUMNS.items() if column.extra},
+    "covariates": "covariates",
     "file": "file",
     "sheet": "sheet",
     "row": "row",

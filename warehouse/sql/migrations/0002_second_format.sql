@@ -65,6 +65,10 @@ ALTER TABLE parsed_rows ADD COLUMN condition_grade DOUBLE;
 ALTER TABLE parsed_rows ADD COLUMN covariates VARCHAR;
 ALTER TABLE equipment_types ADD COLUMN norm_meter DOUBLE;
 ALTER TABLE equipment_types ADD COLUMN meter_unit VARCHAR;
+ALTER TABLE parameters ADD COLUMN norm_meter DOUBLE;
+ALTER TABLE parameters ADD COLUMN meter_unit VARCHAR;
+ALTER TABLE items ADD COLUMN life_use DOUBLE;
+ALTER TABLE items ADD COLUMN use_rate DOUBLE;
 
 -- Which items go next.
 
