@@ -36,6 +36,7 @@ class ReportColumn:
     name: str
     kind: str
     required: str | None = None
+    estimated: bool = False
     extra: bool = False
     setting: str | None = None
     label: Mapping[str, str]

@@ -6,16 +6,20 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from pandera.pandas import Column
 
 from krplan import meters
-from krplan.arrays import Floats
+from krplan.arrays import Bools, Floats
 from schemas.columns import REPORT_COLUMNS, ReportColumn
 from schemas.covariates import covariates_of
+from schemas.findings import Finding
 from schemas.inputs import Reference
 from schemas.settings import Settings
 from schemas.table import Table
 
+# A blank commissioning year, until tasks/history fills it in.
+UNKNOWN_YEAR = 0
 _READ_AS_GIVEN = (
     "commissioned_year",
     "last_kr_year",
@@ -39,7 +43,8 @@ class FleetRows(Table):
     @classmethod
     def more_columns(cls) -> dict[str, Column]:
         columns = {name: _column(column) for name, column in REPORT_COLUMNS.items()}
-        return columns | {"covariates": Column("category", nullable=True)}
+        others = {"covariates": "category", "age_estimated": "boolean"}
+        return columns | {name: Column(dtype, nullable=True) for name, dtype in others.items()}
 
     @classmethod
     def coded_columns(cls) -> list[str]:
@@ -64,7 +69,20 @@ class FleetRows(Table):
         table = pa.table({f.name: pa.chunked_array(chunks[f.name], f.type) for f in schema})
         table = table.select([name for name in chunks if table[name].null_count < len(table)])
         whole = dict.fromkeys((pa.int32(), pa.int64()), pd.Int64Dtype())
-        return cls.build(table.to_pandas(types_mapper=whole.get))
+        rows = table.to_pandas(types_mapper=whole.get)
+        given = rows.get("commissioned_year", UNKNOWN_YEAR)
+        return cls.build(
+            rows.assign(commissioned_year=given).fillna({"commissioned_year": UNKNOWN_YEAR})
+        )
+
+
+def opens_id(rows: pd.DataFrame) -> Bools:
+    """True at the first of `FleetRows` with each type and id."""
+    ids, kind = pa.array(rows["item_id"]), rows["equipment_type"].cat.codes.to_numpy()
+    opens = np.ones(len(rows), np.bool_)
+    opens[1:] = pc.not_equal(ids[1:], ids[:-1])
+    opens[1:] |= kind[1:] != kind[:-1]
+    return opens
 
 
 def readings_of(rows: pd.DataFrame) -> meters.Readings:
@@ -92,12 +110,18 @@ class Fleet:
     `rows` are `FleetRows` of that year and earlier ones, one per item and year, sorted by type,
     item and year. Their types are all in the reference table. A usage group or climate that the
     settings lack (the gate let it through) counts as 1.
+
+    In `log_years`, rows that no report has are made from `kr_log`, which gives the `findings`.
     """
 
     year: int
     rows: pd.DataFrame
     reference: Reference
     settings: Settings
+    log_years: range = range(0)
+    # The first report's year, where the log may have added earlier ones.
+    reported_since: int | None = None
+    findings: tuple[Finding, ...] = ()
 
     @property
     def period(self) -> range:

@@ -23,7 +23,9 @@ def _column(column: ReferenceColumn, unique: bool) -> pa.Column:
 
 def _model(table: ReferenceTable) -> type[Table]:
     def columns(_: type[Table]) -> dict[str, pa.Column]:
-        return {name: _column(each, table.key == [name]) for name, each in table.columns.items()}
+        own = {name: _column(each, table.key == [name]) for name, each in table.columns.items()}
+        place = {"file": "str", "sheet": "str", "row": "Int64"} if table.traced else {}
+        return own | {name: pa.Column(dtype, nullable=True) for name, dtype in place.items()}
 
     return type(table.name, (Table,), {"more_columns": classmethod(columns)})
 
@@ -42,6 +44,7 @@ class Reference:
         default_factory=REFERENCE_MODELS["authorised_strength"].build
     )
     actual_spending: pd.DataFrame = field(default_factory=REFERENCE_MODELS["actual_spending"].build)
+    kr_log: pd.DataFrame = field(default_factory=REFERENCE_MODELS["kr_log"].build)
     renames: pd.DataFrame = field(default_factory=REFERENCE_MODELS["renames"].build)
 
     @cached_property

@@ -50,6 +50,7 @@ class ReferenceTable:
     columns: Mapping[str, ReferenceColumn]
     key: Sequence[str] = ()
     other_names: Sequence[str] = ()
+    traced: bool = False
 
     def of_kind(self, *kinds: str) -> list[str]:
         return [name for name, column in self.columns.items() if column.kind in kinds]

@@ -25,7 +25,7 @@ def _column(column: ReportColumn) -> pa.Column:
     if column.kind == "status":
         return pa.Column(str, pa.Check.isin(STATUSES))
     checks = [pa.Check.in_range(*column.bounds)] if column.bounds else []
-    return pa.Column(column.dtype, checks, nullable=not column.required)
+    return pa.Column(column.dtype, checks, nullable=column.estimated or not column.required)
 
 
 class ReportRows(Table):
@@ -62,6 +62,11 @@ class ReportRows(Table):
 
 class PlausibleReportRows(ReportRows):
     """`ReportRows` with the checks that a project may lower or switch off."""
+
+    @row_check
+    @classmethod
+    def commissioning_unknown(cls, rows: pd.DataFrame) -> pd.Series:
+        return rows["commissioned_year"].notna()
 
     @row_check
     @classmethod

@@ -163,6 +163,10 @@ class Schedule(Strict):
     timezone: Name = "UTC"
 
 
+class HistorySettings(Strict):
+    log_from_year: Year | None = None
+
+
 class Settings(Strict):
     language: Language = "en"
     plan: PlanSettings = PlanSettings()
@@ -175,6 +179,7 @@ class Settings(Strict):
     statuses: dict[Status, Spellings] = Field(default_factory=dict)
     input: Input = Input()
     defaults: Defaults = Defaults()
+    history: HistorySettings = HistorySettings()
     gate: Gate = Gate()
     schedule: Schedule = Schedule()
 

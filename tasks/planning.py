@@ -19,6 +19,7 @@ from tasks import forecasting
 from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
+from tasks.history import completed
 from tasks.project.blocking import blocked_by
 from tasks.project.files import Inputs, Project
 from tasks.project.recording import inputs_of, last_gate
@@ -71,7 +72,8 @@ def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int |
         raise UsageError(f"No report is for {year}. Choose from: {', '.join(map(str, years))}.")
     year = year or years[-1]
     batches = verdicts.accepted_rows(warehouse, gate_run_no, year)
-    return Fleet(year, FleetRows.from_batches(batches), inputs.reference, inputs.settings)
+    rows = FleetRows.from_batches(batches)
+    return completed(Fleet(year, rows, inputs.reference, inputs.settings))
 
 
 def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:

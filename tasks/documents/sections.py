@@ -164,7 +164,8 @@ def basis(view: View) -> list[Facts]:
     values = {
         "period": view.period,
         "position": words("basis.date", year=fleet.year),
-        "reports": words.span(first_year, fleet.year),
+        "reports": words.span(fleet.reported_since or first_year, fleet.year),
+        **({"log": words.span(logged[0], logged[-1])} if (logged := fleet.log_years) else {}),
         "units": words.number(fleet.held["unit_id"].nunique()),
         "types": words.number(fleet.held["equipment_type"].nunique()),
         "items": words.number(len(fleet.held)),

@@ -3,12 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from krplan.arrays import Bools, Ints
-from schemas.fleet import Fleet
+from schemas.fleet import Fleet, opens_id
 from tasks.forecasting.encoding import history_missing_from
 
 
@@ -57,7 +54,7 @@ def absences_of(fleet: Fleet) -> Absences:
     rows = fleet.rows
     year, unit = rows["report_year"].to_numpy(), rows["unit_id"].cat.codes.to_numpy()
     report_years = np.flatnonzero(np.bincount(year))
-    opens = _opens_item(rows)
+    opens = opens_id(rows)
     # Only a row that the next calendar year does not follow can begin an absence.
     followed = np.append(~opens[1:] & (np.diff(year) == 1), False)
     last = np.flatnonzero(~followed & (year < fleet.year))
@@ -93,11 +90,3 @@ def with_reports_without_history(absences: Absences, fleet: Fleet) -> Absences:
         first=np.pad(absences.first, (0, len(row))),
         back_in=np.pad(absences.back_in, (0, len(row))),
     )
-
-
-def _opens_item(rows: pd.DataFrame) -> Bools:
-    ids, kind = pa.array(rows["item_id"]), rows["equipment_type"].cat.codes.to_numpy()
-    opens = np.ones(len(rows), np.bool_)
-    opens[1:] = pc.not_equal(ids[1:], ids[:-1])
-    opens[1:] |= kind[1:] != kind[:-1]
-    return opens

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.history import History, Status
 from krplan.lives.missing_history import surprisal, without_history_from
-from schemas.fleet import Fleet
+from schemas.fleet import Fleet, opens_id
 from schemas.vocabulary import WORKS
 
 NO_PLATOON = -1
@@ -67,11 +65,8 @@ def history_of(fleet: Fleet, missing: Floats | None = None) -> History:
     A part of a fleet is given its part of `history_missing_from`: a report is judged as a whole.
     """
     rows = fleet.rows
-    ids = pa.array(rows["item_id"])
-    item = np.zeros(len(rows), np.int64)
-    item[1:] = pc.not_equal(ids[1:], ids[:-1])
     return History(
-        item=np.cumsum(item, out=item),
+        item=opens_id(rows).cumsum() - 1,
         type=places_among(
             rows["equipment_type"], fleet.reference.equipment_types["equipment_type"]
         ),
@@ -82,12 +77,22 @@ def history_of(fleet: Fleet, missing: Floats | None = None) -> History:
         kr_count=_floats(rows["kr_count"]),
         factor=_factors(rows, fleet),
         silent_from=history_missing_from(fleet) if missing is None else missing,
+        age_estimated=rows["age_estimated"].to_numpy(np.bool_, na_value=False),
     )
+
+
+def norm_lives(rows: pd.DataFrame, fleet: Fleet) -> Floats:
+    """Each row's norm × G·E."""
+    types = fleet.reference.equipment_types
+    norm = _floats(types["norm_years"])[
+        places_among(rows["equipment_type"], types["equipment_type"])
+    ]
+    return norm * _factors(rows, fleet)
 
 
 def history_missing_from(fleet: Fleet) -> Floats:
     """`History.silent_from` for each of `fleet.rows`: NaN unless its report lacks KR history."""
-    rows, types = fleet.rows, fleet.reference.equipment_types
+    rows = fleet.rows
     year, unit = rows["report_year"].to_numpy(), rows["unit_id"].cat.codes.to_numpy()
     years = np.flatnonzero(np.bincount(year))
     shape = (len(years), len(rows["unit_id"].cat.categories))
@@ -101,11 +106,8 @@ def history_missing_from(fleet: Fleet) -> Floats:
 
     blank = ~tells.ravel()[report] & (rows["status"] != "written_off").to_numpy()
     untold = rows.loc[blank, ["equipment_type", "commissioned_year", "usage_group", "climate"]]
-    norm = _floats(types["norm_years"])[
-        places_among(untold["equipment_type"], types["equipment_type"])
-    ]
     age = year[blank] - untold["commissioned_year"].to_numpy()
-    surprisals = surprisal(age / (norm * _factors(untold, fleet)))
+    surprisals = surprisal(age / norm_lives(untold, fleet))
     by_report = np.bincount(report[blank], surprisals, tells.size).astype(np.float64).reshape(shape)
     return without_history_from(years, tells, by_report).ravel()[report]
 

@@ -23,6 +23,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         *not_ingested(run),
         *drift_findings(run, gated.entry.run_no, year, computed.forecast),
         *price_base_moved(run, computed.fleet),
+        *computed.fleet.findings,
         *units_without_history(computed.fleet),
         *missing_values(computed.fleet),
         *strength_mismatches(computed.fleet),

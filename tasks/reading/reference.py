@@ -206,5 +206,5 @@ def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log
 
 def _frame(name: str, entries: Sequence[Entry]) -> pd.DataFrame:
     # As objects, or a column with blanks would pass through floats and lose cents.
-    rows = pd.DataFrame([entry.values for entry in entries], dtype=object)
+    rows = pd.DataFrame([vars(entry) | entry.values for entry in entries], dtype=object)
     return REFERENCE_MODELS[name].build(rows)

@@ -64,19 +64,21 @@ def _unreadable(batch: Batch) -> Iterator[Breach]:
 
 def _failed_checks(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
     for rule, column, index in PlausibleReportRows.failures(rows, batch.this_year):
-        if rule == "missing_value":
-            yield from _missing(batch, column, np.array(index))
+        if rule in ("missing_value", "commissioning_unknown"):
+            yield from _missing(batch, rule, column, np.array(index))
             continue
         for at, row in zip(index, rows.iloc[index].to_dict("records"), strict=True):
             yield at, column, InputError(rule, RULES[rule].message.format_map(row))
 
 
-def _missing(batch: Batch, name: str, blanks: Indices) -> Iterator[Breach]:
+def _missing(batch: Batch, rule: str, name: str, blanks: Indices) -> Iterator[Breach]:
     # An absent column is one finding, and not one for each row.
     present = np.array([name in part.cells for part in batch.parts])[batch.part_numbers[blanks]]
-    message = f"{name} is not given. Fill in {REPORT_COLUMNS[name].required}."
+    message = (
+        RULES[rule].message or f"{name} is not given. Fill in {REPORT_COLUMNS[name].required}."
+    )
     for at in blanks[present & ~batch.columns[name].faulty[blanks]].tolist():
-        yield at, name, InputError("missing_value", message)
+        yield at, name, InputError(rule, message)
 
 
 def _several_items(batch: Batch) -> Iterator[Breach]:

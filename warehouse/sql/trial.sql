@@ -35,4 +35,12 @@ linked AS (
     FROM yearly
     WINDOW item AS (PARTITION BY equipment_type, item_id ORDER BY report_year)
 )
-SELECT * FROM sightings JOIN linked USING (equipment_type, item_id, report_year);
+-- `replaced` is `History.replaces`: the id has passed to an item commissioned since the old one was held.
+SELECT
+    *,
+    coalesce(
+        commissioned_year > coalesce(was.commissioned_year, 0)
+            AND commissioned_year > was.report_year - (was.status = 'written_off')::INTEGER,
+        false
+    ) AS replaced
+FROM sightings JOIN linked USING (equipment_type, item_id, report_year);

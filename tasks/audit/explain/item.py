@@ -65,6 +65,7 @@ def explain_item(
     yield f"{equipment_type} {item_id} in the reports:"
     hashed = [row | {"sha256": row["sha256"][:12]} for row in seen]
     yield Grid.of(hashed, _REPORT_COLUMNS | {"SHA-256": "sha256"})
+    yield from _logged(plan, equipment_type, item_id)
     lives = plan.rows("lives", **key)
     if lives:
         yield "Its lives, with ages in years:"
@@ -77,9 +78,25 @@ def explain_item(
         gone = "written off" if seen[-1]["status"] == "written_off" else "last reported"
         yield f"It is not in the plan: it was {gone} in {seen[-1]['report_year']}."
         return
+    latest = seen[-1]
+    if latest["commissioned_year"] is None:
+        latest = latest | {"commissioned_year": plan.commissioned_year(equipment_type, item_id)}
+        yield f"Its commissioning year is blank, and taken as {latest['commissioned_year']}."
     for strategy in strategies:
-        yield from _under(plan, items[strategy], seen[-1], lives)
+        yield from _under(plan, items[strategy], latest, lives)
     yield from _funding(plan, key)
+
+
+def _logged(plan: StoredPlan, equipment_type: str, item_id: str) -> Iterator[Block]:
+    log = plan.inputs.reference.kr_log
+    own = log[
+        (log["item_id"] == item_id)
+        & (log["equipment_type"].fillna(equipment_type) == equipment_type)
+    ]
+    if len(own):
+        yield "In the log of KRs:"
+        events = own.astype(object).where(own.notna(), None).to_dict("records")
+        yield Grid.of(events, {name: name for name in ("year", "event", "file", "sheet", "row")})
 
 
 def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> Iterator[Block]:
@@ -96,7 +113,7 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
     lines += fit_lines(plan, strategy, item["equipment_type"])
     if item["life_start_estimated"]:
         start = item["life_start_year"]
-        lines.append(f"No report dates its last KR, so the start of {start} is an estimate.")
+        lines.append(f"Nothing dates the start of its present life, so {start} is an estimate.")
     [fit] = plan.rows("parameters", strategy=strategy, equipment_type=item["equipment_type"])
     first_life = bool(lives) and lives[-1]["first"]
     lines += DEFINITIONS[strategy].explain_item(StoredItem(item, fit, latest, first_life))

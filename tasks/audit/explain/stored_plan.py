@@ -6,6 +6,9 @@ from functools import cached_property
 
 from schemas.settings import Settings
 from schemas.vocabulary import FIRST_YEAR
+from tasks.planning import fleet_at
+from tasks.project.files import Inputs
+from tasks.project.recording import inputs_of
 from tasks.texts.plain_text import Block, counted
 from warehouse import results, verdicts
 from warehouse.connection import Row, Warehouse
@@ -37,6 +40,18 @@ class StoredPlan:
     @cached_property
     def settings(self) -> Settings:
         return Settings.model_validate(self.entry.record["settings"])
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return inputs_of(self.warehouse, self.entry)
+
+    def commissioned_year(self, equipment_type: str, item_id: str) -> int:
+        """Of a held item. An estimate is not stored, so this one figure is worked out again."""
+        held = fleet_at(
+            self.warehouse, self.entry.record["gate_run_no"], self.inputs, self.year
+        ).held
+        own = (held["equipment_type"] == equipment_type) & (held["item_id"] == item_id)
+        return int(held.loc[own, "commissioned_year"].item())
 
     def rows(self, table: str, /, **equal_to: object) -> list[Row]:
         return results.stored(self.warehouse, table, self.entry.run_no, **equal_to)

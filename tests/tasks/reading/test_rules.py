@@ -30,7 +30,6 @@ CLEAN = as_csv([HEADER, *ROWS])
         ("missing_value", "item_id", "б/н", "serial number"),
         ("missing_value", "unit_id", None, "unit"),
         ("missing_value", "equipment_type", "—", "type"),
-        ("missing_value", "commissioned_year", None, "entered service"),
         ("unreadable_value", "commissioned_year", "14", "century"),
         ("unreadable_value", "last_kr_year", "2018, 2022", "one year"),
         ("unreadable_value", "last_kr_year", "#Н/Д", "formula"),
@@ -70,7 +69,7 @@ def test_all_faults_come_at_once_in_order_of_rows():
     assert found(read(as_csv([HEADER, *rows]))) == [
         ("unknown_status", 2, "status"),
         ("unreadable_value", 2, "commissioned_year"),
-        ("missing_value", 4, "commissioned_year"),
+        ("commissioning_unknown", 4, "commissioned_year"),
         ("unknown_status", 5, "status"),
     ]
 

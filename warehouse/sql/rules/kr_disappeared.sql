@@ -10,7 +10,7 @@ WITH judged AS (
         END AS "column"
     FROM steps
     -- The last row of an item is often left bare.
-    WHERE NOT (status = 'written_off' AND last_kr_year IS NULL AND kr_count IS NULL)
+    WHERE NOT replaced AND NOT (status = 'written_off' AND last_kr_year IS NULL AND kr_count IS NULL)
 )
 SELECT
     *,

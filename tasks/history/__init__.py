@@ -1,0 +1,33 @@
+"""The accepted rows made into a whole history.
+
+Blank commissioning years are filled in, and the years that only `kr_log` covers get the rows that
+yearly reports would have had. So the later steps know one kind of history.
+"""
+
+from dataclasses import replace
+
+from schemas.fleet import Fleet
+from tasks.history.ages import with_estimated_ages, with_known_ages
+from tasks.history.events import merge_log
+from tasks.history.findings import log_findings
+from tasks.history.past import past_of
+from tasks.history.years import with_logged_years
+
+__all__ = ["completed"]
+
+
+def completed(fleet: Fleet) -> Fleet:
+    """`fleet`, whose rows are as reported, with its whole history."""
+    fleet = replace(fleet, rows=with_known_ages(fleet.rows))
+    merged = merge_log(fleet)
+    if merged is None:
+        return replace(fleet, rows=with_estimated_ages(fleet))
+    rows = with_estimated_ages(replace(fleet, rows=merged.rows), merged.existed_by())
+    past = past_of(merged, replace(fleet, rows=rows))
+    return replace(
+        fleet,
+        rows=with_logged_years(merged, rows, past),
+        reported_since=int(fleet.rows["report_year"].min()),
+        log_years=range(merged.first_year, merged.last_year + 1),
+        findings=tuple(log_findings(fleet, merged, past)),
+    )

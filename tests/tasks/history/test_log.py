@@ -1,0 +1,191 @@
+"""One register and a log, beside the yearly reports of the same fleet."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from krplan.simulation import FleetDesign, simulate_fleet
+from schemas.inputs import REFERENCE_MODELS
+from schemas.vocabulary import STATUSES
+from tasks import forecasting
+from tasks.history import completed
+from tests.fleets import fleet, item_rows
+from tests.projects import item, read_csv
+
+
+def with_log(rows, log, since=None, types=None):
+    """An event is (item_id, year), or a dict."""
+    events = [
+        e if isinstance(e, dict) else dict(zip(("item_id", "year"), e, strict=True)) for e in log
+    ]
+    events = [{"event": "kr", "row": row} | event for row, event in enumerate(events, 2)]
+    known = fleet(rows, types, settings={"history": {"log_from_year": since}})
+    reference = replace(known.reference, kr_log=REFERENCE_MODELS["kr_log"].build(events))
+    return completed(replace(known, reference=reference))
+
+
+def gone(item_id, year, event="written_off", **more):
+    return {"item_id": item_id, "year": year, "event": event, **more}
+
+
+def lives(known):
+    found = forecasting.record_of(known).lives(known.year)
+    names = ("first", "start_year", "end_year", "outcome", "entry", "time", "upper")
+    return pd.DataFrame({name: getattr(found, name) for name in names})
+
+
+def told(known, rule="log_disagrees"):
+    return [(each.row, each.message) for each in known.findings if each.rule == rule]
+
+
+def simulated(seed, **design):
+    """Yearly rows, and every event as a log would have it."""
+    design = FleetDesign(np.array([8.0, 13.0]), np.array([3.0, 4.0]), **design)
+    history = simulate_fleet(design, seed)
+    rows = pd.DataFrame(
+        {
+            "report_year": history.year,
+            "item_id": [f"{number:05}" for number in history.item],
+            "equipment_type": np.array(["a", "b"])[history.type],
+            "commissioned_year": history.commissioned_year,
+            "status": np.array(STATUSES)[history.status],
+            "last_kr_year": history.last_kr_year,
+            "kr_count": history.kr_count,
+        }
+    )
+    about = ["equipment_type", "item_id", "commissioned_year"]
+    krs = rows.dropna().drop_duplicates([*about, "last_kr_year"])
+    ends = rows[rows["status"] == "written_off"]
+    log = pd.concat(
+        [
+            krs[about].assign(year=krs["last_kr_year"].astype(int), event="kr"),
+            ends[about].assign(year=ends["report_year"], event="written_off"),
+        ]
+    )
+    return rows, log
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_overlap_gives_the_lives_of_the_yearly_reports(seed):
+    rows, log = simulated(seed, oldest=0, write_off_scale=14.0)
+    first, random = rows["report_year"].min(), np.random.default_rng(seed)
+    years = [*random.choice(range(first, 2025), seed * 4, replace=False), 2025]
+    mixed = with_log(rows[rows["report_year"].isin(years)], log.to_dict("records"), first)
+    pd.testing.assert_frame_equal(lives(mixed), lives(fleet(rows)))
+    assert not mixed.findings
+
+
+def test_a_register_and_a_log_from_its_first_year_give_nearly_the_same_forecast():
+    rows, log = simulated(1, items=1500)
+    first, types = rows["report_year"].min(), {"equipment_type": ["a", "b"], "norm_years": [7, 12]}
+    log = log[log["year"] >= first].to_dict("records")
+    register = with_log(rows[rows["report_year"] == 2025], log, first, types)
+    volumes, origins = [], []
+    for known in (fleet(rows, types), register):
+        fits = forecasting.fit(known)
+        totals = forecasting.cost(known, fits, forecasting.forecast(known, fits)).totals
+        volumes.append(totals.loc[totals["strategy"] == "risk", "count"].to_numpy())
+        origins.append(set(forecasting.backtest(known).backtest["origin_year"]))
+    assert volumes[1] == pytest.approx(volumes[0], rel=0.03)
+    assert origins[0] == origins[1] == set(range(first, 2025))
+
+
+def test_a_date_from_before_the_log_is_not_known_before_its_report():
+    known = with_log(
+        item_rows("1", 2000, [2025], [2012]) + item_rows("2", 2020, [2025], [2024]),
+        [("2", 2024)],
+        2023,
+    )
+    assert known.rows["last_kr_year"].fillna(0).tolist() == [0, 0, 2012, 0, 2024, 2024]
+    assert known.rows["kr_count"].tolist() == [1, 1, 1, 0, 1, 1]
+    assert lives(known)["entry"][1] == 13.5
+
+
+def test_old_items_without_a_count_are_not_taken_for_never_repaired():
+    bare = {"last_kr_year": None, "kr_count": None}
+    register = item_rows("old", 1990, [2025], **bare) + item_rows("young", 2018, [2025], **bare)
+    known = with_log(register, [("old", 2022), ("young", 2024)], 2020)
+    first = lives(known).query("first and entry.notna()")
+    assert first[["start_year", "end_year"]].to_numpy().tolist() == [[2018, 2024]]
+    assert [each.rule for each in known.findings] == ["register_of_survivors", "past_before_log"]
+    whole = with_log(register, [("old", 2010), ("old", 2022), ("young", 2024)], 2020)
+    assert whole.rows["kr_count"][0] == 1
+    assert not told(whole, "past_before_log")
+
+
+@pytest.mark.parametrize(
+    ("reported", "logged", "counted", "said"),
+    [
+        ([2022], [2022, 2022], [2022], None),
+        ([2022], [2021], [2022], "a year off"),
+        ([2022], [], [2022], "which the log lacks"),
+        ([], [2022], [2022], "that the reports do not show"),
+        ([2021], [2021, 2024], [2021, 2024], "that the reports do not show"),
+    ],
+)
+def test_each_kr_counts_once_and_a_disagreement_is_told(reported, logged, counted, said):
+    years = range(2020, 2026)
+    rows = item_rows("1", 2015, years, reported) + item_rows("2", 2010, years, [2019, 2025])
+    known = with_log(rows, [*(("1", year) for year in logged), ("2", 2025)], 2020)
+    assert lives(known)["end_year"].dropna().tolist() == [*counted, 2019, 2025]
+    assert [said in message for _, message in told(known)] == ([True] if said else [])
+
+
+def test_other_disagreements_and_unused_events_are_told_with_their_rows():
+    register = item_rows("1", 2021, [2025], [2022, 2024]) + item_rows("2", 2015, [2025])
+    known = with_log(register, [("1", 2024), gone("2", 2023), ("9", 2022), ("2", 2026)], 2020)
+    [(row, write_off), (_, count)] = told(known)
+    assert (row, "is written off in 2023" in write_off, "kr_count of 2" in count) == (3, True, True)
+    assert [row for row, _ in told(known, "log_unused")] == [4, 5]
+    assert len(known.held) == 2
+
+
+def test_a_log_that_is_no_longer_kept_fills_no_later_year():
+    known = with_log(item_rows("1", 2010, [2025], [2018, 2024]), [("1", 2018)])
+    assert known.rows["report_year"].tolist() == [2018, 2025]
+    assert "The log ends in 2018" in told(known)[0][1]
+    assert told(known, "log_start_assumed")
+
+
+def test_items_that_left_failed_or_were_replaced_come_back_from_the_log():
+    log = [
+        gone("a", 2022, "failed", commissioned_year=2014),
+        gone("b", 2023),
+        (
+            "a",
+            2020,
+        ),
+    ]
+    register = item_rows("b", 2023, [2025]) + item_rows("c", 2011, [2025], status="written_off")
+    found = lives(with_log(register, log, 2020)).fillna(-1)
+    assert found[["start_year", "end_year", "outcome"]].to_numpy().tolist() == [
+        *([2014, 2020, 0], [2020, 2022, 0]),  # a: a KR, and then a failure
+        *([-1, -1, 3], [2023, -1, 2]),  # b: one of unknown age, and the new one
+        [2011, -1, 3],  # c: nothing says when it left
+    ]
+    assert found["entry"].tolist() == [5.5, 0.5, -1, 0, -1]
+
+
+def test_a_wait_and_a_long_kr_last_through_the_years_between_reports():
+    rows = item_rows("1", 2010, [2020], status="awaiting_kr")
+    rows += item_rows("1", 2010, [2024], status="in_kr")
+    known = with_log(rows, [("1", 2023)], 2020)
+    assert known.rows["status"].tolist() == [*["awaiting_kr"] * 3, "in_kr", "in_kr"]
+    assert lives(known)["start_year"].tolist() == [2010, 2023]
+
+
+def test_a_project_with_a_register_and_a_log_plans_and_verifies(office, without_documents):
+    rows = [item(f"0{n}", 2005 + n, kr_count="") for n in range(9)] + [item("x", "", kr_count="")]
+    office.report("A", 2025, rows)
+    events = "".join(f"0{n},15.03.{2014 + n}\n" for n in range(9))
+    office.write("reference/kr_log.csv", f"Serial number,Date\n{events}77,2020\n")
+    assert "commissioning_unknown" in office.succeed("ingest").err
+    office.succeed("plan")
+    assert {row["origins"] for row in read_csv(office.last_output / "scores.csv")} == {"11"}
+    [unused] = [each for each in office.findings() if each["rule"] == "log_unused"]
+    assert (unused["file"], unused["row"]) == ("reference/kr_log.csv", "11")
+    assert "2017" in office.succeed("explain", "--item", "03").out
+    assert "estimate" in office.succeed("explain", "--item", "x").out
+    office.succeed("verify")
