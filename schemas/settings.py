@@ -22,7 +22,7 @@ from krplan.errors import UsageError
 from krplan.money import inflation_index
 from schemas.columns import REPORT_COLUMNS, ReportColumn
 from schemas.findings import Severity
-from schemas.reference import INPUT_COLUMNS
+from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES
 from schemas.rules import RULES
 from schemas.strict import Strict, parse_toml, require_known, validated
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, Language, Status, Strategy
@@ -177,6 +177,7 @@ class Settings(Strict):
     budgets: dict[Name, dict[Year, Amount]] = Field(default_factory=dict)
     columns: dict[str, Spellings] = Field(default_factory=dict)
     statuses: dict[Status, Spellings] = Field(default_factory=dict)
+    events: dict[str, Spellings] = Field(default_factory=dict)
     input: Input = Input()
     defaults: Defaults = Defaults()
     history: HistorySettings = HistorySettings()
@@ -195,6 +196,12 @@ class Settings(Strict):
         covariates = info.data.get("risk", RiskSettings()).covariates
         require_known("column", columns, [*INPUT_COLUMNS, *covariates])
         return columns
+
+    @field_validator("events")
+    @classmethod
+    def _known_events(cls, events: dict[str, list[str]]) -> dict[str, list[str]]:
+        require_known("event", events, REFERENCE_TABLES["kr_log"].columns["event"].words)
+        return events
 
     @field_validator("budgets")
     @classmethod

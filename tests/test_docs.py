@@ -90,10 +90,11 @@ def test_the_readme_leads_to_every_page():
 
 def test_the_walkthrough_works_as_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    steps = r"Save this as\s`(.*?)`:\n\n```\w+\n(.*?)```|```console\n(.*?)```"
-    for name, content, commands in re.findall(steps, page("walkthrough"), re.DOTALL):
+    steps = r"(Save|Add) this (?:as|to)\s`(.*?)`:\n\n```\w+\n(.*?)```|```console\n(.*?)```"
+    for verb, name, content, commands in re.findall(steps, page("walkthrough"), re.DOTALL):
         if name:
-            Path(name).write_text(content, encoding="utf-8")
+            with Path(name).open("w" if verb == "Save" else "a", encoding="utf-8") as file:
+                file.write(content)
         for command in commands.splitlines():
             result = krplan(*shlex.split(command)[1:])
             assert result.status == 0, result.err

@@ -1,5 +1,6 @@
 """The commands that write files for the planner to fill in."""
 
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,8 @@ from typing import Annotated
 import typer
 
 from flows.options import ProjectArgument
-from krplan.errors import UsageError
+from krplan.errors import DataError, UsageError
+from schemas.vocabulary import Language
 
 
 class LanguageChoice(StrEnum):
@@ -21,19 +23,61 @@ def init(
         LanguageChoice | None,
         typer.Option(help="Of the files written. Default: the project's, or English."),
     ] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="FILE...",
+            help="Your register, reports or log of past KRs: files, folders or zips.",
+        ),
+    ] = None,
+    # An option takes one value, so the others after --from arrive here.
+    more_files: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
 ) -> None:
-    """Start an empty project, with a report template.
+    """Start a project: an empty one, or one for the files that you have.
 
-    Files that are already there are left as they are.
+    With --from, it shows which column it takes for what, copies the files in, and writes the
+    settings and a table of the types. What you have put in the project is left as it is.
     """
     from tasks.blank_project import TEMPLATE_FILE, write_blank_project
 
-    _list_written(write_blank_project(folder, language.value if language else None))
+    chosen = language.value if language else None
+    if files:
+        _init_from(folder, [*files, *(more_files or ())], chosen)
+        return
+    if more_files:
+        raise UsageError("Name one folder, and any files after --from.")
+    _list_written(write_blank_project(folder, chosen))
     typer.echo(
         f"\nNext: fill in the equipment types in {folder / 'reference'}, send {TEMPLATE_FILE} to "
         f"the units, put their reports in {folder / 'reports'}, and run: krplan run {folder}",
         err=True,
     )
+
+
+def _init_from(folder: Path, files: list[Path], language: Language | None) -> None:
+    from flows.terminal import show, tell
+    from tasks.blank_project.from_files import set_up_from
+    from tasks.project.files import given_files
+
+    setup = set_up_from(folder, given_files(files), language, date.today().year)
+    show(setup.blocks)
+    settings = setup.project.settings_file
+    if not setup.has_reports:
+        raise DataError(
+            "\nNo register was recognised. It needs a row for each item, with its id and its year "
+            f'of commissioning. Give their headers in {settings}, as item_id = "…" and '
+            'commissioned_year = "…" under [columns], and run this again.'
+        )
+    steps = [
+        f"If a guess is wrong, correct it in {settings}; after a change of equipment_type, run "
+        "this again.",
+        f"Fill in norm_years and kr_cost for each type in {setup.to_fill_in}.",
+        f"Run: krplan run {folder}",
+    ]
+    if not setup.to_fill_in:
+        del steps[1]
+    tell("\n".join(["\nNext:", *(f"{n}. {step}" for n, step in enumerate(steps, start=1))]))
 
 
 def templates(project: ProjectArgument) -> None:

@@ -14,7 +14,7 @@ from tasks.project.files import Inputs, Project
 from tasks.reading.reference import table_named
 from tasks.texts import text
 
-__all__ = ["TEMPLATE_FILE", "write_blank_project"]
+__all__ = ["TEMPLATE_FILE", "blank_settings", "write_blank_project"]
 
 TEMPLATE_FILE = "report-template.xlsx"
 
@@ -33,8 +33,12 @@ def write_blank_project(folder: Path, language: Language | None = None) -> dict[
     return {folder / name: _write_new(folder / name, content) for name, content in contents}
 
 
+def blank_settings(language: Language) -> bytes:
+    return (files(__name__) / f"krplan.{language}.toml").read_bytes()
+
+
 def _files(inputs: Inputs, language: Language) -> Iterator[tuple[str, bytes]]:
-    yield SETTINGS_FILE, (files(__name__) / f"krplan.{language}.toml").read_bytes()
+    yield SETTINGS_FILE, blank_settings(language)
     # A table may be there in another format.
     present = {table_named(source.name): source.name for source in inputs.under("reference")}
     for name, table in REFERENCE_TABLES.items():

@@ -115,7 +115,7 @@ def _is_life_table(table: TextTable) -> bool:
     # Under any other header, a 2 is a slip or a code.
     may_count = name in FAILURES or (len(places) > 1 and name in ("failed", "events", "отказ"))
     counts = len(places) > 1 or not cells <= {"0", "1"}
-    return may_count and counts and any(cell[:1].isdigit() for cell in cells)
+    return may_count and counts and not any(cell[:1].isalpha() for cell in cells)
 
 
 def _groups(columns: dict[str, Floats]) -> Iterator[dict[str, Floats]]:

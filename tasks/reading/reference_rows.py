@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
@@ -26,7 +26,7 @@ from tasks.reading.names import Known, parse_id, parse_label
 from tasks.reading.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
 from tasks.reading.sheet import Row
 from tasks.reading.stand_ins import placeholder_dates, replacements
-from tasks.reading.words import pattern, quoted, tidy
+from tasks.reading.words import name_key, pattern, quoted, tidy
 from tasks.reading.years import parse_year
 
 _IN_A_YEAR = {"quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
@@ -61,13 +61,31 @@ class Entry:
 
 
 def read_entries(name: str, source: Source, settings: Settings, log: Log) -> list[Entry]:
-    table = REFERENCE_TABLES[name]
+    table = _with_own_words(REFERENCE_TABLES[name], settings)
     blocks, faults = read_blocks(source, table_layout(name, settings))
     for block in blocks:
         faults += [*_scales_in_title(block, table), *_measures_in_header(block, table)]
     for fault in faults:
         log.add(fault, file=source.name)
     return [entry for block in blocks for entry in _entries(block, table, source.name, log)]
+
+
+def _with_own_words(table: ReferenceTable, settings: Settings) -> ReferenceTable:
+    """A project's word for an event outranks a built-in one that is spelled alike."""
+    if not (event := table.columns.get("event")):
+        return table
+    own = {name_key(word) for words in settings.events.values() for word in words}
+    words = {
+        name: [
+            *(each for each in built_in if name_key(each) not in own),
+            *settings.events.get(name, ()),
+        ]
+        for name, built_in in event.words.items()
+    }
+    event = replace(
+        event, words=words, advice="Correct it, or give the word under [events] in krplan.toml."
+    )
+    return replace(table, columns={**table.columns, "event": event})
 
 
 def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterator[Entry]:
@@ -130,7 +148,7 @@ def _parser(column: ReferenceColumn, label: str, mark: str | None) -> Parser:
         return partial(_figure, column, mark, scale, in_a_year)
     if column.kind == "word":
         words = {word: value for value, others in column.words.items() for word in (value, *others)}
-        return Known("unreadable_value", column.name, "Correct it.", words).parse
+        return Known("unreadable_value", column.name, column.advice or "Correct it.", words).parse
     parsers: dict[str, Parser] = {"label": parse_label, "year": parse_year}
     return parsers.get(column.kind, parse_id)
 

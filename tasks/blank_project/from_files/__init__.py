@@ -1,0 +1,106 @@
+"""A project set up for the files that a user already has: a register, and perhaps a log of KRs."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+from schemas.settings import SETTINGS_FILE, Settings
+from schemas.source import Source
+from schemas.vocabulary import Language
+from tasks.blank_project.from_files.folder import Folder
+from tasks.blank_project.from_files.guesses import LOG, REGISTER, identify, logs_within
+from tasks.blank_project.from_files.placing import fill_gaps, placed
+from tasks.blank_project.from_files.settings_text import (
+    header_settings,
+    usual_spellings,
+    word_settings,
+)
+from tasks.blank_project.from_files.showing import (
+    shown_files,
+    shown_settings,
+    shown_tables,
+    shown_trial,
+)
+from tasks.blank_project.from_files.tables import Table, tables_in
+from tasks.reading.archives import unpacked
+from tasks.reading.faults import InputError, Log
+from tasks.reading.layouts import table_layout
+from tasks.reading.names import parse_id
+from tasks.reading.reference import table_named
+from tasks.reading.reference_rows import read_entries
+from tasks.reading.report_parts import read_parts
+from tasks.reading.reports import read_reports
+
+__all__ = ["set_up_from"]
+
+
+def set_up_from(
+    folder: Path, sources: Sequence[Source], language: Language | None, this_year: int
+) -> Folder:
+    """The given files stay as they are, and so does all that the user has put in the project."""
+    project = Folder(folder, language)
+    sources = list(unpacked(sources))
+    for source in sources:
+        if PurePosixPath(source.name).name == SETTINGS_FILE:
+            project.adopt_settings(source)
+    before = project.settings
+    tables = list(_tables(sources, project))
+    identify(tables, before)
+    tables += list(logs_within(tables, before))
+    defaults = fill_gaps(tables, before, this_year)
+    for additions in (
+        header_settings(tables, before),
+        word_settings(tables, before),
+        {"defaults": defaults},
+    ):
+        project.add_settings(additions)
+    settings = project.settings
+    project.blocks += [*shown_tables(tables, before), *shown_settings(tables, settings, defaults)]
+
+    files = [(source, own) for source, own in placed(tables, settings) if project.put(source)]
+    project.blocks += shown_files(files)
+    if reports := [source for source, own in files if own[0].kind == REGISTER]:
+        project.list_types(_types(reports, [each for each in tables if each.kind == LOG], settings))
+    log = Log(settings.gate)
+    for source in (source for source, own in files if own[0].kind == LOG):
+        read_entries(LOG, source, settings, log)
+    if reports or log.findings:
+        reading = read_reports(reports, settings, None, this_year)
+        project.blocks.append(shown_trial(len(reading.rows), [*reading.findings, *log.findings]))
+    return project
+
+
+def _tables(sources: Sequence[Source], project: Folder) -> Iterator[Table]:
+    """Reference tables under their own names go straight into the project."""
+    layout = table_layout(REGISTER, project.settings)
+    for source in sources:
+        name = PurePosixPath(source.name).name
+        if table_named(name) not in (None, LOG):
+            project.put(Source(f"reference/{name}", source.content))
+        elif name != SETTINGS_FILE:
+            try:
+                tables = list(tables_in(source, layout))
+                reason = "It has no header with rows under it."
+            except InputError as fault:
+                tables, reason = [], str(fault)
+            if not tables:
+                project.blocks.append(f"{source.name} is not used. {reason}")
+            yield from tables
+
+
+def _types(reports: Sequence[Source], logs: Sequence[Table], settings: Settings) -> Counter[str]:
+    """With the number of rows that name each. Those with errors count: they will be mended."""
+    counts: Counter[str] = Counter()
+    for parts, _ in read_parts(reports, table_layout(REGISTER, settings), settings):
+        for part in parts:
+            if "equipment_type" in part.cells:
+                counts.update(part.cells["equipment_type"].drop_null().to_pylist())
+    for log in logs:
+        if "equipment_type" in log.taken:
+            counts.update(dict.fromkeys(log.column("equipment_type").counts, 0))
+    names: Counter[str] = Counter()
+    for cell, count in counts.items():
+        with suppress(InputError):
+            names[parse_id(cell) or ""] += count
+    return usual_spellings(names)

@@ -1,0 +1,140 @@
+"""A project being set up. Nothing that the user has put in it is written over."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from io import StringIO
+from pathlib import Path
+
+from krplan.errors import UsageError
+from schemas.reference import REFERENCE_TABLES
+from schemas.settings import SETTINGS_FILE, parse_settings
+from schemas.source import Source
+from schemas.vocabulary import Language
+from tasks.blank_project import blank_settings, write_blank_project
+from tasks.blank_project.from_files.guesses import TYPES
+from tasks.blank_project.from_files.settings_text import Additions, with_additions
+from tasks.project.files import Project
+from tasks.reading.decoding import decode
+from tasks.reading.faults import InputError, Log
+from tasks.reading.reference import table_named
+from tasks.reading.reference_rows import read_entries
+from tasks.reading.words import name_key
+from tasks.texts import text
+from tasks.texts.plain_text import Block, counted
+
+# The end of a row of the table of types as it is written here, with every cell between blank.
+_UNFILLED = re.compile(rf'[,;]{{{len(REFERENCE_TABLES[TYPES].columns)}}}"?[\d,]+ rows?"?$')
+_MOST_NAMED = 10
+
+
+class Folder:
+    """Starts as a blank project, or as the one that is there."""
+
+    def __init__(self, path: Path, language: Language | None) -> None:
+        write_blank_project(path, language)
+        self.project = Project(path)
+        self.settings = self.project.settings()
+        # What to show the user.
+        self.blocks: list[Block] = []
+        # The table of types, if it awaits norms and prices.
+        self.to_fill_in: Path | None = None
+
+    @property
+    def has_reports(self) -> bool:
+        return any(self.project.paths("reports"))
+
+    def adopt_settings(self, source: Source) -> None:
+        parse_settings(source.content, source.name)
+        if self.project.settings_file.read_bytes() == blank_settings(self.settings.language):
+            self._write(SETTINGS_FILE, source.content)
+            self.settings = self.project.settings()
+
+    def add_settings(self, additions: Additions) -> None:
+        old = decode(self.project.settings_file.read_bytes())
+        try:
+            new = with_additions(old, additions)
+            self.settings = parse_settings(new.encode())
+        except UsageError:
+            lines = with_additions("", additions)
+            raise UsageError(
+                f"These could not be put in {self.project.settings_file}. Add them, and run "
+                f"this again:\n{lines}"
+            ) from None
+        if new != old:
+            self._write(SETTINGS_FILE, new.encode())
+
+    def put(self, source: Source) -> bool:
+        """Whether it is now there. A reference table replaces one that has nothing filled in."""
+        path = self.project.folder / source.name
+        if path.is_file() and path.read_bytes() == source.content:
+            return True
+        if source.name.startswith("reference/"):
+            present = self._table_files(table_named(source.name) or "")
+            kept = [each.name for each in present if _is_filled(each)]
+        else:
+            # The same register in another format would count twice.
+            present, alike = [], (each for each in path.parent.glob("*") if each.stem == path.stem)
+            kept = [each.relative_to(self.project.folder).as_posix() for each in alike]
+        if kept:
+            self.blocks.append(
+                f"Note: {kept[0]} is already there with other contents, and was left as it is. "
+                "To have it written anew, delete it."
+            )
+            return False
+        for blank in present:
+            (self.project.folder / blank.name).unlink()
+        self._write(source.name, source.content)
+        return True
+
+    def list_types(self, found: Counter[str]) -> None:
+        filled = list(filter(_is_filled, self._table_files(TYPES)))
+        if not filled:
+            name = f"reference/{TYPES}.csv"
+            self.put(Source(name, _types_table(found, self.settings.language)))
+            self.to_fill_in = self.project.folder / name
+            self.blocks.append(
+                f"{name} lists the {counted(len(found), 'type')} found: {_some(sorted(found))}."
+            )
+            return
+        entries = read_entries(TYPES, filled[0], self.settings, Log(self.settings.gate))
+        listed = {name_key(each.values.get("equipment_type") or "") for each in entries}
+        if lacking := sorted(name for name in found if name_key(name) not in listed):
+            self.to_fill_in = self.project.folder / filled[0].name
+            self.blocks.append(f"Note: {filled[0].name} lacks the types {_some(lacking)}.")
+
+    def _table_files(self, table: str) -> list[Source]:
+        return [each for each in self.project.files("reference") if table_named(each.name) == table]
+
+    def _write(self, name: str, content: bytes) -> None:
+        path = self.project.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+
+def _is_filled(source: Source) -> bool:
+    """Only a file that is known to hold nothing of the user's is not."""
+    try:
+        _, *lines = decode(source.content).splitlines() or [""]
+    except InputError:
+        return True
+    return not (source.name.endswith(".csv") and all(map(_UNFILLED.search, lines)))
+
+
+def _types_table(found: Counter[str], language: Language) -> bytes:
+    """The columns to fill in come first. A spreadsheet with Russian settings expects semicolons."""
+    table = REFERENCE_TABLES[TYPES]
+    columns = sorted(table.columns, key=lambda name: not table.columns[name].required)
+    labels = columns if language == "en" else [text(f"column.{name}", language) for name in columns]
+    content = StringIO()
+    writer = csv.writer(content, delimiter="," if language == "en" else ";", lineterminator="\n")
+    writer.writerow([*labels, "note"])
+    for name, rows in sorted(found.items()):
+        writer.writerow([name, *[""] * (len(columns) - 1), counted(rows, "row")])
+    return content.getvalue().encode("utf-8" if content.getvalue().isascii() else "utf-8-sig")
+
+
+def _some(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)

@@ -1,0 +1,124 @@
+"""What was found in the files, as lines of krplan.toml."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from schemas.reference import REFERENCE_TABLES
+from schemas.settings import Settings
+from schemas.strict import parse_toml
+from tasks.blank_project.from_files.guesses import LOG, REGISTER, meaning, status_of
+from tasks.blank_project.from_files.tables import Table
+from tasks.reading.cells import is_blank, is_ditto
+from tasks.reading.faults import InputError
+from tasks.reading.layouts import LOOSE, match_header, table_layout
+from tasks.reading.words import name_key, pattern
+from tasks.reading.years import parse_year
+
+# Values by heading and key.
+Additions = dict[str, dict[str, Any]]
+
+_UNKNOWN = re.compile(
+    r"\?+|9999|-1|(?:unk|not? ?(?:known|rec|avail)|n/?k$|tb[acd]|неизв|нет св)\D*", re.I
+)
+
+
+def header_settings(tables: Iterable[Table], settings: Settings) -> Additions:
+    spellings: dict[str, dict[str, None]] = defaultdict(dict)
+    taken, mistaken = set(), {}
+    for table in tables:
+        if table.kind not in (REGISTER, LOG):
+            continue
+        layout = table_layout(table.kind, settings)
+        names = {at: name for name, at in table.taken.items()}
+        matches = [match_header(layout, label) for label in table.header.labels]
+        for at, (label, match) in enumerate(zip(table.header.labels, matches, strict=True)):
+            if at not in names:
+                # A loose header gives way to the one that is set.
+                if match and match.column not in table.taken:
+                    mistaken[label] = None
+                continue
+            taken.add(label)
+            rivals = sum(bool(each and each.column == names[at]) for each in matches)
+            is_sure = match and match.rank < LOOSE and not pattern("common_header").fullmatch(label)
+            if label and not (is_sure and match and match.column == names[at] and rivals == 1):
+                spellings[names[at]][label] = None
+        # The user has been shown these, and needs no finding about them.
+        for fault in table.header.faults if table.kind == REGISTER else ():
+            if fault.rule == "misspelt_column":
+                mistaken[fault.place["value"]] = None
+    return {
+        "columns": {name: list(labels) for name, labels in spellings.items()},
+        "input": {"ignore_columns": [label for label in mistaken if label not in taken]},
+    }
+
+
+def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:
+    statuses, events = defaultdict(list), defaultdict(list)
+    for word in words_in(tables, "status"):
+        if not status_of(word, settings) and (status := meaning("status", word)):
+            statuses[status].append(word)
+    built_in = REFERENCE_TABLES[LOG].columns["event"].words
+    known = {name_key(word) for name, words in built_in.items() for word in (name, *words)}
+    for word in words_in(tables, "event"):
+        if name_key(word) not in known:
+            events[meaning("event", word) or "other"].append(word)
+    dates = words_in(tables, "commissioned_year", "last_kr_year", "year")
+    additions: Additions = {
+        "statuses": statuses,
+        "events": events,
+        "input": {"blank_words": list(filter(_means_unknown, dates))},
+    }
+    for name in ("usage_group", "climate"):
+        additions[f"coefficients.{name}"] = dict.fromkeys(words_in(tables, name), 1.0)
+    return additions
+
+
+def words_in(tables: Iterable[Table], *columns: str) -> list[str]:
+    """The distinct cells of these columns, each as it is most often spelled."""
+    counts: Counter[str] = Counter()
+    for table in tables:
+        for name in table.taken.keys() & columns if table.kind in (REGISTER, LOG) else ():
+            counts.update(table.column(name).counts)
+    return list(usual_spellings(counts))
+
+
+def usual_spellings(counts: Counter[str]) -> Counter[str]:
+    spellings: dict[str, str] = {}
+    merged: Counter[str] = Counter()
+    for word, count in counts.most_common():
+        if not (is_blank(word) or is_ditto(word)):
+            merged[spellings.setdefault(name_key(word), word)] += count
+    return merged
+
+
+def _means_unknown(cell: str) -> bool:
+    try:
+        parse_year(cell)
+    except InputError:
+        return _UNKNOWN.fullmatch(cell) is not None
+    return False
+
+
+def with_additions(text: str, additions: Mapping[str, Mapping[str, Any]]) -> str:
+    """Under each heading, the keys that are not set yet. Comments and what is set stay."""
+    for heading, values in additions.items():
+        present = parse_toml(text.encode(), "")
+        for part in heading.split("."):
+            present = present.get(part, {})
+        lines = "".join(
+            f"\n{_key(key)} = {json.dumps(value, ensure_ascii=False)}"
+            for key, value in values.items()
+            if value and key not in present
+        )
+        if found := re.search(rf"(?m)^\[{re.escape(heading)}\][^\r\n]*", text):
+            text = text[: found.end()] + lines + text[found.end() :]
+        elif lines:
+            text += f"\n[{heading}]{lines}\n"
+    return text
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
