@@ -42,6 +42,12 @@ def need(
         """).read_all()
 
 
+def held_items(warehouse: Warehouse, run_no: int) -> list[Row]:
+    """The type and id of each item that a plan held."""
+    query = f"SELECT DISTINCT equipment_type, item_id FROM items WHERE run_no = {run_no}"
+    return warehouse.rows(query)
+
+
 def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[str, int]:
     """By strategy: how many of the items in both plans have another due year."""
     found = warehouse.rows(f"""

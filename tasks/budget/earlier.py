@@ -51,4 +51,11 @@ def _need(
     need = EarlierNeed.from_arrow(
         rows.append_column("report_year", pa.repeat(plan.report_year, len(rows)))
     )
-    return fleet.reference.renamed(need, plan.report_year)
+    if fleet.reference.renames.empty:
+        return need
+    need = fleet.reference.renamed(need, plan.report_year).drop_duplicates(ITEM)
+    for other in unless_held_in:
+        held = pd.DataFrame(results.held_items(warehouse, other.run_no), columns=ITEM)
+        held = fleet.reference.renamed(held, other.report_year)
+        need = need[~pd.MultiIndex.from_frame(need[ITEM]).isin(pd.MultiIndex.from_frame(held))]
+    return need.reset_index(drop=True)

@@ -91,7 +91,8 @@ class Replacements:
     ) -> str:
         before, now = items[old], items[new]
         shrunken = len(before) - len(now) > max(gate.size_jump * len(before), _LEAST_LOSS)
-        others = _shared(before, now) < _FEW_SHARED * min(len(before), len(now))
+        few_shared = _shared(before, now) < _FEW_SHARED * min(len(before), len(now))
+        others = few_shared and len(before) >= _LEAST_LOSS
         if not shrunken and (not others or _same_years(before, now)):
             return ""
         return (
