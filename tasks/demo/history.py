@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
 
-from schemas.settings import Coefficients
 from schemas.vocabulary import Status
 from tasks.demo.equipment import EQUIPMENT, FIRST_REPORT, LAST_REPORT, LATER_LIFE, Equipment
 
@@ -19,6 +18,9 @@ _WAITS_A_YEAR = 0.2
 _STILL_IN_KR_ON_REPORT_DAY = 0.3
 _ACCIDENTS_A_YEAR = 0.003
 _INSPECTED = 0.9
+# The true G and E. The settings have one of them wrong.
+_USAGE = {"regular": 1.0, "training": 0.8}
+_CLIMATE = {"temperate": 1.0, "harsh": 0.9, "coastal": 0.85}
 _RETIREMENT_SCALE, _RETIREMENT_SHAPE = 27, 7
 
 
@@ -52,17 +54,16 @@ class _Post:
     item: _Item | None = None
 
 
-def reports(coefficients: Coefficients) -> list[Row]:
+def reports() -> list[Row]:
     """Every unit's rows for every report year, the same at each call."""
-    fleet = _Fleet(coefficients)
+    fleet = _Fleet()
     first_delivery = min(post.opened for post in fleet.posts)
     rows = (row for year in range(first_delivery, LAST_REPORT + 1) for row in fleet.live(year))
     return [row for row in rows if row["report_year"] in range(FIRST_REPORT, LAST_REPORT + 1)]
 
 
 class _Fleet:
-    def __init__(self, coefficients: Coefficients) -> None:
-        self.coefficients = coefficients
+    def __init__(self) -> None:
         self.random = Random(_SEED)
         # Apart, so that what is measured of a life leaves the lives as they are.
         self.noise = Random(_SEED + 1)
@@ -144,12 +145,12 @@ class _Fleet:
         return life - self._yearly_wear(post) / 2
 
     def _measured(self, post: _Post, item: _Item, year: int) -> Row:
-        """A short life is mostly one of hard use, and shows in the grade: 1 as new, 5 worn out."""
+        """A short life is partly one of hard use, and shows in the grade: 1 as new, 5 worn out."""
         noise, equipment, wear = self.noise, item.equipment, self._yearly_wear(post)
 
         def run(years: float) -> float:
             usual = equipment.scale * (LATER_LIFE if item.meter_at_last_kr else 1)
-            hardness = (usual / (item.life or usual)) ** 0.7 * noise.uniform(0.8, 1.2)
+            hardness = (usual / (item.life or usual)) ** 0.4 * noise.uniform(0.8, 1.2)
             return years * wear * hardness * equipment.yearly_use
 
         begins = year in (item.commissioned_year, item.last_kr_year)
@@ -167,8 +168,7 @@ class _Fleet:
         }
 
     def _yearly_wear(self, post: _Post) -> float:
-        usage, climate = self.coefficients.usage_group, self.coefficients.climate
-        return 1 / (usage[post.usage_group] * climate[post.climate])
+        return 1 / (_USAGE[post.usage_group] * _CLIMATE[post.climate])
 
 
 def _row(post: _Post, item: _Item, year: int) -> Row:

@@ -33,7 +33,7 @@ def settings() -> Settings:
 
 def reports() -> pd.DataFrame:
     whole = ("last_kr_year", "meter", "meter_at_last_kr", "condition_grade")
-    rows = pd.DataFrame(history.reports(settings().coefficients))
+    rows = pd.DataFrame(history.reports())
     return rows.astype(dict.fromkeys(whole, "Int64"))
 
 
