@@ -1,6 +1,6 @@
 """What is read out of a history. Years that may be unknown are floats, with NaN for unknown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -36,8 +36,13 @@ class Held:
     factor: Floats
     silent_years: Ints
     # With meters: the use in the current life, and the recent use in a year. NaN where unknown.
-    life_use: Floats | None = None
-    use_rate: Floats | None = None
+    life_use: Floats = field(default_factory=lambda: np.empty(0))
+    use_rate: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        for name in ("life_use", "use_rate"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.broadcast_to(np.nan, len(self)))
 
     def __len__(self) -> int:
         return len(self.row)

@@ -118,7 +118,7 @@ def _joined(tables: Sequence[Any]) -> Any:
     """Tables of one kind, end to end. The years that they describe are the same in all."""
     first = tables[0]
     if not is_dataclass(first):
-        return None if first is None else np.concatenate(tables)
+        return np.concatenate(tables)
     names = [each.name for each in fields(first) if each.name not in ("year", "report_years")]
     return replace(
         tables[0], **{name: _joined([getattr(each, name) for each in tables]) for name in names}

@@ -10,20 +10,25 @@ from schemas.settings import Gate
 from warehouse.connection import Row
 from warehouse.history import Trial
 
+# Only an item's first reading is judged by its age.
+_UNKNOWN_AGE = 10
+
 
 def meter_breaches(trial: Trial, gate: Gate) -> Iterator[tuple[str, Row]]:
     """Each with its rule's name, and the values for the rule's message."""
     table = trial.metered_rows()
     if not len(table):
         return
-    use = clean(readings_of(table.to_pandas()), gate.meter_jump)
+    rows = table.to_pandas()
+    rows = rows.fillna({"commissioned_year": rows["report_year"].min() - _UNKNOWN_AGE})
+    use = clean(readings_of(rows), gate.meter_jump)
     faulty = np.flatnonzero(use.fault)
     earlier = table.take(np.maximum(use.against[faulty], 0)).to_pylist()
     for at, row, was in zip(faulty, table.take(faulty).to_pylist(), earlier, strict=True):
         column = _column(row)
         before = f"{was[_column(was)]:,.0f} in the {was['report_year']} report"
         if use.against[at] < 0:
-            before = f"commissioning in {row['commissioned_year']}"
+            before = "0 at commissioning"
         told = {"reading": row[column], "before": before, "total": use.total[at]}
         marked = {"column": column, "value": f"{row[column]:.15g}"}
         yield f"meter_{Fault(use.fault[at]).name.lower()}", row | told | marked

@@ -1,5 +1,5 @@
 -- The items that vanish from the reports, and those that first appear then although they are older.
--- Screen: lag(report_year) OVER item IS NULL AND commissioned_year < report_year AND NOT earliest
+-- Screen: lag(report_year) OVER item IS NULL AND coalesce(commissioned_year, 0) < report_year AND NOT earliest
 WITH
 vanished AS (
     SELECT * FROM steps
@@ -10,7 +10,8 @@ sides AS (
     UNION ALL
     SELECT *, true AS is_new, report_year AS year FROM steps
     WHERE was IS NULL
-        AND (report_year, commissioned_year) IN (SELECT (next_year, commissioned_year) FROM vanished)
+        AND (report_year, coalesce(commissioned_year, 0))
+            IN (SELECT (next_year, coalesce(commissioned_year, 0)) FROM vanished)
 )
 SELECT
     is_new, year, file_id, sheet, "row", unit_id, report_year, equipment_type, item_id,

@@ -19,7 +19,7 @@ class Norm(Strategy):
         held, types = self.held, self.types
         due_year = norm.due_years(held.start_year, types.norm_years[held.type]).astype(float)
         columns: Row = {"in_window": self.in_window(self.windows(plan))}
-        if held.life_use is not None and held.use_rate is not None:
+        if not np.isnan(held.use_rate).all():
             # Rounded first, so that the stored figures give the stored year.
             use, rate = (np.round(each, _DECIMALS) for each in (held.life_use, held.use_rate))
             by_use = norm.due_by_use(self.lives.year, use, rate, types.norm_meter[held.type])
