@@ -101,6 +101,11 @@ class Warehouse:
             WHERE run_no = {run_no} ORDER BY position
         """).read_all()
 
+    def release_memory(self) -> None:
+        """Drop what DuckDB has cached, before work that needs the room and not the warehouse."""
+        for limit in ("100MB", _CONFIG["memory_limit"]):
+            self.execute(f"SET memory_limit = '{limit}'")
+
     def begin(self) -> None:
         self._connection.begin()
 
