@@ -57,7 +57,9 @@ def _outlook(view: View, budget: int, share: float, yearly_shares: pd.Series) ->
     sentences = [words("funding.expected", budget=words.amount(budget), expected=expected)]
     low, high = (round(budget * each) for each in (yearly_shares.min(), yearly_shares.max()))
     if low < high:
-        sentences.append(words("funding.range", range=words.rough_range(low, high)))
+        sentences.append(
+            words("funding.range", low=words.rough_amount(low), high=words.rough_amount(high))
+        )
     tried = view.plan.funding.sensitivity
     tried = tried[tried["variant"] == _VARIANT].sort_values("share")
     if view.has_need and tried["share"].min() <= share <= tried["share"].max():

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from functools import partial
 from html import escape
 from io import BytesIO
+from itertools import count, repeat
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
@@ -110,13 +111,14 @@ def _row_openings(
     first: int, values: Sequence[Sequence[Any]], wrapping: Mapping[int, float]
 ) -> Iterator[str]:
     """A wrapped row states its height, since one that a program works out may be short in print."""
-    heights = [_LINE_HEIGHT] * len(values[0])
-    for at, width in wrapping.items():
-        needed = _once_per_value(partial(height, width=width), list(map(str, values[at])))
-        heights = list(map(max, heights, needed))
-    for number, points in enumerate(heights, first):
-        size = f' ht="{points}" customHeight="1"' if points > _LINE_HEIGHT else ""
-        yield f'<row r="{number}"{size}>'
+
+    def size(texts: Sequence[Any]) -> str:
+        points = max(map(height, map(str, texts), wrapping.values()))
+        return f' ht="{points}" customHeight="1"' if points > _LINE_HEIGHT else ""
+
+    wrapped = list(zip(*(values[at] for at in wrapping), strict=True))
+    sizes = _once_per_value(size, wrapped) if wrapped else repeat("", len(values[0]))
+    return map('<row r="{}"{}>'.format, count(first), sizes)
 
 
 def _once_per_value(function: Callable[[Any], Result], values: Sequence[Any]) -> Iterator[Result]:
@@ -129,8 +131,9 @@ def _cell(style: str, kind: Kind, words: Wording, value: Any) -> str:
         return f'<c s="{style}"/>'
     is_money = kind == "money"
     if isinstance(value, str) or not isfinite(value) or (is_money and abs(value) >= _EXACT_CENTS):
-        text = escape(shortened(printable(words.cell(value, kind)), CELL_LENGTH), quote=False)
-        text = _LOOKS_ESCAPED.sub("_x005F_", text)
+        text = shortened(words.cell(value, kind), CELL_LENGTH)
+        if not text.isalnum():
+            text = _LOOKS_ESCAPED.sub("_x005F_", escape(printable(text), quote=False))
         return f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
     number = f"{value / 100:.2f}" if is_money else f"{value:.15g}"
     return f'<c s="{style}"><v>{number}</v></c>'

@@ -30,6 +30,8 @@ _CONTROL_PICTURES = 0x2400
 
 def printable(typed: str) -> str:
     """`typed`, with a visible sign for each character that a document cannot hold."""
+    if typed.isprintable():
+        return typed
     return _UNSHOWABLE.sub(_sign, typed.replace("\r\n", "\n"))
 
 
@@ -127,7 +129,9 @@ class Wording:
     def years(self, years: Iterable[int]) -> str:
         """Years that need not follow each other, as they stand in a sentence."""
         listed = sorted(set(years))
-        return self("one_year" if len(listed) == 1 else "years", span=", ".join(map(str, listed)))
+        if listed[-1] - listed[0] == len(listed) - 1:
+            return self.period(listed[0], listed[-1])
+        return self("years", span=", ".join(map(str, listed)))
 
     def cell(self, value: Any, kind: Kind) -> str:
         if value is None:

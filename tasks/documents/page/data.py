@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.documents.view import View
+from tasks.documents.view import View, records
 from tasks.documents.wording import BLANK, printable
 
 _ITEM = ["equipment_type", "item_id"]
@@ -36,7 +36,7 @@ def _cells(view: View) -> dict[str, list[Any]]:
     proposal = view.plan.funding.proposal
     funded = proposal[proposal["variant"] == view.main_variant].groupby(keys)["cost"]
     cells = expected.join(funded.agg(done="size", spent="sum"), how="outer").fillna(0).reset_index()
-    items = view.chosen(view.plan.forecast.items)
+    items = view.plan.fleet.held
     return {
         **{
             name: pd.Index(items[name].unique()).sort_values().get_indexer(cells[name]).tolist()
@@ -69,22 +69,32 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
         yield _coded(words("column.probability"), rounded, words.probability) | {"number": True}
     if items["raised_by"].notna().any():
         yield of("raised_by", lambda name: printable(words.name("column", name)), filter=True)
-    for variant, rows in view.plan.funding.proposal.groupby("variant", sort=False):
-        outcomes = rows[_ITEM].assign(outcome=_outcomes(view, rows))
-        outcome = items[_ITEM].merge(outcomes, how="left", on=_ITEM)["outcome"]
-        yield _coded(printable(view.variant_name(variant)), outcome, str) | {"filter": True}
+    proposal = view.plan.funding.proposal
+    places = proposal[_ITEM].merge(items[_ITEM].assign(place=range(len(items))), how="left")[
+        "place"
+    ]
+    for variant, rows in proposal.set_axis(places).groupby("variant", sort=False):
+        codes, texts = _outcomes(view, rows)
+        by_item = codes.reindex(range(len(items)), fill_value=len(texts)).tolist()
+        heading = printable(view.variant_name(variant))
+        yield {"heading": heading, "texts": [*texts, BLANK], "codes": by_item, "filter": True}
 
 
 def _most_urgent_first(items: pd.DataFrame) -> pd.DataFrame:
-    keys = items.assign(serving=items["state"] != "backlog", calm=-items["probability"])
-    return keys.sort_values(["serving", "due_year", "calm"], kind="stable")
+    keys = items[["due_year"]].assign(
+        serving=items["state"] != "backlog", calm=-items["probability"]
+    )
+    return items.loc[keys.sort_values(["serving", "due_year", "calm"], kind="stable").index]
 
 
-def _outcomes(view: View, rows: pd.DataFrame) -> pd.Series:
+def _outcomes(view: View, rows: pd.DataFrame) -> tuple[pd.Series, list[str]]:
     """The year of an item's KR in a variant and, on a second line, why it is not on time."""
-    reasons = {key: f"\n{view.notes(key)}" for key in rows["reason_key"].dropna().unique()}
-    years = rows["year"].astype("str").fillna(view.words("items.unfunded"))
-    return years + rows["reason_key"].map(reasons).astype("str").fillna("")
+    groups = rows.groupby(["year", "reason_key"], dropna=False)
+    texts = [
+        f"{each['year'] or view.words('items.unfunded')}\n{view.notes(each['reason_key'])}".strip()
+        for each in records(groups.size().index.to_frame())
+    ]
+    return groups.ngroup()[rows.index.notna()], texts
 
 
 def _coded(heading: str, values: pd.Series, show: Callable[[Any], str]) -> dict[str, Any]:

@@ -41,7 +41,7 @@ def test_the_periods_budget_is_scaled_by_the_share_that_was_spent():
     assert shares == pytest.approx([0.7, 0.85, 0.8])
     text = words.text.replace("\xa0", " ")
     assert "about 12 million RUB can be expected from the period's budget of 15,000,000.00" in text
-    assert "10.5–12.8 million RUB" in text
+    assert "10.5 million RUB and 12.8 million RUB" in text
     # A KR costs 1.29, 1.34 and 1.40 million: 4 million a year buy 3, 2 and 2, and 5 million 3.
     assert "would fund: about 7, against 9 " in text
 
