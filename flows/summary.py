@@ -79,6 +79,7 @@ def _blocks(outcome: Outcome) -> Iterator[Block]:
     if remarks := list(_remarks(plan)):
         yield "\n".join(remarks)
     yield f"The files are in {outcome.folder}. Start with report.html."
+    yield "They are a draft until `krplan approve`."
 
 
 def _strategies(plan: Plan) -> Grid:
@@ -134,7 +135,8 @@ def _remarks(plan: Plan) -> Iterator[str]:
 def _is_weighty(finding: Finding, plan: Plan) -> bool:
     """About the plan as a whole, or about a unit that it leaves out."""
     left_out = (finding.rule, finding.report_year) == ("unit_missing", plan.fleet.year)
-    return left_out or RULES[finding.rule].scope == "plan"
+    of_one_item = finding.rule == "funded_not_done" and finding.unit_id is not None
+    return left_out or (RULES[finding.rule].scope == "plan" and not of_one_item)
 
 
 def _count(row: Any) -> Figure:

@@ -156,7 +156,8 @@ def test_a_later_what_if_does_not_become_the_plan_that_was_handed_in(office, wit
 
     said = office.succeed("plan").out
     assert "Run 2, the last one made before the next reports arrived, stands in" in said
-    assert "Run 2 funded the KR of pump b in 2025, and the reports show none" in said
+    findings = read_csv(office.last_output / "findings.csv")
+    assert [row["value"] for row in findings if row["rule"] == "funded_not_done"] == ["pump b"]
     past = read_csv(office.last_output / "past_work.csv")[-1]
     assert (past["planned_cost"], past["plan_status"]) == ("2000.20", "stand_in")
 
