@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl.utils import get_column_letter
 from xlsxwriter.worksheet import Worksheet
 
 from krplan.errors import KrplanError
@@ -36,7 +37,7 @@ def test_a_list_is_ready_to_filter_and_print(book):
     sheet = book["Items - Programme"]
     need = full_plan().funding.variants.set_index("variant")["need"]["programme"]
     assert sheet.freeze_panes == "D5"
-    assert sheet.auto_filter.ref == f"A4:I{4 + need}"
+    assert sheet.auto_filter.ref == f"A4:{get_column_letter(sheet.max_column)}{4 + need}"
     assert sheet.print_title_rows == "$4:$4"
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
 
