@@ -1,30 +1,26 @@
-"""How right `risk` is: on simulated fleets with known laws, and on a real bus fleet.
+"""How right `risk` is: on real fleets, and on simulated ones whose distributions are known.
 
-python -m benchmarks.accuracy [SEEDS [PART OF A SCENARIO'S NAME]]
+python -m benchmarks.accuracy [PART OF A TABLE'S OR SCENARIO'S NAME [SEEDS]]
 """
 
-import csv
-import os
 import sys
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks import real_fleets
 from krplan import condition, norm
 from krplan.arrays import Bools, Floats, Ints
-from krplan.history import History, Status
+from krplan.history import History
 from krplan.lives import Held, Lives, rebuild_lives
-from krplan.risk import fit_risk, forecast_risk
+from krplan.risk import fit_risk, forecast_fleet
 from krplan.simulation import FleetDesign, simulate_fleet
 
 ORIGIN = 2025
 PERIOD = range(ORIGIN + 1, ORIGIN + 4)
-DATA = Path(os.environ.get("KRPLAN_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
-SEEDS = 25
+SEEDS = 20
 SIMULATIONS = 500
 
 Table = dict[str, dict[str, float]]
@@ -37,7 +33,8 @@ class Scenario:
     `shop` is the yearly capacity per item, with a queue that no report shows. `norm_bias`
     multiplies every norm. With `odd_family`, a quarter of the types last three times as long, two
     more have a family each, and the norms know nothing of it. Reports are `step` years apart. With
-    `half_silent`, every other item's reports cannot show a KR.
+    `half_silent`, every other item's reports cannot show a KR. A share `late` of the KRs
+    first shows in the next report.
     """
 
     design: dict[str, Any] = field(default_factory=dict)
@@ -47,6 +44,7 @@ class Scenario:
     odd_family: bool = False
     step: int = 1
     half_silent: bool = False
+    late: float = 0.0
     types: int = 20
 
 
@@ -69,6 +67,7 @@ SCENARIOS = {
     "one report year": Scenario({"first_year": ORIGIN}),
     "two reports, twelve years apart": Scenario(step=12),
     "half the reports silent": Scenario(half_silent=True),
+    "half the KRs reported a year late": Scenario(late=0.5),
     "young fleet": Scenario({"first_year": ORIGIN - 6, "oldest": 0}),
     "unequal items bought in batches": Scenario(
         {"first_year": ORIGIN - 8, "oldest": 5, "batches": True, "item_sd": 0.3}
@@ -82,6 +81,7 @@ class Trial:
 
     actual: Ints
     risk: Floats
+    model: Floats
     true_laws: Floats
     condition: Floats
     last_year: Ints
@@ -115,14 +115,17 @@ def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
     )
     if scenario.half_silent:
         history = silenced(history, history.item % 2 == 0)
+    if scenario.late:
+        history = delayed(history, random.random(len(history)) < scenario.late)
     lives = rebuild_lives(history)
-    hidden = scenario.blank or scenario.half_silent
+    hidden = scenario.blank or scenario.half_silent or scenario.late
     truly_held = rebuild_lives(whole.up_to(ORIGIN)).held if hidden else lives.held
     fit = fit_risk(lives, norms, family)
-    forecast = forecast_risk(fit, lives.held, simulations=SIMULATIONS, seed=seed)
+    forecast, weighing = forecast_fleet(history, norms, family, simulations=SIMULATIONS, seed=seed)
     return Trial(
         actual=np.array([later.ended(year, types, known_in=ORIGIN) for year in PERIOD]),
         risk=forecast.volume,
+        model=weighing.model,
         true_laws=true_volume(design, truly_held),
         condition=due_volume(lives, condition_due_years(lives, norms), types),
         last_year=np.tile(lives.ended(ORIGIN, types), (len(PERIOD), 1)),
@@ -140,6 +143,15 @@ def silenced(history: History, rows: Bools) -> History:
         last_kr_year=np.where(rows, np.nan, history.last_kr_year),
         kr_count=np.where(rows, np.nan, history.kr_count),
         silent_from=np.where(rows, history.year, np.nan),
+    )
+
+
+def delayed(history: History, rows: Bools) -> History:
+    """As if `rows` did not yet show a KR of their own year."""
+    late = rows & (history.last_kr_year == history.year) & ~history.opens_item()
+    shown = np.arange(len(history)) - late
+    return replace(
+        history, last_kr_year=history.last_kr_year[shown], kr_count=history.kr_count[shown]
     )
 
 
@@ -203,6 +215,7 @@ def score(trials: Iterable[Trial]) -> dict[str, float]:
 
     return {
         "error": error(every.risk),
+        "model's error": error(every.model),
         "true laws' error": error(every.true_laws),
         "condition's error": error(every.condition),
         "error of totals": error(every.risk, (-1,)),
@@ -217,102 +230,25 @@ def score(trials: Iterable[Trial]) -> dict[str, float]:
     }
 
 
-def read_buses(folder: Path) -> tuple[History, Floats]:
-    """The bus fleet's history, and its norms by type."""
-
-    def read(path: Path) -> list[dict[str, str]]:
-        return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
-
-    types = read(folder / "reference" / "equipment_types.csv")
-    names = [row["equipment_type"] for row in types]
-    entries = sorted(
-        (
-            names.index(row["equipment_type"]),
-            *(int(row[name]) for name in ("item_id", "report_year", "commissioned_year")),
-            Status[row["status"].upper()].value,
-            *(float(row[name] or "nan") for name in ("last_kr_year", "kr_count")),
-        )
-        for path in (folder / "reports").glob("*.csv")
-        for row in read(path)
-    )
-    kind, item, *rest = map(np.array, zip(*entries, strict=True))
-    history = History(item, kind, *rest, np.ones(len(item)))  # type: ignore[call-arg]
-    return history, np.array([float(row["norm_years"]) for row in types])
-
-
-def score_buses(folder: Path, origins: Iterable[int] = range(1978, 1982)) -> dict[str, float]:
-    """Each strategy's error of yearly totals, up to three years ahead, and `risk`'s coverage."""
-    history, norms = read_buses(folder)
-    types, whole = len(norms), rebuild_lives(history)
-    misses = dict.fromkeys(("risk", "norm", "condition", "last_year"), 0.0)
-    actuals, covered = [], []
-    for origin in origins:
-        lives = rebuild_lives(history.up_to(origin))
-        years = range(origin + 1, min(origin + 3, whole.year) + 1)
-        actual = [whole.ended(year, types, known_in=origin).sum() for year in years]
-        forecast = forecast_risk(fit_risk(lives, norms), lives.held)
-        by_norm = norm.due_years(lives.held.start_year, norms[lives.held.type])
-        volumes = {
-            "risk": forecast.volume,
-            "norm": due_volume(lives, by_norm, types),
-            "condition": due_volume(lives, condition_due_years(lives, norms), types),
-            "last_year": np.tile(lives.ended(origin, types), (3, 1)),
-        }
-        for name, volume in volumes.items():
-            misses[name] += np.abs(volume[: len(years)].sum(axis=1) - actual).sum()
-        totals = forecast.draws[:, : len(years)].sum(axis=2)
-        low, high = np.quantile(totals, [0.05, 0.95], axis=0, method="inverted_cdf")
-        actuals += actual
-        covered += list((low <= actual) & (actual <= high))
-    errors = {name: float(miss / np.sum(actuals)) for name, miss in misses.items()}
-    return {**errors, "risk's coverage": float(np.mean(covered))}
-
-
-def cpu_seconds(types: int, items: int) -> dict[str, float]:
-    """The steps of one back-test origin, each at its best of three runs."""
-    random = np.random.default_rng(1)
-    scale, shape = random.uniform(8, 18, types), random.uniform(2, 5, types)
-    design = FleetDesign(scale, shape, items // types, factors=(1, 0.9, 0.8), write_off_scale=35)
-    history = simulate_fleet(design)
-    runs = []
-    for _ in range(3):
-        start = time.process_time()
-        lives = rebuild_lives(history)
-        rebuilt = time.process_time()
-        fit = fit_risk(lives, scale)
-        fitted = time.process_time()
-        forecast_risk(fit, lives.held)
-        runs.append(np.diff([start, rebuilt, fitted, time.process_time()]))
-    return dict(zip(("lives", "fit", "forecast"), np.min(runs, axis=0), strict=True))
-
-
-def main(seeds: int = SEEDS, only: str = "") -> None:
-    """Weibull fleets get eight times `seeds`. With `only`, just the scenarios of that name."""
+def main(only: str = "", seeds: int = SEEDS) -> None:
+    """Weibull fleets get five times `seeds`. `only` is "real", or part of a scenario's name."""
 
     def scores(items: int, scenario: Scenario, seeds: int) -> dict[str, float]:
         return score(trial(seed, items, scenario) for seed in range(seeds))
 
-    if not only:
-        weibull = {f"20 × {items}": scores(items, WEIBULL, 8 * seeds) for items in (40, 300)}
-        weibull["2 × 10"] = scores(10, Scenario(types=2), 8 * seeds)
+    if only in "real fleets":
+        if (real_fleets.DATA / "fleets").exists():
+            _print_table("real fleets", real_fleets.table())
+        else:
+            print("No real fleets: set KRPLAN_TEST_DATA to the folder that holds fleets/.")
+    if only in "Weibull lives":
+        weibull = {f"20 × {items}": scores(items, WEIBULL, 5 * seeds) for items in (40, 300)}
+        weibull["2 × 10"] = scores(10, Scenario(types=2), 5 * seeds)
         _print_table("Weibull lives", _transposed(weibull))
-    for items in (40, 300):
-        chosen = {name: one for name, one in SCENARIOS.items() if only in name}
-        rows = {name: scores(items, scenario, seeds) for name, scenario in chosen.items()}
-        _print_table(f"20 × {items}", rows, columns=slice(8))
-    if only:
-        return
-    if (buses := DATA / "madison-buses").exists():
-        rows = {
-            "origins 1978–81": score_buses(buses),
-            "all nine origins, 1975–83": score_buses(buses, range(1975, 1984)),
-        }
-        _print_table("buses", rows)
-    sizes = ((50, 10_000), (50, 100_000), (300, 100_000))
-    speeds = {
-        f"{items:,} items, {types} types": cpu_seconds(types, items) for types, items in sizes
-    }
-    _print_table("CPU seconds", speeds)
+    if chosen := {name: one for name, one in SCENARIOS.items() if only in name}:
+        for items in (40, 300):
+            rows = {name: scores(items, scenario, seeds) for name, scenario in chosen.items()}
+            _print_table(f"20 × {items}", rows, columns=slice(9))
 
 
 def _transposed(rows: Table) -> Table:
@@ -330,4 +266,4 @@ def _print_table(title: str, rows: Table, columns: slice = slice(None)) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else SEEDS, " ".join(sys.argv[2:]))
+    main("".join(sys.argv[1:2]), *map(int, sys.argv[2:]))

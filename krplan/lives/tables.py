@@ -47,6 +47,9 @@ class Held:
     def __len__(self) -> int:
         return len(self.row)
 
+    def take(self, items: Bools | Ints) -> "Held":
+        return Held(**{name: None if it is None else it[items] for name, it in vars(self).items()})
+
 
 @dataclass(frozen=True)
 class Service:

@@ -93,6 +93,7 @@ def pooled_draws(
     simulations, years, _ = model_draws.shape
     size = round((1 - weighing.weight) * simulations)
     random = np.random.default_rng([seed, weighing.year])
+    rows = random.permutation(simulations)[:size, None]
     freedom = weighing.years_scored + 2
     step = weighing.variance * freedom / random.chisquare(freedom, (size, 1))
     variance = np.minimum(step * np.arange(1, years + 1), MAX_LOG_VARIANCE)
@@ -100,15 +101,15 @@ def pooled_draws(
     level = np.exp(steps.cumsum(axis=1) - variance / 2)
 
     counted = np.flatnonzero(~np.isnan(weighing.counts.volume))
-    recent = weighing.counts.volume[counted]
-    excess = max(weighing.counts.dispersion - 1, LEAST_EXCESS_DISPERSION)
-    split = random.standard_gamma(recent / excess, (size, len(recent))) + TINY * recent
-    split *= recent.sum() / (split.sum(axis=1, keepdims=True) + TINY**2)
-    share = np.broadcast_to(share, weighing.model.shape)[:, counted]
-    items = np.ceil(np.maximum(weighing.tally.serving[counted], recent) * share)
-    mean = np.minimum(level[:, :, None] * split[:, None] * share, items)
-    draws = model_draws.copy()
+    recent, serving = weighing.recent[:, counted], weighing.tally.serving[counted]
+    concentration = recent[0] / max(weighing.counts.dispersion - 1, LEAST_EXCESS_DISPERSION) + TINY
+    luck = random.standard_gamma(concentration, (size, len(counted))) / concentration + TINY
+    share, draws = np.broadcast_to(share, weighing.model.shape)[:, counted], model_draws.copy()
     # Year by year, so that a year's draws do not depend on the share of a later one.
     for year in range(years):
-        draws[:size, year, counted] = draw_binomial(mean[:, year], items[year], random)
+        split = luck * recent[year]
+        split *= (level[:, year] * recent[year].sum() / (split.sum(axis=1) + TINY**2))[:, None]
+        items = np.ceil(np.maximum(serving, recent[year]) * share[year])
+        mean = np.minimum(split * share[year], items)
+        draws[rows, year, counted] = draw_binomial(mean, items, random)
     return draws

@@ -19,6 +19,8 @@ DISCOUNTS = np.array([0.01, 0.2, 0.4, 0.6, 0.8])
 DISCOUNT_MEMORY = 0.85
 # KRs are taken to reach the reports at most this many years late.
 LONGEST_DELAY = 3
+# At this many KRs a year, a type's own counts and the model have an equal say in its share.
+HALF_CREDIBLE = 30
 SHARE_YEARS = 5
 TINY = 1e-100
 
@@ -35,6 +37,25 @@ class RecentCounts:
     reported: Floats
     discount: float
     dispersion: float
+
+    def beside(self, model: Floats) -> Floats:
+        """By [year, type]: the same total, split among the types by Bühlmann's credibility.
+
+        A few KRs say little of a type's share, so the `model`'s share makes up the rest. The
+        model also stands in for a type without a rate.
+        """
+        counted = ~np.isnan(self.volume)
+        own = self.volume[counted]
+
+        def to_total(split: Floats) -> Floats:
+            return own.sum() * split / (split.sum(axis=1, keepdims=True) + TINY)
+
+        by_model = to_total(model[:, counted])
+        size = np.maximum(own, by_model)
+        credibility = size / (size + HALF_CREDIBLE)
+        volume = model.copy()
+        volume[:, counted] = to_total(credibility * own + (1 - credibility) * by_model)
+        return volume
 
 
 def miss(forecast: Floats, actual: Floats) -> Floats:

@@ -12,6 +12,7 @@ All are on the scale of `miss`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,10 +67,10 @@ class Weighing:
         recent = 1 + self.recent_record + self.gap * FEW_KRS / (FEW_KRS + self.krs_seen)
         return 1 / (1 + (model / recent) ** POWER)
 
-    @property
+    @cached_property
     def recent(self) -> Floats:
-        """By [year, type]. The model stands in for a type without recent counts."""
-        return _filled(self.counts, self.model)
+        """What recent counts give, by [year, type]."""
+        return self.counts.beside(self.model)
 
     @property
     def volume(self) -> Floats:
@@ -89,7 +90,7 @@ def weigh(
     ago, ahead, by_model, by_recent, actual = _outcomes(tally, counts.reported, earlier).T
     # Before the first KR there were no recent counts, and so no contest.
     worth = WEIGHT_MEMORY**ago / ahead * (by_model != by_recent)
-    total, recent = (each[:YEARS_JUDGED].sum(axis=1) for each in (model, _filled(counts, model)))
+    total, recent = (each[:YEARS_JUDGED].sum(axis=1) for each in (model, counts.beside(model)))
 
     years = VARIANCE_MEMORY**ago / min(len(model), YEARS_JUDGED)
     variance, years_scored = _step_variance(by_recent, actual, ahead, years)
@@ -120,10 +121,6 @@ def _step_variance(
     years_scored = prior + years @ telling
     variance = (prior * PRIOR_SD**2 + (years * telling) @ excess) / years_scored
     return max(float(variance), LEAST_SD**2), float(years_scored)
-
-
-def _filled(counts: RecentCounts, model: Floats) -> Floats:
-    return np.where(np.isnan(counts.volume), model, counts.volume)
 
 
 def _outcomes(now: Tally, reported: Floats, earlier: Sequence[Weighing]) -> Floats:

@@ -137,7 +137,7 @@ def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> I
         years_by_items[seen[ahead].tobytes()].append(ahead)
     draws = of_all.copy()
     for years in years_by_items.values():
-        part = Held(**{name: each[seen[years[0]]] for name, each in vars(fits.lives.held).items()})
+        part = fits.lives.held.take(seen[years[0]])
         again = forecast_risk(
             fits.risk, part, years[-1] + 1, simulations=plan.simulations, seed=plan.seed
         )

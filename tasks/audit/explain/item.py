@@ -7,6 +7,7 @@ from schemas.columns import REPORT_COLUMNS
 from tasks.audit.explain.effects import why_ranked
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
+from tasks.audit.explain.weighing import explain_factors
 from tasks.forecasting.strategies import DEFINITIONS
 from tasks.forecasting.strategies.base import StoredItem
 from tasks.texts.plain_text import Block, Grid
@@ -119,6 +120,7 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
     lines += DEFINITIONS[strategy].explain_item(StoredItem(item, fit, latest, first_life))
     yield "\n  ".join(lines)
     if item["probability"] is not None:
+        yield from explain_factors(plan, strategy, item["equipment_type"])
         yield from why_ranked(plan, item)
         yield _probabilities(plan, item)
 

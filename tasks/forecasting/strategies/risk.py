@@ -128,8 +128,7 @@ class Risk(Strategy):
             ).format_map(said)
         yield (
             "Probability of the next KR k years ahead = K × (S(x + k − 1) − S(x + k)) / S(x). "
-            "Expected KRs add the further ones that can follow it within the period. This is the "
-            "model. Each year's figures are then multiplied by V / model of the type."
+            "Expected KRs add the further ones that can follow it within the period."
         )
 
     @staticmethod

@@ -105,7 +105,7 @@ def test_a_sudden_rise_in_one_batch_is_noted_and_not_extrapolated():
     forecast, weighing = forecast_fleet(reports, np.array([15.0]))
     assert Note.STEEP in fit_risk(rebuild_lives(reports), [15.0]).notes[0]
     assert weighing.model[0, 0] > 2000
-    assert forecast.volume == pytest.approx(2700 * 0.1, rel=0.1)
+    assert forecast.volume == pytest.approx(300, rel=0.01)
     assert forecast.expected.sum(axis=0) == pytest.approx(forecast.volume[:, 0])
     assert forecast.expected.max() < 1
 
