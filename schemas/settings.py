@@ -131,6 +131,7 @@ class Input(Strict):
     encoding: Annotated[Name, AfterValidator(_encoding)] | None = None
     ignore_columns: Words = ()
     blank_words: Words = ()
+    two_digit_years_from: Year | None = None
 
 
 class Gate(Strict):

@@ -41,7 +41,7 @@ def init(
     """
     from tasks.blank_project import TEMPLATE_FILE, write_blank_project
 
-    chosen = language.value if language else None
+    chosen: Language | None = language.value if language else None
     if files:
         _init_from(folder, [*files, *(more_files or ())], chosen)
         return

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -51,10 +51,13 @@ class Layout:
     # The columns that hold years or dates, and those of a reference table that hold names.
     years: Sequence[str] = ()
     names: Sequence[str] = ()
-    # From [input].
-    encoding: str | None = None
+    # The project's [input], and the keys of the headers that it leaves unread in this table.
+    given: Input = field(default_factory=Input)
     ignored: frozenset[str] = frozenset()
-    blank_words: tuple[str, ...] = ()
+
+    @property
+    def encoding(self) -> str | None:
+        return self.given.encoding
 
     def ignores(self, label: str) -> bool:
         return bool(self.ignored) and _key(label) in self.ignored
@@ -85,9 +88,7 @@ def _table_layout(
         for label in given.ignore_columns
         if not (match := match_header(layout, label)) or match.column not in needed
     )
-    return replace(
-        layout, encoding=given.encoding, ignored=frozenset(ignored), blank_words=given.blank_words
-    )
+    return replace(layout, given=given, ignored=frozenset(ignored))
 
 
 def _report_layout(
@@ -110,10 +111,13 @@ def _report_layout(
     )
 
 
-def _reference_layout(name: str, own: Iterable[tuple[str, str]]) -> Layout:
+def _reference_layout(name: str, own: Sequence[tuple[str, str]]) -> Layout:
     table = REFERENCE_TABLES[name]
     required = [each for each, column in table.columns.items() if column.required]
     extras = [each for each, column in table.columns.items() if column.extra]
+    # A register's "Year" may be its commissioning, and that of a log is still the event's.
+    needed = _spellings({each: table.columns[each] for each in required}, own)
+    own = [(each, text) for each, text in own if each in required or _key(text) not in needed]
     return Layout(
         tuple(table.columns),
         _spellings(table.columns, own),

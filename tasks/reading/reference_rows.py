@@ -121,8 +121,9 @@ def _cells(
 ) -> list[str]:
     cells = [row.at(block.header.positions[column.name]) for row in records]
     # Any word may be an id.
-    words = () if column.kind in ("id", "name", "type") else block.header.layout.blank_words
-    others = replacements(set(cells), words, column.kind == "year")
+    if column.kind in ("id", "name", "type"):
+        return cells
+    others = replacements(set(cells), block.header.layout.given, column.kind == "year")
     cells = [others.get(cell, cell) for cell in cells]
     for cell, fault in placeholder_dates(Counter(cells)) if column.kind == "year" else ():
         row = records[cells.index(cell)].number

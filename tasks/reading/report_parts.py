@@ -134,18 +134,20 @@ def _put_right_stand_ins(part: Part) -> None:
         has_years = name in layout.years and name != "report_year"
         # Any word may be an id.
         is_id = name in REPORT_COLUMNS and REPORT_COLUMNS[name].kind in ("id", "type")
-        words = () if is_id else layout.blank_words
-        if not (has_years or words):
+        if is_id or not (has_years or layout.given.blank_words):
             continue
-        typed, counts = (each.to_pylist() for each in cells.drop_null().value_counts().flatten())
-        if others := replacements(typed, words, has_years):
-            read = pa.array([others.get(cell, cell) or None for cell in typed], pa.string())
-            part.cells[name] = read.take(pc.index_in(cells, pa.array(typed)))
-        kept = {
-            cell: count for cell, count in zip(typed, counts, strict=True) if cell not in others
-        }
-        for cell, fault in placeholder_dates(kept) if has_years else ():
-            part.add(fault, row=int(part.rows[cells.index(cell).as_py()]), column=name)
+        typed = cells.unique().drop_null()
+        if others := replacements(typed.to_pylist(), layout.given, has_years):
+            read = pa.array(
+                [others.get(cell, cell) or None for cell in typed.to_pylist()], typed.type
+            )
+            cells = part.cells[name] = read.take(pc.index_in(cells, typed))
+        if has_years:
+            typed, counts = cells.drop_null().value_counts().flatten()
+            for cell, fault in placeholder_dates(
+                dict(zip(typed.to_pylist(), counts.to_pylist(), strict=True))
+            ):
+                part.add(fault, row=int(part.rows[cells.index(cell).as_py()]), column=name)
 
 
 def _look_for_mistakes(part: Part, settings: Settings) -> None:

@@ -138,8 +138,8 @@ class RowKinds:
             return False
         # The word may also be an id, a type's or a unit's name, or begin a remark.
         if self._anchor is not None and self._is_whole(row):
-            is_label = at in self._required and pattern("sure_total").match(row.cells[at])
-            return bool(is_label) or not _ANCHOR.search(row.at(self._anchor))
+            is_sure = at in self._required and pattern("sure_total").match(row.cells[at])
+            return bool(is_sure) or not _ANCHOR.search(row.at(self._anchor))
         if at in self._required:
             return True
         is_label = not self._is_whole(row) and at in self._header.positions.values()

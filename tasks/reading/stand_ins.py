@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 
+from schemas.settings import Input
 from tasks.reading.faults import InputError
 from tasks.reading.sheet import Number
 from tasks.reading.words import fold, quoted
@@ -15,6 +16,9 @@ _OLD_DATES = range(1880, 1930)
 # Day 0 or 1 of spreadsheets and of Unix, also as a time zone shifts it.
 _EPOCHS = {date(1900, 1, 1), date(1904, 1, 1), date(1970, 1, 1), date(1969, 12, 31)}
 _LEAST_HEAP = 5
+_SHORT_DATE = re.compile(
+    r"\s*((?:[0-3]?\d[./ -])?(?:[^\W\d]{3,9}\.?|(?<=[./-])[0-3]?\d)[./ -])(\d\d)(?: \d\d?:.*)?\s*"
+)
 _EPOCH_YEAR = re.compile("190[04]|1969|1970")
 
 
@@ -33,19 +37,30 @@ def counted_from_1900(cells: Sequence[str]) -> list[str]:
     ]
 
 
-def replacements(
-    cells: Collection[str], blank_words: tuple[str, ...], has_years: bool
-) -> dict[str, str]:
+def replacements(cells: Collection[str], given: Input, has_years: bool) -> dict[str, str]:
     """What to read in place of some of a column's distinct cells."""
     found = {}
     if has_years and any(len(cell) > 4 and "1905" in cell for cell in cells):
         # `parse_year` takes such a day for a year, unless it is put right here.
         years = _years_shown_as_days(cells, DAY_ZERO)
         found = {cell: year for cell, year in years.items() if year == "1905"}
-    if blank_words:
-        keys = _blank_keys(blank_words)
-        found |= {cell: "" for cell in cells if _key(cell) in keys}
+    if has_years and (first := given.two_digit_years_from):
+        found |= {cell: whole for cell in cells if (whole := with_century(cell, first)) != cell}
+    if given.blank_words:
+        keys = _blank_keys(given.blank_words)
+        found |= {cell: "" for cell in cells if {_key(cell), _key(found.get(cell, cell))} & keys}
     return found
+
+
+def with_century(cell: str, first_year: int) -> str:
+    """A date that ends in a year of two digits, within the hundred years from `first_year`.
+
+    >>> with_century("3/15/05", 1950), with_century("15-Mar-62", 1950)
+    ('3/15/2005', '15-Mar-1962')
+    """
+    if not (found := _SHORT_DATE.fullmatch(cell)):
+        return cell
+    return f"{found[1]}{first_year + (int(found[2]) - first_year) % 100}"
 
 
 @lru_cache

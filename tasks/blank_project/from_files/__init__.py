@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from schemas.settings import SETTINGS_FILE, Settings
@@ -46,7 +47,7 @@ def set_up_from(
             project.adopt_settings(source)
     before = project.settings
     tables = list(_tables(sources, project))
-    identify(tables, before)
+    identify([*_present(project), *tables], before)
     tables += list(logs_within(tables, before))
     defaults = fill_gaps(tables, before, this_year)
     for additions in (
@@ -87,6 +88,14 @@ def _tables(sources: Sequence[Source], project: Folder) -> Iterator[Table]:
             if not tables:
                 project.blocks.append(f"{source.name} is not used. {reason}")
             yield from tables
+
+
+def _present(project: Folder) -> list[Table]:
+    """A report that the project has already, by whose ids a log can be told."""
+    for source in islice(unpacked(project.project.files("reports")), 1):
+        with suppress(InputError):
+            return list(tables_in(source, table_layout(REGISTER, project.settings)))
+    return []
 
 
 def _types(reports: Sequence[Source], logs: Sequence[Table], settings: Settings) -> Counter[str]:

@@ -25,7 +25,7 @@ from tasks.texts import text
 from tasks.texts.plain_text import Block, counted
 
 # The end of a row of the table of types as it is written here, with every cell between blank.
-_UNFILLED = re.compile(rf'[,;]{{{len(REFERENCE_TABLES[TYPES].columns)}}}"?[\d,]+ rows?"?$')
+_UNFILLED = re.compile(rf"[,;]{{{len(REFERENCE_TABLES[TYPES].columns)}}}n = \d+$")
 _MOST_NAMED = 10
 
 
@@ -129,9 +129,9 @@ def _types_table(found: Counter[str], language: Language) -> bytes:
     labels = columns if language == "en" else [text(f"column.{name}", language) for name in columns]
     content = StringIO()
     writer = csv.writer(content, delimiter="," if language == "en" else ";", lineterminator="\n")
-    writer.writerow([*labels, "note"])
+    writer.writerow([*labels, "note" if language == "en" else "Примечание"])
     for name, rows in sorted(found.items()):
-        writer.writerow([name, *[""] * (len(columns) - 1), counted(rows, "row")])
+        writer.writerow([name, *[""] * (len(columns) - 1), f"n = {rows}"])
     return content.getvalue().encode("utf-8" if content.getvalue().isascii() else "utf-8-sig")
 
 

@@ -66,7 +66,9 @@ def identify(tables: Sequence[Table], settings: Settings) -> None:
         _take_as_register(table, settings)
     # The likeliest register is one for certain, and the others may be logs of its items.
     registers: list[Table] = []
-    for table in sorted(samples, key=lambda each: -_likelihood_of_register(each, settings)):
+    for table in sorted(
+        samples, key=lambda each: (-_likelihood_of_register(each), -len(each.taken))
+    ):
         if _is_of_types(table, settings):
             table.kind = TYPES
         elif not _take_as_log(table, registers, settings) and table.kind:
@@ -162,12 +164,13 @@ def _take_as_register(table: Table, settings: Settings) -> None:
     table.kind = REGISTER if {"item_id", "commissioned_year"} <= table.taken.keys() else None
 
 
-def _likelihood_of_register(table: Table, settings: Settings) -> float:
+def _likelihood_of_register(table: Table) -> float:
     """Above 0 where its commissioning is so headed, unless its name and its ids are a log's."""
     if not table.kind:
         return -_SET
     dated = table.column("commissioned_year").label
-    score = header_score("commissioned_year", dated, table_layout(REGISTER, settings))
+    # The settings may name a header that a log has too, such as "Year".
+    score = header_score("commissioned_year", dated, table_layout(REGISTER, Settings()))
     repeats = "report_year" not in table.taken and table.column("item_id").distinct < 0.9
     return score - _HINTED["weak"] - 5 * repeats - 3.5 * _is_named_as_log(table)
 
@@ -184,7 +187,7 @@ def _is_of_types(table: Table, settings: Settings) -> bool:
 def _take_as_log(table: Table, registers: Sequence[Table], settings: Settings) -> bool:
     """A log's ids and types are those of a register, whatever its headers say."""
     is_named = table_named(table.source.name) == LOG
-    if not is_named and _likelihood_of_register(table, settings) > 0:
+    if not is_named and _likelihood_of_register(table) > 0:
         return False
     layout = table_layout(LOG, settings)
     shared = _shared_ids(table, registers)

@@ -10,10 +10,11 @@ from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from schemas.strict import parse_toml
 from tasks.blank_project.from_files.guesses import LOG, REGISTER, meaning, status_of
-from tasks.blank_project.from_files.tables import Table
+from tasks.blank_project.from_files.tables import Table, century_start
 from tasks.reading.cells import is_blank, is_ditto
 from tasks.reading.faults import InputError
 from tasks.reading.layouts import LOOSE, match_header, table_layout
+from tasks.reading.stand_ins import with_century
 from tasks.reading.words import name_key, pattern
 from tasks.reading.years import parse_year
 
@@ -27,7 +28,8 @@ _UNKNOWN = re.compile(
 
 def header_settings(tables: Iterable[Table], settings: Settings) -> Additions:
     spellings: dict[str, dict[str, None]] = defaultdict(dict)
-    taken, mistaken = set(), {}
+    taken: set[str] = set()
+    mistaken: dict[str, None] = {}
     for table in tables:
         if table.kind not in (REGISTER, LOG):
             continue
@@ -66,10 +68,15 @@ def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:
         if name_key(word) not in known:
             events[meaning("event", word) or "other"].append(word)
     dates = words_in(tables, "commissioned_year", "last_kr_year", "year")
+    first_year = century_start()
+    lacks_century = any(with_century(cell, first_year) != cell for cell in dates)
     additions: Additions = {
         "statuses": statuses,
         "events": events,
-        "input": {"blank_words": list(filter(_means_unknown, dates))},
+        "input": {
+            "blank_words": list(filter(_means_unknown, dates)),
+            "two_digit_years_from": lacks_century and first_year,
+        },
     }
     for name in ("usage_group", "climate"):
         additions[f"coefficients.{name}"] = dict.fromkeys(words_in(tables, name), 1.0)

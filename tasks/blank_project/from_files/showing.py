@@ -101,6 +101,8 @@ def shown_settings(
         for each in tables
         for name, value in each.added.items()
     )
+    if first := settings.input.two_digit_years_from:
+        lacking.append(["the century", f"years from {first} to {first + 99}", "[input]"])
     if lacking:
         yield from capped(Grid(["not in the files", "assumed", "by"], lacking), _MOST_ROWS)
     if year := defaults.get("report_year"):

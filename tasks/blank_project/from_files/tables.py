@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from pathlib import PurePosixPath
 from statistics import median_high
@@ -16,12 +17,12 @@ from tasks.reading.headers import ROWS_SEARCHED, Header, find_header
 from tasks.reading.layouts import Layout, match_header
 from tasks.reading.row_kinds import texts_of
 from tasks.reading.sheet import Row, Sheet
+from tasks.reading.stand_ins import with_century
 from tasks.reading.titles import Title, read_title
 from tasks.reading.words import pattern, tidy
 from tasks.reading.years import parse_year
 
 _ROWS_WEIGHED = 20_000
-_DATE = re.compile(r"\d\d?[./-]\w{1,3}[./-]\d\d\b.*")
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"\s*\d[\d\s.,/-]*")
 _SERIAL = re.compile(r"[\d ,]{5,}(?:\.\d+)?")
@@ -54,9 +55,9 @@ class Profile:
 
     @cached_property
     def has_dates(self) -> bool:
-        """Words such as "unknown" may stand among them, and dates that lack their century."""
+        """Words such as "unknown" may stand among them."""
         figures = {cell: n for cell, n in self.counts.items() if re.search("[1-9]", cell)}
-        dates = sum(n for cell, n in figures.items() if year_in(cell) or _DATE.fullmatch(cell))
+        dates = sum(n for cell, n in figures.items() if year_in(cell))
         return dates > 0.8 * sum(figures.values())
 
     @cached_property
@@ -161,17 +162,20 @@ def longest(tables: Sequence[Table]) -> Table:
     return max(reversed(tables), key=lambda table: len(table.body))
 
 
+def century_start() -> int:
+    """A register's dates are of the past, so a year of two digits is among the last hundred."""
+    return date.today().year - 99
+
+
 def year_in(cell: str) -> int | None:
     try:
-        return parse_year(cell)
+        return parse_year(with_century(cell, century_start()))
     except InputError:
         return None
 
 
 def _has_figures(row: Row) -> bool:
-    return any(
-        _NUMBER.fullmatch(cell) or year_in(cell) or _DATE.fullmatch(cell) for cell in row.cells
-    )
+    return any(_NUMBER.fullmatch(cell) or year_in(cell) for cell in row.cells)
 
 
 def _header(rows: Sequence[Row], layout: Layout) -> Header | None:

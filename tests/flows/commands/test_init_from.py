@@ -172,3 +172,17 @@ def test_files_without_a_register_are_shown_and_refused(init):
     assert re.search(r"Each +not read +5", shown)
     assert 'item_id = "…"' in shown
     assert krplan("init", "fleet", "prices.csv").status == 2
+
+
+def test_one_header_with_two_meanings_and_dates_without_a_century(init, fleet):
+    log = [["Unit", "Year"], *([id_, f"3/15/{year % 100:02}"] for id_, year in EVENTS)]
+    files = {"buses.csv": [["Unit", "Coach", "Year"], *BASICS], "engines.csv": log}
+    assert "the century" in init(files)
+    assert read(fleet) == (BASICS, EVENTS)
+    assert "Note" not in init(files)
+
+
+def test_a_log_can_come_later(init, fleet):
+    init({"a.csv": [["Tag", "Model", "Built"], *BASICS]})
+    init({"b.csv": [["Thing", "When"], *EVENTS]})
+    assert read(fleet) == (BASICS, EVENTS)

@@ -256,3 +256,13 @@ def test_a_row_that_has_lost_a_separator():
     assert found(read(as_csv(report([2005, None], [2016], [2005, None])))) == [
         ("cells_slid", 3, None)
     ]
+
+
+def test_years_of_two_digits_are_read_only_in_a_century_that_is_given():
+    content = as_csv(
+        report(["3/15/62", "15-Mar-05"], ["01.03.50 0:00", "Jan 24"], [1999, "14"], [1999, "11/12"])
+    )
+    assert read(content).rows.empty
+    reading = read(content, toml="[input]\ntwo_digit_years_from = 1950")
+    assert years_of(reading) == [[1962, 2005], [1950, 2024]]
+    assert [finding.row for finding in reading.findings] == [4, 5]

@@ -1,7 +1,10 @@
 """The periods and filter lines that accounting systems print above a table."""
 
+import doctest
+
 import pytest
 
+from tasks.reading import periods, stand_ins
 from tasks.reading.sheet import Row
 from tasks.reading.titles import read_title
 
@@ -78,3 +81,8 @@ def test_a_part_of_a_year_or_a_plans_period_is_doubted(line):
 )
 def test_only_a_filter_that_picks_one_unit_names_it(lines, units):
     assert title(lines) == ([], units)
+
+
+@pytest.mark.parametrize("module", [periods, stand_ins])
+def test_the_examples_in_the_docstrings(module):
+    assert doctest.testmod(module).failed == 0
