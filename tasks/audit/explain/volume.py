@@ -36,7 +36,7 @@ def explain_year(
         else:
             parts = plan.rows("units", unit_id=unit_id, **key)
             total = _sum(parts)
-        yield f"{_headline(plan, total | key, unit_id)} By type:"
+        yield f"{_headline(plan, total | key, unit_id)} It is the sum over the types:"
         yield Grid.of(parts, {"type": "equipment_type"} | _columns(parts[0]))
     yield "Add --type TYPE for a type's fit, price and items."
 

@@ -24,7 +24,7 @@ def weighted_sum(row: Row) -> str:
     if (weight := row.get("model_weight")) is None:
         return ""
     return (
-        f" It is {figure(weight)} × {figure(row['model'])} by the model + "
+        f" The count is {figure(weight)} × {figure(row['model'])} by the model + "
         f"{figure(round(1 - weight, 6))} × {figure(row['recent'])} by recent counts."
     )
 
