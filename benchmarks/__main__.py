@@ -14,6 +14,7 @@ NAMES = (
     "studies",
     "server_start",
     "accuracy",
+    "ranking",
     "interrupts",
 )
 

@@ -15,10 +15,10 @@ _RATE_SD, _YEAR_SD = 0.5, 0.2
 
 @dataclass(frozen=True)
 class MeteredFleet:
-    """The reports up to `ORIGIN`, with the readings by entry and the rest by item.
+    """The reports, with the readings by entry and the rest by item.
 
-    `needed` tells of a KR in the next `YEARS`, and `true_probability` is that of a model which
-    knows each item's usual rate and the true distribution.
+    `needed` tells of a KR in the `YEARS` after `ORIGIN`, and `true_probability` is that of a model
+    which knows each item's usual rate and the true distribution.
     """
 
     history: History
@@ -29,7 +29,9 @@ class MeteredFleet:
     true_probability: Floats
 
 
-def metered_fleet(items: int, use_weight: Floats, seed: int) -> MeteredFleet:
+def metered_fleet(
+    items: int, use_weight: Floats, seed: int, last_year: int = ORIGIN
+) -> MeteredFleet:
     """`items` of each type, whose life is spent in years^(1 − w)·hours^w for its `use_weight`."""
     random, types = np.random.default_rng(seed), len(use_weight)
     scale, shape = random.uniform(8, 14, types), random.uniform(2.5, 4, types)
@@ -59,7 +61,7 @@ def metered_fleet(items: int, use_weight: Floats, seed: int) -> MeteredFleet:
             ahead = cumulative_hazard(age + YEARS, use + YEARS * rate)
             truth = -np.expm1(cumulative_hazard(age, use) - ahead)
 
-    years = np.arange(_FIRST_REPORT, ORIGIN + 1)
+    years = np.arange(_FIRST_REPORT, last_year + 1)
     item, report = np.nonzero(commissioned[:, None] <= years)
     cells = np.array([reports[year] for year in years])[report, :, item].T
     in_service, factor = np.zeros(len(item), np.int64), np.ones(len(item))

@@ -34,9 +34,14 @@ def load(name: str, settings: str = "") -> Fleet:
         shutil.unpack_archive(DATA / "fleets" / f"{name}.zip", folder)
         with Path(folder, "krplan.toml").open("a", encoding="utf-8") as file:
             file.write(f"\n{settings}")
-        ingest = [sys.executable, "-m", "flows", "ingest", folder]
-        subprocess.run(ingest, check=True, capture_output=True)
-        return load_fleet(Path(folder))
+        return ingested(Path(folder))
+
+
+def ingested(folder: Path) -> Fleet:
+    """The project's good rows: a register has faults of its own."""
+    ingest = [sys.executable, "-m", "flows", "ingest", str(folder), "--accept", "benchmark"]
+    subprocess.run(ingest, check=True, capture_output=True)
+    return load_fleet(folder)
 
 
 def measures(fleet: Fleet) -> dict[str, float]:

@@ -13,6 +13,7 @@ from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
+from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.plain_text import Block, Figure, Grid, as_markdown, counted
 
 _YEARS_AHEAD_SHOWN = 3
@@ -57,6 +58,16 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
         + ("." if pd.isna(chance) else f", and chance alone would give {chance:.2f}.")
         + " A bias above 0 means too many KRs."
     )
+    if backtest.list_scores["needed"].any():
+        yield "Which items: the lists of risk, and those by age alone. An AUC of 0.5 is a guess."
+        forms = {"auc": ".2f", "hit_share": ".0%", "brier": ".3f"}
+        yield Grid(
+            ("ranking", "AUC", "named items that needed KR", "Brier score"),
+            [
+                (row["ranking"], *(_blank_or(row[name], form) for name, form in forms.items()))
+                for row in overall_scores(backtest.list_scores).to_dict("records")
+            ],
+        )
 
 
 def _standing(score: Any) -> str:

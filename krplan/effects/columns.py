@@ -60,7 +60,7 @@ class Age(Column):
     The first term is ln H(age), so that its coefficient γ multiplies the shape by 1 + γ.
     """
 
-    kind, sd, optional = "age", 0.4, False
+    kind, sd, optional = "life_age", 0.4, False
 
     def __init__(self, readings: Readings, fit: RiskFit) -> None:
         super().__init__(readings)
@@ -144,6 +144,7 @@ class Number(Column):
         self.values = values
         seen = self.value(known)
         filled = seen[~np.isnan(seen)] if not np.isnan(seen).all() else np.zeros(1)
+        self.whole = not (np.nan_to_num(values[known.entry]) % 1).any()
         self.low, middle, self.high = np.quantile(filled, [_RANGE[0], 0.5, _RANGE[1]])
         if self.low == self.high:
             self.low, self.high = filled.min(), filled.max()
@@ -165,6 +166,7 @@ class Number(Column):
     def contrasts(self) -> list[Contrast]:
         """Twice the value, or a round step near a standard deviation more."""
         step = 2.0 if self.kind == "doubling" else 10.0 ** round(np.log10(self.unit))
+        step = max(step, 1.0) if self.whole else step
         change = np.log(step) if self.kind == "doubling" else step
         weights = np.array([change / self.unit, 0])
         return [Contrast(self.kind, weights, step), Contrast("blank", np.array([0.0, 1]))]

@@ -10,6 +10,8 @@ from krplan.effects.readings import ItemYears, Readings
 TREND_REPORTS = 3
 # The prior's mean: the log hazard ratio of a grade that is a standard deviation worse.
 WORSE_EFFECT = 1.0
+# Beyond this many standard deviations a worse grade adds no risk: such items often stand idle.
+MOST_DEVIATIONS = 2.5
 
 
 class Grade(Number):
@@ -42,6 +44,9 @@ class Grade(Number):
         drift = self.drift[years.type]
         change = drift + self.persistence * np.nan_to_num(trend - drift)
         return grade + change * (years.year - year - 0.5)
+
+    def terms(self, years: ItemYears) -> Floats:
+        return np.clip(super().terms(years), -MOST_DEVIATIONS, MOST_DEVIATIONS)
 
     def _latest(self, years: ItemYears) -> tuple[Floats, Ints, Floats]:
         """The grade, its year, and its change a year since an earlier one of the same life."""

@@ -99,7 +99,7 @@ def years_at_risk(lives: Lives, readings: Readings) -> tuple[ItemYears, Bools]:
     last = np.where(ended, lives.end_year, lives.start_year + np.floor(lives.time))
     life = np.flatnonzero(last >= first)
     years = (last - first + 1)[life].astype(np.int64)
-    stride = max(min(years.sum() // ENOUGH_YEARS, ended[life].sum() // ENOUGH_EVENTS), 1)
+    stride = max(min(years.sum() / ENOUGH_YEARS, ended[life].sum() / ENOUGH_EVENTS), 1)
     if stride > 1:
         # The golden ratio's multiples keep no step with any pattern in the items' order.
         kept = (np.arange(len(life)) * (np.sqrt(5) - 1) / 2) % 1 < 1 / stride

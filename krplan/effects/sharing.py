@@ -18,6 +18,8 @@ from krplan.risk.states import States
 MAX_ITERATIONS = 60
 # No item's hazard is under e to this power times the greatest of its type.
 LEAST_LOG_RATIO = -20.0
+# Write-offs are taken to leave a type about this many items for each KR that it is forecast.
+ITEMS_PER_KR = 3
 TINY = 1e-300
 
 
@@ -58,6 +60,7 @@ def share_by(
     """`share_out`, for given `log_hazards`. Without `due`, the due years are left as they were."""
     items, types, years = ranked_items(held), len(fit.shape), len(log_hazard)
     kind = held.type[items]
+    sizes = np.maximum(np.bincount(kind, minlength=types), 1)
     service_age = fit.year + 0.5 - held.commissioned_year[items]
     write_off = (np.minimum(fit.write_off_scale, 1e300)[kind], fit.write_off_shape[kind])
     service = np.array([service_age, *write_off])
@@ -66,8 +69,11 @@ def share_by(
 
     lasts, (ends, expected) = np.ones(len(items)), np.zeros((2, years, len(items)))
     for year in range(years):
-        further = kept[year] * (ends[:year] * after_kr[year:0:-1]).sum(axis=0)
         total = np.bincount(kind, forecast.expected[items, year], types).astype(np.float64)
+        # Recent counts may promise KRs of a type that the model has all but written off.
+        lacking = ITEMS_PER_KR * total - np.bincount(kind, kept[year], types)
+        kept[year] = np.clip((lacking / sizes)[kind], kept[year], kept[year - 1] if year else 1)
+        further = kept[year] * (ends[:year] * after_kr[year:0:-1]).sum(axis=0)
         weight, left = kept[year] * after_kr[0], total - np.bincount(kind, further, types)
         hazard = _at_level(log_hazard[year], weight * lasts, kind, left)
         ends[year] = -lasts * np.expm1(-hazard)

@@ -121,7 +121,7 @@ def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> It
     yield "\n  ".join(lines)
     if item["probability"] is not None:
         yield from explain_factors(plan, strategy, item["equipment_type"])
-        yield from why_ranked(plan, item)
+        yield from why_ranked(plan, item, fit, latest)
         yield _probabilities(plan, item)
 
 
