@@ -21,6 +21,7 @@ from krplan.arrays import Floats, Ints
 from krplan.funding.need import Need
 from krplan.funding.planner import Planner, Solution
 from krplan.funding.program import silence
+from krplan.funding.schedule import Schedule
 
 Result = TypeVar("Result")
 
@@ -29,6 +30,8 @@ CASES = [(400, 12, 3, True), (20_000, 100, 3, True), (200_000, 100, 3, False)]
 CASES += [(400, 12, 15, True), (20_000, 100, 15, False)]
 # The programme's money, as a share of what `required` costs, in equal yearly parts.
 BUDGET_SHARE = 0.7
+# Of the items due in the first year.
+BACKLOG_SHARE = 0.3
 HELD_PER_NEED = 4
 WAITING_SHARE = 0.1
 PEER_GAP = 0.01
@@ -44,9 +47,10 @@ def synthetic_needs(items: int, types: int, years: int, seed: int = 1) -> list[N
         factors = np.sort(rng.uniform(0.9, 1.25, offers).round(2))
         unit_prices = rng.lognormal(19, 1) * 1.04 ** np.arange(years)
         yearly = count / years * rng.uniform(0.9, 1.6)
+        due = np.sort(rng.integers(years, size=count) * (rng.random(count) > 0.1))
         needs.append(
             Need(
-                due=np.sort(rng.integers(years, size=count) * (rng.random(count) > 0.1)),
+                due=due,
                 platoon=rng.permutation(2 * count)[:count] // rng.choice([1, 2, 4]),
                 clear_from=np.zeros(count, dtype=np.int64),
                 prices=np.outer(factors, unit_prices).round().astype(np.int64),
@@ -54,6 +58,7 @@ def synthetic_needs(items: int, types: int, years: int, seed: int = 1) -> list[N
                 obsolete_from=years if rng.random() > 0.1 else (years + 1) // 2,
                 priority=Fraction(int(rng.integers(1, 4))),
                 duration=float(rng.choice([0.5, 1, 1, 1, 2])),
+                backlog=int(np.count_nonzero(due == 0) * BACKLOG_SHARE),
             )
         )
     return needs
@@ -65,12 +70,15 @@ class PeerAnswer:
     gap: float
 
 
-def item_by_item(needs: list[Need], budgets: list[int], gap: float) -> PeerAnswer | None:
-    """The peer's least weighted wait, or None if it finds no plan in time."""
+def item_by_item(
+    needs: list[Need], budgets: list[int], gap: float, backlog_weight: int = 0
+) -> PeerAnswer | None:
+    """The peer's least wait + `backlog_weight` × the backlog's, or None if it finds no plan."""
     years = len(budgets)
     # The first rows are the budgets, and the first variable, fixed at 1, is the empty plan's wait.
     upper: list[Floats] = [np.ones(years)]
-    objective = [np.array([float(sum(need.wait(need.unfunded()) for need in needs))])]
+    idle = Schedule(needs, [need.unfunded() for need in needs])
+    objective = [np.array([float(idle.wait + backlog_weight * idle.backlog_wait)])]
     entries: list[tuple[Ints, Ints, Floats]] = []
 
     def add_rows(rows: Ints, columns: Ints, limits: Floats) -> None:
@@ -82,7 +90,8 @@ def item_by_item(needs: list[Need], budgets: list[int], gap: float) -> PeerAnswe
         possible = (first <= np.arange(years)) & (np.arange(years) < need.obsolete_from)
         item, year, contractor = np.nonzero(possible[:, :, None] & (need.capacity > 0))
         columns = sum(map(len, objective)) + np.arange(len(item))
-        objective.append(float(need.priority) * (year - years))
+        weight = 1 + backlog_weight * (item < need.backlog)
+        objective.append(float(need.priority) * weight * (year - years))
         entries.append((year, columns, need.prices[contractor, year] / np.array(budgets)[year]))
         add_rows(item, columns, np.ones(len(need)))
         add_rows(contractor * years + year, columns, np.repeat(need.capacity, years))

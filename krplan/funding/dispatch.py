@@ -13,12 +13,12 @@ def place(need: Need, counts: Ints) -> Ints:
     """A schedule with at most `counts` starts a year, and nearly always exactly that many.
 
     Items are served in their order, unless that leaves starts unused because the rest of the
-    need has piled up in a few platoons. Then the longest queues go first.
+    need has piled up in a few platoons. Then the longest queues go first, after the backlog.
     """
     in_order = _serve(need, counts, longest_first=False)
     if (need.counts(in_order) == counts).all():
         return in_order
-    return min(in_order, need.in_turn(_serve(need, counts, longest_first=True)), key=need.wait)
+    return min(in_order, _serve(need, counts, longest_first=True), key=need.wait)
 
 
 def _serve(need: Need, counts: Ints, *, longest_first: bool) -> Ints:
@@ -29,7 +29,7 @@ def _serve(need: Need, counts: Ints, *, longest_first: bool) -> Ints:
             # An item counts for more the sooner it will want its platoon's place.
             urgency = (need.years - np.maximum(need.earliest, year)) * (starts > year)
             length = np.bincount(need.queue, weights=urgency)
-            ready = ready[np.argsort(-length[need.queue[ready]], kind="stable")]
+            ready = ready[np.lexsort((-length[need.queue[ready]], ready >= need.backlog))]
         starts[ready[: counts[year]]] = year
     return starts
 
@@ -40,7 +40,7 @@ def trim(needs: Sequence[Need], counts: Ints, budgets: Budgets) -> Ints:
     for year, cost in enumerate(yearly_costs(needs, list(counts))):
         while cost > budgets[year]:
             prices = {
-                row: int(need.prices[need.contractor(counts[row, year] - 1), year])
+                row: int(need.prices[need.contractor(counts[row, year] - 1, year), year])
                 for row, need in enumerate(needs)
                 if counts[row, year]
             }
@@ -61,8 +61,9 @@ def fill(schedule: Schedule, budgets: Budgets) -> Schedule:
         ready, buys = {}, []
         for row, need in enumerate(needs):
             ready[row] = np.flatnonzero(need.ready(starts[row], year))
-            started = np.count_nonzero(starts[row] == year)
-            before, after = need.shares(np.array([started, started + len(ready[row])])).T.tolist()
+            started = need.counts(starts[row])
+            before = need.shares(started)[:, year].tolist()
+            after = need.shares(started + len(ready[row]))[:, year].tolist()
             for price, has, wants in zip(need.prices[:, year].tolist(), before, after, strict=True):
                 left -= price * has
                 if wants > has:

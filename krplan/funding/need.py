@@ -1,6 +1,6 @@
 """One type's need for KR, and the limits on meeting it that are not about money."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil, floor
@@ -35,6 +35,12 @@ class Need:
     obsolete_from: int
     priority: Fraction = Fraction(1)
     duration: float = 1.0
+    # So many of the first items await KR already. They are due in year 0.
+    backlog: int = 0
+    # `prices` without inflation, where there is any.
+    constant_prices: Ints | None = None
+    # A row (platoon, year) for each start that is settled and takes a place and some capacity.
+    booked: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
 
     def __len__(self) -> int:
         return len(self.due)
@@ -50,34 +56,56 @@ class Need:
     @property
     def per_year(self) -> int:
         """How many KRs one platoon can have in a year, one after another."""
-        return max(1, floor(min(1 / self.duration + 1e-9, len(self))))
+        return max(1, floor(min(1 / self.duration + 1e-9, len(self) + len(self.booked))))
+
+    @property
+    def current(self) -> Bools:
+        """By year, whether the type still gets KR."""
+        return np.arange(self.years) < self.obsolete_from
+
+    def only(self, items: Ints) -> "Need":
+        """The need of these items, in this order, which must keep the backlog first."""
+        return replace(
+            self,
+            due=self.due[items],
+            platoon=self.platoon[items],
+            clear_from=self.clear_from[items],
+            backlog=int(np.count_nonzero(items < self.backlog)),
+        )
 
     @cached_property
-    def yearly_capacity(self) -> int:
-        return int(self.capacity.sum())
+    def spare(self) -> Ints:
+        """The capacity that the booked starts leave, by [contractor, year]."""
+        whole = np.repeat(self.capacity[:, None], self.years, axis=1)
+        return whole - _cheapest_first(self.counts(self.booked[:, 1]), whole)
+
+    @cached_property
+    def yearly_capacity(self) -> Ints:
+        return self.spare.sum(axis=0)
+
+    @cached_property
+    def platoons(self) -> Ints:
+        """The platoon of each queue. A queue's items start in turn."""
+        return np.unique(self.platoon)
 
     @cached_property
     def queue(self) -> Ints:
-        """Each item's queue. The items of a queue start in turn, at least `span` years apart.
-
-        A platoon is one queue. Where a year holds several KRs one after another, the platoon's
-        items are dealt out to that many queues, which allows exactly the same schedules.
-        """
-        order = np.argsort(self.platoon, kind="stable")
-        platoons = self.platoon[order]
-        place = np.empty_like(order)
-        place[order] = np.arange(len(self)) - np.searchsorted(platoons, platoons)
-        numbers = self.platoon * self.per_year + place % self.per_year
-        return np.unique(numbers, return_inverse=True)[1]
+        return np.searchsorted(self.platoons, self.platoon)
 
     @cached_property
-    def ahead(self) -> Ints:
-        """The item just before each one in its queue, or -1."""
-        order = np.argsort(self.queue, kind="stable")
-        follows = self.queue[order[1:]] == self.queue[order[:-1]]
-        ahead = np.full(len(self), -1)
-        ahead[order[1:][follows]] = order[:-1][follows]
-        return ahead
+    def rank(self) -> Ints:
+        """Each item's place in its queue, from 0."""
+        return rank_within(self.queue)
+
+    @cached_property
+    def places(self) -> Ints:
+        """By [queue, year], how many KRs could start if no other of the queue's did."""
+        years = np.arange(self.years)
+        places = np.zeros((len(self.platoons), self.years), dtype=np.int64)
+        places[self.queue] = self.per_year * (self.current & (years >= self.clear_from[:, None]))
+        for platoon, year in self.booked:
+            places[self.platoons == platoon] -= abs(years - year) < self.span
+        return np.maximum(places, 0)
 
     @cached_property
     def earliest(self) -> Ints:
@@ -90,19 +118,20 @@ class Need:
     def unfunded(self) -> Ints:
         return np.full(len(self), self.years)
 
+    def per_queue(self, chosen: Bools) -> Ints:
+        return np.bincount(self.queue[chosen], minlength=len(self.platoons))
+
     def ready(self, starts: Ints, year: int) -> Bools:
         """The items that wait in `year` although they are due and it is their turn."""
-        turn = (self.ahead < 0) | (starts[self.ahead] + self.span <= year)
-        due = (self.due <= year) & (self.clear_from <= year)
-        return due & turn & (starts > year) & (year < self.obsolete_from)
+        finished = self.per_queue(starts + self.span <= year)
+        turn = self.rank < (finished + self.places[:, year])[self.queue]
+        return turn & (self.due <= year) & (starts > year)
 
-    def in_turn(self, starts: Ints) -> Ints:
-        """The same starts in each platoon, given to its items in their order."""
-        ordered = np.empty_like(starts)
-        ordered[np.argsort(self.platoon, kind="stable")] = starts[
-            np.lexsort((starts, self.platoon))
-        ]
-        return ordered
+    def most_started(self, items: slice = slice(None)) -> Ints:
+        """By year, a bound on how many of `items` any schedule has started by its end."""
+        room = np.cumsum(self.yearly_capacity)
+        arrived = np.cumsum(self.counts(self.earliest[items]))
+        return room + np.minimum(np.minimum.accumulate(arrived - room), 0)
 
     def counts(self, starts: Ints) -> Ints:
         """Starts by year."""
@@ -110,20 +139,27 @@ class Need:
 
     def waiting(self, starts: Ints) -> Ints:
         """By year, the items that are due and have not started by its end."""
-        return np.cumsum(self.counts(self.due) - self.counts(starts))
+        return np.cumsum(self.counts(self.due) - self.counts(np.maximum(starts, self.due)))
+
+    def excess(self, starts: Ints, allowed: Ints | int) -> Ints:
+        """By year, the items waiting beyond `allowed`. Obsolete ones wait for nothing."""
+        return np.maximum(self.waiting(starts) - allowed, 0) * self.current
 
     def wait(self, starts: Ints) -> Fraction:
         """Priority × years waited."""
-        return self.priority * int((starts - self.due).sum())
+        return self.priority * int(np.maximum(starts - self.due, 0).sum())
 
-    def contractor(self, place: Ints | int) -> Ints:
-        """Who takes a year's start number `place`, counted from 0."""
-        return np.searchsorted(np.cumsum(self.capacity), np.asarray(place), side="right")
+    def backlog_wait(self, starts: Ints) -> Fraction:
+        """The backlog's part of `wait`."""
+        return self.priority * int(starts[: self.backlog].sum())
+
+    def contractor(self, place: Ints | int, year: int) -> Ints:
+        """Who takes the year's start number `place`, counted from 0."""
+        return np.searchsorted(np.cumsum(self.spare[:, year]), np.asarray(place), side="right")
 
     def shares(self, counts: Ints) -> Ints:
-        """Yearly `counts` of starts by [contractor, year], the cheapest filled first."""
-        before = np.cumsum(self.capacity) - self.capacity
-        return np.clip(counts - before[:, None], 0, self.capacity[:, None])
+        """Yearly `counts` of starts by [contractor, year]."""
+        return _cheapest_first(counts, self.spare)
 
     def costs(self, counts: Ints) -> list[int]:
         """By year. Python's integers, unlike numpy's, cannot overflow."""
@@ -134,5 +170,18 @@ class Need:
         chosen = np.full(len(self), -1)
         for year in range(self.years):
             items = np.flatnonzero(starts == year)
-            chosen[items] = self.contractor(np.arange(len(items)))
+            chosen[items] = self.contractor(np.arange(len(items)), year)
         return chosen
+
+
+def rank_within(groups: Ints) -> Ints:
+    """For each entry, how many of its group come before it."""
+    order = np.argsort(groups, kind="stable")
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return rank
+
+
+def _cheapest_first(counts: Ints, capacity: Ints) -> Ints:
+    before = np.cumsum(capacity, axis=0) - capacity
+    return np.minimum(np.maximum(counts - before, 0), capacity)

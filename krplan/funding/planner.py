@@ -9,12 +9,13 @@ from typing import Literal
 
 import numpy as np
 
+from krplan.arrays import Ints
 from krplan.funding.dispatch import fill, place, trim
 from krplan.funding.model import Goal, Model, Problem
 from krplan.funding.need import Need
 from krplan.funding.platoons import Queues
 from krplan.funding.program import WHOLE_TOLERANCE, Effort
-from krplan.funding.schedule import Budgets, Schedule, within
+from krplan.funding.schedule import Allowed, Budgets, Schedule, within
 from krplan.funding.search import Found, Search
 
 Status = Literal["optimal", "near_optimal", "time_limit"]
@@ -42,6 +43,8 @@ class Solution:
 class Planner:
     """Solves variants of one need, giving each at most `seconds`.
 
+    The least wait means the backlog's least, and then the least of the rest.
+
     It remembers its schedules and never returns one that is worse than an earlier one that fits.
     So once the clock has stopped a search, later answers may not repeat either: they too have
     the status `time_limit`.
@@ -67,16 +70,17 @@ class Planner:
         parts = [_without_budget(queues, effort) for queues in self._queues]
         return self._join(parts, "wait", effort)
 
-    def minimum(self, allowed: Sequence[int]) -> Solution:
-        """The cheapest plan with at most `allowed` items of each type waiting in each year.
+    def minimum(self, allowed: Allowed) -> Solution:
+        """The cheapest plan at constant prices that leaves at most `allowed` items waiting.
 
-        Where there is none, the cheapest of those with the fewest item-years beyond that.
+        Where there is none, the cheapest of those with the fewest item-years beyond that. Among
+        equals, the one that starts its work latest, and then the backlog's soonest.
         """
         fullest = self.required.schedule.starts
         effort = self._effort()
         parts = [
-            _within_waiting(queues, limit, Schedule([queues.need], [starts]), effort)
-            for queues, limit, starts in zip(self._queues, allowed, fullest, strict=True)
+            _within_waiting(need, limit, starts, effort)
+            for need, limit, starts in zip(self._needs, allowed, fullest, strict=True)
         ]
         return self._join(parts, "cost", effort)
 
@@ -88,39 +92,37 @@ class Planner:
         if within(self.required.schedule.costs, budgets):
             return self.required
         effort = self._effort()
-        problem = Problem(self._queues, ("wait", "cost"), budgets)
-        found = self._rounded(problem, budgets, effort)
+        problem = Problem(self._queues, ("wait",), ("cost",), ("backlog",), budgets)
         if self._large or estimate:
-            problem, effort = replace(problem, goals=("wait",)), replace(effort, gap=_GOOD_GAP)
+            problem, effort = replace(problem, ties=()), replace(effort, gap=_GOOD_GAP)
         if estimate:
             effort = replace(effort, nodes=_ESTIMATE_NODES)
-        if not effort.gap or _gap(found.schedule.wait, found.bounds["wait"]) > effort.gap:
-            better = Search(problem, found.schedule, effort).run()
-            found = Found(
-                fill(better.schedule, budgets),
-                {"wait": max(found.bounds["wait"], better.bounds["wait"])},
-                better.optimal and not effort.gap,
-            )
-        return self._join([found], "wait", effort)
+        first = self._backlog_alone(budgets, effort)
+        seeds = [first.schedule, *(each for each in self._known if within(each.costs, budgets))]
+        found = _least_wait(problem, budgets, min(seeds, key=problem.score), effort)
+        found = replace(found, optimal=found.optimal and first.optimal)
+        solution = self._join([found], "wait", effort)
+        backlog_gap = _gap(found.schedule.backlog_wait, first.bounds["wait"])
+        return solution if found.optimal else replace(solution, gap=max(solution.gap, backlog_gap))
 
     def _effort(self) -> Effort:
         return Effort(monotonic() + self._seconds, nodes=self._nodes)
 
-    def _rounded(self, problem: Problem, budgets: Budgets, effort: Effort) -> Found:
-        """The relaxed optimum rounded down and topped up: off by a few items at any size."""
-        needs = self._needs
-        model = Model(problem)
-        relaxed = model.program.relax(model.objective("wait"), effort)
-        counts = np.zeros((len(needs), len(budgets)), dtype=np.int64)
-        if relaxed.values is not None:
-            counts += np.floor(model.counts(relaxed.values) + WHOLE_TOLERANCE).astype(np.int64)
-        rounded = Schedule(needs, list(map(place, needs, trim(needs, counts, budgets))))
-        fitting = [known for known in self._known if within(known.costs, budgets)]
-        starts = [rounded, *sorted(fitting, key=problem.score)[:1]]
-        best = min((fill(each, budgets) for each in starts), key=problem.score)
-        least = float(sum(need.wait(need.earliest) for need in needs))
-        bound = max(relaxed.bound * float(model.unit("wait")), least)
-        return Found(best, {"wait": bound}, optimal=False)
+    def _backlog_alone(self, budgets: Budgets, effort: Effort) -> Found:
+        """The best plan that funds nothing else. No plan serves the backlog sooner."""
+        problem = Problem([each.of_backlog for each in self._queues], ("wait",), budgets=budgets)
+        parts = self.required.schedule.parts()
+        fullest = Schedule(problem.needs, [starts[: need.backlog] for need, starts in parts])
+        if within(fullest.costs, budgets):
+            found = Found(fullest, {"wait": float(fullest.wait)}, self.required.status == "optimal")
+        else:
+            idle = Schedule(problem.needs, [need.unfunded() for need in problem.needs])
+            found = _least_wait(problem, budgets, idle, effort)
+        starts = [
+            np.r_[own, need.unfunded()[need.backlog :]]
+            for need, own in zip(self._needs, found.schedule.starts, strict=True)
+        ]
+        return replace(found, schedule=Schedule(self._needs, starts))
 
     def _join(self, parts: Sequence[Found], goal: Goal, effort: Effort) -> Solution:
         schedule = Schedule(self._needs, [each for part in parts for each in part.schedule.starts])
@@ -129,7 +131,7 @@ class Planner:
         self._stopped |= effort.expired and not optimal
         if optimal and not self._stopped:
             return Solution(schedule, "optimal", 0.0)
-        value = schedule.wait if goal == "wait" else schedule.cost
+        value = schedule.wait if goal == "wait" else sum(part.schedule.cost for part in parts)
         gap = _gap(value, sum(part.bounds[goal] for part in parts))
         return Solution(schedule, "time_limit" if self._stopped else "near_optimal", gap)
 
@@ -138,23 +140,64 @@ def _gap(value: Fraction | int, bound: float) -> float:
     return round(max(1 - bound / value, 0.0), 6) if value else 0.0
 
 
+def _least_wait(problem: Problem, budgets: Budgets, seed: Schedule, effort: Effort) -> Found:
+    found = _rounded(problem, budgets, seed, effort)
+    if effort.gap and _gap(found.schedule.wait, found.bounds["wait"]) <= effort.gap:
+        return found
+    better = Search(problem, found.schedule, effort).run()
+    bound = max(found.bounds["wait"], better.bounds["wait"])
+    return Found(fill(better.schedule, budgets), {"wait": bound}, better.optimal and not effort.gap)
+
+
+def _rounded(problem: Problem, budgets: Budgets, seed: Schedule, effort: Effort) -> Found:
+    """The relaxed optimum rounded down and topped up: off by a few items at any size."""
+    needs = problem.needs
+    model = Model(problem)
+    for goal in problem.settled:
+        model.hold(goal, problem.measure(seed, goal))
+    relaxed = model.program.relax(model.objective("wait"), effort)
+    counts = np.zeros((len(needs), len(budgets)), dtype=np.int64)
+    if relaxed.values is not None:
+        counts += np.floor(model.counts(relaxed.values) + WHOLE_TOLERANCE).astype(np.int64)
+    rounded = Schedule(needs, list(map(place, needs, trim(needs, counts, budgets))))
+    best = min((fill(each, budgets) for each in (rounded, seed)), key=problem.score)
+    least = float(sum(need.wait(need.earliest) for need in needs))
+    bound = max(relaxed.bound * float(model.unit("wait")), least)
+    return Found(best, {"wait": bound}, optimal=False)
+
+
 def _without_budget(queues: Queues, effort: Effort) -> Found:
     need = queues.need
-    least = float(need.wait(need.earliest))
-    greedy = Schedule([need], [place(need, np.full(need.years, need.yearly_capacity))])
-    if greedy.wait == need.wait(need.earliest) or not need.yearly_capacity:
+    problem = Problem([queues], ("backlog", "wait"), ("cost",))
+    greedy = Schedule([need], [place(need, need.yearly_capacity)])
+    fullest = (greedy.counts.cumsum() == need.most_started()).all()
+    if fullest and greedy.backlog_wait == problem.floor("backlog"):
         return Found(greedy, {"wait": float(greedy.wait)}, optimal=True)
-    found = Search(Problem([queues], ("wait", "cost")), greedy, effort).run()
+    found = Search(problem, greedy, effort).run()
     # Only a search that was cut short leaves anything to fill.
     unlimited = [int(need.prices.max()) * len(need)] * need.years
-    bound = max(found.bounds["wait"], least)
+    bound = max(found.bounds["wait"], float(need.wait(need.earliest)))
     return Found(fill(found.schedule, unlimited), {"wait": bound}, found.optimal)
 
 
-def _within_waiting(queues: Queues, allowed: int, fullest: Schedule, effort: Effort) -> Found:
-    need = queues.need
-    idle = Schedule([need], [need.unfunded()])
-    if not fullest.counts.any() or (need.prices.all() and not idle.excess([allowed]).any()):
-        return Found(idle, {"cost": 0.0}, optimal=True)
-    problem = Problem([queues], ("excess", "cost", "wait"), allowed=[allowed])
-    return Search(problem, fullest, effort).run()
+def _within_waiting(need: Need, allowed: Ints | int, fullest: Ints, effort: Effort) -> Found:
+    if need.constant_prices is not None:
+        need = replace(need, prices=need.constant_prices)
+    wanted = np.maximum.accumulate(need.excess(need.unfunded(), allowed))
+    counts = np.minimum(np.diff(wanted, prepend=0), need.yearly_capacity)
+    lazy = Schedule([need], [place(need, counts)])
+    if not need.counts(fullest).any() or _just_in_time(lazy, wanted):
+        return Found(lazy, {"cost": float(lazy.cost)}, optimal=True)
+    problem = Problem([Queues(need)], ("excess", "cost"), ("haste", "backlog"), allowed=[allowed])
+    return Search(problem, min(lazy, Schedule([need], [fullest]), key=problem.score), effort).run()
+
+
+def _just_in_time(schedule: Schedule, wanted: Ints) -> bool:
+    """Whether it starts the running totals `wanted`, backlog first, all at the lowest price."""
+    [(need, starts)] = schedule.parts()
+    backlog = np.minimum(wanted, need.most_started(slice(need.backlog)))
+    return bool(
+        (need.counts(starts).cumsum() == wanted).all()
+        and (need.counts(starts[: need.backlog]).cumsum() == backlog).all()
+        and schedule.cost == int(wanted[-1]) * int(need.prices[:, need.current].min())
+    )

@@ -6,11 +6,22 @@ from functools import cache, cached_property
 import numpy as np
 
 from krplan.arrays import Bools, Ints
-from krplan.funding.need import Need
+from krplan.funding.need import Need, rank_within
 from krplan.funding.program import Program
 
 # Up to this many years every set of years gets a ceiling; beyond it, every run of years.
 _FEW_YEARS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Kinds:
+    of_queue: Ints
+    # The rest is by kind, or by [kind, year], and for one queue of that kind.
+    copies: Ints
+    # How many items can have started by the year's end.
+    arrived: Ints
+    places: Ints
+    backlog: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +31,22 @@ class Queues:
     need: Need
 
     @cached_property
-    def _kinds(self) -> tuple[Ints, Ints, Ints]:
-        need = self.need
-        possible = need.earliest < need.years
-        # A queue's earliest years are distinct, so the bits of one number can hold them.
-        bits = np.zeros(need.queue.max(initial=-1) + 1, dtype=np.int64)
-        np.add.at(bits, need.queue[possible], 1 << need.earliest[possible])
-        return np.unique(bits, return_inverse=True, return_counts=True)
+    def of_backlog(self) -> "Queues":
+        return Queues(self.need.only(np.arange(self.need.backlog)))
 
     @cached_property
-    def _arrived(self) -> Ints:
-        """By [kind, year], how many items of one queue can have started."""
-        return np.cumsum((self._kinds[0][:, None] >> np.arange(self.need.years)) & 1, axis=1)
+    def _kinds(self) -> _Kinds:
+        need = self.need
+        arrived = np.stack([need.per_queue(need.earliest <= t) for t in range(need.years)], axis=1)
+        places = np.minimum(need.places, arrived)
+        backlog = need.per_queue(np.arange(len(need)) < need.backlog)
+        traits = np.ascontiguousarray(np.column_stack([arrived, places, backlog]), dtype=">i4")
+        # Rows sort many times faster as strings of bytes.
+        rows = traits.view(f"V{traits.itemsize * traits.shape[1]}").ravel()
+        _, first, kind, copies = np.unique(
+            rows, return_index=True, return_inverse=True, return_counts=True
+        )
+        return _Kinds(kind, copies, arrived[first], places[first], backlog[first])
 
     @cached_property
     def ceilings(self) -> tuple[Bools, Ints]:
@@ -40,46 +55,47 @@ class Queues:
         Every schedule keeps under them. The converse nearly always holds, so they let a model
         with a handful of variables a type stand in for one with every queue in it.
         """
-        need = self.need
+        need, kinds = self.need, self._kinds
         sets, halves = _year_sets(need.years)
-        started = np.zeros((len(self._arrived), len(sets)), dtype=np.int8)
+        started = np.zeros((len(kinds.copies), len(sets)), dtype=np.int64)
         free_from = np.zeros_like(started)
         for year in range(need.obsolete_from):
-            start = sets[:, year] & (started < self._arrived[:, [year]]) & (free_from <= year)
-            started += start
-            free_from[start] = min(year + need.span, need.years)
-        most = self._kinds[2] @ started
+            starts = np.minimum(kinds.arrived[:, [year]] - started, kinds.places[:, [year]])
+            starts *= sets[:, year] & (free_from <= year)
+            started += starts
+            free_from[starts > 0] = min(year + need.span, need.years)
+        most = kinds.copies @ started
         implied = np.zeros(len(sets), dtype=bool)
         whole, first, second = halves.T
         implied[whole[most[whole] >= most[first] + most[second]]] = True
         return sets[~implied], most[~implied]
 
-    def add_to(self, program: Program) -> Ints:
-        """Variables for the starts by [kind, year], under the exact rule."""
-        need = self.need
+    def add_to(self, program: Program) -> tuple[Ints, Ints]:
+        """Variables by [kind, year] under the exact rule: starts, and backlog started so far."""
+        need, kinds = self.need, self._kinds
         years = np.arange(need.years)
-        copies = self._kinds[2][:, None]
-        starts = program.variables(copies * ((self._arrived > 0) & (years < need.obsolete_from)))
+        copies = kinds.copies[:, None]
+        starts = program.variables(copies * kinds.places)
         since = years[:, None] - years
         # A running total needs a limit only just before it is allowed to rise, and at the end.
-        rises = np.diff(self._arrived, append=need.years + 1, axis=1) > 0
-        kind, year = np.nonzero(rises & (self._arrived > 0))
-        program.limit(starts[kind], since[year] >= 0, (copies * self._arrived)[kind, year])
+        rises = np.diff(kinds.arrived, append=len(need) + 1, axis=1) > 0
+        kind, year = np.nonzero(rises & (kinds.arrived > 0))
+        program.limit(starts[kind], since[year] >= 0, (copies * kinds.arrived)[kind, year])
         if need.span > 1:
             program.limit(starts[:, None, :], (since >= 0) & (since < need.span), copies)
-        return starts
+        with_backlog = kinds.backlog > 0
+        most = (kinds.copies * kinds.backlog)[with_backlog]
+        served = program.variables(np.outer(most, np.ones(need.years)))
+        both = np.hstack([served, starts[with_backlog]])[:, None, :]
+        program.limit(both, np.hstack([np.eye(need.years), -np.tri(need.years)]), 0)
+        return starts, served
 
     def deal(self, counts: Ints) -> Ints:
         """The schedule for starts by [kind, year]: the queues of a kind take turns."""
-        need = self.need
-        items = np.flatnonzero(need.earliest < need.years)
-        kinds = self._kinds[1][need.queue[items]]
-        order = np.lexsort((need.queue[items], need.earliest[items], kinds))
-        items, kinds = items[order], kinds[order]
-        turn = np.arange(len(items)) - np.searchsorted(kinds, kinds)
-        starts = need.unfunded()
-        starts[items] = (np.cumsum(counts, axis=1)[kinds] <= turn[:, None]).sum(axis=1)
-        return need.in_turn(starts)
+        need, kinds = self.need, self._kinds
+        kind = kinds.of_queue[need.queue]
+        turn = need.rank * kinds.copies[kind] + rank_within(kinds.of_queue)[need.queue]
+        return (np.cumsum(counts, axis=1)[kind] <= turn[:, None]).sum(axis=1)
 
 
 @cache

@@ -160,7 +160,7 @@ class Program:
 @contextmanager
 def silence() -> Iterator[None]:
     """HiGHS prints some lines whatever its options say, and standard output is for results."""
-    with _STDOUT_LOCK, warnings.catch_warnings(), Path(os.devnull).open("w") as nowhere:
+    with _STDOUT_LOCK, warnings.catch_warnings(), Path(os.devnull).open("wb") as nowhere:
         # scipy warns as it passes `_TUNING` on.
         warnings.filterwarnings("ignore", "Unrecognized options")
         _C_LIBRARY.fflush(None)

@@ -11,6 +11,8 @@ from krplan.arrays import Ints
 from krplan.funding.need import Need
 
 Budgets = Sequence[int]
+# For each type, how many items may wait: one number, or one for each year.
+Allowed = Sequence[int | Ints]
 
 
 def yearly_costs(needs: Sequence[Need], counts: Sequence[Ints]) -> list[int]:
@@ -52,6 +54,11 @@ class Schedule:
     def wait(self) -> Fraction:
         return sum((need.wait(starts) for need, starts in self.parts()), Fraction(0))
 
-    def excess(self, allowed: Sequence[int]) -> Ints:
+    @cached_property
+    def backlog_wait(self) -> Fraction:
+        return sum((need.backlog_wait(starts) for need, starts in self.parts()), Fraction(0))
+
+    def excess(self, allowed: Allowed) -> Ints:
         """Items waiting beyond each type's `allowed` number, by [type, year]."""
-        return np.maximum(self.waiting - np.array(allowed)[:, None], 0)
+        parts = zip(self.needs, self.starts, allowed, strict=True)
+        return np.array([need.excess(starts, most) for need, starts, most in parts])

@@ -8,6 +8,7 @@ import numpy as np
 from krplan.arrays import Ints
 from krplan.funding.dispatch import place, trim
 from krplan.funding.model import Goal, Model, Problem
+from krplan.funding.need import Need
 from krplan.funding.platoons import Queues
 from krplan.funding.program import Effort, Program
 from krplan.funding.schedule import Schedule, within, yearly_costs
@@ -34,19 +35,18 @@ class Search:
         self._problem = problem
         self._best = start
         self._effort = effort
-        self._bounds: dict[Goal, float] = dict.fromkeys(problem.goals, 0.0)
+        self._bounds: dict[Goal, float] = dict.fromkeys(problem.order, 0.0)
         self._detailed: set[int] = set()
         self._exact_money = False
 
     def run(self) -> Found:
-        goals = self._problem.goals
-        proven = True
-        for stage, goal in enumerate(goals):
-            # The last goal only breaks ties, which is not worth a search below the optimum.
-            if proven or goal != goals[-1]:
-                proven &= self._improve(goal, goals[:stage])
+        problem, proven = self._problem, True
+        for stage, goal in enumerate(problem.order):
+            earlier = problem.order[:stage]
+            if goal in problem.goals or (proven and goal in problem.ties):
+                proven &= self._improve(goal, earlier)
             if proven and goal == "cost":
-                proven = self._save_last_cents(goals[:stage])
+                proven = self._save_last_cents(earlier)
         return Found(self._best, self._bounds, proven)
 
     def _save_last_cents(self, earlier: tuple[Goal, ...]) -> bool:
@@ -65,7 +65,7 @@ class Search:
         """True if the best schedule is now known to be optimal on `goal`."""
         problem = self._problem
         effort = replace(self._effort, nodes=_CENT_NODES) if by_cents else self._effort
-        while problem.measure(self._best, goal) > 0:
+        while problem.measure(self._best, goal) > problem.floor(goal):
             held = {each: problem.measure(self._best, each) for each in earlier}
             model = Model(problem, self._detailed, exact_money=self._exact_money)
             for each, value in held.items():
@@ -81,7 +81,8 @@ class Search:
             overspent = self._overspent(counts, held.get("cost"))
             if problem.budgets is not None:
                 counts = trim(problem.needs, counts, problem.budgets)
-            unplaced = self._adopt(counts)
+            backlog = model.backlog_counts(outcome.values).round().astype(np.int64)
+            unplaced = self._adopt(counts, backlog * ("backlog" in (*earlier, goal)))
             if unplaced - self._detailed or (overspent and not self._exact_money):
                 self._detailed |= unplaced
                 self._exact_money |= overspent
@@ -95,28 +96,35 @@ class Search:
             total is not None and sum(costs) > total
         )
 
-    def _adopt(self, counts: Ints) -> set[int]:
+    def _adopt(self, counts: Ints, backlog: Ints) -> set[int]:
         """Keep the schedule for `counts` if it is the best yet. Gives the types that fell short."""
         problem = self._problem
-        starts = [
-            _place_exactly(queues, own, self._effort)
-            for queues, own in zip(problem.queues, counts, strict=True)
-        ]
-        schedule = Schedule(problem.needs, starts)
-        self._best = min(schedule, self._best, key=problem.score)
-        return set(np.flatnonzero((schedule.counts != counts).any(axis=1)).tolist())
+        starts, short = [], set()
+        for row, queues in enumerate(problem.queues):
+            own = place(queues.need, counts[row])
+            if not _delivers(queues.need, own, counts[row], backlog[row]):
+                own = _place_exactly(queues, counts[row], own, self._effort)
+                if not _delivers(queues.need, own, counts[row], backlog[row]):
+                    short.add(row)
+            starts.append(own)
+        self._best = min(Schedule(problem.needs, starts), self._best, key=problem.score)
+        return short
 
 
-def _place_exactly(queues: Queues, counts: Ints, effort: Effort) -> Ints:
-    """The schedule with the least wait among those with at most `counts` starts a year."""
+def _delivers(need: Need, starts: Ints, counts: Ints, backlog: Ints) -> bool:
+    """Whether there are `counts` starts, and the backlog waits no longer than with `backlog`."""
+    ahead = np.cumsum(need.counts(starts[: need.backlog]) - backlog).sum()
+    return bool((need.counts(starts) == counts).all() and ahead >= 0)
+
+
+def _place_exactly(queues: Queues, counts: Ints, fallback: Ints, effort: Effort) -> Ints:
+    """With at most `counts` starts a year, the least wait, and then the backlog's least."""
     need = queues.need
-    starts = place(need, counts)
-    if (need.counts(starts) == counts).all():
-        return starts
     program = Program()
-    by_kind = queues.add_to(program)
+    by_kind, served = queues.add_to(program)
     program.limit(by_kind.T, 1, counts)
     objective = np.zeros(program.size)
-    objective[by_kind] = np.arange(-need.years, 0)
+    objective[by_kind] = np.arange(-need.years, 0) * (need.backlog * need.years + 1)
+    objective[served] = -1
     values = program.minimise(objective, Effort(effort.deadline, nodes=effort.nodes)).values
-    return starts if values is None else queues.deal(values[by_kind].round().astype(np.int64))
+    return fallback if values is None else queues.deal(values[by_kind].round().astype(np.int64))

@@ -1,6 +1,7 @@
 """Random funding problems, and the rules stated item by item, apart from the code under test."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor
@@ -43,6 +44,12 @@ def random_need(rng, items, years, *, base=0, platoons=3):
     )
 
 
+def with_backlog(needs, seed):
+    """Some of the items due at once already wait."""
+    rng = np.random.default_rng(seed)
+    return [replace(each, backlog=int(rng.integers(sum(each.due == 0) + 1))) for each in needs]
+
+
 def small_case(seed, *, base=0):
     """Needs and budgets. The budgets are within a cent of what some plan costs."""
     rng = np.random.default_rng(seed)
@@ -55,7 +62,7 @@ def small_case(seed, *, base=0):
     for each in needs:
         options = list(outcomes(each))
         budgets += options[rng.integers(len(options))][0]
-    return needs, budgets.clip(0).tolist()
+    return with_backlog(needs, seed), budgets.clip(0).tolist()
 
 
 def breaks_a_rule(need, starts):
@@ -64,7 +71,7 @@ def breaks_a_rule(need, starts):
         (need.platoon[item], year + k) for item, year in funded for k in range(ceil(need.duration))
     )
     return (
-        any(year < max(need.due[item], need.clear_from[item]) for item, year in funded)
+        any(year < need.clear_from[item] for item, year in funded)
         or any(year >= need.obsolete_from for _, year in funded)
         or max(in_kr.values(), default=0) > max(1, floor(1 / need.duration))
         or max(Counter(year for _, year in funded).values(), default=0) > sum(need.capacity)
@@ -84,45 +91,56 @@ def waiting_of(need, starts):
     return tuple(sum(due <= year < start for due, start in pairs) for year in range(need.years))
 
 
-def outcomes(need):
-    """(costs by year, items waiting by year) of every schedule that keeps the rules."""
-    every = product(*(range(due, need.years + 1) for due in need.due))
-    allowed = (starts for starts in every if not breaks_a_rule(need, starts))
-    return dict.fromkeys((costs_of(need, each), waiting_of(need, each)) for each in allowed)
+def outcome(need, starts):
+    """Costs by year, items waiting by year, and the years that the backlog waits."""
+    return costs_of(need, starts), waiting_of(need, starts), int(sum(starts[: need.backlog]))
 
 
-def best_within(needs, budgets=None):
-    """The least (weighted wait, cost), by trying everything."""
-    waits = {(0,) * needs[0].years: 0}
-    for each in needs:
+def outcomes(need, fixed=None):
+    """Of every schedule that keeps the rules, with the `fixed` years of some items."""
+    choices = [range(due, need.years + 1) for due in need.due]
+    for item, year in (fixed or {}).items():
+        choices[item] = [year]
+    allowed = (starts for starts in product(*choices) if not breaks_a_rule(need, starts))
+    return dict.fromkeys(outcome(need, each) for each in allowed)
+
+
+def best_within(needs, budgets=None, fixes=()):
+    """The least (backlog's weighted wait, weighted wait, cost), by trying everything."""
+    waits = {(0,) * needs[0].years: (0, 0)}
+    for row, each in enumerate(needs):
         combined = {}
-        for (spent, wait), (costs, waiting) in product(waits.items(), outcomes(each)):
+        options = outcomes(each, {fix.item: fix.year for fix in fixes if fix.row == row})
+        for (spent, (first, wait)), (costs, waiting, backlog) in product(waits.items(), options):
             total = tuple(map(sum, zip(spent, costs, strict=True)))
             if budgets is None or all(c <= b for c, b in zip(total, budgets, strict=True)):
-                longer = wait + each.priority * int(sum(waiting))
+                longer = first + each.priority * backlog, wait + each.priority * int(sum(waiting))
                 combined[total] = min(longer, combined.get(total, longer))
         waits = combined
-    return min((wait, sum(costs)) for costs, wait in waits.items())
+    return min(((*wait, sum(costs)) for costs, wait in waits.items()), default=None)
 
 
-def best_minimum(need, allowed):
-    """The least (item-years over the limit, cost, years waited), by trying everything."""
-    return min(
-        (sum(max(count - allowed, 0) for count in waiting), sum(costs), sum(waiting))
-        for costs, waiting in outcomes(need)
-    )
+def thrift(need, allowed, costs, waiting, backlog):
+    """Item-years over the limit, cost, how soon the work starts, and the backlog's wait."""
+    excess = sum(max(count - allowed, 0) for count in waiting[: need.obsolete_from])
+    return excess, sum(costs), -sum(waiting), backlog
 
 
-def checked(schedule, budgets=None):
-    """(weighted wait, cost) of a schedule, which must keep every limit."""
+def best_minimum(need, allowed, fixed=None):
+    """The least `thrift`, by trying everything."""
+    return min(thrift(need, allowed, *each) for each in outcomes(need, fixed))
+
+
+def checked(schedule, budgets=None, *, on_time=True):
+    """(backlog's weighted wait, weighted wait, cost) of a schedule, which must keep every limit."""
     assert not any(breaks_a_rule(*part) for part in schedule.parts())
+    assert not on_time or all((starts >= need.due).all() for need, starts in schedule.parts())
     costs = [sum(year) for year in zip(*(costs_of(*p) for p in schedule.parts()), strict=True)]
     assert costs == schedule.costs
     assert budgets is None or all(c <= b for c, b in zip(costs, budgets, strict=True))
-    waits = (
-        need.priority * int(sum(waiting_of(need, starts))) for need, starts in schedule.parts()
-    )
-    return sum(waits), sum(costs)
+    found = [(need.priority, *outcome(need, starts)) for need, starts in schedule.parts()]
+    first = sum(priority * backlog for priority, _, _, backlog in found)
+    return first, sum(priority * int(sum(waiting)) for priority, _, waiting, _ in found), sum(costs)
 
 
 def medium_case(seed):
@@ -133,11 +151,11 @@ def medium_case(seed):
         random_need(rng, int(rng.integers(6, 20)), years, platoons=int(rng.integers(2, 7)))
         for _ in range(rng.integers(1, 4))
     ]
-    return needs, rng.integers(1, 20 * len(needs), size=years).tolist()
+    return with_backlog(needs, seed), rng.integers(1, 20 * len(needs), size=years).tolist()
 
 
 def large_case(seed):
     """Past the size at which the search stops at a gap of 1%."""
     rng = np.random.default_rng(seed)
     needs = [random_need(rng, 100, 3, platoons=60) for _ in range(21)]
-    return needs, rng.integers(500, 2000, size=3).tolist()
+    return with_backlog(needs, seed), rng.integers(500, 2000, size=3).tolist()

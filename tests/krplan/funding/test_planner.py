@@ -13,12 +13,12 @@ from tests.krplan.funding.cases import (
     best_minimum,
     best_within,
     checked,
-    costs_of,
     large_case,
     medium_case,
     need,
+    outcome,
     small_case,
-    waiting_of,
+    thrift,
 )
 
 # Prices of a few cents, and of a million and 1e13 whole units that lie a cent apart.
@@ -38,9 +38,7 @@ def test_each_variant_is_the_optimum_of_an_exhaustive_search(seed, base):
     assert checked(within.schedule, budgets) == best_within(needs, budgets)
     checked(minimum.schedule)
     for (each, starts), most in zip(minimum.schedule.parts(), allowed, strict=True):
-        waiting = waiting_of(each, starts)
-        excess = sum(max(number - most, 0) for number in waiting)
-        assert (excess, sum(costs_of(each, starts)), sum(waiting)) == best_minimum(each, most)
+        assert thrift(each, most, *outcome(each, starts)) == best_minimum(each, most)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -48,8 +46,9 @@ def test_grouping_items_loses_nothing_against_a_variable_for_each(seed):
     needs, budgets = medium_case(seed)
     solution = Planner(needs).within(budgets)
     assert solution.status == "optimal"
-    wait, _ = checked(solution.schedule, budgets)
-    assert wait == pytest.approx(item_by_item(needs, budgets, gap=0).wait)
+    backlog, wait, _ = checked(solution.schedule, budgets)
+    peer = item_by_item(needs, budgets, gap=0, backlog_weight=10_000)
+    assert wait + 10_000 * backlog == pytest.approx(peer.wait, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -65,7 +64,8 @@ def test_more_money_is_never_worse(seed):
 def test_more_money_is_never_worse_where_the_search_stops_short():
     needs, budgets = large_case(1)
     plans = Planner(needs)
-    waits = [plans.within([each + more for each in budgets]).schedule.wait for more in range(12)]
+    schedules = [plans.within([each + more for each in budgets]).schedule for more in range(12)]
+    waits = [(each.backlog_wait, each.wait) for each in schedules]
     assert waits == sorted(waits, reverse=True)
     assert waits[-1] < waits[0]
 
@@ -83,8 +83,14 @@ def test_a_large_case_keeps_every_limit_and_repeats():
 def test_an_estimate_is_within_its_gap_of_the_optimum(seed):
     needs, budgets = medium_case(seed)
     estimate = Planner(needs).within(budgets, estimate=True)
-    wait, _ = checked(estimate.schedule, budgets)
-    assert wait * (1 - estimate.gap - 1e-6) <= Planner(needs).within(budgets).schedule.wait <= wait
+    assert_within_gap(estimate, Planner(needs).within(budgets), budgets)
+
+
+def assert_within_gap(solution, best, budgets):
+    own, least = checked(solution.schedule, budgets), checked(best.schedule, budgets)
+    assert least <= own
+    for wait, bound in zip(own[:2], least[:2], strict=True):
+        assert wait * (1 - solution.gap - 1e-6) <= bound
 
 
 @pytest.mark.parametrize(("short", "done"), [(0, [1, 1]), (1, [2, 0]), (2, [0, 1])])
@@ -103,15 +109,30 @@ def test_one_cent_in_a_budget_of_1e13_decides(short, done):
 def test_work_that_costs_nothing_needs_no_money():
     plans = Planner([need([0, 1], price=0), need([0])])
     assert plans.within([0, 0, 0]).schedule.counts.tolist() == [[1, 1, 0], [0, 0, 0]]
-    assert plans.minimum([2, 2]).schedule.counts.tolist() == [[1, 1, 0], [0, 0, 0]]
+
+
+def test_an_item_that_waits_goes_before_any_number_that_are_only_forecast_to():
+    needs = [need([0], price=1000, backlog=1), need([0] * 10, price=100)]
+    assert Planner(needs).within([1000] * 3).schedule.counts.tolist() == [[1, 0, 0], [0, 10, 0]]
+
+
+def test_inflation_does_not_bring_the_minimum_forward():
+    flat = need([0, 0, 0, 1, 2])
+    rising = replace(flat, prices=np.array([[100, 110, 121]]), constant_prices=flat.prices)
+    schedule = Planner([rising]).minimum([3]).schedule
+    assert (schedule.counts.tolist(), schedule.costs) == ([[0, 1, 1]], [0, 110, 121])
 
 
 @pytest.mark.parametrize("factor", [Fraction(1, 10**9), Fraction(10**9)])
 def test_only_the_ratios_of_priorities_matter(factor):
     needs, budgets = medium_case(4)
     scaled = [replace(each, priority=each.priority * factor) for each in needs]
-    wait, cost = checked(Planner(needs).within(budgets).schedule)
-    assert checked(Planner(scaled).within(budgets).schedule) == (wait * factor, cost)
+    first, wait, cost = checked(Planner(needs).within(budgets).schedule)
+    assert checked(Planner(scaled).within(budgets).schedule) == (
+        first * factor,
+        wait * factor,
+        cost,
+    )
 
 
 def test_wherever_the_clock_strikes_the_plan_is_the_same_or_says_so(monkeypatch):
@@ -134,8 +155,7 @@ def test_wherever_the_clock_strikes_the_plan_is_the_same_or_says_so(monkeypatch)
             if own.status != "time_limit":
                 assert (own.status, own.gap) == (full.status, full.gap)
                 assert all(map(np.array_equal, own.schedule.starts, full.schedule.starts))
-        wait, _ = checked(hurried[-1].schedule, budgets)
-        assert wait * (1 - hurried[-1].gap - 1e-6) <= unhurried[-1].schedule.wait
+        assert_within_gap(hurried[-1], unhurried[-1], budgets)
     assert statuses == {"optimal", "time_limit"}
 
 

@@ -40,13 +40,15 @@ def is_true(limit, need, starts, item, costs, budgets):
     if limit == "capacity":
         return list(starts).count(year) == sum(need.capacity)
     if limit == "platoon":
-        mates = starts[need.platoon == need.platoon[item]]
-        in_kr = sum(start <= year < start + ceil(need.duration) for start in mates)
+        mates = np.delete(starts, item)[np.delete(need.platoon, item) == need.platoon[item]]
+        in_kr = sum(abs(start - year) < ceil(need.duration) for start in mates[mates < need.years])
         return year < need.clear_from[item] or in_kr >= max(1, floor(1 / need.duration))
     sooner = starts.copy()
     sooner[item] = year
     more = np.subtract(costs_of(need, sooner), costs_of(need, starts))
-    money_forbids = costs[year] + more[year] > budgets[year] if limit == "budget" else sum(more) > 0
+    money_forbids = (
+        costs[year] + more[year] > budgets[year] if limit == "budget" else sum(more) >= 0
+    )
     return money_forbids and not breaks_a_rule(need, sooner)
 
 
@@ -81,6 +83,6 @@ def test_a_limit_blamed_alone_is_enough_to_prevent_the_minimum():
                 }
                 if limit in kept:
                     alone = need(each.due, years=each.years, duration=each.duration, **kept[limit])
-                    assert min(left[year] for _, left in outcomes(alone)) > 0
+                    assert min(left[year] for _, left, _ in outcomes(alone)) > 0
                     blamed.add(limit)
     assert blamed == {"platoon", "capacity"}
