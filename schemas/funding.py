@@ -10,6 +10,8 @@ from schemas.vocabulary import WORKS
 
 # Why an item is in the need. The first that holds is given.
 BASES = ("decided", "waiting", "carried", "forecast")
+# The outcomes of a decision that need no attention.
+FULFILLED = ("met", "done")
 
 
 class Holdings(Table):
@@ -80,6 +82,14 @@ class Variants(Table):
     note: str = blank_allowed()
     note_keys: str = blank_allowed()
     note_subjects: str = blank_allowed()
+    backlog_wait: float = blank_allowed()
+    # The queue left to the next period, at the last year's unit prices.
+    handed_on: Whole = blank_allowed()
+    handed_on_cost: Whole = money(nullable=True)
+    # The same variant without the planner's decisions.
+    free_cost: Whole = money(nullable=True)
+    free_done: Whole = blank_allowed()
+    free_weighted_wait: float = blank_allowed()
 
 
 class VariantYears(Table):
@@ -104,6 +114,41 @@ class Sensitivity(Table):
     unfunded: int
     weighted_wait: float
     gap: float = blank_allowed()
+    backlog_wait: float = blank_allowed()
+
+
+class DecisionOutcomes(Table):
+    """`year` is the item's start in the variant, and `free_year` its start without decisions."""
+
+    variant: str
+    equipment_type: str
+    item_id: str
+    action: str
+    decided_year: Whole = blank_allowed()
+    reason: str
+    outcome: str
+    year: Whole = blank_allowed()
+    free_year: Whole = blank_allowed()
+
+
+class CrowdedPlatoons(Table):
+    """A year in which a platoon's items of a type in KR and awaiting it together exceed one."""
+
+    variant: str
+    unit_id: str
+    platoon: str
+    equipment_type: str
+    year: int
+    in_kr: int
+    awaiting: int
+
+
+class SufficientMoney(Table):
+    """With each year's `money`, all that is due by `year` is paid for with `probability`."""
+
+    probability: float
+    year: int
+    money: int = money()
 
 
 @dataclass(frozen=True)
@@ -118,3 +163,6 @@ class Funding:
     variants: pd.DataFrame
     variant_years: pd.DataFrame
     sensitivity: pd.DataFrame
+    decision_outcomes: pd.DataFrame
+    crowded_platoons: pd.DataFrame
+    sufficient_money: pd.DataFrame

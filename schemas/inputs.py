@@ -44,6 +44,7 @@ class Reference:
         default_factory=REFERENCE_MODELS["authorised_strength"].build
     )
     actual_spending: pd.DataFrame = field(default_factory=REFERENCE_MODELS["actual_spending"].build)
+    decisions: pd.DataFrame = field(default_factory=REFERENCE_MODELS["decisions"].build)
     kr_log: pd.DataFrame = field(default_factory=REFERENCE_MODELS["kr_log"].build)
     renames: pd.DataFrame = field(default_factory=REFERENCE_MODELS["renames"].build)
 

@@ -53,6 +53,7 @@ class PlanSettings(Strict):
     transitions: Literal["conditional", "printed"] = "conditional"
     include_overdue: bool = False
     max_waiting_share: float = Field(default=0.1, ge=0, le=1, strict=True)
+    early_start_years: int = Field(default=0, ge=0, le=15, strict=True)
     seed: int = Field(default=1, ge=0, strict=True)
     simulations: int = Field(default=2000, ge=200, le=100_000, strict=True)
     solver_seconds: float = Field(default=60, gt=0, strict=True)

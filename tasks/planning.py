@@ -16,6 +16,7 @@ from schemas.results import RESULT_TABLES, Studies
 from schemas.rolling import Earlier, Rolling
 from schemas.study_result import StudyResult
 from tasks import forecasting
+from tasks.budget import decision_findings
 from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
@@ -48,6 +49,7 @@ class Computed:
         return [
             *forecasting.unusual_findings(self.fleet, self.forecast),
             *forecasting.strategy_findings(self.fleet, self.backtest),
+            *decision_findings(self.fleet, self.funding),
             *self.study_findings,
         ]
 

@@ -29,7 +29,7 @@ def fleet(rows, types=None, *, year=None, settings=None, **reference):
         fleet([{"item_id": "1", "commissioned_year": 2018}], settings={"plan": {"years": 5}})
 
     A row is by default a pump in service in unit A in 2025; a type has a norm of 8 and costs 1000.
-    Other keywords are reference tables: `contractors`, `authorised_strength`, `actual_spending`.
+    Other keywords are reference tables, such as `contractors`.
     """
     rows = _filled(rows, _ROW_DEFAULTS)
     year = year or int(rows["report_year"].max())
@@ -41,10 +41,7 @@ def fleet(rows, types=None, *, year=None, settings=None, **reference):
         rows=FleetRows.build(known.sort_values(["equipment_type", "item_id", "report_year"])),
         reference=Reference(
             _table("equipment_types", _filled(types, _TYPE_DEFAULTS).sort_values("equipment_type")),
-            _table("contractors", reference.pop("contractors", ())),
-            _table("authorised_strength", reference.pop("authorised_strength", ())),
-            _table("actual_spending", reference.pop("actual_spending", ())),
-            **reference,
+            **{name: _table(name, table) for name, table in reference.items()},
         ),
         settings=Settings.model_validate(settings or {}),
     )

@@ -5,20 +5,31 @@ from schemas.forecast import Forecast
 from schemas.funding import Funding
 from schemas.rolling import Earlier
 from tasks.budget import tables
+from tasks.budget.decisions import Decisions, decision_findings
 from tasks.budget.demand import demand_of
 from tasks.budget.notes import variant_note
+from tasks.budget.sufficiency import Sufficiency
 from tasks.budget.variants import solve_variants
 
-__all__ = ["fund", "variant_note"]
+__all__ = ["decision_findings", "fund", "variant_note"]
 
 
-def fund(fleet: Fleet, forecast: Forecast, earlier: Earlier | None = None) -> Funding:
-    demand = demand_of(fleet, forecast, earlier.carried if earlier else None)
-    variants, what_ifs = solve_variants(fleet, demand)
-    suffices = tables.suffices(fleet, forecast, demand, variants)
+def fund(
+    fleet: Fleet, forecast: Forecast, earlier: Earlier | None = None, *, sensitivity: bool = True
+) -> Funding:
+    free_demand = demand_of(fleet, forecast, earlier.carried if earlier else None)
+    decisions = Decisions(fleet, free_demand)
+    demand = decisions.demand
+    variants, what_ifs = solve_variants(fleet, demand, decisions.fixes, sensitivity=sensitivity)
+    free = solve_variants(fleet, free_demand, sensitivity=False)[0] if len(decisions) else []
+    money = Sufficiency(fleet, forecast, decisions, variants[0])
+    suffices = {variant.name: money.probabilities(variant.money) for variant in variants}
     return Funding(
         proposal=tables.proposal(demand, variants),
-        variants=tables.comparison(fleet, demand, variants, suffices),
+        variants=tables.comparison(fleet, demand, variants, free, suffices),
         variant_years=tables.by_year(demand, variants, suffices),
         sensitivity=tables.sensitivity(what_ifs),
+        decision_outcomes=decisions.outcomes(variants, free),
+        crowded_platoons=tables.crowded_platoons(demand, variants),
+        sufficient_money=money.table(),
     )

@@ -1,9 +1,9 @@
 """The items in need under the chosen strategy, in the form that the mathematics takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,30 +20,35 @@ from tasks.budget.carry_over import ITEM, left_join, with_fates
 
 @dataclass(frozen=True)
 class TypeDemand:
-    """One type. `items` are the rows of `need`; `contractors` are the rows of its prices.
-
-    `all_items` are all that are held, with their `basis`, `probability`, `platoon_number` and
-    `clear_from`, and `items` are those of them that are in the need.
-    """
+    """One type. `rows` of `Demand.items` are the items of `need`."""
 
     name: str
     need: Need
-    items: pd.DataFrame
-    all_items: pd.DataFrame
+    rows: Ints
+    # For each row of the need's prices.
     contractors: list[str | None]
     # The kind of work, by year.
     works: list[str]
+    # What a KR that the period leaves undone costs in its last year; None if it will get none.
+    later_price: int | None
     held: int
-    backlog: int
     # By year, the items whose KR from before the period still runs into the next year.
     still_in_kr: Ints
     # Expected KRs for which no item is left to name, since each is named once.
     unnamed: int
 
+    def of_rows(self, items: pd.DataFrame, rows: Ints, due: Ints) -> "TypeDemand":
+        """With other items in the need."""
+        order = np.argsort(due, kind="stable")
+        need = replace(self.need, **_queue(_arrays(items), rows[order], due[order]))
+        return replace(self, need=need, rows=rows[order])
+
 
 @dataclass(frozen=True)
 class Demand:
     period: range
+    # All that are held, in the need or not.
+    items: pd.DataFrame
     # In the order of the reference table.
     types: list[TypeDemand]
 
@@ -53,29 +58,40 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
     strategy = fleet.settings.plan.strategy
     items = _queued(fleet, _held(fleet, forecast, carried))
     volumes = forecast.volumes[forecast.volumes["strategy"] == strategy]
-    expected = _by_type_and_year(fleet, volumes, "count").fillna(0)
-    prices = _by_type_and_year(fleet, forecast.prices, "unit_price")
-    works = _by_type_and_year(fleet, forecast.prices, "work")
+    expected = _by_type_and_year(fleet, volumes, "count").fillna(0).to_numpy(dtype=float)
+    prices = _by_type_and_year(fleet, forecast.prices, "unit_price").to_numpy().tolist()
+    works = _by_type_and_year(fleet, forecast.prices, "work").to_numpy().tolist()
     next_kr = _next_kr(fleet, items, forecast.chances) if strategy == "risk" else None
-    rows_of = items.groupby("equipment_type").indices
+    rows_of, columns = items.groupby("equipment_type").indices, _arrays(items)
+    offers = _offers(fleet.reference.contractors, fleet.reference.type_names)
 
     types = []
-    for kind in fleet.reference.equipment_types.itertuples():
-        name = kind.equipment_type
-        rows = rows_of.get(name, np.empty(0, dtype=np.int64))
-        own = items.iloc[rows]
-        chosen = np.flatnonzero(own["in_need"])
-        due, unnamed = own["due"].to_numpy()[chosen], 0
+    for at, kind in enumerate(fleet.reference.equipment_types.itertuples()):
+        held = rows_of.get(kind.equipment_type, np.empty(0, dtype=np.int64))
+        rows = held[columns["in_need"][held]]
+        due, unnamed = columns["due"][rows], 0
         if next_kr is not None:
-            counts = expected.loc[name].to_numpy(dtype=float)
-            named, years = likeliest(next_kr[rows], counts, own["was_due"].to_numpy())
-            chosen, due = np.r_[chosen, named], np.r_[due, years]
-            unnamed = int(round_half_up(counts.sum())) - len(named)
-        offers = _offers(fleet.reference.contractors, name, prices.loc[name].tolist())
+            named, years = likeliest(next_kr[held], expected[at], columns["was_due"][held])
+            rows, due = np.r_[rows, held[named]], np.r_[due, years]
+            unnamed = int(round_half_up(expected[at].sum())) - len(named)
+        own = offers[kind.equipment_type]
+        limits = _limits(kind, own, prices[at], works[at], len(held))
+        goes_on = pd.isna(kind.obsolete_from_year) or kind.obsolete_from_year > fleet.period.stop
+        years = np.arange(1, len(fleet.period) + 1)
         types.append(
-            _type_demand(kind, own, chosen, due, offers, works.loc[name].tolist(), unnamed)
+            TypeDemand(
+                name=kind.equipment_type,
+                need=Need(**_queue(columns, rows, due), **limits),
+                rows=rows,
+                contractors=[each.contractor for each in own],
+                works=works[at],
+                later_price=prices[at][-1] if goes_on else None,
+                held=len(held),
+                still_in_kr=(columns["kr_ends"][held, None] > years).sum(axis=0),
+                unnamed=unnamed,
+            )
         )
-    return Demand(fleet.period, types)
+    return Demand(fleet.period, items, types)
 
 
 def _held(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None) -> pd.DataFrame:
@@ -96,28 +112,31 @@ def _queued(fleet: Fleet, items: pd.DataFrame) -> pd.DataFrame:
     """All the items held, the longest waiting first, with years counted from the period's first."""
     plan, first = fleet.settings.plan, fleet.period[0]
     backlog, carried = items["status"] == "awaiting_kr", items["was_due"].notna()
+    types = fleet.reference.equipment_types.set_index("equipment_type")
     due = (items["due_year"] - first).fillna(plan.years).astype("int64")
     in_need = backlog.copy()
     if plan.strategy != "risk":
         in_need |= items["state"].isin(["due", "overdue"] if plan.include_overdue else ["due"])
         # A new fit or norm can bring planned work forward, but cannot put it off.
         due = np.fmin(due, items["was_due"]).astype("int64")
-        types = fleet.reference.equipment_types.set_index("equipment_type")
         obsolete_from = types["obsolete_from_year"].astype(float) - first
         ends = np.fmin(items["equipment_type"].map(obsolete_from).astype(float), plan.years)
         in_need |= carried & (due.clip(lower=0) < ends)
-    platoon = items.groupby(["unit_id", "platoon"]).ngroup()
-    alone = pd.Series(np.arange(len(items), 2 * len(items)), index=items.index)
-    began = items["life_start_year"].fillna(fleet.year).astype("int64")
+    platoon = items.groupby(["equipment_type", "unit_id", "platoon"]).ngroup()
+    platoon = platoon.fillna(pd.Series(items.index + len(items))).astype("int64")
+    began = items["life_start_year"].fillna(fleet.year).astype("int64") - first
+    span = items["equipment_type"].map(types["kr_duration_years"].map(years_in_kr)).astype("int64")
+    kr_ends = (began + span).where(items["status"] == "in_kr", 0).clip(lower=0)
     queued = items[["unit_id", *ITEM, "platoon", "was_due", "was_start"]].assign(
         backlog=backlog,
         in_need=in_need,
         basis=np.select([backlog, carried], ["waiting", "carried"], "forecast"),
         probability=items["probability"].mask(backlog, 1),
         due=due.clip(lower=0).mask(backlog, 0),
-        platoon_number=platoon.fillna(alone).astype("int64"),
-        in_kr=items["status"] == "in_kr",
-        began=began - first,
+        platoon_number=platoon,
+        kr_ends=kr_ends,
+        clear_from=kr_ends.groupby(platoon).transform("max"),
+        began=began,
         seniority=due.mask(backlog, 0) * in_need,
     )
     order = ["backlog", "seniority", "was_start", "began", "unit_id", "item_id"]
@@ -140,66 +159,54 @@ def _next_kr(fleet: Fleet, items: pd.DataFrame, chances: pd.DataFrame) -> Floats
     return next_kr
 
 
-@dataclass(frozen=True)
-class _Offer:
+def _arrays(items: pd.DataFrame) -> dict[str, Any]:
+    """For the work done type by type, where pandas would be slow."""
+    names = ("in_need", "due", "was_due", "backlog", "platoon_number", "clear_from", "kr_ends")
+    return {name: items[name].to_numpy() for name in names}
+
+
+def _queue(columns: dict[str, Any], rows: Ints, due: Ints) -> dict[str, Any]:
+    return {
+        "due": due,
+        "platoon": columns["platoon_number"][rows],
+        "clear_from": columns["clear_from"][rows],
+        "backlog": int(columns["backlog"][rows].sum()),
+    }
+
+
+class _Offer(NamedTuple):
+    price_factor: Decimal
     contractor: str | None
     # None for no limit.
     capacity: int | None
-    prices: list[int]
 
 
-def _offers(contractors: pd.DataFrame, name: str, prices: list[int]) -> list[_Offer]:
+def _offers(contractors: pd.DataFrame, names: list[str]) -> dict[str, list[_Offer]]:
     """The cheapest first. Without a contractors table, anyone does any amount at the unit price."""
-    if contractors.empty:
-        return [_Offer(None, None, prices)]
-    rows = contractors[contractors["equipment_type"] == name]
-    return [
-        _Offer(
-            row.contractor,
-            None if pd.isna(row.capacity_per_year) else row.capacity_per_year,
-            [times(price, Decimal(str(row.price_factor))) for price in prices],
-        )
-        for row in sorted(rows.itertuples(), key=lambda row: (row.price_factor, row.contractor))
-    ]
+    offers = {name: [_Offer(Decimal(1), None, None)] * contractors.empty for name in names}
+    for row in contractors.sort_values(["price_factor", "contractor"]).itertuples():
+        capacity = None if pd.isna(row.capacity_per_year) else row.capacity_per_year
+        offer = _Offer(Decimal(str(row.price_factor)), row.contractor, capacity)
+        offers[row.equipment_type].append(offer)
+    return offers
 
 
-def _type_demand(
-    kind: Any,
-    held: pd.DataFrame,
-    chosen: Ints,
-    due: Ints,
-    offers: list[_Offer],
-    works: list[str],
-    unnamed: int,
-) -> TypeDemand:
-    years = len(works)
-    under_way = held["in_kr"].to_numpy()
-    ends = held["began"].to_numpy()[under_way] + years_in_kr(kind.kr_duration_years)
-    platoon = np.unique(held["platoon_number"], return_inverse=True)[1]
-    clear_from = np.zeros(len(held), dtype=np.int64)
-    np.maximum.at(clear_from, platoon[under_way], ends)
-    held = held.assign(platoon_number=platoon, clear_from=clear_from[platoon])
+def _limits(
+    kind: Any, offers: list[_Offer], prices: list[int], works: list[str], held: int
+) -> dict[str, Any]:
+    def by_contractor(unit_prices: list[int]) -> Ints:
+        rows = [[times(price, each.price_factor) for price in unit_prices] for each in offers]
+        return np.array(rows, dtype=np.int64).reshape(-1, len(works))
+
+    modernised = kind.kr_cost if pd.isna(kind.modernisation_cost) else kind.modernisation_cost
+    base = {"kr": kind.kr_cost, "kr_modernisation": modernised, "none": 0}
     # No item has more than one KR a year, so the number held is as good as no limit.
-    capacities = [len(held) if each.capacity is None else each.capacity for each in offers]
-    need = Need(
-        due=due,
-        platoon=platoon[chosen],
-        clear_from=clear_from[platoon[chosen]],
-        prices=np.array([each.prices for each in offers], dtype=np.int64).reshape(-1, years),
-        capacity=np.array([min(each, len(held)) for each in capacities], dtype=np.int64),
-        obsolete_from=works.index("none") if "none" in works else years,
-        priority=Fraction(str(kind.priority)),
-        duration=kind.kr_duration_years,
-    )
-    return TypeDemand(
-        name=kind.equipment_type,
-        need=need,
-        items=held.iloc[chosen],
-        all_items=held,
-        contractors=[each.contractor for each in offers],
-        works=works,
-        held=len(held),
-        backlog=int(held["backlog"].sum()),
-        still_in_kr=(ends[:, None] > np.arange(1, years + 1)).sum(axis=0),
-        unnamed=unnamed,
-    )
+    capacities = [held if each.capacity is None else min(each.capacity, held) for each in offers]
+    return {
+        "prices": by_contractor(prices),
+        "constant_prices": by_contractor([int(base[work]) for work in works]),
+        "capacity": np.array(capacities, dtype=np.int64),
+        "obsolete_from": works.index("none") if "none" in works else len(works),
+        "priority": Fraction(str(kind.priority)),
+        "duration": kind.kr_duration_years,
+    }

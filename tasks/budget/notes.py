@@ -37,8 +37,9 @@ def _notes(fleet: Fleet, demand: Demand, variant: Variant) -> Iterator[tuple[str
         given, period = set(fleet.settings.budgets[variant.name]), set(fleet.period)
         if period - given:
             yield "years_without_money", _listed(sorted(period - given))
-        if given - period:
-            yield "years_outside_period", _listed(sorted(given - period))
+        # Past years are of use: they show what funding to expect.
+        if beyond := [year for year in given if year > fleet.period[-1]]:
+            yield "years_outside_period", _listed(sorted(beyond))
     untaken = [
         each.name
         for each in demand.types
@@ -48,15 +49,15 @@ def _notes(fleet: Fleet, demand: Demand, variant: Variant) -> Iterator[tuple[str
         yield "no_contractor", _listed(untaken)
     if unnamed := [f"{each.name} ({each.unnamed})" for each in demand.types if each.unnamed]:
         yield "repeat_krs", _listed(unnamed)
-    if variant.solution.status == "time_limit":
+    if variant.status == "time_limit":
         yield "time_limit", ""
 
 
 def _unmet(demand: Demand, variant: Variant, allowed: list[int]) -> Iterator[tuple[str, str]]:
     years: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    schedule = variant.solution.schedule
-    for each, waiting, most in zip(demand.types, schedule.waiting, allowed, strict=True):
-        for year, limit in obstacles(each.need, waiting, most):
+    decided = {fix.row for fix in variant.plan.met}
+    for row, (each, waiting) in enumerate(zip(demand.types, variant.schedule.waiting, strict=True)):
+        for year, limit in obstacles(each.need, waiting, allowed[row], decided=row in decided):
             years[limit][each.name].append(demand.period[year])
     if variant.status == "infeasible":
         for limit, types in sorted(years.items()):

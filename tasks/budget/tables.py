@@ -7,44 +7,35 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
+from krplan.funding.crowding import out_of_service
 from krplan.funding.reasons import reasons
 from krplan.funding.schedule import Schedule
-from krplan.funding.sufficiency import probability_suffices, simulated_costs
 from schemas.fleet import Fleet
-from schemas.forecast import Forecast
-from schemas.funding import Proposal, Sensitivity, Variants, VariantYears
+from schemas.funding import CrowdedPlatoons, Proposal, Sensitivity, Variants, VariantYears
 from tasks.budget.demand import Demand, TypeDemand
 from tasks.budget.notes import note_columns
 from tasks.budget.variants import Variant
+from tasks.forecasting.prices import storable
 from tasks.texts import text
-
-
-def suffices(
-    fleet: Fleet, forecast: Forecast, demand: Demand, variants: list[Variant]
-) -> dict[str, Floats]:
-    """By variant and year, the probability that the money suffices; blank unless under `risk`."""
-    if fleet.settings.plan.strategy != "risk":
-        return {variant.name: np.full(len(fleet.period), np.nan) for variant in variants}
-    counts = forecast.draws.astype(np.int64)
-    counts[:, 0] += [each.backlog for each in demand.types]
-    costs = simulated_costs([each.need for each in demand.types], counts)
-    index = np.array([float(fleet.settings.prices.index(fleet.year, y)) for y in fleet.period])
-    return {variant.name: probability_suffices(costs, variant.money, index) for variant in variants}
 
 
 def proposal(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
     first = demand.period[0]
-    items = pd.concat([each.items for each in demand.types], ignore_index=True)
-    items["due_year"] = first + np.concatenate([each.need.due for each in demand.types])
+    items = demand.items.iloc[np.concatenate([each.rows for each in demand.types])]
+    items = items[["unit_id", "item_id", "equipment_type", "basis", "probability"]]
+    due = np.concatenate([each.need.due for each in demand.types])
+    items = items.reset_index(drop=True).assign(due_year=first + due)
     items = items.sort_values(["equipment_type", "due_year", "unit_id", "item_id"])
     frames = []
     for variant in variants:
         by_type = [
-            _decisions(each, starts, budgeted=variant.budgets is not None)
-            for each, starts in zip(demand.types, variant.solution.schedule.starts, strict=True)
+            _work(each, starts, budgeted=variant.budgets is not None)
+            for each, starts in zip(demand.types, variant.schedule.starts, strict=True)
         ]
-        decided = {name: np.concatenate([each[name] for each in by_type]) for name in by_type[0]}
-        frames.append(items.join(pd.DataFrame(decided)).assign(variant=variant.name))
+        for fix in variant.plan.met:
+            by_type[fix.row]["why"][fix.item] = "decided"
+        work = {name: np.concatenate([each[name] for each in by_type]) for name in by_type[0]}
+        frames.append(items.join(pd.DataFrame(work)).assign(variant=variant.name))
     rows = pd.concat(frames, ignore_index=True)
     unfunded = rows["start"] == len(demand.period)
     keys = {name: f"reason.{name}" for name in rows["why"].dropna().unique()}
@@ -58,7 +49,7 @@ def proposal(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
     )
 
 
-def _decisions(each: TypeDemand, starts: Ints, *, budgeted: bool) -> dict[str, Any]:
+def _work(each: TypeDemand, starts: Ints, *, budgeted: bool) -> dict[str, Any]:
     need = each.need
     funded = starts < need.years
     contractor = need.contractors(starts)
@@ -73,18 +64,67 @@ def _decisions(each: TypeDemand, starts: Ints, *, budgeted: bool) -> dict[str, A
     }
 
 
+def crowded_platoons(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
+    """Where a platoon's items of a type in KR and awaiting it together exceed one."""
+    found = [np.empty((0, 5), dtype=np.int64)]
+    named = demand.items["platoon"].notna().to_numpy()
+    for row, each in enumerate(demand.types):
+        if named[each.rows].any():
+            first_rows = each.rows[np.unique(each.need.queue, return_index=True)[1]]
+            for at, variant in enumerate(variants):
+                in_kr, awaiting = out_of_service(each.need, variant.schedule.starts[row])
+                queue, year = where = np.nonzero((in_kr + awaiting > 1) & named[first_rows, None])
+                place = np.full(len(year), at), first_rows[queue], year
+                found.append(np.column_stack([*place, in_kr[where], awaiting[where]]))
+    order, rows, year, in_kr, awaiting = np.concatenate(found).T
+    table = demand.items.iloc[rows].assign(
+        order=order,
+        variant=np.array([each.name for each in variants], dtype=object)[order],
+        year=demand.period[0] + year,
+        in_kr=in_kr,
+        awaiting=awaiting,
+    )
+    keys = ["order", "unit_id", "platoon", "equipment_type", "year"]
+    return CrowdedPlatoons.build(table.sort_values(keys))
+
+
 def comparison(
-    fleet: Fleet, demand: Demand, variants: list[Variant], suffices: dict[str, Floats]
+    fleet: Fleet,
+    demand: Demand,
+    variants: list[Variant],
+    free: list[Variant],
+    suffices: dict[str, Floats],
 ) -> pd.DataFrame:
+    """`free` are the same variants without the planner's decisions, if there are any."""
+    optimum = {
+        each.name: {
+            "free_cost": each.schedule.cost,
+            "free_done": int(each.schedule.counts.sum()),
+            "free_weighted_wait": float(each.schedule.wait),
+        }
+        for each in free
+    }
     return Variants.build(
         {
             **_outcome(variant),
             "status": variant.status,
             "chance_suffices": suffices[variant.name][-1],
             **note_columns(fleet, demand, variant),
+            **_handed_on(demand, variant.schedule),
+            **optimum.get(variant.name, {}),
         }
         for variant in variants
     )
+
+
+def _handed_on(demand: Demand, schedule: Schedule) -> dict[str, int]:
+    left = [
+        (waiting, each.later_price)
+        for each, waiting in zip(demand.types, schedule.waiting[:, -1].tolist(), strict=True)
+        if each.later_price is not None
+    ]
+    cost = storable(sum(count * price for count, price in left), "The work left undone")
+    return {"handed_on": sum(count for count, _ in left), "handed_on_cost": cost}
 
 
 def sensitivity(what_ifs: dict[Decimal, Variant]) -> pd.DataFrame:
@@ -95,15 +135,16 @@ def sensitivity(what_ifs: dict[Decimal, Variant]) -> pd.DataFrame:
 
 
 def _outcome(variant: Variant) -> dict[str, object]:
-    schedule = variant.solution.schedule
+    schedule = variant.schedule
     need, done = sum(map(len, schedule.needs)), int(schedule.counts.sum())
     return {
         "variant": variant.name,
-        "gap": variant.solution.gap,
+        "gap": variant.plan.solution.gap,
         "need": need,
         "done": done,
         "unfunded": need - done,
         "weighted_wait": float(schedule.wait),
+        "backlog_wait": float(schedule.backlog_wait),
         "cost": schedule.cost,
     }
 
@@ -111,7 +152,7 @@ def _outcome(variant: Variant) -> dict[str, object]:
 def by_year(demand: Demand, variants: list[Variant], suffices: dict[str, Floats]) -> pd.DataFrame:
     frames = []
     for variant in variants:
-        schedule = variant.solution.schedule
+        schedule = variant.schedule
         columns = {
             "variant": variant.name,
             "year": demand.period,

@@ -1,10 +1,12 @@
 """Which variants and what-ifs a project has, and their solutions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import floor
 
-from krplan.funding.planner import Planner, Solution
+from krplan.funding.decisions import Decided, DecidedPlanner, Fix
+from krplan.funding.schedule import Schedule
 from krplan.money import times, to_cents
 from schemas.fleet import Fleet
 from tasks.budget.demand import Demand
@@ -17,26 +19,33 @@ _MOST_MONEY = 2**63 - 1
 @dataclass(frozen=True)
 class Variant:
     name: str
-    solution: Solution
+    plan: Decided
     # Cents by year of the period, for a variant that has a budget.
     budgets: list[int] | None = None
     # Items of each type that may wait, for a `minimum` that has no budget.
     allowed: list[int] | None = None
 
     @property
+    def schedule(self) -> Schedule:
+        return self.plan.solution.schedule
+
+    @property
     def money(self) -> list[int]:
-        return self.budgets or self.solution.schedule.costs
+        return self.budgets or self.schedule.costs
 
     @property
     def status(self) -> str:
-        unmet = self.allowed is not None and self.solution.schedule.excess(self.allowed).any()
-        return "infeasible" if unmet and self.solution.status == "optimal" else self.solution.status
+        status = self.plan.solution.status
+        unmet = self.allowed is not None and self.schedule.excess(self.allowed).any()
+        return "infeasible" if unmet and status == "optimal" else status
 
 
-def solve_variants(fleet: Fleet, demand: Demand) -> tuple[list[Variant], dict[Decimal, Variant]]:
+def solve_variants(
+    fleet: Fleet, demand: Demand, fixes: Sequence[Fix] = (), *, sensitivity: bool = True
+) -> tuple[list[Variant], dict[Decimal, Variant]]:
     """The variants in the order shown, and the leading one at several shares of its money."""
-    plan = fleet.settings.plan
-    planner = Planner([each.need for each in demand.types], plan.solver_seconds)
+    plan, needs = fleet.settings.plan, [each.need for each in demand.types]
+    planner = DecidedPlanner(needs, fixes, plan.early_start_years, plan.solver_seconds)
     built_in = ["required", "programme", "minimum"]
     names = built_in + sorted(set(fleet.settings.budgets) - set(built_in))
     budgets = {
@@ -44,17 +53,18 @@ def solve_variants(fleet: Fleet, demand: Demand) -> tuple[list[Variant], dict[De
         for name in names
         if name in fleet.settings.budgets
     }
-    solved = {"required": Variant("required", planner.required)}
+    solved = {"required": Variant("required", planner.required())}
     if "minimum" not in budgets:
         share = Decimal(str(plan.max_waiting_share))
         allowed = [floor(share * each.held) for each in demand.types]
         solved["minimum"] = Variant("minimum", planner.minimum(allowed), allowed=allowed)
 
     lead = next(iter(budgets), "required")
-    money = budgets.get(lead, planner.required.schedule.costs)
+    money = budgets.get(lead, solved["required"].money)
     shares = [share for share in _SHARES if share < 1 or (budgets and share > 1)]
     cases = [(name, Decimal(1), amounts) for name, amounts in budgets.items()]
-    cases += [(lead, share, [times(amount, share) for amount in money]) for share in shares]
+    if sensitivity:
+        cases += [(lead, share, [times(amount, share) for amount in money]) for share in shares]
     what_ifs = {}
     # The poorer first: the planner then has their plans to beat, so more money is never worse.
     for name, share, amounts in sorted(cases, key=lambda case: sum(case[2])):
@@ -65,8 +75,9 @@ def solve_variants(fleet: Fleet, demand: Demand) -> tuple[list[Variant], dict[De
             what_ifs[share] = variant
     # The status of a variant is what tells a reader, and `verify`, that the tables may not repeat.
     if any(each.status == "time_limit" for each in what_ifs.values()):
-        stopped = replace(solved[lead].solution, status="time_limit")
-        solved[lead] = replace(solved[lead], solution=stopped)
+        own = solved[lead].plan
+        stopped = replace(own, solution=replace(own.solution, status="time_limit"))
+        solved[lead] = replace(solved[lead], plan=stopped)
     what_ifs[Decimal(1)] = solved[lead]
     shown = {share: each for share, each in what_ifs.items() if sum(each.money) <= _MOST_MONEY}
     return [solved[name] for name in names if name in solved], dict(sorted(shown.items()))

@@ -5,7 +5,15 @@ Its name is its placeholder in a template, and `doc.heading.NAME` is its heading
 
 from collections.abc import Callable, Sequence
 
-from tasks.documents import changes, effects, expected_funding, quality, risks, sections
+from tasks.documents import (
+    changes,
+    effects,
+    expected_funding,
+    proposal_checks,
+    quality,
+    risks,
+    sections,
+)
 from tasks.documents.blocks import Block
 from tasks.documents.view import View
 
@@ -25,6 +33,8 @@ OUTCOME: dict[str, Section] = {
     "results": sections.results,
     "expected_funding": expected_funding.section,
     "variants": sections.variants,
+    "decisions": proposal_checks.decisions,
+    "platoons": proposal_checks.platoons,
     "changes": changes.changes,
     "risks": risks.risks,
 }

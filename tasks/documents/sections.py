@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from krplan.version import __version__
 from schemas.forecast import NAIVE
-from tasks.documents import evidence, figures, tables
+from tasks.documents import evidence, figures, proposal_checks, tables
 from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
 from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View, records
@@ -270,6 +270,7 @@ def variants(view: View) -> list[Block]:
         Bullets([_meaning(view, name) for name in view.variants]),
         tables.variants(view),
         tables.variant_years(view),
+        *proposal_checks.sufficient_money(view),
         tables.proposed(view),
     ]
     if view.plan.funding.variant_years["waiting"].any():

@@ -71,7 +71,7 @@ def backtest(view: View) -> Table:
 
 @once
 def variants(view: View) -> Table:
-    names = "variant need done unfunded weighted_wait cost"
+    names = "variant need done unfunded weighted_wait cost handed_on? handed_on_cost?"
     return _with_probabilities(view, "variants", view.plan.funding.variants, names, keys=1)
 
 

@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from tasks.documents import changes, effects, evidence, quality, sections, studies, tables
+from tasks.documents import (
+    changes,
+    effects,
+    evidence,
+    proposal_checks,
+    quality,
+    sections,
+    studies,
+    tables,
+)
 from tasks.documents.blocks import Column, Paragraph, Table
 from tasks.documents.sheets import Book
 from tasks.documents.view import View
@@ -26,7 +35,11 @@ def write_workbook(view: View, path: Path) -> None:
     add_list("unit_volumes", tables.unit_volumes(view))
     add_list("unit_costs", tables.unit_costs(view))
     add_report(
-        "variants", tables.variants(view), tables.variant_years(view), tables.sensitivity(view)
+        "variants",
+        tables.variants(view),
+        tables.variant_years(view),
+        *proposal_checks.sufficient_money(view),
+        tables.sensitivity(view),
     )
     add_list("schedule", tables.schedule(view))
     for variant in view.variants:
@@ -34,6 +47,11 @@ def write_workbook(view: View, path: Path) -> None:
         book.add_list(name, tables.proposal(view, variant))
     if len(view.plan.rolling.changes):
         add_list("changes", changes.by_item(view))
+    funding = view.plan.funding
+    if len(funding.decision_outcomes):
+        add_list("decisions", proposal_checks.decision_outcomes(view, funding.decision_outcomes))
+    if len(funding.crowded_platoons):
+        add_list("platoons", proposal_checks.crowded_platoons(view, funding.crowded_platoons))
     add_report("review", tables.holdings(view), tables.past_years(view), tables.past_work(view))
     add_list("details", tables.details(view))
     add_list("parameters", tables.parameters(view))

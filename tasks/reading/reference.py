@@ -49,6 +49,7 @@ def read_reference(
         _check_duplicates(own, table.key, log)
         _check_plausibility(own, table, log)
     _check_spending(entries.get("actual_spending", []), log)
+    _check_decisions(entries.get("decisions", []), log)
 
     findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
     if errors := [finding for finding in findings if finding.is_error]:
@@ -147,6 +148,13 @@ def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Lo
                 f"{column.name} is {value:g}, outside the usual {least} to {most}. {column.advice}."
             )
             log.add(InputError("implausible_value", message), **entry.place(column.name))
+
+
+def _check_decisions(entries: Sequence[Entry], log: Log) -> None:
+    for entry in entries:
+        if entry.values.get("action") == "fix" and entry.values.get("year", 0) is None:
+            message = "A decision to fix needs the year of the KR. Fill it in."
+            log.add(InputError("missing_value", message), **entry.place("year"))
 
 
 def _check_spending(entries: Sequence[Entry], log: Log) -> None:

@@ -92,12 +92,12 @@ def test_variants_come_in_a_fixed_order_and_programme_needs_a_budget():
 
 
 def test_a_budget_notes_its_missing_and_stray_years():
-    result = funded(due(2026, "a"), budgets={"programme": {2025: 5000, 2027: 5000}})
+    result = funded(due(2026, "a"), budgets={"programme": {2025: 5000, 2027: 5000, 2029: 1}})
     [(note, keys, subjects)] = of(
         result.variants, "programme", "note", "note_keys", "note_subjects"
     )
     assert "no money: 2026, 2028." in note
-    assert "not used: 2025." in note
+    assert "not used: 2029." in note
     assert "нет: 2026, 2028." in variant_note(keys, subjects, "ru")
     assert of(result.proposal, "programme", "year") == [2027]
 
@@ -195,10 +195,43 @@ def test_minimum_does_only_what_the_waiting_share_demands():
     assert of(result.variants, "minimum", "status", "cost") == [("optimal", 200_000)]
 
 
-def test_minimum_repairs_early_where_that_is_cheaper():
+def test_minimum_compares_at_constant_prices_and_spends_late():
     rows = due(2026, "a") + due(2028, "b")
     result = funded(rows, plan={"max_waiting_share": 0.5}, inflation="0.1")
-    assert of(result.proposal, "minimum", "year", "cost") == [(2026, 110_000), (None, None)]
+    assert of(result.proposal, "minimum", "year", "cost") == [(2028, 133_100), (None, None)]
+
+
+def test_minimum_still_repairs_before_modernisation_makes_the_work_dearer():
+    types = pump(modernisation_from_year=2028, modernisation_cost=1001)
+    result = funded(due(2026, "a") + due(2028, "b"), types, plan={"max_waiting_share": 0.5})
+    assert of(result.proposal, "minimum", "year") == [2027, None]
+
+
+def test_items_of_an_obsolete_type_count_against_no_limit_and_are_not_handed_on():
+    rows = waiting("a", equipment_type="old") + due(2028, *"bcd", platoon="1")
+    types = [*pump(), {"equipment_type": "old", "obsolete_from_year": 2024}]
+    result = funded(rows, types, plan={"max_waiting_share": 0.7}, inflation="0.1")
+    columns = "status", "unfunded", "handed_on", "handed_on_cost"
+    assert of(result.variants, "minimum", *columns) == [("optimal", 3, 2, 2 * 133_100)]
+
+
+def test_an_item_that_waits_goes_before_cheap_ones_that_are_only_forecast_to():
+    rows = waiting("dear") + due(2026, *"abc", equipment_type="cart")
+    types = [*pump(), {"equipment_type": "cart", "kr_cost": 100}]
+    result = funded(rows, types, budgets={"programme": {2026: 1000, 2027: 1000}})
+    assert of(result.proposal, "programme", "year") == [2027, 2027, 2027, 2026]
+
+
+def test_crowded_platoons_are_shown_and_an_early_start_avoids_them():
+    rows = due(2027, *"ab", platoon="1") + due(2027, "c", platoon="2") + due(2027, *"de")
+    columns = "platoon", "year", "in_kr", "awaiting"
+    assert of(funded(rows).crowded_platoons, "required", *columns) == [("1", 2027, 1, 1)]
+    early = funded(rows, plan={"early_start_years": 1})
+    assert of(early.crowded_platoons, "required", *columns) == []
+    assert of(early.proposal, "required", "due_year", "year", "reason_key") == [
+        (2027, 2026, "reason.early"),
+        *[(2027, 2027, None)] * 4,
+    ]
 
 
 def test_an_impossible_minimum_names_each_limit_with_its_types_and_years():
@@ -220,7 +253,6 @@ def test_an_impossible_minimum_names_each_limit_with_its_types_and_years():
     ) == {
         "unmet_capacity": "A (2026)",
         "unmet_no_contractor": "B (2026, 2027, 2028)",
-        "unmet_obsolete": "C (2026, 2027, 2028)",
         "unmet_platoon": "D (2026, 2027)",
         "unmet_platoon_and_capacity": "E (2026)",
         "nearest_plan": "",
@@ -259,6 +291,18 @@ def test_the_chance_that_money_suffices_counts_the_backlog_and_unpaid_work():
     assert of(result.variant_years, "programme", "chance_suffices") == [0.5, 0.75, 0.5]
     assert of(result.variants, "programme", "chance_suffices") == [0.5]
     assert funded(waiting("w")).variants["chance_suffices"].isna().all()
+
+
+def test_the_money_that_suffices_does_so_as_often_as_it_says():
+    risk = {"draws": [[[count], [9 - count], [1]] for count in range(10)]}
+    table = funded(waiting("w"), risk=risk).sufficient_money
+    assert table["money"].tolist()[::3] == [500_000, 800_000, 900_000]
+    for level, rows in table.groupby("probability"):
+        budgets = {"programme": dict(zip(rows["year"], rows["money"] // 100, strict=True))}
+        result = funded(waiting("w"), budgets=budgets, risk=risk)
+        shares = of(result.variant_years, "programme", "chance_suffices")
+        assert min(shares) == shares[0] == level
+    assert funded(waiting("w")).sufficient_money.empty
 
 
 def test_sensitivity_scales_the_programme_or_else_the_required_money():

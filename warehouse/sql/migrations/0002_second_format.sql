@@ -104,3 +104,30 @@ CREATE TABLE calibration (
     run_no INTEGER, position BIGINT,
     ranking VARCHAR, band_from DOUBLE, band_to DOUBLE, items BIGINT, expected DOUBLE, needed BIGINT
 );
+
+-- The planner's decisions, and the checks of a proposal.
+
+ALTER TABLE variants ADD COLUMN backlog_wait DOUBLE;
+ALTER TABLE variants ADD COLUMN handed_on BIGINT;
+ALTER TABLE variants ADD COLUMN handed_on_cost DECIMAL(18, 2);
+ALTER TABLE variants ADD COLUMN free_cost DECIMAL(18, 2);
+ALTER TABLE variants ADD COLUMN free_done BIGINT;
+ALTER TABLE variants ADD COLUMN free_weighted_wait DOUBLE;
+ALTER TABLE sensitivity ADD COLUMN backlog_wait DOUBLE;
+
+CREATE TABLE decision_outcomes (
+    run_no INTEGER, position BIGINT,
+    variant VARCHAR, equipment_type VARCHAR, item_id VARCHAR, action VARCHAR,
+    decided_year INTEGER, reason VARCHAR, outcome VARCHAR, year INTEGER, free_year INTEGER
+);
+
+CREATE TABLE crowded_platoons (
+    run_no INTEGER, position BIGINT,
+    variant VARCHAR, unit_id VARCHAR, platoon VARCHAR, equipment_type VARCHAR, year INTEGER,
+    in_kr BIGINT, awaiting BIGINT
+);
+
+CREATE TABLE sufficient_money (
+    run_no INTEGER, position BIGINT,
+    probability DOUBLE, year INTEGER, money DECIMAL(18, 2)
+);

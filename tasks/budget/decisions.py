@@ -1,0 +1,120 @@
+"""reference/decisions: what the planner's word does to the need, and what comes of it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from krplan.funding.decisions import Fix
+from schemas.findings import Finding
+from schemas.fleet import Fleet
+from schemas.funding import FULFILLED, DecisionOutcomes, Funding
+from tasks.budget.carry_over import ITEM, left_join
+from tasks.budget.demand import Demand
+from tasks.budget.variants import Variant
+from tasks.texts import text
+
+
+class Decisions:
+    """`demand` is the need with them. They change no other item's place in it."""
+
+    def __init__(self, fleet: Fleet, free: Demand) -> None:
+        self._free, self._first = free, fleet.period[0]
+        self._kinds = {each.name: at for at, each in enumerate(free.types)}
+        held = free.items[[*ITEM, "began"]].reset_index(names="row")
+        self._all = list(left_join(fleet.reference.decisions, held).itertuples())
+        open_ones = [each for each in self._all if self._closed(each) is None]
+        self.excluded = [int(each.row) for each in open_ones if each.action == "exclude"]
+        self.demand = self._applied(open_ones)
+        self._fixes = {}
+        for each in open_ones:
+            if each.action == "fix" and (place := self._place(self.demand, each)):
+                year = min(each.year - self._first, len(free.period))
+                self._fixes[each.Index] = Fix(*place, int(year))
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+    @property
+    def fixes(self) -> list[Fix]:
+        return list(self._fixes.values())
+
+    def outcomes(self, variants: list[Variant], free: list[Variant]) -> pd.DataFrame:
+        rows = []
+        for variant, optimum in zip(variants, free, strict=False):
+            for each in self._all:
+                fix = self._fixes.get(each.Index)
+                unmet = variant.plan.unmet.get(fix) if fix else None
+                rows.append(
+                    {
+                        "variant": variant.name,
+                        **{name: getattr(each, name) for name in (*ITEM, "action", "reason")},
+                        "decided_year": each.year if each.action == "fix" else None,
+                        "outcome": self._closed(each) or unmet or "met",
+                        "year": self._start(self.demand, variant, each),
+                        "free_year": self._start(self._free, optimum, each),
+                    }
+                )
+        return DecisionOutcomes.build(pd.DataFrame(rows, dtype=object))
+
+    def _closed(self, decision: Any) -> str | None:
+        """The outcome of one that no plan for this period can act on."""
+        if pd.isna(decision.row):
+            return "not_held"
+        if decision.action == "fix" and decision.year < self._first:
+            return "done" if self._first + decision.began >= decision.year else "past"
+        return None
+
+    def _applied(self, decisions: list[Any]) -> Demand:
+        free, by_type = self._free, defaultdict(list)
+        if not decisions:
+            return free
+        for each in decisions:
+            by_type[self._kinds[each.equipment_type]].append(each)
+        types = list(free.types)
+        for at, own in by_type.items():
+            due = dict(zip(types[at].rows.tolist(), types[at].need.due.tolist(), strict=True))
+            for each in own:
+                if each.action == "exclude":
+                    due.pop(int(each.row), None)
+                elif each.year in free.period:
+                    due.setdefault(int(each.row), each.year - self._first)
+            rows, years = np.array(list(due.items()), dtype=np.int64).reshape(-1, 2).T
+            types[at] = types[at].of_rows(free.items, rows, years)
+        decided = free.items.index.isin([each.row for each in decisions])
+        items = free.items.assign(basis=free.items["basis"].mask(decided, "decided"))
+        return replace(free, items=items, types=types)
+
+    def _place(self, demand: Demand, decision: Any) -> tuple[int, int] | None:
+        """Its item's type and number in the need."""
+        if pd.isna(decision.row):
+            return None
+        at = self._kinds[decision.equipment_type]
+        found = np.flatnonzero(demand.types[at].rows == decision.row)
+        return (at, int(found[0])) if len(found) else None
+
+    def _start(self, demand: Demand, variant: Variant, decision: Any) -> int | None:
+        if place := self._place(demand, decision):
+            year = self._first + int(variant.schedule.starts[place[0]][place[1]])
+            return year if year in demand.period else None
+        return None
+
+
+def decision_findings(fleet: Fleet, funding: Funding) -> Iterator[Finding]:
+    severity, outcomes = fleet.settings.gate.severity("decision_unmet"), funding.decision_outcomes
+    if severity is None:
+        return
+    unmet = outcomes[~outcomes["outcome"].isin(FULFILLED)]
+    for (kind, item, outcome), rows in unmet.groupby([*ITEM, "outcome"], sort=False):
+        yield Finding(
+            severity=severity,
+            rule="decision_unmet",
+            column="item_id",
+            value=f"{kind} {item}",
+            message=f"The decision on {kind} {item} is not met in {', '.join(rows['variant'])}: "
+            f"{text(f'decision_outcome.{outcome}').removeprefix('not met: ')}. Change or remove "
+            "its row in reference/decisions.",
+        )
