@@ -14,7 +14,7 @@ from tasks import forecasting
 from tasks.budget import fund
 from tests.fleets import fleet
 
-ITEMS, YEARS, SEEDS = 2000, 10, (1, 2, 3)
+ITEMS, YEARS, SEEDS = 2000, 10, (1, 2)
 
 
 def live(seed: int, *, only_if_worn: bool) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from krplan.arrays import Floats, Ints
 from krplan.years import round_half_up
 
 # An approved name gives up its year only to an item whose probability is higher by more than this.
-CLEARLY_LIKELIER = 0.2
+CLEARLY_LIKELIER = 0.35
 
 
 def likeliest(

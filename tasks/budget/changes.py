@@ -54,13 +54,15 @@ def _why(reasons: dict[str, pd.Series], otherwise: str | pd.Series) -> np.ndarra
 def _gone(rows: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
     types = fleet.reference.equipment_types.set_index("equipment_type")
     obsolete_from = rows["equipment_type"].map(types["obsolete_from_year"]).astype(float)
+    decisions = fleet.reference.decisions
     fates = ("done", "written_off", "replaced", "not_reported", "corrected")
     reasons = {fate: rows["fate"] == fate for fate in fates} | {
+        "excluded": _among(rows, decisions[decisions["action"] == "exclude"]),
         "obsolete": obsolete_from <= rows["was_due_year"].clip(lower=fleet.period[0]),
-        "after_period": rows["was_due_year"] > fleet.period[-1],
     }
     change = np.where(rows["fate"] == "done", "done", "dropped")
-    return rows.assign(change=change, reason_key=_why(reasons, "change.less_likely"))
+    otherwise = "less_likely" if fleet.settings.plan.strategy == "risk" else "not_due"
+    return rows.assign(change=change, reason_key=_why(reasons, f"change.{otherwise}"))
 
 
 def _stayed(rows: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:

@@ -26,14 +26,14 @@ def plan_from(year, **facts):
     return HandedIn(year, "", year, range(year + 1, year + 4), "norm", "required", **facts)
 
 
-def followed(rows, was, types=None):
+def followed(rows, was, types=None, **reference):
     """`was` gives the due year and start of each item in the plan of 2024, at 900 each."""
     need = EarlierNeed.build(
         {"equipment_type": "pump", "item_id": name, "unit_id": "A", "report_year": 2024}
         | {"life_start_year": 2017, "due_year": due, "year": year, "cost": year and 90_000}
         for name, (due, year) in was.items()
     )
-    case = fleet(rows, types, settings={"plan": {"strategy": "norm"}})
+    case = fleet(rows, types, settings={"plan": {"strategy": "norm"}}, **reference)
     earlier, forecast = Earlier(plan_from(2024), need, plan_from(2024), need), forecast_of(case)
     funding = fund(case, forecast, earlier)
     return funding.proposal, compare(case, forecast, funding, earlier)
@@ -86,13 +86,26 @@ def test_a_new_item_under_an_old_id_is_not_taken_for_a_kr():
     ]
 
 
+def test_decisions_move_and_drop_what_was_carried():
+    decisions = [
+        {"equipment_type": "pump", "item_id": name, "action": action, "year": year, "reason": "-"}
+        for name, action, year in (("a", "exclude", None), ("b", "fix", 2028))
+    ]
+    was = dict.fromkeys("ab", (2025, 2026))
+    _, rolling = followed(due(2025, *was), was, decisions=decisions)
+    assert of(rolling.changes, "required", "change", "year", "reason_key") == [
+        ("dropped", None, "change.excluded"),
+        ("moved", 2028, "change.decided"),
+    ]
+
+
 def test_a_platoon_keeps_the_order_that_was_approved():
     was = {"a": (2025, None), "b": (2025, 2027), "c": (2025, 2026)}
     proposal, _ = followed(due(2025, *was, platoon="1"), was)
     assert of(proposal, "required", "item_id", "year") == [("a", 2028), ("b", 2027), ("c", 2026)]
 
 
-@pytest.mark.parametrize(("other", "named"), [(0.55, 0), (0.65, 1)])
+@pytest.mark.parametrize(("other", "named"), [(0.7, 0), (0.8, 1)])
 def test_an_approved_name_gives_way_only_to_a_clearly_likelier_item(other, named):
     next_kr, approved = np.array([[0.4], [other]]), np.array([0, np.nan])
     assert likeliest(next_kr, np.ones(1), approved)[0].tolist() == [named]
