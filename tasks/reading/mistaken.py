@@ -1,5 +1,6 @@
 """Columns and cells that are not what their header says, as the rest of the table shows."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
@@ -18,6 +19,8 @@ Cells = Mapping[str, pa.Array]
 
 _LEAST_ROWS = 10
 _DATE = r"^\s*(?:\d\d?[./-]\d\d?[./-])?(?:19|20)\d\d(?:-\d\d-\d\d)?\s*$"
+_IS_DATE = re.compile(_DATE).match
+_SMALL = 300
 _NUMBER = r"^[\d\s.,]+$"
 _UNREAD = "list it under [input] ignore_columns in krplan.toml"
 _CONFIRM = "give its header under [columns]"
@@ -98,9 +101,12 @@ def slid_years(
     header: Header, cells: Cells, beside: Mapping[int, pa.Array]
 ) -> Iterator[tuple[int, InputError]]:
     """The records whose last KR is blank, with a year next to it in a column that has none."""
-    for position, others in beside.items():
+    for position, others in sorted(beside.items()):
         own, label = cells["last_kr_year"], header.label_at(position)
         if not own.null_count or others.null_count == len(others):
+            continue
+        # Arrow compiles a pattern at every call, which would be most of the work for a small file.
+        if len(others) < _SMALL and not any(map(_IS_DATE, filter(None, others.to_pylist()))):
             continue
         dated = pc.match_substring_regex(others, _DATE).fill_null(False)
         if not 0 < dated.true_count <= max(2, len(own) // 10) or pattern("dated").search(label):

@@ -21,7 +21,7 @@ from tasks.reading.mistaken import is_model_year, mistaken_columns, model_year_f
 from tasks.reading.names import parse_id
 from tasks.reading.numbers import parse_whole
 from tasks.reading.plain_csv import read_plain
-from tasks.reading.stand_ins import placeholder_dates, replacements
+from tasks.reading.stand_ins import are_plain_years, placeholder_dates, replacements
 from tasks.reading.titles import Title
 from tasks.reading.words import quoted
 from tasks.reading.years import parse_report_year
@@ -70,7 +70,7 @@ def read_parts(
         if file in plain:
             header, cells = plain.pop(file)
             rows = np.arange(2, len(cells["item_id"]) + 2, dtype=np.int64)
-            beside = {int(name): cells.pop(name) for name in list(cells) if name.isdigit()}
+            beside = {int(name): cells.pop(name) for name in cells.keys() - header.positions}
             parts = [_completed(Part(None, header, Title(), rows, cells, beside=beside), settings)]
             faults = header.faults
         else:
@@ -136,17 +136,15 @@ def _put_right_stand_ins(part: Part) -> None:
         is_id = name in REPORT_COLUMNS and REPORT_COLUMNS[name].kind in ("id", "type")
         if is_id or not (has_years or layout.given.blank_words):
             continue
-        typed = cells.unique().drop_null()
-        if others := replacements(typed.to_pylist(), layout.given, has_years):
-            read = pa.array(
-                [others.get(cell, cell) or None for cell in typed.to_pylist()], typed.type
-            )
-            cells = part.cells[name] = read.take(pc.index_in(cells, typed))
+        typed = [cell for cell in cells.unique().to_pylist() if cell]
+        if not layout.given.blank_words and are_plain_years(typed):
+            continue
+        if others := replacements(typed, layout.given, has_years):
+            read = pa.array([others.get(cell, cell) or None for cell in typed], pa.string())
+            cells = part.cells[name] = read.take(pc.index_in(cells, pa.array(typed)))
         if has_years:
-            typed, counts = cells.drop_null().value_counts().flatten()
-            for cell, fault in placeholder_dates(
-                dict(zip(typed.to_pylist(), counts.to_pylist(), strict=True))
-            ):
+            counts = (each.to_pylist() for each in cells.drop_null().value_counts().flatten())
+            for cell, fault in placeholder_dates(dict(zip(*counts, strict=True))):
                 part.add(fault, row=int(part.rows[cells.index(cell).as_py()]), column=name)
 
 

@@ -37,6 +37,11 @@ def counted_from_1900(cells: Sequence[str]) -> list[str]:
     ]
 
 
+def are_plain_years(cells: Collection[str]) -> bool:
+    """Whether there is nothing here to look into."""
+    return max(map(len, cells), default=0) <= len("1900") and "1900" not in cells
+
+
 def replacements(cells: Collection[str], given: Input, has_years: bool) -> dict[str, str]:
     """What to read in place of some of a column's distinct cells."""
     found = {}

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -28,6 +29,8 @@ REGISTER, LOG, TYPES = "report", "kr_log", "equipment_types"
 _SET, _SPELLED, _LOOSELY, _CELLS_ALONE = 100, 10, 5, 1
 _HINTED = {"strong": 6, "fair": 4, "weak": 2}
 _MOST_TYPES = 60
+# What repeated ids and a name such as "overhauls" count against a register, on the same scale.
+_REPEATS, _NAMED_AS_LOG = 5, 3.5
 _LAST = "last|latest|recent|посл|letzt|derni"
 
 # How well a column's cells suit, from 0 to 1; None if they rule it out.
@@ -64,7 +67,7 @@ def identify(tables: Sequence[Table], settings: Settings) -> None:
     samples = list(map(longest, groups))
     for table in samples:
         _take_as_register(table, settings)
-    # The likeliest register is one for certain, and the others may be logs of its items.
+    # The likeliest registers come first, since the others may be logs of their items.
     registers: list[Table] = []
     for table in sorted(
         samples, key=lambda each: (-_likelihood_of_register(each), -len(each.taken))
@@ -172,7 +175,7 @@ def _likelihood_of_register(table: Table) -> float:
     # The settings may name a header that a log has too, such as "Year".
     score = header_score("commissioned_year", dated, table_layout(REGISTER, Settings()))
     repeats = "report_year" not in table.taken and table.column("item_id").distinct < 0.9
-    return score - _HINTED["weak"] - 5 * repeats - 3.5 * _is_named_as_log(table)
+    return score - _HINTED["weak"] - _REPEATS * repeats - _NAMED_AS_LOG * _is_named_as_log(table)
 
 
 def _is_named_as_log(table: Table) -> bool:
@@ -203,6 +206,7 @@ def _take_as_log(table: Table, registers: Sequence[Table], settings: Settings) -
     fits |= {
         "item_id": lambda each: _if(each.filled > 0.9 and not each.numbers_the_rows),
         "equipment_type": of_registers("equipment_type"),
+        "unit_id": of_registers("unit_id"),
         "year": lambda each: _if(each.has_dates, dates == [each] or each.filled / 2),
         "event": lambda each: _if(_names_krs(each), each.distinct < 0.2),
     }
@@ -267,9 +271,12 @@ def _type_fit(column: Profile) -> float | None:
 def _status_fit(column: Profile, settings: Settings) -> float | None:
     if len(column.counts) > _MOST_TYPES:
         return None
-    counts = column.counts.items()
-    known = sum(n for word, n in counts if status_of(word, settings) or meaning("status", word))
-    return _if(2 * known > column.counts.total(), 1.5)
+    statuses: Counter[str | None] = Counter()
+    for word, count in column.counts.items():
+        statuses[status_of(word, settings) or meaning("status", word)] += count
+    # Places such as "Workshop" sound like statuses too, but most of a fleet is in service.
+    half = column.counts.total() / 2
+    return _if(statuses[None] < half, 1.5 if statuses["in_service"] > half else 0)
 
 
 def _names_krs(column: Profile) -> bool:

@@ -24,6 +24,8 @@ _BUSY = 10
 def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> dict[str, str | int]:
     """The [defaults] for what the registers lack. Where they differ, each gets its own value."""
     registers = [table for table in tables if table.kind == REGISTER]
+    for table in registers:
+        _settle_title(table, this_year)
     defaults: dict[str, str | int] = {}
     latest = settings.defaults.report_year or _latest_year(tables, this_year)
     years = {table: _year_in_name(table, this_year) or latest for table in registers}
@@ -64,6 +66,17 @@ def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> di
     return defaults
 
 
+def _settle_title(table: Table, this_year: int) -> None:
+    """The reader takes no year from a title such as "as at 30 June 2025", nor then a default."""
+    mentions = [each for each in table.title.years if not each.is_planned]
+    if not mentions or "report_year" in table.taken:
+        return
+    year = max(min(int(each.value) for each in mentions), *_dates(table, this_year), 0)
+    is_clear = len(mentions) == 1 and not mentions[0].doubt
+    if not (is_clear and (mentions[0].is_explicit or mentions[0].value == str(year))):
+        table.added["report_year"] = str(year)
+
+
 def _lacks(table: Table, column: str) -> bool:
     titled = column != "equipment_type" and table.title.mentions(column)
     return column not in table.taken and not (titled and not all(m.is_planned for m in titled))
@@ -73,6 +86,8 @@ def _is_of_same_year(one: Table, other: Table, years: dict[Table, int]) -> bool:
     def year(table: Table) -> object:
         if "report_year" in table.taken:
             return max(table.column("report_year").years, default=None)
+        if "report_year" in table.added:
+            return int(table.added["report_year"])
         return int(table.title.years[0].value) if table.title.years else years[table]
 
     return year(one) == year(other)

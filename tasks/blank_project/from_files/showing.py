@@ -97,7 +97,7 @@ def shown_settings(
         yield from capped(Grid(["word", "taken for"], words), _MOST_ROWS)
     lacking = [[name, str(value), "[defaults]"] for name, value in defaults.items()]
     lacking += (
-        [name, value, f"the name of {each.place}"]
+        [name, value, f"the name or title of {each.place}"]
         for each in tables
         for name, value in each.added.items()
     )

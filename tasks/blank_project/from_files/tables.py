@@ -95,7 +95,7 @@ class Table:
     logged: Sequence[int] = ()
     # Whether it is such a log, and no sheet of its file.
     is_derived: bool = False
-    # Columns that it lacks, with the value that its name gives them.
+    # Columns that it lacks, with the value that its name or title suggests.
     added: dict[str, str] = field(default_factory=dict)
 
     @property

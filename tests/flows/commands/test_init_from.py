@@ -186,3 +186,9 @@ def test_a_log_can_come_later(init, fleet):
     init({"a.csv": [["Tag", "Model", "Built"], *BASICS]})
     init({"b.csv": [["Thing", "When"], *EVENTS]})
     assert read(fleet) == (BASICS, EVENTS)
+
+
+@pytest.mark.parametrize("title", ["Assets as at 30 June 2020", "Q1 2019", "Fleet of 2001"])
+def test_a_title_that_leaves_the_year_open(init, fleet, title):
+    init({"a.csv": [[title], ["Tag", "Model", "Built"], *BASICS]})
+    assert read(fleet, "report_year")[0] == [[*row, 2019] for row in BASICS]
