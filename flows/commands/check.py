@@ -36,6 +36,7 @@ def check(
 ) -> None:
     """Check reports before sending them. Needs no project, and exits with 1 on errors."""
     from schemas.settings import Settings
+    from tasks.gate.causes import cause_lines
     from tasks.project.files import Project, given_files
     from tasks.reading.archives import unpacked
     from tasks.reading.reports import read_reports
@@ -47,7 +48,7 @@ def check(
         settings = inputs.settings
         type_names, renames = inputs.reference.type_names, inputs.reference.renaming
     reading = read_reports(sources, settings, type_names, date.today().year, renames)
-    for line in (*map(str, reading.findings), *_summaries(sources, reading)):
+    for line in (*cause_lines(reading.findings), *_summaries(sources, reading)):
         typer.echo(line)
     if not project:
         typer.echo("Types, usage groups and climates are checked only with --project.", err=True)

@@ -48,7 +48,7 @@ class Held:
         return len(self.row)
 
     def take(self, items: Bools | Ints) -> "Held":
-        return Held(**{name: None if it is None else it[items] for name, it in vars(self).items()})
+        return Held(**{name: column[items] for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True)

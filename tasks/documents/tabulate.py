@@ -80,7 +80,7 @@ def largest_first(table: Table) -> Table:
     return replace(table.take(sorted(range(table.length), key=lambda row: -last[row])), bars=True)
 
 
-def _definition(name: str) -> dict[str, str]:
+def _definition(name: str) -> Mapping[str, str]:
     return catalogue()[f"doc.column.{name}"]
 
 

@@ -82,7 +82,7 @@ def record_of(fleet: Fleet) -> Record:
         history = history_of(replace(fleet, rows=fleet.rows.iloc[rows]), missing[rows])
         columns, opens_item[rows] = vars(history), history.opens_item()
         parts.append(_Part(rows.start, {name: _narrowed(each) for name, each in columns.items()}))
-    kr_year = fleet.use and fleet.rows["last_kr_year"].to_numpy(np.float64, na_value=np.nan)
+    kr_year = fleet.rows["last_kr_year"].to_numpy(float, na_value=np.nan) if fleet.use else None
     return Record(_distinct(years), parts, readings_of(fleet, opens_item), fleet.use, kr_year)
 
 

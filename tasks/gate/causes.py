@@ -7,12 +7,13 @@ from schemas.findings import Finding
 from schemas.rules import RULES
 from tasks.texts.plain_text import counted
 
-# Up to so many findings of one cause are each given in full.
+# So many findings in all, or past that so many of one cause, are each given in full.
+_SCREENFUL = 20
 _MOST_IN_FULL = 3
 _MOST_NAMED = 8
 
 
-def by_cause(findings: Iterable[Finding]) -> list[list[Finding]]:
+def _by_cause(findings: Iterable[Finding]) -> list[list[Finding]]:
     """Those of one rule in one column. Errors come first, and otherwise the order is kept."""
     causes = defaultdict(list)
     for finding in sorted(findings, key=lambda finding: not finding.is_error):
@@ -20,10 +21,10 @@ def by_cause(findings: Iterable[Finding]) -> list[list[Finding]]:
     return list(causes.values())
 
 
-def cause_lines(findings: Iterable[Finding]) -> Iterator[str]:
+def cause_lines(findings: Sequence[Finding]) -> Iterator[str]:
     """Every cause, with its extent and the remedy of its first finding."""
-    for alike in by_cause(findings):
-        if len(alike) <= _MOST_IN_FULL:
+    for alike in _by_cause(findings):
+        if len(findings) <= _SCREENFUL or len(alike) <= _MOST_IN_FULL:
             yield from map(str, alike)
         else:
             yield _summary(alike)
