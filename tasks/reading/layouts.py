@@ -82,11 +82,13 @@ def _table_layout(
         _report_layout(own, typed, covariates) if name == "report" else _reference_layout(name, own)
     )
     # A register's "Year" may be of no use, and that of a reference table is needed all the same.
+    # So is any header that the project has named as a column.
     needed = () if name == "report" else layout.required
     ignored = (
         _key(label)
         for label in given.ignore_columns
-        if not (match := match_header(layout, label)) or match.column not in needed
+        if not (match := match_header(layout, label))
+        or not (match.column in needed or match.rank == OWN)
     )
     return replace(layout, given=given, ignored=frozenset(ignored))
 

@@ -266,3 +266,9 @@ def test_years_of_two_digits_are_read_only_in_a_century_that_is_given():
     reading = read(content, toml="[input]\ntwo_digit_years_from = 1950")
     assert years_of(reading) == [[1962, 2005], [1950, 2024]]
     assert [finding.row for finding in reading.findings] == [4, 5]
+
+
+def test_a_header_that_the_project_names_is_not_ignored():
+    toml = '[columns]\nlast_kr_year = "Year"\n[input]\nignore_columns = "Year"'
+    content = as_csv([[*HEADER[:-1], "Year"], *report([2005, 2015])[1:]])
+    assert years_of(read(content, toml=toml)) == [[2005, 2015]]
