@@ -33,7 +33,7 @@ class Effect(NamedTuple):
     """A hazard ratio with its 90% interval, for one `type` or all. NaN if the column is unused.
 
     The `kind` of comparison is a `step` more of `kr_count`, `condition_grade` or a `number`; a
-    `doubling` of a number or of the `meter`; a `category`'s `level`, or its `other_levels`,
+    `doubling` of a number; a tenth more on the `meter`; a `category`'s `level` or `other_levels`
     against its `reference`; or a `blank`. A life is measured in t^(1 − w)·u^w for `use_weight` w.
     """
 
@@ -92,26 +92,29 @@ class Effects:
             elif isinstance(column, Meter):
                 yield from self._time_scales(fitted, column)
             else:
-                types = range(len(self._age.shape) if fitted.between_types == UNLIKE else 0)
-                for kind, contrast in product([_FLEET, *types], column.contrasts()):
-                    effect = self._effect(fitted, contrast, kind)
-                    # Most fleets have no such cells, and the estimate is then the prior's.
-                    if contrast.kind not in ("blank", "other_levels") or self._told(
-                        fitted, contrast
-                    ):
-                        yield effect
+                yield from self._contrasts(fitted)
+        tried = {fitted.column.name for fitted in self._columns}
+        yield from (
+            Effect(name, "unused") for name in self.readings.covariates if name not in tried
+        )
 
-    def _told(self, fitted: _Fitted, contrast: Contrast) -> bool:
-        """Whether the data moved the contrast's own term from its prior."""
-        term = fitted.terms.start + int(contrast.weights.argmax())
-        return bool(self._posterior.covariance[_FLEET, term, term] < 0.9 * fitted.column.sd**2)
+    def _contrasts(self, fitted: _Fitted) -> Iterator[Effect]:
+        types = range(len(self._age.shape) if fitted.between_types == UNLIKE else 0)
+        for kind, contrast in product([_FLEET, *types], fitted.column.contrasts()):
+            effect = self._effect(fitted, contrast, kind)
+            term = fitted.terms.start + int(contrast.weights.argmax())
+            # Most fleets have no blank or rare cells, and their term then stays at its prior.
+            seen = self._posterior.covariance[_FLEET, term, term] < 0.9 * fitted.column.sd**2
+            notable = seen and kind == _FLEET and not effect.low < 1 < effect.high
+            if notable or contrast.kind not in ("blank", "other_levels"):
+                yield effect
 
     def _time_scales(self, fitted: _Fitted, meter: Meter) -> Iterator[Effect]:
         for kind in np.flatnonzero(meter.metered).tolist():
             beta = self._posterior.beta[kind]
             weight = np.clip(beta[fitted.terms.start] / shape_ratio(beta[0]), 0, 1)
-            doubling = Contrast(meter.kind, np.log(2) * meter.shape[[kind]], step=2)
-            yield self._effect(fitted, doubling, kind)._replace(use_weight=float(weight))
+            more_use = Contrast(meter.kind, np.log(1.1) * meter.shape[[kind]], step=1.1)
+            yield self._effect(fitted, more_use, kind)._replace(use_weight=float(weight))
 
     def _effect(self, fitted: _Fitted, contrast: Contrast, kind: int) -> Effect:
         terms, weights = fitted.terms, contrast.weights

@@ -10,20 +10,22 @@ from tasks.documents.blocks import Block, Bullets, Paragraph, Table
 from tasks.documents.tabulate import tabulate
 from tasks.documents.view import View, records
 from tasks.forecasting.list_scores import overall_scores
-from tasks.texts.effect_words import effect_sentence
+from tasks.texts.effect_words import effect_sentence, time_scale
 
-_MOST_EFFECTS = 15
+_MOST_NAMED = 15
 
 
 def effects(view: View) -> list[Block]:
     found, words = view.plan.forecast.effects, view.words
-    blocks: list[Block] = [Paragraph(words("effects.lead" if _used(view) else "effects.age_only"))]
-    # Those of the whole fleet come first. That past KRs tell nothing is no news.
+    used = found["hazard_ratio"].notna().any()
+    blocks: list[Block] = [Paragraph(words("effects.lead" if used else "effects.age_only"))]
+    # That past KRs tell nothing is no news.
     found = found[(found["kind"] != "unused") | (found["report_column"] != "kr_count")]
-    found = found.sort_values("equipment_type", key=pd.Series.notna, kind="stable")
-    lines = [_sentence(view, effect) for effect in records(found.head(_MOST_EFFECTS))]
-    if len(found) > _MOST_EFFECTS:
-        lines.append(words("effects.more", count=words.number(len(found) - _MOST_EFFECTS)))
+    meters, others = found[found["kind"] == "meter"], found[found["kind"] != "meter"]
+    told = others[others["equipment_type"].isna()].head(_MOST_NAMED)
+    lines = [*_time_scales(view, meters), *(_sentence(view, effect) for effect in records(told))]
+    if len(told) < len(others) or len(meters) > _MOST_NAMED:
+        lines.append(words("effects.more"))
     if lines:
         blocks.append(Bullets(lines))
     return [*blocks, *_past_lists(view), *_coefficients(view)]
@@ -38,8 +40,12 @@ def effect_tables(view: View) -> list[Table]:
     return [tabulate(view, "effects", found, names), *(b for b in blocks if isinstance(b, Table))]
 
 
-def _used(view: View) -> bool:
-    return bool(view.plan.forecast.effects["hazard_ratio"].notna().any())
+def _time_scales(view: View, meters: pd.DataFrame) -> Iterator[str]:
+    words = view.words
+    for key, alike in meters.groupby(meters["use_weight"].map(time_scale)):
+        names = [*alike["equipment_type"].head(_MOST_NAMED), "…"][: len(alike)]
+        ends = (words.number(alike["hazard_ratio"].agg(end), 2) for end in ("min", "max"))
+        yield words(f"effects.{key}", types=", ".join(names), ratio="–".join(dict.fromkeys(ends)))
 
 
 def _sentence(view: View, effect: dict[str, Any]) -> str:
@@ -50,12 +56,10 @@ def _past_lists(view: View) -> Iterator[Block]:
     words, backtest = view.words, view.plan.backtest
     if not backtest.list_scores["needed"].any():
         return
-    scores, bands = overall_scores(backtest.list_scores), backtest.calibration
+    scores = overall_scores(backtest.list_scores)
     risk, by_age = records(scores)
-    if differ := risk["brier"] != by_age["brier"]:
-        bands = bands.sort_values("band_from", kind="stable")
-    else:
-        scores, bands = (each[each["ranking"] == "age_alone"] for each in (scores, bands))
+    differ = risk["brier"] != by_age["brier"]
+    scores = scores if differ else scores.tail(1)
     if risk["hit_share"] is not None:
         hits, base = words.percent(risk["hit_share"]), words.percent(risk["needed_share"])
         lines = [words("effects.list", hits=hits, base=base)]
@@ -65,9 +69,18 @@ def _past_lists(view: View) -> Iterator[Block]:
     yield tabulate(
         view, "list_scores", scores, "ranking auc hit_share brier", note=words("effects.auc")
     )
+    yield _calibration(view, differ)
+
+
+def _calibration(view: View, with_age_alone: bool) -> Table:
+    words, bands = view.words, view.plan.backtest.calibration
     shares = {f"{name}_share": bands[name] / bands["items"] for name in ("expected", "needed")}
-    names = "band_from ranking items expected_share needed_share"
-    yield tabulate(view, "calibration", bands.assign(**shares), names, keys=2)
+    bands = bands.assign(**shares).set_index(["ranking", "band_from", "band_to"])
+    both = bands.loc["risk"].join(bands.loc["age_alone"].add_prefix("age_"), how="outer")
+    labels = [f"{words.number(100 * low)}–{words.percent(high)}" for low, high in both.index]
+    names = "band items expected_share needed_share"
+    names += " age_items age_expected_share age_needed_share" * with_age_alone
+    return tabulate(view, "calibration", both.assign(band=labels), names)
 
 
 def _coefficients(view: View) -> Iterator[Block]:

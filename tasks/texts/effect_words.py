@@ -10,14 +10,24 @@ from tasks.texts import catalogue, text
 _MAINLY = 0.7
 
 
+def time_scale(use_weight: float) -> str:
+    """The key of the words for what a life is spent in."""
+    return (
+        "in_use"
+        if use_weight >= _MAINLY
+        else "in_years"
+        if use_weight <= 1 - _MAINLY
+        else "in_both"
+    )
+
+
 def effect_sentence(
     effect: Mapping[str, Any], language: Language, number: Callable[[float], str]
 ) -> str:
     """Blank cells are None. `number` writes a number as readers of `language` expect it."""
     key, name = effect["kind"], effect["report_column"]
     if key == "meter":
-        weight = effect["use_weight"]
-        key = "in_use" if weight >= _MAINLY else "in_years" if weight <= 1 - _MAINLY else "in_both"
+        key = time_scale(effect["use_weight"])
     elif key == "condition_grade":
         key = "grade_lower" if effect["step"] < 0 else "grade_higher"
     values = {

@@ -10,7 +10,7 @@ from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.texts.plain_text import Block, Grid, figure
 from warehouse.connection import Row
 
-_NAMES = {"life_age": "age of its life", "meter": "use in this life"}
+_NAMES = {"life_age": "age of its life", "meter": "use for its age"}
 # A ratio that is nearer to 1 is not given as a reason.
 _NOTABLE = 1.1
 

@@ -117,8 +117,8 @@ def test_the_documents_and_explain_tell_why_an_item_is_high(tmp_path):
     usual = []
     for item in items.nlargest(2, "hazard_ratio").itertuples():
         said = office.succeed("explain", "--item", item.item_id, "--strategy", "risk").out
-        assert re.search(r"raised by: .*use in this life", said)
-        ratios = re.findall(r"\n  (?:age of|use in|condition)[a-z_ ]+ [\d,.]+ +([\d.]+)", said)
+        assert re.search(r"raised by: .*use for its age", said)
+        ratios = re.findall(r"\n  (?:age of|use for|condition)[a-z_ ]+ [\d,.]+ +([\d.]+)", said)
         level = float(re.search(r"h = ([\d.]+) ×", said)[1])
         shown = float(re.findall(r"\n  2026 +([\d.]+)", said)[-1])
         hazard = level * math.prod(map(float, ratios))
