@@ -32,7 +32,7 @@ def init(
         ),
     ] = None,
     # An option takes one value, so the others after --from arrive here.
-    more_files: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    more_files: Annotated[list[Path] | None, typer.Argument(metavar="FILE", hidden=True)] = None,
 ) -> None:
     """Start a project: an empty one, or one for the files that you have.
 
