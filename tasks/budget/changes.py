@@ -78,7 +78,7 @@ def _stayed(rows: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
         "due_later": rows["reason_key"].isna(),
     }
     # Otherwise the proposal's own reason says what holds the item back.
-    why = np.where(year == was_year, None, _why(reasons, rows["reason_key"]))
+    why = pd.Series(_why(reasons, rows["reason_key"]), rows.index).mask(year == was_year)
     return rows.assign(change=np.where(year == was_year, "kept", "moved"), reason_key=why)
 
 
