@@ -10,6 +10,8 @@ from krplan.effects.readings import ItemYears, Readings
 TREND_REPORTS = 3
 # The prior's mean: the log hazard ratio of a grade that is a standard deviation worse.
 WORSE_EFFECT = 1.0
+# It is 0 unless grades go one way with age, by this many standard errors.
+LEAST_Z = 2.0
 # Beyond this many standard deviations a worse grade adds no risk: such items often stand idle.
 MOST_DEVIATIONS = 2.5
 
@@ -30,12 +32,14 @@ class Grade(Number):
             # With one report, older lives stand for later years.
             age = np.where(np.isnan(latest), np.nan, known.age)
             age, deviation = (x - type_means(x, known, types)[known.type] for x in (age, latest))
-            slope = np.nansum(age * deviation) / max(np.nansum(age**2), 1e-9)
+            changes = age * deviation
+            slope = np.nansum(changes) / max(np.nansum(age**2), 1e-9)
             self.drift, self.persistence = np.full(types, slope), 0.0
         else:
-            self.drift = type_means(trend, known, types)
+            changes, self.drift = trend, type_means(trend, known, types)
             self.persistence = self._persistence(known)
-        self.worse = float(np.sign(self.drift[known.type].sum().round(9)))
+        z = np.nansum(changes) / (np.sqrt(np.nansum(changes**2)) + 1e-9)
+        self.worse = float(np.sign(z)) if abs(z) > LEAST_Z else 0.0
         super().__init__(readings, grade, known, types)
         self.mean = WORSE_EFFECT * self.worse
 

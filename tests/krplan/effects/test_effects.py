@@ -118,6 +118,12 @@ def test_a_single_report_ranks_the_worse_grade_higher_whichever_way_it_counts(di
     assert np.corrcoef(gain, wear)[0, 1] > 0.6
 
 
+def test_a_grade_that_does_not_go_with_age_is_not_believed_beforehand():
+    history, _ = fleet(items=300, first_year=2025)
+    case = Case(history, grade=np.random.default_rng(1).normal(size=len(history)))
+    assert case.of("condition_grade")[0].hazard_ratio == 1
+
+
 def test_a_grade_worsens_at_the_items_own_trend_and_ends_with_its_life():
     year, item = np.tile(np.arange(2020, 2026), 3), np.repeat(np.arange(3), 6)
     last_kr = np.where((item == 2) & (year == 2025), 2025, np.nan)
