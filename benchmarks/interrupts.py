@@ -1,6 +1,6 @@
 """Ctrl-C at 200 moments of `ingest` and `plan`, a quarter of them in the commit itself.
 
-Each command is forked with its imports done, so that the signal falls into the work.
+Each is forked from a process that has run it before, so that the signal falls into the work.
 
     python -m benchmarks.interrupts [COUNT]
 """
@@ -11,47 +11,48 @@ import shutil
 import signal
 import sys
 import time
-import traceback
 from collections import Counter
 from collections.abc import Callable
-from importlib import import_module
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from io import StringIO
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-PRELOAD = [
-    *("flows.cli", "flows.annual", "flows.summary", "flows.steps.planning", "tasks.publish.plan"),
-    *("tasks.ingest.parsing", "tasks.gate.verdict", "tasks.audit.verify", "tasks.documents.page"),
-    *("tasks.documents.cards", "tasks.documents.note", "tasks.documents.workbook"),
-]
+from flows import cli
+
 HEADER = "report_year,unit_id,item_id,equipment_type,commissioned_year,last_kr_year\n"
-FORKS = get_context("forkserver")
 
 
-def command(log: Path, *arguments: object) -> None:
+def run(project: Path, name: str, *options: str) -> str:
+    """What the command prints."""
+    sys.argv, said = ["krplan", name, str(project), *options], StringIO()
+    with redirect_stdout(said), redirect_stderr(said), suppress(SystemExit):
+        cli.main()
+    return said.getvalue()
+
+
+def logged(project: Path, name: str, log: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # as `flows.__main__` does
     with log.open("w") as file:
         os.dup2(file.fileno(), 1)
         os.dup2(file.fileno(), 2)
-    sys.argv = ["krplan", *map(str, arguments)]
-    try:
-        import_module("flows.cli").main()
-    except Exception:
-        traceback.print_exc()
+    sys.argv = ["krplan", name, str(project)]
+    cli.main()
 
 
-def run(project: Path, *arguments: str, when: Callable[[float], bool] | None = None) -> str:
-    """What the command prints. It is interrupted once `when` holds of the seconds it has run."""
+def interrupted(project: Path, name: str, when: Callable[[float], bool]) -> str:
+    """The same, with Ctrl-C once `when` holds of the seconds that it has run."""
     log = project.with_name("log")
     log.unlink(missing_ok=True)
-    process = FORKS.Process(target=command, args=(log, arguments[0], project, *arguments[1:]))
+    process = get_context("fork").Process(target=logged, args=(project, name, log))
     process.start()
     while not log.exists():
         time.sleep(0.001)
     start = time.monotonic()
-    while when and process.is_alive() and not when(time.monotonic() - start):
-        time.sleep(0.0002)
-    if when and process.is_alive() and process.pid:
+    while process.is_alive() and not when(time.monotonic() - start):
+        time.sleep(0.0005)
+    if process.is_alive() and process.pid:
         os.kill(process.pid, signal.SIGINT)
     process.join()
     return log.read_text(encoding="utf-8")
@@ -65,7 +66,7 @@ def deliver(project: Path, year: int) -> None:
 
 def trial(project: Path, name: str, when: Callable[[float], bool]) -> str:
     """How the run stands in the trail. Any harm stops the benchmark."""
-    said = run(project, name, when=when)
+    said = interrupted(project, name, when)
     runs, verified = run(project, "runs"), run(project, "verify", "--run", "1")
     statuses = [line.split()[2] for line in runs.splitlines() if line.strip().startswith("0002-")]
     published = len(list(project.glob("out/*/manifest.json")))
@@ -81,7 +82,6 @@ def trial(project: Path, name: str, when: Callable[[float], bool]) -> str:
 
 
 def main(count: int) -> None:
-    FORKS.set_forkserver_preload(PRELOAD)
     moments = random.Random(1)
     with TemporaryDirectory() as folder:
         original, project = Path(folder, "original"), Path(folder, "project")
@@ -91,6 +91,7 @@ def main(count: int) -> None:
         (original / "reference" / "equipment_types.csv").write_text(types, encoding="utf-8")
         for year in (2022, 2023, 2024):
             deliver(original, year)
+        (original / "krplan.toml").write_text("[plan]\nsimulations = 200\n", encoding="utf-8")
         run(original, "ingest")
 
         def renew(name: str) -> None:
@@ -104,8 +105,10 @@ def main(count: int) -> None:
 
         for name in ("ingest", "plan"):
             renew(name)
-            start = time.monotonic()
             run(project, name)
+            renew(name)
+            start = time.monotonic()
+            interrupted(project, name, lambda _: False)
             length, outcomes = time.monotonic() - start, Counter[tuple[str, str]]()
             for number in range(count // 2):
                 renew(name)

@@ -21,12 +21,15 @@ def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
             yield f"{folder} is from run {manifest.get('run_id')}, which the trail does not hold."
 
 
-def changed_files(out: Path, entries: Sequence[Entry]) -> Iterator[Path]:
+def changed_files(out: Path, entries: Sequence[Entry]) -> Iterator[tuple[Path, str]]:
+    """Each with what happened to it."""
     outputs = {entry.hash: entry.record.get("outputs", {}) for entry in entries if entry.is_intact}
     for folder in _folders(out):
-        for name, sha256 in outputs.get(str(read_manifest(folder).get("hash")), {}).items():
-            if (folder / name).is_file() and file_hash(folder / name) != sha256:
-                yield folder / name
+        manifest = read_manifest(folder)
+        for name, sha256 in outputs.get(str(manifest.get("hash")), {}).items():
+            if (folder / name).is_file() and (found := file_hash(folder / name)) != sha256:
+                exported = found == manifest.get("redrawn", {}).get(name)
+                yield folder / name, "drawn anew by `export`" if exported else "changed"
 
 
 def _folders(out: Path) -> list[Path]:

@@ -72,10 +72,10 @@ def verify(
         f"older backup was restored, {published.SET_ASIDE}"
         for line in published.unknown_runs(out, entries)
     )
-    for file in published.changed_files(out, entries):
+    for file, how in published.changed_files(out, entries):
         # People polish the documents before they hand them in; the tables are the record.
         kind = result.failures if file.suffix == ".csv" else result.notices
-        kind.append(f"{file} was changed after its run wrote it.")
+        kind.append(f"{file} was {how} after its run wrote it.")
     if expected_hash and not any(_has_hash(entry, expected_hash.lower()) for entry in entries):
         result.failures.append(f"No run has the hash {expected_hash}.")
     return result

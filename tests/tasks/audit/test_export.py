@@ -22,7 +22,7 @@ def test_another_versions_documents_are_marked_and_replace_no_original(planned, 
         for name in ("note.docx", "cards.docx", "plan.xlsx", "report.html"):
             (folder / name).write_text("newer")
 
-    monkeypatch.setattr("tasks.publish.plan.write_documents", documents)
+    monkeypatch.setattr("tasks.audit.export.write_documents", documents)
     folder = planned.last_output
     original = files(folder)
     (folder / "note.docx").unlink()
@@ -30,6 +30,7 @@ def test_another_versions_documents_are_marked_and_replace_no_original(planned, 
     assert list(read_manifest(folder)["redrawn"]) == ["note.docx"]
     assert files(folder)["plan.xlsx"] == original["plan.xlsx"]
     assert files(folder).keys() == original.keys()
+    assert "note.docx was drawn anew by `export`" in planned.succeed("verify", "--run", 1).out
 
 
 def test_altered_rows_and_a_run_without_files_are_refused(planned, tmp_path):
