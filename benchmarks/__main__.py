@@ -16,6 +16,7 @@ NAMES = (
     "accuracy",
     "ranking",
     "interrupts",
+    "register",
 )
 
 

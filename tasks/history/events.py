@@ -155,6 +155,12 @@ def _events(log: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
         types = log["item_id"].map(ids.set_index("item_id")["equipment_type"])
         if len(names := fleet.reference.type_names) == 1:
             types = types.fillna(names[0])
+        renames = fleet.reference.renames.dropna(subset="old_item_id")
+        old = renames.drop_duplicates("old_item_id", keep=False).set_index("old_item_id")
+        # The reader has renamed only the events that name their type.
+        former = log[ID].assign(equipment_type=log["item_id"].map(old["old_type"]).astype("str"))
+        former = former[log["equipment_type"].isna() & ~log["item_id"].isin(ids["item_id"])]
+        log.update(fleet.reference.renamed(former, 0))
         log["equipment_type"] = log["equipment_type"].fillna(types.astype("str"))
     return log
 

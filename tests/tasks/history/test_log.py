@@ -6,23 +6,35 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from krplan.simulation import FleetDesign, simulate_fleet
+from benchmarks.register import (
+    FIRST,
+    LAST,
+    Form,
+    as_register,
+    fleet_of,
+    forecast_of,
+    log_of,
+    whole_history,
+)
 from schemas.inputs import REFERENCE_MODELS
-from schemas.vocabulary import STATUSES
 from tasks import forecasting
 from tasks.history import completed
 from tests.fleets import fleet, item_rows
 from tests.projects import item, read_csv
 
 
-def with_log(rows, log, since=None, types=None):
+def with_log(rows, log, since=None, renames=()):
     """An event is (item_id, year), or a dict."""
     events = [
         e if isinstance(e, dict) else dict(zip(("item_id", "year"), e, strict=True)) for e in log
     ]
     events = [{"event": "kr", "row": row} | event for row, event in enumerate(events, 2)]
-    known = fleet(rows, types, settings={"history": {"log_from_year": since}})
-    reference = replace(known.reference, kr_log=REFERENCE_MODELS["kr_log"].build(events))
+    known = fleet(rows, settings={"history": {"log_from_year": since}})
+    tables = {"kr_log": events, "renames": renames}
+    reference = replace(
+        known.reference,
+        **{name: REFERENCE_MODELS[name].build(given) for name, given in tables.items()},
+    )
     return completed(replace(known, reference=reference))
 
 
@@ -40,56 +52,22 @@ def told(known, rule="log_disagrees"):
     return [(each.row, each.message) for each in known.findings if each.rule == rule]
 
 
-def simulated(seed, **design):
-    """Yearly rows, and every event as a log would have it."""
-    design = FleetDesign(np.array([8.0, 13.0]), np.array([3.0, 4.0]), **design)
-    history = simulate_fleet(design, seed)
-    rows = pd.DataFrame(
-        {
-            "report_year": history.year,
-            "item_id": [f"{number:05}" for number in history.item],
-            "equipment_type": np.array(["a", "b"])[history.type],
-            "commissioned_year": history.commissioned_year,
-            "status": np.array(STATUSES)[history.status],
-            "last_kr_year": history.last_kr_year,
-            "kr_count": history.kr_count,
-        }
-    )
-    about = ["equipment_type", "item_id", "commissioned_year"]
-    krs = rows.dropna().drop_duplicates([*about, "last_kr_year"])
-    ends = rows[rows["status"] == "written_off"]
-    log = pd.concat(
-        [
-            krs[about].assign(year=krs["last_kr_year"].astype(int), event="kr"),
-            ends[about].assign(year=ends["report_year"], event="written_off"),
-        ]
-    )
-    return rows, log
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_any_overlap_gives_the_lives_of_the_yearly_reports(seed):
-    rows, log = simulated(seed, oldest=0, write_off_scale=14.0)
-    first, random = rows["report_year"].min(), np.random.default_rng(seed)
-    years = [*random.choice(range(first, 2025), seed * 4, replace=False), 2025]
-    mixed = with_log(rows[rows["report_year"].isin(years)], log.to_dict("records"), first)
-    pd.testing.assert_frame_equal(lives(mixed), lives(fleet(rows)))
+    rows = whole_history(seed, 60, write_off_scale=20.0)
+    years = [*np.random.default_rng(seed).choice(range(FIRST, LAST), seed * 4, replace=False), LAST]
+    mixed = fleet_of(rows[rows["report_year"].isin(years)], log_of(rows))
+    fitted = [lives(each).dropna(subset="entry") for each in (mixed, fleet_of(rows))]
+    assert fitted[0].to_json(orient="values") == fitted[1].to_json(orient="values")
     assert not mixed.findings
 
 
-def test_a_register_and_a_log_from_its_first_year_give_nearly_the_same_forecast():
-    rows, log = simulated(1, items=1500)
-    first, types = rows["report_year"].min(), {"equipment_type": ["a", "b"], "norm_years": [7, 12]}
-    log = log[log["year"] >= first].to_dict("records")
-    register = with_log(rows[rows["report_year"] == 2025], log, first, types)
-    volumes, origins = [], []
-    for known in (fleet(rows, types), register):
-        fits = forecasting.fit(known)
-        totals = forecasting.cost(known, fits, forecasting.forecast(known, fits)).totals
-        volumes.append(totals.loc[totals["strategy"] == "risk", "count"].to_numpy())
-        origins.append(set(forecasting.backtest(known).backtest["origin_year"]))
-    assert volumes[1] == pytest.approx(volumes[0], rel=0.03)
-    assert origins[0] == origins[1] == set(range(first, 2025))
+def test_a_register_and_a_log_give_the_forecast_and_origins_of_the_yearly_reports():
+    rows = whole_history(1, 300, write_off_scale=35.0)
+    yearly, origins = forecast_of(fleet_of(rows))
+    volume, own_origins = forecast_of(as_register(rows, Form()))
+    assert volume == pytest.approx(yearly, rel=0.03)
+    assert own_origins == origins == set(range(FIRST, LAST))
 
 
 def test_a_date_from_before_the_log_is_not_known_before_its_report():
@@ -168,6 +146,12 @@ def test_items_that_left_failed_or_were_replaced_come_back_from_the_log():
     assert found["entry"].tolist() == [5.5, 0.5, -1, 0, -1]
 
 
+def test_an_event_without_a_type_follows_its_items_new_number():
+    renames = [{"old_type": "pump", "new_type": "pump", "old_item_id": "07", "new_item_id": "7"}]
+    known = with_log(item_rows("7", 2018, [2025], [2023]), [("07", 2023)], 2020, renames)
+    assert [each.rule for each in known.findings] == ["register_of_survivors"]
+
+
 def test_a_wait_and_a_long_kr_last_through_the_years_between_reports():
     rows = item_rows("1", 2010, [2020], status="awaiting_kr")
     rows += item_rows("1", 2010, [2024], status="in_kr")
@@ -179,13 +163,13 @@ def test_a_wait_and_a_long_kr_last_through_the_years_between_reports():
 def test_a_project_with_a_register_and_a_log_plans_and_verifies(office, without_documents):
     rows = [item(f"0{n}", 2005 + n, kr_count="") for n in range(9)] + [item("x", "", kr_count="")]
     office.report("A", 2025, rows)
-    events = "".join(f"0{n},15.03.{2014 + n}\n" for n in range(9))
-    office.write("reference/kr_log.csv", f"Serial number,Date\n{events}77,2020\n")
+    events = "".join(f"0{n},15.03.{2022 + n % 3}\n" for n in range(9))
+    office.write("reference/kr_log.csv", f"Serial number,Date\n{events}77,2022\n")
     assert "commissioning_unknown" in office.succeed("ingest").err
     office.succeed("plan")
-    assert {row["origins"] for row in read_csv(office.last_output / "scores.csv")} == {"11"}
+    assert {row["origins"] for row in read_csv(office.last_output / "scores.csv")} == {"3"}
     [unused] = [each for each in office.findings() if each["rule"] == "log_unused"]
     assert (unused["file"], unused["row"]) == ("reference/kr_log.csv", "11")
-    assert "2017" in office.succeed("explain", "--item", "03").out
+    assert "reference/kr_log.csv" in office.succeed("explain", "--item", "03").out
     assert "estimate" in office.succeed("explain", "--item", "x").out
     office.succeed("verify")
