@@ -4,11 +4,8 @@ Prefect and the later steps take seconds to import, so that is done while the se
 """
 
 import os
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
@@ -40,7 +37,7 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
     Project(request.project).settings()
     out = request.out.absolute() if request.out else None
     request = replace(request, project=request.project.absolute(), out=out)
-    with _exit_on_sigterm(), apart_from_working_folder(), ExitStack() as running:
+    with apart_from_working_folder(), ExitStack() as running:
         with Runner() as progress, progress.working("Starting Prefect"):
             own = running.enter_context(prefect_server(temporary_server))
             from flows.orchestration.annual_flow import run_flow
@@ -66,7 +63,7 @@ def serve_project(folder: Path, cron: str | None, timezone: str | None, port: in
     timetable = Timetable(
         default.cron if cron is None else cron, default.timezone if timezone is None else timezone
     )
-    with _exit_on_sigterm(), apart_from_working_folder(), sole_schedule(project.scratch):
+    with apart_from_working_folder(), sole_schedule(project.scratch):
         # Checking the timetable imports Prefect, whose own settings may be the thing at fault.
         read_settings()
         timetable.next_times(1)
@@ -77,16 +74,3 @@ def serve_project(folder: Path, cron: str | None, timezone: str | None, port: in
                 print("Starting the project's Prefect server.", file=sys.stderr)
                 own.wait_until_ready()
             keep_schedule(project.folder, timetable, own)
-
-
-@contextmanager
-def _exit_on_sigterm() -> Iterator[None]:
-    """Makes SIGTERM unwind the stack as Ctrl-C does, so that everything started is stopped."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)

@@ -166,11 +166,11 @@ def _keep_from_others(file: Path) -> None:
         return
     # By their full paths: Windows would look in the working folder first.
     system = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32")
-    run = partial(subprocess.run, capture_output=True, check=True)
+    run = partial(subprocess.run, capture_output=True, check=True, encoding="latin-1")
     try:
         # The account's number, since names depend on the system's language.
         listed = run([system / "whoami.exe", "/user", "/fo", "csv", "/nh"]).stdout
-        account = listed.rpartition(b",")[2].strip(b'"\r\n ').decode()
+        account = listed.rpartition(",")[2].strip('"\n ')
         run([system / "icacls.exe", file, "/reset"])
         run([system / "icacls.exe", file, "/inheritance:r", "/grant:r", f"*{account}:F"])
     except subprocess.CalledProcessError:

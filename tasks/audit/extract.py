@@ -14,10 +14,12 @@ def extract(warehouse: Warehouse, entry: Entry, folder: Path) -> int:
         raise UsageError(f"{folder} is not empty. Name a new folder for the files.")
     record = entry.record
     hashes = dict(record["inputs"])
+    taken = set(map(str.casefold, hashes))
     for path, sha256 in report_hashes(warehouse, record["gate_run_no"], record["report_year"]):
-        # One path can have held the reports of several years in turn.
-        name = Path(path).with_stem(f"{Path(path).stem}-{sha256[:8]}") if path in hashes else path
-        hashes[str(name)] = sha256
+        # One path can have held the reports of several years in turn, and Windows ignores case.
+        other = Path(path).with_stem(f"{Path(path).stem}-{sha256[:8]}")
+        hashes[str(other) if path.casefold() in taken else path] = sha256
+        taken.add(path.casefold())
     for source in stored_sources(warehouse, hashes):
         target = (folder / source.name).resolve()
         if not target.is_relative_to(folder.resolve()):

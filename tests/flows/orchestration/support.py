@@ -21,24 +21,9 @@ KRPLAN = str(Path(sys.executable).with_name("krplan"))
 # Only a hang reaches this, even on a slow and busy machine.
 PATIENCE_SECONDS = 240
 SECRET = "Zq-secret-cell"
-STEPS = {
-    "load",
-    "history",
-    "clearance",
-    "ingest",
-    "gate",
-    "fit",
-    "forecast",
-    "cost",
-    "backtest",
-    "review",
-    "earlier_plans",
-    "budget",
-    "name_items",
-    "changes",
-    "studies",
-    "publish",
-}
+# The manual's table of tasks, in its order.
+_MANUAL = (Path(__file__).parents[3] / "docs/schedule.md").read_text(encoding="utf-8")
+STEPS = re.findall(r"(?m)^\| `(\w+)` \|", _MANUAL)
 HEADER = "report_year,unit_id,item_id,equipment_type,commissioned_year,last_kr_year,kr_count\n"
 
 
@@ -162,7 +147,8 @@ class Api:
 
     def tasks(self, run):
         found = self.ask("task_runs", {"flow_runs": {"id": {"any_": [run["id"]]}}}).json()
-        return {task["name"]: task["state_type"] for task in found}
+        in_order = sorted(found, key=lambda task: task["start_time"])
+        return {task["name"]: task["state_type"] for task in in_order}
 
     def edges(self, run):
         """The flow run's graph as the UI draws it: (upstream task, downstream task)."""

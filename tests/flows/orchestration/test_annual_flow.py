@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -14,7 +15,7 @@ import pytest
 from prefect.flows import load_flow_from_entrypoint
 
 from flows import annual
-from flows.orchestration import cluster, engine
+from flows.orchestration import cluster, connection, engine
 from flows.orchestration.connection import prefect_server
 from flows.orchestration.launch import run_annual
 from flows.runner import Step
@@ -53,7 +54,7 @@ def plain(tmp_path_factory, api, configured):
 
 def test_a_run_has_a_task_for_each_step_and_a_summary(server, api, plain):
     project, outcome, run = plain
-    assert api.tasks(run) == dict.fromkeys(STEPS, "COMPLETED")
+    assert list(api.tasks(run).items()) == [(name, "COMPLETED") for name in STEPS]
     assert outcome.run_id in api.artifacts(run)["krplan-summary"]
     assert run["parameters"] == {"project": str(project), "year": None, "out": None}
     assert not list(server.home.glob("storage/*"))
@@ -63,8 +64,8 @@ def test_the_tasks_form_one_graph_from_ingest_to_publish(api, plain):
     edges = api.edges(plain[2])
     chain = ["ingest", "gate", "load", "fit", "forecast", "cost", "budget", "clearance", "publish"]
     assert edges >= set(pairwise(chain))
-    assert {up for up, _ in edges} == STEPS - {"publish"}
-    assert {down for _, down in edges} == STEPS - {"ingest"}
+    assert {up for up, _ in edges} == set(STEPS) - {"publish"}
+    assert {down for _, down in edges} == set(STEPS) - {"ingest"}
 
 
 def test_a_blocked_gate_is_a_failed_run_with_its_findings(server, api, project):
@@ -101,6 +102,17 @@ def test_the_flow_can_be_called(project, plain, without_documents):
             annual.annual_plan(str(project))
     assert folder == project / "out" / run_id
     assert tables(folder) == tables(plain[1].folder)
+
+
+def test_with_no_server_configured_the_flow_starts_a_closed_one(server, project, monkeypatch):
+    monkeypatch.delenv("PREFECT_API_URL")
+    monkeypatch.setattr(connection, "configured_url", lambda: None)
+    monkeypatch.setattr(type(server), "wait_until_ready", Mock())
+    started = Mock(return_value=nullcontext(server))
+    monkeypatch.setattr(engine, "temporary_server", started)
+    with pytest.raises(UsageError, match="not a krplan project"):
+        annual.annual_plan(project / "absent")
+    assert started.call_count == 1
 
 
 def test_a_worker_runs_the_sample_deployment_and_the_released_one(api, project, plain):
@@ -255,5 +267,5 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(api, project, plai
     assert tables(outcome.folder) == tables(plain[1].folder)
     assert listening == {"127.0.0.1"}
     tasks = api.tasks(api.runs("COMPLETED")[0])
-    assert set(tasks) > STEPS
+    assert set(tasks) > set(STEPS)
     assert set(tasks.values()) == {"COMPLETED"}
