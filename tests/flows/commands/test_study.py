@@ -65,7 +65,7 @@ def test_the_repair_shop_example(study):
         [0.28986, 0.05797, 0.60870, 0.04348], abs=5e-6
     )
     assert column(printed, "shop_states", "probability") == pytest.approx(
-        [0.11990, 0.29017, 0.56403, 0.02590], abs=5e-6
+        [time / 87.4 for time in (10, 24.2, 0.784 * 2 * (30 + 2), 0.216 * 2 * (5 + 2))]
     )
 
 
