@@ -26,8 +26,9 @@ def outside_data(name):
 
 def shipped_by(package, name):
     """A data set among the files of a peer, which is slow to import."""
-    [path] = Path(find_spec(package).origin).parent.glob(f"datasets/**/{name}")
-    return path
+    found = Path(find_spec(package).origin).parent.glob(f"datasets/**/{name}")
+    # The oldest numpy that we allow brings an older relife with it.
+    return next(found, None) or pytest.skip(f"this version of {package} has no {name}")
 
 
 def lifetime_set(name):
