@@ -74,9 +74,10 @@ def compute(
     # First, while the forecast's tables take no memory yet.
     backtest = planning.backtest(fleet, in_batches, history)
     fits = planning.fit(fleet, history)
+    del history
     expected = planning.forecast(fleet, fits, in_batches, backtest)
     forecast = planning.cost(fleet, fits, expected)
-    del history, fits, expected
+    del fits, expected
     studies, study_findings = planning.studies(inputs, fleet, forecast)
     review = planning.review(warehouse, earlier_runs, fleet, forecast)
     earlier = planning.earlier_plans(warehouse, earlier_runs, fleet)

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -60,6 +61,8 @@ for command in (
 def main() -> None:
     # Importing the numerical libraries makes a great many objects and no garbage.
     gc.set_threshold(100_000)
+    # With a heap of its own, Arrow would hold a large fleet's freed memory beside NumPy's.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise get a code page that lacks most alphabets.
         if isinstance(stream, io.TextIOWrapper):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, Self
 
 from krplan.batches import Batch, Result
+from tasks.project.memory import release_memory
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -23,6 +24,7 @@ class Step(Generic[Arguments, Result]):
     work: Callable[Arguments, Result]
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        release_memory()
         return current_runner().run(self, *args, **kwargs)
 
 

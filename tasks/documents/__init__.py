@@ -9,6 +9,7 @@ from pathlib import Path
 
 from schemas.plan import Plan
 from schemas.source import Source
+from tasks.project.memory import release_memory
 
 __all__ = ["write_documents"]
 
@@ -31,7 +32,10 @@ def write_documents(plan: Plan, folder: Path, templates: Sequence[Source] = ()) 
     note = note_template(view, choose_template("note.docx", templates, view.words.language))
     cards = cards_template(view, choose_template("cards.docx", templates, view.words.language))
     folder.mkdir(parents=True, exist_ok=True)
+    release_memory()
     write_workbook(view, folder / "plan.xlsx")
+    release_memory()
     write_note(view, note, folder / "note.docx")
     write_cards(view, cards, folder / "cards.docx")
     write_page(view, folder / "report.html")
+    release_memory()

@@ -47,7 +47,6 @@ def publish(
                 "outputs": Draft(draft).hashes(),
             }
         )
-        pa.default_memory_pool().release_unused()
         write_documents(replace(plan, digest=digest), draft, run.inputs.under("templates"))
 
     commit_output(run, folder, tables, facts, write_others)

@@ -53,7 +53,7 @@ def _cells(view: View) -> dict[str, list[Any]]:
 
 def _columns(view: View) -> Iterator[dict[str, Any]]:
     words = view.words
-    items = _most_urgent_first(view.chosen(view.plan.forecast.items))
+    items = _most_urgent_first(view)
 
     def of(name: str, show: Callable[[Any], str] = printable, **options: object) -> dict[str, Any]:
         return _coded(words(f"column.{name}"), items[name], show) | options
@@ -70,9 +70,8 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
     if items["raised_by"].notna().any():
         yield of("raised_by", lambda name: printable(words.name("column", name)), filter=True)
     proposal = view.plan.funding.proposal
-    places = proposal[_ITEM].merge(items[_ITEM].assign(place=range(len(items))), how="left")[
-        "place"
-    ]
+    listed = items[_ITEM].assign(place=range(len(items)))
+    places = proposal[_ITEM].merge(listed, how="left")["place"]
     for variant, rows in proposal.set_axis(places).groupby("variant", sort=False):
         codes, texts = _outcomes(view, rows)
         by_item = codes.reindex(range(len(items)), fill_value=len(texts)).tolist()
@@ -80,10 +79,10 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
         yield {"heading": heading, "texts": [*texts, BLANK], "codes": by_item, "filter": True}
 
 
-def _most_urgent_first(items: pd.DataFrame) -> pd.DataFrame:
-    keys = items[["due_year"]].assign(
-        serving=items["state"] != "backlog", calm=-items["probability"]
-    )
+def _most_urgent_first(view: View) -> pd.DataFrame:
+    items = view.plan.forecast.items
+    keys = view.chosen(items[["strategy", "state", "due_year", "probability"]])
+    keys = keys.assign(serving=keys["state"] != "backlog", calm=-keys["probability"])
     return items.loc[keys.sort_values(["serving", "due_year", "calm"], kind="stable").index]
 
 
