@@ -1,18 +1,12 @@
 """Files that replace earlier reports, perhaps by mistake."""
 
-import pytest
-
 from tests.projects import item
 
 TEN = [item(str(number)) for number in range(10)]
 
 
-def pumps(form="{:04}", numbers=range(1, 7), **columns):
+def pumps(form, numbers=range(1, 7), **columns):
     return [item(form.format(number), 2005 + number, **columns) for number in numbers]
-
-
-def rules(office):
-    return [finding["rule"] for finding in office.findings()]
 
 
 def ingested(office, unit, year, items, name="report.csv"):
@@ -53,52 +47,47 @@ def test_a_new_warning_is_printed_once_and_then_counted(office):
     assert later.err == "1 open warning: 1 report_superseded.\n"
 
 
-def test_a_unit_mended_in_a_spreadsheet_that_drops_zeros_is_not_doubled(office):
-    ingested(office, "Nrth", 2025, pumps())
-    assert ingested(office, "North", 2025, pumps("{}")).status == 0
-    assert office.accepted("unit_id") == [("North",)] * 6
+def test_what_a_correction_doubles_or_loses_is_a_finding(office):
+    """Each unit is a case: its versions as (file, items), and the rules that it then breaks."""
+
+    def waiting(form):
+        return [*pumps(form)[:5], *pumps(form, [6], status="awaiting_kr")]
+
+    def late(form):
+        return pumps(form, [*range(1, 7), 9])
+
+    doubtful, loses = {"correction_doubtful"}, {"correction_loses"}
+    cases = {
+        "part 2": ([(1, pumps("a{}")), (2, pumps("a{}", range(7, 13)))], doubtful),
+        "overlap": ([(1, pumps("b{}")), (2, pumps("b{}", range(6, 13)))], doubtful),
+        "saved over": ([(1, pumps("c{}")), (1, pumps("c{}", range(7, 13)))], loses),
+        "cut short": ([(1, pumps("d{}")), (1, pumps("d{}", [1]))], loses),
+        "zeros": ([(1, pumps("e{:03}")), (1, pumps("e{}"))], set()),
+        "renumbered": ([(1, pumps("f{}")), (1, pumps("g{}"))], set()),
+        "retyped": ([(1, pumps("h{}")), (1, pumps("h{}", equipment_type="crane"))], set()),
+        "undone": ([(1, pumps("i{}")), (2, waiting("i{}")), (1, late("i{}"))], doubtful),
+        "undone in place": ([(1, pumps("j{}")), (1, waiting("j{}")), (1, late("j{}"))], loses),
+    }
+    for turn in range(3):
+        for unit, (versions, _) in cases.items():
+            for file, items in versions[turn : turn + 1]:
+                office.report(unit, 2025, items, f"{unit}-{file}.csv")
+        said = office.run("ingest").err
+    found = [each for each in office.findings() if each["rule"] != "report_superseded"]
+    for unit, (_, rules) in cases.items():
+        assert {each["rule"] for each in found if f"/{unit}-" in each["file"]} == rules, unit
+    assert "for 1 item(s) such as pump i6" in said
 
 
-def test_a_doubled_unit_under_a_new_file_name_is_a_finding(office):
-    ingested(office, "Nrth", 2025, pumps("p-{:02}"))
-    ingested(office, "North", 2025, pumps("Р{}"), "mended.csv")
-    assert rules(office) == ["item_doubled"] * 6
-
-
-def test_a_unit_saved_over_with_other_ids_blocks_until_the_old_one_is_withdrawn(office):
-    ingested(office, "Nrth", 2025, pumps())
-    result = ingested(office, "North", 2025, pumps("INV{}"))
-    assert (result.status, '--unit "Nrth"' in result.err) == (1, True)
-    office.succeed("withdraw", "report.csv", "--unit", "Nrth", "--reason", "a slip")
-    assert office.accepted("unit_id") == [("North",)] * 6
-
-
-@pytest.mark.parametrize(
-    ("second", "name", "rule"),
-    [
-        (pumps(numbers=range(7, 13)), "part 2.csv", "correction_doubtful"),
-        (pumps(numbers=range(6, 13)), "part 2.csv", "correction_doubtful"),
-        (pumps(numbers=range(7, 13)), "report.csv", "correction_loses"),
-        (pumps(numbers=[1]), "report.csv", "correction_loses"),
-        (pumps("{}"), "report.csv", None),
-        (pumps("INV{}"), "report.csv", None),
-        (pumps(equipment_type="crane"), "report.csv", None),
-    ],
-)
-def test_a_replacement_of_other_items_is_doubted_and_one_of_the_same_is_not(
-    office, second, name, rule
-):
-    ingested(office, "A", 2025, pumps())
-    ingested(office, "A", 2025, second, name)
-    assert set(rules(office)) - {"report_superseded"} == ({rule} if rule else set())
-
-
-@pytest.mark.parametrize(
-    ("name", "rule"), [("fix.csv", "correction_doubtful"), ("report.csv", "correction_loses")]
-)
-def test_a_file_made_from_the_original_does_not_undo_a_correction_unseen(office, name, rule):
-    ingested(office, "A", 2025, pumps())
-    ingested(office, "A", 2025, [*pumps()[:5], *pumps(numbers=[6], status="awaiting_kr")], name)
-    result = ingested(office, "A", 2025, [*pumps(), item("late")])
-    assert rule in rules(office)
-    assert "for 1 item(s) such as pump 0006" in result.err
+def test_a_unit_whose_name_is_mended_is_not_doubled_unseen(office):
+    for unit, form in {"Nrth": "{:04}", "Sth": "p-{:02}", "Est": "e{}"}.items():
+        office.report(unit, 2025, pumps(form), f"{unit}.csv")
+    office.succeed("ingest")
+    office.report("North", 2025, pumps("{}"), "Nrth.csv")
+    office.report("South", 2025, pumps("Р{}"), "mended.csv")
+    office.report("East", 2025, pumps("INV{}"), "Est.csv")
+    result = office.run("ingest")
+    assert (result.status, '--unit "Est"' in result.err) == (1, True)
+    assert result.err.count("[item_doubled]") == 6
+    office.succeed("withdraw", "Est.csv", "--unit", "Est", "--reason", "a slip")
+    assert office.accepted("DISTINCT unit_id") == [("East",), ("North",), ("South",), ("Sth",)]

@@ -7,44 +7,36 @@ from schemas.findings import FindingsError
 from schemas.renames import Rename, Renames
 from tasks.planning import load_fleet
 from tasks.project.files import Project
-from tests.projects import Office, item
+from tests.projects import TYPES, Office, item
 
 HEADER = "old_type,new_type,old_item_id,new_item_id,year\n"
 
 
-def pumps(kind="pump", form="{:04}"):
+def items(kind, form, first=1):
     return [
         item(form.format(n), 2005 + n, equipment_type=kind, last_kr_year=2015 + n, kr_count=1)
-        for n in range(1, 5)
+        for n in (first, first + 1)
     ]
 
 
-@pytest.mark.parametrize(
-    ("now", "proposed"),
-    [
-        (pumps(form="{}"), [f"pump,pump,000{n},{n}" for n in range(1, 5)]),
-        (pumps("crane"), ["pump,crane,,"]),
-        (pumps(form="INV-9{}"), [f"pump,pump,000{n},INV-9{n}" for n in range(1, 5)]),
-        ([*pumps()[:3], pumps("crane")[3]], ["pump,crane,0004,0004"]),
-    ],
-    ids=["zeros lost", "type renamed", "renumbered", "converted"],
-)
-def test_the_proposed_rows_give_the_fleet_that_always_had_its_names(
-    office, tmp_path, now, proposed
-):
+def test_the_proposed_rows_give_the_fleet_that_always_had_its_names(office, tmp_path):
+    before = [*items("pump", "{:03}"), *items("pump", "a{}", 3), *items("pump", "c{}", 5)]
+    now = [*items("pump", "{}"), *items("pump", "b{}", 3), *items("crane", "c{}", 5)]
+    before, now = before + items("van", "v{}", 7), now + items("truck", "v{}", 7)
     always = Office.empty(tmp_path / "always")
-    for each, before in ((office, pumps()), (always, now)):
-        each.report("A", 2024, before)
+    for each, first in ((office, before), (always, now)):
+        each.write("reference/equipment_types.csv", TYPES + "van,8,1\ntruck,8,1\n")
+        each.report("A", 2024, first)
         each.report("A", 2025, now)
         each.succeed("ingest")
-    assert [(row["rule"], row["value"]) for row in office.findings()] == [
-        ("item_renamed", row) for row in proposed
+    assert {row["rule"] for row in office.findings()} == {"item_renamed"}
+    proposed = office.folder / "findings/proposed-renames.csv"
+    assert proposed.read_text("utf-8-sig").split()[1:] == [
+        *("pump,crane,c5,c5", "pump,crane,c6,c6", "pump,pump,001,1", "pump,pump,002,2"),
+        *("pump,pump,a3,b3", "pump,pump,a4,b4", "van,truck,,"),
     ]
-    (office.folder / "findings/proposed-renames.csv").rename(
-        office.folder / "reference/renames.csv"
-    )
-    office.succeed("ingest")
-    assert office.findings() == []
+    proposed.rename(office.folder / "reference/renames.csv")
+    assert office.succeed("ingest").err == ""
     pd.testing.assert_frame_equal(load_fleet(office.folder).rows, load_fleet(always.folder).rows)
 
 
