@@ -6,7 +6,7 @@ scale, so a distribution without a shape parameter is a point of the plane, and 
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,9 +39,14 @@ class Law:
         x, y = b1 - self.b1, b2 - self.b2
         if self.is_point:
             return math.hypot(x[0], y[0])
+        x, y, (dx, dy, length_squared) = x[:-1], y[:-1], self._segments
+        along = ((x * dx + y * dy) / length_squared).clip(0, 1)
+        return math.sqrt(((x - along * dx) ** 2 + (y - along * dy) ** 2).min())
+
+    @cached_property
+    def _segments(self) -> tuple[Floats, Floats, Floats]:
         dx, dy = np.diff(self.b1), np.diff(self.b2)
-        along = np.clip((x[:-1] * dx + y[:-1] * dy) / (dx * dx + dy * dy), 0, 1)
-        return float(np.hypot(x[:-1] - along * dx, y[:-1] - along * dy).min())
+        return dx, dy, dx * dx + dy * dy
 
 
 @dataclass(frozen=True)

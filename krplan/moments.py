@@ -15,7 +15,6 @@ __all__ = ["Moments", "Weibull", "empirical_distribution", "moments", "weibull_b
 
 # Lives that differ by less are one life divided by different coefficients: 9/0.9 and 10/1.
 _LEAST_VARIATION = 1e-6
-_SHAPE_BOUNDS = (0.01, 10 / _LEAST_VARIATION)
 
 
 @dataclass(frozen=True)
@@ -93,8 +92,12 @@ def moments(lives: ArrayLike) -> Moments:
     count = len(sample)
     if count < 2:
         return Moments(count, *sample.tolist())
-    mean = float(sample.mean())
-    second, third, fourth = (float(np.mean((sample - mean) ** power)) for power in (2, 3, 4))
+    mean = float(sample.sum()) / count
+    centred = sample - mean
+    square = centred * centred
+    second, third, fourth = (
+        np.array([square, square * centred, square**2]).sum(1) / count
+    ).tolist()
     variance = second * count / (count - 1)
     if sqrt(variance) <= _LEAST_VARIATION * mean:
         return Moments(count, mean, variance=0.0, variation=0.0)
@@ -120,13 +123,14 @@ def weibull_by_moments(sample: Moments) -> Weibull:
     def mismatch(shape: float) -> float:
         return lgamma(1 + 2 / shape) - 2 * lgamma(1 + 1 / shape) - log1p(sample.variation**2)
 
-    shape = float(brentq(mismatch, *_SHAPE_BOUNDS, maxiter=500))
+    # Shape × variation is least, about 1, at the exponential, and tends to π / √6 for large shapes.
+    shape = float(brentq(mismatch, 0.9 / sample.variation, 1.5 / sample.variation + 1, maxiter=500))
     return Weibull(sample.mean / exp(lgamma(1 + 1 / shape)), shape)
 
 
 def _checked(lives: ArrayLike) -> Floats:
     sample = np.asarray(lives, dtype=float).ravel()
-    bad = np.flatnonzero(~np.isfinite(sample) | (sample < 0))
-    if len(bad):
-        raise DataError(f"Life {bad[0] + 1} is {sample[bad[0]]}. Give lengths of 0 or more.")
+    if not (good := (sample >= 0) & (sample < np.inf)).all():
+        bad = good.argmin()
+        raise DataError(f"Life {bad + 1} is {sample[bad]}. Give lengths of 0 or more.")
     return sample

@@ -23,7 +23,9 @@ _PARAMETERS = 2
 # Below this probability the gamma's tail is about to underflow.
 _FAR_TAIL = 1e-280
 _DIFFERENCE = 1e-4
-_STENCIL = _DIFFERENCE * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
+_STENCIL = _DIFFERENCE * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1), (1, 1)])
+_NEWTON_STEPS = 8
+_NEGLIGIBLE_GAIN = 1e-7
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,24 @@ class _Likelihood:
         self._total = weibull.events
 
     def maximum(self, model: Model) -> float | None:
+        """Newton's method settles nearly every table, several times faster than scipy's search."""
+        x = y = 0.0
+        for _ in range(_NEWTON_STEPS):
+            values = self._values(model, _STENCIL + np.array([x, y])) / self._total
+            here, right, up, left, down, across = values.tolist()
+            # The gradient and the negative Hessian, in units of the difference.
+            dx, dy = (right - left) / 2, (up - down) / 2
+            xx, yy, xy = 2 * here - right - left, 2 * here - up - down, right + up - here - across
+            if not (xx > 0 and (determinant := xx * yy - xy * xy) > 0):
+                break
+            step_x, step_y = (yy * dx - xy * dy) / determinant, (xx * dy - xy * dx) / determinant
+            if (gain := (step_x * dx + step_y * dy) / 2) < _NEGLIGIBLE_GAIN:
+                return float(self._constant + (here + gain) * self._total)
+            length = _DIFFERENCE / max(1, _DIFFERENCE * math.hypot(step_x, step_y))
+            x, y = x + length * step_x, y + length * step_y
+        return self._searched(model)
+
+    def _searched(self, model: Model) -> float | None:
         # scipy is slow to import, and a plain Weibull fit does without it.
         from scipy.optimize import minimize
 
@@ -91,14 +111,14 @@ class _Likelihood:
             values = -self._values(model, at + _STENCIL) / self._total
             if not np.isfinite(values).all():
                 return np.inf, np.zeros(2)
-            return values[0], (values[1:3] - values[3:]) / (2 * _DIFFERENCE)
+            return values[0], (values[1:3] - values[3:5]) / (2 * _DIFFERENCE)
 
         # The start is the inverse information of complete lognormal lives.
         options = {"gtol": 1e-5, "hess_inv0": np.diag([1, 0.5])}
         best = minimize(loss, np.zeros(2), jac=True, method="BFGS", options=options)
         # What a Newton step would still gain. Rounding may stop the search a little short.
         gain = best.jac @ best.hess_inv @ best.jac / 2
-        found = np.isfinite(best.fun) and abs(gain) < 1e-7
+        found = np.isfinite(best.fun) and abs(gain) < _NEGLIGIBLE_GAIN
         return float(self._constant + (gain - best.fun) * self._total) if found else None
 
     def _values(self, model: Model, places: Floats) -> Floats:

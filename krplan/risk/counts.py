@@ -20,7 +20,7 @@ from krplan.risk.probabilities import Distributions, krs_after_kr, next_kr, with
 
 BATCH_SIMULATIONS = 500
 # Probabilities computed per batch. To stay within it, simulations share draws of the parameters.
-BATCH_PROBABILITIES = 400_000
+BATCH_PROBABILITIES = 50_000
 LEAST_DRAWS = 16
 STEP = 1e-4
 TINY = 1e-12

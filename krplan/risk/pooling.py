@@ -38,6 +38,7 @@ ADAPTIVE_ITERATIONS = 40
 # Under this step the expansion is close enough to tell of τ.
 NEAR_MODE = 0.3
 MAX_HALVINGS = 12
+FEW_MATRICES = 64
 TOLERANCE = 1e-4
 # A type has converged once its Newton step is under this many standard errors.
 CONVERGED = 0.5
@@ -176,9 +177,9 @@ class _Hierarchy:
         self.w = (DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM + distance)
 
     def _by_family(self, values: Floats) -> Floats:
-        totals = np.zeros((len(self.tau), *values.shape[1:]))
-        np.add.at(totals, self.family, values)
-        return totals
+        width = values[0].size
+        cell = (self.family[:, None] * width + np.arange(width)).ravel()
+        return np.bincount(cell, values.ravel()).reshape(-1, *values.shape[1:]).astype(np.float64)
 
 
 def _line_search(
@@ -203,7 +204,17 @@ def _line_search(
 
 
 def _inverse(matrices: Floats) -> Floats:
-    return np.asarray(np.linalg.inv(matrices), np.float64)
+    """Of positive definite 3 × 3 matrices, as L⁻ᵀ·D⁻¹·L⁻¹. LAPACK takes them one by one."""
+    if len(matrices) < FEW_MATRICES:
+        return np.asarray(np.linalg.inv(matrices), np.float64)
+    (a, b, c), (_, d, e), (_, _, f) = matrices.transpose(1, 2, 0)
+    p, q = b / a, c / a
+    second = d - p * b
+    r = (e - p * c) / second
+    third, s = f - q * c - r * r * second, p * r - q
+    xy, xz, yz = -p / second - s * r / third, s / third, -r / third
+    xx, yy = 1 / a + p * p / second + s * xz, 1 / second - r * yz
+    return np.stack([xx, xy, xz, xy, yy, yz, xz, yz, 1 / third], axis=1).reshape(-1, 3, 3)
 
 
 def _clipped(step: Floats, longest: float) -> Floats:

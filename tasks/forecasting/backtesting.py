@@ -31,7 +31,7 @@ from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
 
 # Simulations × types at an origin. A fleet of many types gets fewer than the plan has.
-_SIMULATED_TYPES = 100_000
+_SIMULATED_TYPES = 30_000
 _LEAST_SIMULATIONS = 200
 # Items × origins whose probabilities are in memory at once.
 _ITEMS_AT_ONCE = 2_000_000
@@ -176,7 +176,7 @@ def _past_list(
         listed &= origin.types.repairable(period)[last, held.type]
         ended = (origin.year < lives.end_year) & (lives.end_year <= period[last])
         item = origin.record.readings.item
-        needed = np.isin(item(held.row[listed]), item(lives.row[ended]))
+        needed = np.isin(item(held.row[listed]), item(lives.row[ended]), kind="table")
         probabilities = [each.next_kr[listed, : last + 1].sum(axis=1) for each in forecasts]
         if listed.any():
             yield PastList(origin.year, last + 1, held.type[listed], probabilities, needed)

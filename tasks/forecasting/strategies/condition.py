@@ -154,7 +154,7 @@ def _groups(lives: Lives, platoon: Ints) -> tuple[Ints, Ints, Ints, Floats]:
     """
     held = lives.held
     ended = np.flatnonzero(np.isfinite(lives.end_year - lives.start_year))
-    ended = ended[np.isin(lives.row[ended], held.row[platoon != NO_PLATOON])]
+    ended = ended[np.isin(lives.row[ended], held.row[platoon != NO_PLATOON], kind="table")]
     owner, began = np.searchsorted(held.row, lives.row[ended]), lives.start_year[ended]
     # An item whose life ended in its first year would be in the group twice.
     once = held.waiting[owner] | (began != held.start_year[owner])

@@ -7,6 +7,7 @@ from scipy import optimize, special, stats
 from krplan.errors import DataError
 from krplan.lives import rebuild_lives
 from krplan.risk import Note, first_life_tables, fit_risk, forecast_risk, pooling
+from krplan.risk.pooling import _inverse
 from krplan.simulation import FleetDesign, simulate_fleet
 from tests.krplan.histories import SERVING, garbled, history, item, regular, through
 
@@ -148,3 +149,9 @@ def test_any_fleet_gets_a_usable_fit_and_forecast(seed):
     assert (forecast.next_kr >= 0).all() and (forecast.next_kr.sum(axis=1) <= 1 + 1e-9).all()
     assert (forecast.expected >= forecast.next_kr - 1e-12).all()
     assert np.isfinite(forecast.volume).all() and (forecast.draws >= 0).all()
+
+
+def test_many_matrices_are_inverted_as_lapack_would():
+    roots = np.random.default_rng(1).normal(size=(200, 3, 3)) * [1e4, 1, 1]
+    matrices = roots @ roots.mT + np.eye(3)
+    np.testing.assert_allclose(_inverse(matrices), np.linalg.inv(matrices), atol=1e-6)
