@@ -28,18 +28,17 @@ class Grade(Number):
     def __init__(self, readings: Readings, grade: Floats, known: ItemYears, types: int) -> None:
         self.readings, self.values = readings, grade
         latest, _, trend = self._latest(known)
-        if np.isnan(trend).all():
-            # With one report, older lives stand for later years.
+        self.worse = _direction(trend)
+        if self.worse:
+            self.drift = type_means(trend, known, types)
+            self.persistence = self._persistence(known)
+        else:
+            # Where too few items were graded twice, older lives stand for later years.
             age = np.where(np.isnan(latest), np.nan, known.age)
             age, deviation = (x - type_means(x, known, types)[known.type] for x in (age, latest))
-            changes = age * deviation
-            slope = np.nansum(changes) / max(np.nansum(age**2), 1e-9)
+            slope = np.nansum(age * deviation) / max(np.nansum(age**2), 1e-9)
             self.drift, self.persistence = np.full(types, slope), 0.0
-        else:
-            changes, self.drift = trend, type_means(trend, known, types)
-            self.persistence = self._persistence(known)
-        z = np.nansum(changes) / (np.sqrt(np.nansum(changes**2)) + 1e-9)
-        self.worse = float(np.sign(z)) if abs(z) > LEAST_Z else 0.0
+            self.worse = _direction(age * deviation)
         super().__init__(readings, grade, known, types)
         self.mean = WORSE_EFFECT * self.worse
 
@@ -81,3 +80,9 @@ class Grade(Number):
         step, blank = super().contrasts()
         sign = self.worse or 1.0
         return [step._replace(step=sign * step.step, weights=sign * step.weights), blank]
+
+
+def _direction(changes: Floats) -> float:
+    """The sign of their mean, or 0 if it may be chance."""
+    z = np.nansum(changes) / (np.sqrt(np.nansum(changes**2)) + 1e-9)
+    return float(np.sign(z)) if abs(z) > LEAST_Z else 0.0

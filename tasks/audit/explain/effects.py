@@ -63,7 +63,8 @@ def _kept(fit: Row, report: Row) -> float:
 
 
 def _name(part: Row) -> str:
-    return _NAMES.get(part["report_column"], part["report_column"])
+    name: str = part["report_column"]
+    return _NAMES.get(name, name)
 
 
 def _value(part: Row) -> object:

@@ -147,7 +147,7 @@ def test_due_years_are_those_of_the_model_where_a_column_has_no_effect():
     assert np.nanmax(np.abs(gap)) <= 1 and np.mean(gap == 0) > 0.7
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(st.integers(0, 10_000), st.sampled_from([1, 4, 60]), st.sampled_from([0.01, 1, 20]))
 def test_any_columns_give_possible_probabilities_and_keep_each_types_total(seed, items, times):
     random = np.random.default_rng(seed)

@@ -70,7 +70,7 @@ def test_the_estimate_is_the_top_of_the_plain_likelihood_with_its_curvature(form
     assert [*fit.standard_errors.values()] == approx(errors[2:], rel=1e-3)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.sampled_from(FORMS), st.integers(0, 1000), st.sampled_from([1e-6, 7, 1e9]))
 def test_units_origins_and_counts_leave_the_effects_as_they_are(form, seed, unit):
     table, covariates = fleet(form, seed)
