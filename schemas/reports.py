@@ -21,6 +21,17 @@ def _unless(broken: pd.Series) -> pd.Series:
     return ~broken.fillna(False).astype(bool)
 
 
+def has_left(rows: pd.DataFrame) -> pd.Series:
+    """Whether a row gives a year of write-off that its other years allow."""
+    year = rows["written_off_year"]
+    return (
+        year.notna()
+        & _unless(year > rows["report_year"])
+        & _unless(year < rows["commissioned_year"])
+        & _unless(year < rows["last_kr_year"])
+    )
+
+
 def _column(column: ReportColumn) -> pa.Column:
     if column.kind == "status":
         return pa.Column(str, pa.Check.isin(STATUSES))
@@ -80,6 +91,11 @@ class PlausibleReportRows(ReportRows):
     def implausible_value(cls, rows: pd.DataFrame) -> pd.Series:
         krs, age = rows["kr_count"], rows["report_year"] - rows["commissioned_year"]
         return _unless((krs > 1) & (2 * (krs - 1) > age))
+
+    @row_check
+    @classmethod
+    def write_off_ignored(cls, rows: pd.DataFrame) -> pd.Series:
+        return rows["written_off_year"].isna() | (rows["status"] == "written_off")
 
     @row_check
     @classmethod

@@ -8,6 +8,7 @@ import pandas as pd
 
 from krplan.arrays import Bools, Floats, Ints
 from schemas.fleet import UNKNOWN_YEAR, Fleet, FleetRows
+from schemas.reports import has_left
 from tasks.history.ages import opens_item
 
 ID = ["equipment_type", "item_id"]
@@ -135,6 +136,7 @@ def merge_log(fleet: Fleet) -> Merged | None:
     # A log that the reports have overtaken is no longer kept.
     last_logged = int(whole["year"].max())
     last_year = last_logged if (fleet.rows["last_kr_year"] > last_logged).any() else fleet.year
+    log = _with_reported_write_offs(log, fleet.rows)
     gone = _write_offs(fleet, log[log["year"] >= first_year], log)
     rows = pd.concat([fleet.rows.assign(reported=True), gone.assign(reported=False)])
     rows = rows.astype({"equipment_type": "str"}).sort_values([*ID, "report_year", "reported"])
@@ -163,6 +165,22 @@ def _events(log: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
         log.update(fleet.reference.renamed(former, 0))
         log["equipment_type"] = log["equipment_type"].fillna(types.astype("str"))
     return log
+
+
+def _with_reported_write_offs(log: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """A report's year of write-off is an event too, unless the log or an earlier report says
+    otherwise."""
+    if rows["written_off_year"].isna().all():
+        return log
+    item, gone = opens_item(rows).cumsum() - 1, rows["status"] == "written_off"
+    last_held = rows["report_year"].mask(gone, 0).groupby(item).transform("max")
+    year = rows["written_off_year"].fillna(0)
+    dated = gone & has_left(rows) & (year > last_held) & (year > rows["commissioned_year"])
+    dated &= ~np.isin(item, _items(log[log["event"] == "written_off"], rows))
+    dated = dated.to_numpy(np.bool_)
+    events = rows[ID].astype("str").assign(year=year, event="written_off")[dated]
+    events = events[~pd.Index(item[dated]).duplicated(keep="last")]
+    return pd.concat([log, events], ignore_index=True).astype(log.dtypes[events.columns])
 
 
 def _items(log: pd.DataFrame, rows: pd.DataFrame) -> Ints:

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from schemas.inputs import Reference
 
 WAREHOUSE_FILE = "warehouse.duckdb"
-# Beside reports/.
-INPUT_FOLDERS = ("reference", "studies", "templates")
+# Beside reports/. The originals, of files that `init` has rewritten, are only kept on record.
+INPUT_FOLDERS = ("reference", "studies", "templates", "originals")
 
 
 @dataclass(frozen=True)

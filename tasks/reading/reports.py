@@ -12,7 +12,7 @@ import pyarrow as pa
 from schemas.columns import REPORT_COLUMNS
 from schemas.findings import Finding
 from schemas.renames import Renames
-from schemas.reports import ReportRows
+from schemas.reports import ReportRows, has_left
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.faults import InputError, Log
@@ -158,7 +158,10 @@ def _frame(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
     dashed = batch["kr_count"] == SAYS_NONE
     table["kr_count"][dashed] = 0
     table["kr_count"][dashed & batch.known("last_kr_year")] = pd.NA
-    return pd.DataFrame(table, copy=False)
+    rows = pd.DataFrame(table, copy=False)
+    if (unsaid := batch.known("written_off_year") & ~batch.known("status")).any():
+        rows["status"] = rows["status"].mask(unsaid & has_left(rows), "written_off")
+    return rows
 
 
 def _texts(values: pa.Array, codes: Any) -> Any:

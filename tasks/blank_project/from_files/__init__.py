@@ -60,7 +60,13 @@ def set_up_from(
     project.blocks += [*shown_tables(tables, before), *shown_settings(tables, settings, defaults)]
 
     files = [(source, own) for source, own in placed(tables, settings) if project.put(source)]
-    project.blocks += shown_files(files)
+    originals = {
+        table.source: project.keep_original(table.source)
+        for source, own in files
+        for table in own
+        if table.source.content != source.content
+    }
+    project.blocks += shown_files(files, originals)
     if reports := [source for source, own in files if own[0].kind == REGISTER]:
         project.list_types(_types(reports, [each for each in tables if each.kind == LOG], settings))
     log = Log(settings.gate)
@@ -68,7 +74,7 @@ def set_up_from(
         read_entries(LOG, source, settings, log)
     if reports or log.findings:
         reading = read_reports(reports, settings, None, this_year)
-        project.blocks.append(shown_trial(len(reading.rows), [*reading.findings, *log.findings]))
+        project.blocks.append(shown_trial(reading.rows, [*reading.findings, *log.findings]))
     return project
 
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from io import StringIO
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from krplan.errors import UsageError
 from schemas.reference import REFERENCE_TABLES
@@ -87,6 +87,15 @@ class Folder:
             (self.project.folder / blank.name).unlink()
         self._write(source.name, source.content)
         return True
+
+    def keep_original(self, source: Source) -> str:
+        """Gives its name in the project. One of the same name and other contents stays too."""
+        name = PurePosixPath("originals", PurePosixPath(source.name).name)
+        present = self.project.folder / name
+        if present.exists() and present.read_bytes() != source.content:
+            name = name.with_stem(f"{name.stem}-{source.sha256[:8]}")
+        self._write(str(name), source.content)
+        return str(name)
 
     def list_types(self, found: Counter[str]) -> None:
         filled = list(filter(_is_filled, self._table_files(TYPES)))

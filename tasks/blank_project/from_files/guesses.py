@@ -155,6 +155,7 @@ def _take_as_register(table: Table, settings: Settings) -> None:
         ),
         "report_year": lambda each: _if(each.has_dates and (repeats or len(each.years) == 1)),
         "last_kr_year": lambda each: _if(each.has_dates, 0.5 * holds(_LAST, each.label)),
+        "written_off_year": lambda each: _if(each.has_dates),
         "kr_count": lambda each: _if(
             all(re.fullmatch(r"\d\d?(\.0)?", cell) for cell in each.counts)
         ),

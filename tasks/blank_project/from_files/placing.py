@@ -105,7 +105,7 @@ def _bare(name: str) -> str:
 
 
 def _dates(table: Table, this_year: int) -> Counter[int]:
-    names = table.taken.keys() & {"commissioned_year", "last_kr_year", "year"}
+    names = table.taken.keys() & {"commissioned_year", "last_kr_year", "written_off_year", "year"}
     years = sum((table.column(name).years for name in names), Counter[int]())
     return Counter({year: count for year, count in years.items() if year <= this_year})
 

@@ -67,7 +67,7 @@ def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:
     for word in words_in(tables, "event"):
         if name_key(word) not in known:
             events[meaning("event", word) or "other"].append(word)
-    dates = words_in(tables, "commissioned_year", "last_kr_year", "year")
+    dates = words_in(tables, "commissioned_year", "last_kr_year", "written_off_year", "year")
     first_year = century_start()
     lacks_century = any(with_century(cell, first_year) != cell for cell in dates)
     additions: Additions = {

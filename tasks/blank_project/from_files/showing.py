@@ -3,23 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+import pandas as pd
+
 from schemas.findings import Finding
 from schemas.settings import Settings
 from schemas.source import Source
-from tasks.blank_project.from_files.guesses import (
-    LOG,
-    REGISTER,
-    TYPES,
-    header_score,
-    hints,
-    holds,
-    status_of,
-)
+from tasks.blank_project.from_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
 from tasks.blank_project.from_files.settings_text import words_in
-from tasks.blank_project.from_files.tables import Profile, Table, by_header, longest
+from tasks.blank_project.from_files.tables import Profile, Table, by_header, is_record, longest
 from tasks.reading.layouts import table_layout
 from tasks.reading.sheet import column_letters
-from tasks.reading.words import quoted
 from tasks.texts.plain_text import Block, Grid, capped, counted
 
 _KINDS = {
@@ -36,13 +29,14 @@ def shown_tables(tables: Sequence[Table], settings: Settings) -> Iterator[Block]
     for group in by_header(each for each in tables if not each.is_derived):
         table, others = longest(group), group[1:]
         more = f" and {len(others):,} more with its header" if others else ""
-        rows = counted(sum(len(each.body) for each in group), "row")
+        rows = counted(sum(is_record(row) for each in group for row in each.body), "row")
         yield f"{table.place}{more} ({rows}): {_KINDS[table.kind]}."
         if table.kind != TYPES:
             yield from capped(
                 Grid(["header", "taken for", "cells"], _rows(table, settings)), _MOST_ROWS
             )
-        yield from _cautions(table)
+        if table.kind == LOG and "event" not in table.taken:
+            yield "Every row of the log counts as one KR. Take out any that are lesser work."
 
 
 def _rows(table: Table, settings: Settings) -> list[list[str]]:
@@ -65,19 +59,6 @@ def _samples(column: Profile) -> str:
     cells = [cell for cell, _ in column.counts.most_common(_SAMPLES)]
     text = " | ".join(each[:_SAMPLE_LENGTH] + "…" * (len(each) > _SAMPLE_LENGTH) for each in cells)
     return text if column.filled > 0.95 else f"{text} ({1 - column.filled:.0%} blank)".strip()
-
-
-def _cautions(table: Table) -> Iterator[str]:
-    others = [each for each in table.columns if each.position not in table.taken.values()]
-    if table.kind == REGISTER and "status" not in table.taken:
-        for column in others:
-            if column.has_dates and holds(hints()["table"]["write_off"], column.label):
-                yield (
-                    f"Note: {quoted(column.label)} is not read, so the items that have a date "
-                    "there count as in service. Add a status column that says written off for them."
-                )
-    if table.kind == LOG and "event" not in table.taken:
-        yield "Every row of the log counts as one KR. Take out any that are lesser work."
 
 
 def shown_settings(
@@ -105,8 +86,6 @@ def shown_settings(
         lacking.append(["the century", f"years from {first} to {first + 99}", "[input]"])
     if lacking:
         yield from capped(Grid(["not in the files", "assumed", "by"], lacking), _MOST_ROWS)
-    if year := defaults.get("report_year"):
-        yield f"So the register stands for 31 December {year}, and the plan starts a day later."
     kinds = {table.kind for table in tables}
     if (
         REGISTER in kinds
@@ -116,24 +95,34 @@ def shown_settings(
         yield "Note: no past KR was found. Name the column of last KRs in [columns], or add a log."
 
 
-def shown_files(files: Sequence[tuple[Source, Sequence[Table]]]) -> list[Block]:
+def shown_files(
+    files: Sequence[tuple[Source, Sequence[Table]]], originals: Mapping[Source, str]
+) -> list[Block]:
     rows = [
         [source.name, "a copy"]
         if source.content == tables[0].source.content
         else [source.name, f"the rows of {'; '.join(table.place for table in tables)}"]
         for source, tables in files
     ]
+    rows += ([name, "a copy, only for the audit trail"] for name in originals.values())
     return capped(Grid(["in the project", "is"], rows), _MOST_FILES) if rows else []
 
 
-def shown_trial(good_rows: int, findings: Sequence[Finding]) -> Block:
+def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
     """What the reader makes of the files with these settings, one line for each cause."""
     by_cause = defaultdict(list)
     for finding in findings:
         if finding.is_error or finding.rule not in ("column_ignored", "sheet_ignored"):
             by_cause[finding.rule, finding.column].append(finding)
     errors = counted(sum(finding.is_error for finding in findings), "error")
-    lines = [f"A trial reading gives {counted(good_rows, 'good row')} of reports, and {errors}."]
+    lines = [f"A trial reading gives {counted(len(rows), 'good row')} of reports, and {errors}."]
+    if len(rows):
+        year = rows["report_year"].max()
+        gone = rows["status"][rows["report_year"] == year] == "written_off"
+        lines[0] += (
+            f" On 31 December {year} they show {counted(int((~gone).sum()), 'item')} held and "
+            f"{gone.sum():,} written off, so the plan starts with {year + 1}."
+        )
     for first, *others in by_cause.values():
         lines.append(f"{first} And {len(others):,} more like it." if others else str(first))
     return "\n".join(lines)

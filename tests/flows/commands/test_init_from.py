@@ -104,8 +104,21 @@ def test_a_workbook_with_a_register_and_a_log(init, fleet):
     register = [["Ведомость ОС"], ["Инв.№ ОС", "Основное средство", "Дата принятия к учету"]]
     register += [[id_, kind, date(year, 5, 6)] for id_, kind, year in BASICS]
     log = [["Инв. номер", "Дата акта"], *([id_, date(year, 2, 3)] for id_, year in EVENTS)]
-    init({"ос.xlsx": as_xlsx({"Лист1": log, "Лист2": register})})
+    book = as_xlsx({"Лист1": log, "Лист2": register})
+    init({"ос.xlsx": book})
     assert read(fleet) == (BASICS, EVENTS)
+    kept = Project(fleet).inputs().under("originals")
+    assert [(each.name, each.content) for each in kept] == [("originals/ос.xlsx", book)]
+
+
+@pytest.mark.parametrize(
+    ("label", "gone"),
+    [("Date written off", 6), ("Sold on", 6), ("Списано", 6), ("Planned disposal", 0)],
+)
+def test_dates_of_write_off(init, fleet, label, gone):
+    rows = [[*row, "" if n % 4 else "03.02.2022"] for n, row in enumerate(BASICS)]
+    init({"a.csv": [["Tag", "Model", "Built", label], *rows]})
+    assert [row[3] for row in read(fleet, "status")[0]].count("written_off") == gone
 
 
 def test_a_column_for_each_kr_is_a_log(init, fleet):
@@ -114,7 +127,7 @@ def test_a_column_for_each_kr_is_a_log(init, fleet):
         [*item[:3], *[*item[3], "", "", ""][:3], 2020 if item is ITEMS[-1] else ""]
         for item in ITEMS
     ]
-    assert "'Withdrawn' is not read" in init({"locos.csv": [header, *rows]})
+    assert "23 items held and 1 written off" in init({"locos.csv": [header, *rows]})
     assert read(fleet) == (BASICS, EVENTS)
 
 

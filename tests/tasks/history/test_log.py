@@ -70,6 +70,18 @@ def test_a_register_and_a_log_give_the_forecast_and_origins_of_the_yearly_report
     assert own_origins == origins == set(range(FIRST, LAST))
 
 
+def test_a_registers_years_of_write_off_are_as_good_as_the_logs():
+    rows = whole_history(0, 60, write_off_scale=20.0)
+    log, last = log_of(rows), rows.drop_duplicates(["equipment_type", "item_id"], keep="last")
+    left = last["report_year"].where(last["status"] == "written_off")
+    register = last.assign(report_year=LAST, written_off_year=left)
+    dated = fleet_of(register, log[log["event"] == "kr"])
+    fitted = [lives(each).dropna(subset="entry") for each in (dated, fleet_of(rows))]
+    assert left.count() > 10
+    assert fitted[0].to_json(orient="values") == fitted[1].to_json(orient="values")
+    assert not dated.findings
+
+
 def test_a_date_from_before_the_log_is_not_known_before_its_report():
     known = with_log(
         item_rows("1", 2000, [2025], [2012]) + item_rows("2", 2020, [2025], [2024]),

@@ -178,6 +178,25 @@ def test_a_half_filled_last_row_is_not_taken_for_a_footer(row):
     assert {finding.row for finding in reading.findings if finding.is_error} == {7}
 
 
+@pytest.mark.parametrize(
+    ("status", "year", "read_as", "warns"),
+    [
+        ("", "05.07.2024", "written_off", False),
+        ("written_off", 2025, "written_off", False),
+        ("", "9999-12-31", "in_service", False),
+        ("", 2025, "in_service", True),
+        ("", 1999, "in_service", True),
+        ("", 2012, "in_service", True),
+        ("in_service", 2020, "in_service", True),
+    ],
+)
+def test_a_year_of_write_off_gives_the_status_that_the_row_allows(status, year, read_as, warns):
+    row = [*ROWS[0][:4], 2000, status, 2015, year]
+    reading = read(as_csv([[*HEADER[:7], "Disposal date"], row]))
+    assert reading.rows["status"].tolist() == [read_as]
+    assert found(reading) == [("write_off_ignored", 2, "written_off_year")] * warns
+
+
 def test_merged_cells_saved_as_csv():
     rows = changed("unit_id", ["A", None, "B", None], changed("platoon", ["1", None, "2", None]))
     reading = read(as_csv([HEADER, *rows]))

@@ -61,6 +61,7 @@ ALTER TABLE parsed_rows ADD COLUMN meter DOUBLE;
 ALTER TABLE parsed_rows ADD COLUMN meter_at_last_kr DOUBLE;
 ALTER TABLE parsed_rows ADD COLUMN meter_since_kr DOUBLE;
 ALTER TABLE parsed_rows ADD COLUMN condition_grade DOUBLE;
+ALTER TABLE parsed_rows ADD COLUMN written_off_year INTEGER;
 -- A JSON object of texts, by the names under [risk] covariates.
 ALTER TABLE parsed_rows ADD COLUMN covariates VARCHAR;
 ALTER TABLE equipment_types ADD COLUMN norm_meter DOUBLE;
