@@ -132,7 +132,9 @@ def test_a_grade_worsens_at_the_items_own_trend_and_ends_with_its_life():
     grade = 9 - (year - 2020) * np.array([0.2, 0.6, 0.4])[item]
     grade[[11, 17]] = np.nan
     lives, readings = rebuild_lives(history), Readings.of(history, grade=grade)
-    column = Grade(readings, grade, years_at_risk(lives, readings)[0], 1)
+    # Thrice over, for the trend to count as more than chance.
+    known = years_at_risk(lives, readings)[0].take(np.tile(np.arange(3), 3))
+    column = Grade(readings, grade, known, 1)
     # Mid-2028 is 2.5 years after the first item's last grade, and 3.5 after the second's.
     expected = [8 - 0.2 * 2.5, 6.6 - 0.6 * 3.5, np.nan]
     assert column.value(coming_year(lives, 3)) == approx(expected, nan_ok=True)
