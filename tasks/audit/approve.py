@@ -1,15 +1,14 @@
 """`approve`: puts on record which plan and variant was handed in, and writes its documents."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from krplan.errors import UsageError
 from schemas.rolling import Approval
 from schemas.strict import did_you_mean
 from tasks.audit.export import require_unaltered, write_recorded_files
-from tasks.audit.stored_plan import stored_plan
 from tasks.project.files import Project
 from tasks.project.handed_in import handed_in, proposed_variant
+from tasks.project.plan_digest import plan_digest
 from tasks.project.recording import inputs_of, recorded
 from tasks.publish.output import commit_output
 from warehouse import results, trail
@@ -46,17 +45,20 @@ def approve(
     }
     with recorded(project, warehouse, "approve", inputs_of(warehouse, plan)) as run:
         approval = Approval(run.run_no, variant, run.user, run.started_at, plan.hash)
-        approved = replace(stored_plan(warehouse, plan), approval=approval)
         folder = out or project.out / run.run_id
         commit_output(
-            run, folder, {}, facts, lambda to: write_recorded_files(warehouse, plan, to, approved)
+            run, folder, {}, facts, lambda to: write_recorded_files(warehouse, plan, to, approval)
         )
     lines = [f"{subject} is approved as the plan from the reports of {year}."]
     if before:
         lines.append(f"It supersedes run {plans[year].run_id}, variant '{before.variant}'.")
     if max(plans) > year:
         lines.append(f"Plan again from the reports of {max(plans)}, so that it is followed.")
-    return [*lines, f"Its hash is {approved.digest}", f"The files to hand in are in {folder}."]
+    return [
+        *lines,
+        f"Its hash is {plan_digest(plan.record)}",
+        f"The files to hand in are in {folder}.",
+    ]
 
 
 def _known_variant(warehouse: Warehouse, plan: Entry, name: str | None) -> str:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pyarrow as pa
 
 from krplan.errors import DataError, UsageError
-from schemas.plan import Plan
 from schemas.results import RESULT_TABLES
+from schemas.rolling import Approval
 from tasks.audit.integrity import altered_rows
 from tasks.audit.runs import find_run
 from tasks.audit.stored_plan import stored_plan
@@ -33,10 +33,8 @@ def export(project: Project, warehouse: Warehouse, entry: Entry, folder: Path) -
     require_unaltered(warehouse, source)
     recover(project, warehouse)
     with staged(folder, project.scratch) as draft:
-        plan = stored_plan(warehouse, source) if source.is_plan else None
-        if plan and entry.is_approval:
-            plan = replace(plan, approval=approval_of(entry))
-        write_recorded_files(warehouse, source, draft.folder, plan)
+        approval = approval_of(entry) if entry.is_approval else None
+        write_recorded_files(warehouse, source, draft.folder, approval)
         # An original that is still there is better than one that another version has drawn.
         for name in (file.name for file in draft.folder.iterdir()):
             if (folder / name).is_file() and file_hash(folder / name) == outputs.get(name):
@@ -53,10 +51,11 @@ def require_unaltered(warehouse: Warehouse, entry: Entry) -> None:
 
 
 def write_recorded_files(
-    warehouse: Warehouse, entry: Entry, folder: Path, plan: Plan | None
+    warehouse: Warehouse, entry: Entry, folder: Path, approval: Approval | None
 ) -> None:
-    """The run's tables, and the documents of `plan`."""
-    if plan:
+    """The run's tables, and a plan's documents: drafts, unless `approval` is given."""
+    if entry.is_plan:
+        plan = replace(stored_plan(warehouse, entry), approval=approval)
         write_findings(plan, folder)
         write_documents(plan, folder, inputs_of(warehouse, entry).under("templates"))
     for name in RESULT_TABLES:
