@@ -40,7 +40,7 @@ def forecast_fleet(
     >>> weighing.model.round().tolist(), weighing.recent.round().tolist()
     ([[135.0], [177.0]], [[97.0], [97.0]])
     >>> round(weighing.weight, 2), forecast.volume.round().tolist()
-    (0.77, [[126.0], [159.0]])
+    (0.75, [[125.0], [157.0]])
     """
     weighings: list[Weighing] = []
     report_years = np.unique(history.year).tolist()

@@ -91,12 +91,13 @@ def recent_counts(now: Tally, earlier: Sequence[Tally] = ()) -> RecentCounts:
     first = np.flatnonzero(krs.any(axis=1))[0]
     krs, at_risk = krs[first:], at_risk[first:]
 
-    discount = DISCOUNTS[:, None]
-    events, exposure = krs[0] + 0 * discount, at_risk[0] + 0 * discount
+    events, exposure = (np.tile(each[0], (len(DISCOUNTS), 1)) for each in (krs, at_risk))
     missed, scored = np.full(len(DISCOUNTS), 1e-3), 0.0
     for count, items in zip(krs[1:], at_risk[1:], strict=True):
-        missed = DISCOUNT_MEMORY * missed + miss(events / (exposure + TINY) @ items, count.sum())
-        scored = DISCOUNT_MEMORY * scored + 1
+        latest = miss(events / (exposure + TINY) @ items, count.sum())
+        missed, scored = DISCOUNT_MEMORY * missed + latest, DISCOUNT_MEMORY * scored + 1
+        # After a jump beyond chance, the years before it say less of those to come.
+        discount = (2 * DISCOUNTS / (1 + np.maximum(latest, 1)))[:, None]
         events, exposure = discount * events + count, discount * exposure + items
     weight = (missed.min() / missed) ** (2 * scored)
     weight /= weight.sum()
