@@ -15,7 +15,8 @@ from krplan.risk.weighing import Weighing, weigh
 
 # Beyond this the model says too little of who will go, and the rest is spread evenly.
 MAX_FACTOR = 3.0
-MAX_LOG_VARIANCE = 2.0
+# A lognormal of more variance keeps its mean only by a tail that no fleet has.
+MAX_LOG_VARIANCE = 1.0
 LEAST_EXCESS_DISPERSION = 0.5
 TINY = 1e-100
 
