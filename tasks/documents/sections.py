@@ -86,12 +86,14 @@ def cost_range(view: View) -> str:
 
 
 def beside(view: View) -> list[str]:
-    """The items that stand beside V(t) and not in it."""
+    """The items that stand beside V(t) and not in it, and how much of the need is not new."""
+    words, need = view.words, view.plan.funding.proposal
+    carried = int(((need["variant"] == "required") & (need["basis"] == "carried")).sum())
     return [
-        view.words(f"summary.{name}", count=view.words.number(view.whole[name]))
+        words(f"summary.{name}", count=words.number(view.whole[name]))
         for name in ("backlog", "overdue", "obsolete")
         if view.whole[name] >= 0.5
-    ]
+    ] + [words("changes.carried_count", count=words.number(carried))] * bool(carried)
 
 
 def how_sure(view: View) -> str:

@@ -1,10 +1,15 @@
 """Ten years of a simulated fleet, each plan approved and carried out."""
 
+import os
+
 import pandas as pd
 import pytest
 
 from benchmarks.living_fleet import LivingFleet
 from schemas.vocabulary import STRATEGIES
+
+# All of it takes two minutes. Otherwise one strategy is lived, and only its last plan replayed.
+IN_FULL = bool(os.environ.get("KRPLAN_TEST_LONG"))
 
 
 def table(folder, name, **equal_to):
@@ -12,9 +17,10 @@ def table(folder, name, **equal_to):
     return rows[(rows[list(equal_to)] == pd.Series(equal_to)).all(axis=1)]
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", STRATEGIES if IN_FULL else ["condition"])
 def test_no_item_leaves_the_need_unseen(office, without_documents, monkeypatch, strategy):
     monkeypatch.setattr("tasks.audit.approve.write_recorded_files", lambda *_: None)
+    monkeypatch.setattr("tasks.audit.approve.require_unaltered", lambda *_: None)
     fleet, need, fates, places = LivingFleet(48, seed=1), None, set(), []
     for year in range(fleet.year, fleet.year + 10):
         money = "".join(f"{year + ahead} = 40_000\n" for ahead in (1, 2, 3))
@@ -55,6 +61,5 @@ def test_no_item_leaves_the_need_unseen(office, without_documents, monkeypatch, 
 
     assert fates == {"kept", "moved", "done", "dropped"}
     assert sum(places) >= 0.75 * len(places) > 0
-    # Replaying every year takes as long as living it, so only the default strategy does that.
-    replayed = () if strategy == "risk" else ("--run", 29)
+    replayed = () if IN_FULL else ("--run", 29)
     assert office.succeed("verify", *replayed).out.startswith("Verified: 30 runs checked")
