@@ -25,7 +25,7 @@ from schemas.settings import PlanSettings
 from tasks.forecasting.absences import Absences, absences_of, with_reports_without_history
 from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, sum_rows, type_facts
 from tasks.forecasting.intervals import interval
-from tasks.forecasting.list_scores import PastList, list_tables, score_list
+from tasks.forecasting.list_scores import PastList, ScoredList, list_tables, score_list
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
@@ -78,7 +78,8 @@ def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = Non
     """Every strategy and the naive contenders, from each report year before the last."""
     record = record or record_of(fleet)
     weighings: list[Weighing] = []
-    cells, total_bounds, lists = [], [], []
+    lists: list[ScoredList] = []
+    cells, total_bounds = [], []
     for origin, hindcast in _hindcasts(fleet, record, mapper):
         model = hindcast.model
         weighings.append(weigh(hindcast.tally, model.volume, model.standard_error, weighings))
