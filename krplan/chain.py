@@ -81,7 +81,7 @@ def _log_p1(
     law: Weibull, size: int, steps: int, transitions: Transitions, initial: ArrayLike | None
 ) -> Floats:
     """In logarithms, since in a group of thousands P(S1) can underflow at every step."""
-    in_s0, in_s1 = _initial_distribution(size, initial)[:2]
+    in_s0, in_s1 = _initial_distribution(size, initial)[:2].tolist()
     hazard = _hazard(law, steps, transitions)
     with np.errstate(divide="ignore"):
         return np.log(in_s1 - in_s0 * size * np.expm1(-hazard)) - (size - 1) * hazard
@@ -99,7 +99,9 @@ def _initial_distribution(size: int, initial: ArrayLike | None) -> Floats:
     if size < 1:
         raise DataError(f"A group needs at least one item, not {size}.")
     if initial is None:
-        return np.eye(1, size + 1)[0]
+        start = np.zeros(size + 1)
+        start[0] = 1
+        return start
     start = np.asarray(initial, dtype=float)
     if start.shape != (size + 1,) or np.any(start < 0) or not np.isclose(start.sum(), 1):
         raise DataError(f"P(0) must be {size + 1} probabilities, for S0…S{size}, that sum to 1.")

@@ -92,9 +92,11 @@ def durations(
     >>> durations(Weibull(scale=10, shape=3), group_size=[8, 8], group_place=[0, 1]).tolist()
     [5.0, 6.0]
     """
-    sizes, size_of_item = np.unique(np.asarray(group_size), return_inverse=True)
-    first = np.array([likeliest_life(law, int(size), transitions) for size in sizes])
-    return first[size_of_item] + np.asarray(group_place) * kr_duration_years
+    sizes = np.asarray(group_size, np.int64)
+    first = np.zeros(sizes.max(initial=0) + 1)
+    for size in set(sizes.ravel().tolist()):
+        first[size] = likeliest_life(law, size, transitions)
+    return first[sizes] + np.asarray(group_place) * kr_duration_years
 
 
 def due_years(start_year: ArrayLike, duration: ArrayLike, factor: ArrayLike = 1) -> Ints:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import compress
 from statistics import NormalDist
 
 import numpy as np
@@ -141,7 +142,9 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
         write_off_shape=write_off_shape,
         events=events,
         censored=np.bincount(sample.type[~ended], minlength=types),
-        notes=tuple(tuple(note for note in Note if applies[note][kind]) for kind in range(types)),
+        notes=tuple(
+            tuple(compress(applies, row)) for row in np.column_stack([*applies.values()]).tolist()
+        ),
         spread=dispersion,
         posterior=posterior,
     )

@@ -29,7 +29,9 @@ class Norm(Strategy):
 
     def windows(self, plan: PlanSettings) -> list[range]:
         """By type, the start years of the lives that the strategy looks at for the period."""
-        return [norm.window(self.period(plan), years) for years in self.types.norm_years]
+        norms = self.types.norm_years.tolist()
+        by_norm = {years: norm.window(self.period(plan), years) for years in set(norms)}
+        return [by_norm[years] for years in norms]
 
     def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
         norms = zip(self.windows(plan), self.types.norm_meter, self.types.meter_unit, strict=True)
