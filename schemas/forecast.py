@@ -22,6 +22,10 @@ CONTENDERS = (*STRATEGIES, *NAIVE)
 COUNT_DECIMALS = 6
 
 
+def of_strategy(frame: pd.DataFrame, strategy: str) -> pd.DataFrame:
+    return frame[frame["strategy"] == strategy]
+
+
 class ByStrategy(Table):
     # pandera's models have a method named `strategy`.
     strategy_name: str = pa.Field(alias="strategy", isin=STRATEGIES)

@@ -21,7 +21,7 @@ from pydantic import (
 from krplan.errors import UsageError
 from krplan.money import inflation_index
 from schemas.columns import REPORT_COLUMNS, ReportColumn
-from schemas.findings import Severity
+from schemas.findings import Finding, Severity
 from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES
 from schemas.rules import RULES
 from schemas.strict import Strict, parse_toml, require_known, validated
@@ -158,6 +158,11 @@ class Gate(Strict):
         """None where the rule is switched off."""
         level = self.rules.get(rule, RULES[rule].severity)
         return None if level == "off" else level
+
+    def findings(self, rule: str, message: str, **place: Any) -> list[Finding]:
+        """A breach of `rule` at the project's severity: one finding, or none if it is off."""
+        level = self.severity(rule)
+        return [Finding(severity=level, rule=rule, message=message, **place)] if level else []
 
 
 class Schedule(Strict):

@@ -104,14 +104,11 @@ class Decisions:
 
 
 def decision_findings(fleet: Fleet, funding: Funding) -> Iterator[Finding]:
-    severity, outcomes = fleet.settings.gate.severity("decision_unmet"), funding.decision_outcomes
-    if severity is None:
-        return
+    outcomes = funding.decision_outcomes
     unmet = outcomes[~outcomes["outcome"].isin(FULFILLED)]
     for (kind, item, outcome), rows in unmet.groupby([*ITEM, "outcome"], sort=False):
-        yield Finding(
-            severity=severity,
-            rule="decision_unmet",
+        yield from fleet.settings.gate.findings(
+            "decision_unmet",
             column="item_id",
             value=f"{kind} {item}",
             message=f"The decision on {kind} {item} is not met in {', '.join(rows['variant'])}: "

@@ -79,10 +79,9 @@ def winners(scores: pd.DataFrame, chosen: str) -> "pd.Series[float]":
 
 def strategy_findings(fleet: Fleet, backtest: Backtest) -> list[Finding]:
     """`strategy_lost`, if the chosen strategy has `winners`."""
-    severity = fleet.settings.gate.severity("strategy_lost")
     chosen, scores = fleet.settings.plan.strategy, backtest.scores.set_index("strategy")
-    better = winners(backtest.scores, chosen)
-    if severity is None or better.empty:
+    better, gate = winners(backtest.scores, chosen), fleet.settings.gate
+    if better.empty:
         return []
     listed = ", ".join(f"{error:.0%} for '{name}'" for name, error in better.items())
     usable = better.index.drop(list(NAIVE), errors="ignore")
@@ -96,15 +95,7 @@ def strategy_findings(fleet: Fleet, backtest: Backtest) -> list[Finding]:
         f"In the back-test on this fleet's own reports, the chosen strategy '{chosen}' missed the "
         f"yearly totals by {scores['error'][chosen]:.0%}, against {listed}. {noise}{remedy}"
     )
-    return [
-        Finding(
-            severity=severity,
-            rule="strategy_lost",
-            value=chosen,
-            message=message,
-            report_year=fleet.year,
-        )
-    ]
+    return gate.findings("strategy_lost", message, value=chosen, report_year=fleet.year)
 
 
 def _credible(scores: pd.DataFrame) -> pd.DataFrame:

@@ -22,13 +22,10 @@ _TELLING_NOTES = ("steep", "norm_only", "no_events", "few_events", "silent_repor
 
 def unusual_findings(fleet: Fleet, forecast: Forecast) -> list[Finding]:
     """`forecast_unusual`, for the chosen strategy's year that lies furthest out."""
-    severity, chosen = (
-        fleet.settings.gate.severity("forecast_unusual"),
-        fleet.settings.plan.strategy,
-    )
+    chosen = fleet.settings.plan.strategy
     ends = forecast.lives["end_year"].dropna().to_numpy(np.int64)
     ends = ends[ends > fleet.year - _YEARS_COMPARED]
-    if severity is None or not len(ends):
+    if not len(ends):
         return []
     past = np.bincount(ends, minlength=fleet.year + 1)[ends.min() :]
     totals = forecast.totals[forecast.totals["strategy"] == chosen]
@@ -43,16 +40,10 @@ def unusual_findings(fleet: Fleet, forecast: Forecast) -> list[Finding]:
         f"{' '.join(_reasons(forecast, total, past, high=high))} "
         f"Check it with `krplan explain --year {total['year']}`."
     )
-    return [
-        Finding(
-            severity=severity,
-            rule="forecast_unusual",
-            column="count",
-            value=f"{total['year']}: {total['count']:.1f}",
-            message=message,
-            report_year=fleet.year,
-        )
-    ]
+    value = f"{total['year']}: {total['count']:.1f}"
+    return fleet.settings.gate.findings(
+        "forecast_unusual", message, column="count", value=value, report_year=fleet.year
+    )
 
 
 def _how_far(counts: Floats, past: Ints) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from schemas.findings import Finding
 from schemas.settings import Gate
 from tasks.gate.precedence import Precedence
 from tasks.gate.replacements import Doubt, Replacements
@@ -14,23 +13,25 @@ from warehouse.intake import FileState, Report
 def superseded_in_folder(
     files: Mapping[int, FileState], reports: Sequence[Report], precedence: Precedence, gate: Gate
 ) -> Iterator[Filed]:
-    severity = gate.severity("report_superseded")
     for report in reports:
         file = files[report.file_id]
         successor = precedence.successor(file.file_id, *report.subject)
-        if severity and successor and file.in_folder:
-            finding = Finding(
-                severity=severity,
-                rule="report_superseded",
-                file=file.path,
-                value=successor.path,
-                message=f"The {report.report_year} report of unit {report.unit_id} in this file is "
+        if successor and file.in_folder:
+            message = (
+                f"The {report.report_year} report of unit {report.unit_id} in this file is "
                 f"superseded by {successor.path}, whose contents first came later. If that is "
-                "meant, take this file out of reports/; if not, `krplan withdraw` that one.",
-                unit_id=report.unit_id,
-                report_year=report.report_year,
+                "meant, take this file out of reports/; if not, `krplan withdraw` that one."
             )
-            yield None, raise_finding(finding, file)
+            found = about_report(gate, "report_superseded", message, file, report, successor.path)
+            yield from ((None, one) for _, one in found)
+
+
+def about_report(
+    gate: Gate, rule: str, message: str, file: FileState, report: Report, value: str | None = None
+) -> Iterator[Filed]:
+    subject = {"unit_id": report.unit_id, "report_year": report.report_year}
+    for finding in gate.findings(rule, message, file=file.path, value=value, **subject):
+        yield file.file_id, raise_finding(finding, file)
 
 
 def doubtful_corrections(
@@ -40,22 +41,9 @@ def doubtful_corrections(
     precedence: Precedence,
     gate: Gate,
 ) -> Iterator[Filed]:
-    replacements = Replacements(warehouse, files, reports, precedence)
-    for report, rule, message in (
-        *replacements.doubts(gate),
-        *_backdated(files, reports, precedence),
-    ):
-        if severity := gate.severity(rule):
-            file = files[report.file_id]
-            finding = Finding(
-                severity=severity,
-                rule=rule,
-                file=file.path,
-                message=message,
-                unit_id=report.unit_id,
-                report_year=report.report_year,
-            )
-            yield file.file_id, raise_finding(finding, file)
+    replaced = Replacements(warehouse, files, reports, precedence).doubts(gate)
+    for report, rule, message in (*replaced, *_backdated(files, reports, precedence)):
+        yield from about_report(gate, rule, message, files[report.file_id], report)
 
 
 def _backdated(

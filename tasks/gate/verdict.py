@@ -1,11 +1,11 @@
 """The gate's verdict, as a function of what the warehouse held at a run."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from schemas.findings import Finding
-from tasks.gate.corrections import doubtful_corrections, superseded_in_folder
+from schemas.settings import Gate
+from tasks.gate.corrections import about_report, doubtful_corrections, superseded_in_folder
 from tasks.gate.history import history_findings
 from tasks.gate.precedence import Precedence, Subject, by_subject
 from tasks.project.files import Inputs
@@ -42,7 +42,7 @@ def judge(
     files = {file.file_id: file for file in intake.file_states(warehouse, run_no) if file.counts}
     reports = list(intake.report_sizes(warehouse, list(files.values())))
     precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse))
-    current, conflicts = _settle_ties(warehouse, files, list(filter(precedence.stands, reports)))
+    current, conflicts = _settle_ties(warehouse, files, filter(precedence.stands, reports), gate)
     before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
     fallback = _still_there(before, reports)
 
@@ -103,36 +103,26 @@ def _foreseen_errors(foreseen: Sequence[Filed], found: Sequence[Filed]) -> list[
 
 
 def _settle_ties(
-    warehouse: Warehouse, files: Mapping[int, FileState], reports: Sequence[Report]
+    warehouse: Warehouse, files: Mapping[int, FileState], reports: Iterable[Report], gate: Gate
 ) -> tuple[dict[Subject, list[Report]], list[Filed]]:
     """Of files that came together for one unit and year, copies count once and others conflict."""
     current = by_subject(reports)
-    tied = [report for rivals in current.values() if len(rivals) > 1 for report in rivals]
+    tied = [report for versions in current.values() if len(versions) > 1 for report in versions]
     disputed = history.disputed(warehouse, tied)
     conflicts: list[Filed] = []
-    for subject, rivals in current.items():
-        if subject in disputed:
-            conflicts += _conflicts(subject, [files[report.file_id] for report in rivals])
-        else:
-            del rivals[1:]
+    for (unit_id, year), versions in current.items():
+        if (unit_id, year) not in disputed:
+            del versions[1:]
+            continue
+        for report in versions:
+            others = ", ".join(files[other.file_id].path for other in versions if other != report)
+            message = (
+                f"A different {year} report of unit {unit_id} came at the same time: {others}. "
+                "Take the wrong file out of reports/, or join them into one."
+            )
+            file = files[report.file_id]
+            conflicts += about_report(gate, "conflicting_reports", message, file, report, others)
     return current, conflicts
-
-
-def _conflicts(subject: Subject, rivals: Sequence[FileState]) -> Iterator[Filed]:
-    unit_id, year = subject
-    for file in rivals:
-        others = ", ".join(other.path for other in rivals if other is not file)
-        finding = Finding(
-            severity="error",
-            rule="conflicting_reports",
-            file=file.path,
-            value=others,
-            message=f"A different {year} report of unit {unit_id} came at the same time: {others}. "
-            "Take the wrong file out of reports/, or join them into one.",
-            unit_id=unit_id,
-            report_year=year,
-        )
-        yield file.file_id, raise_finding(finding, file)
 
 
 def _still_there(

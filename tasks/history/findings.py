@@ -20,18 +20,16 @@ def log_findings(fleet: Fleet, merged: Merged, past: Past) -> Iterator[Finding]:
     file = fleet.reference.kr_log["file"].iloc[0]
     found = [*_limits(fleet, merged, past), *_unused(fleet, merged), *_disagreements(merged)]
     for rule, about, message in found:
-        if severity := fleet.settings.gate.severity(rule):
-            given = {name: value for name, value in about.items() if not pd.isna(value)}
-            subject = " ".join(given[name] for name in ID if name in given)
-            yield Finding(
-                severity=severity,
-                rule=rule,
-                file=None if pd.isna(file) else file,
-                sheet=given.get("sheet"),
-                row=given.get("row"),
-                value=given.get("item_id"),
-                message=f"{subject} {message.format_map(given)}".strip(),
-            )
+        given = {name: value for name, value in about.items() if not pd.isna(value)}
+        subject = " ".join(given[name] for name in ID if name in given)
+        yield from fleet.settings.gate.findings(
+            rule,
+            f"{subject} {message.format_map(given)}".strip(),
+            file=None if pd.isna(file) else file,
+            sheet=given.get("sheet"),
+            row=given.get("row"),
+            value=given.get("item_id"),
+        )
 
 
 def _limits(fleet: Fleet, merged: Merged, past: Past) -> Iterator[_Found]:

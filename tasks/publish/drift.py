@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.findings import Finding
-from schemas.forecast import Forecast
+from schemas.forecast import Forecast, of_strategy
 from tasks.ingest.step import waiting_in_folder
 from tasks.project.recording import Run
 from warehouse import results
@@ -21,18 +21,14 @@ def drift_findings(run: Run, gate_run_no: int, year: int, forecast: Forecast) ->
 
 
 def not_ingested(run: Run) -> Iterator[Finding]:
-    severity = run.inputs.settings.gate.severity("not_ingested")
-    if severity is None:
-        return
-    for file, _ in waiting_in_folder(run).new:
+    gate = run.inputs.settings.gate
+    message = (
+        "This file is new or changed since the last ingest, and the plan does not see it. "
+        "Run `krplan ingest`, then plan again."
+    )
+    for file, _ in waiting_in_folder(run).new if gate.severity("not_ingested") else ():
         if file.arrival_run_no == run.run_no:
-            yield Finding(
-                severity=severity,
-                rule="not_ingested",
-                file=file.path,
-                message="This file is new or changed since the last ingest, and the plan does not "
-                "see it. Run `krplan ingest`, then plan again.",
-            )
+            yield from gate.findings("not_ingested", message, file=file.path)
 
 
 def _baseline(run: Run, gate_run_no: int, year: int) -> Entry | None:
@@ -49,23 +45,17 @@ def _baseline(run: Run, gate_run_no: int, year: int) -> Entry | None:
 
 def _parameters_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator[Finding]:
     settings = run.inputs.settings
-    severity = settings.gate.severity("parameter_moved")
-    if severity is None:
-        return
     # `norm` has no parameters; the fit still tells when the data have moved.
     strategy = "condition" if settings.plan.strategy == "condition" else "risk"
-    now = forecast.parameters[forecast.parameters["strategy"] == strategy].set_index(
-        "equipment_type"
-    )
+    now = of_strategy(forecast.parameters, strategy).set_index("equipment_type")
     year = baseline.record["report_year"]
     for before in results.stored(run.warehouse, "parameters", baseline.run_no, strategy=strategy):
         name, _ = run.inputs.reference.renaming.present_name(before["equipment_type"], None, year)
         for column in ("scale", "shape"):
             old, new = before[column], now[column].get(name)
             if old and new and abs(new - old) > settings.gate.parameter_shift * old:
-                yield Finding(
-                    severity=severity,
-                    rule="parameter_moved",
+                yield from settings.gate.findings(
+                    "parameter_moved",
                     column=column,
                     value=f"{name}: {old:.2f} → {new:.2f}",
                     message=f"The {column} of {name} under {strategy} moved from {old:.2f} to "
@@ -75,18 +65,14 @@ def _parameters_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator
 
 def _volumes_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator[Finding]:
     settings = run.inputs.settings
-    severity = settings.gate.severity("volume_moved")
-    if severity is None:
-        return
     strategy = settings.plan.strategy
-    now = forecast.totals[forecast.totals["strategy"] == strategy].set_index("year")["count"]
+    now = of_strategy(forecast.totals, strategy).set_index("year")["count"]
     for before in results.stored(run.warehouse, "totals", baseline.run_no, strategy=strategy):
         year, old = before["year"], before["count"]
         new = now.get(year, old)
         if abs(new - old) > max(settings.gate.volume_shift * old, _LEAST_VOLUME_MOVE):
-            yield Finding(
-                severity=severity,
-                rule="volume_moved",
+            yield from settings.gate.findings(
+                "volume_moved",
                 column="count",
                 value=f"{year}: {old:.1f} → {new:.1f}",
                 message=f"V({year}) under {strategy} moved from {old:.1f} to {new:.1f} since run "

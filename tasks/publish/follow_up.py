@@ -3,19 +3,18 @@
 from collections.abc import Iterator
 
 from schemas.findings import Finding
+from schemas.forecast import of_strategy
 from tasks.budget.carry_over import ITEM, left_join, with_fates
 from tasks.planning import Computed
 
 
 def plan_not_approved(computed: Computed) -> Iterator[Finding]:
     plan = computed.earlier.followed
-    severity = computed.fleet.settings.gate.severity("plan_not_approved")
-    if severity is None or plan is None or plan.approval:
+    if plan is None or plan.approval:
         return
     which = "first one made after" if plan.late else "last one made before"
-    yield Finding(
-        severity=severity,
-        rule="plan_not_approved",
+    yield from computed.fleet.settings.gate.findings(
+        "plan_not_approved",
         value=f"run {plan.run_no}",
         message=f"No plan from the reports of {plan.report_year} was approved. Run {plan.run_no}, "
         f"the {which} the next reports arrived, stands in with its variant '{plan.variant}'. "
@@ -26,11 +25,9 @@ def plan_not_approved(computed: Computed) -> Iterator[Finding]:
 def funded_not_done(computed: Computed) -> Iterator[Finding]:
     """By item. A name under `risk` only holds a place, so there a type's count must fall short."""
     fleet, plan, carried = computed.fleet, computed.earlier.followed, computed.earlier.carried
-    severity = fleet.settings.gate.severity("funded_not_done")
-    if severity is None or plan is None:
+    if plan is None:
         return
-    items = computed.forecast.items
-    items = items[items["strategy"] == fleet.settings.plan.strategy]
+    items = of_strategy(computed.forecast.items, fleet.settings.plan.strategy)
     funded = carried[(carried["year"] <= fleet.year).fillna(False)]
     undone = with_fates(funded[funded["report_year"] == plan.report_year], fleet, items)
     undone = undone[undone["fate"] == "open"].drop(columns="unit_id")
@@ -38,9 +35,8 @@ def funded_not_done(computed: Computed) -> Iterator[Finding]:
     certain = undone["basis"].isin(["waiting", "decided"]) | (undone["status"] == "awaiting_kr")
     certain |= plan.strategy != "risk"
     for row in undone[certain].itertuples():
-        yield Finding(
-            severity=severity,
-            rule="funded_not_done",
+        yield from fleet.settings.gate.findings(
+            "funded_not_done",
             column="last_kr_year",
             value=f"{row.equipment_type} {row.item_id}",
             message=f"Run {plan.run_no} funded the KR of {row.equipment_type} {row.item_id} in "
@@ -54,9 +50,8 @@ def funded_not_done(computed: Computed) -> Iterator[Finding]:
     named = counts.index.isin(undone.loc[~certain, "equipment_type"])
     short = counts[named & (counts["repaired"] < counts["planned"])]
     for name, planned, done in short.itertuples():
-        yield Finding(
-            severity=severity,
-            rule="funded_not_done",
+        yield from fleet.settings.gate.findings(
+            "funded_not_done",
             value=name,
             message=f"Run {plan.run_no} funded {planned} KRs of {name} up to {fleet.year}, and the "
             f"reports show {done}. See changes.csv, and account for the money left over.",

@@ -9,10 +9,8 @@ from tasks.project.finding_identity import raise_finding
 from tasks.project.recording import Run
 from tasks.publish.drift import drift_findings, not_ingested
 from tasks.publish.follow_up import funded_not_done, plan_not_approved
-from tasks.publish.missing_values import missing_values
 from tasks.publish.price_base import price_base_moved
-from tasks.publish.strength import strength_mismatches
-from tasks.publish.units_without_history import units_without_history
+from tasks.publish.report_gaps import missing_values, strength_mismatches, units_without_history
 from warehouse import verdicts
 
 

@@ -15,8 +15,8 @@ from warehouse.trail import Entry
 
 def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
     """Either alone loses the inflation between two years, or counts it twice."""
-    prices, severity = fleet.settings.prices, fleet.settings.gate.severity("price_base_moved")
-    if not (severity and prices.inflation):
+    prices, gate = fleet.settings.prices, fleet.settings.gate
+    if not prices.inflation:
         return
     base = prices.base_year or fleet.year
     plans = [
@@ -51,13 +51,7 @@ def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
             else:
                 continue
             value = f"{was} → {base}"
-            yield Finding(
-                severity=severity,
-                rule="price_base_moved",
-                column=column,
-                value=value,
-                message=message,
-            )
+            yield from gate.findings("price_base_moved", message, column=column, value=value)
             break
         return
 

@@ -39,12 +39,8 @@ class Log:
 
     def add(self, fault: InputError, **place: Any) -> bool:
         """Whether it counts as an error."""
-        severity = self.gate.severity(fault.rule)
-        if severity:
-            place |= fault.place
-            if place.get("value"):
-                place["value"] = place["value"][:_VALUE_LENGTH]
-            self.findings.append(
-                Finding(severity=severity, rule=fault.rule, message=str(fault), **place)
-            )
-        return severity == "error"
+        place |= fault.place
+        if place.get("value"):
+            place["value"] = place["value"][:_VALUE_LENGTH]
+        self.findings += self.gate.findings(fault.rule, str(fault), **place)
+        return self.gate.severity(fault.rule) == "error"

@@ -25,20 +25,15 @@ def run_studies(
 
 
 def _infeasible(results: Sequence[StudyResult], fleet: Fleet) -> Iterator[Finding]:
-    rule = "study_infeasible"
     for result in results:
-        if INFEASIBLE in result.values and (severity := fleet.settings.gate.severity(rule)):
+        if INFEASIBLE in result.values:
             message = f"The {result.model} study has no solution. {result.values[INFEASIBLE]}"
-            yield Finding(severity=severity, rule=rule, file=result.file, message=message)
+            yield from fleet.settings.gate.findings("study_infeasible", message, file=result.file)
 
 
 def _past_economic_life(
     results: Sequence[StudyResult], fleet: Fleet, forecast: Forecast
 ) -> Iterator[Finding]:
-    rule = "past_economic_life"
-    severity = fleet.settings.gate.severity(rule)
-    if severity is None:
-        return
     for equipment_type, (life, file) in _shortest_lives(results).items():
         repairs = _planned_repairs(equipment_type, fleet, forecast)
         late = repairs[repairs["year"] - repairs["commissioned_year"] > life]
@@ -46,17 +41,14 @@ def _past_economic_life(
         if not count:
             continue
         likeliest = late.groupby("item_id")["expected"].sum().nlargest(min(count, ITEMS_NAMED))
-        yield Finding(
-            severity=severity,
-            rule=rule,
+        yield from fleet.settings.gate.findings(
+            "past_economic_life",
+            f"{equipment_type}: the plan for {fleet.period[0]}–{fleet.period[-1]} has "
+            f"{count} KR{'s' if count > 1 else ''} after the economic life of {life:.1f} years "
+            f"(for example, of {', '.join(likeliest.index)}). "
+            "Consider replacing such items instead.",
             file=file,
             value=equipment_type,
-            message=(
-                f"{equipment_type}: the plan for {fleet.period[0]}–{fleet.period[-1]} has "
-                f"{count} KR{'s' if count > 1 else ''} after the economic life of {life:.1f} years "
-                f"(for example, of {', '.join(likeliest.index)}). "
-                "Consider replacing such items instead."
-            ),
         )
 
 

@@ -1,6 +1,6 @@
 import json
 
-from tasks.publish.missing_values import missing_values
+from tasks.publish.report_gaps import missing_values
 from tests.fleets import fleet
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tasks.publish.strength import strength_mismatches
+from tasks.publish.report_gaps import strength_mismatches
 from tests.fleets import fleet
 
 ROWS = [{"unit_id": name, "item_id": name, "commissioned_year": 2020} for name in ("East", "North")]

@@ -1,4 +1,4 @@
-from tasks.publish.units_without_history import units_without_history
+from tasks.publish.report_gaps import units_without_history
 from tests.fleets import fleet
 
 
