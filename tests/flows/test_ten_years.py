@@ -8,8 +8,9 @@ import pytest
 from benchmarks.living_fleet import LivingFleet
 from schemas.vocabulary import STRATEGIES
 
-# All of it takes two minutes. Otherwise one strategy is lived, and only its last plan replayed.
+# All of it takes three minutes. The short form has one strategy, and replays only its last plan.
 IN_FULL = bool(os.environ.get("KRPLAN_TEST_LONG"))
+YEARS = 10 if IN_FULL else 5
 
 
 def table(folder, name, **equal_to):
@@ -22,7 +23,7 @@ def test_no_item_leaves_the_need_unseen(office, without_documents, monkeypatch, 
     monkeypatch.setattr("tasks.audit.approve.write_recorded_files", lambda *_: None)
     monkeypatch.setattr("tasks.audit.approve.require_unaltered", lambda *_: None)
     fleet, need, fates, places = LivingFleet(48, seed=1), None, set(), []
-    for year in range(fleet.year, fleet.year + 10):
+    for year in range(fleet.year, fleet.year + YEARS):
         money = "".join(f"{year + ahead} = 40_000\n" for ahead in (1, 2, 3))
         plan = f'[plan]\nstrategy = "{strategy}"\nsimulations = 200\n'
         office.write("krplan.toml", f"{plan}[budgets.programme]\n{money}")
@@ -61,5 +62,5 @@ def test_no_item_leaves_the_need_unseen(office, without_documents, monkeypatch, 
 
     assert fates == {"kept", "moved", "done", "dropped"}
     assert sum(places) >= 0.75 * len(places) > 0
-    replayed = () if IN_FULL else ("--run", 29)
-    assert office.succeed("verify", *replayed).out.startswith("Verified: 30 runs checked")
+    replayed = () if IN_FULL else ("--run", 3 * YEARS - 1)
+    assert office.succeed("verify", *replayed).out.startswith(f"Verified: {3 * YEARS} runs checked")
