@@ -19,6 +19,8 @@ DISCOUNTS = np.array([0.01, 0.2, 0.4, 0.6, 0.8])
 DISCOUNT_MEMORY = 0.85
 # KRs are taken to reach the reports at most this many years late.
 LONGEST_DELAY = 3
+# A `miss` of three standard deviations.
+BEYOND_CHANCE = 1.5
 # At this many KRs a year, a type's own counts and the model have an equal say in its share.
 HALF_CREDIBLE = 30
 SHARE_YEARS = 5
@@ -71,9 +73,13 @@ def reported_shares(now: Tally, earlier: Sequence[Tally]) -> Floats:
     """By year, the share of its KRs that the reports show so far, by the chain-ladder method.
 
     For each delay: what earlier reports showed after that delay, over what is known by now of the
-    same years and items.
+    same years and items. A first report has nothing to be compared with, so its own year is taken
+    as incomplete if it shows under half the KRs of the years before, and that is beyond chance.
     """
     shown, known = np.ones((2, LONGEST_DELAY))
+    latest, usual = now.krs[-1].sum(), np.median(now.krs[-4:-1].sum(axis=1))
+    if not earlier and latest < usual / 2 and miss(latest, usual) > BEYOND_CHANCE:
+        shown[-1] = latest / usual
     for then in earlier:
         if (origin := now.place(then.year)) >= LONGEST_DELAY - 1:
             shown += then.among[-1, -LONGEST_DELAY:]

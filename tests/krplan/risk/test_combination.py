@@ -73,6 +73,13 @@ def test_late_reports_are_made_up_for():
     assert recent_counts(now, earlier).volume == pytest.approx([100], rel=0.01)
 
 
+def test_a_first_report_that_stops_short_is_taken_as_late_but_a_later_one_is_believed():
+    now = tally_of([20, 24, 20, 20, 0])
+    assert recent_counts(now).volume == pytest.approx([21], abs=1)
+    assert recent_counts(now, [tally_of([20, 24, 20, 20], 2024)]).volume < 10
+    assert reported_shares(tally_of([3, 4, 3, 1]), [])[-1] == 1
+
+
 def test_the_worked_example_of_the_docs():
     weighing = weighed([100, 110], lambda origin: [[108, 116, 124], [121, 132, 144]][origin])
     assert weighing.recent[:, 0] == pytest.approx([107.44] * 3, abs=0.005)
