@@ -11,8 +11,8 @@ from schemas.fleet import UNKNOWN_YEAR, Fleet, opens_id
 def opens_item(rows: pd.DataFrame) -> Bools:
     """True at each item's first row, also where it takes over an id."""
     opens, gone = opens_id(rows), (rows["status"] == "written_off").to_numpy()
-    years = (rows[name].to_numpy() for name in ("report_year", "commissioned_year"))
-    return opens | replaces(opens, *years, gone)
+    year, commissioned = (rows[name].to_numpy() for name in ("report_year", "commissioned_year"))
+    return opens | replaces(opens, year, commissioned, gone)
 
 
 def with_known_ages(rows: pd.DataFrame) -> pd.DataFrame:

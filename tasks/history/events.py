@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Bools, Floats, Ints
-from schemas.fleet import UNKNOWN_YEAR, Fleet, FleetRows
+from schemas.fleet import UNKNOWN_YEAR, Fleet, FleetRows, opens_id
 from schemas.reports import has_left
 from tasks.history.ages import opens_item
 
@@ -185,10 +185,10 @@ def _with_reported_write_offs(log: pd.DataFrame, rows: pd.DataFrame) -> pd.DataF
 
 def _items(log: pd.DataFrame, rows: pd.DataFrame) -> Ints:
     """The item that bore each event's id at the time, or `NO_ITEM`."""
-    last = rows[np.append(opens_item(rows)[1:], True)]
-    items = (
-        last[ID].astype("str").assign(since=last["commissioned_year"], item=np.arange(len(last)))
-    )
+    opens, years = opens_item(rows), rows["commissioned_year"].to_numpy()
+    # The latest report's year holds, but an id changes hands as the reports first said.
+    since = np.where(opens_id(rows)[opens], years[np.roll(opens, -1)], years[opens])
+    items = rows.loc[opens, ID].astype("str").assign(since=since, item=np.arange(len(since)))
     # An item is not written off in its first year: that is the one that it replaces.
     events = log[ID].assign(since=log["year"] - (log["event"] == "written_off"))
     order = np.argsort(events["since"].to_numpy(), kind="stable")

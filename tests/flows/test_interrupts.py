@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import pytest
 
+from tasks.audit.integrity import broken_links, find_breaches
 from tasks.project.folders import read_manifest
 from tests.projects import item
 from warehouse import trail
@@ -35,7 +36,8 @@ def as_duckdb_does(number):
     ("command", "number"), [("ingest", signal.SIGTERM), ("plan", signal.SIGINT)]
 )
 def test_in_the_commit_it_leaves_the_run_done_once(planned, monkeypatch, command, number):
-    planned.report("C", 2025, [item("C1")])
+    if command == "ingest":
+        planned.report("C", 2025, [item("C1")])
     commit = Warehouse.commit
     with monkeypatch.context() as patch:
         patch.setattr(Warehouse, "commit", lambda self: (commit(self), as_duckdb_does(number)))
@@ -43,7 +45,8 @@ def test_in_the_commit_it_leaves_the_run_done_once(planned, monkeypatch, command
     assert (result.status, result.err[:11]) == (128 + number, "Interrupted")
     assert planned.sql("SELECT record ->> 'status' FROM trail WHERE run_no = 3") == [("done",)]
     assert read_manifest(planned.last_output)["run_no"] == (3 if command == "plan" else 2)
-    planned.succeed("verify", "--run", 1)
+    with open_warehouse(planned.folder / "warehouse.duckdb") as warehouse:
+        assert not find_breaches(warehouse, trail.entries(warehouse))
 
 
 def swallowed(number):
@@ -117,4 +120,6 @@ def test_a_run_that_was_recorded_twice_is_noted_and_the_project_goes_on(
 
 def test_any_other_second_record_still_fails(planned, monkeypatch):
     record_again(planned, monkeypatch, status="done")
-    assert "Run 2: its record is out of its place" in planned.run("verify", "--run", 1).out
+    with open_warehouse(planned.folder / "warehouse.duckdb") as warehouse:
+        [breach] = broken_links(trail.entries(warehouse))
+    assert str(breach) == "Run 2: its record is out of its place in the trail."

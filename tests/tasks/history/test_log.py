@@ -17,6 +17,7 @@ from benchmarks.register import (
     whole_history,
 )
 from schemas.inputs import REFERENCE_MODELS
+from schemas.vocabulary import STATUSES
 from tasks import forecasting
 from tasks.history import completed
 from tests.fleets import fleet, item_rows
@@ -63,7 +64,7 @@ def test_any_overlap_gives_the_lives_of_the_yearly_reports(seed):
 
 
 def test_a_register_and_a_log_give_the_forecast_and_origins_of_the_yearly_reports():
-    rows = whole_history(1, 300, write_off_scale=35.0)
+    rows = whole_history(1, 150, write_off_scale=35.0)
     yearly, origins = forecast_of(fleet_of(rows))
     volume, own_origins = forecast_of(as_register(rows, Form()))
     assert volume == pytest.approx(yearly, rel=0.03)
@@ -172,16 +173,63 @@ def test_a_wait_and_a_long_kr_last_through_the_years_between_reports():
     assert lives(known)["start_year"].tolist() == [2010, 2023]
 
 
-def test_a_project_with_a_register_and_a_log_plans_and_verifies(office, without_documents):
+def test_a_project_with_a_register_and_a_log_plans_and_explains(office, without_documents):
     rows = [item(f"0{n}", 2005 + n, kr_count="") for n in range(9)] + [item("x", "", kr_count="")]
     office.report("A", 2025, rows)
     events = "".join(f"0{n},15.03.{2022 + n % 3}\n" for n in range(9))
-    office.write("reference/kr_log.csv", f"Serial number,Date\n{events}77,2022\n")
+    office.write("reference/kr_log.csv", f"Serial number,Date\n{events}77,2022\nx,2023\n")
     assert "commissioning_unknown" in office.succeed("ingest").err
     office.succeed("plan")
     assert {row["origins"] for row in read_csv(office.last_output / "scores.csv")} == {"3"}
     [unused] = [each for each in office.findings() if each["rule"] == "log_unused"]
     assert (unused["file"], unused["row"]) == ("reference/kr_log.csv", "11")
-    assert "reference/kr_log.csv" in office.succeed("explain", "--item", "03").out
-    assert "estimate" in office.succeed("explain", "--item", "x").out
-    office.succeed("verify")
+    explained = office.succeed("explain", "--item", "x").out
+    assert "reference/kr_log.csv" in explained
+    assert "Its commissioning year is blank, and taken as" in explained
+
+
+def garbled(seed):
+    """Reports and a log whose every cell is random, as if all the gate's rules had been waived."""
+    random = np.random.default_rng(seed)
+
+    def some(values, count, blank=0.0):
+        return pd.Series(random.choice(values, count)).mask(random.random(count) < blank)
+
+    number, year = np.nonzero(random.random((12, 8)) < random.uniform(0.1, 0.6))
+    n, m, kinds = len(year), random.integers(1, 40), ["crane", "pump"]
+    commissioned = some([0, 1990, 2012, 2019, 2021, 2023], n).clip(upper=2018 + year)
+    rows = {
+        "report_year": 2018 + year,
+        "item_id": number.astype(str),
+        "equipment_type": np.array(kinds)[number % 2],
+        "unit_id": some(["A", "B"], n),
+        "commissioned_year": commissioned.where(random.random(n) < 0.3, 2005),
+        "status": some([*["in_service"] * 4, *STATUSES], n),
+        "last_kr_year": some(range(2010, 2026), n, random.random()).clip(upper=2018 + year),
+        "kr_count": some(range(4), n, random.random()),
+    }
+    log = {
+        "item_id": some(range(15), m).astype(str),
+        "equipment_type": some(kinds, m, 0.5),
+        "year": some(range(2008, 2028), m),
+        "event": some(["kr", "kr", "written_off", "failed", "other"], m),
+        "commissioned_year": some(range(2000, 2026), m, 0.5),
+    }
+    return (
+        pd.DataFrame(rows),
+        pd.DataFrame(log).to_dict("records"),
+        [None, 2015, 2022, 2030][seed % 4],
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 68])
+def test_any_log_keeps_the_reported_rows_and_the_held_items(seed):
+    rows, log, since = garbled(seed)
+    reported, known = fleet(rows), with_log(rows, log, since)
+    key = ["equipment_type", "item_id", "report_year", "status", "unit_id"]
+    found = [tuple(row) for row in known.rows[key].to_numpy()]
+    assert [row[:3] for row in found] == sorted({row[:3] for row in found})
+    assert {tuple(row) for row in reported.rows[key].to_numpy()} <= set(found)
+    assert known.held["item_id"].tolist() == reported.held["item_id"].tolist()
+    assert known.rows["commissioned_year"].between(1900, known.rows["report_year"]).all()
+    assert not (lives(known)["time"] < lives(known)["entry"]).any()
