@@ -5,8 +5,6 @@ import pandas as pd
 from schemas.fleet import Fleet
 from schemas.funding import Holdings, PastWork, Review
 
-__all__ = ["review"]
-
 _NEW_YEARS = 10
 _KEYS = ["year", "equipment_type"]
 

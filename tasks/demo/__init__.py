@@ -12,8 +12,6 @@ from tasks.demo.equipment import LAST_REPORT
 from tasks.demo.studies import studies
 from tasks.demo.workbook import russian_workbook
 
-__all__ = ["write_demo"]
-
 _INPUT_FOLDERS = ("reports", "reference", "studies")
 _UNITS_WITH_EXCEL = ("Depot 07", "Depot 19", "Depot 26")
 

@@ -11,8 +11,6 @@ from schemas.plan import Plan
 from schemas.source import Source
 from tasks.project.memory import release_memory
 
-__all__ = ["write_documents"]
-
 
 def write_documents(plan: Plan, folder: Path, templates: Sequence[Source] = ()) -> None:
     """Write plan.xlsx, note.docx, cards.docx and report.html into `folder`.

@@ -1,11 +1,11 @@
 """Findings grouped by cause, so that one fault in 5,000 rows reads as one problem."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from schemas.findings import Finding
 from schemas.rules import RULES
-from tasks.texts.plain_text import counted
+from tasks.texts.plain_text import counted, first_few
 
 # So many findings in all, or past that so many of one cause, are each given in full.
 _SCREENFUL = 20
@@ -13,17 +13,12 @@ _MOST_IN_FULL = 3
 _MOST_NAMED = 8
 
 
-def _by_cause(findings: Iterable[Finding]) -> list[list[Finding]]:
-    """Those of one rule in one column. Errors come first, and otherwise the order is kept."""
+def cause_lines(findings: Sequence[Finding]) -> Iterator[str]:
+    """Each rule in each column, errors first, with its extent and its first finding's remedy."""
     causes = defaultdict(list)
     for finding in sorted(findings, key=lambda finding: not finding.is_error):
         causes[finding.severity, finding.rule, finding.column].append(finding)
-    return list(causes.values())
-
-
-def cause_lines(findings: Sequence[Finding]) -> Iterator[str]:
-    """Every cause, with its extent and the remedy of its first finding."""
-    for alike in _by_cause(findings):
+    for alike in causes.values():
         if len(findings) <= _SCREENFUL or len(alike) <= _MOST_IN_FULL:
             yield from map(str, alike)
         else:
@@ -47,6 +42,5 @@ def _summary(alike: Sequence[Finding]) -> str:
 
 
 def _commonest(counts: Counter[str]) -> str:
-    named = [f"{name} ({n:,})" if n > 1 else name for name, n in counts.most_common(_MOST_NAMED)]
-    rest = len(counts) - len(named)
-    return ", ".join(named) + (f" and {rest:,} more" if rest else "")
+    named = [f"{name} ({n:,})" if n > 1 else name for name, n in counts.most_common()]
+    return first_few(named, _MOST_NAMED)

@@ -26,8 +26,6 @@ from tasks.reading.sheet import Row
 from tasks.reading.words import fold, tidy
 from tasks.texts import text
 
-__all__ = ["write_findings_workbooks"]
-
 _LIST_COLUMNS = {
     "severity": 16,
     "what": 34,

@@ -13,8 +13,6 @@ from tasks.history.findings import log_findings
 from tasks.history.past import past_of
 from tasks.history.years import with_logged_years
 
-__all__ = ["completed"]
-
 
 def completed(fleet: Fleet) -> Fleet:
     """`fleet`, whose rows are as reported, with its whole history."""

@@ -20,8 +20,6 @@ from krplan.fitting import (
 from tasks.lifetimes.table import LifetimeTable
 from tasks.texts.plain_text import Block, Figure, Grid
 
-__all__ = ["fit_as_blocks", "fit_as_json", "fit_table"]
-
 _CONFIDENCE = 0.95
 _FEW_EVENTS = 10
 _MOST_AGES = 8

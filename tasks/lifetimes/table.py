@@ -22,8 +22,6 @@ from tasks.reading.table import TextTable, read_table
 from tasks.reading.words import quoted, tidy
 from tasks.texts.plain_text import counted
 
-__all__ = ["LifetimeTable", "read_lifetime_table"]
-
 _MOST_FINDINGS = 20
 _ENDLESS = frozenset({"inf", "+inf", "infinity", "∞"})
 _RENAME = "The columns are time and, where needed, event, entry, upper and count."

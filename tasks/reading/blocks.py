@@ -40,7 +40,7 @@ def read_blocks(source: Source, layout: Layout) -> tuple[list[Block], list[Input
         if header and not sheet.hidden and not (any_whole and _is_summary(header)):
             walk = _Walk(sheet, header)
             blocks += walk.blocks
-            faults += (_on_sheet(fault, sheet) for fault in walk.faults)
+            faults += (fault.at(sheet=sheet.name) for fault in walk.faults)
         else:
             faults += _unread(sheet, header, layout, any_whole)
     if not blocks:
@@ -51,10 +51,6 @@ def read_blocks(source: Source, layout: Layout) -> tuple[list[Block], list[Input
 def _is_summary(header: Header) -> bool:
     """Beside a whole table, one that has neither ids nor years is of another kind."""
     return not {header.layout.required[0], header.layout.anchor} & set(header.positions)
-
-
-def _on_sheet(fault: InputError, sheet: Sheet) -> InputError:
-    return InputError(fault.rule, str(fault), sheet=sheet.name, **fault.place)
 
 
 def _unread(

@@ -1,10 +1,13 @@
 """Faults as the parsers raise them, and as the gate receives them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from schemas.findings import Finding
 from schemas.settings import Gate
+
+Value = TypeVar("Value")
 
 _VALUE_LENGTH = 200
 
@@ -16,6 +19,17 @@ class InputError(ValueError):
         super().__init__(message)
         self.rule = rule
         self.place = place
+
+    def at(self, **place: Any) -> "InputError":
+        return InputError(self.rule, str(self), **place, **self.place)
+
+
+def read_or_none(parse: Callable[..., Value], cell: str, *options: Any) -> Value | None:
+    """For a look at a cell whose fault is not this caller's to report."""
+    try:
+        return parse(cell, *options)
+    except InputError:
+        return None
 
 
 def unreadable_value(message: str) -> InputError:

@@ -44,7 +44,7 @@ def text_of(source: Source, encoding: str | None) -> str | None:
 
 
 def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
-    text = text_of(source, layout.encoding)
+    text = text_of(source, layout.given.encoding)
     if text is not None:
         return [read_delimited(text, layout)]
     # Imported late: most projects have only CSV.

@@ -55,10 +55,6 @@ class Layout:
     given: Input = field(default_factory=Input)
     ignored: frozenset[str] = frozenset()
 
-    @property
-    def encoding(self) -> str | None:
-        return self.given.encoding
-
     def ignores(self, label: str) -> bool:
         return bool(self.ignored) and _key(label) in self.ignored
 

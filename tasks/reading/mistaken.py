@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from schemas.settings import Settings
-from tasks.reading.faults import InputError
+from tasks.reading.faults import InputError, read_or_none
 from tasks.reading.headers import Header
 from tasks.reading.names import known_statuses
 from tasks.reading.words import name_key, pattern, quoted, value_words
@@ -30,13 +30,11 @@ def is_model_year(header: Header, cells: Cells, given: str | None) -> bool:
     """Whether a bare "Year" is a fact about each item. `given` is the year from elsewhere."""
     if not header.is_ambiguous("report_year") or not {"item_id", "commissioned_year"} <= set(cells):
         return False
-    years = {_year(cell) for cell in cells["report_year"].unique().drop_null().to_pylist()} - {None}
+    years = _years(cells["report_year"]) - {None}
     if len(years) == 1:
-        year = years.pop() or 0
-        built = map(_year, cells["commissioned_year"].unique().drop_null().to_pylist())
-        return given not in (None, str(year)) and all(
-            abs(year - (each or 0)) <= 1 for each in built
-        )
+        year, built = years.pop() or 0, _years(cells["commissioned_year"])
+        is_build_year = all(abs(year - (each or 0)) <= 1 for each in built)
+        return is_build_year and given not in (None, str(year))
     # The reports of several years list the same items again.
     unit = ["unit_id"] if "unit_id" in cells else []
     items = [name for name in ("item_id", "equipment_type") if name in cells]
@@ -124,11 +122,8 @@ def slid_years(
             yield index, InputError("cells_slid", message, column="last_kr_year", value=year)
 
 
-def _year(cell: str) -> int | None:
-    try:
-        return parse_year(cell)
-    except InputError:
-        return None
+def _years(cells: pa.Array) -> set[int | None]:
+    return {read_or_none(parse_year, cell) for cell in cells.unique().drop_null().to_pylist()}
 
 
 def _distinct(cells: Cells, columns: list[str]) -> int:

@@ -8,7 +8,7 @@ from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.blocks import read_blocks
 from tasks.reading.cells import is_ditto
-from tasks.reading.faults import InputError
+from tasks.reading.faults import read_or_none
 from tasks.reading.headers import Header
 from tasks.reading.layouts import table_layout
 from tasks.reading.names import parse_id
@@ -40,7 +40,4 @@ def owned_rows(source: Source, settings: Settings) -> Iterator[OwnedRows]:
 
 @lru_cache(maxsize=1000)
 def _unit(cell: str | None) -> str | None:
-    try:
-        return parse_id(cell or "")
-    except InputError:
-        return None
+    return read_or_none(parse_id, cell or "")

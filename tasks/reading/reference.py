@@ -21,8 +21,6 @@ from tasks.reading.reference_rows import Entry, read_entries
 from tasks.reading.renaming import read_renames, rename_entries
 from tasks.reading.words import fold, header_key, name_key
 
-__all__ = ["read_reference", "table_named"]
-
 
 def read_reference(
     sources: Sequence[Source], settings: Settings
@@ -119,25 +117,18 @@ def _report_no_types(sources: Sequence[Source], log: Log) -> None:
 
 def _check_modernisation(types: Sequence[Entry], log: Log) -> None:
     for entry in types:
-        year, cost = (
-            entry.values.get(f"modernisation_{each}", 0) for each in ("from_year", "cost")
-        )
+        year = entry.values.get("modernisation_from_year", 0)
+        cost = entry.values.get("modernisation_cost", 0)
         if year and cost is None:
-            message = (
-                f"Modernisation starts in {year} but has no cost, so it is priced at kr_cost. "
-                "Fill in modernisation_cost."
-            )
-            log.add(
-                InputError("modernisation_incomplete", message), **entry.place("modernisation_cost")
-            )
+            column = "modernisation_cost"
+            message = f"Modernisation starts in {year} but has no cost, so it is priced at kr_cost."
         elif cost and year is None:
-            message = (
-                "modernisation_cost is not used without a year. Fill in modernisation_from_year."
-            )
-            log.add(
-                InputError("modernisation_incomplete", message),
-                **entry.place("modernisation_from_year"),
-            )
+            column = "modernisation_from_year"
+            message = "modernisation_cost is not used without a year."
+        else:
+            continue
+        fault = InputError("modernisation_incomplete", f"{message} Fill in {column}.")
+        log.add(fault, **entry.place(column))
 
 
 def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Log) -> None:

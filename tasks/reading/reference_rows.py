@@ -50,14 +50,8 @@ class Entry:
 
     def place(self, column: str) -> dict[str, Any]:
         value = self.values.get(column)
-        shown = None if value is None else str(value)
-        return {
-            "file": self.file,
-            "sheet": self.sheet,
-            "row": self.row,
-            "column": column,
-            "value": shown,
-        }
+        where = {"file": self.file, "sheet": self.sheet, "row": self.row, "column": column}
+        return where | {"value": None if value is None else str(value)}
 
 
 def read_entries(name: str, source: Source, settings: Settings, log: Log) -> list[Entry]:

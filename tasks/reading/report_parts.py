@@ -13,7 +13,7 @@ from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.blocks import Block, read_blocks
-from tasks.reading.faults import InputError
+from tasks.reading.faults import InputError, read_or_none
 from tasks.reading.files import text_of
 from tasks.reading.headers import Header
 from tasks.reading.layouts import Layout
@@ -56,9 +56,7 @@ class Part:
         self.add(InputError(rule, message, row=row, column=column, value=value))
 
     def add(self, fault: InputError, **place: object) -> None:
-        self.faults.append(
-            InputError(fault.rule, str(fault), sheet=self.sheet, **place, **fault.place)
-        )
+        self.faults.append(fault.at(sheet=self.sheet, **place))
 
 
 def read_parts(
@@ -86,7 +84,7 @@ def _texts(sources: Sequence[Source], layout: Layout) -> Iterator[tuple[int, str
     for file, source in enumerate(sources):
         # The general reader meets the same fault, and reports it.
         with suppress(InputError):
-            if text := text_of(source, layout.encoding):
+            if text := text_of(source, layout.given.encoding):
                 yield file, text
 
 
@@ -100,9 +98,8 @@ def part_of(block: Block, settings: Settings) -> Part:
     part = Part(block.sheet.name, block.header, block.title, rows, cells, beside=beside)
     if (at := block.header.quantity_position) is not None:
         for index, row in enumerate(block.records):
-            with suppress(InputError):
-                if (quantity := parse_whole(row.at(at), ".")) > 1:
-                    part.quantities[index] = quantity
+            if (quantity := read_or_none(parse_whole, row.at(at), ".") or 0) > 1:
+                part.quantities[index] = quantity
     return _completed(part, settings)
 
 

@@ -24,8 +24,6 @@ from tasks.reading.report_parts import Part, read_parts
 from tasks.reading.report_rules import Batch, breaches
 from tasks.reading.words import tidy
 
-__all__ = ["Reading", "read_reports"]
-
 
 @dataclass(frozen=True)
 class Reading:

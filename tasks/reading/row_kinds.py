@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import isclose
 
-from tasks.reading.faults import InputError
+from tasks.reading.faults import read_or_none
 from tasks.reading.headers import Header
 from tasks.reading.numbers import parse_number
 from tasks.reading.sheet import Row
@@ -157,10 +157,7 @@ class RowKinds:
 
 
 def _figure(cell: str) -> float:
-    try:
-        return float(parse_number(cell, "."))
-    except InputError:
-        return 0
+    return float(read_or_none(parse_number, cell, ".") or 0)
 
 
 def _has_digit(text: str) -> bool:

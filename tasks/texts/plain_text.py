@@ -32,6 +32,11 @@ def capped(grid: Grid, most: int) -> list[Block]:
     return [grid] if rest <= 0 else [Grid(grid.headers, grid.rows[:most]), f"  And {rest:,} more."]
 
 
+def first_few(names: Sequence[str], most: int) -> str:
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

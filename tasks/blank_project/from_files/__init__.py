@@ -33,8 +33,6 @@ from tasks.reading.reference_rows import read_entries
 from tasks.reading.report_parts import read_parts
 from tasks.reading.reports import read_reports
 
-__all__ = ["set_up_from"]
-
 
 def set_up_from(
     folder: Path, sources: Sequence[Source], language: Language | None, this_year: int

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
 from io import StringIO
 from pathlib import Path, PurePosixPath
 
@@ -22,7 +21,7 @@ from tasks.reading.reference import table_named
 from tasks.reading.reference_rows import read_entries
 from tasks.reading.words import name_key
 from tasks.texts import text
-from tasks.texts.plain_text import Block, counted
+from tasks.texts.plain_text import Block, counted, first_few
 
 # The end of a row of the table of types as it is written here, with every cell between blank.
 _UNFILLED = re.compile(rf"[,;]{{{len(REFERENCE_TABLES[TYPES].columns)}}}n = \d+$")
@@ -103,15 +102,15 @@ class Folder:
             name = f"reference/{TYPES}.csv"
             self.put(Source(name, _types_table(found, self.settings.language)))
             self.to_fill_in = self.project.folder / name
-            self.blocks.append(
-                f"{name} lists the {counted(len(found), 'type')} found: {_some(sorted(found))}."
-            )
+            names = first_few(sorted(found), _MOST_NAMED)
+            self.blocks.append(f"{name} lists the {counted(len(found), 'type')} found: {names}.")
             return
         entries = read_entries(TYPES, filled[0], self.settings, Log(self.settings.gate))
         listed = {name_key(each.values.get("equipment_type") or "") for each in entries}
         if lacking := sorted(name for name in found if name_key(name) not in listed):
             self.to_fill_in = self.project.folder / filled[0].name
-            self.blocks.append(f"Note: {filled[0].name} lacks the types {_some(lacking)}.")
+            names = first_few(lacking, _MOST_NAMED)
+            self.blocks.append(f"Note: {filled[0].name} lacks the types {names}.")
 
     def _table_files(self, table: str) -> list[Source]:
         return [each for each in self.project.files("reference") if table_named(each.name) == table]
@@ -142,8 +141,3 @@ def _types_table(found: Counter[str], language: Language) -> bytes:
     for name, rows in sorted(found.items()):
         writer.writerow([name, *[""] * (len(columns) - 1), f"n = {rows}"])
     return content.getvalue().encode("utf-8" if content.getvalue().isascii() else "utf-8-sig")
-
-
-def _some(names: Sequence[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)

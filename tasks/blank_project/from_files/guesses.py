@@ -15,7 +15,7 @@ from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
 from tasks.blank_project.from_files.tables import Profile, Table, by_header, is_record, longest
 from tasks.reading.cells import is_blank
-from tasks.reading.faults import InputError
+from tasks.reading.faults import read_or_none
 from tasks.reading.headers import find_header
 from tasks.reading.layouts import EXACT, LOOSE, Layout, match_header, table_layout
 from tasks.reading.names import known_statuses
@@ -55,10 +55,7 @@ def meaning(kind: str, word: str) -> str | None:
 
 
 def status_of(word: str, settings: Settings) -> str | None:
-    try:
-        return known_statuses(settings).parse(word)
-    except InputError:
-        return None
+    return read_or_none(known_statuses(settings).parse, word)
 
 
 def identify(tables: Sequence[Table], settings: Settings) -> None:

@@ -11,7 +11,7 @@ from statistics import median_high
 
 from schemas.source import Source
 from tasks.reading.cells import is_blank
-from tasks.reading.faults import InputError
+from tasks.reading.faults import read_or_none
 from tasks.reading.files import read_sheets
 from tasks.reading.headers import ROWS_SEARCHED, Header, find_header
 from tasks.reading.layouts import Layout, match_header
@@ -168,10 +168,7 @@ def century_start() -> int:
 
 
 def year_in(cell: str) -> int | None:
-    try:
-        return parse_year(with_century(cell, century_start()))
-    except InputError:
-        return None
+    return read_or_none(parse_year, with_century(cell, century_start()))
 
 
 def _has_figures(row: Row) -> bool:

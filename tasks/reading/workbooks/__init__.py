@@ -19,8 +19,6 @@ from tasks.reading.workbooks.survey import locked
 from tasks.reading.workbooks.xls import survey_xls
 from tasks.reading.workbooks.xlsx import survey_xlsx
 
-__all__ = ["read_compound", "read_zipped"]
-
 
 def read_zipped(content: bytes) -> list[Sheet]:
     with _damage_told(), ZipFile(BytesIO(content)) as archive:
