@@ -8,7 +8,7 @@ import pandera.pandas as pa
 
 from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
 from schemas.renames import Rename, Renames
-from schemas.table import Table
+from schemas.table import Table, records
 
 
 def _column(column: ReferenceColumn, unique: bool) -> pa.Column:
@@ -33,6 +33,13 @@ def _model(table: ReferenceTable) -> type[Table]:
 REFERENCE_MODELS = {name: _model(table) for name, table in REFERENCE_TABLES.items()}
 
 
+def totals(table: pd.DataFrame, amount: str, by: str, part: str) -> pd.Series:
+    """For each `by`, the `amount` of its row with a blank `part`, or else the sum of its parts."""
+    is_total = table[part].isna()
+    has_total = is_total.groupby(table[by]).transform("any")
+    return table[is_total == has_total].groupby(by)[amount].sum()
+
+
 @dataclass(frozen=True)
 class Reference:
     """The tables of reference/, with defaults filled in. An absent one is empty."""
@@ -50,8 +57,7 @@ class Reference:
 
     @cached_property
     def renaming(self) -> Renames:
-        cells = self.renames.astype(object).where(self.renames.notna(), None)
-        return Renames(Rename(**row) for row in cells.to_dict("records"))
+        return Renames(Rename(**row) for row in records(self.renames))
 
     def renamed(self, frame: pd.DataFrame, year: int) -> pd.DataFrame:
         """A table of a plan from the reports of `year`, with the present types and item ids.
@@ -59,6 +65,11 @@ class Reference:
         The reports and the other reference tables have theirs already.
         """
         return self.renaming.applied(frame, year)
+
+    @property
+    def authorised(self) -> pd.Series:
+        """By type, for the whole fleet."""
+        return totals(self.authorised_strength, "authorised", "equipment_type", "unit_id")
 
     @property
     def type_names(self) -> list[str]:

@@ -10,6 +10,7 @@ import pyarrow
 
 # A whole number that may be blank.
 Whole = pd.Int64Dtype
+_LONG_LIST = 1000
 
 
 def blank_allowed(**checks: Any) -> Any:
@@ -19,6 +20,20 @@ def blank_allowed(**checks: Any) -> Any:
 def money(*, nullable: bool = False) -> Any:
     """Whole cents in a frame; a decimal with two places in files and in the warehouse."""
     return pa.Field(nullable=nullable, metadata={"money": True})
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows as plain values, with None for a blank."""
+    columns = [plain(frame[name]) for name in frame]
+    return [dict(zip(frame, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def plain(values: pd.Series) -> list[Any]:
+    """Equal cells of a long list share one object, which is what keeps a list of millions small."""
+    if len(values) < _LONG_LIST:
+        return values.to_numpy(dtype=object, na_value=None).tolist()
+    codes, distinct = values.factorize(use_na_sentinel=False)
+    return distinct.to_numpy(dtype=object, na_value=None)[codes].tolist()
 
 
 class Table(pa.DataFrameModel):

@@ -1,7 +1,6 @@
 """Reading back what a run stored, and comparing it with what it should be."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from warehouse.connection import Row, Warehouse
@@ -60,18 +59,13 @@ def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[
     return {row["strategy"]: row["items"] for row in found}
 
 
-@dataclass(frozen=True)
-class Difference:
-    """The rows at one position. None where that side has no row there."""
-
-    stored: Row | None
-    expected: Row | None
-
-
 def differences(
     warehouse: Warehouse, table: str, run_no: int, expected: "pa.Table", *, exact: bool, most: int
-) -> list[Difference]:
-    """The first places at which a run's rows are not `expected`, in the columns of `expected`."""
+) -> list[tuple[Row | None, Row | None]]:
+    """The first places at which a run's rows are not `expected`, in the columns of `expected`.
+
+    Each is the stored row and the expected one, with None where that side has no row.
+    """
     import pyarrow as pa
 
     def unequal(field: pa.Field) -> str:
@@ -92,4 +86,4 @@ def differences(
             WHERE {" OR ".join(tests)}
             ORDER BY coalesce(ours.position, theirs.position) LIMIT {most}
         """)
-    return [Difference(row["stored_row"], row["expected_row"]) for row in found]
+    return [(row["stored_row"], row["expected_row"]) for row in found]

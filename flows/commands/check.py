@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.commands.init import LanguageChoice
 from schemas.source import Source
+from schemas.vocabulary import Language
 
 if TYPE_CHECKING:
     from tasks.reading.reports import Reading
@@ -30,7 +30,7 @@ def check(
         typer.Option(metavar="DIR", help="Write each unit's findings workbook here."),
     ] = None,
     language: Annotated[
-        LanguageChoice | None,
+        Language | None,
         typer.Option(help="Of the workbooks. Default: the project's, or English."),
     ] = None,
 ) -> None:
@@ -57,7 +57,7 @@ def check(
 
         contents = {source.name: source.content for source in sources}
         if language:
-            settings = settings.model_copy(update={"language": language.value})
+            settings = settings.model_copy(update={"language": language})
         paths = write_findings_workbooks(workbook, reading.findings, contents, settings)
         for path in paths:
             typer.echo(f"Wrote {path}", err=True)

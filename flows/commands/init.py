@@ -1,7 +1,6 @@
 """The commands that write files for the planner to fill in."""
 
 from datetime import date
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -12,15 +11,10 @@ from krplan.errors import DataError, UsageError
 from schemas.vocabulary import Language
 
 
-class LanguageChoice(StrEnum):
-    EN = "en"
-    RU = "ru"
-
-
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")],
     language: Annotated[
-        LanguageChoice | None,
+        Language | None,
         typer.Option(help="Of the files written. Default: the project's, or English."),
     ] = None,
     files: Annotated[
@@ -41,13 +35,12 @@ def init(
     """
     from tasks.blank_project import TEMPLATE_FILE, write_blank_project
 
-    chosen: Language | None = language.value if language else None
     if files:
-        _init_from(folder, [*files, *(more_files or ())], chosen)
+        _init_from(folder, [*files, *(more_files or ())], language)
         return
     if more_files:
         raise UsageError("Name one folder, and any files after --from.")
-    _list_written(write_blank_project(folder, chosen))
+    _list_written(write_blank_project(folder, language))
     typer.echo(
         f"\nNext: fill in the equipment types in {folder / 'reference'}, send {TEMPLATE_FILE} to "
         f"the units, put their reports in {folder / 'reports'}, and run: krplan run {folder}",

@@ -1,17 +1,11 @@
 """The commands that run the annual flow on Prefect."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
-
-
-class Where(StrEnum):
-    LOCAL = "local"
-    DASK = "dask"
 
 
 def run(
@@ -20,8 +14,9 @@ def run(
     out: OutOption = None,
     accept: AcceptOption = None,
     runner: Annotated[
-        Where, typer.Option(help="Where parsing, back-test origins and simulations are computed.")
-    ] = Where.LOCAL,
+        Literal["local", "dask"],
+        typer.Option(help="Where parsing, back-test origins and simulations are computed."),
+    ] = "local",
     scheduler: Annotated[
         str | None,
         typer.Option(
@@ -33,7 +28,7 @@ def run(
     from flows.orchestration.launch import run_annual
     from flows.session import Request
 
-    outcome = run_annual(Request(project, year, out, accept), runner is Where.DASK, scheduler)
+    outcome = run_annual(Request(project, year, out, accept), runner == "dask", scheduler)
     # Imported only now, or the server would have had to wait for it.
     from flows.summary import print_outcome
 

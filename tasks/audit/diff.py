@@ -1,10 +1,10 @@
 """`diff`: what differs between two runs, in what they rest on and in what they gave."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from krplan.errors import DataError
 from schemas.settings import SETTINGS_FILE
+from schemas.strict import dotted
 from tasks.audit.diff_results import result_changes
 from tasks.audit.mismatch import shown
 from tasks.audit.runs import find_plan, find_run, require_verdict
@@ -117,17 +117,9 @@ def _changes(before: Row | None, after: Row | None) -> str:
 
 
 def _settings_changes(old: Entry, new: Entry) -> Iterator[Block]:
-    before, after = (dict(_flat(entry.record["settings"])) for entry in (old, new))
+    before, after = (dict(dotted(entry.record["settings"])) for entry in (old, new))
     keys = [key for key in sorted({*before, *after}) if before.get(key) != after.get(key)]
     if keys:
         yield "Settings:"
         rows = [(key, shown(before.get(key)), shown(after.get(key))) for key in keys]
         yield Grid(("key", "was", "now"), rows)
-
-
-def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in table.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value

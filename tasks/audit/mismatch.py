@@ -4,7 +4,6 @@ import pyarrow as pa
 
 from warehouse import intake, results
 from warehouse.connection import Row, Warehouse
-from warehouse.results import Difference
 
 _MOST_ROWS = 3
 # The columns that tell a reader which row is meant.
@@ -22,11 +21,10 @@ def mismatches(
     paths = (
         {file.file_id: file.path for file in intake.file_states(warehouse, run_no)} if found else {}
     )
-    return [_describe(difference, paths) for difference in found]
+    return [_describe(*pair, paths) for pair in found]
 
 
-def _describe(difference: Difference, paths: dict[int, str]) -> str:
-    stored, expected = difference.stored, difference.expected
+def _describe(stored: Row | None, expected: Row | None, paths: dict[int, str]) -> str:
     if expected is None:
         return f"{_name(stored or {}, paths)}: stored, but recomputing gives no such row"
     if stored is None:

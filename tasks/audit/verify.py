@@ -25,7 +25,6 @@ from warehouse.trail import Entry
 class Verification:
     """`failures` are alterations. `notices` are differences that have an innocent cause."""
 
-    entries: Sequence[Entry]
     recomputed: int = 0
     failures: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -47,7 +46,7 @@ def verify(
     chosen = [find_run(intact, only_run)] if only_run and links_hold else intact
     # Before a replay makes temporary views of its own.
     changed_views = [*views.altered(warehouse), *views.masks(warehouse)]
-    auditor = _Auditor(warehouse, compute, intact, breaches, Verification(entries))
+    auditor = _Auditor(warehouse, compute, intact, breaches, Verification())
     mapper("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
 
     result = auditor.result

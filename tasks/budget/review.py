@@ -27,15 +27,8 @@ def _holdings(fleet: Fleet) -> pd.DataFrame:
     counts = flags.groupby(held["equipment_type"]).sum().reindex(types.index, fill_value=0)
     obsolete = (types["obsolete_from_year"] <= fleet.year).fillna(False)
     counts["modern"] = counts["held"].mask(obsolete, 0)
-    counts["authorised"] = _authorised(fleet.reference.authorised_strength)
+    counts["authorised"] = fleet.reference.authorised
     return Holdings.build(counts.reset_index())
-
-
-def _authorised(strength: pd.DataFrame) -> pd.Series:
-    """A type's figure for the whole fleet, or else the sum of its units' figures."""
-    whole_fleet = strength["unit_id"].isna()
-    has_total = whole_fleet.groupby(strength["equipment_type"]).transform("any")
-    return strength[whole_fleet == has_total].groupby("equipment_type")["authorised"].sum()
 
 
 def _past_work(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Scenario files, and their comparison with as little solving as will do."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
@@ -13,7 +13,7 @@ from schemas.forecast import Forecast
 from schemas.funding import Funding
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
-from schemas.strict import parse_toml, validated
+from schemas.strict import dotted, parse_toml, validated
 from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
@@ -24,13 +24,13 @@ def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Sce
     """The project as it stands, and then with each file laid over its settings, key by key."""
     own = parse_toml(project_settings, SETTINGS_FILE)
     base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), "")
-    before = dict(_leaves(base.settings.model_dump()))
+    before = dict(dotted(base.settings.model_dump()))
     scenarios = {BASE: base}
     for file in files:
         settings = validated(
             Settings, _overlaid(own, parse_toml(file.content, file.name)), file.name
         )
-        after = _leaves(settings.model_dump())
+        after = dotted(settings.model_dump())
         changes = {key: _as_typed(value) for key, value in after if value != before.get(key)}
         for key in changes:
             if not key.startswith(_CHANGEABLE) or key == "prices.currency":
@@ -100,14 +100,6 @@ def _overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, An
         both_tables = isinstance(value, dict) and isinstance(under.get(key), dict)
         merged[key] = _overlaid(under[key], value) if both_tables else value
     return merged
-
-
-def _leaves(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, dict):
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _as_typed(value: object) -> str:

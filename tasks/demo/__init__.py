@@ -1,12 +1,12 @@
 """The example project: a synthetic fleet of thirty depots with thirteen years of reports."""
 
 from collections.abc import Iterator
-from importlib.resources.abc import Traversable
 from pathlib import Path
 
 import pandas as pd
 
 from krplan.errors import UsageError
+from schemas.settings import SETTINGS_FILE
 from tasks.demo import tables
 from tasks.demo.equipment import LAST_REPORT
 from tasks.demo.studies import studies
@@ -37,7 +37,7 @@ def _is_demo(path: Path, contents: dict[Path, bytes]) -> bool:
 
 
 def _files() -> Iterator[tuple[str, bytes]]:
-    yield from _copies(tables.PROJECT)
+    yield SETTINGS_FILE, tables.SETTINGS.read_bytes()
     for name, content in studies():
         yield f"studies/{name}", content.encode()
     rows = tables.reports()
@@ -49,14 +49,6 @@ def _files() -> Iterator[tuple[str, bytes]]:
             yield f"{stem}.xlsx", russian_workbook(report, year)
         else:
             yield f"{stem}.csv", _csv(report)
-
-
-def _copies(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
-    for entry in folder.iterdir():
-        if entry.is_dir():
-            yield from _copies(entry, f"{prefix}{entry.name}/")
-        else:
-            yield prefix + entry.name, entry.read_bytes()
 
 
 def _csv(table: pd.DataFrame) -> bytes:

@@ -11,8 +11,7 @@ from schemas.settings import SETTINGS_FILE, Settings, parse_settings
 from tasks.demo import history
 from tasks.demo.equipment import EQUIPMENT, LAST_REPORT
 
-# The files that are copied as they are.
-PROJECT = files("tasks.demo") / "project"
+SETTINGS = files("tasks.demo") / "project" / SETTINGS_FILE
 
 # Contractor, family, yearly capacity for each type of the family, price factor.
 _CONTRACTS = (
@@ -28,7 +27,7 @@ _CONTRACTS = (
 
 
 def settings() -> Settings:
-    return parse_settings((PROJECT / SETTINGS_FILE).read_bytes())
+    return parse_settings(SETTINGS.read_bytes())
 
 
 def reports() -> pd.DataFrame:

@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from schemas.source import Source
+from schemas.table import records
 from tasks.documents import quality
 from tasks.documents.blocks import Block, Facts, Paragraph, Table
 from tasks.documents.sections import left_out, listed
 from tasks.documents.tabulate import tabulate
 from tasks.documents.values import plan_values
-from tasks.documents.view import View, records
+from tasks.documents.view import View
 from tasks.documents.word.template import Content, Template
 from tasks.documents.wording import NO_BREAK, Kind
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from schemas.table import records
 from tasks.documents.blocks import Block, Bullets, Paragraph, Table
 from tasks.documents.tabulate import tabulate
-from tasks.documents.view import View, records
+from tasks.documents.view import View
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.effect_words import effect_sentence, time_scale
 

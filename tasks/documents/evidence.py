@@ -1,8 +1,9 @@
 """What the model and recent counts each gave, and what the back-test can and cannot tell."""
 
+from schemas.table import records
 from tasks.documents.blocks import Block, Paragraph, Table
 from tasks.documents.tabulate import sums, tabulate
-from tasks.documents.view import View, records
+from tasks.documents.view import View
 
 # A share of late KRs under this is not worth a sentence.
 _NOTABLY_LATE = 0.05

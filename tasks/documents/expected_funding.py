@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.money import to_cents
+from schemas.inputs import totals
 from tasks.documents.blocks import Block, Paragraph
 from tasks.documents.tabulate import sums, tabulate
 from tasks.documents.view import View
@@ -35,13 +36,8 @@ def section(view: View) -> list[Block]:
 def past_funding(
     budgets: Mapping[int, Decimal], spending: pd.DataFrame, until: int
 ) -> pd.DataFrame:
-    """The years up to `until` that have both a budget and spending, in cents.
-
-    A year's spending is its row for all types, or else the sum of the types' rows.
-    """
-    for_all = spending["equipment_type"].isna()
-    counted = spending[for_all == for_all.groupby(spending["year"]).transform("any")]
-    spent = counted.groupby("year")["spent"].sum()
+    """The years up to `until` that have both a budget and spending, in cents."""
+    spent = totals(spending, "spent", "year", "equipment_type")
     rows = [
         (year, to_cents(budget), int(spent[year]))
         for year, budget in sorted(budgets.items())

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from schemas.table import records
 from tasks.documents.blocks import Block, Bullets
 from tasks.documents.sections import thin_record
-from tasks.documents.view import View, records
+from tasks.documents.view import View
 from tasks.forecasting.scores import winners
 
 _FEW_EVENTS = 5

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from krplan.version import __version__
 from schemas.forecast import NAIVE
+from schemas.table import records
 from tasks.documents import evidence, figures, proposal_checks, tables
 from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
 from tasks.documents.tabulate import largest_first
-from tasks.documents.view import View, records
+from tasks.documents.view import View
 from tasks.documents.wording import NO_BREAK
 
 _FEW_ORIGINS = 3

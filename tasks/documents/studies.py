@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 from schemas.study_result import INFEASIBLE, TERM_COLUMNS, StudyResult
+from schemas.table import plain
 from tasks.documents.blocks import Block, Column, Facts, Heading, Paragraph, Table
 from tasks.documents.study_charts import study_figure, study_label
-from tasks.documents.view import View, plain
+from tasks.documents.view import View
 from tasks.documents.wording import Kind, Wording
 
 

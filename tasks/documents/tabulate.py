@@ -7,8 +7,9 @@ from typing import Any, cast
 
 import pandas as pd
 
+from schemas.table import plain
 from tasks.documents.blocks import Column, Table
-from tasks.documents.view import View, plain
+from tasks.documents.view import View
 from tasks.documents.wording import Kind
 from tasks.texts import catalogue
 

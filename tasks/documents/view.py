@@ -10,6 +10,7 @@ import pandas as pd
 
 from schemas.forecast import CONTENDERS
 from schemas.plan import Plan
+from schemas.table import records
 from schemas.vocabulary import STRATEGIES, Strategy
 from tasks.budget import variant_note
 from tasks.documents.wording import Wording
@@ -20,23 +21,8 @@ from tasks.texts import sentences
 
 Made = TypeVar("Made")
 
-_LONG_LIST = 1000
 # The chosen strategy stands first; the others follow in this order.
 ORDER = (*reversed(STRATEGIES), *(name for name in CONTENDERS if name not in STRATEGIES))
-
-
-def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """The rows as plain values, with None for a blank."""
-    columns = [plain(frame[name]) for name in frame]
-    return [dict(zip(frame, row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-def plain(values: pd.Series) -> list[Any]:
-    """Equal cells of a long list share one object, which is what keeps a list of millions small."""
-    if len(values) < _LONG_LIST:
-        return values.to_numpy(dtype=object, na_value=None).tolist()
-    codes, distinct = values.factorize(use_na_sentinel=False)
-    return distinct.to_numpy(dtype=object, na_value=None)[codes].tolist()
 
 
 def once(make: Callable[["View"], Made]) -> Callable[["View"], Made]:

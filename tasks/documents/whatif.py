@@ -5,12 +5,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from schemas.table import records
 from schemas.whatif import BASE, Comparison, Scenario
 from tasks.documents.axes import colour
 from tasks.documents.blocks import Block, Column, Facts, Figure, Heading, Paragraph, Series, Table
 from tasks.documents.figures import floats
 from tasks.documents.page.html import page, render, tag
-from tasks.documents.view import records, variant_name
+from tasks.documents.view import variant_name
 from tasks.documents.wording import BLANK, Kind, Wording
 
 Row = dict[str, Any]

@@ -51,45 +51,22 @@ class Inputs:
         return read_reference(self.under("reference"), self.settings)
 
 
-@dataclass(frozen=True)
 class Project:
-    folder: Path
-
-    def __post_init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.settings_file = folder / SETTINGS_FILE
+        self.reports = folder / "reports"
+        self.warehouse = folder / WAREHOUSE_FILE
+        self.out = folder / "out"
+        self.findings = folder / "findings"
+        self.withdrawn = folder / "withdrawn"
+        self.scratch = folder / ".krplan"
         signs = (self.reports, self.folder / "reference", self.warehouse, self.settings_file)
         if not any(sign.exists() for sign in signs):
             raise UsageError(
                 f"{self.folder} is not a krplan project: it has no reports/ folder. "
                 "Check the path, or start one with `krplan init`."
             )
-
-    @property
-    def settings_file(self) -> Path:
-        return self.folder / SETTINGS_FILE
-
-    @property
-    def reports(self) -> Path:
-        return self.folder / "reports"
-
-    @property
-    def warehouse(self) -> Path:
-        return self.folder / WAREHOUSE_FILE
-
-    @property
-    def out(self) -> Path:
-        return self.folder / "out"
-
-    @property
-    def findings(self) -> Path:
-        return self.folder / "findings"
-
-    @property
-    def withdrawn(self) -> Path:
-        return self.folder / "withdrawn"
-
-    @property
-    def scratch(self) -> Path:
-        return self.folder / ".krplan"
 
     def settings(self) -> Settings:
         return settings_in(self.folder)

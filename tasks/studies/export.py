@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 
 from schemas.study_result import StudyResult
+from schemas.table import records
 from schemas.vocabulary import Language
 from tasks.texts.csv_text import write_tables
 
@@ -21,7 +21,7 @@ def as_json(result: StudyResult) -> dict[str, Any]:
         "from_warehouse": dict(result.from_warehouse),
         "overridden": dict(result.overridden),
         "values": dict(result.values),
-        "tables": {name: _rows(table) for name, table in result.tables.items()},
+        "tables": {name: records(table) for name, table in result.tables.items()},
     }
 
 
@@ -44,10 +44,3 @@ def write_study(result: StudyResult, folder: Path, language: Language = "en") ->
     for chart in result.charts:
         file = folder / f"{chart.title.removeprefix('study.')}.svg"
         file.write_text(study_chart_svg(result, chart, language), encoding="utf-8")
-
-
-def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [
-        {name: None if pd.isna(value) else value for name, value in row.items()}
-        for row in table.to_dict("records")
-    ]

@@ -101,11 +101,8 @@ class TypeFacts:
         return float(growth) ** (1 / len(period)) - 1
 
     @property
-    def authorised(self) -> int | None:
-        strength = self.own(self.fleet.reference.authorised_strength)
-        whole_fleet = strength[strength["unit_id"].isna()]
-        counted = whole_fleet if len(whole_fleet) else strength
-        return int(counted["authorised"].sum()) if len(counted) else None
+    def authorised(self) -> int:
+        return int(self.fleet.reference.authorised.get(self.equipment_type, 0))
 
     @property
     def repairs_a_year(self) -> int | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from schemas.columns import REPORT_COLUMNS
+from schemas.table import records
 from tasks.audit.explain.effects import why_ranked
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
@@ -96,8 +97,9 @@ def _logged(plan: StoredPlan, equipment_type: str, item_id: str) -> Iterator[Blo
     ]
     if len(own):
         yield "In the log of KRs:"
-        events = own.astype(object).where(own.notna(), None).to_dict("records")
-        yield Grid.of(events, {name: name for name in ("year", "event", "file", "sheet", "row")})
+        yield Grid.of(
+            records(own), {name: name for name in ("year", "event", "file", "sheet", "row")}
+        )
 
 
 def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> Iterator[Block]:

@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.documents.view import View, records
+from schemas.table import records
+from tasks.documents.view import View
 from tasks.documents.wording import BLANK, printable
 
 _ITEM = ["equipment_type", "item_id"]

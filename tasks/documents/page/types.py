@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from krplan.laws import laws
+from schemas.table import records
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Block, Facts, Figure, Paragraph, Series
 from tasks.documents.figures import STRATEGY_COLOURS
 from tasks.documents.page.html import fold, render, safe
-from tasks.documents.view import ORDER, View, records
+from tasks.documents.view import ORDER, View
 from tasks.documents.wording import NO_BREAK
 
 Row = dict[str, Any]
