@@ -62,9 +62,7 @@ class Targets:
 
     def __post_init__(self) -> None:
         require_positive(size=self.size, capability=self.capability)
-        for name in YEARLY_TARGETS:
-            if (level := getattr(self, name)) is not None:
-                require_probability(**{name: level})
+        require_probability(serviceability=self.serviceability, readiness=self.readiness)
 
 
 def cheapest_programme(

@@ -10,7 +10,7 @@ from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import Language
 from tasks.blank_project.template import report_template
-from tasks.project.files import Inputs, Project
+from tasks.project.files import Inputs, Project, write_new
 from tasks.reading.reference import table_named
 from tasks.texts import text
 
@@ -30,7 +30,7 @@ def write_blank_project(folder: Path, language: Language | None = None) -> dict[
         (folder / name).mkdir(parents=True, exist_ok=True)
     inputs = Project(folder).inputs()
     contents = _files(inputs, language or inputs.settings.language)
-    return {folder / name: _write_new(folder / name, content) for name, content in contents}
+    return {folder / name: write_new(folder / name, content) for name, content in contents}
 
 
 def blank_settings(language: Language) -> bytes:
@@ -58,12 +58,3 @@ def _type_names(inputs: Inputs) -> list[str]:
         return inputs.reference.type_names
     except FindingsError:
         return []
-
-
-def _write_new(path: Path, content: bytes) -> bool:
-    try:
-        with path.open("xb") as file:
-            file.write(content)
-    except FileExistsError:
-        return False
-    return True

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.fleet import Fleet
-from schemas.forecast import Forecast
+from schemas.forecast import Forecast, of_strategy
 from schemas.funding import Funding
 from schemas.rolling import CHANGES, Changes, ChangeYears, Earlier, HandedIn, Rolling
 from tasks.budget.carry_over import ITEM, left_join, with_fates
@@ -20,7 +20,7 @@ def compare(fleet: Fleet, forecast: Forecast, funding: Funding, earlier: Earlier
     variants = set(funding.variants["variant"])
     variant = next(name for name in (before.variant, "programme", "required") if name in variants)
     now = funding.proposal[funding.proposal["variant"] == variant]
-    items = forecast.items[forecast.items["strategy"] == fleet.settings.plan.strategy]
+    items = of_strategy(forecast.items, fleet.settings.plan.strategy)
     was = with_fates(earlier.compared_need, fleet, items)
     was = was[["unit_id", *ITEM, "fate", "basis", *_PLACE]].rename(
         columns={name: f"was_{name}" for name in ("basis", *_PLACE)}

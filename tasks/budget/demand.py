@@ -14,7 +14,7 @@ from krplan.funding.need import Need, years_in_kr
 from krplan.money import times
 from krplan.years import round_half_up
 from schemas.fleet import Fleet
-from schemas.forecast import Forecast
+from schemas.forecast import Forecast, of_strategy
 from tasks.budget.carry_over import ITEM, left_join, with_fates
 
 
@@ -57,7 +57,7 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
     """The backlog, the earlier need `carried` as far as it is still open, and V(t)."""
     strategy = fleet.settings.plan.strategy
     items = _queued(fleet, _held(fleet, forecast, carried))
-    volumes = forecast.volumes[forecast.volumes["strategy"] == strategy]
+    volumes = of_strategy(forecast.volumes, strategy)
     expected = _by_type_and_year(fleet, volumes, "count").fillna(0).to_numpy(dtype=float)
     prices = _by_type_and_year(fleet, forecast.prices, "unit_price").to_numpy().tolist()
     works = _by_type_and_year(fleet, forecast.prices, "work").to_numpy().tolist()

@@ -101,7 +101,6 @@ def _cards(view: View) -> Iterator[Card]:
     wanted = pd.concat([volumes.loc[volumes["count"] > 0, _THEME], outcomes[_THEME]])
     wanted = wanted[wanted["work"] != "none"].drop_duplicates().sort_values(_THEME)
     for number, theme in enumerate(wanted.itertuples(index=False, name=None), 1):
-        proposed = schedule_of(theme)
         yield Card(
             view,
             number,
@@ -109,10 +108,7 @@ def _cards(view: View) -> Iterator[Card]:
             facts=facts[theme[0]],
             forecast=_with_total(view, forecast_of(theme)),
             variants=variants_of(theme),
-            schedule=replace(
-                _with_total(view, proposed),
-                title=view.title_for(proposed.title, view.main_variant),
-            ),
+            schedule=view.of_variant(_with_total(view, schedule_of(theme)), view.main_variant),
             units=units.get(theme, []),
         )
 

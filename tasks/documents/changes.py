@@ -1,7 +1,5 @@
 """The plan against the one that was handed in before it."""
 
-from dataclasses import replace
-
 from schemas.rolling import CHANGES
 from tasks.documents.blocks import Block, Column, Paragraph, Table
 from tasks.documents.tabulate import sums, tabulate
@@ -42,5 +40,4 @@ def _money(view: View) -> Table:
 
 
 def _of_variant(view: View, table: Table) -> Table:
-    variant = view.plan.rolling.change_years["variant"].iloc[0]
-    return replace(table, title=view.title_for(table.title, variant))
+    return view.of_variant(table, view.plan.rolling.change_years["variant"].iloc[0])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from schemas.forecast import NAIVE
+from schemas.forecast import NAIVE, of_strategy
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Figure, Mark, Series
 from tasks.documents.view import ORDER, View, once
@@ -47,8 +47,7 @@ def strategies(view: View) -> Figure:
 
 
 def _forecast_bars(view: View, strategy: str) -> Series:
-    totals = view.plan.forecast.totals
-    rows = totals[totals["strategy"] == strategy]
+    rows = of_strategy(view.plan.forecast.totals, strategy)
     x, y, low, high = (floats(rows[name]) for name in ("year", "count", "low", "high"))
     return Series(view.strategy_name(strategy), x, y, STRATEGY_COLOURS[strategy], "bar", low, high)
 

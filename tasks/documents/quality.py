@@ -59,12 +59,8 @@ def verdict(view: View) -> str:
 
 def rules(view: View) -> Table:
     counts = Counter((finding.severity, finding.rule) for finding in _all_findings(view))
-    rows = [
-        (_rule_text(view, rule), rule, severity, count)
-        for (severity, rule), count in sorted(
-            counts.items(), key=lambda each: (each[0][0], -each[1])
-        )
-    ]
+    commonest = sorted(counts.most_common(), key=lambda each: each[0][0])
+    rows = [(view.words.name("rule", rule), rule, level, n) for (level, rule), n in commonest]
     names = "message rule severity findings"
     return tabulate(view, "rules", pd.DataFrame(rows, columns=names.split()), names)
 
@@ -77,10 +73,10 @@ def findings(view: View, *, original: bool = False) -> Table:
         {name: [getattr(finding, name) for finding in found] for name in _FIELDS}, dtype=object
     )
     english = words.language == "en"
-    frame["message"] = [each.message if english else _rule_text(view, each.rule) for each in found]
+    frame["message"] = frame["original"] = [each.message for each in found]
     if not english:
         frame["column"] = [each.column and words.name("column", each.column) for each in found]
-        frame["original"] = [each.message for each in found]
+        frame["message"] = [words.name("rule", each.rule) for each in found]
     names = "severity message file? sheet? row? column? value? unit_id? report_year? rule"
     if original and not english:
         names += " original"
@@ -91,7 +87,3 @@ def _all_findings(view: View) -> list[Finding]:
     """Waived errors first. One that several waivers cover counts once."""
     waived = (finding for waiver in view.plan.waivers for finding in waiver.findings)
     return [*dict.fromkeys(waived), *view.plan.findings]
-
-
-def _rule_text(view: View, rule: str) -> str:
-    return view.words.name("rule", rule)

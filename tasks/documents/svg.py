@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from html import escape
 from io import BytesIO
 from itertools import groupby, pairwise
 from math import isfinite
@@ -23,7 +22,7 @@ from tasks.documents.axes import (
     y_axis,
 )
 from tasks.documents.blocks import Figure, Series
-from tasks.documents.wording import Wording, printable, shortened
+from tasks.documents.wording import Wording, safe, shortened
 
 Point = tuple[float, float]
 
@@ -68,7 +67,7 @@ def draw_svg(
     parts += [*_frame(figure, plot), *_marks(figure, plot, words), *legend]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {bottom}" width="{width}" '
-        f'height="{bottom}" role="img" aria-label="{_safe(figure.title)}" font-family="{_FONT}" '
+        f'height="{bottom}" role="img" aria-label="{safe(figure.title)}" font-family="{_FONT}" '
         f'font-size="12" fill="{MUTED}">{"".join(parts)}</svg>'
     )
 
@@ -142,7 +141,7 @@ def _bars(
             )
         yield (
             f'<path d="M{x - half:.1f} {base}V{top}h{2 * half}V{base}z" fill="{series.colour}">'
-            f"<title>{_safe(hint)}</title></path>{whisker}"
+            f"<title>{safe(hint)}</title></path>{whisker}"
         )
 
 
@@ -161,7 +160,7 @@ def _curve(series: Series, plot: _Plot, words: Wording) -> Iterator[str]:
             x, y = plot.at(*point)
             yield (
                 f'<circle cx="{x}" cy="{y}" r="{radius}" fill="{series.colour}">'
-                f"<title>{_safe(series.label)}: {words.real(point[1])}</title></circle>"
+                f"<title>{safe(series.label)}: {words.real(point[1])}</title></circle>"
             )
 
 
@@ -227,8 +226,4 @@ def _path(points: Iterable[Point]) -> str:
 
 
 def _text(x: float, y: float, content: str, attributes: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" {attributes}>{_safe(content)}</text>' if content else ""
-
-
-def _safe(content: str) -> str:
-    return escape(printable(content))
+    return f'<text x="{x:.1f}" y="{y:.1f}" {attributes}>{safe(content)}</text>' if content else ""

@@ -104,7 +104,7 @@ def sensitivity(view: View) -> Table:
     frame, names = view.plan.funding.sensitivity, "share budget cost done unfunded weighted_wait"
     if frame["variant"].nunique() != 1:
         return tabulate(view, "sensitivity", frame, f"variant {names}", keys=2)
-    return _of_variant(view, tabulate(view, "sensitivity", frame, names), frame["variant"].iloc[0])
+    return view.of_variant(tabulate(view, "sensitivity", frame, names), frame["variant"].iloc[0])
 
 
 def reasons(view: View) -> Table:
@@ -122,7 +122,7 @@ def proposed(view: View) -> Table:
     table = tabulate(
         view, "proposed", frame, f"equipment_type {amounts}", total=sums(frame, amounts)
     )
-    return _of_variant(view, table, view.main_variant)
+    return view.of_variant(table, view.main_variant)
 
 
 def proposed_years(view: View) -> Table:
@@ -131,10 +131,6 @@ def proposed_years(view: View) -> Table:
     frame = frame[frame["variant"] == view.main_variant]
     total = sums(frame, "budget cost done")
     return tabulate(view, "proposed_years", frame, "year budget? cost done waiting", total=total)
-
-
-def _of_variant(view: View, table: Table, variant: str) -> Table:
-    return replace(table, title=view.title_for(table.title, variant))
 
 
 def schedule(view: View) -> Table:
@@ -151,7 +147,7 @@ def proposal(view: View, variant: str) -> Table:
     total = {"cost": int(rows["cost"].sum())}
     note = view.words("table.proposal_note")
     table = tabulate(view, "proposal", rows, names, total=total, keys=3, note=note)
-    return _of_variant(view, table, variant)
+    return view.of_variant(table, variant)
 
 
 @once

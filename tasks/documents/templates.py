@@ -7,6 +7,7 @@ from krplan.errors import UsageError
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.documents.word.built_in import built_in_template
+from tasks.project.files import write_new
 
 NAMES = ("note.docx", "cards.docx")
 _OTHER_FORMATS = (".doc", ".docm", ".dot", ".dotx", ".odt", ".rtf", ".docx.docx")
@@ -32,12 +33,7 @@ def write_templates(folder: Path, language: Language) -> dict[Path, bool]:
     """Write the built-in templates that `folder` lacks. Tells, for each, whether it was written."""
     folder.mkdir(exist_ok=True)
     present = {path.name.casefold(): path for path in folder.iterdir()}
-    written = {}
-    for name in NAMES:
-        path = present.get(name, folder / name)
-        written[path] = name not in present
-        if written[path]:
-            content = built_in_template(name, language)
-            with path.open("xb") as file:
-                file.write(content)
-    return written
+    paths = {name: present.get(name, folder / name) for name in NAMES}
+    return {
+        path: write_new(path, built_in_template(name, language)) for name, path in paths.items()
+    }

@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from schemas.forecast import CONTENDERS
+from schemas.forecast import CONTENDERS, of_strategy
 from schemas.plan import Plan
 from schemas.table import records
 from schemas.vocabulary import STRATEGIES, Strategy
 from tasks.budget import variant_note
+from tasks.documents.blocks import Table
 from tasks.documents.wording import Wording
 from tasks.forecasting import Absences, absences_of
 from tasks.forecasting.strategies import DEFINITIONS
@@ -97,7 +98,7 @@ class View:
         return self.words("approval.is_approved", variant=variant, by=approval.by, at=at)
 
     def chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return frame[frame["strategy"] == self.strategy]
+        return of_strategy(frame, self.strategy)
 
     def in_order(self, frame: pd.DataFrame) -> pd.DataFrame:
         return _ordered(frame, "strategy", self.strategies)
@@ -183,6 +184,9 @@ class View:
 
     def title_for(self, title: str, variant: str) -> str:
         return self.words("of_variant", title=title, variant=self.variant_name(variant))
+
+    def of_variant(self, table: Table, variant: str) -> Table:
+        return replace(table, title=self.title_for(table.title, variant))
 
     def notes(self, keys: str | None) -> str:
         return sentences(keys or "", self.words.language)

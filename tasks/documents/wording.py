@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property
+from html import escape
 from math import floor, isinf, log10
 from typing import Any, Literal
 
@@ -33,6 +34,11 @@ def printable(typed: str) -> str:
     if typed.isprintable():
         return typed
     return _UNSHOWABLE.sub(_sign, typed.replace("\r\n", "\n"))
+
+
+def safe(typed: str) -> str:
+    """`typed` as the text of HTML or XML."""
+    return escape(printable(typed))
 
 
 def _sign(found: re.Match[str]) -> str:

@@ -10,7 +10,7 @@ from krplan.arrays import Floats, Ints
 from krplan.risk.recent import miss
 from schemas.findings import Finding
 from schemas.fleet import Fleet
-from schemas.forecast import Forecast
+from schemas.forecast import Forecast, of_strategy
 from tasks.texts import text
 
 _YEARS_COMPARED = 10
@@ -28,7 +28,7 @@ def unusual_findings(fleet: Fleet, forecast: Forecast) -> list[Finding]:
     if not len(ends):
         return []
     past = np.bincount(ends, minlength=fleet.year + 1)[ends.min() :]
-    totals = forecast.totals[forecast.totals["strategy"] == chosen]
+    totals = of_strategy(forecast.totals, chosen)
     need = (totals["count"] + totals["obsolete"]).to_numpy()
     far = _how_far(need, past)
     if not far.any():
@@ -56,9 +56,8 @@ def _how_far(counts: Floats, past: Ints) -> Floats:
 def _reasons(
     forecast: Forecast, total: "pd.Series[Any]", past: Ints, *, high: bool
 ) -> Iterator[str]:
-    chosen = total["strategy"]
     if pd.isna(total["model_weight"]):
-        overdue = forecast.totals.loc[forecast.totals["strategy"] == chosen, "overdue"].sum()
+        overdue = of_strategy(forecast.totals, total["strategy"])["overdue"].sum()
         yield "This strategy gives each item a single due year, and " + (
             "many fall in that one."
             if high

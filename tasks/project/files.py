@@ -118,6 +118,16 @@ def given_file(path: Path, name: str | None = None) -> Source:
         raise UsageError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 
 
+def write_new(path: Path, content: bytes) -> bool:
+    """Whether it was written: a file that is there already stays as it is."""
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        return False
+    return True
+
+
 def _printable(name: str) -> str:
     """Names from old archives may be in no known encoding."""
     return os.fsencode(name).decode(errors="backslashreplace")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.findings import Finding
 from schemas.fleet import Fleet
-from schemas.forecast import Forecast
+from schemas.forecast import Forecast, of_strategy
 from schemas.source import Source
 from schemas.study_result import INFEASIBLE, StudyResult
 from tasks.studies.running import run_study
@@ -71,7 +71,7 @@ def _planned_repairs(equipment_type: str, fleet: Fleet, forecast: Forecast) -> p
     def own(table: pd.DataFrame) -> pd.DataFrame:
         return table[table["equipment_type"] == equipment_type]
 
-    items = own(forecast.items[forecast.items["strategy"] == plan.strategy]).assign(expected=1.0)
+    items = own(of_strategy(forecast.items, plan.strategy)).assign(expected=1.0)
     carried = items["state"].isin(["backlog", "overdue"] if plan.include_overdue else ["backlog"])
     waiting = items[carried].assign(year=fleet.period[0])
     if plan.strategy == "risk":

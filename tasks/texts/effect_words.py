@@ -12,13 +12,9 @@ _MAINLY = 0.7
 
 def time_scale(use_weight: float) -> str:
     """The key of the words for what a life is spent in."""
-    return (
-        "in_use"
-        if use_weight >= _MAINLY
-        else "in_years"
-        if use_weight <= 1 - _MAINLY
-        else "in_both"
-    )
+    if use_weight >= _MAINLY:
+        return "in_use"
+    return "in_years" if use_weight <= 1 - _MAINLY else "in_both"
 
 
 def effect_sentence(

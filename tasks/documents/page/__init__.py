@@ -7,11 +7,12 @@ from tasks.documents import evidence, figures, quality, sections, studies, table
 from tasks.documents.blocks import Block, Paragraph
 from tasks.documents.contents import GROUNDS, OUTCOME
 from tasks.documents.page.data import page_data
-from tasks.documents.page.html import fold, page, render, safe, tag
+from tasks.documents.page.html import fold, page, render, tag
 from tasks.documents.page.opening import opening
 from tasks.documents.page.types import type_accounts
 from tasks.documents.tabulate import largest_first
 from tasks.documents.view import View, once
+from tasks.documents.wording import safe
 
 _ROWS_SHOWN = 500
 _STUDY_ROWS_SHOWN = 100

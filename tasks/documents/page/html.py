@@ -3,7 +3,6 @@
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
-from html import escape
 from importlib.resources import files
 from itertools import groupby
 
@@ -18,17 +17,13 @@ from tasks.documents.blocks import (
     has_content,
 )
 from tasks.documents.svg import draw_svg
-from tasks.documents.wording import Wording, printable
+from tasks.documents.wording import Wording, safe
 
 _TABLE_WIDTH = 128  # characters
 # A longer table scrolls between its headings and its total.
 _LONG_TABLE = 32
 # The columns by which a reader narrows the page.
 _NARROWING = ("equipment_type", "unit_id")
-
-
-def safe(typed: str) -> str:
-    return escape(printable(typed))
 
 
 def tag(name: str, content: str | Iterable[str] = "", /, **attributes: object) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from tasks.documents import figures, risks, sections, tables
-from tasks.documents.page.html import render, safe, tag
+from tasks.documents.page.html import render, tag
 from tasks.documents.view import View
+from tasks.documents.wording import safe
 
 
 def opening(view: View) -> str:

@@ -14,9 +14,9 @@ from schemas.table import records
 from tasks.documents.axes import GREY, INK, ORANGE, colour
 from tasks.documents.blocks import Block, Facts, Figure, Paragraph, Series
 from tasks.documents.figures import STRATEGY_COLOURS
-from tasks.documents.page.html import fold, render, safe
+from tasks.documents.page.html import fold, render
 from tasks.documents.view import ORDER, View
-from tasks.documents.wording import NO_BREAK
+from tasks.documents.wording import NO_BREAK, safe
 
 Row = dict[str, Any]
 

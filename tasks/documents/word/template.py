@@ -1,7 +1,6 @@
 """A template: a Word file whose placeholders are checked, then filled in one pass."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from html import escape
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,7 @@ from tasks.documents.view import View
 from tasks.documents.word.markup import Markup
 from tasks.documents.word.pattern import A4_TEXT_WIDTH, PICTURE_ID, BlockSlot, Pattern
 from tasks.documents.word.placeholders import Placeholder, find_placeholders
-from tasks.documents.wording import printable, shortened
+from tasks.documents.wording import printable, safe, shortened
 
 Content = str | Sequence[Block]
 
@@ -83,7 +82,7 @@ class Template:
             if slot == PICTURE_ID:
                 return str(next(self._markup.picture_ids))
             value = self._values[slot] if slot in self._values else content_of(slot)
-            return escape(printable(value))
+            return safe(value)
 
         self._xml.append("".join((self._further if self._xml else self._first).filled(xml_of)))
 
