@@ -47,7 +47,7 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
                 *(row.strategy, row.origins, _blank_or(row.error, ".2f")),
                 *(_blank_or(by_year[years][row.strategy], ".2f") for years in by_year),
                 *(_blank_or(row.error_by_type, ".2f"), _blank_or(row.bias, "+.2f")),
-                *(_blank_or(row.coverage, ".0%"), _standing(row)),
+                *(_blank_or(row.coverage, ".0%"), _against_best(row)),
             )
             for row in scores.itertuples()
         ],
@@ -70,7 +70,7 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
         )
 
 
-def _standing(score: Any) -> str:
+def _against_best(score: Any) -> str:
     if pd.isna(score.within_noise):
         return "" if pd.isna(score.error) else "best"
     return "within noise" if score.within_noise else "beyond noise"

@@ -18,11 +18,11 @@ def rule_queries() -> dict[str, str]:
     return {name: statement(f"rules/{name}") for name in names}
 
 
-def disputed(warehouse: Warehouse, rivals: Sequence[Report]) -> set[tuple[str, int]]:
-    """The units and years for which `rivals` do not all hold the same rows."""
-    if not rivals:
+def disputed(warehouse: Warehouse, tied: Sequence[Report]) -> set[tuple[str, int]]:
+    """The units and years for which `tied` do not all hold the same rows."""
+    if not tied:
         return set()
-    with warehouse.given("rivals", as_table(rivals)):
+    with warehouse.given("tied", as_table(tied)):
         found = warehouse.rows(statement("disputed"))
     return {(row["unit_id"], row["report_year"]) for row in found}
 

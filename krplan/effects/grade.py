@@ -83,6 +83,6 @@ class Grade(Number):
 
 
 def _direction(changes: Floats) -> float:
-    """The sign of their mean, or 0 if it may be chance."""
+    """The sign of their mean, or 0 if it may be sampling error."""
     z = np.nansum(changes) / (np.sqrt(np.nansum(changes**2)) + 1e-9)
     return float(np.sign(z)) if abs(z) > LEAST_Z else 0.0

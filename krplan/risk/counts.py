@@ -99,7 +99,7 @@ def simulate_counts(
 
 
 def standard_error(fit: RiskFit, cohorts: Cohorts) -> Floats:
-    """Of the fleet's yearly totals, beyond chance: the fit's by the delta method, and shocks."""
+    """Of the yearly totals, beyond sampling error: the fit's by the delta method, and shocks."""
     if not len(cohorts.type):
         return np.zeros(len(cohorts.kept))
     steps = STEP * np.eye(4, 3, -1)[:, None]

@@ -38,7 +38,7 @@ class Weighing:
     """One origin's two forecasts, and the model's `weight` with the terms that give it.
 
     `model` is by [year, type]. `variance` is that of the logarithm of the fleet's count about
-    recent counts, per year ahead and beyond chance, and rests on `years_scored`.
+    recent counts, per year ahead and beyond sampling error, and rests on `years_scored`.
     """
 
     tally: Tally

@@ -33,7 +33,7 @@ class Window(Strict):
     completion_probability: InsideUnit
 
     @model_validator(mode="after")
-    def _has_one_law(self) -> Self:
+    def _has_one_distribution(self) -> Self:
         lengths = self.model_fields_set & {"mean", "shortest", "longest"}
         if lengths not in ({"mean"}, {"shortest", "longest"}):
             raise ValueError("give either mean, or shortest and longest")

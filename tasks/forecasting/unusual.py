@@ -14,7 +14,7 @@ from schemas.forecast import Forecast, of_strategy
 from tasks.texts import text
 
 _YEARS_COMPARED = 10
-# Far is this factor beyond any past year, and three standard deviations of chance.
+# Far is this factor beyond any past year, and three standard deviations of sampling error.
 _FAR_FACTOR = 1.5
 _FAR_MISS = 1.5
 _TELLING_NOTES = ("steep", "norm_only", "no_events", "few_events", "silent_reports", "unsettled")
@@ -70,7 +70,8 @@ def _reasons(
         )
         if total["model_weight"] < 1 and _how_far(total["recent"], past):
             yield (
-                "Recent counts allow for late or silent reports, and for more items in service."
+                "Recent counts allow for KRs reported late or not at all, and for more items "
+                "in service."
                 if high
                 else "Fewer items are in service than were, or their types are obsolete."
             )

@@ -43,12 +43,12 @@ class Precedence:
 
     def successor(self, file_id: int, unit_id: str, year: int) -> FileState | None:
         file = self._files[file_id]
-        rival = self._latest.get((unit_id, year), file)
-        if rival.arrival_run_no > file.arrival_run_no:
-            return rival
-        rival = self._latest_at_path.get((file.path, year), file)
-        if rival.arrival_run_no > file.arrival_run_no and self.same_fleet(file, rival):
-            return rival
+        latest = self._latest.get((unit_id, year), file)
+        if latest.arrival_run_no > file.arrival_run_no:
+            return latest
+        latest = self._latest_at_path.get((file.path, year), file)
+        if latest.arrival_run_no > file.arrival_run_no and self.same_fleet(file, latest):
+            return latest
         return None
 
     def stands(self, report: Report) -> bool:

@@ -123,16 +123,16 @@ def _code_page(content: bytes) -> str:
             f"The text is in none of the encodings that are read. {_REMEDY} {_OR_NAME_IT}",
             row=content.count(b"\n", 0, shapes.find(words[0])) + 1,
         )
-    for rival_oddity, rival_page in others:
-        if rival_oddity - oddity < _LEAST_LEAD:
-            word = next(each for each in words if each.decode(page) != each.decode(rival_page))
+    for next_oddity, next_page in others:
+        if next_oddity - oddity < _LEAST_LEAD:
+            word = next(each for each in words if each.decode(page) != each.decode(next_page))
             start = shapes.find(word)
             one, other = (
-                content[start : start + len(word)].decode(each) for each in (page, rival_page)
+                content[start : start + len(word)].decode(each) for each in (page, next_page)
             )
             raise unreadable_file(
                 f"The encoding is unclear: this is '{one}' in {page}, and '{other}' in "
-                f"{rival_page}. {_REMEDY} {_OR_NAME_IT}",
+                f"{next_page}. {_REMEDY} {_OR_NAME_IT}",
                 row=content.count(b"\n", 0, start) + 1,
             )
     return page

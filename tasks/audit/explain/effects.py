@@ -21,15 +21,15 @@ def why_ranked(plan: StoredPlan, item: Row, fit: Row, report: Row) -> Iterator[B
     others = plan.rows("items", strategy=item["strategy"], equipment_type=kind)
     listed = [row["probability"] for row in others if row["probability"] is not None]
     place = 1 + sum(probability > item["probability"] for probability in listed)
-    standing = f"By its probability it is number {place} of the type's {len(listed)} in service."
+    rank = f"By its probability it is number {place} of the type's {len(listed)} in service."
     key = {"equipment_type": kind, "item_id": item["item_id"]}
     parts = sorted(plan.rows("item_effects", **key), key=lambda part: -part["hazard_ratio"])
     if not parts:
-        yield f"{standing} It is ranked by age and G·E alone."
+        yield f"{rank} It is ranked by age and G·E alone."
         return
     raising = ", ".join(_name(part) for part in parts if part["hazard_ratio"] >= _NOTABLE)
     reasons = f"Its risk is raised by: {raising}." if raising else "Nothing raises its risk."
-    yield f"{standing} {reasons} In mid-{year}, against the type's usual item:"
+    yield f"{rank} {reasons} In mid-{year}, against the type's usual item:"
     yield Grid(
         ("", "expected", "hazard ×"),
         [(_name(part), _value(part), part["hazard_ratio"]) for part in parts],

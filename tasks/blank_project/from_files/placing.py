@@ -42,7 +42,7 @@ def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> di
             for table, value in lacking.items():
                 table.added[column] = str(value)
 
-    def rivals(table: Table, column: str) -> list[Table]:
+    def also_lacking(table: Table, column: str) -> list[Table]:
         return [
             each
             for each in registers
@@ -51,11 +51,11 @@ def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> di
 
     def unit(table: Table) -> str:
         # Two files of one unit and year would replace each other.
-        is_alone = len({each.source for each in rivals(table, "unit_id")}) == 1
+        is_alone = len({each.source for each in also_lacking(table, "unit_id")}) == 1
         return (settings.defaults.unit_id or _ONE_UNIT) if is_alone else _bare(table.names[-1])
 
     def equipment_type(table: Table) -> str:
-        others = rivals(table, "equipment_type")
+        others = also_lacking(table, "equipment_type")
         if len(others) == 1:
             return settings.defaults.equipment_type or _ONE_TYPE
         return _bare(table.names[0 if len({each.names[0] for each in others}) > 1 else -1])

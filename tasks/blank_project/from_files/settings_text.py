@@ -43,9 +43,9 @@ def header_settings(tables: Iterable[Table], settings: Settings) -> Additions:
                     mistaken[label] = None
                 continue
             taken.add(label)
-            rivals = sum(bool(each and each.column == names[at]) for each in matches)
+            claims = sum(bool(each and each.column == names[at]) for each in matches)
             is_sure = match and match.rank < LOOSE and not pattern("common_header").fullmatch(label)
-            if label and not (is_sure and match and match.column == names[at] and rivals == 1):
+            if label and not (is_sure and match and match.column == names[at] and claims == 1):
                 spellings[names[at]][label] = None
         # The user has been shown these, and needs no finding about them.
         for fault in table.header.faults if table.kind == REGISTER else ():
