@@ -91,6 +91,7 @@ def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = Non
         lists += map(score_list, _past_list(origin, hindcast, (shared, by_age)))
         cells.append(_cells(origin, hindcast, risk, record.latest_lives))
         total_bounds.append(bounds)
+        del hindcast, model, by_age, shared  # each is as large as the next origin's will be
     if not cells:
         return Backtest(BacktestRows.build(), Scores.build())
     rows = BacktestRows.build(pd.concat(each[name] for name in CONTENDERS for each in cells))

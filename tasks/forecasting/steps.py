@@ -46,11 +46,12 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
     draws = expectations.risk.draws * fits.types.repairable(fleet.period)
     volumes = volume_tables(fleet, fits, expectations, prices.cents, draws)
     return Forecast(
+        # First: making it takes the most memory.
+        items=items_table(fleet, fits, expectations),
         lives=lives_table(fleet, fits),
         parameters=parameters_table(fits, plan),
         curves=curves_table(fits),
         chains=condition.chains(plan, expectations.predictions["condition"]),
-        items=items_table(fleet, fits, expectations),
         chances=probabilities_table(fleet, fits, expectations),
         prices=prices.table,
         draws=draws,
