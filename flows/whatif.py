@@ -24,7 +24,14 @@ from warehouse import trail
 # The settings that a step does not read. Any other, a new one included, makes it run again.
 _OF_FUNDING: dict[str, Any] = {
     "budgets": True,
-    "plan": {"goal", "strategy", "include_overdue", "max_waiting_share", "solver_seconds"},
+    "plan": {
+        "goal",
+        "strategy",
+        "include_overdue",
+        "max_waiting_share",
+        "solver_seconds",
+        "early_start_years",
+    },
 }
 _UNREAD = {
     **dict.fromkeys(("history", "backtest", "fit", "forecast"), _OF_FUNDING | {"prices": True}),

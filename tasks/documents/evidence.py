@@ -42,7 +42,11 @@ def noise(view: View) -> list[Block]:
         return []
     near = [view.strategy_name(name) for name, row in scores.items() if row["within_noise"]]
     key = "backtest.within_noise" if near else "backtest.beyond_noise"
-    verdict = words(key, best=view.strategy_name(best[0]), others=", ".join(near))
+    verdict = words(
+        key,
+        best=view.strategy_name(best[0]),
+        others=", ".join(words("quoted", name=name) for name in near),
+    )
     chance = words("backtest.chance", error=words.percent(scores[best[0]]["chance_error"]))
     return [Paragraph(f"{verdict} {chance}")]
 

@@ -8,6 +8,7 @@ from tasks.documents.tabulate import tabulate
 from tasks.documents.view import View
 
 _ROWS_LISTED = 60
+_PLATOONS_LISTED = 25
 
 
 def decisions(view: View) -> list[Block]:
@@ -53,7 +54,7 @@ def platoons(view: View) -> list[Block]:
     if years := view.plan.fleet.settings.plan.early_start_years:
         lead.append(words("platoons.early", years=years))
     worst_first = own.sort_values("awaiting", ascending=False, kind="stable")
-    table = crowded_platoons(view, worst_first, "").head(_ROWS_LISTED, words)
+    table = crowded_platoons(view, worst_first, "").head(_PLATOONS_LISTED, words)
     return [Paragraph(" ".join(lead)), table]
 
 

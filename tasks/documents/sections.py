@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from krplan.version import __version__
 from schemas.forecast import NAIVE
+from schemas.funding import FULFILLED
 from schemas.table import records
 from tasks.documents import evidence, figures, proposal_checks, tables
 from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
@@ -157,6 +158,9 @@ def shortfalls(view: View, name: str) -> list[str]:
         sentences.append(words("summary.infeasible"))
     elif name == "required" and variant["unfunded"]:
         sentences.append(words("summary.not_money"))
+    outcomes = view.plan.funding.decision_outcomes
+    if unmet := ((outcomes["variant"] == name) & ~outcomes["outcome"].isin(FULFILLED)).sum():
+        sentences.append(words("decisions.unmet", count=words.number(unmet)))
     return sentences
 
 
@@ -273,6 +277,7 @@ def variants(view: View) -> list[Block]:
         Bullets([_meaning(view, name) for name in view.variants]),
         tables.variants(view),
         tables.variant_years(view),
+        tables.handed_on(view),
         *proposal_checks.sufficient_money(view),
         tables.proposed(view),
     ]

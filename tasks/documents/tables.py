@@ -71,8 +71,14 @@ def backtest(view: View) -> Table:
 
 @once
 def variants(view: View) -> Table:
-    names = "variant need done unfunded weighted_wait cost handed_on? handed_on_cost?"
+    names = "variant need done unfunded weighted_wait cost"
     return _with_probabilities(view, "variants", view.plan.funding.variants, names, keys=1)
+
+
+def handed_on(view: View) -> Table:
+    """The queue that each variant leaves. A run of the first release has no such figures."""
+    frame = view.plan.funding.variants.dropna(subset="handed_on")
+    return tabulate(view, "handed_on", frame, "variant handed_on handed_on_cost")
 
 
 @once

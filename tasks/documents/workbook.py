@@ -38,6 +38,7 @@ def write_workbook(view: View, path: Path) -> None:
         "variants",
         tables.variants(view),
         tables.variant_years(view),
+        tables.handed_on(view),
         *proposal_checks.sufficient_money(view),
         tables.sensitivity(view),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tasks.documents import figures, risks, sections, tables
+from tasks.documents.blocks import Paragraph
 from tasks.documents.page.html import render, tag
 from tasks.documents.view import View
 from tasks.documents.wording import safe
@@ -18,18 +19,19 @@ def opening(view: View) -> str:
 
 def _decision(view: View) -> str:
     words, variant = view.words, view.variants[view.main_variant]
-    goal = render(sections.goal(view), words)
+    blocks = sections.goal(view)
+    if count := len(view.plan.findings):
+        blocks.append(Paragraph(words("page.warnings", count=words.number(count)), "aside"))
+    remarks = render(blocks, words)
     if not view.has_need:
-        return tag("div", _answer(words("answer.proposed"), words("answer.nothing"), "", []) + goal)
+        return _answer(words("answer.proposed"), words("answer.nothing"), "", []) + remarks
     funded = words("answer.funded", all=words.number(variant["need"]))
-    lines = [
-        words("answer.cost", cost=words.amount(variant["cost"])),
-        *sections.shortfalls(view, view.main_variant),
-    ]
+    lines = [words("answer.cost", cost=words.amount(variant["cost"]))]
+    warning = " ".join(sections.shortfalls(view, view.main_variant))
     title = view.title_for(words("answer.proposed"), view.main_variant)
-    answer = _answer(title, words.number(variant["done"]), funded, lines)
+    answer = _answer(title, words.number(variant["done"]), funded, lines, warning)
     years = render([tables.proposed_years(view)], words)
-    return tag("div", [tag("div", answer + goal), years], class_="pair decision")
+    return tag("div", [tag("div", answer + remarks), years], class_="pair decision")
 
 
 def _answer(question: str, figure: str, unit: str, lines: Sequence[str], warning: str = "") -> str:

@@ -90,6 +90,7 @@ class Markup:
                 ["" if part.is_label(at) else _RIGHT for at in range(len(part.columns))],
                 headed=True,
                 total=part.total,
+                noted=bool(part.note),
             )
             yield self.paragraph(part.note, ASIDE) if part.note else _SPACER
 
@@ -101,6 +102,7 @@ class Markup:
         *,
         headed: bool = False,
         total: bool = False,
+        noted: bool = False,
     ) -> str:
         twips = [round(width) for width in widths]
         look = 0x600 | 0x20 * headed | 0x40 * total
@@ -114,7 +116,8 @@ class Markup:
         ]
         for index, row in enumerate(rows):
             left = len(rows) - 1 - index
-            keep = _KEEP if left and (len(rows) <= _KEPT_TOGETHER or index < 2 or left < 2) else ""
+            together = len(rows) <= _KEPT_TOGETHER or index < 2 or left < 2
+            keep = _KEEP if together and (left or noted) else ""
             repeated = "<w:tblHeader/>" if headed and index == 0 else ""
             parts.append(f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>")
             parts += (

@@ -8,10 +8,12 @@ import lxml.html
 import pytest
 
 from tasks.documents import figures, quality, sections
+from tasks.documents.page.opening import opening
 from tasks.documents.view import View
 from tests.tasks.documents.plans import (
     WAIVED,
     WAIVER,
+    WARNING,
     awkward_plan,
     budget,
     full_plan,
@@ -65,15 +67,15 @@ def test_the_chart_sets_a_partial_year_apart():
     ],
 )
 def test_the_summary_opens_with_the_variant_and_its_budget_gap(language, proposed, gap):
-    _banner, opening, *_ = sections.summary(View(in_language(early_plan(), language)))
-    assert opening.text.startswith(proposed)
-    assert gap in opening.text
+    _banner, first, *_ = sections.summary(View(in_language(early_plan(), language)))
+    assert first.text.startswith(proposed)
+    assert gap in first.text
 
 
 def test_without_a_budget_the_required_variant_is_proposed():
-    (opening,) = sections.put_forward(View(plan_of(worn_fleet(20, ["pump"], ["A"], reports=1))))
-    assert opening.text.startswith("The variant “Required” is proposed")
-    assert "budget" not in opening.text
+    (first,) = sections.put_forward(View(plan_of(worn_fleet(20, ["pump"], ["A"], reports=1))))
+    assert first.text.startswith("The variant “Required” is proposed")
+    assert "budget" not in first.text
 
 
 @pytest.mark.parametrize("name", ["note.docx", "cards.docx"])
@@ -111,3 +113,12 @@ def test_an_error_from_very_few_years_is_no_headline(written):
     assert caveat.startswith("Too few past years could be checked (1)")
     assert sections.how_sure(View(awkward_plan())).startswith(caveat)
     assert how_sure(full_plan)[0].endswith("% error on past years")
+
+
+def test_the_proposal_is_not_given_without_its_unmet_decisions():
+    typo = {"equipment_type": "pump", "item_id": "no such", "action": "exclude", "reason": "sold"}
+    plan = plan_of(worn_fleet(20, ["pump"], ["A"], reports=1, decisions=[typo]), findings=[WARNING])
+    assert sections.put_forward(View(plan))[0].text.endswith("that it cannot meet: 1.")
+    first_screen = lxml.html.fromstring(opening(View(plan))).find_class("decision")[0]
+    assert "cannot meet: 1." in first_screen.find_class("warning")[0].text
+    assert "under “Data quality”: 1." in first_screen.text_content()
