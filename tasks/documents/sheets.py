@@ -140,6 +140,8 @@ class Book:
         )
         self._workbook.close()
         fill_rows(self._layout, self._bodies, self._words, path)
+        # The cache of formats puts the book in a cycle, which would keep its lists for long.
+        self._bodies.clear()
 
     def _start(self, name: str, title: str, widths: Sequence[float]) -> _Sheet:
         cells = self._workbook.add_worksheet(self._free_name(name))

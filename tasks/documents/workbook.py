@@ -17,6 +17,7 @@ from tasks.documents import (
 from tasks.documents.blocks import Column, Paragraph, Table
 from tasks.documents.sheets import Book
 from tasks.documents.view import View
+from tasks.project.memory import release_memory
 
 
 def write_workbook(view: View, path: Path) -> None:
@@ -45,6 +46,7 @@ def write_workbook(view: View, path: Path) -> None:
     add_list("schedule", tables.schedule(view))
     for variant in view.variants:
         name = words("sheet.items", variant=view.variant_name(variant))
+        release_memory()
         book.add_list(name, tables.proposal(view, variant))
     if len(view.plan.rolling.changes):
         add_list("changes", changes.by_item(view))
