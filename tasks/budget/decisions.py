@@ -112,6 +112,17 @@ def decision_findings(fleet: Fleet, funding: Funding) -> Iterator[Finding]:
             column="item_id",
             value=f"{kind} {item}",
             message=f"The decision on {kind} {item} is not met in {', '.join(rows['variant'])}: "
-            f"{text(f'decision_outcome.{outcome}').removeprefix('not met: ')}. Change or remove "
-            "its row in reference/decisions.",
+            f"{text(f'decision_outcome.{outcome}').removeprefix('not met: ')}. "
+            f"{_likely_meant(fleet, kind, item) if outcome == 'not_held' else ''}"
+            "Change or remove its row in reference/decisions.",
         )
+
+
+def _likely_meant(fleet: Fleet, kind: object, item: object) -> str:
+    """The one held item whose id differs at most in case, punctuation and zeros in front."""
+    ids = pd.Series([item, *fleet.held["item_id"]], dtype="str").str.casefold()
+    keys = ids.str.replace(r"(^|\D)0+", r"\1", regex=True).str.replace(r"[\s./_-]", "", regex=True)
+    alike = fleet.held[(keys[1:] == keys[0]).to_numpy()]
+    if (own := alike["equipment_type"] == kind).any():
+        alike = alike[own]
+    return f"Did you mean {' '.join(alike[ITEM].iloc[0])}? " if len(alike) == 1 else ""

@@ -57,10 +57,12 @@ def test_a_decided_item_is_in_the_money_once_and_in_its_own_year():
 def test_a_typed_table_reaches_the_plan_and_its_findings(office):
     office.report("A", 2025, [item("007"), item("008")])
     header = "Тип;Инвентарный номер;Решение;Год;Обоснование\n"
-    rows = "pump;007;Назначить;2027;приказ 5\npump;9;исключить;;продаётся\n"
+    rows = "pump;007;Назначить;2027;приказ 5\npump;9;исключить;;продаётся\npump;8;исключить;;да\n"
     office.write("reference/decisions.csv", header + rows)
     office.succeed("ingest")
-    assert "pump 9 is not met" in office.succeed("plan").out
+    shown = office.succeed("plan").out
+    assert "pump 9 is not met" in shown
+    assert shown.count("Did you mean") == shown.count("Did you mean pump 008?") == 1
     proposal = read_csv(office.last_output / "proposal.csv")
     assert {row["year"] for row in proposal if row["item_id"] == "007"} == {"2027"}
 
