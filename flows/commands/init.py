@@ -65,11 +65,15 @@ def _init_from(folder: Path, files: list[Path], language: Language | None) -> No
     steps = [
         f"If a guess is wrong, correct it in {settings}; after a change of equipment_type, run "
         "this again.",
-        f"Fill in norm_years and kr_cost for each type in {setup.to_fill_in}.",
-        f"Run: krplan run {folder}",
     ]
-    if not setup.to_fill_in:
-        del steps[1]
+    if setup.to_fill_in:
+        steps += [
+            "Fill in norm_years (the years between KRs) and kr_cost (the price of one) for each "
+            f"type in {setup.to_fill_in}.",
+            f"Prices are taken to be in {setup.settings.prices.currency}. Set another currency "
+            f"under [prices] in {settings}, and any yearly money under [budgets].",
+        ]
+    steps.append(f"Run: krplan run {folder}")
     tell("\n".join(["\nNext:", *(f"{n}. {step}" for n, step in enumerate(steps, start=1))]))
 
 

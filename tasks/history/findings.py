@@ -14,6 +14,9 @@ from tasks.history.past import Past
 
 # The rule, the row of the log or the report's item that it is about, and the message.
 _Found = tuple[str, dict[Any, Any], str]
+_RECENT_YEARS = 5
+# A Poisson count with this mean is 0 less than once in a thousand times.
+_SURELY_SOME = 7
 
 
 def log_findings(fleet: Fleet, merged: Merged, past: Past) -> Iterator[Finding]:
@@ -46,6 +49,13 @@ def _limits(fleet: Fleet, merged: Merged, past: Past) -> Iterator[_Found]:
             "for the years since. Bring it up to date if those lack reports."
         )
         yield "log_disagrees", {}, message
+    if usual := _usual_before_silence(fleet, merged):
+        message = (
+            f"The log ends in {fleet.reference.kr_log['year'].max()} at about {usual:.0f} KRs a "
+            f"year, and the reports of {fleet.year} do not tell of KRs. So none would count since, "
+            "and the forecast would fall. Bring the log up to date, or waive this if none was done."
+        )
+        yield "log_stale", {}, message
     if start < first_report and not (merged.logged("written_off").year >= start).any():
         message = (
             f"Before {first_report} only the items that survived until then are known. That shows "
@@ -61,6 +71,17 @@ def _limits(fleet: Fleet, merged: Merged, past: Past) -> Iterator[_Found]:
             "under way is not fitted. Give kr_count in the register, or log the earlier KRs."
         )
         yield "past_before_log", {}, message
+
+
+def _usual_before_silence(fleet: Fleet, merged: Merged) -> float | None:
+    """The KRs a year at the log's end, if chance can hardly explain that none has followed."""
+    end = int(fleet.reference.kr_log["year"].max())
+    tells = merged.keeps("last_kr_year") | merged.keeps("kr_count") | merged.has_status("in_kr")
+    if end >= fleet.year or tells[merged.year > end].any():
+        return None
+    years = max(min(_RECENT_YEARS, end - merged.first_year + 1), 1)
+    usual = float((merged.logged("kr").year > end - years).sum() / years)
+    return usual if usual * (fleet.year - end) >= _SURELY_SOME else None
 
 
 def _unused(fleet: Fleet, merged: Merged) -> Iterator[_Found]:

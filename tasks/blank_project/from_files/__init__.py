@@ -1,5 +1,6 @@
 """A project set up for the files that a user already has: a register, and perhaps a log of KRs."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -67,6 +68,9 @@ def set_up_from(
     project.blocks += shown_files(files, originals)
     if reports := [source for source, own in files if own[0].kind == REGISTER]:
         project.list_types(_types(reports, [each for each in tables if each.kind == LOG], settings))
+    is_cyrillic = any(re.search("[А-я]", "".join(each.header.labels)) for each in tables)
+    if is_cyrillic and not language and settings.language == "en":
+        project.blocks.append('Note: for documents in Russian, set language = "ru" in krplan.toml.')
     log = Log(settings.gate)
     for source in (source for source, own in files if own[0].kind == LOG):
         read_entries(LOG, source, settings, log)

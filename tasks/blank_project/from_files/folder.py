@@ -12,7 +12,7 @@ from schemas.settings import SETTINGS_FILE, parse_settings
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.blank_project import blank_settings, write_blank_project
-from tasks.blank_project.from_files.guesses import TYPES
+from tasks.blank_project.from_files.guesses import LOG, TYPES
 from tasks.blank_project.from_files.settings_text import Additions, with_additions
 from tasks.project.files import Project
 from tasks.reading.decoding import decode
@@ -65,13 +65,19 @@ class Folder:
             self._write(SETTINGS_FILE, new.encode())
 
     def put(self, source: Source) -> bool:
-        """Whether it is now there. A reference table replaces one that has nothing filled in."""
+        """Whether it is now there. A reference table replaces one that has nothing filled in, and
+        a log one whose every event it has."""
         path = self.project.folder / source.name
         if path.is_file() and path.read_bytes() == source.content:
             return True
+        remedy = "To have it written anew, delete it."
         if source.name.startswith("reference/"):
-            present = self._table_files(table_named(source.name) or "")
+            table = table_named(source.name) or ""
+            present = self._table_files(table)
             kept = [each.name for each in present if _is_filled(each)]
+            if kept and table == LOG:
+                kept = [each.name for each in present if not self._continues(source, each)]
+                remedy += " To join the two logs, name both after --from."
         else:
             # The same register in another format would count twice.
             present, alike = [], (each for each in path.parent.glob("*") if each.stem == path.stem)
@@ -79,11 +85,13 @@ class Folder:
         if kept:
             self.blocks.append(
                 f"Note: {kept[0]} is already there with other contents, and was left as it is. "
-                "To have it written anew, delete it."
+                + remedy
             )
             return False
-        for blank in present:
-            (self.project.folder / blank.name).unlink()
+        for old in present:
+            if _is_filled(old):
+                self.blocks.append(f"The earlier {old.name} is now {self.keep_original(old)}.")
+            (self.project.folder / old.name).unlink()
         self._write(source.name, source.content)
         return True
 
@@ -111,6 +119,13 @@ class Folder:
             self.to_fill_in = self.project.folder / filled[0].name
             names = first_few(lacking, _MOST_NAMED)
             self.blocks.append(f"Note: {filled[0].name} lacks the types {names}.")
+
+    def _continues(self, log: Source, earlier: Source) -> bool:
+        def events(source: Source) -> set[tuple[object, ...]]:
+            entries = read_entries(LOG, source, self.settings, Log(self.settings.gate))
+            return {tuple(map(each.values.get, ("item_id", "year", "event"))) for each in entries}
+
+        return set() < events(earlier) <= events(log)
 
     def _table_files(self, table: str) -> list[Source]:
         return [each for each in self.project.files("reference") if table_named(each.name) == table]

@@ -105,7 +105,7 @@ def test_a_workbook_with_a_register_and_a_log(init, fleet):
     register += [[id_, kind, date(year, 5, 6)] for id_, kind, year in BASICS]
     log = [["Инв. номер", "Дата акта"], *([id_, date(year, 2, 3)] for id_, year in EVENTS)]
     book = as_xlsx({"Лист1": log, "Лист2": register})
-    init({"ос.xlsx": book})
+    assert 'language = "ru"' in init({"ос.xlsx": book})
     assert read(fleet) == (BASICS, EVENTS)
     kept = Project(fleet).inputs().under("originals")
     assert [(each.name, each.content) for each in kept] == [("originals/ос.xlsx", book)]
@@ -205,3 +205,13 @@ def test_a_log_can_come_later(init, fleet):
 def test_a_title_that_leaves_the_year_open(init, fleet, title):
     init({"a.csv": [[title], ["Tag", "Model", "Built"], *BASICS]})
     assert read(fleet, "report_year")[0] == [[*row, 2019] for row in BASICS]
+
+
+def test_next_years_log_replaces_only_one_that_it_continues(init, fleet):
+    header, old = ["Tag", "Overhauled"], EVENTS[:20]
+    init({"a.csv": [["Tag", "Model", "Built"], *BASICS], "b.csv": [header, *old]})
+    assert "name both" in init({"c.csv": [header, *EVENTS[20:]]})
+    assert read(fleet)[1] == old
+    init({"b.csv": [header, *old], "c.csv": [header, *EVENTS[20:]]})
+    assert read(fleet)[1] == EVENTS
+    assert (fleet / "originals" / "kr_log.csv").read_bytes() == as_csv([header, *old])

@@ -233,3 +233,16 @@ def test_any_log_keeps_the_reported_rows_and_the_held_items(seed):
     assert known.held["item_id"].tolist() == reported.held["item_id"].tolist()
     assert known.rows["commissioned_year"].between(1900, known.rows["report_year"]).all()
     assert not (lives(known)["time"] < lives(known)["entry"]).any()
+
+
+@pytest.mark.parametrize(
+    ("each_year", "end", "is_stale"),
+    [(8, 2024, True), (8, 2025, False), (2, 2024, False), (2, 2020, True)],
+)
+def test_a_log_that_stops_before_a_register_without_krs(each_year, end, is_stale):
+    log = [(str(n), end - n % 5) for n in range(5 * each_year)]
+    bare = {"last_kr_year": None, "kr_count": None}
+    register = [row for id_, _ in log for row in item_rows(id_, 2010, [2025], **bare)]
+    assert bool(told(with_log(register, log), "log_stale")) == is_stale
+    dated = [row for id_, year in log for row in item_rows(id_, 2010, [2025], [year])]
+    assert not told(with_log(dated, log), "log_stale")
