@@ -75,7 +75,6 @@ def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int |
     year = year or years[-1]
     batches = verdicts.accepted_rows(warehouse, gate_run_no, year)
     rows = FleetRows.from_batches(batches)
-    warehouse.release_memory()
     return completed(Fleet(year, rows, inputs.reference, inputs.settings))
 
 

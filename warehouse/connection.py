@@ -101,10 +101,11 @@ class Warehouse:
             WHERE run_no = {run_no} ORDER BY position
         """).read_all()
 
-    def release_memory(self) -> None:
-        """Drop what DuckDB has cached, before work that needs the room and not the warehouse."""
-        for limit in ("100MB", _CONFIG["memory_limit"]):
-            self.execute(f"SET memory_limit = '{limit}'")
+    def spare_memory(self) -> None:
+        """Drop the cache and go on in half the memory, to leave room for a plan's tables."""
+        # Each thread needs a share of the limit, and many would not fit in it.
+        for setting in ("threads = 2", "memory_limit = '100MB'", "memory_limit = '300MB'"):
+            self.execute(f"SET {setting}")
 
     def begin(self) -> None:
         self._connection.begin()

@@ -36,6 +36,7 @@ def load(session: Session, gated: Gated) -> Fleet:
     if year is None:
         require_latest_year(gated)
     fleet = planning.fleet_at(session.warehouse, gated.entry.run_no, session.inputs, year)
+    session.warehouse.spare_memory()
     require_memory(fleet)
     return fleet
 
