@@ -74,7 +74,7 @@ def test_a_waiver_holds_for_its_faults_and_for_no_new_one(office):
     office.succeed("ingest", "--accept", "known")
     office.report("A", 2025, PAIR)
     office.succeed("ingest")
-    office.report("C", 2025, [item("9", "never")])
+    office.report("C", 2025, [item("9", "someday")])
     assert office.run("ingest").status == 1
     assert [finding["file"] for finding in office.findings()] == ["reports/C-2025.csv"]
 
