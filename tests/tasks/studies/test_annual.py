@@ -43,7 +43,7 @@ def test_the_plan_warns_of_each_kr_after_the_economic_life():
 
 def test_under_risk_the_expected_krs_count():
     old = [
-        {"item_id": str(n), "commissioned_year": 2005, "last_kr_year": 2012 + n % 6, "kr_count": 1}
+        {"item_id": str(n), "commissioned_year": 2005, "last_kr_year": 2012 + n % 14, "kr_count": 1}
         for n in range(30)
     ]
     planned = plan(old, strategy="risk")
