@@ -6,6 +6,7 @@ from schemas.findings import Finding
 from schemas.forecast import of_strategy
 from tasks.budget.carry_over import ITEM, left_join, with_fates
 from tasks.planning import Computed
+from tasks.texts.plain_text import counted
 
 
 def plan_not_approved(computed: Computed) -> Iterator[Finding]:
@@ -53,7 +54,8 @@ def funded_not_done(computed: Computed) -> Iterator[Finding]:
         yield from fleet.settings.gate.findings(
             "funded_not_done",
             value=name,
-            message=f"Run {plan.run_no} funded {planned} KRs of {name} up to {fleet.year}, and the "
-            f"reports show {done}. See changes.csv, and account for the money left over.",
+            message=f"Run {plan.run_no} funded {counted(planned, 'KR')} of {name} up to "
+            f"{fleet.year}, and the reports show {done}. See changes.csv, and account for the "
+            "money left over.",
             report_year=fleet.year,
         )

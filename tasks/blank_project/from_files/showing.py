@@ -115,12 +115,13 @@ def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
         if finding.is_error or finding.rule not in ("column_ignored", "sheet_ignored"):
             by_cause[finding.rule, finding.column].append(finding)
     errors = counted(sum(finding.is_error for finding in findings), "error")
-    lines = [f"A trial reading gives {counted(len(rows), 'good row')} of reports, and {errors}."]
+    lines = [f"A trial reading gives {errors}."]
     if len(rows):
         year = rows["report_year"].max()
         gone = rows["status"][rows["report_year"] == year] == "written_off"
-        lines[0] += (
-            f" On 31 December {year} they show {counted(int((~gone).sum()), 'item')} held and "
+        lines[0] = (
+            f"A trial reading gives {counted(len(rows), 'good row')} of reports, and {errors}. "
+            f"On 31 December {year} they show {counted(int((~gone).sum()), 'item')} held and "
             f"{gone.sum():,} written off, so the plan starts with {year + 1}."
         )
     for first, *others in by_cause.values():
