@@ -22,6 +22,8 @@ ORIGIN = 2025
 PERIOD = range(ORIGIN + 1, ORIGIN + 4)
 SEEDS = 20
 SIMULATIONS = 500
+# So many of the last scenarios are also tried on small fleets.
+HARDEST = 3
 
 Table = dict[str, dict[str, float]]
 
@@ -58,7 +60,6 @@ SCENARIOS = {
     "unequal items": Scenario({"item_sd": 0.3}),
     "good and bad years": Scenario({"year_sd": 0.2, "type_year_sd": 0.2}),
     "drifting pace": Scenario({"drift_sd": 0.12}),
-    "full shop, hidden queue": Scenario(shop=0.05),
     "unequal families": Scenario(odd_family=True),
     "norms three times too long": Scenario(norm_bias=3),
     "no kr_count": Scenario(blank=("kr_count",)),
@@ -68,6 +69,7 @@ SCENARIOS = {
     "two reports, twelve years apart": Scenario(step=12),
     "half the reports silent": Scenario(half_silent=True),
     "half the KRs reported a year late": Scenario(late=0.5),
+    "full shop, hidden queue": Scenario(shop=0.05),
     "young fleet": Scenario({"first_year": ORIGIN - 6, "oldest": 0}),
     "unequal items bought in batches": Scenario(
         {"first_year": ORIGIN - 8, "oldest": 5, "batches": True, "item_sd": 0.3}
@@ -216,7 +218,7 @@ def score(trials: Iterable[Trial]) -> dict[str, float]:
     return {
         "error": error(every.risk),
         "model's error": error(every.model),
-        "true laws' error": error(every.true_laws),
+        "true distributions' error": error(every.true_laws),
         "condition's error": error(every.condition),
         "error of totals": error(every.risk, (-1,)),
         "last_year's error of totals": error(every.last_year, (-1,)),
@@ -245,9 +247,8 @@ def main(only: str = "", seeds: int = SEEDS) -> None:
         weibull = {f"20 × {items}": scores(items, WEIBULL, 5 * seeds) for items in (40, 300)}
         weibull["2 × 10"] = scores(10, Scenario(types=2), 5 * seeds)
         _print_table("Weibull lives", _transposed(weibull))
-    if chosen := {name: one for name, one in SCENARIOS.items() if only in name}:
-        for items in (40, 300):
-            rows = {name: scores(items, scenario, seeds) for name, scenario in chosen.items()}
+    for items, names in ((300, list(SCENARIOS)), (40, list(SCENARIOS)[-HARDEST:])):
+        if rows := {name: scores(items, SCENARIOS[name], seeds) for name in names if only in name}:
             _print_table(f"20 × {items}", rows, columns=slice(9))
 
 

@@ -12,10 +12,10 @@ def scores_of(name, seeds, items=300):
     return score(trial(seed, items, SCENARIOS.get(name, WEIBULL)) for seed in range(seeds))
 
 
-def test_close_to_the_true_laws():
+def test_close_to_the_true_distributions():
     scores = scores_of("Weibull", 12)
     assert scores["median scale error"] < 0.03
-    assert scores["error"] <= 1.10 * scores["true laws' error"]
+    assert scores["error"] <= 1.10 * scores["true distributions' error"]
     assert scores["error"] <= 0.55 * scores["condition's error"]
 
 
