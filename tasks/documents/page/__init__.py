@@ -67,7 +67,7 @@ def _results(view: View) -> Sequence[Block]:
     """Unlike the note's, these leave out the first screen's chart, and rank types and units."""
     by_type = map(largest_first, (tables.volumes(view), tables.costs(view)))
     by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
-    compared = [figures.strategies(view), tables.strategies(view)]
+    compared: list[Block] = [figures.strategies(view), tables.strategies(view)]
     return [tables.years(view), *evidence.parts(view), *compared, *by_type, by_unit]
 
 

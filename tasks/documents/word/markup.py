@@ -131,7 +131,7 @@ class Markup:
     def _figure(self, figure: Figure, width: int) -> Iterator[str]:
         picture = self._document.part.new_pic_inline(draw_png(figure, self._words), Twips(width))
         picture.docPr.set("descr", figure.title)
-        picture.docPr.id = next(self.picture_ids)
+        picture.docPr.set("id", str(next(self.picture_ids)))
         yield self.paragraph(self._caption("figure") + figure.title, "caption")
         yield (
             f'<w:p><w:pPr><w:pStyle w:val="{self._styles[PICTURE]}"/>{_KEEP * bool(figure.note)}'
