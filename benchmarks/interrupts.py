@@ -64,8 +64,8 @@ def deliver(project: Path, year: int) -> None:
     (project / "reports" / f"{year}.csv").write_text(HEADER + "".join(rows), encoding="utf-8")
 
 
-def trial(project: Path, name: str, when: Callable[[float], bool]) -> str:
-    """How the run stands in the trail. Any harm stops the benchmark."""
+def trial(project: Path, name: str, when: Callable[[float], bool]) -> str | None:
+    """How the run stands in the trail, or None if it ended first. Any harm stops the benchmark."""
     said = interrupted(project, name, when)
     runs, verified = run(project, "runs"), run(project, "verify", "--run", "1")
     statuses = [line.split()[2] for line in runs.splitlines() if line.strip().startswith("0002-")]
@@ -77,8 +77,9 @@ def trial(project: Path, name: str, when: Callable[[float], bool]) -> str:
         or published != (name == "plan" and statuses == ["done"])
     ):
         sys.exit(f"Harm, with {published} folder(s):\n{said}\n{runs}\n{verified}")
-    ended = "stopped" if "Interrupted" in said else "ended first"
-    return f"{ended}, {statuses[0] if statuses else 'no run begun'}"
+    if "Interrupted" not in said:
+        return None
+    return statuses[0] if statuses else "no run begun"
 
 
 def main(count: int) -> None:
@@ -110,12 +111,15 @@ def main(count: int) -> None:
             start = time.monotonic()
             interrupted(project, name, lambda _: False)
             length, outcomes = time.monotonic() - start, Counter[tuple[str, str]]()
-            for number in range(count // 2):
+            while (number := outcomes.total()) < count // 2:
                 renew(name)
                 moment = moments.uniform(0, length)
                 aim = "at random" if number % 4 else "in the commit"
                 when = moment.__le__ if number % 4 else committing
-                outcomes[aim, trial(project, name, when)] += 1
+                if outcome := trial(project, name, when):
+                    outcomes[aim, outcome] += 1
+                else:
+                    length *= 0.9
             for (aim, outcome), times in sorted(outcomes.items()):
                 print(f"{name:7}{aim:15}{times:4}  {outcome}", flush=True)
     print("No traceback, every run on record once, and every trail verified.")
