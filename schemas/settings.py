@@ -121,7 +121,7 @@ def _encoding(name: str) -> str:
 
 
 def _as_texts(words: Any) -> Any:
-    listed = words if isinstance(words, list) else [words]
+    listed = words if isinstance(words, list | tuple) else [words]
     return [str(word) if isinstance(word, int | Decimal | date) else word for word in listed]
 
 

@@ -1,10 +1,13 @@
 """A past run done again, from the warehouse alone."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from datetime import datetime
 
 import pyarrow as pa
 
+from schemas.funding import Funding
+from schemas.rolling import Rolling
 from tasks import forecasting
 from tasks.gate.verdict import judge
 from tasks.ingest.parsing import parse
@@ -17,7 +20,7 @@ from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
 
 FUNDING_TABLES = frozenset(
-    {"proposal", "variants", "variant_years", "sensitivity", "changes", "change_years"}
+    table.name for part in (Funding, Rolling) for table in fields(part)
 )
 
 

@@ -23,8 +23,11 @@ def main():
         office = Office.with_history(Path(folder))
         office.write("krplan.toml", "[budgets.programme]\n2026 = 3000\n2027 = 3000\n2028 = 3000\n")
         office.report("D", 2025, [item("D1"), item("D2", "soon")])
+        decisions = "equipment_type,item_id,action,year,reason\npump,A01,fix,2027,by order\n"
+        office.write("reference/decisions.csv", decisions)
         office.run("ingest")
         office.succeed("plan", "--accept", "unit D cannot be reached")
+        office.succeed("approve", "--reason", "order 1")
         RELEASED.mkdir(exist_ok=True)
         target.write_bytes(
             gzip.compress((office.folder / "warehouse.duckdb").read_bytes(), mtime=0)

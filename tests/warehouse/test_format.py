@@ -60,7 +60,9 @@ def test_a_norm_shifted_by_a_year_is_an_undeclared_change(tmp_path, monkeypatch)
 def test_a_released_warehouse_opens_whole_and_goes_on(file, tmp_path):
     office = Office(unpacked(file, tmp_path / "project").parent)
     assert ".csv" not in office.succeed("export").err
-    assert "3 runs checked, 3 recomputed" in office.succeed("verify").out
+    kinds = [kind for kind, _ in office.statuses()]
+    assert kinds[:3] == ["ingest", "ingest", "plan"]
+    assert f"{len(kinds)} runs checked, 3 recomputed" in office.succeed("verify").out
     assert "reports/B-2023.csv" in office.succeed("explain", "--item", "B05").out
     office.succeed("extract", tmp_path / "inputs")
     for path in (tmp_path / "inputs").iterdir():

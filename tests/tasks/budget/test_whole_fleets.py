@@ -89,7 +89,8 @@ def test_the_tables_agree_and_more_money_buys_no_less(load, strategy, budget):
     assert funding.variant_years.groupby("variant")[["cost", "done"]].sum().to_dict("index") == (
         variants
     )
-    assert funding.sensitivity["weighted_wait"].is_monotonic_decreasing
+    waits = funding.sensitivity[["backlog_wait", "weighted_wait"]].to_numpy().tolist()
+    assert waits == sorted(waits, reverse=True)
     assert (funding.sensitivity["cost"] <= funding.sensitivity["budget"]).all()
 
 
