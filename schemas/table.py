@@ -1,6 +1,7 @@
 """The base of every table model."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,16 @@ class Table(pa.DataFrameModel):
     def build(cls, data: pd.DataFrame | Mapping[str, Any] | Iterable[Any] = ()) -> pd.DataFrame:
         """The model's columns of `data`, typed and validated. Absent nullable ones are blank."""
         given = pd.DataFrame(data).reset_index(drop=True)
+        return cls._built(given) if any(given.shape) else cls._empty().copy()
+
+    @classmethod
+    @cache
+    def _empty(cls) -> pd.DataFrame:
+        """Most projects leave a dozen tables empty, and each takes as long as a small one."""
+        return cls._built(pd.DataFrame())
+
+    @classmethod
+    def _built(cls, given: pd.DataFrame) -> pd.DataFrame:
         columns = {}
         for name, column in cls.to_schema().columns.items():
             absent = name not in given and (column.nullable or len(given) == 0)
@@ -106,11 +117,12 @@ def _blanks(length: int, dtype: str) -> pd.Series:
 
 
 def _cast(values: pd.Series, dtype: str) -> pd.Series:
-    if dtype.startswith("str"):
-        return values.astype("str")
-    if dtype == "category" and values.dtype != dtype:
+    dtype = "str" if dtype.startswith("str") else dtype
+    if str(values.dtype) == dtype:
+        return values
+    if dtype == "category":
         values = values.astype("str")
-    if dtype == "int64" and values.dtype != dtype:
+    if dtype == "int64":
         # The nullable type refuses 1.5, which a plain cast would turn into 1.
         values = values.astype("Int64")
     return values.astype(dtype)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import random
 import shutil
 import sys
@@ -21,6 +22,8 @@ HEADER = (
 TYPES = "equipment_type,norm_years,kr_cost\npump,8,1000.10\ncrane,10,25000\n"
 YEARS = range(2021, 2026)
 COMMAND = [sys.executable, "-c", "from flows.cli import main; main()"]
+# The slowest tests have a short form for CI.
+IN_FULL = bool(os.environ.get("KRPLAN_TEST_LONG"))
 
 
 @dataclass(frozen=True)

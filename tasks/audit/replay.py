@@ -19,9 +19,7 @@ from warehouse import contents, intake, migrations, results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
 
-FUNDING_TABLES = frozenset(
-    table.name for part in (Funding, Rolling) for table in fields(part)
-)
+FUNDING_TABLES = frozenset(table.name for part in (Funding, Rolling) for table in fields(part))
 
 
 def can_replay(entry: Entry) -> bool:

@@ -13,12 +13,11 @@ import duckdb
 import pytest
 
 from tasks.project.folders import file_hash, read_manifest
-from tests.projects import COMMAND, Office
+from tests.projects import COMMAND, IN_FULL, Office
 
-# Fifty kills in all. Most of them fall into the rerun after another.
-PROJECTS = 10
+# Five kills a project. Most of them fall into the rerun after another.
+PROJECTS = 10 if IN_FULL else 2
 KILLS_OF = {"ingest": 3, "plan": 2}
-PARTS = 2
 
 
 @pytest.fixture(scope="module")
@@ -69,11 +68,10 @@ def assert_whole(folder):
     assert written == read_manifest(folder)["outputs"]
 
 
-@pytest.mark.parametrize("part", range(PARTS))
-def test_a_rerun_after_kills_gives_the_tables_of_an_undisturbed_run(forks, tmp_path, part):
-    undisturbed, moments = Office.with_history(tmp_path / "undisturbed"), random.Random(part)
+def test_a_rerun_after_kills_gives_the_tables_of_an_undisturbed_run(forks, tmp_path):
+    undisturbed, moments = Office.with_history(tmp_path / "undisturbed"), random.Random(0)
     lengths = {name: seconds_of(started(forks, undisturbed, name)) for name in KILLS_OF}
-    for number in range(PROJECTS // PARTS):
+    for number in range(PROJECTS):
         office = Office.with_history(tmp_path / str(number))
         for command, kills in KILLS_OF.items():
             length = lengths[command]

@@ -1,15 +1,13 @@
 """Ten years of a simulated fleet, each plan approved and carried out."""
 
-import os
-
 import pandas as pd
 import pytest
 
 from benchmarks.living_fleet import LivingFleet
 from schemas.vocabulary import STRATEGIES
+from tests.projects import IN_FULL
 
 # All of it takes three minutes. The short form has one strategy, and replays only its last plan.
-IN_FULL = bool(os.environ.get("KRPLAN_TEST_LONG"))
 YEARS = 10 if IN_FULL else 5
 
 

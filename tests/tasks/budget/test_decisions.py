@@ -54,7 +54,7 @@ def test_a_decided_item_is_in_the_money_once_and_in_its_own_year():
     assert result.sufficient_money["money"].tolist() == [0, 100_000, 100_000] * 3
 
 
-def test_a_typed_table_reaches_the_plan_and_its_findings(office):
+def test_a_typed_table_reaches_the_plan_and_its_findings(office, without_documents):
     office.report("A", 2025, [item("007"), item("008")])
     header = "Тип;Инвентарный номер;Решение;Год;Обоснование\n"
     rows = "pump;007;Назначить;2027;приказ 5\npump;9;исключить;;продаётся\npump;8;исключить;;да\n"

@@ -36,7 +36,7 @@ def test_open_errors_block_the_plan_and_that_goes_on_record(office):
     assert len(office.findings()) == 2
 
 
-def test_errors_of_a_later_year_do_not_block_an_earlier_plan(office):
+def test_errors_of_a_later_year_do_not_block_an_earlier_plan(office, without_documents):
     office.report("A", 2024, PAIR)
     office.report("A", 2025, [*PAIR, *FAULTY])
     office.run("ingest")
