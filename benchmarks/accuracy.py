@@ -35,7 +35,7 @@ class Scenario:
     `shop` is the yearly capacity per item, with a queue that no report shows. `norm_bias`
     multiplies every norm. With `odd_family`, a quarter of the types last three times as long, two
     more have a family each, and the norms know nothing of it. Reports are `step` years apart. With
-    `half_silent`, every other item's reports cannot show a KR. A share `late` of the KRs
+    `half_without_history`, every other item's reports cannot show a KR. A share `late` of the KRs
     first shows in the next report.
     """
 
@@ -45,7 +45,7 @@ class Scenario:
     norm_bias: float = 1.0
     odd_family: bool = False
     step: int = 1
-    half_silent: bool = False
+    half_without_history: bool = False
     late: float = 0.0
     types: int = 20
 
@@ -59,7 +59,7 @@ SCENARIOS = {
     "gamma lives": Scenario({"law": "gamma"}),
     "unequal items": Scenario({"item_sd": 0.3}),
     "good and bad years": Scenario({"year_sd": 0.2, "type_year_sd": 0.2}),
-    "drifting pace": Scenario({"drift_sd": 0.12}),
+    "drifting hazard": Scenario({"drift_sd": 0.12}),
     "unequal families": Scenario(odd_family=True),
     "norms three times too long": Scenario(norm_bias=3),
     "no kr_count": Scenario(blank=("kr_count",)),
@@ -67,7 +67,7 @@ SCENARIOS = {
     "three report years": Scenario({"first_year": ORIGIN - 2}),
     "one report year": Scenario({"first_year": ORIGIN}),
     "two reports, twelve years apart": Scenario(step=12),
-    "half the reports silent": Scenario(half_silent=True),
+    "half without KR history": Scenario(half_without_history=True),
     "half the KRs reported a year late": Scenario(late=0.5),
     "full shop, hidden queue": Scenario(shop=0.05),
     "young fleet": Scenario({"first_year": ORIGIN - 6, "oldest": 0}),
@@ -115,12 +115,12 @@ def trial(seed: int, items: int, scenario: Scenario = WEIBULL) -> Trial:
     history = history.take(
         (history.year <= ORIGIN) & ((ORIGIN - history.year) % scenario.step == 0)
     )
-    if scenario.half_silent:
+    if scenario.half_without_history:
         history = silenced(history, history.item % 2 == 0)
     if scenario.late:
         history = delayed(history, random.random(len(history)) < scenario.late)
     lives = rebuild_lives(history)
-    hidden = scenario.blank or scenario.half_silent or scenario.late
+    hidden = scenario.blank or scenario.half_without_history or scenario.late
     truly_held = rebuild_lives(whole.up_to(ORIGIN)).held if hidden else lives.held
     fit = fit_risk(lives, norms, family)
     forecast, weighing = forecast_fleet(history, norms, family, simulations=SIMULATIONS, seed=seed)

@@ -208,8 +208,10 @@ def test_every_rule_and_column_has_its_texts_and_its_line_in_the_manual():
     manual = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text(encoding="utf-8")
     for key in [*(f"rule.{name}" for name in RULES), *(f"column.{n}" for n in INPUT_COLUMNS)]:
         assert text(key, "en") != text(key, "ru")
+    fixed, others = manual.split("These errors are fixed")[1].split("| error | found when |")
+    errors, warnings = others.split("The rest are warnings")
     for rule in RULES.values():
         if rule.scope == "file":
-            fixed = "" if rule.adjustable else ", fixed"
-            assert f"| `{rule.name}` | {rule.severity}{fixed} |" in manual
+            level = {"error": errors, "warning": warnings}[rule.severity]
+            assert f"`{rule.name}`" in (level if rule.adjustable else fixed)
     assert all(f"`{column}`" in manual for column in INPUT_COLUMNS)
