@@ -164,11 +164,10 @@ class Units(ByStrategy):
     cost: int = money()
 
 
-class Volumes(ByStrategy):
+class Totals(ByStrategy):
     """Under `risk`, `count` = `model_weight` × `model` + (1 − `model_weight`) × `recent`."""
 
     year: int
-    equipment_type: str
     count: float = pa.Field(ge=0)
     low: Whole = blank_allowed()
     high: Whole = blank_allowed()
@@ -183,20 +182,13 @@ class Volumes(ByStrategy):
     model_weight: float = blank_allowed()
 
 
-class Totals(ByStrategy):
+class _ByYearAndType(ByStrategy):
     year: int
-    count: float = pa.Field(ge=0)
-    low: Whole = blank_allowed()
-    high: Whole = blank_allowed()
-    backlog: int
-    overdue: int
-    obsolete: float
-    cost: int = money()
-    cost_low: Whole = money(nullable=True)
-    cost_high: Whole = money(nullable=True)
-    model: float = blank_allowed()
-    recent: float = blank_allowed()
-    model_weight: float = blank_allowed()
+    equipment_type: str
+
+
+class Volumes(Totals, _ByYearAndType):
+    """`Totals` by type. The last base's columns come first."""
 
 
 class PeriodTotals(ByStrategy):
