@@ -9,13 +9,10 @@ from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.record import record_of
 from tasks.forecasting.scores import strategy_findings
 from tasks.forecasting.steps import cost, fit, forecast
-from tasks.forecasting.strategies import Expectations, Fits
 from tasks.forecasting.unusual import unusual_findings
 
 __all__ = [
     "Absences",
-    "Expectations",
-    "Fits",
     "absences_of",
     "backtest",
     "cost",

@@ -1,11 +1,8 @@
 """What one KR of each type costs in each year of the period."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Ints
 from krplan.errors import DataError
 from krplan.money import from_cents, times
 from schemas.fleet import Fleet
@@ -17,13 +14,8 @@ from tasks.forecasting.encoding import TypeFacts
 MOST_CENTS = 2**63 - 1
 
 
-class PriceList(NamedTuple):
-    # By [year, type].
-    cents: Ints
-    table: pd.DataFrame
-
-
-def price_list(fleet: Fleet, types: TypeFacts) -> PriceList:
+def price_list(fleet: Fleet, types: TypeFacts) -> pd.DataFrame:
+    """By year and type."""
     reference = fleet.reference.equipment_types
     base = {
         "kr": reference["kr_cost"].tolist(),
@@ -38,8 +30,7 @@ def price_list(fleet: Fleet, types: TypeFacts) -> PriceList:
             work = WORKS[works[kind]]
             price = storable(times(base[work][kind], index), f"A KR of {name} in {year}")
             rows.append({"year": year, "equipment_type": name, "work": work, "unit_price": price})
-    table = Prices.build(rows)
-    return PriceList(table["unit_price"].to_numpy().reshape(len(fleet.period), -1), table)
+    return Prices.build(rows)
 
 
 def storable(cents: int, what: str) -> int:

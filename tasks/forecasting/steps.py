@@ -44,7 +44,8 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
     prices = price_list(fleet, fits.types)
     plan, condition = fleet.settings.plan, cast(Condition, fits.strategies["condition"])
     draws = expectations.risk.draws * fits.types.repairable(fleet.period)
-    volumes = volume_tables(fleet, fits, expectations, prices.cents, draws)
+    cents = prices["unit_price"].to_numpy().reshape(len(fleet.period), -1)
+    volumes = volume_tables(fleet, fits, expectations, cents, draws)
     return Forecast(
         # First: making it takes the most memory.
         items=items_table(fleet, fits, expectations),
@@ -53,11 +54,11 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         curves=curves_table(fits),
         chains=condition.chains(plan, expectations.predictions["condition"]),
         chances=probabilities_table(fleet, fits, expectations),
-        prices=prices.table,
+        prices=prices,
         draws=draws,
         weights=weights_table(expectations.predictions["risk"].weighings),
         effects=effects_table(fits.effects, fits.types.names),
         item_effects=item_effects_table(fleet, fits.effects, fits.lives),
         coefficients=coefficients_table(fleet, fits.lives, fits.risk, fits.effects.readings),
-        **volumes._asdict(),
+        **volumes,
     )

@@ -24,13 +24,6 @@ from tasks.forecasting.strategies.base import Prediction
 _MILLION = 10**COUNT_DECIMALS
 
 
-class VolumeTables(NamedTuple):
-    units: pd.DataFrame
-    volumes: pd.DataFrame
-    totals: pd.DataFrame
-    period_totals: pd.DataFrame
-
-
 class _Holdings(NamedTuple):
     """The pairs of a unit and a type that it holds, sorted, and the pair of each held item."""
 
@@ -65,7 +58,7 @@ class _Simulated(NamedTuple):
 
 def volume_tables(
     fleet: Fleet, fits: Fits, expectations: Expectations, prices: Ints, draws: Ints
-) -> VolumeTables:
+) -> dict[str, pd.DataFrame]:
     """`prices` are by [year, type], and `draws` of V(t) by [simulation, year, type]."""
     names, years = fits.types.names, np.array(fleet.period)
     holdings, repairable = _holdings(fleet, fits), fits.types.repairable(fleet.period)
@@ -89,12 +82,12 @@ def volume_tables(
         period_totals.append(
             _rows(strategy, {}, amounts.summed(), simulated and simulated.summed())
         )
-    return VolumeTables(
-        Units.build(pd.concat(units)),
-        Volumes.build(pd.concat(volumes)),
-        Totals.build(pd.concat(totals)),
-        PeriodTotals.build(pd.concat(period_totals)),
-    )
+    return {
+        "units": Units.build(pd.concat(units)),
+        "volumes": Volumes.build(pd.concat(volumes)),
+        "totals": Totals.build(pd.concat(totals)),
+        "period_totals": PeriodTotals.build(pd.concat(period_totals)),
+    }
 
 
 def _parts(
