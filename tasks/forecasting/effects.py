@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Bools, Floats, Ints
+from krplan.arrays import Bools
 from krplan.effects import Covariate, Effects, Readings, estimate_coefficients
 from krplan.effects.columns import Category
 from krplan.effects.sharing import item_ratios, ranked_items
@@ -15,7 +15,7 @@ from krplan.risk import RiskFit
 from schemas import effects as tables
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS
-from tasks.forecasting.encoding import places_among
+from tasks.forecasting.encoding import levels_of
 from tasks.texts.effect_words import effect_sentence
 
 # A ratio that differs from 1 by less is not worth a word.
@@ -28,7 +28,7 @@ def readings_of(fleet: Fleet, opens_item: Bools) -> Readings:
     rows, use = fleet.rows, fleet.use
     grade, meter = rows["condition_grade"], {}
     if use is not None:
-        level, coefficient = _groups(fleet, "usage_group")
+        level, coefficient = levels_of(rows, fleet, "usage_group")
         meter = {"use": use.life, "rate": use.rate, "usage_factor": coefficient[level]}
     return Readings(
         opens_item,
@@ -84,7 +84,7 @@ def coefficients_table(
 ) -> pd.DataFrame:
     """The usage groups and the climates, where the fleet has more than one."""
     given, rows = dict(fleet.settings.coefficients), []
-    columns = {name: _groups(fleet, name) for name in given}
+    columns = {name: levels_of(fleet.rows, fleet, name) for name in given}
     if all(np.ptp(level) == 0 for level, _ in columns.values()):
         return tables.Coefficients.build()
     for found in estimate_coefficients(lives, fit, readings, columns):
@@ -96,12 +96,6 @@ def coefficients_table(
         cells = [found.column, level, found.events, user, *map(_cell, found[-3:]), verdict]
         rows.append(dict(zip(tables.Coefficients.to_schema().columns, cells, strict=True)))
     return tables.Coefficients.build(rows)
-
-
-def _groups(fleet: Fleet, column: str) -> tuple[Ints, Floats]:
-    """Each row's level, and each level's coefficient. The last level is that of a blank."""
-    given = getattr(fleet.settings.coefficients, column)
-    return places_among(fleet.rows[column], list(given)), np.array([*given.values(), 1.0])
 
 
 def _covariate(cells: pd.Series) -> Covariate:

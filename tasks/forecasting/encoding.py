@@ -1,6 +1,6 @@
 """A fleet's tables as the arrays that the mathematics takes, and codes as text again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -147,15 +147,18 @@ def places_among(column: pd.Series, words: Sequence[str] | pd.Series) -> Ints:
 
 
 def _factors(rows: pd.DataFrame, fleet: Fleet) -> Floats:
-    coefficients = fleet.settings.coefficients
-    factor = _coefficient(rows["usage_group"], coefficients.usage_group)
-    factor *= _coefficient(rows["climate"], coefficients.climate)
+    factor = np.ones(len(rows))
+    for column in ("usage_group", "climate"):
+        level, coefficient = levels_of(rows, fleet, column)
+        factor *= coefficient[level]
     # So that 0.8 × 0.9 is the same factor as 0.72.
     return factor.round(12, out=factor)
 
 
-def _coefficient(column: pd.Series, coefficients: Mapping[str, float]) -> Floats:
-    return np.array([*coefficients.values(), 1.0])[places_among(column, list(coefficients))]
+def levels_of(rows: pd.DataFrame, fleet: Fleet, column: str) -> tuple[Ints, Floats]:
+    """Each row's level, and each level's coefficient. The last level is that of a blank."""
+    given = getattr(fleet.settings.coefficients, column)
+    return places_among(rows[column], list(given)), np.array([*given.values(), 1.0])
 
 
 def _floats(column: pd.Series, blank: float = np.nan) -> Floats:
