@@ -21,7 +21,6 @@ from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
 from tasks.history import completed
-from tasks.project.blocking import blocked_by
 from tasks.project.files import Inputs, Project
 from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
@@ -84,8 +83,7 @@ def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
         gate = last_gate(trail.entries(warehouse))
         if gate is None:
             raise DataError(_NO_REPORTS)
-        if errors := findings_after(warehouse, gate).affecting(year).errors:
-            raise blocked_by(errors)
+        findings_after(warehouse, gate).require_passed(year)
         return fleet_at(warehouse, gate.run_no, inputs_of(warehouse, gate), year)
 
 

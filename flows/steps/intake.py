@@ -7,7 +7,6 @@ from tasks.gate.step import Gated
 from tasks.ingest import step as ingesting
 from tasks.ingest.delivery import Delivery
 from tasks.ingest.step import Intake
-from tasks.project.blocking import blocked_by
 from tasks.project.recording import Run
 
 
@@ -28,10 +27,5 @@ def gate(run: Run, taken: Intake, request: Request, *, strict: bool) -> Gated:
     """Apply the rules. If `strict`, fail on an open error that affects the plan."""
     gated = gating.gate(run, taken, request.accept, request.year)
     if strict:
-        require_passed(gated, request.year)
+        gated.findings.require_passed(request.year)
     return gated
-
-
-def require_passed(gated: Gated, year: int | None) -> None:
-    if errors := gated.findings.affecting(year).errors:
-        raise blocked_by(errors)

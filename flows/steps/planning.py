@@ -2,7 +2,6 @@
 
 from flows.runner import Step, step
 from flows.session import Outcome, Session
-from flows.steps.intake import require_passed
 from schemas.fleet import Fleet
 from schemas.plan import Plan
 from tasks import forecasting, planning
@@ -32,7 +31,7 @@ post_plan_checks = Step("clearance", clear)
 def load(session: Session, gated: Gated) -> Fleet:
     """Read the accepted rows."""
     year = session.request.year
-    require_passed(gated, year)
+    gated.findings.require_passed(year)
     if year is None:
         require_latest_year(gated)
     fleet = planning.fleet_at(session.warehouse, gated.entry.run_no, session.inputs, year)

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from schemas.findings import Finding
 from schemas.waiver import Waiver
+from tasks.project.blocking import blocked_by
 from tasks.project.recording import last_gate
 from warehouse import trail, verdicts
 from warehouse.connection import Warehouse
@@ -30,6 +31,10 @@ class GateFindings:
     @property
     def errors(self) -> list[Finding]:
         return [finding for finding in self.open if finding.is_error]
+
+    def require_passed(self, year: int | None) -> None:
+        if errors := self.affecting(year).errors:
+            raise blocked_by(errors)
 
     def waivers(self, records: Iterable[Mapping[str, object]]) -> tuple[Waiver, ...]:
         """`records` are those of the runs that may have accepted something."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from schemas.findings import Finding
 from tasks.gate.open_findings import GateFindings, Shown, findings_after
@@ -12,9 +11,6 @@ from tasks.project.recording import Run, last_gate, stored_sources
 from warehouse import intake, verdicts
 from warehouse.trail import Entry
 from warehouse.verdicts import Raised
-
-if TYPE_CHECKING:
-    from tasks.gate.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -58,17 +54,18 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     verdicts.waive(run.warehouse, run.run_no, newly_waived)
     findings = GateFindings(verdict.raised, verdicts.waivers(run.warehouse, run.run_no))
 
+    latest_year = max((report.report_year for report in verdict.accepted), default=None)
     entry = run.add_to_trail(
         "blocked" if findings.errors else "done",
         gate_run_no=run.run_no,
-        report_year=_latest_year(verdict),
+        report_year=latest_year,
         reason=accept if newly_waived else taken.reason,
         keys=taken.keys,
         counts=taken.counts | {"reports": len(verdict.accepted), "waived": len(newly_waived)},
         quarantined=verdict.quarantined,
     )
     # Before the commit, so that a rerun after a kill here writes them again.
-    _tell_units(run, findings.open, _latest_year(verdict))
+    _tell_units(run, findings.open, latest_year)
     run.commit()
     known = {one.finding_id for one in verdicts.raised(run.warehouse, previous_run_no)}
     fresh = [one.finding for one in verdict.raised if one.finding_id not in known]
@@ -86,10 +83,6 @@ def require_latest_year(gated: Gated) -> None:
             f"earlier ones with --year {year}.",
             [one.finding for one in lost],
         )
-
-
-def _latest_year(verdict: "Verdict") -> int | None:
-    return max((report.report_year for report in verdict.accepted), default=None)
 
 
 def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None:
