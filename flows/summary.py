@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from flows.session import Outcome
-from flows.terminal import by_rule, show
+from flows.terminal import by_rule
 from krplan.money import from_cents
 from schemas.findings import Finding
 from schemas.forecast import Backtest
@@ -14,18 +14,10 @@ from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
 from tasks.forecasting.list_scores import overall_scores
-from tasks.texts.plain_text import Block, Figure, Grid, as_markdown, counted
+from tasks.texts.plain_text import Block, Figure, Grid, counted
 
 _YEARS_AHEAD_SHOWN = 3
 _MOST_WARNINGS = 10
-
-
-def print_outcome(outcome: Outcome) -> None:
-    show(_blocks(outcome))
-
-
-def markdown(outcome: Outcome) -> str:
-    return as_markdown(_blocks(outcome))
 
 
 def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
@@ -76,7 +68,7 @@ def _against_best(score: Any) -> str:
     return "within noise" if score.within_noise else "beyond noise"
 
 
-def _blocks(outcome: Outcome) -> Iterator[Block]:
+def plan_blocks(outcome: Outcome) -> Iterator[Block]:
     plan = outcome.plan
     fleet, held = plan.fleet, plan.fleet.held
     yield (

@@ -63,7 +63,6 @@ def findings(
     causes: Annotated[bool, typer.Option("--causes", help="Group them, in words.")] = False,
 ) -> None:
     """Print the open findings as CSV."""
-    from flows.terminal import show
     from tasks.gate.causes import cause_lines
     from tasks.gate.findings_table import findings_table
     from tasks.gate.open_findings import open_findings

@@ -14,11 +14,11 @@ def plan(
     """Make the plan from the loaded reports, without Prefect."""
     from flows.annual import admit, make_plan
     from flows.session import Request, open_project
-    from flows.summary import print_outcome
+    from flows.summary import plan_blocks
 
     with Runner(), open_project(Request(project, year, out, accept)) as session:
         outcome = make_plan(session, admit(session))
-    print_outcome(outcome)
+    show(plan_blocks(outcome))
 
 
 def backtest(project: ProjectArgument, out: OutOption = None) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
+from flows.terminal import show
 
 
 def run(
@@ -30,9 +31,9 @@ def run(
 
     outcome = run_annual(Request(project, year, out, accept), runner == "dask", scheduler)
     # Imported only now, or the server would have had to wait for it.
-    from flows.summary import print_outcome
+    from flows.summary import plan_blocks
 
-    print_outcome(outcome)
+    show(plan_blocks(outcome))
 
 
 def demo(

@@ -9,8 +9,9 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.assets import Asset, AssetProperties
 
 from flows.session import Outcome
-from flows.summary import markdown
+from flows.summary import plan_blocks
 from schemas.findings import Finding
+from tasks.texts.plain_text import as_markdown
 
 MAX_FINDINGS = 1000
 
@@ -28,7 +29,7 @@ def asset(project: Path, name: str) -> Asset:
 
 def attach_summary(outcome: Outcome) -> None:
     create_markdown_artifact(
-        markdown(outcome), key="krplan-summary", description=f"Run {outcome.run_id}"
+        as_markdown(plan_blocks(outcome)), key="krplan-summary", description=f"Run {outcome.run_id}"
     )
 
 
