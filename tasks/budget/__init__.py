@@ -14,13 +14,11 @@ from tasks.budget.variants import solve_variants
 __all__ = ["decision_findings", "fund", "variant_note"]
 
 
-def fund(
-    fleet: Fleet, forecast: Forecast, earlier: Earlier | None = None, *, sensitivity: bool = True
-) -> Funding:
+def fund(fleet: Fleet, forecast: Forecast, earlier: Earlier | None = None) -> Funding:
     free_demand = demand_of(fleet, forecast, earlier.carried if earlier else None)
     decisions = Decisions(fleet, free_demand)
     demand = decisions.demand
-    variants, what_ifs = solve_variants(fleet, demand, decisions.fixes, sensitivity=sensitivity)
+    variants, what_ifs = solve_variants(fleet, demand, decisions.fixes)
     free = solve_variants(fleet, free_demand, sensitivity=False)[0] if len(decisions) else []
     money = Sufficiency(fleet, forecast, decisions, variants[0])
     suffices = {variant.name: money.probabilities(variant.money) for variant in variants}
