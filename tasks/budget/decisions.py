@@ -1,6 +1,5 @@
 """reference/decisions: what the planner's word does to the need, and what comes of it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -15,6 +14,7 @@ from schemas.funding import FULFILLED, DecisionOutcomes, Funding
 from tasks.budget.carry_over import ITEM, left_join
 from tasks.budget.demand import Demand
 from tasks.budget.variants import Variant
+from tasks.grouping import grouped
 from tasks.texts import text
 
 
@@ -69,13 +69,11 @@ class Decisions:
         return None
 
     def _applied(self, decisions: list[Any]) -> Demand:
-        free, by_type = self._free, defaultdict(list)
+        free = self._free
         if not decisions:
             return free
-        for each in decisions:
-            by_type[self._kinds[each.equipment_type]].append(each)
         types = list(free.types)
-        for at, own in by_type.items():
+        for at, own in grouped(decisions, lambda each: self._kinds[each.equipment_type]).items():
             due = dict(zip(types[at].rows.tolist(), types[at].need.due.tolist(), strict=True))
             for each in own:
                 if each.action == "exclude":

@@ -1,6 +1,5 @@
 """Scenario files, and their comparison with as little solving as will do."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import PurePath
@@ -15,6 +14,7 @@ from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
 from schemas.strict import dotted, parse_toml, validated
 from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
+from tasks.grouping import grouped
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
 _CHANGEABLE = ("plan", "prices", "budgets", "coefficients")
@@ -54,9 +54,7 @@ def compare(
     plan: Callable[[Settings], tuple[Forecast, Funding]],
 ) -> Comparison:
     """Scenarios that differ in budgets alone are variants of one `plan`, and share all the rest."""
-    groups = defaultdict(list)
-    for scenario in scenarios:
-        groups[scenario.settings.model_dump_json(exclude={"budgets"})].append(scenario)
+    groups = grouped(scenarios, lambda each: each.settings.model_dump_json(exclude={"budgets"}))
     totals, years = {}, {}
     for group in groups.values():
         budgets = {_alias(each): each for one in group for each in one.settings.budgets.values()}

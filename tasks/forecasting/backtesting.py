@@ -4,7 +4,6 @@ The origins are fitted apart, as batches. Then `risk`'s model is weighed against
 their order, since each weight rests on the origins before it.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -29,6 +28,7 @@ from tasks.forecasting.list_scores import PastList, ScoredList, list_tables, sco
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
+from tasks.grouping import grouped
 
 # Simulations × types at an origin. A fleet of many types gets fewer than the plan has.
 _SIMULATED_TYPES = 30_000
@@ -134,11 +134,9 @@ def _hindcast(origin: _Origin) -> _Hindcast:
 
 def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> Ints:
     """The model's draws, simulated again for each year in which `seen` lacks an item."""
-    years_by_items = defaultdict(list)
-    for ahead in np.flatnonzero(~seen.all(axis=1)).tolist():
-        years_by_items[seen[ahead].tobytes()].append(ahead)
+    lacking: list[int] = np.flatnonzero(~seen.all(axis=1)).tolist()
     draws = of_all.copy()
-    for years in years_by_items.values():
+    for years in grouped(lacking, lambda ahead: seen[ahead].tobytes()).values():
         part = fits.lives.held.take(seen[years[0]])
         again = forecast_risk(
             fits.risk, part, years[-1] + 1, simulations=plan.simulations, seed=plan.seed

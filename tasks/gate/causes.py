@@ -1,10 +1,11 @@
 """Findings grouped by cause, so that one fault in 5,000 rows reads as one problem."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from schemas.findings import Finding
 from schemas.rules import RULES
+from tasks.grouping import grouped
 from tasks.texts.plain_text import counted, first_few
 
 # So many findings in all, or past that so many of one cause, are each given in full.
@@ -15,10 +16,8 @@ _MOST_NAMED = 8
 
 def cause_lines(findings: Sequence[Finding]) -> Iterator[str]:
     """Each rule in each column, errors first, with its extent and its first finding's remedy."""
-    causes = defaultdict(list)
-    for finding in sorted(findings, key=lambda finding: not finding.is_error):
-        causes[finding.severity, finding.rule, finding.column].append(finding)
-    for alike in causes.values():
+    errors_first = sorted(findings, key=lambda finding: not finding.is_error)
+    for alike in grouped(errors_first, lambda f: (f.severity, f.rule, f.column)).values():
         if len(findings) <= _SCREENFUL or len(alike) <= _MOST_IN_FULL:
             yield from map(str, alike)
         else:

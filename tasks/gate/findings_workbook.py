@@ -1,7 +1,7 @@
 """A workbook for each unit: a list of its findings, and its own rows with the faults marked."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -20,6 +20,7 @@ from schemas.rules import RULES
 from schemas.settings import Settings
 from schemas.source import Source
 from schemas.vocabulary import Language
+from tasks.grouping import grouped
 from tasks.reading.headers import Header
 from tasks.reading.ownership import OwnedRows, owned_rows
 from tasks.reading.sheet import Row
@@ -66,9 +67,7 @@ def write_findings_workbooks(
     def read(file: str) -> list[OwnedRows]:
         return list(owned_rows(Source(file, contents[file]), settings)) if file in contents else []
 
-    by_unit: dict[str | None, list[Finding]] = defaultdict(list)
-    for finding in findings:
-        by_unit[finding.unit_id or _only_unit(read(finding.file or ""))].append(finding)
+    by_unit = grouped(findings, lambda each: each.unit_id or _only_unit(read(each.file or "")))
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
     for unit, name in _file_names(list(by_unit)).items():
@@ -135,9 +134,7 @@ class _Book:
         self, unit: str | None, findings: Sequence[Finding], excerpts: Iterator[_Excerpt]
     ) -> bytes:
         listing = self._book.add_worksheet(self._word("sheet"))
-        by_row = defaultdict(list)
-        for finding in findings:
-            by_row[finding.file, finding.sheet, finding.row].append(finding)
+        by_row = grouped(findings, lambda finding: (finding.file, finding.sheet, finding.row))
         for number, excerpt in enumerate(excerpts, start=1):
             name = re.sub(r"[\W_]+", " ", PurePosixPath(excerpt.file).stem)
             sheet = self._book.add_worksheet(f"{number} {name}"[:31].strip())
@@ -201,9 +198,8 @@ class _Book:
             for at, cell in enumerate(row.cells[: len(header.labels)], start=1):
                 if cell:
                     _put(sheet, line, at, cell, self._heading if line == 1 else None)
-            by_position = defaultdict(list)
-            for finding in by_row.get((excerpt.file, excerpt.sheet, row.number), ()):
-                by_position[header.positions.get(finding.column or "")].append(finding)
+            of_row = by_row.get((excerpt.file, excerpt.sheet, row.number), [])
+            by_position = grouped(of_row, lambda each: header.positions.get(each.column or ""))
             for position, findings in by_position.items():
                 # A finding about no cell of the row marks its number.
                 if position is None:

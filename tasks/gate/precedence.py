@@ -1,10 +1,10 @@
 """Which of several reports for one unit and year stands."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 
 from schemas.findings import Finding
+from tasks.grouping import grouped
 from warehouse.intake import FileState, Report
 
 Subject = tuple[str, int]
@@ -28,12 +28,11 @@ class Precedence:
         self._files = files
         self._latest: dict[Subject, FileState] = {}
         self._latest_at_path: dict[tuple[str, int], FileState] = {}
-        self._reports_of: dict[int, list[Report]] = defaultdict(list)
+        self._reports_of = grouped(reports, lambda report: report.file_id)
         for report in sorted(reports, key=lambda report: files[report.file_id].arrival_run_no):
             file = files[report.file_id]
             self._latest[report.subject] = file
             self._latest_at_path[file.path, report.report_year] = file
-            self._reports_of[file.file_id].append(report)
         newest_copy = {file.sha256: file.file_id for file in files.values()}
         self._moved = {
             file.file_id
@@ -67,7 +66,4 @@ class Precedence:
 
 
 def by_subject(reports: Iterable[Report]) -> dict[Subject, list[Report]]:
-    grouped = defaultdict(list)
-    for report in reports:
-        grouped[report.subject].append(report)
-    return grouped
+    return grouped(reports, lambda report: report.subject)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from schemas.settings import Gate
 from tasks.gate.precedence import Precedence, by_subject
+from tasks.grouping import grouped
 from warehouse import intake
 from warehouse.connection import Warehouse
 from warehouse.intake import FileState, ItemRow, Report
@@ -80,10 +81,8 @@ class Replacements:
 
     def _unreplaced(self) -> Iterator[list[Report]]:
         """Two reports of one year that both stand, though one's file was saved over the other's."""
-        by_place: dict[tuple[str, int], list[Report]] = {}
-        for report in filter(self._precedence.stands, self._reports):
-            by_place.setdefault((self._path(report), report.report_year), []).append(report)
-        for reports in by_place.values():
+        standing = filter(self._precedence.stands, self._reports)
+        for reports in grouped(standing, lambda r: (self._path(r), r.report_year)).values():
             yield from ([old, new] for old, new in pairwise(reports) if old.file_id != new.file_id)
 
     def _lost_rows(

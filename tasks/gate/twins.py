@@ -1,11 +1,12 @@
 """Items that vanish from the reports just as an evident twin appears under another name."""
 
 import csv
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
+from operator import itemgetter
 
 from schemas.findings import Finding
+from tasks.grouping import grouped
 from warehouse.connection import Row
 from warehouse.history import Trial
 
@@ -25,9 +26,7 @@ def find_twins(trial: Trial) -> list[Twins]:
     """Each vanished item's last row with its twin's first. Neither may have a second candidate."""
     rows, found = trial.vanished_and_new(), []
     for columns in _SHARED:
-        alike = defaultdict(list)
-        for row in rows:
-            alike[tuple(row[name] for name in ("year", "commissioned_year", *columns))].append(row)
+        alike = grouped(rows, itemgetter("year", "commissioned_year", *columns))
         pairs = (
             sorted(each, key=lambda row: row["is_new"]) for each in alike.values() if len(each) == 2
         )
@@ -45,11 +44,8 @@ def _continues(old: Row, new: Row) -> bool:
 
 def twin_breaches(trial: Trial, twins: Sequence[Twins]) -> Iterator[Row]:
     """The values for `item_renamed`. A type whose items all went one way takes a single row."""
-    by_type = defaultdict(list)
-    for old, new in twins:
-        by_type[old["equipment_type"]].append((old, new))
     last_years = trial.last_years_of_types() if twins else {}
-    for kind, pairs in by_type.items():
+    for kind, pairs in grouped(twins, lambda pair: pair[0]["equipment_type"]).items():
         old, new = pairs[0]
         ways = {(b["equipment_type"], b["year"], a["item_id"] == b["item_id"]) for a, b in pairs}
         if ways == {(new["equipment_type"], new["year"], True)} and last_years[kind] < new["year"]:

@@ -1,11 +1,11 @@
 """Ids, and names that must be among known ones."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher, get_close_matches
 
 from schemas.settings import Settings
+from tasks.grouping import grouped
 from tasks.reading.cells import cell_text, is_blank, is_dash
 from tasks.reading.faults import InputError
 from tasks.reading.words import data, name_key, quoted, value_words, words_of
@@ -58,9 +58,7 @@ class Known:
     def __init__(self, rule: str, kind: str, remedy: str, spellings: Mapping[str, str]) -> None:
         self._rule, self._kind, self._remedy = rule, kind, remedy
         self._spellings = spellings
-        self._by_key: dict[str, list[str]] = defaultdict(list)
-        for spelling in spellings:
-            self._by_key[name_key(spelling)].append(spelling)
+        self._by_key = grouped(spellings, name_key)
 
     def parse(self, cell: str) -> str | None:
         text = cell_text(cell)

@@ -1,6 +1,6 @@
 """The tables of reference/."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import cache
@@ -15,6 +15,7 @@ from schemas.inputs import REFERENCE_MODELS, Reference
 from schemas.reference import REFERENCE_TABLES, ReferenceTable
 from schemas.settings import Settings
 from schemas.source import Source
+from tasks.grouping import grouped
 from tasks.reading.faults import InputError, Log
 from tasks.reading.names import known_types
 from tasks.reading.reference_rows import Entry, read_entries
@@ -188,14 +189,12 @@ def _unify_spellings(entries: Sequence[Entry], table: ReferenceTable) -> None:
 
 
 def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log) -> None:
-    alike = defaultdict(list)
-    for entry in entries:
-        if columns and all(column in entry.values for column in columns):
-            key = (entry.values[column] for column in columns)
-            alike[tuple(name_key(each) if isinstance(each, str) else each for each in key)].append(
-                entry
-            )
-    for first, *later in alike.values():
+    def key(entry: Entry) -> tuple[object, ...]:
+        values = (entry.values[column] for column in columns)
+        return tuple(name_key(each) if isinstance(each, str) else each for each in values)
+
+    keyed = (each for each in entries if columns and set(columns) <= each.values.keys())
+    for first, *later in grouped(keyed, key).values():
         for entry in later:
             what = ", ".join(str(value) for each in columns if (value := entry.values[each]))
             sheet = f" of sheet {first.sheet}" if first.sheet != entry.sheet else ""

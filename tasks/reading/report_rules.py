@@ -1,6 +1,5 @@
 """What is wrong with a report's rows: cells that cannot be read, pandera's failures, and copies."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from schemas.columns import REPORT_COLUMNS
 from schemas.reports import PlausibleReportRows
 from schemas.rules import RULES
+from tasks.grouping import grouped
 from tasks.reading.faults import InputError
 from tasks.reading.report_columns import Column, Indices, Mask
 from tasks.reading.report_parts import Part
@@ -101,9 +101,8 @@ def _duplicates(batch: Batch) -> Iterator[Breach]:
         digests = digests * 1_000_003 + batch[name]
     ordered = np.sort(digests)
     repeated = np.isin(digests, ordered[1:][ordered[1:] == ordered[:-1]])
-    groups = defaultdict(list)
-    for index in _where(repeated & batch.known(*_ITEM)):
-        groups[batch.files[index], *(batch[name][index] for name in _ITEM)].append(index)
+    suspects = _where(repeated & batch.known(*_ITEM))
+    groups = grouped(suspects, lambda at: (batch.files[at], *(batch[name][at] for name in _ITEM)))
     for first, *later in groups.values():
         facts = {
             tuple(column.value_at(index) for column in batch.columns.values())

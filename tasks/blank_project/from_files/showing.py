@@ -1,6 +1,5 @@
 """What `init --from` tells the user: every guess, beside the cells that it rests on."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
@@ -11,6 +10,7 @@ from schemas.source import Source
 from tasks.blank_project.from_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
 from tasks.blank_project.from_files.settings_text import words_in
 from tasks.blank_project.from_files.tables import Profile, Table, by_header, is_record, longest
+from tasks.grouping import grouped
 from tasks.reading.layouts import table_layout
 from tasks.reading.sheet import column_letters
 from tasks.texts.plain_text import Block, Grid, capped, counted
@@ -110,10 +110,8 @@ def shown_files(
 
 def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
     """What the reader makes of the files with these settings, one line for each cause."""
-    by_cause = defaultdict(list)
-    for finding in findings:
-        if finding.is_error or finding.rule not in ("column_ignored", "sheet_ignored"):
-            by_cause[finding.rule, finding.column].append(finding)
+    told = (f for f in findings if f.is_error or f.rule not in ("column_ignored", "sheet_ignored"))
+    by_cause = grouped(told, lambda finding: (finding.rule, finding.column))
     errors = counted(sum(finding.is_error for finding in findings), "error")
     lines = [f"A trial reading gives {errors}."]
     if len(rows):

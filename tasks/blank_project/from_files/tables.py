@@ -1,7 +1,7 @@
 """The tables in a user's files, whatever their headers, and what each column's cells are like."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from statistics import median_high
 
 from schemas.source import Source
+from tasks.grouping import grouped
 from tasks.reading.cells import is_blank
 from tasks.reading.faults import read_or_none
 from tasks.reading.files import read_sheets
@@ -151,10 +152,7 @@ def tables_in(source: Source, layout: Layout) -> Iterator[Table]:
 
 
 def by_header(tables: Iterable[Table]) -> list[list[Table]]:
-    alike = defaultdict(list)
-    for table in tables:
-        alike[tuple(table.header.labels)].append(table)
-    return list(alike.values())
+    return list(grouped(tables, lambda table: tuple(table.header.labels)).values())
 
 
 def longest(tables: Sequence[Table]) -> Table:

@@ -1,6 +1,5 @@
 """Each type's own part of the page: its fit, the (b1, b2) plane and its Markov chain."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from math import nan
@@ -17,6 +16,7 @@ from tasks.documents.figures import STRATEGY_COLOURS
 from tasks.documents.page.html import fold, render
 from tasks.documents.view import ORDER, View
 from tasks.documents.wording import NO_BREAK, safe
+from tasks.grouping import grouped
 
 Row = dict[str, Any]
 
@@ -72,10 +72,7 @@ def _plane_key(view: View) -> str:
 
 
 def _by_type(frame: pd.DataFrame) -> dict[str, list[Row]]:
-    groups = defaultdict(list)
-    for row in records(frame):
-        groups[row["equipment_type"]].append(row)
-    return groups
+    return grouped(records(frame), lambda row: row["equipment_type"])
 
 
 def _facts(view: View, fit: dict[str, Row]) -> Iterator[tuple[str, str]]:
