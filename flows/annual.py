@@ -85,7 +85,7 @@ def compute(
     forecast = planning.name_items(fleet, forecast, funding)
     rolling = planning.changes(fleet, forecast, funding, earlier)
     return Computed(
-        fleet, forecast, backtest, review, funding, studies, study_findings, earlier, rolling
+        fleet, forecast, backtest, review, funding, studies, rolling, study_findings, earlier
     )
 
 

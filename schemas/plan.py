@@ -1,6 +1,6 @@
 """A finished plan, as the documents present it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 
 from schemas.findings import Finding
@@ -13,20 +13,24 @@ from schemas.waiver import Waiver
 
 
 @dataclass(frozen=True)
-class Plan:
-    run_id: str
-    made_at: datetime
-    made_by: str
+class Results:
     fleet: Fleet
     forecast: Forecast
     backtest: Backtest
     review: Review
     funding: Funding
     studies: tuple[StudyResult, ...]
+    rolling: Rolling
+
+
+@dataclass(frozen=True)
+class Plan(Results):
+    run_id: str
+    made_at: datetime
+    made_by: str
     # The warnings. Errors reach a plan only under a waiver.
     findings: tuple[Finding, ...]
     waivers: tuple[Waiver, ...]
-    rolling: Rolling = field(default_factory=Rolling)
     # The plan that `rolling` sets this one against.
     compared: HandedIn | None = None
     # What the documents carry, once the tables are written.

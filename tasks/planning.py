@@ -10,10 +10,11 @@ import pyarrow as pa
 from krplan.errors import DataError, UsageError
 from schemas.findings import Finding
 from schemas.fleet import Fleet, FleetRows
-from schemas.forecast import Backtest, Forecast
-from schemas.funding import Funding, Review
+from schemas.forecast import Forecast
+from schemas.funding import Review
+from schemas.plan import Results
 from schemas.results import RESULT_TABLES, Studies
-from schemas.rolling import Earlier, Rolling
+from schemas.rolling import Earlier
 from schemas.study_result import StudyResult
 from tasks import forecasting
 from tasks.budget import decision_findings
@@ -32,16 +33,9 @@ _NO_REPORTS = "There are no reports to plan from. Put them in reports/ and run `
 
 
 @dataclass(frozen=True)
-class Computed:
-    fleet: Fleet
-    forecast: Forecast
-    backtest: Backtest
-    review: Review
-    funding: Funding
-    studies: tuple[StudyResult, ...]
+class Computed(Results):
     study_findings: list[Finding]
     earlier: Earlier
-    rolling: Rolling
 
     @property
     def findings(self) -> list[Finding]:

@@ -1,6 +1,8 @@
 """The last check of a plan, on the findings that it raised itself."""
 
-from schemas.plan import Plan
+from dataclasses import fields
+
+from schemas.plan import Plan, Results
 from tasks.gate.open_findings import GateFindings
 from tasks.gate.step import Gated
 from tasks.planning import Computed
@@ -50,13 +52,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         run_id=run.run_id,
         made_at=run.started_at,
         made_by=run.user,
-        fleet=computed.fleet,
-        forecast=computed.forecast,
-        backtest=computed.backtest,
-        review=computed.review,
-        funding=computed.funding,
-        studies=computed.studies,
-        rolling=computed.rolling,
+        **{field.name: getattr(computed, field.name) for field in fields(Results)},
         compared=computed.earlier.compared,
         findings=tuple(findings.open),
         waivers=findings.waivers(records),

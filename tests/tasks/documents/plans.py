@@ -10,6 +10,7 @@ import pandas as pd
 
 from schemas.findings import Finding
 from schemas.plan import Plan
+from schemas.rolling import Rolling
 from schemas.source import Source
 from schemas.study_result import StudyResult
 from schemas.waiver import Waiver
@@ -66,6 +67,7 @@ def plan_of(fleet, studies=(), findings=(), waivers=()):
         review=review(fleet, forecast.lives, _NO_EARLIER_PLAN),
         funding=fund(fleet, forecast),
         studies=results,
+        rolling=Rolling(),
         findings=(*findings, *study_findings),
         waivers=tuple(waivers),
     )
