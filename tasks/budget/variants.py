@@ -10,10 +10,9 @@ from krplan.funding.schedule import Schedule
 from krplan.money import times, to_cents
 from schemas.fleet import Fleet
 from tasks.budget.demand import Demand
+from tasks.forecasting.prices import MOST_CENTS
 
 _SHARES = [Decimal(share) for share in ("0.5", "0.75", "0.9", "1", "1.1", "1.25", "1.5")]
-# Cents: what a table can hold.
-_MOST_MONEY = 2**63 - 1
 
 
 @dataclass(frozen=True)
@@ -79,5 +78,5 @@ def solve_variants(
         stopped = replace(own, solution=replace(own.solution, status="time_limit"))
         solved[lead] = replace(solved[lead], plan=stopped)
     what_ifs[Decimal(1)] = solved[lead]
-    shown = {share: each for share, each in what_ifs.items() if sum(each.money) <= _MOST_MONEY}
+    shown = {share: each for share, each in what_ifs.items() if sum(each.money) <= MOST_CENTS}
     return [solved[name] for name in names if name in solved], dict(sorted(shown.items()))

@@ -11,6 +11,7 @@ from schemas.forecast import Forecast, of_strategy
 from schemas.source import Source
 from schemas.study_result import INFEASIBLE, StudyResult
 from tasks.studies.running import run_study
+from tasks.studies.type_facts import TypeFacts
 
 ITEMS_NAMED = 5
 
@@ -66,11 +67,7 @@ def _shortest_lives(results: Sequence[StudyResult]) -> dict[str, tuple[float, st
 
 def _planned_repairs(equipment_type: str, fleet: Fleet, forecast: Forecast) -> pd.DataFrame:
     """The expected KRs by item and year: V(t), and what waits from before the period."""
-    plan = fleet.settings.plan
-
-    def own(table: pd.DataFrame) -> pd.DataFrame:
-        return table[table["equipment_type"] == equipment_type]
-
+    plan, own = fleet.settings.plan, TypeFacts(fleet, equipment_type).own
     items = own(of_strategy(forecast.items, plan.strategy)).assign(expected=1.0)
     carried = items["state"].isin(["backlog", "overdue"] if plan.include_overdue else ["backlog"])
     waiting = items[carried].assign(year=fleet.period[0])

@@ -11,6 +11,7 @@ from krplan import condition
 from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper
 from krplan.chain import chance_of_one
+from krplan.funding.need import rank_within
 from krplan.laws import nearest_law, pearson_chi2
 from krplan.lives import Lives
 from krplan.moments import empirical_distribution
@@ -165,9 +166,7 @@ def _groups(lives: Lives, platoon: Ints) -> tuple[Ints, Ints, Ints, Floats]:
     _, group, sizes = np.unique(
         key * (start.max(initial=0) + 1) + start, return_inverse=True, return_counts=True
     )
-    order = np.argsort(group, kind="stable")
-    places = np.empty_like(group)
-    places[order] = np.arange(len(order)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    places = rank_within(group)
     of_ended, of_running = np.split(group, [len(ended)])
     last = np.zeros(len(sizes))
     np.maximum.at(last, of_ended, lives.end_year[ended])
