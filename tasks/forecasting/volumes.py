@@ -117,10 +117,8 @@ def _by_holding(
 ) -> _Amounts:
     """By [year, holding]."""
     period, size = expectations.period, len(holdings.type)
-    states, prediction = (
-        item_states(strategy, fits, expectations),
-        expectations.predictions[strategy],
-    )
+    states = item_states(strategy, fits, expectations)
+    prediction = expectations.predictions[strategy]
 
     def on_first_year(chosen: Bools) -> Ints:
         counts = np.zeros((len(period), size), np.int64)

@@ -136,11 +136,8 @@ class Table:
 def is_record(row: Row) -> bool:
     """Near enough for a look at the cells; the reader itself is more careful."""
     texts = [cell for cell in row.cells if cell]
-    return len(texts) > 1 and _has_digits(row) and not pattern("total").match(texts[0])
-
-
-def _has_digits(row: Row) -> bool:
-    return _DIGIT.search("".join(row.cells)) is not None
+    has_digits = any(map(_DIGIT.search, texts))
+    return len(texts) > 1 and has_digits and not pattern("total").match(texts[0])
 
 
 def tables_in(source: Source, layout: Layout) -> Iterator[Table]:
