@@ -1,12 +1,12 @@
 """The findings and waivers that stand after a gate run."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from schemas.findings import Finding
 from schemas.waiver import Waiver
+from tasks.grouping import grouped
 from tasks.project.blocking import blocked_by
 from tasks.project.recording import last_gate
 from warehouse import trail, verdicts
@@ -38,18 +38,17 @@ class GateFindings:
 
     def waivers(self, records: Iterable[Mapping[str, object]]) -> tuple[Waiver, ...]:
         """`records` are those of the runs that may have accepted something."""
-        by_run = defaultdict(list)
-        for one in filter(self._is_waived, self.raised):
-            by_run[self.waived_in[one.finding_id]].append(one.finding)
+        waived = filter(self._is_waived, self.raised)
+        by_run = grouped(waived, lambda one: self.waived_in[one.finding_id])
         return tuple(
             Waiver(
                 accepted_by=str(record["user"]),
                 accepted_at=datetime.fromisoformat(str(record["started_at"])),
                 reason=str(record["reason"]),
-                findings=tuple(findings),
+                findings=tuple(one.finding for one in own),
             )
             for record in records
-            for run_no, findings in by_run.items()
+            for run_no, own in by_run.items()
             if run_no == record["run_no"]
         )
 

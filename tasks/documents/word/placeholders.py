@@ -8,6 +8,7 @@ from typing import Any
 from docx.oxml.ns import qn
 
 from tasks.documents.wording import printable
+from tasks.grouping import grouped
 
 # Any braces, so that a placeholder with one missing is noticed.
 _BRACES = re.compile(r"(\{+)([^{}]*)(\}*)|(\}\}+)")
@@ -50,10 +51,8 @@ class Placeholder:
 
 def find_placeholders(root: Any) -> Iterator[Placeholder]:
     """In reading order, but within a paragraph from its end: so they can be replaced in turn."""
-    pieces_of: dict[Any, list[Any]] = {}
-    for piece in root.iter(qn("w:t")):
-        # The nearest paragraph, since a text box puts paragraphs inside a paragraph.
-        pieces_of.setdefault(next(piece.iterancestors(qn("w:p")), root), []).append(piece)
+    # By the nearest paragraph, since a text box puts paragraphs inside a paragraph.
+    pieces_of = grouped(root.iter(qn("w:t")), lambda t: next(t.iterancestors(qn("w:p")), root))
     for paragraph, pieces in pieces_of.items():
         matches = list(_BRACES.finditer("".join(piece.text or "" for piece in pieces)))
         for match in reversed(matches):
