@@ -14,7 +14,7 @@ from tasks.audit.runs import find_run
 from tasks.audit.stored_plan import stored_plan
 from tasks.documents import write_documents
 from tasks.project.files import Project
-from tasks.project.folders import file_hash, staged
+from tasks.project.folders import file_hash, file_hashes, staged, write_manifest
 from tasks.project.handed_in import approval_of
 from tasks.project.recording import inputs_of, recover
 from tasks.publish.plan import write_findings
@@ -34,14 +34,16 @@ def export(project: Project, warehouse: Warehouse, entry: Entry, folder: Path) -
     recover(project, warehouse)
     with staged(folder, project.scratch) as draft:
         approval = approval_of(entry) if entry.is_approval else None
-        write_recorded_files(warehouse, source, draft.folder, approval)
+        write_recorded_files(warehouse, source, draft, approval)
         # An original that is still there is better than one that another version has drawn.
-        for name in (file.name for file in draft.folder.iterdir()):
+        for name in (file.name for file in draft.iterdir()):
             if (folder / name).is_file() and file_hash(folder / name) == outputs.get(name):
-                shutil.copyfile(folder / name, draft.folder / name)
-        redrawn = {name: got for name, got in draft.hashes().items() if got != outputs.get(name)}
+                shutil.copyfile(folder / name, draft / name)
+        redrawn = {
+            name: got for name, got in file_hashes(draft).items() if got != outputs.get(name)
+        }
         manifest = {"hash": entry.hash} | entry.record
-        draft.write_manifest(manifest | ({"redrawn": redrawn} if redrawn else {}))
+        write_manifest(draft, manifest | ({"redrawn": redrawn} if redrawn else {}))
     return list(redrawn)
 
 

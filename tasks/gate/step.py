@@ -88,7 +88,7 @@ def require_latest_year(gated: Gated) -> None:
 def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None:
     """Refresh findings/ with the errors, and the warnings about the latest reports."""
     from tasks.gate.twins import PROPOSED_FILE, proposed_renames
-    from tasks.project.folders import staged
+    from tasks.project.folders import file_hashes, staged, write_manifest
 
     current = [
         finding
@@ -105,7 +105,7 @@ def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None
     hashes = {file.path: file.sha256 for file in files if file.counts and file.path in named}
     contents = {source.name: source.content for source in stored_sources(run.warehouse, hashes)}
     with staged(run.project.findings, run.project.scratch) as draft:
-        write_findings_workbooks(draft.folder, current, contents, run.inputs.settings)
+        write_findings_workbooks(draft, current, contents, run.inputs.settings)
         if proposed:
-            (draft.folder / PROPOSED_FILE).write_text(proposed, encoding="utf-8-sig")
-        draft.write_manifest({"run_id": run.run_id, "outputs": draft.hashes()})
+            (draft / PROPOSED_FILE).write_text(proposed, encoding="utf-8-sig")
+        write_manifest(draft, {"run_id": run.run_id, "outputs": file_hashes(draft)})

@@ -10,7 +10,6 @@ import os
 import shutil
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from hashlib import file_digest
 from pathlib import Path
 from typing import Any
@@ -25,23 +24,8 @@ _JOURNAL = "publishing.json"
 Move = tuple[Path, Path]
 
 
-@dataclass(frozen=True)
-class Draft:
-    folder: Path
-
-    def hashes(self) -> dict[str, str]:
-        return {file.name: file_hash(file) for file in sorted(self.folder.iterdir())}
-
-    def write_manifest(self, manifest: Mapping[str, Any]) -> None:
-        """Its `outputs` are the files that a later draft may replace."""
-        text = json.dumps(manifest, indent=2, ensure_ascii=False)
-        (self.folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
-
-
 @contextmanager
-def staged(
-    target: Path, scratch: Path, commit: Callable[[], None] | None = None
-) -> Iterator[Draft]:
+def staged(target: Path, scratch: Path, commit: Callable[[], None] | None = None) -> Iterator[Path]:
     """Write files aside, and if the block ends well, `commit` their run and put them at `target`.
 
     The caller holds the warehouse, so no other process is using `scratch`.
@@ -54,12 +38,12 @@ def staged(
     same_disk = nearest.stat().st_dev == scratch.stat().st_dev
     staging = scratch.resolve() / "staging" if same_disk else nearest / ".krplan-staging"
     shutil.rmtree(staging, ignore_errors=True)
-    draft = Draft(staging / uuid4().hex[:8] / "new")
+    draft = staging / uuid4().hex[:8] / "new"
     try:
-        draft.folder.mkdir(parents=True)
+        draft.mkdir(parents=True)
         yield draft
         with uninterrupted():
-            _swap(draft.folder, target, scratch.resolve() / _JOURNAL, commit)
+            _swap(draft, target, scratch.resolve() / _JOURNAL, commit)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
@@ -82,6 +66,16 @@ def settle(scratch: Path, on_record: Container[str]) -> None:
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return file_digest(file, "sha256").hexdigest()
+
+
+def file_hashes(folder: Path) -> dict[str, str]:
+    return {file.name: file_hash(file) for file in sorted(folder.iterdir())}
+
+
+def write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
+    """Its `outputs` are the files that a later draft may replace."""
+    text = json.dumps(manifest, indent=2, ensure_ascii=False)
+    (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

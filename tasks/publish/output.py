@@ -6,7 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from schemas.results import WAREHOUSE_ONLY
-from tasks.project.folders import staged
+from tasks.project.folders import file_hashes, staged, write_manifest
 from tasks.project.recording import Run
 from tasks.texts.csv_text import write_tables
 
@@ -20,11 +20,11 @@ def commit_output(
 ) -> None:
     """The folder appears only once the run that it speaks of is on record."""
     with staged(folder, run.project.scratch, run.commit) as draft:
-        write_tables(draft.folder, {k: v for k, v in tables.items() if k not in WAREHOUSE_ONLY})
+        write_tables(draft, {k: v for k, v in tables.items() if k not in WAREHOUSE_ONLY})
         # Before the rows go in: a large fleet's documents take much memory, as does the warehouse.
-        write_others(draft.folder)
+        write_others(draft)
         for name, table in tables.items():
             run.warehouse.append(name, run.run_no, table)
         seed = run.inputs.settings.plan.seed
-        entry = run.add_to_trail("done", **facts, seed=seed, outputs=draft.hashes())
-        draft.write_manifest({"hash": entry.hash} | entry.record)
+        entry = run.add_to_trail("done", **facts, seed=seed, outputs=file_hashes(draft))
+        write_manifest(draft, {"hash": entry.hash} | entry.record)

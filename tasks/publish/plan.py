@@ -9,7 +9,7 @@ import pyarrow as pa
 from schemas.plan import Plan
 from tasks.documents import write_documents
 from tasks.gate.findings_table import findings_table, waivers_table
-from tasks.project.folders import Draft
+from tasks.project.folders import file_hashes
 from tasks.project.plan_digest import plan_digest
 from tasks.project.recording import Run, report_hashes
 from tasks.publish.output import commit_output
@@ -44,7 +44,7 @@ def publish(
                 "previous": run.earlier[-1].hashes[-1],
                 "run_id": run.run_id,
                 "inputs": {source.name: source.sha256 for source in run.inputs.sources},
-                "outputs": Draft(draft).hashes(),
+                "outputs": file_hashes(draft),
             }
         )
         write_documents(replace(plan, digest=digest), draft, run.inputs.under("templates"))

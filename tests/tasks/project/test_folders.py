@@ -6,14 +6,16 @@ from pathlib import Path
 import pytest
 
 from krplan.errors import KrplanError
-from tasks.project.folders import settle, staged
+from tasks.project.folders import file_hashes, settle, staged, write_manifest
 
 
 def publish(target, scratch, commit=None, **files):
     with staged(target, scratch, commit) as draft:
         for name, text in files.items():
-            (draft.folder / f"{name}.csv").write_text(text)
-        draft.write_manifest({"outputs": draft.hashes(), "run_id": "7", "hash": files["totals"]})
+            (draft / f"{name}.csv").write_text(text)
+        write_manifest(
+            draft, {"outputs": file_hashes(draft), "run_id": "7", "hash": files["totals"]}
+        )
 
 
 def tables(folder):
@@ -23,7 +25,7 @@ def tables(folder):
 def test_a_failure_leaves_the_earlier_folder_as_it_was(tmp_path):
     publish(tmp_path / "out", tmp_path, totals="old")
     with pytest.raises(RuntimeError), staged(tmp_path / "out", tmp_path) as draft:
-        (draft.folder / "totals.csv").write_text("half")
+        (draft / "totals.csv").write_text("half")
         raise RuntimeError
     assert tables(tmp_path / "out") == {"totals": "old"}
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
