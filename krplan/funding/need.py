@@ -10,11 +10,6 @@ import numpy as np
 from krplan.arrays import Bools, Ints
 
 
-def years_in_kr(duration: float) -> int:
-    """How many plan years one KR keeps its platoon's place."""
-    return ceil(duration)
-
-
 @dataclass(frozen=True, eq=False)
 class Need:
     """The items of one type that need KR, in the order in which they are served: by `due`.
@@ -51,7 +46,8 @@ class Need:
 
     @property
     def span(self) -> int:
-        return years_in_kr(self.duration)
+        """How many plan years one KR keeps its platoon's place."""
+        return ceil(self.duration)
 
     @property
     def per_year(self) -> int:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from krplan.arrays import Floats, Ints
 from krplan.funding.naming import likeliest
-from krplan.funding.need import Need, years_in_kr
+from krplan.funding.need import Need
 from krplan.money import times
 from krplan.years import round_half_up
 from schemas.fleet import Fleet
@@ -125,7 +125,7 @@ def _queued(fleet: Fleet, items: pd.DataFrame) -> pd.DataFrame:
     platoon = items.groupby(["equipment_type", "unit_id", "platoon"]).ngroup()
     platoon = platoon.fillna(pd.Series(items.index + len(items))).astype("int64")
     began = items["life_start_year"].fillna(fleet.year).astype("int64") - first
-    span = items["equipment_type"].map(types["kr_duration_years"].map(years_in_kr)).astype("int64")
+    span = items["equipment_type"].map(np.ceil(types["kr_duration_years"])).astype("int64")
     kr_ends = (began + span).where(items["status"] == "in_kr", 0).clip(lower=0)
     queued = items[["unit_id", *ITEM, "platoon", "was_due", "was_start"]].assign(
         backlog=backlog,
