@@ -64,6 +64,7 @@ def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:
             statuses[status].append(word)
     built_in = REFERENCE_TABLES[LOG].columns["event"].words
     known = {name_key(word) for name, words in built_in.items() for word in (name, *words)}
+    known |= {name_key(word) for words in settings.events.values() for word in words}
     for word in words_in(tables, "event"):
         if name_key(word) not in known:
             events[meaning("event", word) or "other"].append(word)

@@ -6,6 +6,8 @@ from zipfile import ZipFile
 
 import pytest
 
+from schemas.settings import Settings
+from tasks.blank_project.from_files import settings_text
 from tasks.project.files import Project
 from tasks.reading.reports import read_reports
 from tests.projects import krplan
@@ -215,3 +217,12 @@ def test_next_years_log_replaces_only_one_that_it_continues(init, fleet):
     init({"b.csv": [header, *old], "c.csv": [header, *EVENTS[20:]]})
     assert read(fleet)[1] == EVENTS
     assert (fleet / "originals" / "kr_log.csv").read_bytes() == as_csv([header, *old])
+
+
+def test_a_word_that_the_project_has_for_a_kr_is_not_given_another_meaning(monkeypatch):
+    def words_in(_, *columns):
+        return ["Type B", "Painting"] if columns == ("event",) else []
+
+    monkeypatch.setattr(settings_text, "words_in", words_in)
+    settings = Settings.model_validate({"events": {"kr": ["type b"]}})
+    assert settings_text.word_settings([], settings)["events"] == {"other": ["Painting"]}
