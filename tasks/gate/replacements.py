@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from schemas.settings import Gate
@@ -83,7 +83,8 @@ class Replacements:
         """Two reports of one year that both stand, though one's file was saved over the other's."""
         standing = filter(self._precedence.stands, self._reports)
         for reports in grouped(standing, lambda r: (self._path(r), r.report_year)).values():
-            yield from ([old, new] for old, new in pairwise(reports) if old.file_id != new.file_id)
+            for older, newer in combinations(grouped(reports, lambda r: r.file_id).values(), 2):
+                yield from map(list, product(older, newer))
 
     def _lost_rows(
         self, old: Report, new: Report, items: Mapping[Report, Items], gate: Gate

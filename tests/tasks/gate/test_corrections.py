@@ -91,3 +91,18 @@ def test_a_unit_whose_name_is_mended_is_not_doubled_unseen(office):
     assert result.err.count("[item_doubled]") == 6
     office.succeed("withdraw", "Est.csv", "--unit", "Est", "--reason", "a slip")
     assert office.accepted("DISTINCT unit_id") == [("East",), ("North",), ("South",), ("Sth",)]
+
+
+def test_every_unit_of_a_file_that_is_saved_over_is_compared(office):
+    def save(first, second, form):
+        rows = [
+            item(f"{form}{unit[0]}{n}", start + n, unit_id=unit)
+            for unit, start in ((first, 2001), (second, 2011))
+            for n in range(6)
+        ]
+        office.report(first, 2025, rows, "both.csv")
+        return office.run("ingest")
+
+    save("Nrth", "Sth", "old")
+    refused = save("North", "South", "INV")
+    assert ['--unit "Nrth"' in refused.err, '--unit "Sth"' in refused.err] == [True, True]
