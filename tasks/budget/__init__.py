@@ -20,6 +20,9 @@ def fund(fleet: Fleet, forecast: Forecast, earlier: Earlier | None = None) -> Fu
     demand = decisions.demand
     variants, what_ifs = solve_variants(fleet, demand, decisions.fixes)
     free = solve_variants(fleet, free_demand, sensitivity=False)[0] if len(decisions) else []
+    # The free optimum is stored too, so a clock that stopped it must show for `verify`.
+    stopped = {each.name for each in free if each.status == "time_limit"}
+    variants = [each.timed_out() if each.name in stopped else each for each in variants]
     money = Sufficiency(fleet, forecast, decisions, variants[0])
     suffices = {variant.name: money.probabilities(variant.money) for variant in variants}
     return Funding(

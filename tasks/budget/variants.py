@@ -38,6 +38,10 @@ class Variant:
         unmet = self.allowed is not None and self.schedule.excess(self.allowed).any()
         return "infeasible" if unmet and status == "optimal" else status
 
+    def timed_out(self) -> "Variant":
+        stopped = replace(self.plan.solution, status="time_limit")
+        return replace(self, plan=replace(self.plan, solution=stopped))
+
 
 def solve_variants(
     fleet: Fleet, demand: Demand, fixes: Sequence[Fix] = (), *, sensitivity: bool = True
@@ -74,9 +78,7 @@ def solve_variants(
             what_ifs[share] = variant
     # The status of a variant is what tells a reader, and `verify`, that the tables may not repeat.
     if any(each.status == "time_limit" for each in what_ifs.values()):
-        own = solved[lead].plan
-        stopped = replace(own, solution=replace(own.solution, status="time_limit"))
-        solved[lead] = replace(solved[lead], plan=stopped)
+        solved[lead] = solved[lead].timed_out()
     what_ifs[Decimal(1)] = solved[lead]
     shown = {share: each for share, each in what_ifs.items() if sum(each.money) <= MOST_CENTS}
     return [solved[name] for name in names if name in solved], dict(sorted(shown.items()))

@@ -47,6 +47,16 @@ def test_decisions_that_cannot_be_met_are_named_by_variant():
     ]
 
 
+def test_a_clock_that_stops_only_the_free_optimum_shows_in_the_status():
+    result = funded(
+        due(2026, *"abc"),
+        plan={"solver_seconds": 1e-9},
+        budgets={"programme": {2026: 2500}},
+        decisions=[decision(each) for each in "abc"],
+    )
+    assert of(result.variants, "programme", "status", "need") == [("time_limit", 0)]
+
+
 def test_a_decided_item_is_in_the_money_once_and_in_its_own_year():
     risk = {"next_kr": {"a": [1, 0, 0]}, "draws": [[[1], [0], [0]]]}
     decisions = [decision("a", 2027), decision("w", 2028), decision("sold")]
