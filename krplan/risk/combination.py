@@ -30,10 +30,10 @@ def forecast_fleet(
     simulations: int = 2000,
     seed: int = 1,
 ) -> tuple[RiskForecast, Weighing]:
-    """The forecast of `krplan plan`: the model, weighed against the fleet's recent counts.
+    """V(t) as `krplan plan` gives it: the model, weighed against the fleet's recent counts.
 
     The model is fitted anew at each report year, for its record. The items are those of
-    `rebuild_lives(history).held`.
+    `rebuild_lives(history).held`, ranked by age alone: a plan also applies `krplan.effects`.
 
     >>> from krplan.simulation import FleetDesign, simulate_fleet
     >>> design = FleetDesign(np.array([10.0]), np.array([3.0]), 3000, first_year=2019, oldest=0)
