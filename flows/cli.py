@@ -61,6 +61,10 @@ for command in (
 def main() -> None:
     # Importing the numerical libraries makes a great many objects and no garbage.
     gc.set_threshold(100_000)
+    # A thread that waits for DuckDB or Arrow needs the interpreter often, and only for a moment.
+    sys.setswitchinterval(0.0005)
+    # The matrices are small, and BLAS's idle threads would spin on the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # With a heap of its own, Arrow would hold a large fleet's freed memory beside NumPy's.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):

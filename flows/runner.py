@@ -5,15 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, Self
 
-from krplan.batches import Batch, Result
+from flows.second_process import aside, is_free
+from krplan.batches import Batch, Result, in_turn
 from tasks.project.memory import release_memory
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 Arguments = ParamSpec("Arguments")
+# Takes the work, the batches, and what to call as each is done. Gives the results in order.
+Distribute = Callable[[Callable[[Any], Any], Sequence[Any], Callable[[], None]], list[Any]]
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Runner:
 
     # The reason for a waiver. It is no parameter of the flow: only a person may give one.
     accept: str | None = None
+    distribute: Distribute | None = None
     _bars: "Progress | None" = None
 
     def __enter__(self) -> Self:
@@ -65,11 +70,17 @@ class Runner:
     def map(
         self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
     ) -> list[Result]:
+        is_shared = len(batches) > 1 and is_free()
+        theirs = range(1, len(batches), 2) if is_shared else range(0)
+        rest = aside(partial(in_turn, label, work, batches[1::2])) if is_shared else list
         results = []
-        with self.working(label, len(batches)) as advance:
-            for batch in batches:
-                results.append(work(batch))
-                advance()
+        with self.working(label, len(batches) - len(theirs)) as advance:
+            for at, batch in enumerate(batches):
+                if at not in theirs:
+                    results.append(work(batch))
+                    advance()
+            for at, result in zip(theirs, rest(), strict=True):
+                results.insert(at, result)
         return results
 
     @contextmanager

@@ -21,3 +21,14 @@ class Mapper(Protocol):
 
 def in_turn(label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]) -> list[Result]:
     return [work(batch) for batch in batches]
+
+
+class Aside(Protocol):
+    """Does `work`, or starts it elsewhere, so it must pickle. Gives what to call for its result."""
+
+    def __call__(self, work: Callable[[], Result]) -> Callable[[], Result]: ...
+
+
+def at_once(work: Callable[[], Result]) -> Callable[[], Result]:
+    result = work()
+    return lambda: result

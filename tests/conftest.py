@@ -14,6 +14,7 @@ os.environ.update(
 )
 # Test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("KRPLAN_ONE_PROCESS", "1")
 
 settings.register_profile(
     "seeded",

@@ -2,11 +2,13 @@
 
 import ctypes
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from threading import Lock
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 Row = dict[str, Any]
+Result = TypeVar("Result")
 
 # The oldest DuckDB clients that can read the file.
 STORAGE_VERSION = "v1.4.0"
@@ -51,6 +54,8 @@ class Warehouse:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
+        self._in_background = Lock()
+        self._rollbacks = 0
 
     def rows(self, sql: str, **parameters: object) -> list[Row]:
         result = self._connection.execute(sql, parameters)
@@ -107,6 +112,25 @@ class Warehouse:
         for setting in ("threads = 2", "memory_limit = '100MB'", "memory_limit = '300MB'"):
             self.execute(f"SET {setting}")
 
+    def in_background(self, work: Callable[[], Result]) -> Future[Result]:
+        """Start `work` in the open transaction. Until it is done, only `rollback` may be called.
+
+        DuckDB works outside the interpreter's lock, so the caller can go on with something else.
+        """
+        rollbacks = self._rollbacks
+
+        def in_transaction() -> Result:
+            with self._in_background:
+                # After a rollback, each statement would commit by itself.
+                if self._rollbacks != rollbacks:
+                    raise CancelledError
+                return work()
+
+        thread = ThreadPoolExecutor(1)
+        future = thread.submit(in_transaction)
+        thread.shutdown(wait=False)
+        return future
+
     def begin(self) -> None:
         self._connection.begin()
 
@@ -114,8 +138,11 @@ class Warehouse:
         self._connection.commit()
 
     def rollback(self) -> None:
+        self._rollbacks += 1
+        if self._in_background.locked():
+            self._connection.interrupt()
         # A failed commit has rolled back already.
-        with suppress(duckdb.Error):
+        with self._in_background, suppress(duckdb.Error):
             self._connection.rollback()
 
 

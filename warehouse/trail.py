@@ -12,6 +12,9 @@ from warehouse.errors import WarehouseError
 from warehouse.migrations import own_tables, scripts
 from warehouse.statements import identifier
 
+# By table: how many rows a run wrote, in which columns, and their hash.
+Digests = dict[str, dict[str, Any]]
+
 _WITHOUT_DIGEST = ("format_versions", "trail")
 
 
@@ -76,17 +79,17 @@ def entries(warehouse: Warehouse) -> list[Entry]:
     return found
 
 
-def add_entry(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry:
-    """End the trail with a record of `facts` and of every row that the run has written."""
+def add_entry(
+    warehouse: Warehouse, run_no: int, facts: dict[str, Any], tables: Digests | None = None
+) -> Entry:
+    """End the trail with a record of `facts` and of every row that the run has written.
+
+    `tables` are the run's `digests`, where they have been taken already.
+    """
     earlier = entries(warehouse)
     if earlier and earlier[-1].run_no >= run_no:
         raise WarehouseError(f"Run {run_no} is on record already.")
-    columns = digested_columns(warehouse)
-    tables = {
-        table: {"rows": rows, "columns": columns[table]}
-        | {"sha256": digest(warehouse, table, run_no, columns[table])}
-        for (table, _), rows in row_counts(warehouse, columns, run_no).items()
-    }
+    tables = tables or digests(warehouse, run_no)
     previous = earlier[-1].hashes[-1] if earlier else None
     own = {"run_no": run_no, "format": len(scripts()), "tables": tables, "previous": previous}
     text = json.dumps(facts | own, sort_keys=True, separators=(",", ":"))
@@ -98,6 +101,15 @@ def add_entry(warehouse: Warehouse, run_no: int, facts: dict[str, Any]) -> Entry
         hash=entry.hash,
     )
     return entry
+
+
+def digests(warehouse: Warehouse, run_no: int) -> Digests:
+    columns = digested_columns(warehouse)
+    return {
+        table: {"rows": rows, "columns": columns[table]}
+        | {"sha256": digest(warehouse, table, run_no, columns[table])}
+        for (table, _), rows in row_counts(warehouse, columns, run_no).items()
+    }
 
 
 def digested_columns(warehouse: Warehouse) -> dict[str, list[str]]:

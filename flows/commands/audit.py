@@ -9,6 +9,7 @@ import typer
 
 from flows.options import OutOption, ProjectArgument
 from flows.runner import Runner
+from flows.second_process import second_core
 from flows.terminal import show, tell
 from tasks.texts.plain_text import counted
 
@@ -68,6 +69,7 @@ def diff(
         show(diff.diff(warehouse, *diff.pick_pair(entries, old, new)))
 
 
+@second_core("tasks.forecasting")
 def verify(
     project: ProjectArgument,
     run: Annotated[

@@ -2,9 +2,11 @@
 
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
 from flows.runner import Runner, in_batches
+from flows.second_process import second_core
 from flows.terminal import show, tell_findings
 
 
+@second_core("tasks.forecasting", "tasks.documents.word_files")
 def plan(
     project: ProjectArgument,
     year: YearOption = None,
@@ -21,6 +23,7 @@ def plan(
     show(plan_blocks(outcome))
 
 
+@second_core("tasks.forecasting")
 def backtest(project: ProjectArgument, out: OutOption = None) -> None:
     """Score each strategy against what then happened."""
     from flows.annual import admit

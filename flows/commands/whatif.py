@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from flows.options import ProjectArgument, YearOption
+from flows.second_process import second_core
 from flows.terminal import show
 
 
+@second_core("tasks.forecasting")
 def whatif(
     project: ProjectArgument,
     files: Annotated[

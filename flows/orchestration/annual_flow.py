@@ -6,7 +6,8 @@ from typing import Any
 import httpx
 
 from flows.annual import annual_plan
-from flows.orchestration.engine import Distribute, TaskRunner, sending_records
+from flows.orchestration.engine import TaskRunner, sending_records
+from flows.runner import Distribute
 from flows.session import Outcome, Request
 from krplan.errors import KrplanError
 

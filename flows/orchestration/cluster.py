@@ -17,8 +17,8 @@ from distributed.protocol.pickle import dumps
 from prefect_dask.task_runners import DaskTaskRunner
 
 from flows.orchestration import worker
-from flows.orchestration.engine import Distribute
 from flows.orchestration.worker import code_versions, do_batch
+from flows.runner import Distribute
 from krplan.batches import Batch, Result
 from krplan.errors import KrplanError, UsageError
 

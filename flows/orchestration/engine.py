@@ -31,7 +31,7 @@ from prefect.utilities.annotations import opaque
 from flows.orchestration.artifacts import asset, attach_findings, attach_summary
 from flows.orchestration.connection import prefect_server
 from flows.orchestration.own_server import temporary_server
-from flows.runner import Runner, Step, current_runner
+from flows.runner import Distribute, Runner, Step, current_runner
 from flows.session import Outcome, Published
 from krplan.batches import Batch, Result
 from krplan.errors import KrplanError
@@ -47,8 +47,6 @@ RECORDING_SECONDS = 10
 _PRIVATE: dict[str, Any] = {"persist_result": False, "log_prints": False, "retries": 0}
 
 Pipeline = Callable[[Path, int | None, Path | None], Published]
-# Takes the work, the batches, and what to call as each is done. Gives the results in order.
-Distribute = Callable[[Callable[[Any], Any], Sequence[Any], Callable[[], None]], list[Any]]
 
 
 def as_flow(pipeline: Pipeline) -> Flow[..., Any]:

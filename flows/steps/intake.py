@@ -1,6 +1,6 @@
 """The steps from the reports' files to the gate's verdict."""
 
-from flows.runner import in_batches, step
+from flows.runner import current_runner, in_batches, step
 from flows.session import Request
 from tasks.gate import step as gating
 from tasks.gate.step import Gated
@@ -13,7 +13,7 @@ from tasks.project.recording import Run
 @step
 def ingest(run: Run) -> Intake:
     """Store and parse the reports that are new or changed."""
-    return ingesting.ingest(run, in_batches)
+    return ingesting.ingest(run, in_batches, on_cluster=current_runner().distribute is not None)
 
 
 @step

@@ -1,6 +1,7 @@
 """The steps from accepted rows to a published plan."""
 
 from flows.runner import Step, step
+from flows.second_process import aside
 from flows.session import Outcome, Session
 from schemas.fleet import Fleet
 from schemas.plan import Plan
@@ -48,6 +49,6 @@ def publish(
     # Imported late: `verify` and `backtest` need none of the document writers.
     from tasks.publish.plan import publish
 
-    folder = session.folder_for(run)
-    publish(run, gated.entry.run_no, plan, computed.tables(), folder, session.request.accept)
+    folder, reason = session.folder_for(run), session.request.accept
+    publish(run, gated.entry.run_no, plan, computed.tables(), folder, reason, aside)
     return Outcome(run.run_id, folder, plan)

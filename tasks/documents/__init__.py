@@ -5,36 +5,45 @@ into `blocks`, which `sheets`, `word` and `page` render.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from krplan.batches import Aside, at_once
 from schemas.plan import Plan
 from schemas.source import Source
 from tasks.project.memory import release_memory
 
+if TYPE_CHECKING:
+    from tasks.documents.view import View
 
-def write_documents(plan: Plan, folder: Path, templates: Sequence[Source] = ()) -> None:
+
+def write_documents(
+    plan: Plan, folder: Path, templates: Sequence[Source] = (), aside: Aside = at_once
+) -> None:
     """Write plan.xlsx, note.docx, cards.docx and report.html into `folder`.
 
-    `templates` are the files of the project's templates/ folder. A faulty one is a UsageError,
-    raised before anything is written.
+    `templates` are the files of the project's templates/ folder. A faulty one is a UsageError.
     """
     # Imported here so that drawing a study's chart does not load the office libraries.
-    from tasks.documents.cards import cards_template, write_cards
-    from tasks.documents.note import note_template, write_note
-    from tasks.documents.page import write_page
-    from tasks.documents.templates import choose_template
     from tasks.documents.view import View
-    from tasks.documents.workbook import write_workbook
 
     view = View(plan)
-    note = note_template(view, choose_template("note.docx", templates, view.words.language))
-    cards = cards_template(view, choose_template("cards.docx", templates, view.words.language))
+    word_files = aside(partial(_word_files, view, templates))
+    from tasks.documents.page import write_page
+    from tasks.documents.workbook import write_workbook
+
     folder.mkdir(parents=True, exist_ok=True)
+    for name, write in (("plan.xlsx", write_workbook), ("report.html", write_page)):
+        release_memory()
+        write(view, folder / name)
     release_memory()
-    write_workbook(view, folder / "plan.xlsx")
-    release_memory()
-    write_note(view, note, folder / "note.docx")
-    write_cards(view, cards, folder / "cards.docx")
-    release_memory()
-    write_page(view, folder / "report.html")
-    release_memory()
+    for name, content in word_files().items():
+        (folder / name).write_bytes(content)
+
+
+def _word_files(view: "View", templates: Sequence[Source]) -> dict[str, bytes]:
+    """Only the process that makes them loads Word's libraries."""
+    from tasks.documents.word_files import word_files
+
+    return word_files(view, templates)

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 
@@ -75,7 +74,7 @@ def cards_template(view: View, source: Source) -> Template:
     return Template(source, view, plan_values(view), own_values=VALUES, blocks=BLOCKS)
 
 
-def write_cards(view: View, template: Template, path: Path) -> None:
+def write_cards(view: View, template: Template, file: BinaryIO) -> None:
     def content_of(card: Card, name: str) -> Content:
         return VALUES[name](card) if name in VALUES else BLOCKS[name](card)
 
@@ -88,7 +87,7 @@ def write_cards(view: View, template: Template, path: Path) -> None:
         template.add_blocks(quality.waivers(view))
     if not cards or "notes" not in template.used:
         template.add_blocks(left_out(view))
-    template.save(path, view.words("card.file_title"))
+    template.save(file, view.words("card.file_title"))
 
 
 def _cards(view: View) -> Iterator[Card]:

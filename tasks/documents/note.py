@@ -1,7 +1,7 @@
 """note.docx, the explanatory note."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from typing import BinaryIO
 
 from schemas.source import Source
 from tasks.documents import figures, quality, sections, studies, tables
@@ -31,7 +31,7 @@ def note_template(view: View, source: Source) -> Template:
     return Template(source, view, plan_values(view), blocks=BLOCKS, numbered=True)
 
 
-def write_note(view: View, template: Template, path: Path) -> None:
+def write_note(view: View, template: Template, file: BinaryIO) -> None:
     def content_of(name: str) -> Sequence[Block]:
         content = BLOCKS[name](view)
         return content if isinstance(content, Sequence) else [content]
@@ -42,4 +42,4 @@ def write_note(view: View, template: Template, path: Path) -> None:
         template.add_blocks(quality.waivers(view))
     if "summary" not in template.used:
         template.add_blocks(sections.left_out(view))
-    template.save(path, view.words("note.title"))
+    template.save(file, view.words("note.title"))

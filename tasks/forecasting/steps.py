@@ -47,7 +47,8 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
     cents = prices["unit_price"].to_numpy().reshape(len(fleet.period), -1)
     volumes = volume_tables(fleet, fits, expectations, cents, draws)
     return Forecast(
-        # First: making it takes the most memory.
+        # These first: making them takes the most memory.
+        coefficients=coefficients_table(fleet, fits.lives, fits.risk, fits.effects.readings),
         items=items_table(fleet, fits, expectations),
         lives=lives_table(fleet, fits),
         parameters=parameters_table(fits, plan),
@@ -59,6 +60,5 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         weights=weights_table(expectations.predictions["risk"].weighings),
         effects=effects_table(fits.effects, fits.types.names),
         item_effects=item_effects_table(fleet, fits.effects, fits.lives),
-        coefficients=coefficients_table(fleet, fits.lives, fits.risk, fits.effects.readings),
         **volumes,
     )

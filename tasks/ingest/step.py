@@ -1,8 +1,9 @@
 """The ingest step: keep each new file's bytes and what was read from them."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from hashlib import sha256
 from itertools import accumulate, groupby
 from typing import TYPE_CHECKING, TypeVar
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from krplan.batches import Mapper, in_turn
 from krplan.errors import UsageError
 from schemas.columns import REPORT_COLUMNS
+from schemas.source import Source
 from tasks.ingest.delivery import Delivery, survey
 from tasks.project.files import Inputs
 from tasks.project.recording import Run, last_gate
@@ -20,12 +22,14 @@ from warehouse.connection import Warehouse
 from warehouse.intake import FileState
 
 if TYPE_CHECKING:
-    from tasks.ingest.parsing import Parsed
+    from tasks.ingest.parsing import Batch, Parsed
 
 File = TypeVar("File")
 
 # Files are parsed and stored this much at a time, which bounds the memory that their rows take.
 _ROUND_BYTES = 64_000_000
+# One round is stored while the next is parsed. Only a cluster needs more than a batch in each.
+_SHORT_ROUND_BYTES = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,15 @@ def waiting_in_folder(run: Run) -> Delivery:
     return survey(files, known, run.run_no, run.inputs.settings.defaults)
 
 
-def ingest(run: Run, mapper: Mapper = in_turn) -> Intake:
+def ingest(run: Run, mapper: Mapper = in_turn, *, on_cluster: bool = False) -> Intake:
     if not run.project.reports.is_dir():
         raise UsageError(f"{run.project.reports} is missing. Put the units' reports there.")
-    return take_in(run, waiting_in_folder(run), mapper)
+    return take_in(run, waiting_in_folder(run), mapper, on_cluster=on_cluster)
 
 
-def take_in(run: Run, delivery: Delivery, mapper: Mapper = in_turn) -> Intake:
+def take_in(
+    run: Run, delivery: Delivery, mapper: Mapper = in_turn, *, on_cluster: bool = False
+) -> Intake:
     """Store `delivery`, and read the stored files again if that could give another result."""
     previous = last_gate(run.earlier)
     old_keys = previous.record["keys"] if previous else {}
@@ -64,38 +70,55 @@ def take_in(run: Run, delivery: Delivery, mapper: Mapper = in_turn) -> Intake:
     if old_keys.get("reading") != keys["reading"]:
         stale = [file for file in intake.file_states(run.warehouse, run.run_no) if file.counts]
     run.warehouse.append("files", run.run_no, [vars(file) for file, _ in delivery.new])
-    reread = _read(run, delivery, stale, mapper) if stale or delivery.new else 0
+    reread = _read_again(run, stale, mapper) if stale else 0
+    _read_new(run, delivery, mapper, _ROUND_BYTES if on_cluster else _SHORT_ROUND_BYTES)
     counts = {"new": len(delivery.new), "reread": reread, "departed": len(departures)}
     return Intake(changed=True, keys=keys, counts=counts)
 
 
-def _read(run: Run, delivery: Delivery, stale: Sequence[FileState], mapper: Mapper) -> int:
-    """Gives the number of `stale` files that now read differently."""
-    # Imported late: an ingest with nothing new does without Arrow and pandas.
-    from tasks.ingest.parsing import parse
-
-    warehouse, year, reread = run.warehouse, run.started_at.year, 0
-
-    def store(parsed: "Parsed") -> None:
-        for table, rows in parsed.tables().items():
-            warehouse.append(table, run.run_no, rows)
-
-    sizes = contents.sizes(warehouse) if stale else {}
-    for files in _rounds(stale, lambda file: sizes[file.sha256]):
+def _read_again(run: Run, stale: Sequence[FileState], mapper: Mapper) -> int:
+    """Gives the number of files that now read differently."""
+    warehouse, reread = run.warehouse, 0
+    sizes = contents.sizes(warehouse)
+    for files in _rounds(stale, lambda file: sizes[file.sha256], _ROUND_BYTES):
         stored = contents.fetch(warehouse, (file.sha256 for file in files))
-        parsed = parse([(file, stored[file.sha256]) for file in files], run.inputs, year, mapper)
+        parsed = _parse(run, [(file, stored[file.sha256]) for file in files], mapper)
         different = _read_differently(warehouse, files, parsed)
-        store(parsed.only(different))
+        _store(run, parsed.only(different))
         reread += len(different)
-    for new in _rounds(delivery.new, lambda pair: len(pair[1].content)):
-        contents.keep(warehouse, run.run_no, (source for _, source in new))
-        store(parse([(file, source.content) for file, source in new], run.inputs, year, mapper))
     return reread
 
 
-def _rounds(files: Sequence[File], size: Callable[[File], int]) -> Iterator[list[File]]:
+def _read_new(run: Run, delivery: Delivery, mapper: Mapper, round_bytes: int) -> None:
+    def store(sources: Iterable[Source], parsed: "Parsed") -> None:
+        contents.keep(run.warehouse, run.run_no, sources)
+        _store(run, parsed)
+
+    storing = None
+    for new in _rounds(delivery.new, lambda pair: len(pair[1].content), round_bytes):
+        parsed = _parse(run, [(file, source.content) for file, source in new], mapper)
+        if storing:
+            storing.result()
+        storing = run.warehouse.in_background(partial(store, [each for _, each in new], parsed))
+    if storing:
+        storing.result()
+
+
+def _parse(run: Run, files: "Batch", mapper: Mapper) -> "Parsed":
+    # Imported late: an ingest with nothing new does without Arrow and pandas.
+    from tasks.ingest.parsing import parse
+
+    return parse(files, run.inputs, run.started_at.year, mapper)
+
+
+def _store(run: Run, parsed: "Parsed") -> None:
+    for table, rows in parsed.tables().items():
+        run.warehouse.append(table, run.run_no, rows)
+
+
+def _rounds(files: Sequence[File], size: Callable[[File], int], most: int) -> Iterator[list[File]]:
     ends = accumulate(map(size, files))
-    for _, group in groupby(zip(ends, files, strict=True), lambda pair: pair[0] // _ROUND_BYTES):
+    for _, group in groupby(zip(ends, files, strict=True), lambda pair: pair[0] // most):
         yield [file for _, file in group]
 
 

@@ -18,7 +18,7 @@ from tasks.project.interrupts import stop_if_interrupted, uninterrupted, was_int
 from tasks.project.versions import versions
 from warehouse import contents, intake, trail, verdicts
 from warehouse.connection import Warehouse
-from warehouse.trail import Entry
+from warehouse.trail import Digests, Entry
 
 # In the project's scratch folder while a run is under way.
 _MARKER = "running.json"
@@ -48,14 +48,19 @@ class Run:
             "versions": versions(),
         }
 
-    def add_to_trail(self, status: str, **facts: Any) -> Entry:
+    def seal(self) -> Digests:
+        """Keep the inputs, and take the digests. The run may write no row after that."""
         contents.keep(self.warehouse, self.run_no, self.inputs.sources)
+        return trail.digests(self.warehouse, self.run_no)
+
+    def add_to_trail(self, status: str, sealed: Digests | None = None, **facts: Any) -> Entry:
+        tables = self.seal() if sealed is None else sealed
         basis = {
             "status": status,
             "inputs": {source.name: source.sha256 for source in self.inputs.sources},
             "settings": self.inputs.settings.model_dump(mode="json"),
         }
-        return trail.add_entry(self.warehouse, self.run_no, self.heading | basis | facts)
+        return trail.add_entry(self.warehouse, self.run_no, self.heading | basis | facts, tables)
 
     def commit(self) -> None:
         with uninterrupted():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from krplan.batches import Aside, at_once
 from schemas.plan import Plan
 from tasks.documents import write_documents
 from tasks.gate.findings_table import findings_table, waivers_table
@@ -23,6 +24,7 @@ def publish(
     tables: Mapping[str, pa.Table],
     folder: Path,
     reason: str | None,
+    aside: Aside = at_once,
 ) -> None:
     facts = {
         "gate_run_no": gate_run_no,
@@ -47,7 +49,7 @@ def publish(
                 "outputs": file_hashes(draft),
             }
         )
-        write_documents(replace(plan, digest=digest), draft, run.inputs.under("templates"))
+        write_documents(replace(plan, digest=digest), draft, run.inputs.under("templates"), aside)
 
     commit_output(run, folder, tables, facts, write_others)
 

@@ -16,6 +16,7 @@ from tasks.documents.wording import BLANK, printable
 
 _ITEM = ["equipment_type", "item_id"]
 _NARROWING = ["unit_id", "equipment_type"]
+_LISTED = [*_NARROWING, "item_id", "state", "due_year", "basis", "probability", "raised_by"]
 
 
 def page_data(view: View) -> Iterator[str]:
@@ -84,7 +85,8 @@ def _most_urgent_first(view: View) -> pd.DataFrame:
     items = view.plan.forecast.items
     keys = view.chosen(items[["strategy", "state", "due_year", "probability"]])
     keys = keys.assign(serving=keys["state"] != "backlog", calm=-keys["probability"])
-    return items.loc[keys.sort_values(["serving", "due_year", "calm"], kind="stable").index]
+    order = keys.sort_values(["serving", "due_year", "calm"], kind="stable").index
+    return items[_LISTED].loc[order]
 
 
 def _outcomes(view: View, rows: pd.DataFrame) -> tuple[pd.Series, list[str]]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from io import BytesIO
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 from zipfile import BadZipFile, ZipFile
 from zlib import error as ZlibError  # noqa: N812
 
@@ -89,7 +88,7 @@ class Template:
     def add_blocks(self, blocks: Iterable[Block]) -> None:
         self._xml += self._markup.elements(blocks, A4_TEXT_WIDTH)
 
-    def save(self, path: Path, title: str) -> None:
+    def save(self, file: BinaryIO, title: str) -> None:
         plan = self._view.plan
         properties = self._document.core_properties
         properties.title, properties.subject = title, plan.run_id
@@ -98,7 +97,7 @@ class Template:
         unfilled = BytesIO()
         self._document.save(unfilled)
         filled = [_DECLARATION, self._first.before, *self._xml, self._first.after]
-        copy_package(unfilled, path, {self._document.part.partname.membername: lambda _: filled})
+        copy_package(unfilled, file, {self._document.part.partname.membername: lambda _: filled})
 
     def _margins(self) -> list[Any]:
         parts = self._document.part.package.iter_parts()
