@@ -60,6 +60,11 @@ Compute = Callable[[Warehouse, Sequence[Entry], Fleet, Inputs], Computed]
 
 def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int | None) -> Fleet:
     """The fleet by the verdict of a gate run, from the reports of `year` or the latest."""
+    return completed(as_reported(warehouse, gate_run_no, inputs, year))
+
+
+def as_reported(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int | None) -> Fleet:
+    """That fleet before its history is completed."""
     years = sorted({each.report_year for each in verdicts.accepted_reports(warehouse, gate_run_no)})
     if not years:
         raise DataError(_NO_REPORTS)
@@ -68,7 +73,7 @@ def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int |
     year = year or years[-1]
     batches = verdicts.accepted_rows(warehouse, gate_run_no, year)
     rows = FleetRows.from_batches(batches)
-    return completed(Fleet(year, rows, inputs.reference, inputs.settings))
+    return Fleet(year, rows, inputs.reference, inputs.settings)
 
 
 def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:

@@ -128,8 +128,8 @@ class Merged:
 
 def merge_log(fleet: Fleet) -> Merged | None:
     """None where the log has nothing to tell of the years up to the plan's."""
-    whole = fleet.reference.kr_log
-    log = _events(whole[whole["year"] <= fleet.year], fleet)
+    whole = named_log(fleet)
+    log = _events(whole[whole["year"] <= fleet.year])
     if log.empty:
         return None
     first_year = fleet.settings.history.log_from_year or int(log["year"].min())
@@ -144,27 +144,34 @@ def merge_log(fleet: Fleet) -> Merged | None:
     return Merged(rows, is_reported, log.assign(item=_items(log, rows)), first_year, last_year)
 
 
-def _events(log: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
-    """Only `kr` and `written_off`, each with its type where that is beyond doubt."""
-    if log.empty:
+def named_log(fleet: Fleet) -> pd.DataFrame:
+    """`kr_log`, each event with its item's present type and id where those are beyond doubt.
+
+    The rows of `fleet` are as reported.
+    """
+    log = fleet.reference.kr_log
+    untyped = log["equipment_type"].isna()
+    if not untyped.any():
         return log
+    log, ids = log.copy(), fleet.rows[ID].astype("str").drop_duplicates()
+    single = ids.drop_duplicates("item_id", keep=False).set_index("item_id")
+    types = log["item_id"].map(single["equipment_type"])
+    if len(names := fleet.reference.type_names) == 1:
+        types = types.fillna(names[0])
+    renames = fleet.reference.renames.dropna(subset="old_item_id")
+    old = renames.drop_duplicates("old_item_id", keep=False).set_index("old_item_id")
+    # The reader has renamed only the events that name their type.
+    former = log[ID].assign(equipment_type=log["item_id"].map(old["old_type"]).astype("str"))
+    log.update(fleet.reference.renamed(former[untyped & ~log["item_id"].isin(ids["item_id"])], 0))
+    return log.assign(equipment_type=log["equipment_type"].fillna(types.astype("str")))
+
+
+def _events(log: pd.DataFrame) -> pd.DataFrame:
+    """Only `kr` and `written_off`."""
     log = log[log["event"] != "other"]
     failed = log["event"] == "failed"
     ends = log[failed].assign(event="written_off")
-    log = pd.concat([log.assign(event=log["event"].mask(failed, "kr")), ends], ignore_index=True)
-    if log["equipment_type"].isna().any():
-        ids = fleet.rows[ID].astype("str").drop_duplicates().drop_duplicates("item_id", keep=False)
-        types = log["item_id"].map(ids.set_index("item_id")["equipment_type"])
-        if len(names := fleet.reference.type_names) == 1:
-            types = types.fillna(names[0])
-        renames = fleet.reference.renames.dropna(subset="old_item_id")
-        old = renames.drop_duplicates("old_item_id", keep=False).set_index("old_item_id")
-        # The reader has renamed only the events that name their type.
-        former = log[ID].assign(equipment_type=log["item_id"].map(old["old_type"]).astype("str"))
-        former = former[log["equipment_type"].isna() & ~log["item_id"].isin(ids["item_id"])]
-        log.update(fleet.reference.renamed(former, 0))
-        log["equipment_type"] = log["equipment_type"].fillna(types.astype("str"))
-    return log
+    return pd.concat([log.assign(event=log["event"].mask(failed, "kr")), ends], ignore_index=True)
 
 
 def _with_reported_write_offs(log: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from schemas.columns import REPORT_COLUMNS
-from schemas.table import records
 from tasks.audit.explain.effects import why_ranked
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
@@ -67,7 +66,9 @@ def explain_item(
     yield f"{equipment_type} {item_id} in the reports:"
     hashed = [row | {"sha256": row["sha256"][:12]} for row in seen]
     yield Grid.of(hashed, _REPORT_COLUMNS | {"SHA-256": "sha256"})
-    yield from _logged(plan, equipment_type, item_id)
+    if events := plan.logged(equipment_type, item_id):
+        yield "In the log of KRs:"
+        yield Grid.of(events, {name: name for name in ("year", "event", "file", "sheet", "row")})
     lives = plan.rows("lives", **key)
     if lives:
         yield "Its lives, with ages in years:"
@@ -87,19 +88,6 @@ def explain_item(
     for strategy in strategies:
         yield from _under(plan, items[strategy], latest, lives)
     yield from _funding(plan, key)
-
-
-def _logged(plan: StoredPlan, equipment_type: str, item_id: str) -> Iterator[Block]:
-    log = plan.inputs.reference.kr_log
-    own = log[
-        (log["item_id"] == item_id)
-        & (log["equipment_type"].fillna(equipment_type) == equipment_type)
-    ]
-    if len(own):
-        yield "In the log of KRs:"
-        yield Grid.of(
-            records(own), {name: name for name in ("year", "event", "file", "sheet", "row")}
-        )
 
 
 def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> Iterator[Block]:

@@ -4,9 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from schemas.fleet import Fleet
 from schemas.settings import Settings
+from schemas.table import records
 from schemas.vocabulary import FIRST_YEAR
-from tasks.planning import fleet_at
+from tasks.history import completed
+from tasks.history.events import named_log
+from tasks.planning import as_reported
 from tasks.project.files import Inputs
 from tasks.project.recording import inputs_of
 from tasks.texts.plain_text import Block, counted
@@ -45,11 +49,20 @@ class StoredPlan:
     def inputs(self) -> Inputs:
         return inputs_of(self.warehouse, self.entry)
 
+    @cached_property
+    def _reported(self) -> Fleet:
+        return as_reported(self.warehouse, self.entry.record["gate_run_no"], self.inputs, self.year)
+
+    def logged(self, equipment_type: str, item_id: str) -> list[Row]:
+        """An item's rows of `kr_log`, matched as the plan matched them."""
+        if self.inputs.reference.kr_log.empty:
+            return []
+        log = named_log(self._reported)
+        return records(log[(log["equipment_type"] == equipment_type) & (log["item_id"] == item_id)])
+
     def commissioned_year(self, equipment_type: str, item_id: str) -> int:
         """Of a held item. An estimate is not stored, so this one figure is worked out again."""
-        held = fleet_at(
-            self.warehouse, self.entry.record["gate_run_no"], self.inputs, self.year
-        ).held
+        held = completed(self._reported).held
         own = (held["equipment_type"] == equipment_type) & (held["item_id"] == item_id)
         return int(held.loc[own, "commissioned_year"].item())
 

@@ -4,7 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from tests.projects import read_csv
+from tasks.audit.explain.stored_plan import StoredPlan
+from tests.projects import item, read_csv
+from warehouse import trail
+from warehouse.connection import open_warehouse
 
 
 def flat(text):
@@ -85,3 +88,19 @@ def test_a_wrong_question_gets_a_remedy(planned_original, options, remedy):
     result = planned_original.run("explain", *options)
     assert (result.status, result.out) == (2, "")
     assert remedy in result.err
+
+
+def test_an_item_is_shown_the_events_that_the_plan_took_for_it(office):
+    items = [item("1"), item("1", equipment_type="crane"), item("7"), item("9")]
+    office.report("A", 2025, items)
+    renames = "pump,pump,07,7\ncrane,pump,1x,9\n"
+    office.write("reference/renames.csv", "old_type,new_type,old_item_id,new_item_id\n" + renames)
+    log = ",1,2018\ncrane,1,2019\n,07,2020\npump,07,2021\n,7,2022\n,1x,2023\n"
+    office.write("reference/kr_log.csv", "equipment_type,item_id,year\n" + log)
+    office.succeed("ingest")
+    with open_warehouse(office.folder / "warehouse.duckdb") as warehouse:
+        # A gate's record has all that this needs of a plan's.
+        plan = StoredPlan(warehouse, trail.entries(warehouse)[-1])
+        found = [plan.logged(each["equipment_type"], each["item_id"]) for each in items]
+    years = [[event["year"] for event in events] for events in found]
+    assert years == [[], [2019], [2020, 2021, 2022], [2023]]
