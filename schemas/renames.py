@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,19 @@ class Renames:
                 return kind, item_id
             kind, item_id, year = row.new_type, row.new_item_id or item_id, row.year or year
         raise CircularRenameError
+
+    def undoing(self, year: int) -> "Renames":
+        """Gives the reports of `year` back those of their names that have changed hands.
+
+        Such a name would be renamed a second time. Any other can be renamed on as it is.
+        """
+        ids = dict.fromkeys([None, *(row.old_item_id for row in self.rows)])
+        back = []
+        for kind, item_id in product(self.old_types, ids):
+            new = self.present_name(kind, item_id, year)
+            if self.present_name(*new, year) != new:
+                back.append(Rename(new[0], kind, new[1], item_id, year + 1))
+        return Renames(back)
 
     def applied(self, frame: pd.DataFrame, year: int | pd.Series) -> pd.DataFrame:
         """`frame` with the present `equipment_type` and, if it has that column, `item_id`."""

@@ -11,13 +11,18 @@ from schemas.rolling import Approval, Earlier, EarlierNeed, HandedIn
 from tasks import forecasting
 from tasks.budget import fund
 from tasks.budget.changes import compare
+from tasks.budget.earlier import earlier_plans
 from tasks.budget.named_items import as_proposed
+from tasks.planning import fleet_at
+from tasks.project.files import Project
 from tasks.project.handed_in import in_force
 from tests.fleets import fleet, item_rows
 from tests.projects import item, read_csv
 from tests.tasks.budget.forecasts import forecast_of
 from tests.tasks.budget.test_fund import due, of, pump, waiting
 from tests.tasks.forecasting.plans import lively_fleet, lively_rows
+from warehouse import trail
+from warehouse.connection import open_warehouse
 
 NORM = '[plan]\nstrategy = "norm"\nsimulations = 200\n'
 
@@ -191,3 +196,22 @@ def test_the_need_outlasts_a_missed_report_and_a_rename(office, without_document
     [change] = read_csv(office.last_output / "changes.csv")
     assert (change["equipment_type"], change["item_id"], change["year"]) == ("feeder", "B", "2026")
     assert change["reason_key"] == "change.returned"
+
+
+def test_swapped_ids_are_followed_once_in_a_plan_that_knew_of_the_swap(office, without_documents):
+    office.write("krplan.toml", NORM)
+    swap = (
+        "old_type,new_type,old_item_id,new_item_id,year\npump,pump,1,2,2025\npump,pump,2,1,2025\n"
+    )
+    office.write("reference/renames.csv", swap)
+    office.report("A", 2024, [item("1", 2018), item("2", 2023)])
+    office.succeed("ingest")
+    office.succeed("plan")
+    office.report("A", 2025, [item("2", 2018), item("1", 2023)])
+    office.succeed("ingest")
+    with open_warehouse(office.folder / "warehouse.duckdb") as warehouse:
+        runs = trail.entries(warehouse)
+        now = fleet_at(warehouse, runs[-1].run_no, Project(office.folder).inputs(), None)
+        earlier = earlier_plans(warehouse, runs, now)
+    # The pump of 2018, due after its norm of 8 years.
+    assert earlier.compared_need[["item_id", "due_year"]].to_numpy().tolist() == [["2", 2026]]

@@ -71,6 +71,27 @@ def test_ids_that_changed_hands_are_told_apart_by_the_year():
     assert Renames(swap).applied(frame[["equipment_type"]], 2023).squeeze().tolist() == list("bbbc")
 
 
+SHIFT = [Rename("a", "a", "1", "2", 2024), Rename("a", "a", "2", "3", 2024)]
+TYPE_SWAP = [Rename("a", "b", year=2024), Rename("b", "a", year=2024)]
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "expected"),
+    [
+        (SHIFT, SHIFT, ["a2", "a3", "b1"]),
+        ([], SHIFT, ["a2", "a3", "b1"]),
+        (SHIFT, [*SHIFT, Rename("a", "a", "2", "9", 2025)], ["a9", "a3", "b1"]),
+        (TYPE_SWAP, [*TYPE_SWAP, Rename("a", "a", "2", "7")], ["b1", "b7", "a1"]),
+        (TYPE_SWAP, [], ["a1", "a2", "b1"]),
+    ],
+)
+def test_names_that_a_plan_stored_lead_to_the_present_ones(then, now, expected):
+    reported = pd.DataFrame({"equipment_type": list("aab"), "item_id": list("121")})
+    stored = Renames(then).applied(reported, 2023)
+    present = Renames(now).applied(Renames(then).undoing(2023).applied(stored, 2023), 2023)
+    assert present.sum(axis=1).tolist() == expected
+
+
 @pytest.mark.parametrize(
     ("rows", "rule"),
     [
