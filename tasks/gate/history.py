@@ -1,7 +1,7 @@
 """The rules that compare reports with each other."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from schemas.findings import Finding
 from schemas.rules import RULES
@@ -15,34 +15,42 @@ from warehouse.intake import FileState
 
 
 def history_findings(trial: Trial, files: Mapping[int, FileState], gate: Gate) -> Iterator[Filed]:
-    twins = find_twins(trial) if gate.severity("item_renamed") else []
+    twins = find_twins(trial.vanished_and_new()) if gate.severity("item_renamed") else []
     renamed = {(old["equipment_type"], old["item_id"]) for old, _ in twins}
     computed = defaultdict(list, item_renamed=[*twin_breaches(trial, twins)])
     for name, row in meter_breaches(trial, gate):
         computed[name].append(row)
     for rule in RULES.values():
-        severity = gate.severity(rule.name)
-        if severity is None:
+        if gate.severity(rule.name) is None:
             continue
         is_query = rule.name in rule_queries()
         rows = trial.breaches(rule.name, vars(gate)) if is_query else computed[rule.name]
         if rule.name == "item_vanished":
             rows = [row for row in rows if (row["equipment_type"], row["item_id"]) not in renamed]
-        for row in sorted(rows, key=_place):
-            file = files[row["file_id"]] if "file_id" in row else None
-            finding = Finding(
-                severity=severity,
-                rule=rule.name,
-                file=file.path if file else None,
-                sheet=row.get("sheet"),
-                row=row.get("row"),
-                column=row.get("column", rule.column),
-                value=None if row["value"] is None else str(row["value"]),
-                message=rule.message.format_map(row),
-                unit_id=row["unit_id"],
-                report_year=row["report_year"],
-            )
-            yield row.get("file_id"), raise_finding(finding, file)
+        yield from as_findings(rule.name, rows, files, gate)
+
+
+def as_findings(
+    name: str, breaches: Iterable[Row], files: Mapping[int, FileState], gate: Gate
+) -> Iterator[Filed]:
+    rule, severity = RULES[name], gate.severity(name)
+    if severity is None:
+        return
+    for row in sorted(breaches, key=_place):
+        file = files[row["file_id"]] if "file_id" in row else None
+        finding = Finding(
+            severity=severity,
+            rule=name,
+            file=file.path if file else None,
+            sheet=row.get("sheet"),
+            row=row.get("row"),
+            column=row.get("column", rule.column),
+            value=None if row["value"] is None else str(row["value"]),
+            message=rule.message.format_map(row) + row.get("advice", ""),
+            unit_id=row["unit_id"],
+            report_year=row["report_year"],
+        )
+        yield row.get("file_id"), raise_finding(finding, file)
 
 
 def _place(row: Row) -> tuple[object, ...]:

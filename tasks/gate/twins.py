@@ -1,12 +1,13 @@
 """Items that vanish from the reports just as an evident twin appears under another name."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from io import StringIO
 from operator import itemgetter
 
 from schemas.findings import Finding
 from tasks.grouping import grouped
+from tasks.reading.words import name_key
 from warehouse.connection import Row
 from warehouse.history import Trial
 
@@ -22,9 +23,9 @@ _SHARED = (
 Twins = tuple[Row, Row]
 
 
-def find_twins(trial: Trial) -> list[Twins]:
+def find_twins(rows: Sequence[Row]) -> list[Twins]:
     """Each vanished item's last row with its twin's first. Neither may have a second candidate."""
-    rows, found = trial.vanished_and_new(), []
+    found = []
     for columns in _SHARED:
         alike = grouped(rows, itemgetter("year", "commissioned_year", *columns))
         pairs = (
@@ -57,6 +58,25 @@ def twin_breaches(trial: Trial, twins: Sequence[Twins]) -> Iterator[Row]:
             names = f"{kind} {ids[0]}", f"its twin {types[1]} {ids[1]}"
             column = "equipment_type" if ids[0] == ids[1] else "item_id"
             yield _breach(new, column, names, (*types, *ids))
+
+
+def unknown_type_breaches(twins: Sequence[Twins], known: Collection[str]) -> Iterator[Row]:
+    """A row for each unknown type whose twins are all of one known type, before it or after."""
+    mixed = (pair for pair in twins if sum(row["equipment_type"] in known for row in pair) == 1)
+    sides = (sorted(pair, key=lambda row: row["equipment_type"] in known) for pair in mixed)
+    for pairs in grouped(sides, lambda pair: name_key(pair[0]["equipment_type"])).values():
+        if len({twin["equipment_type"] for _, twin in pairs}) > 1:
+            continue
+        row, twin = pairs[0]
+        unknown, kind = row["equipment_type"], twin["equipment_type"]
+        old, new = (kind, unknown) if row["is_new"] else (unknown, kind)
+        names = f"The name {old}", f"{len(pairs)} of its items as {new}"
+        # Towards the known name even where that is the older, so that the row is enough.
+        advice = (
+            f" With that row {unknown} is planned as {kind}. To plan it under its own name, norm "
+            "and price, add it to reference/equipment_types instead, and ingest again."
+        )
+        yield _breach(row, "equipment_type", names, (unknown, kind, "", "")) | {"advice": advice}
 
 
 def _breach(new: Row, column: str, names: tuple[str, str], cells: Sequence[str]) -> Row:

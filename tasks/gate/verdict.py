@@ -3,11 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 from schemas.settings import Gate
 from tasks.gate.corrections import about_report, doubtful_corrections, superseded_in_folder
-from tasks.gate.history import history_findings
+from tasks.gate.history import as_findings, history_findings
 from tasks.gate.precedence import Precedence, Subject, by_subject
+from tasks.gate.twins import unknown_type_breaches
+from tasks.gate.unknown_types import twins_of_unknown_types
 from tasks.project.files import Inputs
 from tasks.project.finding_identity import Filed, raise_finding
 from warehouse import history, intake, verdicts
@@ -54,6 +57,9 @@ def judge(
         for finding in findings
         if precedence.finding_stands(file_id, finding)
     ]
+    twins = twins_of_unknown_types(warehouse, files, chain(*current.values()), found, inputs)
+    renamed = unknown_type_breaches(twins, inputs.reference.type_names)
+    found += as_findings("item_renamed", renamed, files, gate)
     found += conflicts
     found += superseded_in_folder(files, reports, precedence, gate)
     found += doubtful_corrections(warehouse, files, reports, precedence, gate)

@@ -40,6 +40,23 @@ def test_the_proposed_rows_give_the_fleet_that_always_had_its_names(office, tmp_
     pd.testing.assert_frame_equal(load_fleet(office.folder).rows, load_fleet(always.folder).rows)
 
 
+@pytest.mark.parametrize("kinds", [("pump", "feeder"), ("feeder", "pump")])
+def test_an_unknown_type_with_twins_gets_the_row_that_lets_it_in(office, kinds):
+    for year, kind in zip((2024, 2025), kinds, strict=True):
+        office.report("A", year, items(kind, "{}"))
+    # Neither a new type nor one that is made of two has a single former name.
+    office.report("B", 2024, [item("7"), item("8", equipment_type="crane")])
+    others = [item(id_, equipment_type="rig") for id_ in "78"]
+    office.report("B", 2025, [*others, item("9", 2025, equipment_type="van")])
+    assert "2 of its items as" in office.run("ingest").err
+    proposed = office.folder / "findings/proposed-renames.csv"
+    assert proposed.read_text("utf-8-sig").split()[1:] == ["feeder,pump,,"]
+    proposed.rename(office.folder / "reference/renames.csv")
+    (office.folder / "reports/B-2025.csv").unlink()
+    office.succeed("ingest")
+    assert office.accepted("unit_id, equipment_type").count(("A", "pump")) == 4
+
+
 def test_an_item_with_another_past_or_two_candidates_is_no_twin(office):
     office.report("A", 2024, [item("1", 2010), item("2", 2011, last_kr_year=2018, kr_count=1)])
     office.report("A", 2025, [item("x", 2010), item("y", 2010), item("02", 2011)])
