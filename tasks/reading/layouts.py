@@ -78,8 +78,9 @@ def _table_layout(
         _report_layout(own, typed, covariates) if name == "report" else _reference_layout(name, own)
     )
     # A register's "Year" may be of no use, and that of a reference table is needed all the same.
-    # So is any header that the project has named as a column.
-    needed = () if name == "report" else layout.required
+    # So is any header that the project has named as a column or a covariate. Only a log is an
+    # export too, whose optional columns may be mistaken.
+    needed = {"report": covariates, "kr_log": layout.required}.get(name, layout.columns)
     ignored = (
         _key(label)
         for label in given.ignore_columns

@@ -236,9 +236,18 @@ def test_row_numbers_are_doubted_as_ids():
 
 def test_a_column_that_a_reference_table_needs_is_not_ignored():
     tables, _ = reference(
-        '[input]\nignore_columns = "Year"', actual_spending="Year,spent\n2024,5\n"
+        '[input]\nignore_columns = "Year"',
+        actual_spending="Year,spent\n2024,5\n",
+        renames="old_type,new_type,year\nFeeder,Pump,2023\n",
     )
     assert tables.actual_spending["year"].tolist() == [2024]
+    assert tables.renames["year"].tolist() == [2023]
+
+
+def test_a_covariate_is_read_though_it_was_listed_as_unread():
+    toml = '[risk]\ncovariates = ["Colour"]\n[input]\nignore_columns = "Colour"'
+    rows = [[*HEADER, "Colour"], [2024, "A", "7", "Truck T-8", 2005, None, "red"]]
+    assert "red" in read(as_csv(rows), toml=toml).rows["covariates"].item()
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
