@@ -130,7 +130,7 @@ class Header:
             message = (
                 f"Not read: {', '.join(map(quoted, unread[:10]))}. The table has no "
                 f"{' or '.join(lacking)}; if one of these is that, rename it, or give its header "
-                "under [columns] in krplan.toml."
+                "under [columns] in krplan.toml; if not, list them under [input] ignore_columns."
             )
             yield self._fault("column_ignored", message, None, unread[0])
 

@@ -3,17 +3,17 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from schemas.strict import parse_toml
 from tasks.blank_project.from_files.guesses import LOG, REGISTER, meaning, status_of
-from tasks.blank_project.from_files.tables import Table, century_start
+from tasks.blank_project.from_files.tables import Profile, Table, century_start
 from tasks.reading.cells import is_blank, is_ditto
 from tasks.reading.faults import InputError
-from tasks.reading.layouts import LOOSE, match_header, table_layout
+from tasks.reading.layouts import LOOSE, hints_at, is_aside, match_header, table_layout
 from tasks.reading.stand_ins import with_century
 from tasks.reading.words import name_key, pattern
 from tasks.reading.years import parse_year
@@ -21,12 +21,14 @@ from tasks.reading.years import parse_year
 # Values by heading and key.
 Additions = dict[str, dict[str, Any]]
 
+_WORDS_WEIGHED = 20
 _UNKNOWN = re.compile(
     r"\?+|9999|-1|(?:unk|not? ?(?:known|rec|avail)|n/?k$|tb[acd]|неизв|нет св)\D*", re.I
 )
 
 
-def header_settings(tables: Iterable[Table], settings: Settings) -> Additions:
+def header_settings(tables: Sequence[Table], settings: Settings) -> Additions:
+    has_log = any(table.kind == LOG for table in tables)
     spellings: dict[str, dict[str, None]] = defaultdict(dict)
     taken: set[str] = set()
     mistaken: dict[str, None] = {}
@@ -51,10 +53,43 @@ def header_settings(tables: Iterable[Table], settings: Settings) -> Additions:
         for fault in table.header.faults if table.kind == REGISTER else ():
             if fault.rule == "misspelt_column":
                 mistaken[fault.place["value"]] = None
+        mistaken |= dict.fromkeys(_beside_the_point(table, settings, has_log))
     return {
         "columns": {name: list(labels) for name, labels in spellings.items()},
         "input": {"ignore_columns": [label for label in mistaken if label not in taken]},
     }
+
+
+def _beside_the_point(table: Table, settings: Settings, has_log: bool) -> Iterator[str]:
+    """The unread headers that each ingest would ask about, though nothing suggests our columns."""
+    layout = table_layout(table.kind or REGISTER, settings)
+    absent = [name for name in layout.columns if name not in table.taken]
+    if not set(absent) & set(layout.watched):
+        return
+    # The list holds for every file, and no other must lose a column to it.
+    layouts = [table_layout(kind, settings) for kind in (REGISTER, LOG)]
+    resembling = {fault.place["value"] for fault in table.header.faults if fault.place["column"]}
+    for column in table.columns:
+        label = column.label
+        if column.position in table.taken.values() or is_aside(label):
+            continue
+        by_header = (
+            label in resembling
+            or any(match_header(each, label) for each in layouts)
+            or pattern("quantity").fullmatch(label)
+            or any(hints_at(name, label) for name in absent)
+        )
+        by_cells = (
+            not column.counts
+            or (column.is_plainly_dated and "last_kr_year" in absent and not has_log)
+            or any(_has_words_of(kind, column) for kind in ("status", "event") if kind in absent)
+        )
+        if column.position in table.logged or not (by_header or by_cells):
+            yield label
+
+
+def _has_words_of(kind: str, column: Profile) -> bool:
+    return any(meaning(kind, word) for word, _ in column.counts.most_common(_WORDS_WEIGHED))
 
 
 def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:

@@ -110,7 +110,7 @@ def shown_files(
 
 def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
     """What the reader makes of the files with these settings, one line for each cause."""
-    told = (f for f in findings if f.is_error or f.rule not in ("column_ignored", "sheet_ignored"))
+    told = (f for f in findings if f.is_error or f.rule != "sheet_ignored")
     by_cause = grouped(told, lambda finding: (finding.rule, finding.column))
     errors = counted(sum(finding.is_error for finding in findings), "error")
     lines = [f"A trial reading gives {errors}."]

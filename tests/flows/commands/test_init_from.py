@@ -226,3 +226,29 @@ def test_a_word_that_the_project_has_for_a_kr_is_not_given_another_meaning(monke
     monkeypatch.setattr(settings_text, "words_in", words_in)
     settings = Settings.model_validate({"events": {"kr": ["type b"]}})
     assert settings_text.word_settings([], settings)["events"] == {"other": ["Painting"]}
+
+
+def warned_of(fleet):
+    fill_in(fleet)
+    project = Project(fleet)
+    inputs = project.inputs()
+    reading = read_reports(list(project.files("reports")), inputs.settings, None, 2025)
+    found = [*reading.findings, *inputs.reference_warnings]
+    return [each.message.split(".")[0] for each in found if each.rule == "column_ignored"]
+
+
+def test_columns_that_were_shown_as_unread_raise_nothing_but_a_new_one_does(init, fleet):
+    header, rows = ["Tag", "Model", "Built", "Paint"], [[*row, "red"] for row in BASICS]
+    log = [["Tag", "Overhauled", "Fitter"], *([*event, "Ann"] for event in EVENTS)]
+    assert "column_ignored" not in init({"a.csv": [header, *rows], "b.csv": log})
+    assert warned_of(fleet) == []
+    later = [[*header, "Zustand"], *([*row, "x"] for row in rows)]
+    (fleet / "reports" / "a.csv").write_bytes(as_csv(later))
+    assert warned_of(fleet) == ["Not read: 'Zustand'"]
+
+
+@pytest.mark.parametrize("cells", [["2021", ""], ["A", "B", "C", "Scrapped"], [""]])
+def test_an_unread_column_that_may_be_a_missing_one_stays_in_sight(init, fleet, cells):
+    rows = [[*row, "red", cells[n % len(cells)]] for n, row in enumerate(BASICS)]
+    assert "Not read: 'Ee'" in init({"a.csv": [["Tag", "Model", "Built", "Paint", "Ee"], *rows]})
+    assert warned_of(fleet) == ["Not read: 'Ee'"]
