@@ -13,6 +13,7 @@ from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
+from tasks.documents.wording import NO_BREAK, Wording
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.plain_text import Block, Figure, Grid, counted
 
@@ -100,8 +101,8 @@ def _strategies(plan: Plan) -> Grid:
         across("KRs in all", period, _count),
         across("Backlog", first, lambda row: _whole(row.backlog)),
         across("Overdue", first, lambda row: _whole(row.overdue)),
-        *(across(f"Cost in {year}, {currency}", table, _cost) for year, table in years),
-        across(f"Cost in all, {currency}", period, _cost),
+        *(across(f"Cost in {year}, {currency}", table, _expected_cost) for year, table in years),
+        across(f"Cost in all, {currency}", period, _expected_cost),
     ]
     if (scores := plan.backtest.scores)["error"].notna().any():
         rows.append(across("Back-test error", scores, lambda row: _blank_or(row.error, ".2f")))
@@ -114,7 +115,10 @@ def _variants(plan: Plan) -> Grid:
     return Grid(
         ("variant", "in need", "funded", "unfunded", f"cost, {currency}", "status"),
         [
-            (row.variant, *map(_whole, (row.need, row.done, row.unfunded)), _cost(row), row.status)
+            (
+                *(row.variant, *map(_whole, (row.need, row.done, row.unfunded))),
+                *(from_cents(row.cost), row.status),
+            )
             for row in plan.funding.variants.itertuples()
         ],
     )
@@ -152,8 +156,9 @@ def _whole(count: float) -> Figure:
     return Figure(f"{count:,.0f}")
 
 
-def _cost(row: Any) -> object:
-    return from_cents(row.cost)
+def _expected_cost(row: Any) -> Figure:
+    """Rounded as the page's is, since its last digits mean nothing."""
+    return Figure(Wording("en").rough(row.cost / 100).replace(NO_BREAK, " "))
 
 
 def _blank_or(value: float, form: str) -> Figure:
