@@ -40,6 +40,23 @@ def test_the_proposed_rows_give_the_fleet_that_always_had_its_names(office, tmp_
     pd.testing.assert_frame_equal(load_fleet(office.folder).rows, load_fleet(always.folder).rows)
 
 
+@pytest.mark.parametrize("kinds", [("pump", "feeder"), ("feeder", "pump")])
+def test_an_unknown_type_with_twins_gets_the_row_that_lets_it_in(office, kinds):
+    for year, kind in zip((2024, 2025), kinds, strict=True):
+        office.report("A", year, items(kind, "{}"))
+    # Neither a new type nor one that is made of two has a single former name.
+    office.report("B", 2024, [item("7"), item("8", equipment_type="crane")])
+    others = [item(id_, equipment_type="rig") for id_ in "78"]
+    office.report("B", 2025, [*others, item("9", 2025, equipment_type="van")])
+    assert "2 of its items as" in office.run("ingest").err
+    proposed = office.folder / "findings/proposed-renames.csv"
+    assert proposed.read_text("utf-8-sig").split()[1:] == ["feeder,pump,,"]
+    proposed.rename(office.folder / "reference/renames.csv")
+    (office.folder / "reports/B-2025.csv").unlink()
+    office.succeed("ingest")
+    assert office.accepted("unit_id, equipment_type").count(("A", "pump")) == 4
+
+
 def test_an_item_with_another_past_or_two_candidates_is_no_twin(office):
     office.report("A", 2024, [item("1", 2010), item("2", 2011, last_kr_year=2018, kr_count=1)])
     office.report("A", 2025, [item("x", 2010), item("y", 2010), item("02", 2011)])
@@ -69,6 +86,27 @@ def test_ids_that_changed_hands_are_told_apart_by_the_year():
     ]  # fmt: skip
     assert Renames(swap).applied(frame, 2024)["item_id"].tolist() == ["1", "2", "3", "1"]
     assert Renames(swap).applied(frame[["equipment_type"]], 2023).squeeze().tolist() == list("bbbc")
+
+
+SHIFT = [Rename("a", "a", "1", "2", 2024), Rename("a", "a", "2", "3", 2024)]
+TYPE_SWAP = [Rename("a", "b", year=2024), Rename("b", "a", year=2024)]
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "expected"),
+    [
+        (SHIFT, SHIFT, ["a2", "a3", "b1"]),
+        ([], SHIFT, ["a2", "a3", "b1"]),
+        (SHIFT, [*SHIFT, Rename("a", "a", "2", "9", 2025)], ["a9", "a3", "b1"]),
+        (TYPE_SWAP, [*TYPE_SWAP, Rename("a", "a", "2", "7")], ["b1", "b7", "a1"]),
+        (TYPE_SWAP, [], ["a1", "a2", "b1"]),
+    ],
+)
+def test_names_that_a_plan_stored_lead_to_the_present_ones(then, now, expected):
+    reported = pd.DataFrame({"equipment_type": list("aab"), "item_id": list("121")})
+    stored = Renames(then).applied(reported, 2023)
+    present = Renames(now).applied(Renames(then).undoing(2023).applied(stored, 2023), 2023)
+    assert present.sum(axis=1).tolist() == expected
 
 
 @pytest.mark.parametrize(
