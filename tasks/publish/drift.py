@@ -2,8 +2,13 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from schemas.findings import Finding
+from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
+from schemas.table import records
+from tasks.budget.earlier import with_present_names
 from tasks.ingest.step import waiting_in_folder
 from tasks.project.recording import Run
 from warehouse import results
@@ -13,10 +18,12 @@ from warehouse.trail import Entry
 _LEAST_VOLUME_MOVE = 3
 
 
-def drift_findings(run: Run, gate_run_no: int, year: int, forecast: Forecast) -> Iterator[Finding]:
-    baseline = _baseline(run, gate_run_no, year)
+def drift_findings(
+    run: Run, gate_run_no: int, fleet: Fleet, forecast: Forecast
+) -> Iterator[Finding]:
+    baseline = _baseline(run, gate_run_no, fleet.year)
     if baseline:
-        yield from _parameters_moved(run, baseline, forecast)
+        yield from _parameters_moved(run, baseline, fleet, forecast)
         yield from _volumes_moved(run, baseline, forecast)
 
 
@@ -43,14 +50,17 @@ def _baseline(run: Run, gate_run_no: int, year: int) -> Entry | None:
     return None
 
 
-def _parameters_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator[Finding]:
+def _parameters_moved(
+    run: Run, baseline: Entry, fleet: Fleet, forecast: Forecast
+) -> Iterator[Finding]:
     settings = run.inputs.settings
     # `norm` has no parameters; the fit still tells when the data have moved.
     strategy = "condition" if settings.plan.strategy == "condition" else "risk"
     now = of_strategy(forecast.parameters, strategy).set_index("equipment_type")
-    year = baseline.record["report_year"]
-    for before in results.stored(run.warehouse, "parameters", baseline.run_no, strategy=strategy):
-        name, _ = run.inputs.reference.renaming.present_name(before["equipment_type"], None, year)
+    stored = results.stored(run.warehouse, "parameters", baseline.run_no, strategy=strategy)
+    then = pd.DataFrame(stored, columns=["equipment_type", "scale", "shape"])
+    for before in records(with_present_names(run.warehouse, baseline, fleet, then)):
+        name = before["equipment_type"]
         for column in ("scale", "shape"):
             old, new = before[column], now[column].get(name)
             if old and new and abs(new - old) > settings.gate.parameter_shift * old:

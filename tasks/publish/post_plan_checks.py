@@ -21,7 +21,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
     year = computed.fleet.year
     own = [
         *not_ingested(run),
-        *drift_findings(run, gated.entry.run_no, year, computed.forecast),
+        *drift_findings(run, gated.entry.run_no, computed.fleet, computed.forecast),
         *price_base_moved(run, computed.fleet),
         *computed.fleet.findings,
         *units_without_history(computed.fleet),

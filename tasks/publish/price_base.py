@@ -8,6 +8,7 @@ import pandas as pd
 from krplan.money import to_cents
 from schemas.findings import Finding
 from schemas.fleet import Fleet
+from tasks.budget.earlier import with_present_names
 from tasks.project.recording import Run
 from warehouse import results
 from warehouse.trail import Entry
@@ -61,7 +62,7 @@ def _ratios(run: Run, before: Entry, fleet: Fleet, column: str) -> list[float]:
     stored = pd.DataFrame(
         results.stored(run.warehouse, "equipment_types", before.run_no), dtype=object
     )
-    stored = fleet.reference.renamed(stored, before.record["report_year"])
+    stored = with_present_names(run.warehouse, before, fleet, stored)
     now = fleet.reference.equipment_types.set_index("equipment_type")[column].dropna().to_dict()
     pairs = zip(stored["equipment_type"], stored[column], strict=True)
     return [now[name] / to_cents(price) for name, price in pairs if price and name in now]

@@ -54,6 +54,20 @@ def test_a_plan_warns_of_a_file_that_it_does_not_see_and_of_no_move(planned):
     assert found(planned, "parameter_moved") + found(planned, "volume_moved") == []
 
 
+def test_types_that_swap_names_are_each_compared_with_themselves(planned):
+    swap = "old_type,new_type,year\npump,crane,2030\ncrane,pump,2030\n"
+    planned.write("reference/renames.csv", swap)
+    planned.edit("krplan.toml", "[prices]", "[gate]\nparameter_shift = 0.001\n[prices]")
+    planned.write(
+        "reference/equipment_types.csv",
+        "equipment_type,norm_years,kr_cost\ncrane,8,1000.10\npump,10,25000\n",
+    )
+    planned.succeed("plan")
+    planned.edit("krplan.toml", "[prices]", "# once more\n[prices]")
+    planned.succeed("plan")
+    assert found(planned, "parameter_moved") + found(planned, "price_base_moved") == []
+
+
 def test_prices_that_nobody_updated_are_not_moved_to_a_later_year_unseen(planned):
     planned.succeed("plan", "--year", 2024)
     assert "set prices.base_year to 2024" in planned.succeed("plan").out
