@@ -33,7 +33,9 @@ def _column(column: ReportColumn) -> Column:
     if column.dtype == "str":
         dtype = "str" if column.name == "item_id" else "category"
     else:
-        dtype = column.dtype.lower() if column.required else column.dtype
+        # Years and counts are small, and a large fleet has ten million of each.
+        dtype = column.dtype.replace("Int64", "Int32")
+        dtype = dtype.lower() if column.required else dtype
     return Column(dtype, nullable=not column.required and column.kind != "status")
 
 
@@ -68,7 +70,7 @@ class FleetRows(Table):
         # A column that no report has takes no memory.
         table = pa.table({f.name: pa.chunked_array(chunks[f.name], f.type) for f in schema})
         table = table.select([name for name in chunks if table[name].null_count < len(table)])
-        whole = dict.fromkeys((pa.int32(), pa.int64()), pd.Int64Dtype())
+        whole = dict.fromkeys((pa.int32(), pa.int64()), pd.Int32Dtype())
         rows = table.to_pandas(types_mapper=whole.get)
         given = rows.get("commissioned_year", UNKNOWN_YEAR)
         return cls.build(

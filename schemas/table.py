@@ -122,9 +122,9 @@ def _cast(values: pd.Series, dtype: str) -> pd.Series:
         return values
     if dtype == "category":
         values = values.astype("str")
-    if dtype == "int64":
+    if dtype.startswith("int"):
         # The nullable type refuses 1.5, which a plain cast would turn into 1.
-        values = values.astype("Int64")
+        values = values.astype(dtype.title())
     return values.astype(dtype)
 
 

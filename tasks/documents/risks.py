@@ -83,7 +83,7 @@ def _thin_evidence(view: View) -> Iterator[str]:
 
 def _funding(view: View) -> Iterator[str]:
     words, settings = view.words, view.plan.fleet.settings
-    items = view.chosen(view.plan.forecast.items)
+    items = view.chosen(view.plan.forecast.items[["strategy", "state", "basis"]])
     left_out = int(((items["state"] == "overdue") & items["basis"].isna()).sum())
     if left_out and not settings.plan.include_overdue:
         yield words("risk.overdue", count=words.number(left_out))

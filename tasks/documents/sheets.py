@@ -70,6 +70,13 @@ class _Sheet:
     row: int = 0
 
 
+class _WrittenRows(dict[int, Any]):
+    """XlsxWriter looks up each row of a sheet's extent, and would keep a dictionary for each."""
+
+    def __missing__(self, row: int) -> tuple[()]:
+        return ()
+
+
 class Book:
     def __init__(self, words: Wording, stamp: str) -> None:
         self._layout = BytesIO()
@@ -138,6 +145,8 @@ class Book:
         self._workbook.set_properties(
             {"title": title, "subject": subject, "created": created.replace(tzinfo=None)}
         )
+        for cells in self._workbook.worksheets():
+            cells.table = _WrittenRows(cells.table)
         self._workbook.close()
         fill_rows(self._layout, self._bodies, self._words, path)
         # The cache of formats puts the book in a cycle, which would keep its lists for long.

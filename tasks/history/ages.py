@@ -23,7 +23,7 @@ def with_known_ages(rows: pd.DataFrame) -> pd.DataFrame:
     by_id = rows["commissioned_year"].mask(blank).groupby(opens_id(rows).cumsum())
     later = by_id.bfill()
     known = by_id.ffill().fillna(later.where(later <= rows["report_year"]))
-    return rows.assign(commissioned_year=known.fillna(UNKNOWN_YEAR).astype(np.int64))
+    return rows.assign(commissioned_year=known.fillna(UNKNOWN_YEAR).astype(np.int32))
 
 
 def with_estimated_ages(fleet: Fleet, existed_by: Ints | None = None) -> pd.DataFrame:
@@ -47,4 +47,4 @@ def with_estimated_ages(fleet: Fleet, existed_by: Ints | None = None) -> pd.Data
     age = norms[first["equipment_type"]].to_numpy() * np.where(repaired, 1, 0.5)
     estimate = np.fmin(median.fillna(pd.Series(latest - age, first.index)), latest).to_numpy()
     years = np.where(blank, estimate[opens.cumsum() - 1], rows["commissioned_year"])
-    return rows.assign(commissioned_year=years.astype(np.int64), age_estimated=pd.array(blank))
+    return rows.assign(commissioned_year=years.astype(np.int32), age_estimated=pd.array(blank))

@@ -192,7 +192,7 @@ def _with_reported_write_offs(log: pd.DataFrame, rows: pd.DataFrame) -> pd.DataF
 
 def _items(log: pd.DataFrame, rows: pd.DataFrame) -> Ints:
     """The item that bore each event's id at the time, or `NO_ITEM`."""
-    opens, years = opens_item(rows), rows["commissioned_year"].to_numpy()
+    opens, years = opens_item(rows), rows["commissioned_year"].to_numpy(np.int64)
     # The latest report's year holds, but an id changes hands as the reports first said.
     since = np.where(opens_id(rows)[opens], years[np.roll(opens, -1)], years[opens])
     items = rows.loc[opens, ID].astype("str").assign(since=since, item=np.arange(len(since)))

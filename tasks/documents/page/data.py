@@ -13,6 +13,7 @@ import pandas as pd
 from schemas.table import records
 from tasks.documents.view import View
 from tasks.documents.wording import BLANK, printable
+from tasks.project.memory import release_memory
 
 _ITEM = ["equipment_type", "item_id"]
 _NARROWING = ["unit_id", "equipment_type"]
@@ -21,8 +22,10 @@ _LISTED = [*_NARROWING, "item_id", "state", "due_year", "basis", "probability", 
 
 def page_data(view: View) -> Iterator[str]:
     """JSON that is safe inside a script element, a column at a time."""
+    release_memory()
     yield f'{{"years":{_json(list(view.years))},"cells":{_json(_cells(view))},"columns":['
     for at, column in enumerate(_columns(view)):
+        release_memory()
         yield "," * bool(at) + _json(column)
     yield "]}"
 
