@@ -6,16 +6,19 @@ import numpy as np
 
 from krplan.arrays import Ints
 from krplan.funding.need import Need
+from krplan.funding.schedule import Schedule
 
 
-def out_of_service(need: Need, starts: Ints) -> tuple[Ints, Ints]:
+def out_of_service(schedule: Schedule) -> tuple[Ints, Ints]:
     """By [queue, year]: the items in KR at a time, and those that await it at the year's end."""
-    in_kr, awaiting = np.zeros((2, len(need.platoons), need.years), dtype=np.int64)
-    for year in range(need.years):
-        running = (starts <= year) & (year < starts + need.span)
-        in_kr[:, year] = need.per_queue(running | (year < need.clear_from)) > 0
-        if need.current[year]:
-            awaiting[:, year] = need.per_queue((need.due <= year) & (year < starts))
+    pool, starts = schedule.pool, schedule.all_starts
+    obsolete_from = pool.per_item([need.obsolete_from for need in pool])
+    in_kr, awaiting = np.zeros((2, *pool.joined("places").shape), dtype=np.int64)
+    for year in range(pool.years):
+        running = (starts <= year) & (year < starts + pool.span)
+        in_kr[:, year] = pool.per_queue(running | (year < pool.joined("clear_from"))) > 0
+        waits = (pool.joined("due") <= year) & (year < starts) & (year < obsolete_from)
+        awaiting[:, year] = pool.per_queue(waits)
     return in_kr, awaiting
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from krplan.arrays import Ints
 from krplan.funding.crowding import staggered
-from krplan.funding.need import Need
+from krplan.funding.need import Need, Pool
 from krplan.funding.planner import Planner, Solution
-from krplan.funding.schedule import Budgets, Schedule, yearly_costs
+from krplan.funding.schedule import Budgets, Schedule
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class DecidedPlanner:
         early_years: int = 0,
         seconds: float = 60,
     ) -> None:
-        self._needs = needs
+        self._needs = Pool(needs)
         self._fixes = fixes
         self._early_years = early_years
         self._seconds = seconds
@@ -73,7 +73,7 @@ class _Rest:
     """What is left to plan once `fixes` are booked."""
 
     def __init__(
-        self, needs: Sequence[Need], fixes: tuple[Fix, ...], early_years: int, seconds: float
+        self, needs: Pool, fixes: tuple[Fix, ...], early_years: int, seconds: float
     ) -> None:
         self.fixes = fixes
         self._needs = needs
@@ -81,10 +81,14 @@ class _Rest:
         self._fixed = [np.full(len(need), -1) for need in needs]
         for fix in fixes:
             self._fixed[fix.row][fix.item] = fix.year
-        pairs = list(zip(needs, self._fixed, strict=True))
-        self.costs = yearly_costs(needs, [need.counts(fixed[fixed >= 0]) for need, fixed in pairs])
-        self._free = [_free_part(need, fixed, early_years) for need, fixed in pairs]
-        self.planner = Planner([need for need, _ in self._free], seconds)
+        fixed = np.concatenate(self._fixed)
+        self._booked = np.where(fixed < 0, needs.years, fixed)
+        self.costs = needs.costs(needs.counts(self._booked))
+        free = [_free_part(*pair, early_years) for pair in zip(needs, self._fixed, strict=True)]
+        self.planner = Planner([need for need, _ in free], seconds)
+        # The planner's items, by their numbers among all.
+        numbers = zip(needs.split(np.arange(len(fixed))), free, strict=True)
+        self._free = np.concatenate([own[items] for own, (_, items) in numbers])
 
     def waiting(self) -> list[Ints]:
         """By type and year, the fixed items that are due and have not started."""
@@ -92,10 +96,9 @@ class _Rest:
         return [need.waiting(fixed) for need, fixed in pairs]
 
     def whole(self, solution: Solution) -> Solution:
-        starts = [fixed.copy() for fixed in self._fixed]
-        for own, (_, items), free in zip(starts, self._free, solution.schedule.starts, strict=True):
-            own[items] = free
-        return replace(solution, schedule=Schedule(self._needs, starts))
+        starts = self._booked.copy()
+        starts[self._free] = solution.schedule.all_starts
+        return replace(solution, schedule=Schedule.of(self._needs, starts))
 
 
 def _free_part(need: Need, fixed: Ints, early_years: int) -> tuple[Need, Ints]:

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from krplan.arrays import Floats, Ints
-from krplan.funding.need import Need
+from krplan.funding.need import Pool
 from krplan.funding.platoons import Queues
 from krplan.funding.program import Program
 from krplan.funding.schedule import Allowed, Budgets, Schedule
@@ -21,6 +22,46 @@ Goal = Literal["backlog", "wait", "cost", "excess", "haste"]
 _MOST_SAVED = 2**18
 
 
+@dataclass(frozen=True, eq=False)
+class Types:
+    """The types to plan for, and what every problem about them shares."""
+
+    queues: Sequence[Queues]
+
+    @cached_property
+    def needs(self) -> Pool:
+        return Pool(each.need for each in self.queues)
+
+    @cached_property
+    def of_backlog(self) -> "Types":
+        return Types([each.of_backlog for each in self.queues])
+
+    @cached_property
+    def idle(self) -> Schedule:
+        return Schedule.of(self.needs, self.needs.unfunded())
+
+    @cached_property
+    def least_wait(self) -> Fraction:
+        """If money and contractors' capacity were unlimited."""
+        return self.needs.weighted(self.needs.years_waited(self.needs.joined("earliest")))
+
+    @cached_property
+    def least_backlog_wait(self) -> Fraction:
+        left = [need.backlog - need.most_started(slice(need.backlog)) for need in self.needs]
+        return self.needs.weighted(np.sum(left, axis=1))
+
+    @cached_property
+    def wait_weights(self) -> tuple[Fraction, Floats]:
+        """The least priority, and each in that unit, so that tolerances suit any scale."""
+        unit = min(need.priority for need in self.needs)
+        return unit, np.array([float(need.priority / unit) for need in self.needs])
+
+    @cached_property
+    def limits(self) -> "_Limits":
+        """With no type in detail."""
+        return _Limits(self.queues, ())
+
+
 @dataclass(frozen=True)
 class Problem:
     """Minimise the first of `goals`, among equals the second, and so on through `ties`.
@@ -29,7 +70,7 @@ class Problem:
     and the search begins from a plan that is good enough on it.
     """
 
-    queues: Sequence[Queues]
+    types: Types
     goals: tuple[Goal, ...]
     ties: tuple[Goal, ...] = ()
     settled: tuple[Goal, ...] = ()
@@ -37,8 +78,8 @@ class Problem:
     allowed: Allowed = ()
 
     @property
-    def needs(self) -> list[Need]:
-        return [each.need for each in self.queues]
+    def needs(self) -> Pool:
+        return self.types.needs
 
     @property
     def order(self) -> tuple[Goal, ...]:
@@ -59,16 +100,42 @@ class Problem:
 
     def floor(self, goal: Goal) -> Fraction:
         """What no plan can beat, as far as is plain without a search."""
-        if goal != "backlog":
-            return Fraction(0)
-        waits = (
-            need.priority * int((need.backlog - need.most_started(slice(need.backlog))).sum())
-            for need in self.needs
-        )
-        return sum(waits, Fraction(0))
+        return self.types.least_backlog_wait if goal == "backlog" else Fraction(0)
 
     def score(self, schedule: Schedule) -> list[Fraction]:
         return [self.measure(schedule, goal) for goal in self.order]
+
+
+class _Limits:
+    """The part of a `Model` that is about neither money nor goals."""
+
+    def __init__(self, queues: Sequence[Queues], detailed: Collection[int]) -> None:
+        self.program = Program()
+        self.starts: list[Ints] = []
+        # By type, for those that have a backlog.
+        self.backlog: dict[int, Ints] = {}
+        for row, each in enumerate(queues):
+            self._add_type(row, each, detailed=row in detailed)
+        self.program = self.program.copy()
+
+    def _add_type(self, row: int, queues: Queues, *, detailed: bool) -> None:
+        need, program = queues.need, self.program
+        starts = program.variables(np.minimum(need.spare, len(need)) * need.current)
+        self.starts.append(starts)
+        if detailed:
+            by_kind, served = queues.add_to(program)
+            signs = np.r_[np.ones(len(starts)), -np.ones(len(by_kind))]
+            program.limit(np.concatenate([starts, by_kind]).T, signs, 0, 0)
+        else:
+            sets, most = queues.ceilings
+            program.limit(starts.ravel(), np.tile(sets, len(starts)), most)
+        if need.backlog:
+            backlog = self.backlog[row] = program.variables(need.backlog * need.current)
+            program.limit(backlog, *queues.of_backlog.ceilings)
+            program.limit(np.vstack([backlog, starts]).T, np.r_[1, -np.ones(len(starts))], 0)
+            if detailed:
+                weights = np.hstack([np.tri(need.years), -np.tile(np.eye(need.years), len(served))])
+                program.limit(np.r_[backlog, served.ravel()], weights, 0)
 
 
 class Model:
@@ -82,29 +149,24 @@ class Model:
     def __init__(
         self, problem: Problem, detailed: Collection[int] = (), *, exact_money: bool = False
     ) -> None:
-        self.program = Program()
+        types, needs = problem.types, problem.needs
+        limits = _Limits(types.queues, detailed) if detailed else types.limits
+        self.program = limits.program.copy()
+        self._starts, self._backlog = limits.starts, limits.backlog
         self._exact_money = exact_money
-        needs = problem.needs
-        self._starts: list[Ints] = []
-        # By type, for those that have a backlog.
-        self._backlog: dict[int, Ints] = {}
-        for row, queues in enumerate(problem.queues):
-            self._add_type(row, queues, detailed=row in detailed)
         starts = np.concatenate(self._starts)
-        prices = np.concatenate([need.prices for need in needs])
+        prices = needs.joined("prices")
         for year, budget in enumerate(problem.budgets or ()):
             self.program.limit_money(starts[:, year], prices[:, year], budget, exact=exact_money)
 
-        # Waits are in units of the least priority, so that tolerances mean the same at any scale.
-        self._wait_unit = min(need.priority for need in needs)
-        weights = np.array([float(need.priority / self._wait_unit) for need in needs])
-        years_left = np.arange(needs[0].years, 0, -1)
-        saved = np.outer(np.repeat(weights, [len(need.capacity) for need in needs]), years_left)
+        self._wait_unit, weights = types.wait_weights
+        years_left = np.arange(needs.years, 0, -1)
+        saved = np.outer(weights[needs.contractor_row], years_left)
         backlog_saved = np.outer(weights[list(self._backlog)], years_left)
         # A variable fixed at 1 carries the wait of the empty plan, so that gaps are true ones.
         one = self.program.variables([1])
         self.program.limit(one, 1, 1, 1)
-        idle = Schedule(needs, [need.unfunded() for need in needs])
+        idle = types.idle
         self._goals: dict[Goal, tuple[Ints, Floats | Ints]] = {
             "cost": (starts.ravel(), prices.ravel()),
             "haste": (starts.ravel(), np.tile(years_left, len(starts))),
@@ -120,25 +182,6 @@ class Model:
         if problem.allowed:
             excess = self._add_excess(idle.excess(problem.allowed))
             self._goals["excess"] = (excess, np.ones(len(excess)))
-
-    def _add_type(self, row: int, queues: Queues, *, detailed: bool) -> None:
-        need, program = queues.need, self.program
-        starts = program.variables(np.minimum(need.spare, len(need)) * need.current)
-        self._starts.append(starts)
-        if detailed:
-            by_kind, served = queues.add_to(program)
-            signs = np.r_[np.ones(len(starts)), -np.ones(len(by_kind))]
-            program.limit(np.concatenate([starts, by_kind]).T, signs, 0, 0)
-        else:
-            sets, most = queues.ceilings
-            program.limit(starts.ravel(), np.tile(sets, len(starts)), most)
-        if need.backlog:
-            backlog = self._backlog[row] = program.variables(need.backlog * need.current)
-            program.limit(backlog, *queues.of_backlog.ceilings)
-            program.limit(np.vstack([backlog, starts]).T, np.r_[1, -np.ones(len(starts))], 0)
-            if detailed:
-                weights = np.hstack([np.tri(need.years), -np.tile(np.eye(need.years), len(served))])
-                program.limit(np.r_[backlog, served.ravel()], weights, 0)
 
     def _add_excess(self, if_idle: Ints) -> Ints:
         excess = self.program.variables(if_idle)

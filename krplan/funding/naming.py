@@ -32,6 +32,6 @@ def likeliest(
             if approved is not None:
                 claim[(claim > 0) & (approved == year)] += CLEARLY_LIKELIER
             wanted = min(total - len(named), np.count_nonzero(claim))
-            named = np.r_[named, np.argsort(-claim, kind="stable")[:wanted]]
-            years = np.r_[years, np.full(wanted, year)]
+            named = np.concatenate([named, np.argsort(-claim, kind="stable")[:wanted]])
+            years = np.concatenate([years, np.full(wanted, year)])
     return named, years

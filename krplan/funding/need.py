@@ -1,11 +1,14 @@
-"""One type's need for KR, and the limits on meeting it that are not about money."""
+"""Each type's need for KR, and the limits on meeting it that are not about money."""
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from math import ceil, floor
+from itertools import accumulate, pairwise
+from math import ceil, floor, lcm
+from operator import mul
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Ints
 
@@ -40,7 +43,7 @@ class Need:
     def __len__(self) -> int:
         return len(self.due)
 
-    @property
+    @cached_property
     def years(self) -> int:
         return int(self.prices.shape[1])
 
@@ -54,7 +57,7 @@ class Need:
         """How many KRs one platoon can have in a year, one after another."""
         return max(1, floor(min(1 / self.duration + 1e-9, len(self) + len(self.booked))))
 
-    @property
+    @cached_property
     def current(self) -> Bools:
         """By year, whether the type still gets KR."""
         return np.arange(self.years) < self.obsolete_from
@@ -106,9 +109,9 @@ class Need:
     @cached_property
     def earliest(self) -> Ints:
         """The schedule if money and contractors' capacity were unlimited."""
-        starts = self.unfunded()
+        starts, pool = self.unfunded(), Pool([self])
         for year in range(self.years):
-            starts[self.ready(starts, year)] = year
+            starts[pool.ready(starts, year)] = year
         return starts
 
     def unfunded(self) -> Ints:
@@ -117,16 +120,10 @@ class Need:
     def per_queue(self, chosen: Bools) -> Ints:
         return np.bincount(self.queue[chosen], minlength=len(self.platoons))
 
-    def ready(self, starts: Ints, year: int) -> Bools:
-        """The items that wait in `year` although they are due and it is their turn."""
-        finished = self.per_queue(starts + self.span <= year)
-        turn = self.rank < (finished + self.places[:, year])[self.queue]
-        return turn & (self.due <= year) & (starts > year)
-
     def most_started(self, items: slice = slice(None)) -> Ints:
         """By year, a bound on how many of `items` any schedule has started by its end."""
-        room = np.cumsum(self.yearly_capacity)
-        arrived = np.cumsum(self.counts(self.earliest[items]))
+        room = self.yearly_capacity.cumsum()
+        arrived = self.counts(self.earliest[items]).cumsum()
         return room + np.minimum(np.minimum.accumulate(arrived - room), 0)
 
     def counts(self, starts: Ints) -> Ints:
@@ -135,49 +132,143 @@ class Need:
 
     def waiting(self, starts: Ints) -> Ints:
         """By year, the items that are due and have not started by its end."""
-        return np.cumsum(self.counts(self.due) - self.counts(np.maximum(starts, self.due)))
+        return (self.counts(self.due) - self.counts(np.maximum(starts, self.due))).cumsum()
 
     def excess(self, starts: Ints, allowed: Ints | int) -> Ints:
         """By year, the items waiting beyond `allowed`. Obsolete ones wait for nothing."""
         return np.maximum(self.waiting(starts) - allowed, 0) * self.current
 
-    def wait(self, starts: Ints) -> Fraction:
-        """Priority × years waited."""
-        return self.priority * int(np.maximum(starts - self.due, 0).sum())
-
-    def backlog_wait(self, starts: Ints) -> Fraction:
-        """The backlog's part of `wait`."""
-        return self.priority * int(starts[: self.backlog].sum())
-
     def contractor(self, place: Ints | int, year: int) -> Ints:
         """Who takes the year's start number `place`, counted from 0."""
         return np.searchsorted(np.cumsum(self.spare[:, year]), np.asarray(place), side="right")
 
+
+class Pool(tuple[Need, ...]):
+    """The needs of several types, end to end, so that one step of numpy serves them all.
+
+    A name means what it does in `Need`, but items, queues and contractors are numbered through.
+    """
+
+    @property
+    def years(self) -> int:
+        return self[0].years
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        return [len(need) for need in self]
+
+    @cached_property
+    def row(self) -> Ints:
+        """Each item's type."""
+        return self.per_item(np.arange(len(self)))
+
+    @cached_property
+    def contractor_row(self) -> Ints:
+        return np.arange(len(self)).repeat([len(need.capacity) for need in self])
+
+    @cached_property
+    def in_backlog(self) -> Bools:
+        return np.concatenate([np.arange(len(need)) < need.backlog for need in self])
+
+    @cached_property
+    def queue(self) -> Ints:
+        before = [*accumulate((len(need.platoons) for need in self[:-1]), initial=0)]
+        return self.joined("queue") + self.per_item(before)
+
+    @cached_property
+    def span(self) -> Ints:
+        return self.per_item([need.span for need in self])
+
+    @cached_property
+    def yearly_capacity(self) -> Ints:
+        return np.array([need.yearly_capacity for need in self])
+
+    @cached_property
+    def _capacity_before(self) -> Ints:
+        """By [type, year], that of all the earlier types."""
+        return self.yearly_capacity.cumsum(axis=0) - self.yearly_capacity
+
+    @cached_property
+    def _joined(self) -> dict[str, Ints]:
+        return {}
+
+    def joined(self, name: str) -> Ints:
+        """Every need's array of that name, as one."""
+        if name not in self._joined:
+            self._joined[name] = np.concatenate([getattr(need, name) for need in self])
+        return self._joined[name]
+
+    def split(self, by_item: Ints) -> list[Ints]:
+        return [by_item[start:stop] for start, stop in pairwise(accumulate(self._sizes, initial=0))]
+
+    def per_item(self, by_type: ArrayLike) -> Ints:
+        return np.asarray(by_type).repeat(self._sizes)
+
+    def per_type(self, by_item: Ints) -> Ints:
+        return np.bincount(self.row, by_item, len(self)).astype(np.int64)
+
+    def per_queue(self, chosen: Bools) -> Ints:
+        return np.bincount(self.queue[chosen], minlength=len(self.joined("places")))
+
+    def unfunded(self) -> Ints:
+        return np.full(len(self.row), self.years)
+
+    def ready(self, starts: Ints, year: int) -> Ints:
+        """The items that wait in `year` although they are due and it is their turn."""
+        finished = self.per_queue(starts + self.span <= year)
+        turn = self.joined("rank") < (finished + self.joined("places")[:, year])[self.queue]
+        return (turn & (self.joined("due") <= year) & (starts > year)).nonzero()[0]
+
+    def counts(self, starts: Ints) -> Ints:
+        """Starts by [type, year]."""
+        width = self.years + 1
+        counts = np.bincount(self.row * width + starts, minlength=len(self) * width)
+        return counts.reshape(-1, width)[:, :-1]
+
+    def years_waited(self, starts: Ints) -> Ints:
+        """By type."""
+        return self.per_type(np.maximum(starts - self.joined("due"), 0))
+
+    def weighted(self, by_type: Ints) -> Fraction:
+        """The sum of priority × `by_type`."""
+        weights, denominator = self._priorities
+        return Fraction(sum(map(mul, weights, by_type.tolist())), denominator)
+
+    @cached_property
+    def _priorities(self) -> tuple[list[int], int]:
+        """Over one denominator, since fractions are slow to add."""
+        ratios = [need.priority.as_integer_ratio() for need in self]
+        common = lcm(*(below for _, below in ratios))
+        return [above * common // below for above, below in ratios], common
+
     def shares(self, counts: Ints) -> Ints:
-        """Yearly `counts` of starts by [contractor, year]."""
-        return _cheapest_first(counts, self.spare)
+        """`counts` of starts by [type, year], as starts by [contractor, year]."""
+        places = self._capacity_before + counts
+        return _cheapest_first(places[self.contractor_row], self.joined("spare"))
 
     def costs(self, counts: Ints) -> list[int]:
         """By year. Python's integers, unlike numpy's, cannot overflow."""
-        return (self.shares(counts).astype(object) * self.prices).sum(axis=0).tolist()
+        return (self.shares(counts).astype(object) * self.joined("prices")).sum(axis=0).tolist()
 
     def contractors(self, starts: Ints) -> Ints:
         """Each item's contractor, or -1."""
-        chosen = np.full(len(self), -1)
+        chosen, ends = np.full(len(starts), -1), self.joined("spare").cumsum(axis=0)
         for year in range(self.years):
             items = np.flatnonzero(starts == year)
-            chosen[items] = self.contractor(np.arange(len(items)), year)
+            place = self._capacity_before[self.row[items], year] + rank_within(self.row[items])
+            chosen[items] = np.searchsorted(ends[:, year], place, side="right")
         return chosen
 
 
 def rank_within(groups: Ints) -> Ints:
-    """For each entry, how many of its group come before it."""
-    order = np.argsort(groups, kind="stable")
+    """For each entry, how many of its group come before it. Groups are numbered from 0."""
+    order = groups.argsort(kind="stable")
+    sizes = np.bincount(groups)
     rank = np.empty_like(order)
-    rank[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    rank[order] = np.arange(len(groups)) - (sizes.cumsum() - sizes).repeat(sizes)
     return rank
 
 
 def _cheapest_first(counts: Ints, capacity: Ints) -> Ints:
-    before = np.cumsum(capacity, axis=0) - capacity
+    before = capacity.cumsum(axis=0) - capacity
     return np.minimum(np.maximum(counts - before, 0), capacity)

@@ -11,7 +11,7 @@ import numpy as np
 
 from krplan.arrays import Ints
 from krplan.funding.dispatch import fill, place, trim
-from krplan.funding.model import Goal, Model, Problem
+from krplan.funding.model import Goal, Model, Problem, Types
 from krplan.funding.need import Need
 from krplan.funding.platoons import Queues
 from krplan.funding.program import WHOLE_TOLERANCE, Effort
@@ -51,8 +51,8 @@ class Planner:
     """
 
     def __init__(self, needs: Sequence[Need], seconds: float = 60) -> None:
-        self._needs = needs
-        self._queues = [Queues(need) for need in needs]
+        self._types = Types([Queues(need) for need in needs])
+        self._needs = self._types.needs
         self._seconds = seconds
         self._known: list[Schedule] = []
         self._stopped = False
@@ -67,7 +67,9 @@ class Planner:
     def required(self) -> Solution:
         """The least wait, and then the least cost, with no limit on money."""
         effort = self._effort()
-        parts = [_without_budget(queues, effort) for queues in self._queues]
+        greedy = place(self._needs, self._needs.yearly_capacity).starts
+        pairs = zip(self._types.queues, greedy, strict=True)
+        parts = [_without_budget(queues, starts, effort) for queues, starts in pairs]
         return self._join(parts, "wait", effort)
 
     def minimum(self, allowed: Allowed) -> Solution:
@@ -78,10 +80,12 @@ class Planner:
         """
         fullest = self.required.schedule.starts
         effort = self._effort()
-        parts = [
-            _within_waiting(need, limit, starts, effort)
-            for need, limit, starts in zip(self._needs, allowed, fullest, strict=True)
-        ]
+        pairs = zip(self._needs, allowed, strict=True)
+        wanted = np.maximum.accumulate([need.excess(need.unfunded(), n) for need, n in pairs], 1)
+        counts = np.minimum(np.diff(wanted, prepend=0), self._needs.yearly_capacity)
+        lazy = place(self._needs, counts).starts
+        cases = zip(self._needs, allowed, wanted, lazy, fullest, strict=True)
+        parts = [_within_waiting(*case, effort) for case in cases]
         return self._join(parts, "cost", effort)
 
     def within(self, budgets: Budgets, *, estimate: bool = False) -> Solution:
@@ -92,7 +96,7 @@ class Planner:
         if within(self.required.schedule.costs, budgets):
             return self.required
         effort = self._effort()
-        problem = Problem(self._queues, ("wait",), ("cost",), ("backlog",), budgets)
+        problem = Problem(self._types, ("wait",), ("cost",), ("backlog",), budgets)
         if self._large or estimate:
             problem, effort = replace(problem, ties=()), replace(effort, gap=_GOOD_GAP)
         if estimate:
@@ -110,19 +114,16 @@ class Planner:
 
     def _backlog_alone(self, budgets: Budgets, effort: Effort) -> Found:
         """The best plan that funds nothing else. No plan serves the backlog sooner."""
-        problem = Problem([each.of_backlog for each in self._queues], ("wait",), budgets=budgets)
-        parts = self.required.schedule.parts()
-        fullest = Schedule(problem.needs, [starts[: need.backlog] for need, starts in parts])
+        problem = Problem(self._types.of_backlog, ("wait",), budgets=budgets)
+        in_backlog = self._needs.in_backlog
+        fullest = Schedule.of(problem.needs, self.required.schedule.all_starts[in_backlog])
         if within(fullest.costs, budgets):
             found = Found(fullest, {"wait": float(fullest.wait)}, self.required.status == "optimal")
         else:
-            idle = Schedule(problem.needs, [need.unfunded() for need in problem.needs])
-            found = _least_wait(problem, budgets, idle, effort)
-        starts = [
-            np.r_[own, need.unfunded()[need.backlog :]]
-            for need, own in zip(self._needs, found.schedule.starts, strict=True)
-        ]
-        return replace(found, schedule=Schedule(self._needs, starts))
+            found = _least_wait(problem, budgets, problem.types.idle, effort)
+        starts = self._needs.unfunded()
+        starts[in_backlog] = found.schedule.all_starts
+        return replace(found, schedule=Schedule.of(self._needs, starts))
 
     def _join(self, parts: Sequence[Found], goal: Goal, effort: Effort) -> Solution:
         schedule = Schedule(self._needs, [each for part in parts for each in part.schedule.starts])
@@ -159,45 +160,48 @@ def _rounded(problem: Problem, budgets: Budgets, seed: Schedule, effort: Effort)
     counts = np.zeros((len(needs), len(budgets)), dtype=np.int64)
     if relaxed.values is not None:
         counts += np.floor(model.counts(relaxed.values) + WHOLE_TOLERANCE).astype(np.int64)
-    rounded = Schedule(needs, list(map(place, needs, trim(needs, counts, budgets))))
+    rounded = place(needs, trim(needs, counts, budgets))
     best = min((fill(each, budgets) for each in (rounded, seed)), key=problem.score)
-    least = float(sum(need.wait(need.earliest) for need in needs))
-    bound = max(relaxed.bound * float(model.unit("wait")), least)
+    bound = max(relaxed.bound * float(model.unit("wait")), float(problem.types.least_wait))
     return Found(best, {"wait": bound}, optimal=False)
 
 
-def _without_budget(queues: Queues, effort: Effort) -> Found:
+def _without_budget(queues: Queues, in_order: Ints, effort: Effort) -> Found:
     need = queues.need
-    problem = Problem([queues], ("backlog", "wait"), ("cost",))
-    greedy = Schedule([need], [place(need, need.yearly_capacity)])
-    fullest = (greedy.counts.cumsum() == need.most_started()).all()
+    problem = Problem(Types([queues]), ("backlog", "wait"), ("cost",))
+    greedy = Schedule(problem.needs, [in_order])
+    fullest = (need.counts(in_order).cumsum() == need.most_started()).all()
     if fullest and greedy.backlog_wait == problem.floor("backlog"):
         return Found(greedy, {"wait": float(greedy.wait)}, optimal=True)
     found = Search(problem, greedy, effort).run()
     # Only a search that was cut short leaves anything to fill.
     unlimited = [int(need.prices.max()) * len(need)] * need.years
-    bound = max(found.bounds["wait"], float(need.wait(need.earliest)))
+    bound = max(found.bounds["wait"], float(problem.types.least_wait))
     return Found(fill(found.schedule, unlimited), {"wait": bound}, found.optimal)
 
 
-def _within_waiting(need: Need, allowed: Ints | int, fullest: Ints, effort: Effort) -> Found:
-    if need.constant_prices is not None:
-        need = replace(need, prices=need.constant_prices)
-    wanted = np.maximum.accumulate(need.excess(need.unfunded(), allowed))
-    counts = np.minimum(np.diff(wanted, prepend=0), need.yearly_capacity)
-    lazy = Schedule([need], [place(need, counts)])
-    if not need.counts(fullest).any() or _just_in_time(lazy, wanted):
+def _within_waiting(
+    need: Need, allowed: Ints | int, wanted: Ints, latest: Ints, fullest: Ints, effort: Effort
+) -> Found:
+    """`wanted` are the running totals of starts that `allowed` asks for. `latest` aims at them."""
+    priced = need if need.constant_prices is None else replace(need, prices=need.constant_prices)
+    problem = Problem(
+        Types([Queues(priced)]), ("excess", "cost"), ("haste", "backlog"), allowed=[allowed]
+    )
+    lazy = Schedule(problem.needs, [latest])
+    if not need.counts(fullest).any() or (
+        _just_in_time(need, latest, wanted)
+        and lazy.cost == int(wanted[-1]) * int(priced.prices[:, need.current].min())
+    ):
         return Found(lazy, {"cost": float(lazy.cost)}, optimal=True)
-    problem = Problem([Queues(need)], ("excess", "cost"), ("haste", "backlog"), allowed=[allowed])
-    return Search(problem, min(lazy, Schedule([need], [fullest]), key=problem.score), effort).run()
+    seed = min(lazy, Schedule(problem.needs, [fullest]), key=problem.score)
+    return Search(problem, seed, effort).run()
 
 
-def _just_in_time(schedule: Schedule, wanted: Ints) -> bool:
-    """Whether it starts the running totals `wanted`, backlog first, all at the lowest price."""
-    [(need, starts)] = schedule.parts()
+def _just_in_time(need: Need, starts: Ints, wanted: Ints) -> bool:
+    """Whether it starts the running totals `wanted`, the backlog first."""
     backlog = np.minimum(wanted, need.most_started(slice(need.backlog)))
     return bool(
         (need.counts(starts).cumsum() == wanted).all()
         and (need.counts(starts[: need.backlog]).cumsum() == backlog).all()
-        and schedule.cost == int(wanted[-1]) * int(need.prices[:, need.current].min())
     )

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from math import inf
+from math import inf, prod
 from pathlib import Path
 from time import monotonic
 
@@ -66,6 +66,15 @@ class Program:
         self._lower: list[Floats] = []
         self._upper: list[Floats] = []
 
+    def copy(self) -> "Program":
+        """One to add to apart from this. Its blocks are joined, so it is quicker to solve."""
+        copy = Program()
+        copy.size, copy._height = self.size, self._height
+        rows, columns, weights = map(np.concatenate, zip(*self._entries, strict=True))
+        copy._entries, copy._most = [(rows, columns, weights)], [np.concatenate(self._most)]
+        copy._lower, copy._upper = [np.concatenate(self._lower)], [np.concatenate(self._upper)]
+        return copy
+
     def variables(self, most: ArrayLike) -> Ints:
         """A new variable for each upper limit in `most`; their columns, in the same shape."""
         limits = np.asarray(most, dtype=float)
@@ -81,15 +90,13 @@ class Program:
 
         The other axes, after broadcasting, are rows.
         """
-        at, by = np.broadcast_arrays(np.atleast_2d(columns), np.asarray(weights, dtype=float))
-        shape = at.shape[:-1]
-        height = int(np.prod(shape))
-        rows = self._height + np.arange(height).reshape(*shape, 1)
-        used = by != 0
-        self._entries.append((np.broadcast_to(rows, at.shape)[used], at[used], by[used]))
-        self._lower.append(np.full(shape, lower, dtype=float).ravel())
-        self._upper.append(np.full(shape, upper, dtype=float).ravel())
-        self._height += height
+        shape = np.broadcast(columns, weights).shape
+        at, by = np.full(shape, columns).ravel(), np.full(shape, weights, dtype=float).ravel()
+        used = by.nonzero()[0]
+        self._entries.append((self._height + used // shape[-1], at[used], by[used]))
+        self._lower.append(np.full(shape[:-1], lower, dtype=float).ravel())
+        self._upper.append(np.full(shape[:-1], upper, dtype=float).ravel())
+        self._height += prod(shape[:-1])
 
     def limit_money(self, columns: Ints, prices: Ints, amount: int, *, exact: bool) -> None:
         """Σ `prices` × variables ≤ `amount`.

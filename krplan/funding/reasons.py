@@ -1,42 +1,43 @@
 """Why an item waits, and why a limit on waiting cannot be met."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from krplan.arrays import Ints
 from krplan.funding.need import Need
+from krplan.funding.schedule import Schedule
 
 # A year, and the name of a limit.
 Obstacle = tuple[int, str]
 
+_LIMITS = ("obsolete", "no_contractor", "platoon", "capacity", "budget", "saving")
+REASONS = (*_LIMITS, *(f"{limit}_until_obsolete" for limit in _LIMITS), "early")
 
-def reasons(need: Need, starts: Ints, *, budgeted: bool) -> NDArray[np.object_]:
+
+def reasons(schedule: Schedule, *, budgeted: bool) -> Ints:
     """For each item, what kept it back in the last year that it could have started and did not.
 
-    None for an item that starts on time, and `early` for one before it. The schedule must have
-    been `fill`ed if `budgeted`; otherwise a wait that no limit explains is a `saving`.
+    It is an index of `REASONS`: -1 for an item that starts on time, and `early` for one before
+    it. The schedule must have been `fill`ed if `budgeted`; otherwise a wait that no limit
+    explains is a `saving`.
     """
-    last_year = np.minimum(starts, need.obsolete_from) - 1
-    full = need.counts(starts) >= need.yearly_capacity
-    busy = need.clear_from > last_year
-    for year in range(need.years):
-        overlaps = (abs(starts - year) < need.span) & (starts < need.years)
-        others = need.per_queue(overlaps)[need.queue] - overlaps
-        busy |= (last_year == year) & (others >= need.per_year)
-    why = np.select(
-        [
-            need.due >= need.obsolete_from,
-            np.full(len(need), not len(need.capacity)),
-            busy,
-            full[last_year],
-        ],
-        ["obsolete", "no_contractor", "platoon", "capacity"],
-        "budget" if budgeted else "saving",
-    ).astype(object)
-    if need.obsolete_from < need.years and len(need.capacity):
-        why[(starts == need.years) & (need.due < need.obsolete_from)] += "_until_obsolete"
-    why[starts == need.due] = None
-    why[starts < need.due] = "early"
+    pool, starts = schedule.pool, schedule.all_starts
+    due, per_year = pool.joined("due"), pool.per_item([need.per_year for need in pool])
+    obsolete_from = pool.per_item([need.obsolete_from for need in pool])
+    last_year = np.minimum(starts, obsolete_from) - 1
+    busy = pool.joined("clear_from") > last_year
+    for year in range(pool.years):
+        overlaps = (abs(starts - year) < pool.span) & (starts < pool.years)
+        others = pool.per_queue(overlaps)[pool.queue] - overlaps
+        busy |= (last_year == year) & (others >= per_year)
+    obsolete, untaken = due >= obsolete_from, ~np.isin(pool.row, pool.contractor_row)
+    full = (schedule.counts >= pool.yearly_capacity)[pool.row, last_year]
+    otherwise = _LIMITS.index("budget" if budgeted else "saving")
+    why = np.select([obsolete, untaken, busy, full], [0, 1, 2, 3], otherwise)
+    why[(starts == pool.years) & (obsolete_from < pool.years) & ~obsolete & ~untaken] += len(
+        _LIMITS
+    )
+    why[starts == due] = -1
+    why[starts < due] = REASONS.index("early")
     return why
 
 

@@ -8,16 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from krplan.arrays import Ints
-from krplan.funding.need import Need
+from krplan.funding.need import Need, Pool
 
 Budgets = Sequence[int]
 # For each type, how many items may wait: one number, or one for each year.
 Allowed = Sequence[int | Ints]
-
-
-def yearly_costs(needs: Sequence[Need], counts: Sequence[Ints]) -> list[int]:
-    by_type = (need.costs(each) for need, each in zip(needs, counts, strict=True))
-    return [sum(year) for year in zip(*by_type, strict=True)]
 
 
 def within(costs: Sequence[int], budgets: Budgets | None) -> bool:
@@ -29,13 +24,26 @@ class Schedule:
     needs: Sequence[Need]
     starts: Sequence[Ints]
 
+    @classmethod
+    def of(cls, pool: Pool, starts: Ints) -> "Schedule":
+        """From the `starts` of all the pool's items."""
+        return cls(pool, pool.split(starts))
+
     def parts(self) -> list[tuple[Need, Ints]]:
         return list(zip(self.needs, self.starts, strict=True))
 
     @cached_property
+    def pool(self) -> Pool:
+        return self.needs if isinstance(self.needs, Pool) else Pool(self.needs)
+
+    @cached_property
+    def all_starts(self) -> Ints:
+        return np.concatenate(self.starts)
+
+    @cached_property
     def counts(self) -> Ints:
         """Starts by [type, year]."""
-        return np.array([need.counts(starts) for need, starts in self.parts()])
+        return self.pool.counts(self.all_starts)
 
     @cached_property
     def waiting(self) -> Ints:
@@ -44,7 +52,7 @@ class Schedule:
 
     @cached_property
     def costs(self) -> list[int]:
-        return yearly_costs(self.needs, list(self.counts))
+        return self.pool.costs(self.counts)
 
     @property
     def cost(self) -> int:
@@ -52,11 +60,13 @@ class Schedule:
 
     @cached_property
     def wait(self) -> Fraction:
-        return sum((need.wait(starts) for need, starts in self.parts()), Fraction(0))
+        """Priority × years waited."""
+        return self.pool.weighted(self.pool.years_waited(self.all_starts))
 
     @cached_property
     def backlog_wait(self) -> Fraction:
-        return sum((need.backlog_wait(starts) for need, starts in self.parts()), Fraction(0))
+        """The backlog's part of `wait`."""
+        return self.pool.weighted(self.pool.per_type(self.all_starts * self.pool.in_backlog))
 
     def excess(self, allowed: Allowed) -> Ints:
         """Items waiting beyond each type's `allowed` number, by [type, year]."""

@@ -11,7 +11,7 @@ from krplan.funding.model import Goal, Model, Problem
 from krplan.funding.need import Need
 from krplan.funding.platoons import Queues
 from krplan.funding.program import Effort, Program
-from krplan.funding.schedule import Schedule, within, yearly_costs
+from krplan.funding.schedule import Schedule, within
 
 # From this price in cents on, the solver's tolerance on an objective nears a cent.
 _BLURRED_PRICE = 2**36
@@ -51,7 +51,7 @@ class Search:
 
     def _save_last_cents(self, earlier: tuple[Goal, ...]) -> bool:
         """True if no plan is even a cent cheaper, which a float objective cannot always show."""
-        dearest = max(need.prices.max(initial=0) for need in self._problem.needs)
+        dearest = self._problem.needs.joined("prices").max(initial=0)
         if dearest < _BLURRED_PRICE and self._best.cost - self._bounds["cost"] < 0.5:
             return True
         while True:
@@ -91,7 +91,7 @@ class Search:
         return True
 
     def _overspent(self, counts: Ints, total: Fraction | None) -> bool:
-        costs = yearly_costs(self._problem.needs, list(counts))
+        costs = self._problem.needs.costs(counts)
         return not within(costs, self._problem.budgets) or (
             total is not None and sum(costs) > total
         )
@@ -99,14 +99,12 @@ class Search:
     def _adopt(self, counts: Ints, backlog: Ints) -> set[int]:
         """Keep the schedule for `counts` if it is the best yet. Gives the types that fell short."""
         problem = self._problem
-        starts, short = [], set()
-        for row, queues in enumerate(problem.queues):
-            own = place(queues.need, counts[row])
-            if not _delivers(queues.need, own, counts[row], backlog[row]):
-                own = _place_exactly(queues, counts[row], own, self._effort)
-                if not _delivers(queues.need, own, counts[row], backlog[row]):
+        starts, short = list(place(problem.needs, counts).starts), set()
+        for row, queues in enumerate(problem.types.queues):
+            if not _delivers(queues.need, starts[row], counts[row], backlog[row]):
+                starts[row] = _place_exactly(queues, counts[row], starts[row], self._effort)
+                if not _delivers(queues.need, starts[row], counts[row], backlog[row]):
                     short.add(row)
-            starts.append(own)
         self._best = min(Schedule(problem.needs, starts), self._best, key=problem.score)
         return short
 

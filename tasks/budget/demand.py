@@ -52,6 +52,11 @@ class Demand:
     # In the order of the reference table.
     types: list[TypeDemand]
 
+    @property
+    def rows(self) -> Ints:
+        """Of `items`: those in the need, type after type."""
+        return np.concatenate([each.rows for each in self.types])
+
 
 def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = None) -> Demand:
     """The backlog, the earlier need `carried` as far as it is still open, and V(t)."""

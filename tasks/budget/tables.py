@@ -1,91 +1,91 @@
 """The solved variants as tables."""
 
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from krplan.arrays import Floats, Ints
 from krplan.funding.crowding import out_of_service
-from krplan.funding.reasons import reasons
+from krplan.funding.reasons import REASONS, reasons
 from krplan.funding.schedule import Schedule
 from schemas.fleet import Fleet
 from schemas.funding import CrowdedPlatoons, Proposal, Sensitivity, Variants, VariantYears
-from tasks.budget.demand import Demand, TypeDemand
+from schemas.vocabulary import WORKS
+from tasks.budget.demand import Demand
 from tasks.budget.notes import note_columns
 from tasks.budget.variants import Variant
 from tasks.forecasting.prices import storable
 from tasks.texts import text
 
+_REASONS = (*REASONS, "decided")
+
 
 def proposal(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
-    first = demand.period[0]
-    items = demand.items.iloc[np.concatenate([each.rows for each in demand.types])]
-    items = items[["unit_id", "item_id", "equipment_type", "basis", "probability"]]
-    due = np.concatenate([each.need.due for each in demand.types])
-    items = items.reset_index(drop=True).assign(due_year=first + due)
+    first, pool = demand.period[0], variants[0].schedule.pool
+    items = demand.items[["unit_id", "item_id", "equipment_type", "basis", "probability"]]
+    items = items.iloc[demand.rows].reset_index(drop=True)
+    items = items.assign(due_year=first + pool.joined("due"))
     items = items.sort_values(["equipment_type", "due_year", "unit_id", "item_id"])
-    frames = []
-    for variant in variants:
-        by_type = [
-            _work(each, starts, budgeted=variant.budgets is not None)
-            for each, starts in zip(demand.types, variant.schedule.starts, strict=True)
-        ]
-        for fix in variant.plan.met:
-            by_type[fix.row]["why"][fix.item] = "decided"
-        work = {name: np.concatenate([each[name] for each in by_type]) for name in by_type[0]}
-        frames.append(items.join(pd.DataFrame(work)).assign(variant=variant.name))
-    rows = pd.concat(frames, ignore_index=True)
-    unfunded = rows["start"] == len(demand.period)
-    keys = {name: f"reason.{name}" for name in rows["why"].dropna().unique()}
-    return Proposal.build(
-        rows.assign(
-            year=(first + rows["start"]).astype("Int64").mask(unfunded),
-            cost=rows["cost"].astype("Int64").mask(unfunded),
-            reason=rows["why"].map({name: text(key) for name, key in keys.items()}),
-            reason_key=rows["why"].map(keys),
-        )
+    by_variant = (_work(demand, variant)[:, items.index] for variant in variants)
+    start, work, contractor, cost, why = np.hstack(list(by_variant))
+    unfunded = start == pool.years
+    used = set(np.unique(why).tolist())
+    keys = [f"reason.{name}" if at in used else None for at, name in enumerate(_REASONS)]
+    rows = pd.concat([items] * len(variants), ignore_index=True).assign(
+        variant=_named(
+            [each.name for each in variants], np.arange(len(variants)).repeat(len(items))
+        ),
+        year=pd.arrays.IntegerArray(first + start, unfunded),
+        work=_named(WORKS, work),
+        contractor=_named([name for each in demand.types for name in each.contractors], contractor),
+        cost=pd.arrays.IntegerArray(cost, unfunded),
+        reason=_named([key and text(key) for key in keys], why),
+        reason_key=_named(keys, why),
     )
+    return Proposal.build(rows)
 
 
-def _work(each: TypeDemand, starts: Ints, *, budgeted: bool) -> dict[str, Any]:
-    need = each.need
-    funded = starts < need.years
-    contractor = need.contractors(starts)
-    cost = np.zeros(len(need), dtype=np.int64)
-    cost[funded] = need.prices[contractor[funded], starts[funded]]
-    return {
-        "start": starts,
-        "work": np.array(each.works, dtype=object)[np.where(funded, starts, need.due)],
-        "contractor": np.array([*each.contractors, None], dtype=object)[contractor],
-        "cost": cost,
-        "why": reasons(need, starts, budgeted=budgeted),
-    }
+def _work(demand: Demand, variant: Variant) -> Ints:
+    """Rows of each item's start, work, contractor, cost and reason."""
+    pool, starts = variant.schedule.pool, variant.schedule.all_starts
+    funded, contractor = starts < pool.years, pool.contractors(starts)
+    works = np.array([[WORKS.index(work) for work in each.works] for each in demand.types])
+    work = works[pool.row, np.where(funded, starts, pool.joined("due"))]
+    cost = np.zeros(len(starts), dtype=np.int64)
+    cost[funded] = pool.joined("prices")[contractor[funded], starts[funded]]
+    why = reasons(variant.schedule, budgeted=variant.budgets is not None)
+    by_type = pool.split(why)
+    for fix in variant.plan.met:
+        by_type[fix.row][fix.item] = _REASONS.index("decided")
+    return np.array([starts, work, contractor, cost, why])
+
+
+def _named(names: Sequence[str | None], numbers: Ints) -> ExtensionArray:
+    """Blank for -1."""
+    return pd.array(names, dtype="str").take(numbers, allow_fill=True)
 
 
 def crowded_platoons(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
     """Where a platoon's items of a type in KR and awaiting it together exceed one."""
-    found = [np.empty((0, 5), dtype=np.int64)]
-    named = demand.items["platoon"].notna().to_numpy()
-    for row, each in enumerate(demand.types):
-        if named[each.rows].any():
-            first_rows = each.rows[np.unique(each.need.queue, return_index=True)[1]]
-            for at, variant in enumerate(variants):
-                in_kr, awaiting = out_of_service(each.need, variant.schedule.starts[row])
-                queue, year = where = np.nonzero((in_kr + awaiting > 1) & named[first_rows, None])
-                place = np.full(len(year), at), first_rows[queue], year
-                found.append(np.column_stack([*place, in_kr[where], awaiting[where]]))
-    order, rows, year, in_kr, awaiting = np.concatenate(found).T
-    table = demand.items.iloc[rows].assign(
-        order=order,
-        variant=np.array([each.name for each in variants], dtype=object)[order],
+    first_rows = demand.rows[np.unique(variants[0].schedule.pool.queue, return_index=True)[1]]
+    keys = ["unit_id", "platoon", "equipment_type"]
+    queues = demand.items[keys].iloc[first_rows].reset_index(drop=True)
+    # By [variant, queue, year].
+    in_kr, awaiting = np.stack([out_of_service(each.schedule) for each in variants], axis=1)
+    crowded = in_kr + awaiting > 1
+    queues = queues[crowded.any(axis=(0, 2)) & queues["platoon"].notna()].sort_values(keys)
+    variant, place, year = np.nonzero(crowded[:, queues.index])
+    where = variant, queues.index[place], year
+    table = queues.iloc[place].assign(
+        variant=_named([each.name for each in variants], variant),
         year=demand.period[0] + year,
-        in_kr=in_kr,
-        awaiting=awaiting,
+        in_kr=in_kr[where],
+        awaiting=awaiting[where],
     )
-    keys = ["order", "unit_id", "platoon", "equipment_type", "year"]
-    return CrowdedPlatoons.build(table.sort_values(keys))
+    return CrowdedPlatoons.build(table)
 
 
 def comparison(
@@ -136,7 +136,7 @@ def sensitivity(what_ifs: dict[Decimal, Variant]) -> pd.DataFrame:
 
 def _outcome(variant: Variant) -> dict[str, object]:
     schedule = variant.schedule
-    need, done = sum(map(len, schedule.needs)), int(schedule.counts.sum())
+    need, done = len(schedule.all_starts), int(schedule.counts.sum())
     return {
         "variant": variant.name,
         "gap": variant.plan.solution.gap,

@@ -3,6 +3,7 @@ import pytest
 
 from krplan.funding.crowding import out_of_service
 from krplan.funding.decisions import DecidedPlanner, Fix
+from krplan.funding.schedule import Schedule
 from tests.krplan.funding.cases import (
     best_minimum,
     best_within,
@@ -69,7 +70,7 @@ def test_a_platoon_due_at_once_starts_early_as_far_as_allowed(early_years, start
     platoon = need([2, 2, 2, 2], platoon=[5, 5, 5, 6])
     [found] = DecidedPlanner([platoon], (), early_years).required().solution.schedule.starts
     assert found.tolist() == [*starts, 2]
-    assert out_of_service(platoon, found)[1].tolist() == [awaiting, [0, 0, 0]]
+    assert out_of_service(Schedule([platoon], [found]))[1].tolist() == [awaiting, [0, 0, 0]]
 
 
 def test_an_item_goes_early_to_make_way_for_a_decided_one():
@@ -79,7 +80,7 @@ def test_an_item_goes_early_to_make_way_for_a_decided_one():
 
 def test_a_kr_under_way_counts_and_an_obsolete_type_awaits_nothing():
     each = need([0, 0], platoon=[5, 5], clear_from=[1, 1], duration=2, obsolete_from=2)
-    in_kr, awaiting = out_of_service(each, np.array([1, 3]))
+    in_kr, awaiting = out_of_service(Schedule([each], [np.array([1, 3])]))
     assert (in_kr.tolist(), awaiting.tolist()) == ([[1, 1, 1]], [[2, 1, 0]])
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from krplan.funding.planner import Planner
-from krplan.funding.reasons import obstacles, reasons
+from krplan.funding.reasons import REASONS, obstacles, reasons
 from tests.krplan.funding.cases import (
     breaks_a_rule,
     costs_of,
@@ -19,8 +19,10 @@ from tests.krplan.funding.cases import (
 def check_reasons(schedule, budgets=None):
     """Test each reason against the last year that the item missed. Gives the reasons seen."""
     seen = set()
-    for each, starts in schedule.parts():
-        for item, reason in enumerate(reasons(each, starts, budgeted=budgets is not None)):
+    numbers = reasons(schedule, budgeted=budgets is not None)
+    names = schedule.pool.split(np.array([*REASONS, None])[numbers])
+    for (each, starts), own in zip(schedule.parts(), names, strict=True):
+        for item, reason in enumerate(own):
             assert (reason is None) == (starts[item] == each.due[item])
             if reason:
                 limit, until, _ = reason.partition("_until_obsolete")
