@@ -8,6 +8,7 @@ from schemas.forecast import Forecast, of_strategy
 from schemas.funding import Funding
 from schemas.rolling import CHANGES, Changes, ChangeYears, Earlier, HandedIn, Rolling
 from tasks.budget.carry_over import ITEM, left_join, with_fates
+from tasks.budget.variants import proposed
 from tasks.texts import text
 
 _PLACE = ["due_year", "year", "cost"]
@@ -18,7 +19,7 @@ def compare(fleet: Fleet, forecast: Forecast, funding: Funding, earlier: Earlier
     if (before := earlier.compared) is None:
         return Rolling()
     variants = set(funding.variants["variant"])
-    variant = next(name for name in (before.variant, "programme", "required") if name in variants)
+    variant = before.variant if before.variant in variants else proposed(variants)
     now = funding.proposal[funding.proposal["variant"] == variant]
     items = of_strategy(forecast.items, fleet.settings.plan.strategy)
     was = with_fates(earlier.compared_need, fleet, items)

@@ -14,6 +14,7 @@ from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
 from schemas.strict import dotted, parse_toml, validated
 from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
+from tasks.budget.variants import proposed
 from tasks.grouping import grouped
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
@@ -71,7 +72,7 @@ def _results(
     settings = scenario.settings
     solved_as = {"required": "required", "minimum": "minimum"}
     solved_as |= {name: _alias(budget) for name, budget in settings.budgets.items()}
-    proposed = "programme" if "programme" in settings.budgets else "required"
+    main = proposed(settings.budgets)
     yearly = funding.variant_years.set_index("variant")
     expected = forecast.period_totals.set_index("strategy").loc[settings.plan.strategy]
     variants = funding.variants.set_index("variant")
@@ -80,11 +81,11 @@ def _results(
         scenario=scenario.name,
         changes=scenario.changes or None,
         variant=list(solved_as),
-        proposed=[name == proposed for name in solved_as],
+        proposed=[name == main for name in solved_as],
         expected_count=expected["count"],
         expected_cost=expected["cost"],
     )
-    return totals, yearly.loc[[solved_as[proposed]]].assign(scenario=scenario.name)
+    return totals, yearly.loc[[solved_as[main]]].assign(scenario=scenario.name)
 
 
 def _alias(budget: Mapping[int, object]) -> str:
