@@ -19,7 +19,9 @@ def fund(fleet: Fleet, forecast: Forecast, earlier: Earlier | None = None) -> Fu
     decisions = Decisions(fleet, free_demand)
     demand = decisions.demand
     variants, what_ifs = solve_variants(fleet, demand, decisions.fixes)
-    free = solve_variants(fleet, free_demand, sensitivity=False)[0] if len(decisions) else []
+    free = variants if len(decisions) else []
+    if demand is not free_demand:
+        free = solve_variants(fleet, free_demand, sensitivity=False)[0]
     # The free optimum is stored too, so a clock that stopped it must show for `verify`.
     stopped = {each.name for each in free if each.status == "time_limit"}
     variants = [each.timed_out() if each.name in stopped else each for each in variants]

@@ -19,7 +19,10 @@ from tasks.texts import text
 
 
 class Decisions:
-    """`demand` is the need with them. They change no other item's place in it."""
+    """`demand` is the need with them, or `free` itself if all are closed.
+
+    They change no other item's place in it.
+    """
 
     def __init__(self, fleet: Fleet, free: Demand) -> None:
         self._free, self._first = free, fleet.period[0]
@@ -104,6 +107,8 @@ class Decisions:
 def decision_findings(fleet: Fleet, funding: Funding) -> Iterator[Finding]:
     outcomes = funding.decision_outcomes
     unmet = outcomes[~outcomes["outcome"].isin(FULFILLED)]
+    strangers = unmet.loc[unmet["outcome"] == "not_held", ITEM].drop_duplicates()
+    hints = _likely_meant(fleet, strangers) if len(strangers) else {}
     for (kind, item, outcome), rows in unmet.groupby([*ITEM, "outcome"], sort=False):
         yield from fleet.settings.gate.findings(
             "decision_unmet",
@@ -111,16 +116,27 @@ def decision_findings(fleet: Fleet, funding: Funding) -> Iterator[Finding]:
             value=f"{kind} {item}",
             message=f"The decision on {kind} {item} is not met in {', '.join(rows['variant'])}: "
             f"{text(f'decision_outcome.{outcome}').removeprefix('not met: ')}. "
-            f"{_likely_meant(fleet, kind, item) if outcome == 'not_held' else ''}"
+            f"{hints.get((kind, item), '')}"
             "Change or remove its row in reference/decisions.",
         )
 
 
-def _likely_meant(fleet: Fleet, kind: object, item: object) -> str:
-    """The one held item whose id differs at most in case, punctuation and zeros in front."""
-    ids = pd.Series([item, *fleet.held["item_id"]], dtype="str").str.casefold()
-    keys = ids.str.replace(r"(^|\D)0+", r"\1", regex=True).str.replace(r"[\s./_-]", "", regex=True)
-    alike = fleet.held[(keys[1:] == keys[0]).to_numpy()]
-    if (own := alike["equipment_type"] == kind).any():
-        alike = alike[own]
-    return f"Did you mean {' '.join(alike[ITEM].iloc[0])}? " if len(alike) == 1 else ""
+def _likely_meant(fleet: Fleet, strangers: pd.DataFrame) -> dict[tuple[object, object], str]:
+    """Each one's only held item whose id differs at most in case, punctuation and leading zeros."""
+    held, wanted = (
+        fleet.held[ITEM].assign(key=_bare(fleet.held["item_id"])),
+        _bare(strangers["item_id"]),
+    )
+    held, hints = held[held["key"].isin(wanted)], {}
+    for (kind, item), key in zip(strangers.itertuples(index=False), wanted, strict=True):
+        alike = held[held["key"] == key]
+        if (own := alike["equipment_type"] == kind).any():
+            alike = alike[own]
+        if len(alike) == 1:
+            hints[kind, item] = f"Did you mean {' '.join(alike[ITEM].iloc[0])}? "
+    return hints
+
+
+def _bare(ids: pd.Series) -> pd.Series:
+    ids = ids.str.casefold().str.replace(r"(^|\D)0+", r"\1", regex=True)
+    return ids.str.replace(r"[\s./_-]", "", regex=True)

@@ -1,5 +1,8 @@
+from unittest.mock import patch
+
 import pytest
 
+from tasks.budget.variants import solve_variants
 from tests.projects import item, read_csv
 from tests.tasks.budget.test_fund import due, funded, of, waiting
 
@@ -45,6 +48,17 @@ def test_decisions_that_cannot_be_met_are_named_by_variant():
         ("a", 2027, "reason.budget"),
         ("b", 2026, "reason.decided"),
     ]
+
+
+def test_closed_decisions_have_no_price_and_need_no_second_solve():
+    with patch("tasks.budget.solve_variants", wraps=solve_variants) as solve:
+        result = funded(due(2026, "a"), decisions=[decision("a", 2025), decision("gone", 2026)])
+    assert solve.call_count == 1
+    assert of(result.decision_outcomes, "required", "outcome", "year", "free_year") == [
+        ("past", 2026, 2026),
+        ("not_held", None, None),
+    ]
+    assert result.variants["free_cost"].tolist() == result.variants["cost"].tolist()
 
 
 def test_a_clock_that_stops_only_the_free_optimum_shows_in_the_status():
