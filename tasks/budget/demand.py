@@ -16,6 +16,12 @@ from krplan.years import round_half_up
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
 from tasks.budget.carry_over import ITEM, left_join, with_fates
+from tasks.forecasting.encoding import spelled
+
+_COLUMNS = [
+    *("unit_id", *ITEM, "platoon", "status", "state", "due_year"),
+    *("life_start_year", "life_start_estimated"),
+]
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class TypeDemand:
 @dataclass(frozen=True)
 class Demand:
     period: range
-    # All that are held, in the need or not.
+    # All that are held, in the need or not. `listed` is their place in the forecast.
     items: pd.DataFrame
     # In the order of the reference table.
     types: list[TypeDemand]
@@ -77,7 +83,7 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
         due, unnamed = columns["due"][rows], 0
         if next_kr is not None:
             named, years = likeliest(next_kr[held], expected[at], columns["was_due"][held])
-            rows, due = np.r_[rows, held[named]], np.r_[due, years]
+            rows, due = np.append(rows, held[named]), np.append(due, years)
             unnamed = int(round_half_up(expected[at].sum())) - len(named)
         own = offers[kind.equipment_type]
         limits = _limits(kind, own, prices[at], works[at], len(held))
@@ -102,7 +108,9 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
 def _held(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None) -> pd.DataFrame:
     """The chosen strategy's items, with `risk`'s probability and their place in an earlier need."""
     strategy = forecast.items["strategy"]
-    items = forecast.items[strategy == fleet.settings.plan.strategy].reset_index(drop=True)
+    items = forecast.items[_COLUMNS][strategy == fleet.settings.plan.strategy].reset_index(
+        drop=True
+    )
     # Each strategy lists the items in one order.
     probability = forecast.items.loc[strategy == "risk", "probability"].reset_index(drop=True)
     items = items.assign(probability=probability, was_due=np.nan, was_start=np.nan)
@@ -117,7 +125,8 @@ def _queued(fleet: Fleet, items: pd.DataFrame) -> pd.DataFrame:
     """All the items held, the longest waiting first, with years counted from the period's first."""
     plan, first = fleet.settings.plan, fleet.period[0]
     backlog, carried = items["status"] == "awaiting_kr", items["was_due"].notna()
-    types = fleet.reference.equipment_types.set_index("equipment_type")
+    kind, names = items["equipment_type"].factorize()
+    types = fleet.reference.equipment_types.set_index("equipment_type").loc[names]
     due = (items["due_year"] - first).fillna(plan.years).astype("int64")
     in_need = backlog.copy()
     if plan.strategy != "risk":
@@ -125,17 +134,17 @@ def _queued(fleet: Fleet, items: pd.DataFrame) -> pd.DataFrame:
         # A new fit or norm can bring planned work forward, but cannot put it off.
         due = np.fmin(due, items["was_due"]).astype("int64")
         obsolete_from = types["obsolete_from_year"].astype(float) - first
-        ends = np.fmin(items["equipment_type"].map(obsolete_from).astype(float), plan.years)
+        ends = np.fmin(obsolete_from.to_numpy()[kind], plan.years)
         in_need |= carried & (due.clip(lower=0) < ends)
     platoon = items.groupby(["equipment_type", "unit_id", "platoon"]).ngroup()
     platoon = platoon.fillna(pd.Series(items.index + len(items))).astype("int64")
     began = items["life_start_year"].fillna(fleet.year).astype("int64") - first
-    span = items["equipment_type"].map(np.ceil(types["kr_duration_years"])).astype("int64")
+    span = np.ceil(types["kr_duration_years"].to_numpy()).astype(np.int64)[kind]
     kr_ends = (began + span).where(items["status"] == "in_kr", 0).clip(lower=0)
     queued = items[["unit_id", *ITEM, "platoon", "was_due", "was_start"]].assign(
         backlog=backlog,
         in_need=in_need,
-        basis=np.select([backlog, carried], ["waiting", "carried"], "forecast"),
+        basis=spelled(("waiting", "carried", "forecast"), np.select([backlog, carried], [0, 1], 2)),
         probability=items["probability"].mask(backlog, 1),
         due=due.clip(lower=0).mask(backlog, 0),
         platoon_number=platoon,
@@ -144,8 +153,11 @@ def _queued(fleet: Fleet, items: pd.DataFrame) -> pd.DataFrame:
         began=began,
         seniority=due.mask(backlog, 0) * in_need,
     )
-    order = ["backlog", "seniority", "was_start", "began", "unit_id", "item_id"]
-    return queued.sort_values(order, ascending=[False, *[True] * 5], ignore_index=True)
+    keys = ["backlog", "seniority", "was_start", "began", "unit_id"]
+    # By id apart: as one key of several, pandas would first make a category of every id.
+    by_id = queued[keys].take(items["item_id"].argsort(kind="stable"))
+    order = by_id.sort_values(keys, ascending=[False, *[True] * 4]).index
+    return queued.take(order).reset_index(names="listed")
 
 
 def _by_type_and_year(fleet: Fleet, table: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -155,13 +167,12 @@ def _by_type_and_year(fleet: Fleet, table: pd.DataFrame, column: str) -> pd.Data
 
 def _next_kr(fleet: Fleet, items: pd.DataFrame, chances: pd.DataFrame) -> Floats:
     """By [item, year]; zero for the backlog, which is named already."""
-    open_items = items.loc[~items["backlog"], ITEM].reset_index(names="row")
     next_kr = np.zeros((len(items), len(fleet.period)))
-    # pandas cannot merge two empty frames on text columns.
-    if len(open_items):
-        found = chances[[*ITEM, "year", "next_kr"]].merge(open_items, on=ITEM)
-        next_kr[found["row"], found["year"] - fleet.period[0]] = found["next_kr"]
-    return next_kr
+    listed = items["listed"].to_numpy()
+    # `chances` has the other items in the order that the forecast lists them, each year by year.
+    serving = np.sort(listed[~items["backlog"]])
+    next_kr[serving] = chances["next_kr"].to_numpy().reshape(len(serving), len(fleet.period))
+    return next_kr[listed]
 
 
 def _arrays(items: pd.DataFrame) -> dict[str, Any]:

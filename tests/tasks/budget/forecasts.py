@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from functools import cache
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -40,8 +41,8 @@ def forecast_of(fleet, next_kr=None, expected=None, draws=None):
     strategy = fleet.settings.plan.strategy
     chances = Chances.build(
         {**item, "year": year, "next_kr": chance, "expected": chance}
-        for item in items.to_dict("records")
-        for year, chance in zip(period, next_kr.get(item["item_id"], ()), strict=False)
+        for item in items[state != "backlog"].to_dict("records")
+        for year, chance in zip_longest(period, next_kr.get(item["item_id"], ()), fillvalue=0)
     )
     volumes = chances.groupby(["year", "equipment_type"], as_index=False)["expected"].sum()
     tables = {
