@@ -6,11 +6,15 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from math import ceil, floor, lcm
 from operator import mul
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Ints
+
+# The arrays of a `Need` that go by item, by queue or by contractor.
+_Joined = Literal["due", "clear_from", "earliest", "queue", "rank", "places", "prices", "spare"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,7 +196,7 @@ class Pool(tuple[Need, ...]):
     def _joined(self) -> dict[str, Ints]:
         return {}
 
-    def joined(self, name: str) -> Ints:
+    def joined(self, name: _Joined) -> Ints:
         """Every need's array of that name, as one."""
         if name not in self._joined:
             self._joined[name] = np.concatenate([getattr(need, name) for need in self])
