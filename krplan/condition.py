@@ -94,7 +94,7 @@ def durations(
     """
     sizes = np.asarray(group_size, np.int64)
     first = np.zeros(sizes.max(initial=0) + 1)
-    for size in set(sizes.ravel().tolist()):
+    for size in np.flatnonzero(np.bincount(sizes.ravel())).tolist():
         first[size] = likeliest_life(law, size, transitions)
     return first[sizes] + np.asarray(group_place) * kr_duration_years
 

@@ -120,8 +120,10 @@ def weibull_by_moments(sample: Moments) -> Weibull:
     if not sample.has_spread:
         raise DataError("A Weibull fit needs at least two lives of different lengths.")
 
+    spread = log1p(sample.variation**2)
+
     def mismatch(shape: float) -> float:
-        return lgamma(1 + 2 / shape) - 2 * lgamma(1 + 1 / shape) - log1p(sample.variation**2)
+        return lgamma(1 + 2 / shape) - 2 * lgamma(1 + 1 / shape) - spread
 
     # Shape × variation is least, about 1, at the exponential, and tends to π / √6 for large shapes.
     shape = float(brentq(mismatch, 0.9 / sample.variation, 1.5 / sample.variation + 1, maxiter=500))

@@ -78,13 +78,14 @@ def kaplan_meier(
 def _cell_ends(lives: Lifetimes, reached: Floats) -> Floats:
     """Hazard fits best just after an age that an item reached, up to the next upper or entry."""
     bounds = np.unique(np.concatenate((lives.upper, lives.entry, [np.inf])))
-    return np.setdiff1d(bounds[np.searchsorted(bounds, reached, side="right")], [np.inf])
+    follows = np.bincount(bounds.searchsorted(reached, side="right"), minlength=bounds.size) > 0
+    return bounds[follows & (bounds < np.inf)]
 
 
 def _covering(starts: Ints, stops: Ints, weights: Floats | None, cells: int) -> Floats:
     """For each cell, the weight of the rows with start ≤ cell < stop."""
     changes = np.bincount(starts, weights, cells + 1) - np.bincount(stops, weights, cells + 1)
-    return np.cumsum(changes[:-1], dtype=float)
+    return changes[:-1].cumsum(dtype=float)
 
 
 def _hazards(starts: Ints, stops: Ints, count: Floats, survivors: Floats) -> Floats:
@@ -104,8 +105,10 @@ def _hazards(starts: Ints, stops: Ints, count: Floats, survivors: Floats) -> Flo
         np.maximum(_covering(starts, stops, count / (stops - starts), cells), 0) / survivors
     )
 
+    cumulative = np.zeros(cells + 1)
+
     def totals(hazards: Floats) -> Floats:
-        cumulative = np.append(0, np.cumsum(hazards))
+        hazards.cumsum(out=cumulative[1:])
         return np.maximum(cumulative[stops] - cumulative[starts], 1e-12)
 
     # In these units the likelihood curves about equally in every cell.

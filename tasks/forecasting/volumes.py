@@ -139,9 +139,10 @@ def _by_holding(
 
 
 def _priced(millionths: Ints, cents: Ints) -> Ints:
-    """Rounded half up to a cent, in Python's integers: the product can outgrow 64 bits."""
-    cost = (millionths.astype(object) * cents + _MILLION // 2) // _MILLION
-    storable(int(cost.sum()), "The cost of the period")
+    """Rounded half up to a cent, in Python's integers where the product might outgrow 64 bits."""
+    small = int(millionths.max(initial=0)) * int(cents.max(initial=0)) < 2**62
+    cost = (millionths.astype(np.int64 if small else object) * cents + _MILLION // 2) // _MILLION
+    storable(int(cost.sum(dtype=object)), "The cost of the period")
     return cost.astype(np.int64)
 
 

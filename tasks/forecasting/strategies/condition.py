@@ -1,7 +1,6 @@
 """`condition`: the paper's method of moments, with a Markov chain for each platoon's group."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from math import ceil
 
 import numpy as np
@@ -11,7 +10,6 @@ from krplan import condition
 from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper
 from krplan.chain import chance_of_one
-from krplan.funding.need import rank_within
 from krplan.laws import nearest_law, pearson_chi2
 from krplan.lives import Lives
 from krplan.moments import empirical_distribution
@@ -78,13 +76,13 @@ class Condition(Norm):
         parts = self.by_type(self.lives.type[completed])
         for fit, own, window in zip(self.fits, parts, self.windows(plan), strict=True):
             sample, weibull, notes = fit.moments, fit.law, []
-            row = asdict(sample) | base.window_cells(window)
+            row = vars(sample) | base.window_cells(window)
             row |= {"events": sample.count, "b1": sample.b1, "b2": sample.b2}
             if weibull is None:
                 yield row, ["few_lives" if sample.count < condition.LEAST_LIVES else "equal_lives"]
                 continue
             t_min, t_max = condition.life_span(weibull)
-            row |= asdict(weibull) | {"mode": weibull.mode, "t_min": t_min, "t_max": t_max}
+            row |= vars(weibull) | {"mode": weibull.mode, "t_min": t_min, "t_max": t_max}
             row["nearest_law"] = nearest_law(sample.b1, sample.b2)
             if test := pearson_chi2(years[own], weibull.scale, weibull.shape, factors[own]):
                 row |= {"chi2": test.statistic, "chi2_df": test.df, "chi2_p": test.p_value}
@@ -163,10 +161,7 @@ def _groups(lives: Lives, platoon: Ints) -> tuple[Ints, Ints, Ints, Floats]:
     item = np.r_[owner[once], running]
     start = np.r_[began[once], held.start_year[running]].astype(np.int64)
     key = held.type[item] * (platoon.max(initial=0) + 1) + platoon[item]
-    _, group, sizes = np.unique(
-        key * (start.max(initial=0) + 1) + start, return_inverse=True, return_counts=True
-    )
-    places = rank_within(group)
+    group, places, sizes = _numbered(key * (start.max(initial=0) + 1) + start)
     of_ended, of_running = np.split(group, [len(ended)])
     last = np.zeros(len(sizes))
     np.maximum.at(last, of_ended, lives.end_year[ended])
@@ -177,3 +172,14 @@ def _groups(lives: Lives, platoon: Ints) -> tuple[Ints, Ints, Ints, Floats]:
     gone[running] = np.bincount(of_ended, minlength=len(sizes))[of_running]
     last_gone[running] = last[of_running]
     return size, place, gone, last_gone
+
+
+def _numbered(keys: Ints) -> tuple[Ints, Ints, Ints]:
+    """From one sort: each entry's group of equal keys, its place in it, and the groups' sizes."""
+    order = keys.argsort(kind="stable")
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    sizes = np.diff(firsts, append=len(keys))
+    group, places = np.empty((2, len(keys)), np.int64)
+    group[order] = np.arange(len(sizes)).repeat(sizes)
+    places[order] = np.arange(len(keys)) - firsts.repeat(sizes)
+    return group, places, sizes

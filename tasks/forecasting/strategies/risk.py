@@ -1,7 +1,7 @@
 """`risk`: each item's probability of KR in each year, by a Weibull model and recent counts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from functools import cached_property
 
 import numpy as np
 
@@ -76,7 +76,7 @@ class Risk(Strategy):
 
     def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
         fit = self.fit
-        for kind, table in enumerate(self._observed_first_lives()):
+        for kind, table in enumerate(self._observed_first_lives):
             row = {name: getattr(fit, name)[kind] for name in _COLUMNS}
             if np.isfinite(scale := fit.write_off_scale[kind]):
                 row |= {"write_off_scale": scale, "write_off_shape": fit.write_off_shape[kind]}
@@ -86,10 +86,10 @@ class Risk(Strategy):
             others = [score for score in (aic.lognormal, aic.gamma) if score is not None]
             if aic.weibull is not None and others and aic.weibull - min(others) > _DECISIVE_AIC:
                 notes.append("rival_fits_better")
-            yield row | {f"aic_{name}": score for name, score in asdict(aic).items()}, notes
+            yield row | {f"aic_{name}": score for name, score in vars(aic).items()}, notes
 
     def curves(self) -> Iterator[Curve]:
-        for kind, table in enumerate(self._observed_first_lives()):
+        for kind, table in enumerate(self._observed_first_lives):
             weibull = Weibull(self.fit.scale[kind], self.fit.shape[kind])
             if table is None:
                 ages = base.drawn_ages(weibull, 0)
@@ -102,6 +102,7 @@ class Risk(Strategy):
                 observed[(ages < curve.start) | (ages > curve.end)] = np.nan
             yield Curve(kind, ages, observed, weibull)
 
+    @cached_property
     def _observed_first_lives(self) -> list[LifeTable | None]:
         """By type, what the fit can be checked against; None where the reports show too little."""
         tables = first_life_tables(self.lives, len(self.types))
