@@ -1,6 +1,5 @@
 """Where the `krplan` command starts."""
 
-import gc
 import signal
 
 
@@ -10,11 +9,7 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     from flows import cli
 
-    try:
-        cli.main()
-    finally:
-        # Or the exit would search all that the libraries have made for garbage, for 0.3 s.
-        gc.freeze()
+    cli.main()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The `krplan` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -61,6 +62,8 @@ for command in (
 def main() -> None:
     # Importing the numerical libraries makes a great many objects and no garbage.
     gc.set_threshold(100_000)
+    # Or the exit would search them all for it, for 0.3 s.
+    atexit.register(gc.freeze)
     # A thread that waits for DuckDB or Arrow needs the interpreter often, and only for a moment.
     sys.setswitchinterval(0.0005)
     # The matrices are small, and BLAS's idle threads would spin on the cores.

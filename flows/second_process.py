@@ -1,8 +1,8 @@
 """A second Python process, so that a command has a second core on any system.
 
-It loads its libraries while the command loads its own, and gets work only once it is ready. What it
-fails to do, for whatever reason, is done by the command itself. So it changes the time and nothing
-else. It has only a pipe each way, writes no file, and ends when its pipe closes.
+It loads its libraries while the command loads its own. What it fails to do, for whatever reason, is
+done by the command itself, so it changes the time and nothing else. It has only a pipe each way,
+writes no file, and ends when its pipe closes.
 """
 
 import gc
@@ -14,22 +14,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from contextvars import ContextVar
 from importlib import import_module
-from io import BytesIO
 from threading import Thread
 from typing import IO, Any, cast
 
 from krplan.batches import Result, at_once
-from tasks.project.memory import release_memory
 
 # Larger work would take as much memory there as it does here, so the process is let go.
 MOST_BYTES = 80_000_000
-_READY = b"+"
 _CURRENT: ContextVar["_SecondProcess"] = ContextVar("second_process")
 
 
 @contextmanager
 def second_core(*modules: str) -> Iterator[None]:
-    """While the block runs, `aside` has a process that has loaded `modules`."""
+    """While the block runs, `aside` has a process, which begins by loading `modules`."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     with ExitStack() as stack:
         if cores > 1 and not os.environ.get("KRPLAN_ONE_PROCESS"):
@@ -51,7 +48,7 @@ def aside(work: Callable[[], Result]) -> Callable[[], Result]:
 
 class _SecondProcess:
     def __init__(self, modules: Sequence[str]) -> None:
-        self.is_free = False
+        self.is_free = True
         self._process = subprocess.Popen(
             # With this process's path and not the working folder, it loads the very same code.
             [sys.executable, "-P", "-m", __name__, *modules],
@@ -62,25 +59,24 @@ class _SecondProcess:
         )
         self._to = cast(IO[bytes], self._process.stdin)
         self._from = cast(IO[bytes], self._process.stdout)
-        Thread(target=self._wait_until_ready, daemon=True).start()
 
     def start(self, work: Callable[[], Result]) -> Callable[[], Result]:
         """Gives what to call for the result. After a failure it is never free again."""
-        self.is_free = False
+        self.is_free, message = False, _Message()
         try:
-            message = _Message()
             pickle.dump(work, message, pickle.HIGHEST_PROTOCOL)
-            self._to.write(message.getbuffer())
-            self._to.flush()
         except Exception:
             self.close()
             return work
+        # It may still be loading, and a pipe holds little.
+        Thread(target=self._send, args=[message], daemon=True).start()
 
         def result() -> Result:
             with suppress(Exception):
                 answer = pickle.load(self._from)
                 self.is_free = True
                 return answer
+            self.close()
             return work()
 
         return result
@@ -92,16 +88,26 @@ class _SecondProcess:
             with suppress(OSError):
                 pipe.close()
 
-    def _wait_until_ready(self) -> None:
-        with suppress(OSError, ValueError):
-            self.is_free = self._from.read(1) == _READY
+    def _send(self, message: "_Message") -> None:
+        try:
+            self._to.writelines(message.pieces)
+            self._to.flush()
+        except (OSError, ValueError):
+            self._process.kill()
 
 
-class _Message(BytesIO):
-    def write(self, data: Any) -> int:
-        if self.tell() + memoryview(data).nbytes > MOST_BYTES:
+class _Message:
+    """A pickle in the pieces that it comes in, so that no array is copied."""
+
+    def __init__(self) -> None:
+        self.pieces: list[memoryview] = []
+        self._size = 0
+
+    def write(self, piece: Any) -> None:
+        self.pieces.append(pickle.PickleBuffer(piece).raw())
+        self._size += len(self.pieces[-1])
+        if self._size > MOST_BYTES:
             raise MemoryError
-        return super().write(data)
 
 
 def _serve(modules: Sequence[str]) -> None:
@@ -111,11 +117,9 @@ def _serve(modules: Sequence[str]) -> None:
     gc.set_threshold(100_000)
     for module in modules:
         import_module(module)
-    results.write(_READY)
     while True:
-        results.flush()
-        release_memory()
         pickle.dump(pickle.load(sys.stdin.buffer)(), results, pickle.HIGHEST_PROTOCOL)
+        results.flush()
 
 
 if __name__ == "__main__":

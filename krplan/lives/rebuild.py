@@ -134,8 +134,9 @@ def _with_failures_as_needs(history: History, earliest: Ints) -> tuple[History, 
     """A write-off that shows a new KR is a failure that ended the item. It ends a life and starts
     none, as a wait does. Also gives, by entry, the year of such a failure or NaN."""
     status, dated, counted = history.status, history.last_kr_year, history.kr_count
-    gone = (status[1:] == Status.WRITTEN_OFF) & (status[:-1] == Status.IN_SERVICE)
-    at = np.setdiff1d(np.flatnonzero(gone) + 1, earliest)
+    gone = (status == Status.WRITTEN_OFF) & (np.roll(status, 1) == Status.IN_SERVICE)
+    gone[earliest] = False
+    at = np.flatnonzero(gone)
     is_dated = dated[at] > history.year[at - 1]
     failed = is_dated | (counted[at] > counted[at - 1])
     if not failed.any():

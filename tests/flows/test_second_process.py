@@ -9,7 +9,7 @@ import pytest
 
 from flows import second_process
 from flows.runner import in_batches
-from flows.second_process import aside, is_free, second_core
+from flows.second_process import aside, second_core
 from tasks.project.folders import read_manifest
 
 pytestmark = pytest.mark.skipif(psutil.cpu_count() < 2, reason="there is one core")
@@ -20,18 +20,10 @@ def _allowed(monkeypatch):
     monkeypatch.delenv("KRPLAN_ONE_PROCESS")
 
 
-def wait_until_free():
-    deadline = time.monotonic() + 120
-    while not is_free():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @pytest.fixture
 def second():
     """Its process id."""
     with second_core():
-        wait_until_free()
         yield aside(os.getpid)()
 
 
@@ -71,7 +63,6 @@ def test_work_that_is_too_large_stays_here_and_frees_its_memory(second, monkeypa
 
 def test_it_ends_with_the_command_though_it_is_busy():
     with second_core():
-        wait_until_free()
         second = aside(os.getpid)()
         aside(partial(time.sleep, 600))
     assert not psutil.pid_exists(second)
@@ -82,7 +73,7 @@ def test_it_loads_no_code_from_the_working_folder(tmp_path, monkeypatch):
     (tmp_path / "flows" / "__init__.py").write_text("open('loaded', 'w')")
     monkeypatch.chdir(tmp_path)
     with second_core():
-        wait_until_free()
+        assert aside(os.getpid)() != os.getpid()
     assert not Path("loaded").exists()
 
 
@@ -99,14 +90,7 @@ def test_a_plan_that_it_shares_has_the_tables_of_one_process(planned, monkeypatc
         assert {"note.docx", "cards.docx"} <= set(outputs)
         return {name: outputs[name] for name in ("backtest.csv", "volumes.csv", "proposal.csv")}
 
-    def when_ready(*arguments):
-        wait_until_free()
-        return make_plan(*arguments)
-
-    from flows.annual import make_plan
-
     alone, start, still_free = tables(), second_process._SecondProcess.start, []
-    monkeypatch.setattr("flows.annual.make_plan", when_ready)
 
     def watched(self, work):
         result = start(self, work)
