@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flows.runner import Step, current_runner, in_batches
+from flows.second_process import aside
 from flows.session import Outcome, Published, Request, Session, open_project
 from flows.steps import intake
 from tasks.gate.step import Gated
@@ -76,7 +77,7 @@ def compute(
     fits = planning.fit(fleet, history)
     del history
     expected = planning.forecast(fleet, fits, in_batches, backtest)
-    forecast = planning.cost(fleet, fits, expected)
+    forecast = planning.cost(fleet, fits, expected, aside)
     del fits, expected
     studies, study_findings = planning.studies(inputs, fleet, forecast)
     review = planning.review(warehouse, earlier_runs, fleet, forecast)

@@ -1,11 +1,12 @@
 """A step, and how it is run without Prefect: in this process, with progress on standard error."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, Self
 
 from flows.second_process import aside, is_free
@@ -38,7 +39,7 @@ def step(work: Callable[Arguments, Result]) -> Step[Arguments, Result]:
 
 def in_batches(
     label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
-) -> list[Result]:
+) -> Iterable[Result]:
     """The `krplan.batches.Mapper` of the current runner."""
     return current_runner().map(label, work, batches)
 
@@ -69,18 +70,22 @@ class Runner:
 
     def map(
         self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
+    ) -> Iterable[Result]:
+        """A second process does the later half, while the caller already has the earlier."""
+        own = (len(batches) + 1) // 2 if is_free() else len(batches)
+        theirs = [aside(partial(in_turn, label, work, batches[own:]))] if batches[own:] else []
+        results = self.in_turn(label, work, batches[:own])
+        return chain(results, (result for wait in theirs for result in wait()))
+
+    def in_turn(
+        self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
     ) -> list[Result]:
-        is_shared = len(batches) > 1 and is_free()
-        theirs = range(1, len(batches), 2) if is_shared else range(0)
-        rest = aside(partial(in_turn, label, work, batches[1::2])) if is_shared else list
+        """All in this process, with a bar."""
         results = []
-        with self.working(label, len(batches) - len(theirs)) as advance:
-            for at, batch in enumerate(batches):
-                if at not in theirs:
-                    results.append(work(batch))
-                    advance()
-            for at, result in zip(theirs, rest(), strict=True):
-                results.insert(at, result)
+        with self.working(label, len(batches)) as advance:
+            for batch in batches:
+                results.append(work(batch))
+                advance()
         return results
 
     @contextmanager

@@ -1,6 +1,6 @@
 """How independent batches of work get done: here in turn, or by whatever the caller supplies."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeVar
 
 Batch = TypeVar("Batch")
@@ -8,7 +8,7 @@ Result = TypeVar("Result")
 
 
 class Mapper(Protocol):
-    """Gives `[work(batch) for batch in batches]`, perhaps computed on other machines.
+    """Gives `work(batch)` for each of `batches` in order, perhaps computed on other machines.
 
     `work` and the batches must pickle, and results must not depend on where they are computed.
     `label` names the work in progress bars and task lists.
@@ -16,7 +16,7 @@ class Mapper(Protocol):
 
     def __call__(
         self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
-    ) -> list[Result]: ...
+    ) -> Iterable[Result]: ...
 
 
 def in_turn(label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]) -> list[Result]:

@@ -34,6 +34,8 @@ _CONFIG: dict[str, Any] = {
     "memory_limit": "600MB",
     # No row is ever deleted, and merging would compress old files anew each time one is added.
     "max_vacuum_tasks": 0,
+    # Rows are compressed as they come, and not while the user waits for the commit.
+    "write_buffer_row_group_count": 1,
     # A run takes a block of each table, and with the usual size that is 5 MB for the least plan.
     "default_block_size": 16_384,
 }
@@ -124,7 +126,12 @@ class Warehouse:
                 # After a rollback, each statement would commit by itself.
                 if self._rollbacks != rollbacks:
                     raise CancelledError
-                return work()
+                # The caller has a core, and one thread inserts with less copying than several.
+                [threads] = self.rows("SELECT current_setting('threads') AS n")
+                self.execute("SET threads = 1")
+                result = work()
+                self.execute(f"SET threads = {threads['n']}")
+                return result
 
         thread = ThreadPoolExecutor(1)
         future = thread.submit(in_transaction)

@@ -91,7 +91,7 @@ def verify(
     with _trail(project, write=restore_views) as (warehouse, entries), Runner() as runner:
         if restore_views:
             views.restore(warehouse)
-        found = verify(warehouse, compute, Project(project).out, run, expect, runner.map)
+        found = verify(warehouse, compute, Project(project).out, run, expect, runner.in_turn)
     lines = [
         *(f"failed: {failure}" for failure in found.failures),
         *(f"note: {notice}" for notice in found.notices),

@@ -7,7 +7,7 @@ failure goes to it as a state that names the kind of error, and the error itself
 import codecs
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
@@ -149,7 +149,7 @@ class TaskRunner(Runner):
 
     def map(
         self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
-    ) -> list[Result]:
+    ) -> Iterable[Result]:
         if self.distribute is None or not batches:
             return super().map(label, work, batches)
         on_dask = Step(f"{label} on Dask, batches: {len(batches)}", self.distribute)

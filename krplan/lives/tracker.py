@@ -202,4 +202,5 @@ class Tracker:
 
 
 def _take(spans: Spans, rows: Bools | Ints) -> Spans:
-    return Spans._make(column[rows] for column in spans)
+    places = np.arange(len(spans.item))[rows]
+    return Spans._make(column[places] for column in spans)

@@ -65,7 +65,8 @@ def combine(model: RiskForecast, held: Held, weighing: Weighing, seed: int = 1) 
     volume, serving = weighing.volume, weighing.tally.serving
     factor = np.minimum(volume / (model.volume + TINY), MAX_FACTOR)
     even = np.maximum(volume - factor * model.volume, 0) / np.maximum(serving, 1)
-    factor, even = factor.T[held.type], even.T[held.type] * ~held.waiting[:, None]
+    factor, even = (each.T.take(held.type, axis=0) for each in (factor, even))
+    even[held.waiting] = 0
     # What would carry an item's probabilities past 1 counts as further KRs.
     by_then = np.minimum(np.cumsum(factor * model.next_kr + even, axis=1), 1)
     years_short = np.count_nonzero(by_then < 0.5, axis=1)

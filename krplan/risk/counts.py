@@ -95,7 +95,7 @@ def simulate_counts(
         parameters = fit.posterior.draw(min(draws, size), np.random.default_rng(parameter_seed))
         drawn = Distributions.from_parameters(parameters)
         batches.append(_Batch(cells, drawn, fit.spread, correction, carry, items, size, count_seed))
-    return np.concatenate(mapper("simulations", _simulate, batches))
+    return np.concatenate(list(mapper("simulations", _simulate, batches)))
 
 
 def standard_error(fit: RiskFit, cohorts: Cohorts) -> Floats:

@@ -76,11 +76,12 @@ def forecast_risk(
     after_kr = krs_after_kr(fit.later_scale[kind] * factor, fit.shape[kind], years)
     expected = kept * with_further_krs(ends, after_kr)
     size = np.bincount(cohort).astype(np.float64)
+    # Those that wait are one more.
+    cohort_of_item = np.full(len(held), len(item))
+    cohort_of_item[serving] = cohort
 
     def by_item(values: Floats, waiting: float) -> Floats:
-        per_item = np.full((len(held), *values.shape[1:]), waiting)
-        per_item[serving] = values[cohort]
-        return per_item
+        return np.insert(values, len(values), waiting, axis=0).take(cohort_of_item, axis=0)
 
     cohorts = Cohorts(*known, size, kept, expected, after_kr)
     until_due = years_until_due(states, np.array(life), np.array(service)[:, owner])

@@ -28,7 +28,8 @@ class Sample(NamedTuple):
     upper: Floats
 
     def take(self, rows: Bools | Ints) -> "Sample":
-        return Sample._make(column[rows] for column in self)
+        places = np.arange(len(self.type))[rows]
+        return Sample._make(column[places] for column in self)
 
 
 class Expansion(NamedTuple):

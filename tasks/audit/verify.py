@@ -1,12 +1,12 @@
 """`verify`: the hash chain, the digests, and every run recomputed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyarrow as pa
 
-from krplan.batches import Mapper, in_turn
+from krplan.batches import in_turn
 from tasks.audit import published
 from tasks.audit.integrity import Breach, broken_links, find_breaches
 from tasks.audit.mismatch import mismatches
@@ -36,7 +36,8 @@ def verify(
     out: Path,
     only_run: str | None = None,
     expected_hash: str | None = None,
-    mapper: Mapper = in_turn,
+    # Not any `Mapper`: the work needs the open warehouse, and leaves its results in `auditor`.
+    each: Callable[..., list[None]] = in_turn,
 ) -> Verification:
     entries = trail.entries(warehouse)
     intact = [entry for entry in entries if entry.is_intact]
@@ -47,7 +48,7 @@ def verify(
     # Before a replay makes temporary views of its own.
     changed_views = [*views.altered(warehouse), *views.masks(warehouse)]
     auditor = _Auditor(warehouse, compute, intact, breaches, Verification())
-    mapper("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
+    each("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
 
     result = auditor.result
     result.failures[:0] = [

@@ -34,7 +34,7 @@ def _holdings(fleet: Fleet) -> pd.DataFrame:
 def _past_work(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     years = range(fleet.year + 1 - fleet.settings.plan.years, fleet.year + 1)
     planned = _typed(earlier, ["planned", "planned_cost"])
-    done = _typed(_repairs(fleet, lives), ["repaired", "modernised"])
+    done = _typed(_repairs(fleet, lives, years[0]), ["repaired", "modernised"])
     rows = pd.concat([planned, done, _spending(fleet.reference.actual_spending)])
     rows = rows[rows["year"].isin(years)].groupby(_KEYS, dropna=False).sum(min_count=1)
     rows = rows.fillna({"repaired": 0, "modernised": 0}).reset_index()
@@ -45,9 +45,11 @@ def _past_work(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> pd.D
     return PastWork.build(rows.join(plans, on="year"))
 
 
-def _repairs(fleet: Fleet, lives: pd.DataFrame) -> pd.DataFrame:
+def _repairs(fleet: Fleet, lives: pd.DataFrame, first_year: int) -> pd.DataFrame:
     """A row per KR: each life but an item's first begins with one."""
-    later = lives[~lives["first"] & lives["start_year"].notna()]
+    later = lives.loc[
+        ~lives["first"] & (lives["start_year"] >= first_year), ["equipment_type", "start_year"]
+    ]
     since = fleet.reference.equipment_types.set_index("equipment_type")["modernisation_from_year"]
     modernised = later["start_year"] >= later["equipment_type"].map(since).astype("Int64")
     return later.assign(year=later["start_year"], repaired=1, modernised=modernised.fillna(False))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from io import BytesIO
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from math import isfinite
 
 from font_source_sans_pro import font_files_ttf
@@ -181,15 +181,16 @@ def _tags(all_series: Sequence[Series], plot: _Plot) -> Iterator[str]:
     for series in all_series:
         if not series.tag:
             continue
-        seen = [plot.at(*point) for point in _finite(series.x, series.y) if plot.holds(*point)]
-        if seen:
+        backwards = reversed(_finite(series.x, series.y))
+        seen = (plot.at(*point) for point in backwards if plot.holds(*point))
+        if end := next(seen, None):
             # Walk back along the line until the tag is clear of the others.
             clear = (
                 (x, y)
-                for x, y in reversed(seen)
+                for x, y in chain([end], seen)
                 if all(abs(x - left) > 14 or abs(y - top) > 10 for left, top in taken)
             )
-            x, y = next(clear, seen[-1])
+            x, y = next(clear, end)
             taken.append((x, y))
             yield _text(x + 4, y + 4, series.tag, f'font-size="10" fill="{INK}"')
 

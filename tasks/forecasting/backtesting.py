@@ -6,6 +6,7 @@ their order, since each weight rests on the origins before it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -177,7 +178,7 @@ def _past_list(
         ended = (origin.year < lives.end_year) & (lives.end_year <= period[last])
         item = origin.record.readings.item
         needed = np.isin(item(held.row[listed]), item(lives.row[ended]), kind="table")
-        probabilities = [each.next_kr[listed, : last + 1].sum(axis=1) for each in forecasts]
+        probabilities = [reduce(np.add, each.next_kr.T[: last + 1])[listed] for each in forecasts]
         if listed.any():
             yield PastList(origin.year, last + 1, held.type[listed], probabilities, needed)
 

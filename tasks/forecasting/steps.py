@@ -1,11 +1,13 @@
 """The steps of a plan, from a fleet to its forecast tables."""
 
 from dataclasses import replace
-from typing import cast
+from functools import partial
+from typing import Any, cast
 
-from krplan.batches import Mapper, in_turn
+from krplan.batches import Aside, Mapper, at_once, in_turn
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest, Forecast
+from schemas.settings import PlanSettings
 from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.effects import coefficients_table, effects_table, item_effects_table
 from tasks.forecasting.encoding import platoons_of, type_facts
@@ -39,8 +41,9 @@ def forecast(
     return replace(expectations, predictions=expectations.predictions | {"risk": risk})
 
 
-def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
+def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at_once) -> Forecast:
     """Applies obsolescence and prices, and lays everything out as tables."""
+    described = aside(partial(_described, fits, fleet.settings.plan))
     prices = price_list(fleet, fits.types)
     plan, condition = fleet.settings.plan, cast(Condition, fits.strategies["condition"])
     draws = expectations.risk.draws * fits.types.repairable(fleet.period)
@@ -51,8 +54,6 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         coefficients=coefficients_table(fleet, fits.lives, fits.risk, fits.effects.readings),
         items=items_table(fleet, fits, expectations),
         lives=lives_table(fleet, fits),
-        parameters=parameters_table(fits, plan),
-        curves=curves_table(fits),
         chains=condition.chains(plan, expectations.predictions["condition"]),
         chances=probabilities_table(fleet, fits, expectations),
         prices=prices,
@@ -61,4 +62,9 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations) -> Forecast:
         effects=effects_table(fits.effects, fits.types.names),
         item_effects=item_effects_table(fleet, fits.effects, fits.lives),
         **volumes,
+        **described(),
     )
+
+
+def _described(fits: Fits, plan: PlanSettings) -> dict[str, Any]:
+    return {"parameters": parameters_table(fits, plan), "curves": curves_table(fits)}

@@ -54,7 +54,7 @@ class Parsed:
 def parse(files: Batch, inputs: Inputs, this_year: int, mapper: Mapper = in_turn) -> Parsed:
     """The result is in the order of `files`, which must not be empty."""
     work = partial(_parse_batch, inputs.settings, inputs.reference, this_year)
-    parts = mapper("Reading reports", work, list(_batches(files)))
+    parts = list(mapper("Reading reports", work, list(_batches(files))))
     return Parsed(
         [row for part in parts for row in part.readings],
         pa.concat_tables(part.rows for part in parts),

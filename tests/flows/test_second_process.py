@@ -32,16 +32,16 @@ def with_place(number):
     return number**2, os.getpid()
 
 
-def test_it_takes_every_other_batch_and_the_order_stays(second):
+def test_it_takes_the_later_batches_and_the_order_stays(second):
     squares, places = zip(*in_batches("squares", with_place, [1, 2, 3, 4, 5]), strict=True)
     assert second != os.getpid()
     assert squares == (1, 4, 9, 16, 25)
-    assert places == (os.getpid(), second, os.getpid(), second, os.getpid())
+    assert places == (os.getpid(),) * 3 + (second,) * 2
 
 
 def test_an_error_is_raised_here_as_itself(second):
     with pytest.raises(ValueError, match="'two'"):
-        in_batches("numbers", int, ["1", "two"])
+        list(in_batches("numbers", int, ["1", "two"]))
 
 
 def end_unless(own_pid):
@@ -99,5 +99,6 @@ def test_a_plan_that_it_shares_has_the_tables_of_one_process(planned, monkeypatc
     monkeypatch.setattr(second_process._SecondProcess, "start", watched)
     planned.succeed("plan")
     assert tables() == alone
-    # The back-test, the simulations and the Word files, and none came back undone.
-    assert still_free == [True] * 3
+    # The back-test, the simulations, the fits' tables and the Word files all came back done.
+    assert still_free == [True] * 4
+    assert "3 runs checked, 3 recomputed" in planned.succeed("verify").out

@@ -9,7 +9,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from krplan.arrays import Ints
 from schemas.table import records
 from tasks.documents.view import View
 from tasks.documents.wording import BLANK, printable
@@ -26,12 +29,19 @@ def page_data(view: View) -> Iterator[str]:
     yield f'{{"years":{_json(list(view.years))},"cells":{_json(_cells(view))},"columns":['
     for at, column in enumerate(_columns(view)):
         release_memory()
-        yield "," * bool(at) + _json(column)
+        codes = _json_of_whole_numbers(column.pop("codes"))
+        yield f'{"," * bool(at)}{_json(column)[:-1]},"codes":{codes}}}'
     yield "]}"
 
 
 def _json(data: object) -> str:
     return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _json_of_whole_numbers(numbers: Ints) -> str:
+    """Ten times as quick as through a list."""
+    texts = pa.ListArray.from_arrays([0, len(numbers)], pa.array(numbers).cast(pa.string()))
+    return f"[{pc.binary_join(texts, ',')[0]}]"
 
 
 def _cells(view: View) -> dict[str, list[Any]]:
@@ -79,7 +89,7 @@ def _columns(view: View) -> Iterator[dict[str, Any]]:
     places = proposal[_ITEM].merge(listed, how="left")["place"]
     for variant, rows in proposal.set_axis(places).groupby("variant", sort=False):
         codes, texts = _outcomes(view, rows)
-        by_item = codes.reindex(range(len(items)), fill_value=len(texts)).tolist()
+        by_item = codes.reindex(range(len(items)), fill_value=len(texts)).to_numpy()
         heading = printable(view.variant_name(variant))
         yield {"heading": heading, "texts": [*texts, BLANK], "codes": by_item, "filter": True}
 
@@ -108,4 +118,4 @@ def _coded(heading: str, values: pd.Series, show: Callable[[Any], str]) -> dict[
     if (codes < 0).any():
         codes[codes < 0] = len(texts)
         texts.append(BLANK)
-    return {"heading": heading, "texts": texts, "codes": codes.tolist()}
+    return {"heading": heading, "texts": texts, "codes": codes}

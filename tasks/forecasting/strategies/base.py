@@ -102,7 +102,9 @@ class Strategy(ABC):
 
     def in_window(self, windows: list[range]) -> pd.Series:
         """Whether each running life started within its type's window."""
-        start, stop = np.array([(each.start, each.stop) for each in windows])[self.held.type].T
+        start, stop = np.array([(each.start, each.stop) for each in windows]).T.take(
+            self.held.type, 1
+        )
         inside = (start <= self.held.start_year) & (self.held.start_year < stop)
         return pd.Series(pd.arrays.BooleanArray(inside, self.held.waiting.copy()))
 
