@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 from krplan.batches import Aside, Mapper, at_once, in_turn
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest, Forecast
-from schemas.settings import PlanSettings
 from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.effects import coefficients_table, effects_table, item_effects_table
 from tasks.forecasting.encoding import platoons_of, type_facts
@@ -43,7 +42,7 @@ def forecast(
 
 def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at_once) -> Forecast:
     """Applies obsolescence and prices, and lays everything out as tables."""
-    described = aside(partial(_described, fits, fleet.settings.plan))
+    curves = aside(partial(curves_table, fits))
     prices = price_list(fleet, fits.types)
     plan, condition = fleet.settings.plan, cast(Condition, fits.strategies["condition"])
     draws = expectations.risk.draws * fits.types.repairable(fleet.period)
@@ -61,10 +60,7 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at
         weights=weights_table(expectations.predictions["risk"].weighings),
         effects=effects_table(fits.effects, fits.types.names),
         item_effects=item_effects_table(fleet, fits.effects, fits.lives),
+        parameters=parameters_table(fits, plan),
+        curves=curves(),
         **volumes,
-        **described(),
     )
-
-
-def _described(fits: Fits, plan: PlanSettings) -> dict[str, Any]:
-    return {"parameters": parameters_table(fits, plan), "curves": curves_table(fits)}

@@ -99,6 +99,6 @@ def test_a_plan_that_it_shares_has_the_tables_of_one_process(planned, monkeypatc
     monkeypatch.setattr(second_process._SecondProcess, "start", watched)
     planned.succeed("plan")
     assert tables() == alone
-    # The back-test, the simulations, the fits' tables and the Word files all came back done.
+    # The back-test, the simulations, the curves and the Word files all came back done.
     assert still_free == [True] * 4
     assert "3 runs checked, 3 recomputed" in planned.succeed("verify").out
