@@ -11,9 +11,6 @@ from tasks.project.recording import Run
 from tasks.texts.csv_text import write_tables
 from warehouse.trail import Digests
 
-# The warehouse and the documents each take much memory, so a larger plan gives them turns.
-_BYTES_TO_OVERLAP = 500_000_000
-
 
 def commit_output(
     run: Run,
@@ -21,8 +18,14 @@ def commit_output(
     tables: Mapping[str, pa.Table],
     facts: Mapping[str, object],
     write_others: Callable[[Path], None] = lambda _: None,
+    *,
+    overlap: bool = False,
 ) -> None:
-    """The folder appears only once the run that it speaks of is on record."""
+    """The folder appears only once the run that it speaks of is on record.
+
+    With `overlap` the rows go in while the files are written, so `write_others` must leave the
+    warehouse alone.
+    """
 
     def store() -> Digests:
         for name, table in tables.items():
@@ -30,8 +33,7 @@ def commit_output(
         return run.seal()
 
     with staged(folder, run.project.scratch, run.commit) as draft:
-        is_small = sum(table.nbytes for table in tables.values()) < _BYTES_TO_OVERLAP
-        stored = run.warehouse.in_background(store).result if is_small else store
+        stored = run.warehouse.in_background(store).result if overlap else store
         write_tables(draft, {k: v for k, v in tables.items() if k not in WAREHOUSE_ONLY})
         write_others(draft)
         seed, outputs = run.inputs.settings.plan.seed, file_hashes(draft)

@@ -16,6 +16,9 @@ from tasks.project.recording import Run, report_hashes
 from tasks.publish.output import commit_output
 from tasks.texts.csv_text import write_tables
 
+# The warehouse and the documents each take much memory, so a larger plan gives them turns.
+_BYTES_TO_OVERLAP = 500_000_000
+
 
 def publish(
     run: Run,
@@ -51,7 +54,8 @@ def publish(
         )
         write_documents(replace(plan, digest=digest), draft, run.inputs.under("templates"), aside)
 
-    commit_output(run, folder, tables, facts, write_others)
+    is_small = sum(table.nbytes for table in tables.values()) < _BYTES_TO_OVERLAP
+    commit_output(run, folder, tables, facts, write_others, overlap=is_small)
 
 
 def write_findings(plan: Plan, folder: Path) -> None:

@@ -128,7 +128,7 @@ def test_a_fault_in_the_code_is_on_record_and_leaves_no_rows(planned, monkeypatc
 
 def test_the_next_run_records_one_that_was_killed(planned):
     script = (
-        "import os, tasks.ingest.step as step; step.take_in = lambda *_: os._exit(9); "
+        "import os, tasks.ingest.step as step; step.survey = lambda *_: os._exit(9); "
         "from flows.cli import main; main()"
     )
     subprocess.run([sys.executable, "-c", script, "ingest", planned.folder])
