@@ -6,9 +6,11 @@ from typing import Annotated, Literal
 import typer
 
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
+from flows.second_process import second_core
 from flows.terminal import show
 
 
+@second_core("tasks.forecasting", "tasks.documents.word_files")
 def run(
     project: ProjectArgument,
     year: YearOption = None,
