@@ -149,8 +149,11 @@ class Fleet:
         """
         rows = self.rows
         latest = (rows["report_year"] == self.year) & (rows["status"] != "written_off")
-        return (
-            rows[latest]
-            .reset_index(drop=True)
-            .astype(dict.fromkeys(FleetRows.coded_columns(), "str"))
-        )
+        held = rows[latest].reset_index(drop=True)
+        return held.assign(**{name: _spelled(held[name]) for name in FleetRows.coded_columns()})
+
+
+def _spelled(coded: pd.Series) -> pd.Series:
+    """`astype("str")`, without a Python object for each row."""
+    words = coded.cat.categories.astype("str").array
+    return pd.Series(words.take(coded.cat.codes.to_numpy(), allow_fill=True))
