@@ -31,15 +31,15 @@ def parameters_table(fits: Fits, plan: PlanSettings) -> pd.DataFrame:
     return Parameters.build(rows)
 
 
-def curves_table(fits: Fits) -> pd.DataFrame:
-    """By strategy, type and age."""
+def curve_points(fits: Fits) -> pd.DataFrame:
+    """The rows of `Curves`, by strategy, type and age."""
     rows = []
     for name, strategy in fits.strategies.items():
         for kind, ages, observed, weibull in strategy.curves():
             fitted = weibull.survival(ages) if weibull else np.full(len(ages), np.nan)
             points = np.column_stack([ages, observed, fitted]).round(COUNT_DECIMALS).tolist()
             rows += [(name, fits.types.names[kind], *point) for point in points]
-    return Curves.build(pd.DataFrame(rows, columns=list(Curves.to_schema().columns)))
+    return pd.DataFrame(rows, columns=list(Curves.to_schema().columns))
 
 
 def weights_table(weighings: Sequence[Weighing]) -> pd.DataFrame:

@@ -6,12 +6,12 @@ from typing import cast
 
 from krplan.batches import Aside, Mapper, at_once, in_turn
 from schemas.fleet import Fleet
-from schemas.forecast import Backtest, Forecast
+from schemas.forecast import Backtest, Curves, Forecast
 from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.effects import coefficients_table, effects_table, item_effects_table
 from tasks.forecasting.encoding import platoons_of, type_facts
 from tasks.forecasting.items import items_table, lives_table, probabilities_table
-from tasks.forecasting.parameters import curves_table, parameters_table, weights_table
+from tasks.forecasting.parameters import curve_points, parameters_table, weights_table
 from tasks.forecasting.prices import price_list
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.strategies import Expectations, Fits, expect, fit_strategies
@@ -42,7 +42,7 @@ def forecast(
 
 def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at_once) -> Forecast:
     """Applies obsolescence and prices, and lays everything out as tables."""
-    curves = aside(partial(curves_table, fits))
+    curves = aside(partial(curve_points, fits))
     prices = price_list(fleet, fits.types)
     plan, condition = fleet.settings.plan, cast(Condition, fits.strategies["condition"])
     draws = expectations.risk.draws * fits.types.repairable(fleet.period)
@@ -61,6 +61,6 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at
         effects=effects_table(fits.effects, fits.types.names),
         item_effects=item_effects_table(fleet, fits.effects, fits.lives),
         parameters=parameters_table(fits, plan),
-        curves=curves(),
+        curves=Curves.build(curves()),
         **volumes,
     )
