@@ -1,13 +1,13 @@
 """How fast, and how close to the optimum, the funding variants are solved.
 
 The peer is the same problem given to HiGHS as it stands: a variable per item, year and contractor.
-It is asked for the least wait only. Times are CPU seconds.
+It is asked for the least wait only, so that comparison has no backlog. Times are CPU seconds.
 
     python -m benchmarks.funding
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, floor
 from time import process_time
@@ -136,8 +136,10 @@ def variants(needs: list[Need]) -> dict[str, tuple[Solution, float]]:
     }
 
 
-def against_peer(needs: list[Need], solved: dict[str, tuple[Solution, float]]) -> list[str]:
+def against_peer(needs: list[Need]) -> list[str]:
     """The `programme` variant, with the time of `required`, which it starts from."""
+    needs = [replace(need, backlog=0) for need in needs]
+    solved = variants(needs)
     (required, first_seconds), (own, seconds) = solved["required"], solved["programme"]
     seconds += first_seconds
     peer, peer_seconds = timed(lambda: item_by_item(needs, programme_budgets(required), PEER_GAP))
@@ -157,11 +159,11 @@ def main() -> None:
     own, compared = [], []
     for items, types, years, with_peer in CASES:
         needs = synthetic_needs(items, types, years)
-        case, solved = [f"{items:,}", str(types), str(years)], variants(needs)
-        for name, (solution, seconds) in solved.items():
+        case = [f"{items:,}", str(types), str(years)]
+        for name, (solution, seconds) in variants(needs).items():
             own.append([*case, name, solution.status, f"{solution.gap:.3%}", f"{seconds:.2f}"])
         if with_peer:
-            compared.append([*case, *against_peer(needs, solved)])
+            compared.append([*case, *against_peer(needs)])
     print_table("variant, status, gap, seconds", own)
     print(
         f"\n`programme` against HiGHS on a variable per item, year and contractor, which stops at "
