@@ -1,9 +1,9 @@
-"""`plan` beside the first release, beside DuckDB's bare `read_csv`, and beside `whatif`.
+"""`plan` beside the first release, and beside `whatif`.
 
 Each version loads the project itself, and plans its own demo. Times are wall times of whole
 processes, the versions taking turns. It needs the repository's history.
 
-    python -m benchmarks.release [demo | types | million]...
+    python -m benchmarks.release [demo | types]...
 """
 
 import compileall
@@ -18,7 +18,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.large_project import write_project
-from benchmarks.pipeline import measured, read_csv_seconds
+from benchmarks.pipeline import measured
 
 RELEASE = "f771ac1"
 HERE = Path(__file__).parents[1]
@@ -77,15 +77,8 @@ def types(release: Path, folder: Path) -> None:
     report("the page, 1,000 types, MB", new / 1e6, "the release's", old / 1e6)
 
 
-def million(_: Path, folder: Path) -> None:
-    write_project(folder, items=100_000)
-    (bare,) = medians(3, lambda: read_csv_seconds(folder))
-    for command in ("ingest", "plan"):
-        report(f"{command}, a million rows", krplan(HERE, command, folder), "read_csv", bare)
-
-
 def main(names: list[str]) -> None:
-    cases = {case.__name__: case for case in (demo, types, million)}
+    cases = {case.__name__: case for case in (demo, types)}
     archive = subprocess.check_output(["git", "-C", HERE, "archive", RELEASE, *PACKAGES])
     print("| work | seconds | beside | seconds | ratio |\n| --- | ---: | --- | ---: | ---: |")
     with TemporaryDirectory() as scratch, tarfile.open(fileobj=BytesIO(archive)) as files:
