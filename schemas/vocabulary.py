@@ -1,5 +1,6 @@
 """The fixed words of inputs and outputs."""
 
+from collections.abc import Container
 from typing import Literal, get_args
 
 Language = Literal["en", "ru"]
@@ -13,3 +14,8 @@ WORKS: tuple[Work, ...] = get_args(Work)
 
 FIRST_YEAR = 1500
 LAST_YEAR = 2200
+
+
+def proposed(variants: Container[str]) -> str:
+    """The programme if it has a budget, and so is among `variants`."""
+    return "programme" if "programme" in variants else "required"

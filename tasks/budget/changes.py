@@ -7,8 +7,8 @@ from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
 from schemas.funding import Funding
 from schemas.rolling import CHANGES, Changes, ChangeYears, Earlier, HandedIn, Rolling
+from schemas.vocabulary import proposed
 from tasks.budget.carry_over import ITEM, left_join, with_fates
-from tasks.budget.variants import proposed
 from tasks.texts import text
 
 _PLACE = ["due_year", "year", "cost"]

@@ -13,8 +13,8 @@ from schemas.funding import Funding
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
 from schemas.strict import dotted, parse_toml, validated
+from schemas.vocabulary import proposed
 from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
-from tasks.budget.variants import proposed
 from tasks.grouping import grouped
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.

@@ -1,6 +1,6 @@
 """Which variants and what-ifs a project has, and their solutions."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import floor
@@ -41,11 +41,6 @@ class Variant:
     def timed_out(self) -> "Variant":
         stopped = replace(self.plan.solution, status="time_limit")
         return replace(self, plan=replace(self.plan, solution=stopped))
-
-
-def proposed(variants: Container[str]) -> str:
-    """The programme if it has a budget, and so is among `variants`."""
-    return "programme" if "programme" in variants else "required"
 
 
 def solve_variants(

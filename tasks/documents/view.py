@@ -11,7 +11,7 @@ import pandas as pd
 from schemas.forecast import CONTENDERS, of_strategy
 from schemas.plan import Plan
 from schemas.table import records
-from schemas.vocabulary import STRATEGIES, Strategy
+from schemas.vocabulary import STRATEGIES, Strategy, proposed
 from tasks.budget import variant_note
 from tasks.documents.blocks import Table
 from tasks.documents.wording import Wording
@@ -158,7 +158,7 @@ class View:
         """The variant that is proposed: the approved one, or the programme if it has a budget."""
         if self.plan.approval:
             return self.plan.approval.variant
-        return "programme" if "programme" in self.variants else "required"
+        return proposed(self.variants)
 
     @cached_property
     def schedule(self) -> pd.DataFrame:

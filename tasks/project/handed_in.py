@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from schemas.rolling import Approval, HandedIn
+from schemas.vocabulary import proposed
 from warehouse.trail import Entry
 
 
@@ -53,7 +54,7 @@ def approval_of(entry: Entry) -> Approval:
 
 
 def proposed_variant(plan: Entry) -> str:
-    return "programme" if "programme" in plan.record["settings"]["budgets"] else "required"
+    return proposed(plan.record["settings"]["budgets"])
 
 
 def _stand_in(plan: Entry, by_no: dict[int, Entry]) -> HandedIn:
