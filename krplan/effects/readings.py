@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from krplan.arrays import Bools, Floats, Ints
+from krplan.arrays import Bools, Floats, Ints, numbered_repeats
 from krplan.history import History
 from krplan.lives import Lives
 
@@ -104,8 +104,8 @@ def years_at_risk(lives: Lives, readings: Readings) -> tuple[ItemYears, Bools]:
         # The golden ratio's multiples keep no step with any pattern in the items' order.
         kept = (np.arange(len(life)) * (np.sqrt(5) - 1) / 2) % 1 < 1 / stride
         life, years = life[kept], years[kept]
-    life = np.repeat(life, years)
-    year = np.arange(len(life)) - np.repeat(np.cumsum(years) - years, years)
+    index, year = numbered_repeats(years)
+    life = life[index]
     year += first[life].astype(np.int64)
     event = ended[life] & (year == last[life])
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Floats, Ints
+from krplan.arrays import Floats, Ints, numbered_repeats
 from krplan.lives.tracker import LONGEST_KR_YEARS
 from schemas.fleet import FleetRows, opens_id
 from tasks.history.events import LASTING, Events, Merged, key
@@ -56,8 +56,7 @@ def _missing_years(merged: Merged, rows: pd.DataFrame, past: Past) -> tuple[Ints
     logged_end = np.isin(key(merged.item, year), merged.logged("written_off").keys)
     held = np.where(opens, past.traceable & (~gone | logged_end), ~np.roll(gone, 1))
     lengths = np.maximum(np.minimum(year, merged.last_year + 1) - start, 0) * held
-    following = np.repeat(np.arange(len(rows)), lengths)
-    steps = np.arange(len(following)) - np.repeat(lengths.cumsum() - lengths, lengths)
+    following, steps = numbered_repeats(lengths)
     return following, start[following] + steps
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from krplan.arrays import Bools, Ints
+from krplan.arrays import Bools, Ints, numbered_repeats
 from krplan.errors import UsageError
 from krplan.studies.repair_kit.parts import TOP, Parts
 
@@ -39,7 +39,7 @@ def split_parts(parts: Parts, need: Ints, items: int | None) -> SplitParts:
     items = items or max(need.max(), 1)
     if (need[parts.parent[parts.parent != TOP]] > items).any():
         raise UsageError("an assembly cannot be needed more than once per item. List each copy.")
-    further, rank = _repeated(np.maximum(need - 1, 0) // items)
+    further, rank = numbered_repeats(np.maximum(need - 1, 0) // items)
     source = np.append(np.arange(len(parts)), further)
     need = np.minimum(np.append(need, need[further] - items * (rank + 1)), items)
     parent = parts.parent[source]
@@ -76,7 +76,7 @@ def by_item(split: SplitParts, most_elements: int) -> SplitParts | None:
     copies = np.searchsorted(ends, offset + most, side="right") - first
     if copies.sum() > most_elements:
         return None
-    source, group = _repeated(copies)
+    source, group = numbered_repeats(copies)
     end = ends[first[source] + group] - offset[source]
     size = np.where(group > 0, np.diff(end, prepend=0), end)
     holder = parts.parent[source]
@@ -89,9 +89,3 @@ def by_item(split: SplitParts, most_elements: int) -> SplitParts | None:
         split.given,
         size,
     )
-
-
-def _repeated(times: Ints) -> tuple[Ints, Ints]:
-    """Each index so many times, and the number of each repeat from 0."""
-    index = np.repeat(np.arange(len(times)), times)
-    return index, np.arange(len(index)) - (times.cumsum() - times)[index]
