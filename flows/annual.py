@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from flows.runner import Step, current_runner, in_batches
 from flows.second_process import aside
-from flows.session import Outcome, Published, Request, Session, open_project
+from flows.session import Planned, Published, Request, Session, open_project
 from flows.steps import intake
 from tasks.gate.step import Gated
 from tasks.ingest.step import Intake
@@ -53,7 +53,7 @@ def admit(
         return intake.gate(run, taken, session.request, strict=strict)
 
 
-def make_plan(session: Session, gated: Gated) -> Outcome:
+def make_plan(session: Session, gated: Gated) -> Planned:
     """Accepted rows → published plan, as another."""
     from flows.steps import planning
 

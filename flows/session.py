@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from krplan.errors import UsageError
 from tasks.project.faults import plain_disk_errors
-from tasks.project.files import INPUT_FOLDERS, Inputs, Project
+from tasks.project.files import INPUT_FOLDERS, Inputs, ProjectFolder
 from tasks.project.recording import Run, recorded
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.errors import NoWarehouseError
@@ -32,7 +32,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Planned:
     run_id: str
     folder: Path
     plan: "Plan"
@@ -48,7 +48,7 @@ class Published(NamedTuple):
 @dataclass(frozen=True)
 class Session:
     request: Request
-    project: Project
+    project: ProjectFolder
     inputs: Inputs
     warehouse: Warehouse
 
@@ -62,7 +62,7 @@ class Session:
 @contextmanager
 def open_project(request: Request, *, create: bool = False) -> Iterator[Session]:
     """Holds the warehouse for writing. A missing one is an error, unless `create`."""
-    project = Project(request.project)
+    project = ProjectFolder(request.project)
     inputs = project.inputs()
     if not create and not project.warehouse.exists():
         raise NoWarehouseError(project.warehouse)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from flows.session import Outcome
+from flows.session import Planned
 from flows.terminal import by_rule
 from krplan.money import from_cents
 from schemas.findings import Finding
@@ -69,7 +69,7 @@ def _against_best(score: Any) -> str:
     return "within noise" if score.within_noise else "beyond noise"
 
 
-def plan_blocks(outcome: Outcome) -> Iterator[Block]:
+def plan_blocks(outcome: Planned) -> Iterator[Block]:
     plan = outcome.plan
     fleet, held = plan.fleet, plan.fleet.held
     yield (

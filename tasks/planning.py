@@ -22,7 +22,7 @@ from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
 from tasks.history import completed
-from tasks.project.files import Inputs, Project
+from tasks.project.files import Inputs, ProjectFolder
 from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
 from warehouse import trail, verdicts
@@ -78,7 +78,7 @@ def as_reported(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: in
 
 def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
     """The fleet as the last ingest left it."""
-    with open_warehouse(Project(project_folder).warehouse) as warehouse:
+    with open_warehouse(ProjectFolder(project_folder).warehouse) as warehouse:
         gate = last_gate(trail.entries(warehouse))
         if gate is None:
             raise DataError(_NO_REPORTS)

@@ -85,13 +85,13 @@ def verify(
     """Check the audit trail and recompute every run."""
     from flows.annual import compute
     from tasks.audit.verify import verify
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
     from warehouse import views
 
     with _trail(project, write=restore_views) as (warehouse, entries), Runner() as runner:
         if restore_views:
             views.restore(warehouse)
-        found = verify(warehouse, compute, Project(project).out, run, expect, runner.in_turn)
+        found = verify(warehouse, compute, ProjectFolder(project).out, run, expect, runner.in_turn)
     lines = [
         *(f"failed: {failure}" for failure in found.failures),
         *(f"note: {notice}" for notice in found.notices),
@@ -119,12 +119,12 @@ def approve(
     from flows.session import Request
     from tasks.audit.approve import approve
     from tasks.audit.runs import find_plan
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
 
     request = Request(project, out=out)
     with _trail(project, write=True) as (warehouse, entries):
         plan = find_plan(entries, run)
-        lines = approve(Project(project), warehouse, plan, variant, reason, request.out)
+        lines = approve(ProjectFolder(project), warehouse, plan, variant, reason, request.out)
     show(["\n".join(lines)])
 
 
@@ -133,13 +133,13 @@ def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = No
     from flows.session import Request
     from tasks.audit.export import export
     from tasks.audit.runs import find_plan, find_run
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
 
     request = Request(project, out=out)
     with _trail(project, write=True) as (warehouse, entries):
         entry = find_run(entries, run) if run else find_plan(entries, None)
-        folder = request.out or Project(project).out / entry.run_id
-        redrawn = export(Project(project), warehouse, entry, folder)
+        folder = request.out or ProjectFolder(project).out / entry.run_id
+        redrawn = export(ProjectFolder(project), warehouse, entry, folder)
     if redrawn:
         tell(f"Drawn anew from the recorded figures, so not byte for byte: {', '.join(redrawn)}.")
     show([f"The files of run {entry.run_id} are in {folder}."])
@@ -162,10 +162,10 @@ def extract(
 
 @contextmanager
 def _trail(project: Path, *, write: bool = False) -> Iterator[tuple["Warehouse", list["Entry"]]]:
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
     from warehouse import trail
     from warehouse.connection import open_warehouse
 
-    path = Project(project).warehouse
+    path = ProjectFolder(project).warehouse
     with open_warehouse(path, write=write and path.exists()) as warehouse:
         yield warehouse, trail.entries(warehouse)

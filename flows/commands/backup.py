@@ -15,9 +15,9 @@ _FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup,
 def backup(project: ProjectArgument, file: _FileArgument) -> None:
     """Pack the warehouse, inputs and outputs into one file."""
     from tasks.audit.backup import back_up
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
 
-    entries = back_up(Project(project), file)
+    entries = back_up(ProjectFolder(project), file)
     show([f"{file} holds the project with its {counted(len(entries), 'run')}."])
 
 
@@ -25,12 +25,12 @@ def restore(project: ProjectArgument, file: _FileArgument) -> None:
     """Bring a project back from a backup."""
     from tasks.audit.backup import restore
     from tasks.audit.published import SET_ASIDE, unknown_runs
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
 
     entries, kept = restore(file, project)
     for path in kept:
         tell(f"{path} differs from the backup's, and was left as it is.")
-    if newer := list(unknown_runs(Project(project).out, entries)):
+    if newer := list(unknown_runs(ProjectFolder(project).out, entries)):
         for line in [*newer, f"The backup is older. `krplan verify` fails until you {SET_ASIDE}"]:
             tell(line)
     show([f"Restored {counted(len(entries), 'run')} into {project}."])

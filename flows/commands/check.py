@@ -37,14 +37,14 @@ def check(
     """Check reports before sending them. Needs no project, and exits with 1 on errors."""
     from schemas.settings import Settings
     from tasks.gate.causes import cause_lines
-    from tasks.project.files import Project, given_files
+    from tasks.project.files import ProjectFolder, given_files
     from tasks.reading.archives import unpacked
     from tasks.reading.reports import read_reports
 
     sources = list(unpacked(given_files(files)))
     settings, type_names, renames = Settings(), None, None
     if project:
-        inputs = Project(project).inputs()
+        inputs = ProjectFolder(project).inputs()
         settings = inputs.settings
         type_names, renames = inputs.reference.type_names, inputs.reference.renaming
     reading = read_reports(sources, settings, type_names, date.today().year, renames)

@@ -66,11 +66,11 @@ def findings(
     from tasks.gate.causes import cause_lines
     from tasks.gate.findings_table import findings_table
     from tasks.gate.open_findings import open_findings
-    from tasks.project.files import Project
+    from tasks.project.files import ProjectFolder
     from tasks.texts.csv_text import csv_chunks
     from warehouse.connection import open_warehouse
 
-    with open_warehouse(Project(project).warehouse) as warehouse:
+    with open_warehouse(ProjectFolder(project).warehouse) as warehouse:
         found = open_findings(warehouse)
     if causes:
         show(cause_lines(found))

@@ -8,13 +8,13 @@ import httpx
 from flows.annual import annual_plan
 from flows.orchestration.engine import TaskRunner, sending_records
 from flows.runner import Distribute
-from flows.session import Outcome, Request
+from flows.session import Planned, Request
 from krplan.errors import KrplanError
 
 scheduled: Any = annual_plan
 
 
-def run_flow(request: Request, distribute: Distribute | None) -> Outcome:
+def run_flow(request: Request, distribute: Distribute | None) -> Planned:
     """One flow run in this process, on the server that Prefect's settings name."""
     runner = TaskRunner(request.accept, distribute)
     try:

@@ -8,7 +8,7 @@ from pathlib import Path
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.assets import Asset, AssetProperties
 
-from flows.session import Outcome
+from flows.session import Planned
 from flows.summary import plan_blocks
 from schemas.findings import Finding
 from tasks.texts.plain_text import as_markdown
@@ -27,7 +27,7 @@ def asset(project: Path, name: str) -> Asset:
     return Asset(key=key, properties=AssetProperties(name=name.capitalize()))
 
 
-def attach_summary(outcome: Outcome) -> None:
+def attach_summary(outcome: Planned) -> None:
     create_markdown_artifact(
         as_markdown(plan_blocks(outcome)), key="krplan-summary", description=f"Run {outcome.run_id}"
     )

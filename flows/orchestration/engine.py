@@ -32,7 +32,7 @@ from flows.orchestration.artifacts import asset, attach_findings, attach_summary
 from flows.orchestration.connection import prefect_server
 from flows.orchestration.own_server import temporary_server
 from flows.runner import Distribute, Runner, Step, current_runner
-from flows.session import Outcome, Published
+from flows.session import Planned, Published
 from krplan.batches import Batch, Result
 from krplan.errors import KrplanError
 from krplan.version import __version__
@@ -109,7 +109,7 @@ class TaskRunner(Runner):
 
     accept: str | None = None
     distribute: Distribute | None = None
-    result: Outcome | Exception | None = None
+    result: Planned | Exception | None = None
     _project: Path = Path()
     _tasks_run: int = 0
 
@@ -126,7 +126,7 @@ class TaskRunner(Runner):
         except Exception as error:
             self.result = error
         self._wait_until_recorded()
-        if isinstance(self.result, Outcome):
+        if isinstance(self.result, Planned):
             attach_summary(self.result)
             if deployment.id:
                 _log(f"Run {published.run_id} is in {published.folder}", sys.stdout)
@@ -143,7 +143,7 @@ class TaskRunner(Runner):
     def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
         with self.working(step.name.capitalize()):
             result = self._run_as_task(step, *args, **kwargs)
-        if isinstance(result, Outcome):
+        if isinstance(result, Planned):
             self.result = result
         return result
 

@@ -17,15 +17,15 @@ from flows.orchestration.own_server import project_server, temporary_server
 from flows.orchestration.serve_lock import sole_schedule
 from flows.orchestration.timetable import Timetable
 from flows.runner import Runner
-from flows.session import Outcome, Request
+from flows.session import Planned, Request
 from krplan.errors import UsageError
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 
 # The commands report in their own words. Prefect's log still goes to its server.
 os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 
 
-def run_annual(request: Request, dask: bool = False, scheduler: str | None = None) -> Outcome:
+def run_annual(request: Request, dask: bool = False, scheduler: str | None = None) -> Planned:
     """Run the pipeline as a Prefect flow. Raises what the pipeline raises."""
     if scheduler is not None and not dask:
         raise UsageError("--scheduler names a Dask scheduler, so it needs --runner dask.")
@@ -34,7 +34,7 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
             "--runner dask needs krplan's dask extra. "
             "In krplan's source folder, run: pip install '.[dask]'"
         )
-    Project(request.project).settings()
+    ProjectFolder(request.project).settings()
     out = request.out.absolute() if request.out else None
     request = replace(request, project=request.project.absolute(), out=out)
     with apart_from_working_folder(), ExitStack() as running:
@@ -58,7 +58,7 @@ def run_annual(request: Request, dask: bool = False, scheduler: str | None = Non
 
 def serve_project(folder: Path, cron: str | None, timezone: str | None, port: int) -> None:
     """Keep the project's schedule until Ctrl-C or SIGTERM."""
-    project = Project(folder.resolve())
+    project = ProjectFolder(folder.resolve())
     default = project.settings().schedule
     timetable = Timetable(
         default.cron if cron is None else cron, default.timezone if timezone is None else timezone

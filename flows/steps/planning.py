@@ -2,7 +2,7 @@
 
 from flows.runner import Step, step
 from flows.second_process import aside
-from flows.session import Outcome, Session
+from flows.session import Planned, Session
 from schemas.fleet import Fleet
 from schemas.plan import Plan
 from tasks import forecasting, planning
@@ -44,11 +44,11 @@ def load(session: Session, gated: Gated) -> Fleet:
 @step
 def publish(
     session: Session, run: Run, gated: Gated, plan: Plan, computed: planning.Computed
-) -> Outcome:
+) -> Planned:
     """Record the results and write the files."""
     # Imported late: `verify` and `backtest` need none of the document writers.
     from tasks.publish.plan import publish
 
     folder, reason = session.folder_for(run), session.request.accept
     publish(run, gated.entry.run_no, plan, computed.tables(), folder, reason, aside)
-    return Outcome(run.run_id, folder, plan)
+    return Planned(run.run_id, folder, plan)

@@ -6,7 +6,7 @@ from krplan.errors import UsageError
 from schemas.rolling import Approval
 from schemas.strict import did_you_mean
 from tasks.audit.export import require_unaltered, write_recorded_files
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.project.handed_in import handed_in, proposed_variant
 from tasks.project.plan_digest import plan_digest
 from tasks.project.recording import inputs_of, recorded
@@ -17,7 +17,7 @@ from warehouse.trail import Entry
 
 
 def approve(
-    project: Project,
+    project: ProjectFolder,
     warehouse: Warehouse,
     plan: Entry,
     variant: str | None = None,

@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from krplan.errors import DataError, UsageError
 from schemas.settings import SETTINGS_FILE
 from tasks.audit.integrity import find_breaches
-from tasks.project.files import INPUT_FOLDERS, WAREHOUSE_FILE, Project
+from tasks.project.files import INPUT_FOLDERS, WAREHOUSE_FILE, ProjectFolder
 from warehouse import trail
 from warehouse.connection import open_warehouse
 from warehouse.copying import copy_to
@@ -20,7 +20,7 @@ from warehouse.trail import Entry
 _FOLDERS = ("reports", *INPUT_FOLDERS, "out")
 
 
-def back_up(project: Project, target: Path) -> list[Entry]:
+def back_up(project: ProjectFolder, target: Path) -> list[Entry]:
     """The warehouse stays open meanwhile, so that no run can start halfway through."""
     if target.exists():
         raise UsageError(f"{target} exists, and a backup overwrites nothing. Name a new file.")
@@ -78,7 +78,7 @@ def _aside(parent: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _project_files(project: Project) -> Iterator[tuple[str, Path]]:
+def _project_files(project: ProjectFolder) -> Iterator[tuple[str, Path]]:
     if project.settings_file.exists():
         yield SETTINGS_FILE, project.settings_file
     for folder in _FOLDERS:

@@ -13,7 +13,7 @@ from tasks.audit.integrity import altered_rows
 from tasks.audit.runs import find_run
 from tasks.audit.stored_plan import stored_plan
 from tasks.documents import write_documents
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.project.folders import file_hash, file_hashes, staged, write_manifest
 from tasks.project.handed_in import approval_of
 from tasks.project.recording import inputs_of, recover
@@ -24,7 +24,7 @@ from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
 
-def export(project: Project, warehouse: Warehouse, entry: Entry, folder: Path) -> list[str]:
+def export(project: ProjectFolder, warehouse: Warehouse, entry: Entry, folder: Path) -> list[str]:
     """Gives the names of the files that have the run's figures, but not the bytes that it wrote."""
     outputs = entry.record.get("outputs")
     if not outputs:

@@ -10,7 +10,7 @@ from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import Language
 from tasks.blank_project.template import report_template
-from tasks.project.files import Inputs, Project, write_new
+from tasks.project.files import Inputs, ProjectFolder, write_new
 from tasks.reading.reference import table_named
 from tasks.texts import text
 
@@ -28,7 +28,7 @@ def write_blank_project(folder: Path, language: Language | None = None) -> dict[
         raise UsageError(f"{folder} is a file. Name a folder for the project.")
     for name in ("reports", "reference"):
         (folder / name).mkdir(parents=True, exist_ok=True)
-    inputs = Project(folder).inputs()
+    inputs = ProjectFolder(folder).inputs()
     contents = _files(inputs, language or inputs.settings.language)
     return {folder / name: write_new(folder / name, content) for name, content in contents}
 

@@ -8,7 +8,7 @@ from krplan.errors import UsageError
 from schemas.strict import did_you_mean
 from tasks.ingest.delivery import Delivery
 from tasks.ingest.step import Intake, take_in
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.project.folders import file_hash
 from tasks.project.recording import Run
 from warehouse import intake
@@ -53,7 +53,7 @@ def withdraw(run: Run, file: str, year: int | None, reason: str, unit: str | Non
     return replace(take_in(run, delivery), reason=reason)
 
 
-def _set_aside(project: Project, file: FileState) -> None:
+def _set_aside(project: ProjectFolder, file: FileState) -> None:
     """Left in reports/, it would come back with the next ingest."""
     path = project.folder / file.path
     if path.is_file() and file_hash(path) == file.sha256:

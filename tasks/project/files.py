@@ -51,7 +51,7 @@ class Inputs:
         return read_reference(self.under("reference"), self.settings)
 
 
-class Project:
+class ProjectFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.settings_file = folder / SETTINGS_FILE

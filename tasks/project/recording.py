@@ -11,7 +11,7 @@ from krplan.errors import DataError, KrplanError
 from schemas.findings import FindingsError
 from schemas.source import Source
 from tasks.project.blocking import GateBlockedError
-from tasks.project.files import Inputs, Project
+from tasks.project.files import Inputs, ProjectFolder
 from tasks.project.finding_identity import raise_finding
 from tasks.project.folders import settle
 from tasks.project.interrupts import stop_if_interrupted, uninterrupted, was_interrupted
@@ -25,7 +25,9 @@ _MARKER = "running.json"
 
 
 class Run:
-    def __init__(self, project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) -> None:
+    def __init__(
+        self, project: ProjectFolder, warehouse: Warehouse, kind: str, inputs: Inputs
+    ) -> None:
         self.project = project
         self.warehouse = warehouse
         self.kind = kind
@@ -70,7 +72,9 @@ class Run:
 
 
 @contextmanager
-def recorded(project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) -> Iterator[Run]:
+def recorded(
+    project: ProjectFolder, warehouse: Warehouse, kind: str, inputs: Inputs
+) -> Iterator[Run]:
     """A run that leaves no trace unless it commits or fails."""
     recover(project, warehouse)
     run, marker = Run(project, warehouse, kind, inputs), project.scratch / _MARKER
@@ -91,7 +95,7 @@ def recorded(project: Project, warehouse: Warehouse, kind: str, inputs: Inputs) 
         warehouse.rollback()
 
 
-def recover(project: Project, warehouse: Warehouse) -> None:
+def recover(project: ProjectFolder, warehouse: Warehouse) -> None:
     """A killed process can neither record itself nor finish publishing, so the next one does."""
     project.scratch.mkdir(exist_ok=True)
     earlier = trail.entries(warehouse)

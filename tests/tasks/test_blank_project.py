@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from schemas.findings import FindingsError
 from schemas.settings import Settings, parse_settings
 from tasks.blank_project import TEMPLATE_FILE, write_blank_project
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tests.tasks.reading.saving import ROWS, as_xlsx, read, values
 
 
@@ -30,7 +30,7 @@ def unset_keys(model):
 def test_the_settings_show_every_key_and_its_true_default(blank):
     folder, language = blank
     toml = (folder / "krplan.toml").read_text(encoding="utf-8")
-    assert Project(folder).settings().model_dump() == Settings(language=language).model_dump()
+    assert ProjectFolder(folder).settings().model_dump() == Settings(language=language).model_dump()
     every_key = re.sub(r"(?m)^#(?=\S)", "", toml)
     assert list(unset_keys(parse_settings(every_key.encode()))) == []
     defaults = re.sub(r"(?m)^.*# (example|пример).*", "", every_key)
@@ -42,7 +42,7 @@ def test_the_settings_show_every_key_and_its_true_default(blank):
 def test_the_only_thing_lacking_is_the_types(blank):
     folder, _ = blank
     with pytest.raises(FindingsError) as refusal:
-        _ = Project(folder).inputs().reference
+        _ = ProjectFolder(folder).inputs().reference
     assert [finding.rule for finding in refusal.value.findings] == ["missing_reference"]
     assert list((folder / "reports").iterdir()) == []
 

@@ -14,7 +14,7 @@ from schemas.vocabulary import Language
 from tasks.blank_project import blank_settings, write_blank_project
 from tasks.blank_project.from_files.guesses import LOG, TYPES
 from tasks.blank_project.from_files.settings_text import Additions, with_additions
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.reading.decoding import decode
 from tasks.reading.faults import InputError, Log
 from tasks.reading.reference import table_named
@@ -33,7 +33,7 @@ class Folder:
 
     def __init__(self, path: Path, language: Language | None) -> None:
         write_blank_project(path, language)
-        self.project = Project(path)
+        self.project = ProjectFolder(path)
         self.settings = self.project.settings()
         # What to show the user.
         self.blocks: list[Block] = []

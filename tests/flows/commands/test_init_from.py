@@ -8,7 +8,7 @@ import pytest
 
 from schemas.settings import Settings
 from tasks.blank_project.from_files import settings_text
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.reading.reports import read_reports
 from tests.projects import krplan
 from tests.tasks.reading.saving import as_csv, as_xlsx
@@ -55,7 +55,7 @@ def fill_in(fleet):
 def read(fleet, *columns):
     """The reports' rows and the log's KRs, once the types have their norms and prices."""
     fill_in(fleet)
-    project = Project(fleet)
+    project = ProjectFolder(fleet)
     inputs = project.inputs()
     reading = read_reports(
         list(project.files("reports")), inputs.settings, inputs.reference.type_names, 2025
@@ -109,7 +109,7 @@ def test_a_workbook_with_a_register_and_a_log(init, fleet):
     book = as_xlsx({"Лист1": log, "Лист2": register})
     assert 'language = "ru"' in init({"ос.xlsx": book})
     assert read(fleet) == (BASICS, EVENTS)
-    kept = Project(fleet).inputs().under("originals")
+    kept = ProjectFolder(fleet).inputs().under("originals")
     assert [(each.name, each.content) for each in kept] == [("originals/ос.xlsx", book)]
 
 
@@ -230,7 +230,7 @@ def test_a_word_that_the_project_has_for_a_kr_is_not_given_another_meaning(monke
 
 def warned_of(fleet):
     fill_in(fleet)
-    project = Project(fleet)
+    project = ProjectFolder(fleet)
     inputs = project.inputs()
     reading = read_reports(list(project.files("reports")), inputs.settings, None, 2025)
     found = [*reading.findings, *inputs.reference_warnings]

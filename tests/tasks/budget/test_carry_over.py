@@ -14,7 +14,7 @@ from tasks.budget.changes import compare
 from tasks.budget.earlier import earlier_plans
 from tasks.budget.named_items import as_proposed
 from tasks.planning import fleet_at
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.project.handed_in import in_force
 from tests.fleets import fleet, item_rows
 from tests.projects import item, read_csv
@@ -211,7 +211,7 @@ def test_swapped_ids_are_followed_once_in_a_plan_that_knew_of_the_swap(office, w
     office.succeed("ingest")
     with open_warehouse(office.folder / "warehouse.duckdb") as warehouse:
         runs = trail.entries(warehouse)
-        now = fleet_at(warehouse, runs[-1].run_no, Project(office.folder).inputs(), None)
+        now = fleet_at(warehouse, runs[-1].run_no, ProjectFolder(office.folder).inputs(), None)
         earlier = earlier_plans(warehouse, runs, now)
     # The pump of 2018, due after its norm of 8 years.
     assert earlier.compared_need[["item_id", "due_year"]].to_numpy().tolist() == [["2", 2026]]

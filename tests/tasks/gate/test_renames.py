@@ -6,7 +6,7 @@ import pytest
 from schemas.findings import FindingsError
 from schemas.renames import Rename, Renames
 from tasks.planning import load_fleet
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tests.projects import TYPES, Office, item
 
 HEADER = "old_type,new_type,old_item_id,new_item_id,year\n"
@@ -74,7 +74,7 @@ def test_an_old_type_need_not_stay_in_the_table_but_is_unknown_after_its_year(of
     assert [(row["rule"], row["value"]) for row in office.findings()] == [
         ("unknown_type", "old-pump")
     ]
-    contractors = Project(office.folder).inputs().reference.contractors
+    contractors = ProjectFolder(office.folder).inputs().reference.contractors
     assert contractors["equipment_type"].tolist() == ["pump"]
 
 
@@ -121,5 +121,5 @@ def test_names_that_a_plan_stored_lead_to_the_present_ones(then, now, expected):
 def test_a_rename_that_leads_nowhere_is_refused(office, rows, rule):
     office.write("reference/renames.csv", HEADER + rows)
     with pytest.raises(FindingsError) as refusal:
-        _ = Project(office.folder).inputs().reference
+        _ = ProjectFolder(office.folder).inputs().reference
     assert [finding.rule for finding in refusal.value.findings] == [rule]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from schemas.settings import Settings, parse_settings
 from schemas.source import Source
 from tasks.demo import tables, write_demo
-from tasks.project.files import Project
+from tasks.project.files import ProjectFolder
 from tasks.reading import report_parts
 from tasks.reading.layouts import table_layout
 from tasks.reading.plain_csv import read_plain
@@ -41,7 +41,7 @@ def read_all(sources):
 
 
 def read_project(folder):
-    project = Project(folder)
+    project = ProjectFolder(folder)
     inputs = project.inputs()
     assert inputs.reference_warnings == []
     names = inputs.reference.equipment_types["equipment_type"].tolist()
