@@ -6,6 +6,10 @@ of Prefect in this package, and holds for every child process.
 
 import os
 
+from krplan.messages import CATALOGUE
+
+CATALOGUE.add_package(__file__)
+
 ANALYTICS_OFF = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",

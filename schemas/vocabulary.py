@@ -3,7 +3,8 @@
 from collections.abc import Container
 from typing import Literal, get_args
 
-Language = Literal["en", "ru"]
+from krplan.messages import Language as Language
+
 Strategy = Literal["norm", "condition", "risk"]
 Status = Literal["in_service", "awaiting_kr", "in_kr", "written_off"]
 Work = Literal["kr", "kr_modernisation", "none"]

@@ -1,6 +1,3 @@
-import re
-from string import Formatter
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,18 +7,6 @@ from schemas.rules import RULES
 from tasks.documents.wording import Wording, printable
 from tasks.texts import catalogue
 from tests.tasks.documents.readers import cents
-
-
-def places(template):
-    return {name for _, name, _, _ in Formatter().parse(template) if name}
-
-
-def test_every_text_has_both_languages_with_the_same_places():
-    for key, entry in catalogue().items():
-        assert set(entry) <= {"en", "ru", "kind", "upto", "terms"}, key
-        assert entry["en"] and entry["ru"], key
-        assert places(entry["en"]) == places(entry["ru"]), key
-        assert not re.search("[а-яё]", entry["en"], re.IGNORECASE), key
 
 
 def test_every_rule_has_a_text():
