@@ -33,7 +33,7 @@ def init(
     With --from, it shows which column it takes for what, copies the files in, and writes the
     settings and a table of the types. What you have put in the project is left as it is.
     """
-    from tasks.blank_project import TEMPLATE_FILE, write_blank_project
+    from tasks.own_files.blank import TEMPLATE_FILE, write_blank_project
 
     if files:
         _init_from(folder, [*files, *(more_files or ())], language)
@@ -50,7 +50,7 @@ def init(
 
 def _init_from(folder: Path, files: list[Path], language: Language | None) -> None:
     from flows.terminal import show, tell
-    from tasks.blank_project.from_files import set_up_from
+    from tasks.own_files import set_up_from
     from tasks.project.files import given_files
 
     setup = set_up_from(folder, given_files(files), language, date.today().year)

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 
 from schemas.settings import Settings
-from tasks.blank_project.from_files import settings_text
+from tasks.own_files import settings_text
 from tasks.project.files import ProjectFolder
 from tasks.reading.reports import read_reports
 from tests.projects import krplan

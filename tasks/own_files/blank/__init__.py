@@ -9,7 +9,7 @@ from schemas.findings import FindingsError
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import Language
-from tasks.blank_project.template import report_template
+from tasks.own_files.blank.template import report_template
 from tasks.project.files import Inputs, ProjectFolder, write_new
 from tasks.reading.reference import table_named
 from tasks.texts import text

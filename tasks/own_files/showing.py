@@ -7,10 +7,10 @@ import pandas as pd
 from schemas.findings import Finding
 from schemas.settings import Settings
 from schemas.source import Source
-from tasks.blank_project.from_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
-from tasks.blank_project.from_files.settings_text import words_in
-from tasks.blank_project.from_files.tables import Profile, Table, by_header, is_record, longest
 from tasks.grouping import grouped
+from tasks.own_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
+from tasks.own_files.settings_text import words_in
+from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
 from tasks.reading.layouts import table_layout
 from tasks.reading.sheet import column_letters
 from tasks.texts.plain_text import Block, Grid, capped, counted

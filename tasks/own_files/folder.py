@@ -11,9 +11,9 @@ from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE, parse_settings
 from schemas.source import Source
 from schemas.vocabulary import Language
-from tasks.blank_project import blank_settings, write_blank_project
-from tasks.blank_project.from_files.guesses import LOG, TYPES
-from tasks.blank_project.from_files.settings_text import Additions, with_additions
+from tasks.own_files.blank import blank_settings, write_blank_project
+from tasks.own_files.guesses import LOG, TYPES
+from tasks.own_files.settings_text import Additions, with_additions
 from tasks.project.files import ProjectFolder
 from tasks.reading.decoding import decode
 from tasks.reading.faults import InputError, Log

@@ -9,8 +9,8 @@ from typing import Any
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from schemas.strict import parse_toml
-from tasks.blank_project.from_files.guesses import LOG, REGISTER, meaning, status_of
-from tasks.blank_project.from_files.tables import Profile, Table, century_start
+from tasks.own_files.guesses import LOG, REGISTER, meaning, status_of
+from tasks.own_files.tables import Profile, Table, century_start
 from tasks.reading.cells import is_blank, is_ditto
 from tasks.reading.faults import InputError
 from tasks.reading.layouts import LOOSE, hints_at, is_aside, match_header, table_layout

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from schemas.findings import FindingsError
 from schemas.settings import Settings, parse_settings
-from tasks.blank_project import TEMPLATE_FILE, write_blank_project
+from tasks.own_files.blank import TEMPLATE_FILE, write_blank_project
 from tasks.project.files import ProjectFolder
 from tests.tasks.reading.saving import ROWS, as_xlsx, read, values
 

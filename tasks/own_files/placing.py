@@ -9,8 +9,8 @@ from pathlib import PurePosixPath
 
 from schemas.settings import Settings
 from schemas.source import Source
-from tasks.blank_project.from_files.guesses import LOG, REGISTER
-from tasks.blank_project.from_files.tables import Table
+from tasks.own_files.guesses import LOG, REGISTER
+from tasks.own_files.tables import Table
 from tasks.reading.headers import find_header
 from tasks.reading.layouts import table_layout
 from tasks.reading.stand_ins import counted_from_1900

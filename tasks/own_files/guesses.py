@@ -13,7 +13,7 @@ from typing import Any
 
 from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
-from tasks.blank_project.from_files.tables import Profile, Table, by_header, is_record, longest
+from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
 from tasks.reading.cells import is_blank
 from tasks.reading.faults import read_or_none
 from tasks.reading.headers import find_header

@@ -10,21 +10,21 @@ from pathlib import Path, PurePosixPath
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
 from schemas.vocabulary import Language
-from tasks.blank_project.from_files.folder import Folder
-from tasks.blank_project.from_files.guesses import LOG, REGISTER, identify, logs_within
-from tasks.blank_project.from_files.placing import fill_gaps, placed
-from tasks.blank_project.from_files.settings_text import (
+from tasks.own_files.folder import Folder
+from tasks.own_files.guesses import LOG, REGISTER, identify, logs_within
+from tasks.own_files.placing import fill_gaps, placed
+from tasks.own_files.settings_text import (
     header_settings,
     usual_spellings,
     word_settings,
 )
-from tasks.blank_project.from_files.showing import (
+from tasks.own_files.showing import (
     shown_files,
     shown_settings,
     shown_tables,
     shown_trial,
 )
-from tasks.blank_project.from_files.tables import Table, tables_in
+from tasks.own_files.tables import Table, tables_in
 from tasks.reading.archives import unpacked
 from tasks.reading.faults import InputError, Log
 from tasks.reading.layouts import table_layout
