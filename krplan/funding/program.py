@@ -47,7 +47,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Solution:
+class SolverResult:
     """`values` is None if nothing was found. No solution is below `bound`."""
 
     values: Floats | None
@@ -119,11 +119,11 @@ class Program:
             carried = carry
         self.limit(np.r_[columns, carried], np.r_[prices, np.ones(len(carried))], float(amount))
 
-    def relax(self, objective: Floats, effort: Effort) -> Solution:
+    def relax(self, objective: Floats, effort: Effort) -> SolverResult:
         """The least `objective` if variables may be fractions."""
         return self._solve(objective, effort, whole=False)
 
-    def minimise(self, objective: Floats, effort: Effort) -> Solution:
+    def minimise(self, objective: Floats, effort: Effort) -> SolverResult:
         # The relaxed optimum is often whole already, and takes a fraction of the time.
         relaxed = self.relax(objective, effort)
         if relaxed.values is not None:
@@ -131,13 +131,13 @@ class Program:
             if error.max() < WHOLE_TOLERANCE and error @ np.abs(objective) < _NEGLIGIBLE:
                 return relaxed
         found = self._solve(objective, effort, whole=True)
-        return Solution(found.values, max(found.bound, relaxed.bound), found.optimal)
+        return SolverResult(found.values, max(found.bound, relaxed.bound), found.optimal)
 
     def _solve(
         self, objective: Floats, effort: Effort, *, whole: bool, presolve: bool = True
-    ) -> Solution:
+    ) -> SolverResult:
         if effort.expired:
-            return Solution(None)
+            return SolverResult(None)
         rows, columns, weights = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = csc_array((weights, (rows, columns)), shape=(self._height, self.size))
         scale = 2.0 ** np.ceil(np.log2(max(np.abs(objective).max() / _LARGEST_COST, 1)))
@@ -158,10 +158,10 @@ class Program:
             # Presolve can lose a solution that meets a limit exactly.
             return self._solve(objective, effort, whole=whole, presolve=False)
         if result.x is None:
-            return Solution(None)
+            return SolverResult(None)
         bound = result.mip_dual_bound if whole else result.fun
         closed = not (whole and effort.gap and result.mip_gap > 0)
-        return Solution(result.x, bound * scale, bool(result.success) and closed)
+        return SolverResult(result.x, bound * scale, bool(result.success) and closed)
 
 
 @contextmanager
