@@ -19,7 +19,7 @@ class Kind(NamedTuple):
     bounds: tuple[int, int] | None = None
 
 
-# Each has its parser in tasks/reading/report_columns.py.
+# Each has its parser in tasks/reading/reports/columns.py.
 KINDS = {
     **dict.fromkeys(("id", "label", "type", "status", "coefficient", "covariate"), Kind()),
     **dict.fromkeys(("year", "report_year"), Kind("Int64", (FIRST_YEAR, LAST_YEAR))),

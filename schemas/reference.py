@@ -8,7 +8,7 @@ from typing import Any
 
 from schemas.columns import REPORT_COLUMNS, ReportColumn
 
-# Each kind has its parser in tasks/reading/reference_rows.py. An id is kept as typed; a name or
+# Each kind has its parser in tasks/reading/reference/rows.py. An id is kept as typed; a name or
 # label takes its first spelling in the table, and a type that of equipment_types.
 DTYPES = {
     **dict.fromkeys(("id", "name", "label", "type", "word"), "str"),

@@ -38,7 +38,7 @@ def check(
     from schemas.settings import Settings
     from tasks.gate.causes import cause_lines
     from tasks.project.files import ProjectFolder, given_files
-    from tasks.reading.archives import unpacked
+    from tasks.reading.files.archives import unpacked
     from tasks.reading.reports import read_reports
 
     sources = list(unpacked(given_files(files)))

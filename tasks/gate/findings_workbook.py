@@ -21,8 +21,8 @@ from schemas.settings import Settings
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.grouping import grouped
-from tasks.reading.headers import Header
-from tasks.reading.ownership import OwnedRows, owned_rows
+from tasks.reading.headings.headers import Header
+from tasks.reading.reports.ownership import OwnedRows, owned_rows
 from tasks.reading.sheet import Row
 from tasks.reading.words import fold, tidy
 from tasks.texts import text

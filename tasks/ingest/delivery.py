@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from schemas.settings import Defaults
 from schemas.source import Source
-from tasks.reading.archives import is_member
+from tasks.reading.files.archives import is_member
 from warehouse.intake import FileState, ReportFile
 
 

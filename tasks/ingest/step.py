@@ -16,7 +16,7 @@ from tasks.ingest.delivery import Delivery, survey
 from tasks.project.files import Inputs
 from tasks.project.recording import Run, last_gate
 from tasks.project.versions import code_digest
-from tasks.reading.archives import unpacked
+from tasks.reading.files.archives import unpacked
 from warehouse import contents, intake
 from warehouse.connection import Warehouse
 from warehouse.intake import FileState

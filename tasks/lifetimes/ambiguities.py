@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from tasks.lifetimes.words import column_of, event_codes, near_column, plain, unit_in, unit_of
-from tasks.reading.cells import is_blank
-from tasks.reading.measures import measures_in, money_scale
 from tasks.reading.table import TextTable
+from tasks.reading.values.cells import is_blank
+from tasks.reading.values.measures import measures_in, money_scale
 from tasks.reading.words import quoted, tidy
 
 _AGES = ("time", "entry", "upper")

@@ -16,9 +16,9 @@ from schemas.findings import Finding, FindingsError
 from schemas.source import Source
 from tasks.lifetimes.ambiguities import ambiguities, unused
 from tasks.lifetimes.words import FAILURES, HEADERS, event_codes, name_of, plain, spelled
-from tasks.reading.cells import is_blank
-from tasks.reading.numbers import parse_number
 from tasks.reading.table import TextTable, read_table
+from tasks.reading.values.cells import is_blank
+from tasks.reading.values.numbers import parse_number
 from tasks.reading.words import quoted, tidy
 from tasks.texts.plain_text import counted
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from tasks.reading.layouts import EXACT, OWN, Match
+from tasks.reading.headings.layouts import EXACT, OWN, Match
 from tasks.reading.words import tidy
 
 

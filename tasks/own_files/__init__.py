@@ -25,14 +25,14 @@ from tasks.own_files.showing import (
     shown_trial,
 )
 from tasks.own_files.tables import Table, tables_in
-from tasks.reading.archives import unpacked
 from tasks.reading.faults import InputError, Log
-from tasks.reading.layouts import table_layout
-from tasks.reading.names import parse_id
+from tasks.reading.files.archives import unpacked
+from tasks.reading.headings.layouts import table_layout
 from tasks.reading.reference import table_named
-from tasks.reading.reference_rows import read_entries
-from tasks.reading.report_parts import read_parts
+from tasks.reading.reference.rows import read_entries
 from tasks.reading.reports import read_reports
+from tasks.reading.reports.parts import read_parts
+from tasks.reading.values.names import parse_id
 
 
 def set_up_from(

@@ -15,10 +15,10 @@ from tasks.own_files.blank import blank_settings, write_blank_project
 from tasks.own_files.guesses import LOG, TYPES
 from tasks.own_files.settings_text import Additions, with_additions
 from tasks.project.files import ProjectFolder
-from tasks.reading.decoding import decode
 from tasks.reading.faults import InputError, Log
+from tasks.reading.files.decoding import decode
 from tasks.reading.reference import table_named
-from tasks.reading.reference_rows import read_entries
+from tasks.reading.reference.rows import read_entries
 from tasks.reading.words import name_key
 from tasks.texts import text
 from tasks.texts.plain_text import Block, counted, first_few

@@ -14,13 +14,13 @@ from typing import Any
 from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
 from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
-from tasks.reading.cells import is_blank
 from tasks.reading.faults import read_or_none
-from tasks.reading.headers import find_header
-from tasks.reading.layouts import EXACT, LOOSE, Layout, match_header, table_layout
-from tasks.reading.names import known_statuses
+from tasks.reading.headings.headers import find_header
+from tasks.reading.headings.layouts import EXACT, LOOSE, Layout, match_header, table_layout
 from tasks.reading.reference import table_named
 from tasks.reading.sheet import Row
+from tasks.reading.values.cells import is_blank
+from tasks.reading.values.names import known_statuses
 from tasks.reading.words import pattern
 
 REGISTER, LOG, TYPES = "report", "kr_log", "equipment_types"

@@ -11,9 +11,9 @@ from schemas.settings import Settings
 from schemas.source import Source
 from tasks.own_files.guesses import LOG, REGISTER
 from tasks.own_files.tables import Table
-from tasks.reading.headers import find_header
-from tasks.reading.layouts import table_layout
-from tasks.reading.stand_ins import counted_from_1900
+from tasks.reading.headings.headers import find_header
+from tasks.reading.headings.layouts import table_layout
+from tasks.reading.records.stand_ins import counted_from_1900
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _ONE_UNIT, _ONE_TYPE = "Fleet", "Equipment"

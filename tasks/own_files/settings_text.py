@@ -11,12 +11,12 @@ from schemas.settings import Settings
 from schemas.strict import parse_toml
 from tasks.own_files.guesses import LOG, REGISTER, meaning, status_of
 from tasks.own_files.tables import Profile, Table, century_start
-from tasks.reading.cells import is_blank, is_ditto
 from tasks.reading.faults import InputError
-from tasks.reading.layouts import LOOSE, hints_at, is_aside, match_header, table_layout
-from tasks.reading.stand_ins import with_century
+from tasks.reading.headings.layouts import LOOSE, hints_at, is_aside, match_header, table_layout
+from tasks.reading.records.stand_ins import with_century
+from tasks.reading.values.cells import is_blank, is_ditto
+from tasks.reading.values.years import parse_year
 from tasks.reading.words import name_key, pattern
-from tasks.reading.years import parse_year
 
 # Values by heading and key.
 Additions = dict[str, dict[str, Any]]

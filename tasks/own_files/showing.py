@@ -11,7 +11,7 @@ from tasks.grouping import grouped
 from tasks.own_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
 from tasks.own_files.settings_text import words_in
 from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
-from tasks.reading.layouts import table_layout
+from tasks.reading.headings.layouts import table_layout
 from tasks.reading.sheet import column_letters
 from tasks.texts.plain_text import Block, Grid, capped, counted
 

@@ -11,17 +11,17 @@ from statistics import median_high
 
 from schemas.source import Source
 from tasks.grouping import grouped
-from tasks.reading.cells import is_blank
 from tasks.reading.faults import read_or_none
-from tasks.reading.files import read_sheets
-from tasks.reading.headers import ROWS_SEARCHED, Header, find_header
-from tasks.reading.layouts import Layout, match_header
-from tasks.reading.row_kinds import texts_of
+from tasks.reading.files.opening import read_sheets
+from tasks.reading.headings.headers import ROWS_SEARCHED, Header, find_header
+from tasks.reading.headings.layouts import Layout, match_header
+from tasks.reading.headings.titles import Title, read_title
+from tasks.reading.records.row_kinds import texts_of
+from tasks.reading.records.stand_ins import with_century
 from tasks.reading.sheet import Row, Sheet
-from tasks.reading.stand_ins import with_century
-from tasks.reading.titles import Title, read_title
+from tasks.reading.values.cells import is_blank
+from tasks.reading.values.years import parse_year
 from tasks.reading.words import pattern, tidy
-from tasks.reading.years import parse_year
 
 _ROWS_WEIGHED = 20_000
 _DIGIT = re.compile(r"\d")

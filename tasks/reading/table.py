@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from schemas.findings import FindingsError
 from schemas.settings import Gate
 from schemas.source import Source
-from tasks.reading.blocks import read_blocks
 from tasks.reading.faults import InputError, Log
-from tasks.reading.layouts import Layout, Speller
-from tasks.reading.numbers import find_decimal_mark
+from tasks.reading.headings.layouts import Layout, Speller
+from tasks.reading.records.blocks import read_blocks
+from tasks.reading.values.numbers import find_decimal_mark
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import pytest
 from krplan.errors import UsageError
 from schemas.settings import parse_settings
 from schemas.source import Source
-from tasks.reading import archives
-from tasks.reading.archives import unpacked
-from tasks.reading.decoding import decode
+from tasks.reading.files import archives
+from tasks.reading.files.archives import unpacked
+from tasks.reading.files.decoding import decode
 from tests.tasks.reading.saving import HEADER, ROWS, as_csv, as_xls, as_xlsx, changed, read, values
 
 REPORT = as_csv([HEADER, *ROWS])

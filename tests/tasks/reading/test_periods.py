@@ -4,9 +4,10 @@ import doctest
 
 import pytest
 
-from tasks.reading import periods, stand_ins
+from tasks.reading.headings import periods
+from tasks.reading.headings.titles import read_title
+from tasks.reading.records import stand_ins
 from tasks.reading.sheet import Row
-from tasks.reading.titles import read_title
 
 
 def title(text):

@@ -13,10 +13,10 @@ from schemas.settings import Settings, parse_settings
 from schemas.source import Source
 from tasks.demo import tables, write_demo
 from tasks.project.files import ProjectFolder
-from tasks.reading import report_parts
-from tasks.reading.layouts import table_layout
-from tasks.reading.plain_csv import read_plain
+from tasks.reading.headings.layouts import table_layout
+from tasks.reading.reports import parts as report_parts
 from tasks.reading.reports import read_reports
+from tasks.reading.reports.plain_csv import read_plain
 from tests.outside_data import outside_data
 from tests.tasks.reading.saving import COEFFICIENTS, HEADER, ROWS, TYPES, as_csv, changed, values
 

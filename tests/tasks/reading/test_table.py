@@ -3,8 +3,8 @@ import pytest
 from schemas.findings import FindingsError
 from schemas.source import Source
 from tasks.lifetimes.words import spelled
-from tasks.reading.numbers import parse_number
 from tasks.reading.table import read_table
+from tasks.reading.values.numbers import parse_number
 from tests.tasks.reading.saving import FORMATS, as_xlsx
 
 

@@ -12,16 +12,16 @@ from hypothesis import strategies as st
 from schemas.columns import REPORT_COLUMNS
 from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES
 from schemas.settings import Settings
-from tasks.reading.decoding import decode
 from tasks.reading.faults import InputError
+from tasks.reading.files.decoding import decode
 from tasks.reading.formats import is_litter
-from tasks.reading.layouts import match_header, table_layout
-from tasks.reading.names import PLAIN_ID, known_statuses, known_types, parse_id
-from tasks.reading.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
+from tasks.reading.headings.layouts import match_header, table_layout
+from tasks.reading.headings.titles import read_title
 from tasks.reading.sheet import Number, Row
-from tasks.reading.titles import read_title
+from tasks.reading.values.names import PLAIN_ID, known_statuses, known_types, parse_id
+from tasks.reading.values.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
+from tasks.reading.values.years import parse_year
 from tasks.reading.words import data
-from tasks.reading.years import parse_year
 from tasks.texts import text
 
 REPORT = table_layout("report", Settings())

@@ -8,10 +8,10 @@ import pytest
 
 from schemas.settings import Settings
 from schemas.source import Source
-from tasks.reading import workbooks
-from tasks.reading.blocks import read_blocks
-from tasks.reading.layouts import table_layout
-from tasks.reading.workbooks.survey import padded_text, pads_with_zeros
+from tasks.reading.files import workbooks
+from tasks.reading.files.workbooks.survey import padded_text, pads_with_zeros
+from tasks.reading.headings.layouts import table_layout
+from tasks.reading.records.blocks import read_blocks
 from tests.tasks.reading.saving import (
     DIVISION_BY_ZERO,
     HEADER,

@@ -1,0 +1,94 @@
+"""Zip files of reports. A member counts as a file in a folder of the archive's name."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+
+from schemas.source import Source
+from tasks.reading.faults import InputError, too_large, unreadable_file
+from tasks.reading.files.decoding import decode
+from tasks.reading.formats import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, is_litter
+
+MAX_MEMBERS = 20_000
+_DEEPEST = 3
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_REMEDY = "Unpack it into the folder, and take the archive out."
+
+
+def is_archive(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def is_member(name: str) -> bool:
+    return any(map(is_archive, name.split("/")[:-1]))
+
+
+def unpacked(sources: Iterable[Source]) -> Iterator[Source]:
+    """An archive that cannot be read whole stays as it is, and gets a finding like any file."""
+    for source in sources:
+        files = [source]
+        if is_archive(source.name):
+            with suppress(InputError):
+                files = members(source)
+        yield from files
+
+
+def members(archive: Source) -> list[Source]:
+    """By name, with those of the archives inside. The limits hold for all together."""
+    if len(archive.content) > MAX_FILE_BYTES:
+        raise too_large(f"The archive is larger than {MAX_FILE_BYTES // 2**20} MB. {_REMEDY}")
+    try:
+        found = sorted(_Unpacking().files(archive, depth=1), key=lambda source: source.name)
+    except InputError:
+        raise
+    except (BadZipFile, EOFError, ValueError, OSError, NotImplementedError, zlib.error) as error:
+        message = "The archive is damaged or was not copied whole. Get it again."
+        raise unreadable_file(message) from error
+    if not found:
+        raise unreadable_file("The archive has no files. Take it out.")
+    if len({source.name for source in found}) < len(found):
+        raise unreadable_file(f"Two files in the archive have the same name. {_REMEDY}")
+    return found
+
+
+class _Unpacking:
+    def __init__(self) -> None:
+        self._bytes = self._members = 0
+
+    def files(self, source: Source, depth: int) -> Iterator[Source]:
+        with ZipFile(BytesIO(source.content)) as archive:
+            infos = archive.infolist()
+            self._bytes += sum(info.file_size for info in infos)
+            self._members += len(infos)
+            if self._bytes > MAX_UNPACKED_BYTES or self._members > MAX_MEMBERS or depth > _DEEPEST:
+                raise too_large(
+                    f"The archive unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB, "
+                    f"{MAX_MEMBERS:,} files or {_DEEPEST} levels of archives. {_REMEDY}"
+                )
+            for info, name in zip(infos, _names(infos), strict=True):
+                parts = [part for part in name.split("/") if part.strip(".")]
+                if name.endswith("/") or not parts or any(map(is_litter, parts)):
+                    continue
+                member = Source("/".join([source.name, *parts]), _content(archive, info))
+                yield from self.files(member, depth + 1) if is_archive(name) else [member]
+
+
+def _content(archive: ZipFile, info: ZipInfo) -> bytes:
+    if info.flag_bits & _ENCRYPTED:
+        raise unreadable_file(f"The archive has a password. {_REMEDY}")
+    if info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        raise unreadable_file(f"The archive is packed by an unusual method. {_REMEDY}")
+    with archive.open(info) as file:
+        return file.read(MAX_FILE_BYTES + 1)
+
+
+def _names(infos: Iterable[ZipInfo]) -> Iterator[str]:
+    """Windows writes names in its own code page, which zipfile takes for cp437."""
+    for info in infos:
+        name = info.filename
+        if not info.flag_bits & _UTF8_NAME and not name.isascii():
+            with suppress(InputError, UnicodeError):
+                name = decode(name.encode("cp437"))
+        yield name.replace("\\", "/")

@@ -1,0 +1,53 @@
+"""A file of any supported format, as sheets."""
+
+import re
+from pathlib import PurePosixPath
+
+from schemas.source import Source
+from tasks.reading.faults import too_large, unreadable_file
+from tasks.reading.files.archives import is_archive, members
+from tasks.reading.files.decoding import decode
+from tasks.reading.files.delimited import read_delimited
+from tasks.reading.formats import MAX_FILE_BYTES, SUFFIXES
+from tasks.reading.headings.layouts import Layout
+from tasks.reading.sheet import Sheet
+
+ZIP = b"PK\x03\x04"
+COMPOUND = b"\xd0\xcf\x11\xe0"
+_MARKUP = re.compile(r"\s*(?:<[?!a-z]|%PDF|\{\\rtf|MIME-Version)", re.IGNORECASE)
+
+
+def text_of(source: Source, encoding: str | None) -> str | None:
+    """The file's text, or None if it is a workbook."""
+    suffix = PurePosixPath(source.name).suffix.lower()
+    if is_archive(source.name):
+        # It was not unpacked, and this says why.
+        members(source)
+    if suffix not in SUFFIXES:
+        raise unreadable_file(
+            f"{suffix} files are not read. Save the table as xlsx, xls, ods or CSV, or take the "
+            "file out of the folder."
+        )
+    if len(source.content) > MAX_FILE_BYTES:
+        raise too_large(
+            f"The file is larger than {MAX_FILE_BYTES // 2**20} MB. Split it by unit or by year."
+        )
+    if source.content.startswith((ZIP, COMPOUND)):
+        return None
+    text = decode(source.content, encoding)
+    if _MARKUP.match(text):
+        raise unreadable_file(
+            "Whatever its name, this is a web page or a document, not a table. Open it in a "
+            "spreadsheet and save it as xlsx."
+        )
+    return text
+
+
+def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
+    text = text_of(source, layout.given.encoding)
+    if text is not None:
+        return [read_delimited(text, layout)]
+    # Imported late: most projects have only CSV.
+    from tasks.reading.files.workbooks import read_compound, read_zipped
+
+    return (read_zipped if source.content.startswith(ZIP) else read_compound)(source.content)

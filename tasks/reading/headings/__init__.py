@@ -1,0 +1,1 @@
+"""What stands above the records: the title, and the header that names the columns."""

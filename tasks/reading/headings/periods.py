@@ -1,0 +1,48 @@
+"""Periods in a title, as accounting systems print them. A report describes its period's end."""
+
+import re
+
+from tasks.reading.values.years import MONTH, month_number
+
+_YEAR = r"(?:19|2[01])\d\d"
+_MONTH = rf"{MONTH}[^\W\d]*\.?"
+_AFTER = r"(?:[ T]\d\d?:\d\d(?::\d\d)?)?(?: ?(?:года|год|гг?\.?)(?!\w))?"
+_DAY = r"[«\"]?\d\d?[»\"]?(?:st|nd|rd|th)?"
+# A day or a month. The first of a period's two may leave its year to the second.
+_POINT = (
+    rf"(?:{_YEAR}[-./]\d\d(?:[-./]\d\d)?"
+    rf"|(?:{_DAY}[ .-])?{_MONTH}(?: {_DAY}(?!\d),?)?(?:[ -]{_YEAR})?"
+    rf"|\d\d?[./-]\d\d?[./-]{_YEAR}|\d\d?[./]{_YEAR}|\d\d\.\d\d\.?){_AFTER}"
+)
+_UNTIL = r"[ |]*(?:[-–—]|\.\.+|\b(?:to|through|thru|until|till|по|до)\b:?)[ |]*"
+_PERIOD = re.compile(rf"(?<![\w.]){_POINT}{_UNTIL}(?P<end>{_POINT})(?!\d)", re.IGNORECASE)
+_TIME = re.compile(r"\d\d?:\d\d(?::\d\d)?")
+
+
+def without_periods(line: str, gap: str) -> tuple[str, list[tuple[int, bool]]]:
+    """The rest of the line, and each period's last year with whether it runs to that year's end.
+
+    >>> without_periods("Ведомость с 01.01.2024 по 31.12.2024", "|")
+    ('Ведомость с |', [(2024, True)])
+    """
+    ends = []
+
+    def take(found: re.Match[str]) -> str:
+        if not (year := re.search(_YEAR, found["end"])):
+            return found[0]
+        ends.append(_end(_TIME.sub("", found["end"]), year[0]))
+        return gap
+
+    return _PERIOD.sub(take, line), ends
+
+
+def _end(point: str, year: str) -> tuple[int, bool]:
+    numbers = [int(number) for number in re.findall(r"\d+", point.replace(year, " "))]
+    if point.startswith(year):
+        numbers.reverse()
+    if month := month_number(point):
+        numbers.append(month)
+    # As for a single date, 1 January stands for the 31 December before it.
+    if numbers == [1, 1]:
+        return int(year) - 1, True
+    return int(year), numbers[-1:] == [12] or numbers == [12, 31]

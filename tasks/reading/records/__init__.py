@@ -1,0 +1,1 @@
+"""Sheets to blocks of records, without their totals, signatures and repeated headers."""

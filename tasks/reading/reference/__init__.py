@@ -1,0 +1,208 @@
+"""The tables of reference/."""
+
+from collections import Counter
+from collections.abc import Sequence
+from difflib import get_close_matches
+from functools import cache
+from itertools import product
+from math import inf
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from schemas.findings import Finding, FindingsError
+from schemas.inputs import REFERENCE_MODELS, Reference
+from schemas.reference import REFERENCE_TABLES, ReferenceTable
+from schemas.settings import Settings
+from schemas.source import Source
+from tasks.grouping import grouped
+from tasks.reading.faults import InputError, Log
+from tasks.reading.reference.renaming import read_renames, rename_entries
+from tasks.reading.reference.rows import Entry, read_entries
+from tasks.reading.values.names import known_types
+from tasks.reading.words import fold, header_key, name_key
+
+
+def read_reference(
+    sources: Sequence[Source], settings: Settings
+) -> tuple[Reference, list[Finding]]:
+    """The tables and the warnings about them. Raises `FindingsError` with all the errors."""
+    log = Log(settings.gate)
+    entries = _tables(sources, settings, log)
+    types = entries.get("equipment_types", [])
+    if not types:
+        _report_no_types(sources, log)
+    _check_modernisation(types, log)
+    type_names = [name for entry in types if (name := entry.values.get("equipment_type"))]
+    renames = read_renames(entries.get("renames", []) if type_names else [], type_names, log)
+    # A type that is renamed whole has no items left, even if its row was kept.
+    gone = {name for name in type_names if renames.present_name(name, None, inf)[0] != name}
+    types[:] = [entry for entry in types if entry.values.get("equipment_type") not in gone]
+    for name, own in entries.items():
+        table = REFERENCE_TABLES[name]
+        if type_names:
+            _match_types(own, table, [*type_names, *renames.old_types], log)
+        if renames.rows:
+            rename_entries(own, renames, type_names)
+        _unify_spellings(own, table)
+        _check_duplicates(own, table.key, log)
+        _check_plausibility(own, table, log)
+    _check_spending(entries.get("actual_spending", []), log)
+    _check_decisions(entries.get("decisions", []), log)
+
+    findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
+    if errors := [finding for finding in findings if finding.is_error]:
+        raise FindingsError(
+            f"The reference tables have {len(errors)} error(s). Correct them and run again.", errors
+        )
+    types.sort(key=lambda entry: entry.values["equipment_type"])
+    return Reference(**{name: _frame(name, own) for name, own in entries.items()}), findings
+
+
+def table_named(file: str) -> str | None:
+    """The table that a file of reference/ holds, by its name."""
+    return _file_names().get(_file_key(file))
+
+
+def _file_key(file: str) -> str:
+    # Windows hides extensions, which gives "contractors.csv.csv".
+    return header_key(PurePosixPath(file).stem.removesuffix(".csv"))
+
+
+def _file_names() -> dict[str, str]:
+    tables = REFERENCE_TABLES.items()
+    return {header_key(each): name for name, table in tables for each in (name, *table.other_names)}
+
+
+def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str, list[Entry]]:
+    """A file with only a header, as `krplan init` writes it, gives way to one with rows."""
+    tables: dict[str, list[Entry]] = {}
+    for source in sources:
+        name = table_named(source.name)
+        entries = read_entries(name, source, settings, log) if name else []
+        if name and entries and (first := tables.setdefault(name, entries)) is not entries:
+            message = f"{first[0].file} is the {name} table too. Keep one of the two files."
+            log.add(InputError("duplicate_reference", message), file=source.name)
+    for source in sources:
+        if not table_named(source.name):
+            lacking = {key: name for key, name in _file_names().items() if name not in tables}
+            near = get_close_matches(_file_key(source.name), lacking, n=1, cutoff=0.75)
+            log.add(_stray(source, lacking[near[0]] if near else None), file=source.name)
+    return tables
+
+
+def _stray(source: Source, meant: str | None) -> InputError:
+    if meant:
+        name = meant + PurePosixPath(source.name).suffix
+        message = f"No table has this name; did you mean {name}? Rename the file, or take it out."
+        return InputError("misnamed_reference", message)
+    message = (
+        f"This file is not read: the tables are {', '.join(REFERENCE_TABLES)}. Rename it, or take "
+        "it out of reference/."
+    )
+    return InputError("reference_ignored", message)
+
+
+def _report_no_types(sources: Sequence[Source], log: Log) -> None:
+    source = next((each for each in sources if table_named(each.name) == "equipment_types"), None)
+    if source and any(each.file == source.name and each.is_error for each in log.findings):
+        return
+    state = "has no rows" if source else "is missing"
+    message = (
+        f"The table of equipment types {state}. Give it a row for each type, with "
+        "equipment_type, norm_years and kr_cost."
+    )
+    file = source.name if source else "reference/equipment_types.csv"
+    log.add(InputError("missing_reference", message), file=file)
+
+
+def _check_modernisation(types: Sequence[Entry], log: Log) -> None:
+    for entry in types:
+        year = entry.values.get("modernisation_from_year", 0)
+        cost = entry.values.get("modernisation_cost", 0)
+        if year and cost is None:
+            column = "modernisation_cost"
+            message = f"Modernisation starts in {year} but has no cost, so it is priced at kr_cost."
+        elif cost and year is None:
+            column = "modernisation_from_year"
+            message = "modernisation_cost is not used without a year."
+        else:
+            continue
+        fault = InputError("modernisation_incomplete", f"{message} Fill in {column}.")
+        log.add(fault, **entry.place(column))
+
+
+def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Log) -> None:
+    for entry, column in product(entries, (each for each in table.columns.values() if each.usual)):
+        value, (least, most) = entry.values.get(column.name), column.usual
+        if value is not None and not least <= value <= most:
+            message = (
+                f"{column.name} is {value:g}, outside the usual {least} to {most}. {column.advice}."
+            )
+            log.add(InputError("implausible_value", message), **entry.place(column.name))
+
+
+def _check_decisions(entries: Sequence[Entry], log: Log) -> None:
+    for entry in entries:
+        if entry.values.get("action") == "fix" and entry.values.get("year", 0) is None:
+            message = "A decision to fix needs the year of the KR. Fill it in."
+            log.add(InputError("missing_value", message), **entry.place("year"))
+
+
+def _check_spending(entries: Sequence[Entry], log: Log) -> None:
+    whole = [each for each in entries if {"year", "spent", "equipment_type"} <= set(each.values)]
+    by_types: Counter[int] = Counter()
+    for entry in whole:
+        if entry.values["equipment_type"]:
+            by_types[entry.values["year"]] += entry.values["spent"]
+    for entry in whole:
+        year, total = entry.values["year"], entry.values["spent"]
+        if not entry.values["equipment_type"] and by_types[year] > total:
+            message = (
+                f"The types' spending in {year} adds up to {by_types[year] / 100:,.2f}, above the "
+                f"total of {total / 100:,.2f}. A row without a type is the whole year's "
+                "spending: correct it or the types' rows."
+            )
+            place = entry.place("spent") | {"value": f"{total / 100:.2f}"}
+            log.add(InputError("total_disagrees", message), **place)
+
+
+def _match_types(
+    entries: Sequence[Entry], table: ReferenceTable, type_names: Sequence[str], log: Log
+) -> None:
+    parse = cache(known_types(type_names).parse)
+    for entry, column in product(entries, table.of_kind("type")):
+        if typed := entry.values.get(column):
+            try:
+                entry.values[column] = parse(typed) or typed
+            except InputError as fault:
+                log.add(fault, **entry.place(column))
+
+
+def _unify_spellings(entries: Sequence[Entry], table: ReferenceTable) -> None:
+    """Names that differ only in case or look-alike letters are spelled as they first are."""
+    for column in table.of_kind("name", "label"):
+        first: dict[str, str] = {}
+        for entry in entries:
+            if name := entry.values.get(column):
+                entry.values[column] = first.setdefault(fold(name), name)
+
+
+def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log) -> None:
+    def key(entry: Entry) -> tuple[object, ...]:
+        values = (entry.values[column] for column in columns)
+        return tuple(name_key(each) if isinstance(each, str) else each for each in values)
+
+    keyed = (each for each in entries if columns and set(columns) <= each.values.keys())
+    for first, *later in grouped(keyed, key).values():
+        for entry in later:
+            what = ", ".join(str(value) for each in columns if (value := entry.values[each]))
+            sheet = f" of sheet {first.sheet}" if first.sheet != entry.sheet else ""
+            message = f"{what} is also in row {first.row}{sheet}. Keep one of the rows."
+            log.add(InputError("duplicate_reference", message), **entry.place(columns[-1]))
+
+
+def _frame(name: str, entries: Sequence[Entry]) -> pd.DataFrame:
+    # As objects, or a column with blanks would pass through floats and lose cents.
+    rows = pd.DataFrame([vars(entry) | entry.values for entry in entries], dtype=object)
+    return REFERENCE_MODELS[name].build(rows)

@@ -1,0 +1,222 @@
+"""One reference table's file, as rows of values."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from itertools import chain
+from typing import Any
+
+from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
+from schemas.settings import Settings
+from schemas.source import Source
+from tasks.reading.faults import InputError, Log, unreadable_value
+from tasks.reading.headings.layouts import table_layout
+from tasks.reading.records.blocks import Block, read_blocks
+from tasks.reading.records.stand_ins import placeholder_dates, replacements
+from tasks.reading.sheet import Row
+from tasks.reading.values.cells import cell_text, is_blank, is_ditto, says_none
+from tasks.reading.values.measures import (
+    measures_in,
+    meter_scale,
+    money_scale,
+    spelled_out,
+    unknown_measure,
+    without_meter_unit,
+)
+from tasks.reading.values.names import Known, parse_id, parse_label
+from tasks.reading.values.numbers import find_decimal_mark, parse_cents, parse_number, parse_whole
+from tasks.reading.values.years import parse_year
+from tasks.reading.words import name_key, pattern, quoted, tidy
+
+_IN_A_YEAR = {"quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
+_DUE_MEASURES = {
+    "money": "in whole units of money",
+    "duration": "in years",
+    "capacity": "in items a year",
+}
+
+Parser = Callable[[str], Any]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell that could not be read has no key in `values`."""
+
+    file: str
+    sheet: str | None
+    row: int
+    values: dict[str, Any]
+
+    def place(self, column: str) -> dict[str, Any]:
+        value = self.values.get(column)
+        where = {"file": self.file, "sheet": self.sheet, "row": self.row, "column": column}
+        return where | {"value": None if value is None else str(value)}
+
+
+def read_entries(name: str, source: Source, settings: Settings, log: Log) -> list[Entry]:
+    table = _with_own_words(REFERENCE_TABLES[name], settings)
+    blocks, faults = read_blocks(source, table_layout(name, settings))
+    for block in blocks:
+        faults += [*_scales_in_title(block, table), *_measures_in_header(block, table)]
+    for fault in faults:
+        log.add(fault, file=source.name)
+    return [entry for block in blocks for entry in _entries(block, table, source.name, log)]
+
+
+def _with_own_words(table: ReferenceTable, settings: Settings) -> ReferenceTable:
+    """A project's word for an event outranks a built-in one that is spelled alike."""
+    if not (event := table.columns.get("event")):
+        return table
+    own = {name_key(word) for words in settings.events.values() for word in words}
+    words = {
+        name: [
+            *(each for each in built_in if name_key(each) not in own),
+            *settings.events.get(name, ()),
+        ]
+        for name, built_in in event.words.items()
+    }
+    event = replace(
+        event, words=words, advice="Correct it, or give the word under [events] in krplan.toml."
+    )
+    return replace(table, columns={**table.columns, "event": event})
+
+
+def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterator[Entry]:
+    positions = block.header.positions
+    records = list(_without_dittos(block.records))
+    columns = {name: _cells(block, records, table.columns[name], file, log) for name in positions}
+    figures = (cells for name, cells in columns.items() if table.columns[name].is_figure)
+    mark = find_decimal_mark(chain.from_iterable(figures), block.sheet.separator)
+    parsers = {
+        name: lru_cache(None, typed=True)(
+            _parser(table.columns[name], block.header.labels[at], mark)
+        )
+        for name, at in positions.items()
+    }
+    absent = [each for name, each in table.columns.items() if name not in positions]
+    defaults = {column.name: column.default for column in absent if not column.required}
+    for index, row in enumerate(records):
+        entry = Entry(file, block.sheet.name, row.number, defaults.copy())
+        for name, parse in parsers.items():
+            column, cell = table.columns[name], columns[name][index]
+            try:
+                value = parse(cell)
+                if value is None and column.required:
+                    raise InputError("missing_value", f"{name} is not given. Fill it in.")
+                entry.values[name] = column.default if value is None else value
+            except InputError as fault:
+                log.add(fault, **entry.place(name) | {"value": tidy(cell) or None})
+        yield entry
+
+
+def _cells(
+    block: Block, records: list[Row], column: ReferenceColumn, file: str, log: Log
+) -> list[str]:
+    cells = [row.at(block.header.positions[column.name]) for row in records]
+    # Any word may be an id.
+    if column.kind in ("id", "name", "type"):
+        return cells
+    others = replacements(set(cells), block.header.layout.given, column.kind == "year")
+    cells = [others.get(cell, cell) for cell in cells]
+    for cell, fault in placeholder_dates(Counter(cells)) if column.kind == "year" else ():
+        row = records[cells.index(cell)].number
+        log.add(fault, file=file, sheet=block.sheet.name, row=row, column=column.name)
+    return cells
+
+
+def _without_dittos(records: list[Row]) -> Iterator[Row]:
+    above = Row(0, [])
+    for row in records:
+        cells = row.cells
+        if row.number == above.number + 1:
+            cells = [(is_ditto(cell) and above.at(at)) or cell for at, cell in enumerate(cells)]
+        above = Row(row.number, cells)
+        yield above
+
+
+def _parser(column: ReferenceColumn, label: str, mark: str | None) -> Parser:
+    if column.is_figure:
+        periods = (_IN_A_YEAR[each] for each in measures_in(label) if each in _IN_A_YEAR)
+        in_a_year = next(periods, 1) if column.kind == "duration" else 1
+        scale = meter_scale(label) if column.kind == "meter" else money_scale(label)
+        return partial(_figure, column, mark, scale, in_a_year)
+    if column.kind == "word":
+        words = {word: value for value, others in column.words.items() for word in (value, *others)}
+        return Known("unreadable_value", column.name, column.advice or "Correct it.", words).parse
+    parsers: dict[str, Parser] = {"label": parse_label, "year": parse_year}
+    return parsers.get(column.kind, parse_id)
+
+
+def _figure(
+    column: ReferenceColumn, mark: str | None, scale: int, in_a_year: float, cell: str
+) -> float | None:
+    text = cell_text(cell)
+    if is_blank(text):
+        if column.kind == "capacity" and says_none(text):
+            raise unreadable_value(
+                f"{quoted(text)} may mean no capacity or no limit. Type 0 for none, or leave the "
+                "cell empty for no limit."
+            )
+        return None
+    if column.kind == "money":
+        return parse_cents(cell, mark, scale)
+    if column.dtype == "Int64":
+        return parse_whole(cell, mark)
+    if column.kind == "meter":
+        value = float(parse_number(without_meter_unit(cell), mark) * scale)
+    else:
+        value = float(parse_number(cell, mark)) / in_a_year
+    if not 0 < value <= column.most:
+        raise unreadable_value(
+            f"{column.name} cannot be {quoted(text)}. Type a number above 0, up to {column.most:,}."
+        )
+    return value
+
+
+def _measures_in_header(block: Block, table: ReferenceTable) -> Iterator[InputError]:
+    """However a header came to be matched, what it says of its figures must not be lost."""
+    header = block.header
+    for name, at in header.positions.items():
+        column, label = table.columns[name], header.labels[at]
+        if not column.is_figure:
+            continue
+        due = _DUE_MEASURES.get(column.kind, "as a plain number")
+        place = {"sheet": block.sheet.name, "row": header.last_row, "column": name}
+        if measure := _unusable_measure(column.kind, label):
+            message = (
+                f"The header {quoted(label)} gives {name} in {measure}, which cannot be "
+                f"converted. Give it {due}, and correct the header."
+            )
+            yield InputError("unreadable_value", message, value=label, **place)
+        elif measure := unknown_measure(label):
+            message = (
+                f"{quoted(measure)} in the header is not understood, so the figures are read "
+                f"{due}. If it is a multiplier or a unit, spell it out."
+            )
+            yield InputError("measure_unknown", message, value=label, **place)
+
+
+def _unusable_measure(kind: str, label: str) -> str | None:
+    measures = measures_in(without_meter_unit(label) if kind == "meter" else label)
+    periods = [each for each in measures if each in _IN_A_YEAR]
+    if kind == "money" or (kind == "duration" and len(periods) == 1):
+        measures = [each for each in measures if each not in periods]
+    if kind not in ("money", "meter") and money_scale(label) > 1:
+        measures.append("multiples")
+    return " and ".join(measures) or None
+
+
+def _scales_in_title(block: Block, table: ReferenceTable) -> Iterator[InputError]:
+    """A line such as "тыс. руб." above the table does not say which columns it means."""
+    header, amounts = block.header, table.of_kind("money")
+    labels = [header.labels[at] for name, at in header.positions.items() if name in amounts]
+    if all(money_scale(label) > 1 for label in labels):
+        return
+    for row in block.title.lines:
+        if found := pattern("scaled_money").search(spelled_out(" ".join(row.cells))):
+            message = (
+                f"A multiplier ({found[0]}) stands above the table. Put it in the header of "
+                "each column of money that it applies to, or remove it."
+            )
+            yield InputError("unreadable_value", message, sheet=block.sheet.name, row=row.number)

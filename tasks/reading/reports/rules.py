@@ -1,0 +1,127 @@
+"""What is wrong with a report's rows: cells that cannot be read, pandera's failures, and copies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from schemas.columns import REPORT_COLUMNS
+from schemas.reports import PlausibleReportRows
+from schemas.rules import RULES
+from tasks.grouping import grouped
+from tasks.reading.faults import InputError
+from tasks.reading.reports.columns import Column, Indices, Mask
+from tasks.reading.reports.parts import Part
+
+_ITEM = ("report_year", "unit_id", "equipment_type", "item_id")
+
+# The row's place in the batch, the column, and what is wrong.
+Breach = tuple[int, str, InputError]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The records of several files, end to end. The arrays have an element for each."""
+
+    parts: Sequence[Part]
+    part_numbers: Indices
+    files: Indices
+    rows: NDArray[np.int64]
+    columns: dict[str, Column]
+    this_year: int
+
+    def __getitem__(self, column: str) -> NDArray[np.int64]:
+        """Whole numbers, with 0 for a blank."""
+        return self.columns[column].numbers
+
+    def known(self, *columns: str) -> Mask:
+        return np.logical_and.reduce([self.columns[column].known for column in columns])
+
+    def sheet_at(self, index: int) -> str | None:
+        return self.parts[self.part_numbers[index]].sheet
+
+
+def breaches(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
+    """`rows` are the batch's, with a blank for each cell that cannot be read."""
+    yield from _unreadable(batch)
+    rank = {name: place for place, name in enumerate(RULES)}
+    found = chain(_failed_checks(batch, rows), _several_items(batch), _duplicates(batch))
+    yield from sorted(found, key=lambda breach: rank[breach[2].rule])
+
+
+def _where(mask: Mask) -> list[int]:
+    return np.flatnonzero(mask).tolist()
+
+
+def _unreadable(batch: Batch) -> Iterator[Breach]:
+    for name, column in batch.columns.items():
+        for index in _where(column.faulty):
+            yield index, name, column.faults[column.codes[index]]
+
+
+def _failed_checks(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
+    for rule, column, index in PlausibleReportRows.failures(rows, batch.this_year):
+        if rule in ("missing_value", "commissioning_unknown"):
+            yield from _missing(batch, rule, column, np.array(index))
+            continue
+        for at, row in zip(index, rows.iloc[index].to_dict("records"), strict=True):
+            yield at, column, InputError(rule, RULES[rule].message.format_map(row))
+
+
+def _missing(batch: Batch, rule: str, name: str, blanks: Indices) -> Iterator[Breach]:
+    # An absent column is one finding, and not one for each row.
+    present = np.array([name in part.cells for part in batch.parts])[batch.part_numbers[blanks]]
+    message = (
+        RULES[rule].message or f"{name} is not given. Fill in {REPORT_COLUMNS[name].required}."
+    )
+    for at in blanks[present & ~batch.columns[name].faulty[blanks]].tolist():
+        yield at, name, InputError(rule, message)
+
+
+def _several_items(batch: Batch) -> Iterator[Breach]:
+    start = 0
+    for part in batch.parts:
+        for index, quantity in part.quantities.items():
+            message = (
+                f"The row gives a quantity of {quantity}, but a row is one item. Give each item a "
+                "row with its own id; if the column counts something else, say so in its header."
+            )
+            yield start + index, "item_id", InputError("several_items", message)
+        start += len(part.rows)
+
+
+def _duplicates(batch: Batch) -> Iterator[Breach]:
+    """Of copies the first stands. Of rows that differ, none can be trusted."""
+    # Equal items have equal digests. Items that only share a digest part again below.
+    digests = batch.files.astype(np.int64)
+    for name in _ITEM:
+        digests = digests * 1_000_003 + batch[name]
+    ordered = np.sort(digests)
+    repeated = np.isin(digests, ordered[1:][ordered[1:] == ordered[:-1]])
+    suspects = _where(repeated & batch.known(*_ITEM))
+    groups = grouped(suspects, lambda at: (batch.files[at], *(batch[name][at] for name in _ITEM)))
+    for first, *later in groups.values():
+        facts = {
+            tuple(column.value_at(index) for column in batch.columns.values())
+            for index in (first, *later)
+        }
+        if len(facts) > 1:
+            yield _duplicate(batch, first, later[0], differs=True)
+        yield from (_duplicate(batch, index, first, differs=len(facts) > 1) for index in later)
+
+
+def _duplicate(batch: Batch, index: int, other: int, differs: bool) -> Breach:
+    item = " ".join(batch.columns[name].value_at(index) for name in ("equipment_type", "item_id"))
+    place = f"row {batch.rows[other]}"
+    if batch.sheet_at(other) != batch.sheet_at(index):
+        place += f" of sheet {batch.sheet_at(other)}"
+    message = (
+        f"{item} is also in {place}, with other values. Keep the row that is right, or correct "
+        "the id."
+        if differs
+        else f"{item} is also in {place}. Delete one of the rows, or correct the id."
+    )
+    return index, "item_id", InputError("duplicate_item", message)

@@ -1,0 +1,109 @@
+"""Numbers as people type them: 1234.5, "1 234,5", "1,234.50", "9 000 руб."."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from krplan.money import to_cents
+from tasks.reading.faults import InputError, unreadable_value
+from tasks.reading.sheet import Number
+from tasks.reading.values.cells import cell_text
+from tasks.reading.words import name_key, quoted, tidy, value_words
+
+_FORMS = {
+    mark: re.compile(
+        rf"(?P<whole>\d*|\d{{1,3}}(?P<gap>[ '’{other}])\d{{3}}(?:(?P=gap)\d{{3}})*)"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?P<exponent>[eE][+-]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_AFFIXED = re.compile(
+    r"(?P<sign>[-+−–]?)(?P<before>[^\d\s.,+−–-]*) ?(?P<digits>[.,]?\d.*?) ?(?P<after>[^\d\s.,]\D*)?"
+)
+_MOST_CENTS = 10**17
+
+
+def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
+    """`decimal_mark` settles "1,234" and "1.234", which are refused without it."""
+    readings = _readings(text)
+    if not readings:
+        raise unreadable_value(
+            f"{quoted(cell_text(text))} is not a number. Type one number, such as 1250 or 0.8."
+        )
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if decimal_mark is None:
+        raise _ambiguous(text, readings)
+    return readings[decimal_mark]
+
+
+def parse_whole(text: str, decimal_mark: str | None = None) -> int:
+    value = parse_number(text, decimal_mark)
+    if value != value.to_integral_value() or not 0 <= value < 10**9:
+        raise unreadable_value(f"{quoted(text)} is not a count. Type a whole number from 0 up.")
+    return int(value)
+
+
+def parse_cents(text: str, decimal_mark: str | None = None, scale: int = 1) -> int:
+    value = parse_number(text, decimal_mark)
+    readings = _readings(text)
+    # No price has three decimals, so "9.000" is more likely nine thousand than nine.
+    if scale == 1 and value < max(readings.values()):
+        raise _ambiguous(text, readings)
+    cents = to_cents(value * scale)
+    if not 0 <= cents < _MOST_CENTS:
+        raise unreadable_value(f"{quoted(text)} is negative or far too large. Correct the amount.")
+    return cents
+
+
+def find_decimal_mark(cells: Iterable[str], separator: str | None) -> str | None:
+    """The mark that a table's typed numbers show, if they agree on one."""
+    proven: set[str] = set()
+    doubtful_comma = False
+    for cell in cells:
+        if ("," in cell or "." in cell) and not isinstance(cell, Number):
+            try:
+                readings = _readings(cell)
+            except InputError:
+                continue
+            if len(readings) == 1:
+                proven.update(readings)
+            elif len(set(readings.values())) > 1:
+                doubtful_comma |= "," in cell
+    if proven:
+        return proven.pop() if len(proven) == 1 else None
+    # Semicolons are the separator where the comma is the decimal mark and points group digits.
+    return None if doubtful_comma or separator == ";" else "."
+
+
+def _readings(cell: str) -> dict[str, Decimal]:
+    """The value under each decimal mark that makes the text a number."""
+    parts = _AFFIXED.fullmatch(cell_text(cell))
+    if not parts or not all(map(_is_affix, (parts["before"], parts["after"]))):
+        return {}
+    sign = "" if parts["sign"] in "+" else "-"
+    readings = {}
+    for mark, form in _FORMS.items():
+        found = form.fullmatch(parts["digits"])
+        if not found or (mark == "," and isinstance(cell, Number)):
+            continue
+        if found["gap"] in (".", ",") and (found["whole"][0] == "0" or found["exponent"]):
+            continue
+        whole = re.sub(r"\D", "", found["whole"]) or "0"
+        readings[mark] = Decimal(
+            f"{sign}{whole}.{found['fraction'] or ''}{found['exponent'] or ''}"
+        )
+    return readings
+
+
+def _is_affix(word: str | None) -> bool:
+    return not word or name_key(word) in value_words("currencies") | value_words("measures")
+
+
+def _ambiguous(text: str, readings: dict[str, Decimal]) -> InputError:
+    small, large = sorted(readings.values(), key=abs)
+    return unreadable_value(
+        f"{quoted(tidy(text))} may be {large} or {small.normalize():f}. Type it without a "
+        "thousands separator, and with other than three decimals."
+    )

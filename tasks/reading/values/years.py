@@ -1,0 +1,158 @@
+"""Years as people type them: 2014, 2014.0, "2014 г.", a date, or a date's Excel serial."""
+
+import re
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import cache
+
+from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
+from tasks.reading.faults import unreadable_value
+from tasks.reading.values.cells import cell_text, is_blank
+from tasks.reading.words import data, name_key, quoted, value_words
+
+# A regular expression for the first three letters of a month.
+MONTH = f"(?:{'|'.join(month[:3] for month in data('values')['months'])})"
+
+DAY_ZERO = date(1899, 12, 30)
+# From 1963 to 2099. Lower ones, such as 20144, are more likely a year with a slip of the finger.
+SERIALS = range(23_012, 73_051)
+# The days that these years show as, when typed into a cell that is formatted as a date.
+YEARS_AS_DAYS = range(1900, 2201)
+_PLAIN = re.compile(r"(\d{4}|[12][ ,.'’]\d{3})(?:[.,]0*)?", re.ASCII)
+_SERIAL = re.compile(r"(\d\d[ ,]?\d{3})(?:[.,]\d+)?", re.ASCII)
+_COMPACT_DATE = re.compile(r"(\d{4})(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])", re.ASCII)
+_TIME = re.compile(r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
+_FIGURES = re.compile(r"(\d{1,4})[./-](\d\d?)[./-](\d{1,4})", re.ASCII)
+_TOKENS = re.compile(r"[0-9]+|[^\W\d_]+|[^\s.,/«»\"-]")
+# Zero, also as a spreadsheet shows it in a cell formatted as a date.
+_ZERO = re.compile(r"0+(?:[.,]0+)?|0?0:00(?::00)?|1899-12-3[01]|30\.12\.1899|00\.01\.1900|1/0/1900")
+# What databases and accounting systems store for no date: an empty mask, their first day or last.
+_NO_DATE = re.compile(
+    r"0+[./-]0+[./-]0+|[ _]*[./][ _]*[./][ _]*|(?:0001|0100|1601|1753)-01-01|(?:9999|2999)-12-31"
+    r"|0?1[./]0?1[./](?:0001|0100|1601|1753)|(?:31[./]12|12/31)[./](?:9999|2999)|00010101|99991231"
+    r"|12/3[01]/1899|3[01]/12/1899|1900-01-00"
+)
+
+
+def parse_year(cell: str) -> int | None:
+    """None for a blank, a dash, "нет" or 0."""
+    text = cell_text(cell)
+    if is_blank(text) or _ZERO.fullmatch(text):
+        return None
+    if _NO_DATE.fullmatch(_TIME.sub("", text)):
+        return None
+    year = _year_of_number(text) or _year_of_date(_TIME.sub("", text))
+    if year is not None and FIRST_YEAR <= year <= LAST_YEAR:
+        return year
+    numbers = re.findall(r"\d+", text)
+    if numbers and max(map(len, numbers)) <= 2:
+        raise unreadable_value(
+            f"{quoted(text)} does not say the century. Type the year in four digits, such as 2014."
+        )
+    raise unreadable_value(
+        f"{quoted(text)} is not a year from {FIRST_YEAR} to {LAST_YEAR}. Type one year in four "
+        "digits, such as 2014."
+    )
+
+
+def parse_report_year(cell: str) -> int | None:
+    """A date is that of the position, and 1 January stands for the 31 December before it."""
+    year = parse_year(cell)
+    text = _TIME.sub("", cell_text(cell))
+    if year is None or not (within := _day_and_month(text, year)):
+        return year
+    if within == [1, 1]:
+        return year - 1
+    if within[-1] == 12 or within == [12, 31]:
+        return year
+    raise unreadable_value(
+        f"{quoted(text)} is a date within a year, so the report may be for {year - 1} or {year}. "
+        "Type the year whose 31 December it describes."
+    )
+
+
+def _day_and_month(text: str, year: int) -> list[int]:
+    """As far as the text gives them."""
+    if _PLAIN.fullmatch(text):
+        return []
+    if found := _SERIAL.fullmatch(text):
+        day = DAY_ZERO + timedelta(int(re.sub(r"\D", "", found[1])))
+        return [day.day, day.month]
+    if _COMPACT_DATE.fullmatch(text):
+        return [int(text[6:]), int(text[4:6])]
+    # A year that a date cell shows as a day of 1905.
+    if str(year) not in text:
+        return []
+    numbers = [int(number) for number in re.findall(r"\d+", text) if len(number) <= 2]
+    if month := month_number(text):
+        return [*numbers, month]
+    return numbers[::-1] if text.startswith(str(year)) else numbers
+
+
+def calendar_day(cell: str) -> date | None:
+    """The day that a cell spells in figures. The day comes before the month, if it can."""
+    found = _FIGURES.fullmatch(_TIME.sub("", cell.strip()))
+    if found:
+        first, month, last = map(int, found.groups())
+        year, day = (first, last) if len(found[1]) == 4 else (last, first)
+        for order in ((month, day), (day, month)) if year > 999 else ():
+            with suppress(ValueError):
+                return date(year, *order)
+    return None
+
+
+def month_number(text: str) -> int | None:
+    """Of the first month that the text names."""
+    named = re.search(MONTH, text, re.IGNORECASE)
+    starts = [month[:3] for month in data("values")["months"]]
+    return starts.index(named[0].lower()) % 12 + 1 if named else None
+
+
+def _year_of_number(text: str) -> int | None:
+    if plain := _PLAIN.fullmatch(text):
+        return int(re.sub(r"\D", "", plain[1]))
+    if found := _SERIAL.fullmatch(text):
+        serial = int(re.sub(r"\D", "", found[1]))
+        return (DAY_ZERO + timedelta(serial)).year if serial in SERIALS else None
+    compact = _COMPACT_DATE.fullmatch(text)
+    return int(compact[1]) if compact else None
+
+
+def _year_of_date(text: str) -> int | None:
+    """Day and month may come in either order: only the year matters."""
+    tokens = _TOKENS.findall(text)
+    numbers = [token for token in tokens if token.isascii() and token.isdigit()]
+    words = [name_key(token) for token in tokens if token not in numbers]
+    months = [word for word in words if word not in value_words("year_words")]
+    years = [int(number) for number in numbers if len(number) == 4]
+    rest = [int(number) for number in numbers if len(number) <= 2]
+    if len(years) != 1 or len(rest) + 1 != len(numbers) or len(rest) + len(months) > 2:
+        return None
+    if text.startswith("-") or len(months) > 1 or not _month_keys().issuperset(months):
+        return None
+    if rest and not (min(rest) >= 1 and max(rest) <= 31 and (months or min(rest) <= 12)):
+        return None
+    # 2014.5 is a fraction, and 2011/12 is two years.
+    if len(rest) == 1 and not months and re.match(r"\d{4}(?:[.,]\d\b|[/,])", text):
+        return None
+    if years[0] in (1905, 1906) and len(rest) == 2:
+        return _year_shown_as_date(years[0], rest, numbers[0], text)
+    return years[0]
+
+
+def _year_shown_as_date(year: int, rest: list[int], first: str, text: str) -> int | None:
+    """2014 typed in a cell that is formatted as a date shows as day 2014: 6 July 1905."""
+    if "/" in text:
+        return None
+    month, day = rest if len(first) == 4 else rest[::-1]
+    try:
+        serial = (date(year, month, day) - DAY_ZERO).days
+    except ValueError:
+        return None
+    return serial if serial in YEARS_AS_DAYS else year
+
+
+@cache
+def _month_keys() -> frozenset[str]:
+    months = data("values")["months"]
+    return frozenset(name_key(each[:end]) for each in months for end in range(3, len(each) + 1))
