@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from krplan.moments import Weibull
 
 __all__ = ["Transitions", "chance_of_one", "likeliest_step", "state_probabilities"]
@@ -71,7 +72,7 @@ def likeliest_step(
     5
     """
     if size < 2:
-        raise DataError("A lone item stays in S1 for ever and has no likeliest step. Use the mode.")
+        raise DataError(Message("chain.lone_item"))
     # P(S1) peaks before half of the items are worn, and so before the scale.
     steps = ceil(law.scale) + 1
     return int(np.argmax(_log_p1(law, size, steps, transitions, initial)))
@@ -90,19 +91,19 @@ def _log_p1(
 def _hazard(law: Weibull, steps: int, transitions: Transitions) -> Floats:
     """−log s(k), kept finite."""
     if transitions not in get_args(Transitions):
-        raise UsageError(f"transitions is {transitions!r}. Use 'conditional' or 'printed'.")
+        raise UsageError(Message("chain.unknown_transitions", transitions=transitions))
     hazard = np.minimum(law.cumulative_hazard(np.arange(steps + 1)), 1e100)
     return np.cumsum(hazard) if transitions == "printed" else hazard
 
 
 def _initial_distribution(size: int, initial: ArrayLike | None) -> Floats:
     if size < 1:
-        raise DataError(f"A group needs at least one item, not {size}.")
+        raise DataError(Message("chain.empty_group", size=size))
     if initial is None:
         start = np.zeros(size + 1)
         start[0] = 1
         return start
     start = np.asarray(initial, dtype=float)
     if start.shape != (size + 1,) or np.any(start < 0) or not np.isclose(start.sum(), 1):
-        raise DataError(f"P(0) must be {size + 1} probabilities, for S0…S{size}, that sum to 1.")
+        raise DataError(Message("chain.start", count=size + 1, size=size))
     return start

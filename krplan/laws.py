@@ -14,6 +14,7 @@ from scipy import special
 
 from krplan.arrays import Floats
 from krplan.errors import DataError
+from krplan.messages import Message
 
 __all__ = ["ChiSquare", "Law", "laws", "nearest_law", "pearson_chi2", "plane_point"]
 
@@ -117,7 +118,7 @@ def nearest_law(b1: float, b2: float) -> str:
     'exponential'
     """
     if not (math.isfinite(b1) and math.isfinite(b2)):
-        raise DataError(f"b1 and b2 must be finite numbers, not {b1} and {b2}.")
+        raise DataError(Message("moments.not_finite", b1=b1, b2=b2))
     return min(laws(), key=lambda law: law.distance(b1, b2) - 1e-9 * law.is_point).name
 
 
@@ -137,9 +138,9 @@ def pearson_chi2(
     lives = np.asarray(years, dtype=float)
     stretches = np.broadcast_to(np.asarray(factors, dtype=float), lives.shape)
     if not np.all(np.isfinite(lives) & (lives >= 0) & (lives == np.floor(lives))):
-        raise DataError("Pearson's χ² takes lives in whole years; give G·E apart, as `factors`.")
+        raise DataError(Message("moments.whole_years"))
     if not (0 < scale < math.inf and 0 < shape < math.inf and np.all(stretches > 0)):
-        raise DataError("Pearson's χ² needs a scale, a shape and factors above zero.")
+        raise DataError(Message("moments.positive_factors"))
     if lives.size == 0:
         return None
 

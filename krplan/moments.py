@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from krplan.arrays import Floats
 from krplan.errors import DataError
 from krplan.laws import plane_point
+from krplan.messages import Message
 
 __all__ = ["Moments", "Weibull", "empirical_distribution", "moments", "weibull_by_moments"]
 
@@ -53,7 +54,9 @@ class Weibull:
 
     def __post_init__(self) -> None:
         if not (0 < self.scale < np.inf and 0 < self.shape < np.inf):
-            raise DataError(f"Scale and shape must be above 0, not {self.scale} and {self.shape}.")
+            raise DataError(
+                Message("moments.positive_parameters", scale=self.scale, shape=self.shape)
+            )
 
     @property
     def mode(self) -> float:
@@ -118,7 +121,7 @@ def weibull_by_moments(sample: Moments) -> Weibull:
     1.0
     """
     if not sample.has_spread:
-        raise DataError("A Weibull fit needs at least two lives of different lengths.")
+        raise DataError(Message("moments.too_few_lives"))
 
     spread = log1p(sample.variation**2)
 
@@ -134,5 +137,5 @@ def _checked(lives: ArrayLike) -> Floats:
     sample = np.asarray(lives, dtype=float).ravel()
     if not (good := (sample >= 0) & (sample < np.inf)).all():
         bad = good.argmin()
-        raise DataError(f"Life {bad + 1} is {sample[bad]}. Give lengths of 0 or more.")
+        raise DataError(Message("moments.negative_life", number=bad + 1, length=sample[bad]))
     return sample

@@ -10,6 +10,7 @@ from krplan.errors import DataError
 from krplan.fitting.errors import FitError, RowError
 from krplan.fitting.lifetimes import LifetimeColumns, Lifetimes
 from krplan.fitting.merging import merged_lifetimes
+from krplan.messages import Message
 
 # How None, pandas' NA and an empty cell print.
 BLANKS = frozenset({"None", "<NA>", ""})
@@ -26,7 +27,7 @@ def read_lifetimes(
     if count is not None and not lives.count.all():
         lives = lives.where(lives.count > 0)
     if lives.time.size == 0:
-        raise FitError("The table holds no lives, so there is nothing to fit.")
+        raise FitError(Message("fitting.no_lives"))
     return lives
 
 
@@ -63,9 +64,7 @@ def as_column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
     if given.ndim != 1:
         raise _not_flat(name)
     if rows is not None and given.size != rows:
-        raise DataError(
-            f"`{name}` has {given.size} values and `time` has {rows}. Give one of each per row."
-        )
+        raise DataError(Message("fitting.lengths_differ", name=name, values=given.size, rows=rows))
     numbers = _as_numbers(name, given)
     if isinstance(values, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(values), np.nan, numbers)
@@ -77,9 +76,9 @@ def _as_numbers(name: str, given: np.ndarray) -> Floats:
     if kind in "fiu" or (kind == "b" and name == "event"):
         return given.astype(np.float64, copy=False)
     if kind == "b":
-        raise DataError(f"`{name}` holds true and false, not numbers. Is it meant as `event`?")
+        raise DataError(Message("fitting.flags", name=name))
     if kind in "mM":
-        raise DataError(f"`{name}` holds dates or durations. Give plain numbers, all in one unit.")
+        raise DataError(Message("fitting.dates", name=name))
     return np.array([_as_number(name, *cell) for cell in enumerate(given.tolist())], dtype=float)
 
 
@@ -89,8 +88,8 @@ def _as_number(name: str, index: int, value: object) -> float:
     except (TypeError, ValueError, OverflowError):
         if str(value).strip() in BLANKS:
             return math.nan
-        raise RowError(index, name, f"{value!r} is not a number. Correct it.") from None
+        raise RowError(index, name, Message("fitting.not_a_number", value=value)) from None
 
 
 def _not_flat(name: str) -> DataError:
-    return DataError(f"`{name}` must be a flat list, array or Series with one value per row.")
+    return DataError(Message("fitting.not_flat", name=name))

@@ -12,9 +12,10 @@ from krplan.arrays import Floats
 from krplan.errors import DataError
 from krplan.fitting.columns import BLANKS, as_column
 from krplan.fitting.errors import RowError
+from krplan.messages import Message
 
 MOST_LEVELS = 50
-MISSING = "the value is missing. Fill it in, or leave the row out."
+MISSING = Message("fitting.missing_value")
 
 
 class Category(list[str]):
@@ -30,9 +31,7 @@ class Design:
     @classmethod
     def of(cls, covariates: Mapping[str, ArrayLike]) -> "Design":
         if not hasattr(covariates, "items") or not len(names := list(covariates.items())):
-            raise DataError(
-                "Give `covariates` as a dict or DataFrame of one or more named columns."
-            )
+            raise DataError(Message("fitting.no_covariates"))
         return cls({name: _levels(name, values) for name, values in names})
 
     @property
@@ -47,7 +46,7 @@ class Design:
     def matrix(self, covariates: Mapping[str, ArrayLike], rows: int | None = None) -> Floats:
         """By [row, term]. A single value stands for all rows."""
         for name in self.levels.keys() - set(covariates):
-            raise DataError(f"The covariate `{name}` is missing. Give all that the fit had.")
+            raise DataError(Message("fitting.missing_covariate", name=name))
         if rows is None:
             rows = max(np.size(covariates[name]) for name in self.levels)
         return np.array(list(self._columns(covariates, rows))).reshape(-1, rows).T
@@ -66,7 +65,9 @@ class Design:
             words = _words(name, values)
             for index in np.flatnonzero(~np.isin(words, levels)).tolist():
                 known = ", ".join(levels)
-                raise RowError(index, name, f"'{words[index]}' was not fitted. Use one of {known}.")
+                raise RowError(
+                    index, name, Message("fitting.unknown_level", word=words[index], known=known)
+                )
             for level in levels[1:]:
                 chosen = (words == level).astype(np.float64)
                 yield as_column(name, chosen if np.ndim(values) else chosen[0], rows)
@@ -99,14 +100,15 @@ def _levels(name: str, values: Any) -> tuple[str, ...]:
             return ()
         if 2 * counts[numbers].sum() > len(words):
             index = int(first[~numbers].min())
-            raise RowError(index, name, f"'{words[index]}' is not a number, as most here are.")
+            raise RowError(index, name, Message("fitting.word_among_numbers", word=words[index]))
     if len(levels) > MOST_LEVELS:
         raise DataError(
-            f"`{name}` has {len(levels)} different values, and a category may have {MOST_LEVELS}. "
-            "Merge the rare ones."
+            Message(
+                "fitting.too_many_levels", name=name, levels=len(levels), most_levels=MOST_LEVELS
+            )
         )
     if len(levels) < 2:
-        raise DataError(f"`{name}` is the same in every row, so it explains nothing. Leave it out.")
+        raise DataError(Message("fitting.constant_covariate", name=name))
     return tuple(levels)
 
 

@@ -1,6 +1,7 @@
 """Why a lifetime table was refused."""
 
 from krplan.errors import DataError
+from krplan.messages import Message
 
 
 class FitError(DataError):
@@ -11,10 +12,12 @@ class RowError(DataError):
     """A row cannot be a life. `index` counts from 0; the message gives the row both ways."""
 
     def __init__(self, index: int, column: str, reason: str) -> None:
-        super().__init__(index, column, reason)
+        super().__init__(
+            Message("fitting.row", row=index + 1, index=index, column=column, reason=reason)
+        )
         self.index = index
         self.column = column
         self.reason = reason
 
-    def __str__(self) -> str:
-        return f"row {self.index + 1} (index {self.index}), {self.column}: {self.reason}"
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.index, self.column, self.reason)

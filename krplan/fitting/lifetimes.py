@@ -7,6 +7,7 @@ import numpy as np
 
 from krplan.arrays import Bools, Floats
 from krplan.fitting.errors import RowError
+from krplan.messages import Message
 
 # Beside a greater count, sums would lose single items to rounding.
 _MOST_ITEMS = 1e12
@@ -50,12 +51,12 @@ class LifetimeColumns:
         if not broken:
             return
         for index in np.flatnonzero(np.any([rows for rows, _, _ in broken], axis=0)).tolist():
-            _, column, reason = next(rule for rule in broken if rule[0][index])
+            _, column, fault = next(rule for rule in broken if rule[0][index])
             cells = {name: cells[index] for name, cells in vars(self).items() if cells is not None}
             if np.isnan(cells[column]):
-                reason = f"the value is missing. {_IF_MISSING[column]}"
+                fault = f"no_{column}"
             shown = {name: f"{value:.15g}" for name, value in cells.items()}
-            yield RowError(index, column, reason.format(**shown))
+            yield RowError(index, column, Message(f"life_row.{fault}", **shown))
 
     def lifetimes(self) -> Lifetimes:
         """The table in standard form. It must have no faults."""
@@ -72,43 +73,24 @@ class LifetimeColumns:
         return np.where(self.event, ends, np.inf)
 
     def _rules(self) -> Iterator[tuple[Bools, str, str]]:
+        """The rows that break each rule, the column at fault, and the name of its text."""
         time, event, entry, upper, count = vars(self).values()
-        yield time < 0, "time", "the age {time} is negative. Ages count from the start of the life."
-        yield ~np.isfinite(time), "time", f"the age is infinite. {_IF_MISSING['time']}"
+        yield time < 0, "time", "negative_time"
+        yield ~np.isfinite(time), "time", "infinite_time"
         if event is not None:
-            yield (event != 0) & (event != 1), "event", "{event} is not 0 or 1. " + _EVENT_CODES
+            yield (event != 0) & (event != 1), "event", "unknown_event"
         if count is not None:
             unusable = ~((count >= 0) & (count <= _MOST_ITEMS))
-            yield unusable, "count", "{count} is not a number of items. Give 0 to 10^12."
+            yield unusable, "count", "unusable_count"
         ends = self._ends()
         if upper is not None:
-            yield upper < time, "upper", "{upper} is before time {time}. Are the two swapped?"
+            yield upper < time, "upper", "upper_before_time"
             if event is not None:
-                yield (event == 0) & (upper > time) & (upper < np.inf), "upper", _RUNNING_WITH_END
-        yield ends == 0, "time", _EVENT_AT_ZERO
+                yield (event == 0) & (upper > time) & (upper < np.inf), "upper", "running_with_end"
+        yield ends == 0, "time", "event_at_zero"
         if entry is not None:
-            yield entry < 0, "entry", "the age {entry} is negative. For a new item give 0."
+            yield entry < 0, "entry", "negative_entry"
             late = entry > time
             if upper is not None:
                 late &= (entry >= ends) | (ends == np.inf)
-            yield late, "entry", _ENTRY_AFTER_EXIT
-
-
-_EVENT_CODES = "Give 1 for a life that ended and 0 for one still running."
-_IF_MISSING = {
-    "time": "Give the last age at which the item was known to be running, or 0.",
-    "event": _EVENT_CODES,
-    "count": "Give the number of items that the row stands for.",
-}
-_RUNNING_WITH_END = (
-    "event is 0, yet upper says that the life had ended by {upper}. "
-    "Leave upper blank, or set event to 1."
-)
-_EVENT_AT_ZERO = (
-    "an event at exactly age 0 has no likelihood. If the item failed in its first period, give "
-    "that period's end as upper; if it never worked, leave the row out."
-)
-_ENTRY_AFTER_EXIT = (
-    "entry at age {entry} is after the exit (time {time}). Both are ages counted from the start "
-    "of the life: time is not the time since entry."
-)
+            yield late, "entry", "entry_after_exit"

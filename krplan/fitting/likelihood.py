@@ -20,6 +20,7 @@ from krplan.arrays import Floats
 from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.newton import falling_root
+from krplan.messages import Message
 
 # Ages closer than this, as a ratio, differ only by rounding.
 TIED = 1e-13
@@ -78,19 +79,11 @@ class Likelihood:
         ended = upper < np.inf
         self.events = float(count @ ended)
         if self.events == 0:
-            raise FitError(
-                "No life has ended, so there is no finite estimate: the longer the lives are "
-                "taken to be, the better they fit. Add the items that failed, or use the fit of "
-                "a similar type."
-            )
+            raise FitError(Message("fitting.no_events"))
         watched = time > entry
         exits = time[watched]
         if exits.size == 0:
-            raise FitError(
-                "No item is known to have survived any time under watch, so there is no finite "
-                "estimate: the shorter the lives are taken to be, the better they fit. Add the "
-                "items that are still running, or the ages at which the others were last running."
-            )
+            raise FitError(Message("fitting.no_survival"))
         self.longest = float(exits.max())
 
         # Σ count·(H(time) − H(entry)) is one signed sum over exits and late entries.

@@ -13,22 +13,15 @@ import numpy as np
 from krplan.fitting.errors import FitError
 from krplan.fitting.likelihood import TIED, Likelihood, Point
 from krplan.fitting.newton import falling_root
+from krplan.messages import Message
 
 _LEAST_SHAPE = 0.01
 _SURVEYED_SHAPES = np.geomspace(_LEAST_SHAPE, 1000, 36).tolist()
 # Log-likelihoods closer than this for each event differ only by rounding.
 _ROUNDING = 1e-9
 
-_NO_SPREAD = (
-    "No life is known to have ended before the greatest age that any item survived, as with a "
-    "single event that is also the longest time, or events that are all tied. The lives show no "
-    "spread, so the shape has no finite estimate. Add the items that ran longer or failed earlier."
-)
-_NO_SHAPE = (
-    "The hazard falls with age faster than any Weibull distribution allows, so there is no finite "
-    "estimate: the nearer the shape is to zero, the better it fits. Look for a mix of unlike "
-    "items, or for entry ages that are wrong; or add items that were watched from new."
-)
+_NO_SPREAD = Message("fitting.no_spread")
+_NO_SHAPE = Message("fitting.no_shape")
 
 
 def find_maximum(likelihood: Likelihood) -> Point:

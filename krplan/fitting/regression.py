@@ -20,6 +20,7 @@ from krplan.fitting.covariates import Design
 from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.weibull import WeibullFit, fit_lifetimes, hazard_over, wald_interval
+from krplan.messages import Message
 
 # Keeps the square of a hazard finite. No optimum lies anywhere near.
 _MAX_LOG_HAZARD = 200.0
@@ -102,7 +103,7 @@ class WeibullRegression:
     def expected_events(self, horizon: float) -> float:
         """How many of the running items will end within `horizon`, each by its own covariates."""
         if not 0 <= horizon < math.inf:
-            raise UsageError(f"The horizon must be a finite number, 0 or more, not {horizon}.")
+            raise UsageError(Message("fitting.horizon", horizon=horizon))
         age, log_scale, count = self._running
         return float(count @ -np.expm1(-hazard_over(age, horizon, log_scale, self.shape)))
 
@@ -131,7 +132,7 @@ def fit_weibull_regression(
     2.0
     """
     if prior_sd is not None and not prior_sd > 0:
-        raise UsageError(f"prior_sd must be above 0, like 0.5, or None; not {prior_sd}.")
+        raise UsageError(Message("fitting.prior_sd", prior_sd=prior_sd))
     lives = checked_columns(time, event, entry, upper, count).lifetimes()
     counted = lives.count > 0
     plain = fit_lifetimes(lives.where(counted))
@@ -141,7 +142,7 @@ def fit_weibull_regression(
     centre = np.average(x, axis=0, weights=lives.count)
     spread = np.sqrt(np.average((x - centre) ** 2, axis=0, weights=lives.count))
     for place in np.flatnonzero(spread <= 1e-12 * np.abs(centre)):
-        raise FitError(f"`{terms[place]}` is the same in every row. Leave it out.")
+        raise FitError(Message("fitting.constant_term", term=terms[place]))
     is_number = np.isin(terms, list(map(str, design.levels)))
     precision = np.where(is_number, 1, spread**-2.0) / (prior_sd or math.inf) ** 2
 
@@ -242,18 +243,11 @@ def _maximum(
     variance = np.diag(covariance) / min(plain.events, 1e4)
     converged = best.jac @ covariance @ best.jac < 1e-10
     if variance[-1] > _MAX_ERROR**2 or best.x[-1] > start[-1] + _MAX_SHARPENING:
-        raise FitError(
-            "The covariates explain the lives exactly, so the shape has no finite estimate. "
-            "Use fewer covariates, or more lives."
-        )
+        raise FitError(Message("fitting.exact"))
     if loose := [f"`{term}`" for term in np.array(terms)[variance[1:-1] > _MAX_ERROR**2]]:
-        raise FitError(
-            f"There is no finite estimate for {', '.join(loose)}: no life or every life ended "
-            "there, or one covariate follows from others. Merge the level with another, leave a "
-            "covariate out, or give a prior's standard deviation, such as 1."
-        )
+        raise FitError(Message("fitting.unbounded_terms", terms=loose))
     if not converged:
-        raise FitError("The fit did not converge. Look for a mistyped value, or use fewer terms.")
+        raise FitError(Message("fitting.not_converged"))
     return best.x, covariance / plain.events
 
 

@@ -14,6 +14,7 @@ from krplan.fitting.errors import FitError
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.likelihood import Likelihood
 from krplan.fitting.maximum import find_maximum
+from krplan.messages import Message
 
 # The scale is refused beyond e to this power, where floats are about to end.
 _LOG_SCALE_LIMIT = 700
@@ -50,7 +51,7 @@ class WeibullFit:
         Each counts from the age that it has reached, and at most once: it is not renewed.
         """
         if not 0 <= horizon < math.inf:
-            raise UsageError(f"The horizon must be a finite number, 0 or more, not {horizon}.")
+            raise UsageError(Message("fitting.horizon", horizon=horizon))
         running = self._lives.where(self._lives.upper == np.inf)
         return float(running.count @ -np.expm1(-self._hazard(running.time, horizon)))
 
@@ -95,17 +96,11 @@ def fit_lifetimes(lives: Lifetimes) -> WeibullFit:
         if not (math.isfinite(log_likelihood) and best.curvature < 0):
             raise FloatingPointError
     except ArithmeticError:
-        raise FitError(
-            "The ages or counts are too far apart, or too close together, to compute with. "
-            "Look for a mistyped value, and for entries that all but equal their exits."
-        ) from None
+        raise FitError(Message("fitting.out_of_scale")) from None
 
     log_scale = math.log(likelihood.longest) - best.level / best.shape
     if abs(log_scale) > _LOG_SCALE_LIMIT:
-        raise FitError(
-            f"The best shape is {best.shape:.3g}, so near zero that the scale is beyond any "
-            "number. These lives are not Weibull; look for a mix of unlike items."
-        )
+        raise FitError(Message("fitting.shape_near_zero", shape=best.shape))
     shape_variance = -1 / best.curvature
     scale_drift = best.level_drift - best.level / best.shape
     return WeibullFit(
@@ -133,7 +128,7 @@ def hazard_over(
 
 def wald_interval(estimate: float, log_error: float, confidence: float) -> tuple[float, float]:
     if not 0 < confidence < 1:
-        raise UsageError(f"The confidence must lie between 0 and 1, like 0.95, not {confidence}.")
+        raise UsageError(Message("fitting.confidence", confidence=confidence))
     reach = NormalDist().inv_cdf((1 + confidence) / 2) * log_error
     ratio = math.exp(reach) if reach < _LOG_SCALE_LIMIT else math.inf
     return estimate / ratio, estimate * ratio

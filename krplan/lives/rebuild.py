@@ -9,6 +9,7 @@ from krplan.errors import DataError
 from krplan.history import History, Status
 from krplan.lives.tables import Held, Lives, Outcome, Service
 from krplan.lives.tracker import Sightings, Spans, Tracker
+from krplan.messages import Message
 
 
 def rebuild_lives(history: History) -> Lives:
@@ -25,7 +26,7 @@ def rebuild_lives(history: History) -> Lives:
     (2025, 300)
     """
     if not len(history):
-        raise DataError("There are no reports to rebuild lives from.")
+        raise DataError(Message("lives.no_reports"))
     earliest = np.flatnonzero(history.opens_item())
     latest = np.append(earliest[1:], len(history)) - 1
     report_years = np.flatnonzero(np.bincount(history.year))

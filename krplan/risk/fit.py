@@ -10,6 +10,7 @@ import numpy as np
 from krplan.arrays import Bools, Floats, Ints
 from krplan.errors import DataError
 from krplan.lives import Lives, Service
+from krplan.messages import Message
 from krplan.risk.grouping import group_rows
 from krplan.risk.likelihood import SCALE, SHAPE, Likelihood, Sample
 from krplan.risk.overdispersion import Overdispersion, estimate_overdispersion
@@ -154,11 +155,15 @@ def _check(lives: Lives, norm_years: Floats, family: Ints) -> None:
     needed = int(lives.type.max()) + 1
     if len(norm_years) < needed or len(family) != len(norm_years):
         raise DataError(
-            f"The lives are of {needed} types, but there are {len(norm_years)} norms and "
-            f"{len(family)} families. Give one of each for every type."
+            Message(
+                "lives.norms_and_families",
+                needed=needed,
+                norms=len(norm_years),
+                families=len(family),
+            )
         )
     for kind in np.flatnonzero(~(np.isfinite(norm_years) & (norm_years > 0))):
-        raise DataError(f"Type {kind} has a norm of {norm_years[kind]}. Give years above zero.")
+        raise DataError(Message("lives.norm_not_positive", kind=kind, norm=norm_years[kind]))
 
 
 def _life_prior(norm_years: Floats) -> Prior:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Floats
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 
 # Decimal shares that add up to 1 may miss it by this much in floating point.
 ROUNDING = 1e-9
@@ -17,23 +18,23 @@ class InfeasibleError(DataError):
 
 
 def require_probability(**arguments: ArrayLike | None) -> None:
-    _require(arguments, lambda x: (x >= 0) & (x <= 1), "from 0 to 1")
+    _require(arguments, lambda x: (x >= 0) & (x <= 1), "probability")
 
 
 def require_inside_unit(**arguments: ArrayLike) -> None:
-    _require(arguments, lambda x: (x > 0) & (x < 1), "above 0 and below 1")
+    _require(arguments, lambda x: (x > 0) & (x < 1), "inside_unit")
 
 
 def require_positive(**arguments: ArrayLike | None) -> None:
-    _require(arguments, lambda x: np.isfinite(x) & (x > 0), "above 0")
+    _require(arguments, lambda x: np.isfinite(x) & (x > 0), "positive")
 
 
 def require_not_negative(**arguments: ArrayLike | None) -> None:
-    _require(arguments, lambda x: np.isfinite(x) & (x >= 0), "0 or more")
+    _require(arguments, lambda x: np.isfinite(x) & (x >= 0), "not_negative")
 
 
 def require_inflation(inflation: float) -> None:
-    _require({"inflation": inflation}, lambda x: np.abs(x) < 1, "a share, such as 0.04")
+    _require({"inflation": inflation}, lambda x: np.abs(x) < 1, "share")
 
 
 def _require(
@@ -43,4 +44,5 @@ def _require(
     for name, value in arguments.items():
         values = np.asarray(value, dtype=float)
         if value is not None and not (good := holds(values)).all():
-            raise UsageError(f"{name} must be {expected}, not {values[~good].flat[0]:g}.")
+            wanted, found = Message(f"model.range.{expected}"), values[~good].flat[0]
+            raise UsageError(Message("model.out_of_range", name=name, wanted=wanted, found=found))

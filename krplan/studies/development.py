@@ -14,6 +14,7 @@ from scipy.special import expit, logit
 
 from krplan.arrays import Floats
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import (
     ROUNDING,
     InfeasibleError,
@@ -130,9 +131,7 @@ class FundingStage:
             min_spending_rate=self.min_spending_rate, max_spending_rate=self.max_spending_rate
         )
         if self.max_spending_rate is not None and self.max_spending_rate < self.min_spending_rate:
-            raise UsageError(
-                f"stage '{self.name}' has a max_spending_rate below its min_spending_rate."
-            )
+            raise UsageError(Message("model.spending_bounds", stage=self.name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +173,12 @@ def least_cost_funding(
             shortfall -= bought
         if shortfall > ROUNDING:
             raise InfeasibleError(
-                f"Readiness {level:g} by the end of stage '{stages[last].name}' cannot be met: "
-                f"at the highest spending rates it reaches {expit(logit(level) - shortfall):.4g}. "
-                "Raise a max_spending_rate, or lengthen a stage."
+                Message(
+                    "model.readiness_out_of_reach",
+                    level=level,
+                    stage=stages[last].name,
+                    reach=expit(logit(level) - shortfall),
+                )
             )
     return Funding(gains / efficiency, Growth(initial_readiness, years, gains / years))
 

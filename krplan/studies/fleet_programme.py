@@ -14,6 +14,7 @@ from scipy.optimize import linprog
 
 from krplan.arrays import Floats
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from krplan.studies.checks import InfeasibleError, require_positive, require_probability
 from krplan.studies.fleet_states import (
     ACTIVE,
@@ -91,7 +92,7 @@ def cheapest_programme(
         if level is not None
     }
     if objective not in ("total", "works"):
-        raise UsageError(f"objective must be 'total' or 'works', not {objective!r}.")
+        raise UsageError(Message("programme.objective", objective=objective))
     controls = program.solve(levels, program.works if objective == "works" else None)
     if controls is None:
         raise InfeasibleError(_explain(program, levels))
@@ -212,10 +213,7 @@ class _Program:
             return np.append(result.x, 1)
         if result.status == INFEASIBLE or _least_violation(slopes, room) > TOLERANCE:
             return None
-        raise DataError(
-            f"The programme could not be solved: {result.message} "
-            "Check for costs or counts that are out of scale with the rest."
-        )
+        raise DataError(Message("programme.unsolved", reason=result.message))
 
 
 def _least_violation(slopes: Floats, room: Floats) -> float:
@@ -245,11 +243,17 @@ def _explain(program: _Program, levels: dict[str, Floats]) -> str:
         year, reach = program.years - 1, _nearest_size(program, kept, level[-1])
     else:
         year, reach = _highest_ratio(program, kept, name, level)
-    return (
-        f"The target of {level[year]:.10g} for {name} cannot be met{_together(others)}. "
-        f"With the other requirements {'kept' if is_only_conflict else 'set aside'}, the nearest "
-        f"that can be reached in year {year + 1} is {reach:.10g}. "
-        f"Change the target{', or relax what it conflicts with' if others else ''}."
+    rest = Message("programme.kept" if is_only_conflict else "programme.set_aside")
+    remedy = Message("programme.change_or_relax" if others else "programme.change")
+    return Message(
+        "programme.target_out_of_reach",
+        target=level[year],
+        name=name,
+        together=_together(others),
+        rest=rest,
+        year=year + 1,
+        reach=reach,
+        remedy=remedy,
     )
 
 
@@ -261,9 +265,12 @@ def _explain_budget(program: _Program, others: dict[str, Floats], budget: Floats
     cheapest = program.least(program.cost[year], until(year - 1))
     assert cheapest is not None
     least = ceil(program.cost[year] @ cheapest * program.unit * 100 - 1e-3) / 100
-    return (
-        f"The budget of {budget[year]:.2f} cannot be kept in year {year + 1}{_together(others)}: "
-        f"that year costs {least:.2f} at the least. Raise the budget."
+    return Message(
+        "programme.budget_too_low",
+        budget=budget[year],
+        year=year + 1,
+        together=_together(others),
+        least=least,
     )
 
 
@@ -297,7 +304,7 @@ def _highest_ratio(
 
 
 def _together(others: dict[str, Floats]) -> str:
-    return f" together with {' and '.join(others)}" if others else ""
+    return Message("programme.together", others=list(others)) if others else ""
 
 
 def _without(levels: dict[str, Floats], name: str) -> dict[str, Floats]:

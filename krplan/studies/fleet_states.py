@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Floats, Ints
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import (
     ROUNDING,
     require_inflation,
@@ -63,8 +64,13 @@ class Rates:
             leaving = sum((rates[name] for name in names), np.zeros(years))
             if leaving.max() > 1 + ROUNDING:
                 raise UsageError(
-                    f"{' + '.join(names)} is {leaving.max():g} in year {leaving.argmax() + 1}: "
-                    f"more items would leave than are {state_name}. Keep the sum at 1 or less."
+                    Message(
+                        "model.too_many_leave",
+                        rates=" + ".join(names),
+                        total=leaving.max(),
+                        year=leaving.argmax() + 1,
+                        state_name=state_name,
+                    )
                 )
         return rates
 
@@ -80,7 +86,7 @@ class Capability:
     def __post_init__(self) -> None:
         require_positive(standard=self.standard, modernised=self.modernised, new=self.new)
         if min(self.modernised, self.new) < self.standard:
-            raise UsageError("the capability of modernised and new items must be standard or more.")
+            raise UsageError(Message("model.capability"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -228,8 +234,7 @@ def yearly(name: str, value: ArrayLike, years: int) -> Floats:
     require_not_negative(**{name: value})
     if np.shape(value) not in ((), (years,)):
         raise UsageError(
-            f"{name} has {np.size(value)} values for {years} years. Give one for each year, "
-            "or a single number without brackets."
+            Message("model.one_per_year", name=name, values=np.size(value), years=years)
         )
     return np.full(years, value, dtype=float)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from krplan.arrays import Floats
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import (
     ROUNDING,
     require_not_negative,
@@ -60,8 +61,12 @@ class Shop:
         )
         if self.recovered_share > (self.items - 1) / self.items + ROUNDING:
             raise UsageError(
-                f"recovery_factor is {self.recovery_factor:g}, but one item at least must be the "
-                f"donor: with {self.items} it can be {(self.items - 1) / self.items:.6g} at most."
+                Message(
+                    "model.no_donor",
+                    factor=self.recovery_factor,
+                    items=self.items,
+                    most=(self.items - 1) / self.items,
+                )
             )
 
     @property

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import erf, lambertw
 
 from krplan.arrays import Floats
+from krplan.messages import Message
 from krplan.studies.checks import (
     InfeasibleError,
     require_inflation,
@@ -41,8 +42,11 @@ class Wear:
         headroom = self.initial_readiness / required_readiness
         if headroom < 1 or (headroom == 1 and self.wear_rate > 0):
             raise InfeasibleError(
-                f"required_readiness {required_readiness:g} cannot be kept: an overhaul restores "
-                f"readiness only to {self.initial_readiness:g}. Require less than that."
+                Message(
+                    "model.readiness_above_initial",
+                    required_readiness=required_readiness,
+                    initial=self.initial_readiness,
+                )
             )
         return sqrt(2 * log(headroom) / self.wear_rate) if self.wear_rate else inf
 

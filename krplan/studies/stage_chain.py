@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Floats
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import ROUNDING, require_positive, require_probability
 
 
@@ -59,7 +60,7 @@ def markov_chain(transitions: ArrayLike, start: ArrayLike, years: int) -> Chain:
     if np.shape(transitions) not in ((size, size), (years, size, size)):
         raise UsageError("transitions needs a row and a column for each entry of start.")
     if abs(first.sum() - 1) > ROUNDING:
-        raise UsageError(f"the start probabilities add up to {first.sum():g}; they must make 1.")
+        raise UsageError(Message("model.start_probabilities", total=first.sum()))
     if (abs(np.sum(transitions, axis=-1) - 1) > ROUNDING).any():
         raise UsageError("each row of transitions must add up to 1.")
     moves = np.broadcast_to(np.asarray(transitions) * (1 - np.eye(size)), (years, size, size))

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter
 
+from krplan.messages import Message
 from schemas.settings import Name
 from schemas.strict import Strict
 
@@ -21,7 +22,7 @@ Count = Annotated[int, Field(ge=1, le=10**7, strict=True)]
 
 def _not_tiny(value: float) -> float:
     if value < SMALLEST:
-        raise ValueError(f"{value:g} is too small to compute with; use {SMALLEST:g} or more")
+        raise ValueError(Message("study_file.too_small", value=value, smallest=SMALLEST))
     return value
 
 
@@ -31,10 +32,7 @@ InsideUnit = Annotated[float, Field(gt=0, lt=1, strict=True), AfterValidator(_no
 
 def _fit_for_a_heading(name: str) -> str:
     if not re.fullmatch(r"\w[\w .()/-]*", name):
-        raise ValueError(
-            "this name heads a column: begin it with a letter or digit, and go on with those, "
-            "spaces and . - / ( )"
-        )
+        raise ValueError(Message("study_file.heading"))
     return name
 
 
@@ -68,8 +66,7 @@ YearlyAmount = Annotated[float | list[float], _number_or_list(NotNegative)]
 def require_one_per_year(key: str, value: object, years: int) -> None:
     if isinstance(value, list) and len(value) != years:
         raise ValueError(
-            f"{key} has {len(value)} values for {years} years. Give one for each year, "
-            "or a single number without brackets"
+            Message("study_file.one_per_year", key=key, values=len(value), years=years)
         )
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from krplan.messages import Message
 from schemas.strict import Strict, did_you_mean
 from schemas.studies.common import (
     Heading,
@@ -54,14 +55,14 @@ class ChainPart(Strict):
     def _stages_fit(self) -> Self:
         for name, stage in self.stages.items():
             if name in ("year", IN_SERVICE):
-                raise ValueError(f"stages.{name}: this name is taken; choose another")
+                raise ValueError(Message("study_file.stage_name_taken", name=name))
             require_one_per_year(f"stages.{name}.passing", stage.passing, self.years)
             self._check_moves(f"stages.{name}.to", name, stage.to, stage.passing)
         self._check_moves("out_of_service", IN_SERVICE, self.out_of_service, 0)
         reached = {target for _, target, _ in self.moves()}
         for name, stage in self.stages.items():
             if stage.is_final and name not in reached:
-                raise ValueError(f"stages.{name}: give passing, the probability of moving on")
+                raise ValueError(Message("study_file.no_passing", name=name))
         return self
 
     def _check_moves(
@@ -71,15 +72,19 @@ class ChainPart(Strict):
         for target, probability in to.items():
             if target not in others:
                 raise ValueError(
-                    f"{key}: '{target}' is no other stage; {did_you_mean(target, others)}"
+                    Message(
+                        "study_file.unknown_stage",
+                        key=key,
+                        target=target,
+                        advice=did_you_mean(target, others),
+                    )
                 )
             require_one_per_year(f"{key}.{target}", probability, self.years)
         for year in range(self.years):
             total = sum(p[year] if isinstance(p, list) else p for p in (passing, *to.values()))
             if round(total, 9) > 1:
                 raise ValueError(
-                    f"{key}: the probabilities of leaving add up to {total:g} in year {year + 1}. "
-                    "Keep them at 1 or less"
+                    Message("study_file.leaving_above_one", key=key, total=total, year=year + 1)
                 )
 
 
@@ -96,7 +101,7 @@ class GrowthStage(Strict):
             {"pace"},
             {"efficiency", "spending_rate"},
         ):
-            raise ValueError("give either pace, or efficiency and spending_rate")
+            raise ValueError(Message("study_file.one_pace"))
         return self
 
 
@@ -109,7 +114,7 @@ class GrowthPart(Strict):
     @model_validator(mode="after")
     def _deadline_has_a_level(self) -> Self:
         if self.deadline and not self.level:
-            raise ValueError("a deadline needs the level of readiness to reach by then")
+            raise ValueError(Message("study_file.deadline_without_level"))
         return self
 
 
@@ -130,7 +135,7 @@ class FundingPart(Strict):
     @model_validator(mode="after")
     def _ends_within_reach(self) -> Self:
         if (total := sum(stage.years for stage in self.stages.values())) > 100:
-            raise ValueError(f"the stages last {total:g} years together; the limit is 100")
+            raise ValueError(Message("study_file.stages_too_long", total=total))
         return self
 
 
@@ -160,17 +165,15 @@ class DevelopmentFile(StudyFile):
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
         if not (self.chain or self.growth or self.funding or self.durations or self.whole_life):
-            raise ValueError(
-                "give at least one of [chain], [growth], [funding], [durations] and [whole_life]"
-            )
+            raise ValueError(Message("study_file.asks_nothing"))
         return self
 
     @model_validator(mode="after")
     def _whole_life_has_its_beginning(self) -> Self:
         after = self.whole_life.after if self.whole_life else None
         if after and getattr(self, after) is None:
-            raise ValueError(f"whole_life.after: the file has no [{after}]")
+            raise ValueError(Message("study_file.no_beginning", after=after))
         for name, stage in self.chain.stages.items() if self.chain and after == "chain" else ():
             if stage.spending_rate is None and not stage.is_final:
-                raise ValueError(f"chain.stages.{name}: [whole_life] needs its spending_rate")
+                raise ValueError(Message("study_file.no_spending_rate", name=name))
         return self

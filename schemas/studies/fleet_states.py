@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from krplan.messages import Message
 from schemas.strict import Strict
 from schemas.studies.common import (
     Horizon,
@@ -95,8 +96,5 @@ class FleetStatesFile(StudyFile):
         for cost, limit in _LIMITS.items():
             is_used = self.programme is not None and getattr(self.programme, limit) != 0
             if is_used and cost not in self.costs.model_fields_set:
-                raise ValueError(
-                    f"costs.{cost}: a programme needs this price. Give it, or rule the work out "
-                    f"with programme.{limit} = 0"
-                )
+                raise ValueError(Message("study_file.no_price", cost=cost, limit=limit))
         return self

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
+from krplan.messages import Message
 from schemas.strict import Strict, did_you_mean
 from schemas.studies.common import (
     Count,
@@ -21,7 +22,7 @@ from schemas.studies.common import (
 
 def _in_whole_cents(cost: float) -> float:
     if round(cost, 2) != cost:
-        raise ValueError(f"{cost!r} has more than two decimal places. Give costs in a smaller unit")
+        raise ValueError(Message("study_file.fraction_of_a_cent", cost=cost))
     return cost
 
 
@@ -36,7 +37,7 @@ class Window(Strict):
     def _has_one_distribution(self) -> Self:
         lengths = self.model_fields_set & {"mean", "shortest", "longest"}
         if lengths not in ({"mean"}, {"shortest", "longest"}):
-            raise ValueError("give either mean, or shortest and longest")
+            raise ValueError(Message("study_file.one_window"))
         return self
 
 
@@ -98,10 +99,10 @@ class RepairKitFile(StudyFile):
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:
         if self.time_limit and self.window:
-            raise ValueError("give time_limit or [window], not both")
+            raise ValueError(Message("study_file.two_limits"))
         each_has_its_own = self.degrees and all(each.time_limit for each in self.degrees.values())
         if not (self.time_limit or self.window or each_has_its_own):
-            raise ValueError("give time_limit, or the [window] that it follows from")
+            raise ValueError(Message("study_file.no_limit"))
         return self
 
     @model_validator(mode="after")
@@ -110,16 +111,13 @@ class RepairKitFile(StudyFile):
         for name, (holder,) in holders.items():
             self._require_part(f"parts.{name}.inside", holder)
             if self.parts[holder].count > 1:
-                raise ValueError(
-                    f"parts.{holder}.count: '{holder}' holds other parts, so it cannot have a "
-                    "count. List each copy under its own name, with its contents"
-                )
+                raise ValueError(Message("study_file.assembly_with_count", holder=holder))
         try:
             TopologicalSorter(holders).prepare()
         except CycleError as error:
             circle = error.args[1][::-1]
             raise ValueError(
-                f"parts.{circle[0]}.inside leads in a circle: {' inside '.join(circle)}"
+                Message("study_file.circle", part=circle[0], circle=" inside ".join(circle))
             ) from None
         return self
 
@@ -133,27 +131,29 @@ class RepairKitFile(StudyFile):
     @model_validator(mode="after")
     def _figures_are_of_known_degrees(self) -> Self:
         if "time_limit" in self.degrees:
-            raise ValueError("degrees.time_limit: this name is taken; choose another")
+            raise ValueError(Message("study_file.degree_name_taken"))
         for name, part in self.parts.items():
             for key, typed in part:
                 if isinstance(typed, dict):
                     self._require_degrees(f"parts.{name}.{key}", typed, key in ("cost", "time"))
         if not any(part.damage for part in self.parts.values()):
-            raise ValueError("parts: none has a damage probability, so there is nothing to replace")
+            raise ValueError(Message("study_file.no_damage"))
         return self
 
     def _require_degrees(self, key: str, typed: dict[str, float], all_of_them: bool) -> None:
         for degree in typed:
             if degree not in self.degrees:
-                declare = f"declare it with a line [degrees.{degree}]"
+                declare = Message("study_file.declare_degree", degree=degree)
                 advice = did_you_mean(degree, self.degrees) if self.degrees else declare
-                raise ValueError(f"{key}: unknown degree '{degree}'; {advice}")
+                raise ValueError(
+                    Message("study_file.unknown_degree", key=key, degree=degree, advice=advice)
+                )
         if all_of_them and (not typed or len(typed) < len(self.degrees)):
-            raise ValueError(f"{key}: give one number, or one for each degree")
+            raise ValueError(Message("study_file.one_per_degree", key=key))
 
     def _require_part(self, key: str, name: str) -> None:
         if name not in self.parts:
             advice = did_you_mean(name, self.parts)
             # A list of two thousand parts would bury the message.
-            advice = advice if len(advice) < 300 else "add it to [parts]"
-            raise ValueError(f"{key}: unknown part '{name}'; {advice}")
+            advice = advice if len(advice) < 300 else Message("study_file.add_part")
+            raise ValueError(Message("study_file.unknown_part", key=key, name=name, advice=advice))

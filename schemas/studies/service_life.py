@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from krplan.messages import Message
 from schemas.strict import Strict
 from schemas.studies.common import (
     Horizon,
@@ -35,5 +36,5 @@ class ServiceLifeFile(StudyFile):
     @model_validator(mode="after")
     def _has_an_interval(self) -> Self:
         if self.required_readiness is None and self.repair_interval is None:
-            raise ValueError("give required_readiness, or repair_interval in years")
+            raise ValueError(Message("study_file.no_interval"))
         return self

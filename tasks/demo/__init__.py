@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.settings import SETTINGS_FILE
 from tasks.demo import tables
 from tasks.demo.equipment import LAST_REPORT
@@ -22,10 +23,7 @@ def write_demo(folder: Path) -> None:
     inputs = (path for name in _INPUT_FOLDERS for path in (folder / name).rglob("*"))
     for path in sorted({*contents, *inputs}):
         if path.is_file() and not path.name.startswith(".") and not _is_demo(path, contents):
-            raise UsageError(
-                f"{path} is not the demo's own, so nothing was written. Name an empty folder "
-                f"for the demo, or plan from this one with: krplan run {folder}"
-            )
+            raise UsageError(Message("demo.folder_in_use", path=path, folder=folder))
     for path, content in contents.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

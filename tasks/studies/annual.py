@@ -5,6 +5,7 @@ from math import floor
 
 import pandas as pd
 
+from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
@@ -28,7 +29,9 @@ def run_studies(
 def _infeasible(results: Sequence[StudyResult], fleet: Fleet) -> Iterator[Finding]:
     for result in results:
         if INFEASIBLE in result.values:
-            message = f"The {result.model} study has no solution. {result.values[INFEASIBLE]}"
+            message = Message(
+                "study_run.infeasible", model=result.model, reason=result.values[INFEASIBLE]
+            )
             yield from fleet.settings.gate.findings("study_infeasible", message, file=result.file)
 
 
@@ -44,10 +47,15 @@ def _past_economic_life(
         likeliest = late.groupby("item_id")["expected"].sum().nlargest(min(count, ITEMS_NAMED))
         yield from fleet.settings.gate.findings(
             "past_economic_life",
-            f"{equipment_type}: the plan for {fleet.period[0]}–{fleet.period[-1]} has "
-            f"{count} KR{'s' if count > 1 else ''} after the economic life of {life:.1f} years "
-            f"(for example, of {', '.join(likeliest.index)}). "
-            "Consider replacing such items instead.",
+            Message(
+                "study_run.past_economic_life",
+                equipment_type=equipment_type,
+                first=fleet.period[0],
+                last=fleet.period[-1],
+                count=count,
+                life=life,
+                examples=list(likeliest.index),
+            ),
             file=file,
             value=equipment_type,
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from krplan.messages import Message
 from krplan.studies import InfeasibleError
 from krplan.studies import development as model
 from schemas.studies.development import (
@@ -133,10 +134,7 @@ def _whole_life(file: DevelopmentFile, part: WholeLifePart) -> Answer:
             if stage.is_final:
                 continue
             if np.isinf(years):
-                raise InfeasibleError(
-                    f"The whole life has no end: a project can stay in stage '{name}' for ever. "
-                    "Give it a way on, or make it final."
-                )
+                raise InfeasibleError(Message("study_run.endless_life", name=name))
             rows.append((name, years, years * (stage.spending_rate or 0)))
     rows += [
         (name, reached * each.years, reached * (each.cost + each.spending_rate * each.years))

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.fleet_programme import Targets, cheapest_programme
 from krplan.studies.fleet_states import STATES, Capability, Costs, Course, Rates, project
 from schemas.studies.fleet_states import FleetStatesFile
@@ -53,8 +54,13 @@ def _serviceable(start: Any, in_service: int) -> Offers:
         return {}
     if count > in_service and rest not in typed:
         raise UsageError(
-            f"start.{given} is {count:g}, but the reports show only {in_service} items in service. "
-            f"Lower it, or give start.{rest} too."
+            Message(
+                "study_run.more_than_in_service",
+                given=given,
+                count=count,
+                in_service=in_service,
+                rest=rest,
+            )
         )
     return {f"start.{rest}": max(in_service - count, 0)}
 

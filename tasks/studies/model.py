@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.messages import Message, message_of
 from krplan.studies import InfeasibleError
 from schemas.strict import did_you_mean
 from schemas.studies.common import StudyFile
@@ -51,7 +52,7 @@ def naming(place: str) -> Iterator[None]:
     try:
         yield
     except UsageError as error:
-        raise UsageError(f"{place}: {error}") from None
+        raise UsageError(Message("study_run.at", place=place, error=message_of(error))) from None
 
 
 def part_of(key: str, work: Callable[[], Answer]) -> Answer:
@@ -60,7 +61,7 @@ def part_of(key: str, work: Callable[[], Answer]) -> Answer:
         with naming(key):
             return work()
     except InfeasibleError as error:
-        return Answer({INFEASIBLE: str(error)})
+        return Answer({INFEASIBLE: message_of(error)})
 
 
 def is_number(typed: Any) -> bool:
@@ -79,5 +80,7 @@ def example_file(name: str) -> str:
 
 def known_model(name: str) -> str:
     if name not in MODELS:
-        raise UsageError(f"unknown model '{name}'; {did_you_mean(name, MODELS)}")
+        raise UsageError(
+            Message("study_run.unknown_model", name=name, advice=did_you_mean(name, MODELS))
+        )
     return name

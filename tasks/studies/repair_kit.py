@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
+from krplan.messages import Message, joined, message_of
 from krplan.studies import InfeasibleError
 from krplan.studies import repair_kit as model
 from krplan.studies.repair_kit import Functions, Kit, KitCheck, Parts
@@ -52,7 +53,7 @@ def _answer(file: RepairKitFile) -> Answer:
         for name, degree in (file.degrees or {ANY_DEGREE: Degree()}).items()
     ]
     if refusals := [each.refusal for each in solved if each.refusal]:
-        values[INFEASIBLE] = " ".join(refusals)
+        values[INFEASIBLE] = joined(refusals)
     kits = [(each, each.kit) for each in solved if each.kit]
     if kits and not refusals:
         dearest = max((kit for _, kit in kits), key=lambda kit: kit.cost)
@@ -105,7 +106,11 @@ def _solve(file: RepairKitFile, name: str, degree: Degree, limit: float) -> _Sol
     try:
         kit = model.cheapest_kit(parts, need, limit, **options)
     except InfeasibleError as error:
-        refusal = f"Degree '{name}': {error}" if file.degrees else str(error)
+        refusal = (
+            Message("study_run.of_degree", name=name, error=message_of(error))
+            if file.degrees
+            else message_of(error)
+        )
         return solved(curve, None, refusal)
     return solved([*curve, kit], kit, None)
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.messages import Message, message_of
 from krplan.studies import InfeasibleError
 from schemas.fleet import Fleet
 from schemas.source import Source
@@ -15,7 +16,6 @@ from schemas.study_result import INFEASIBLE, StudyResult
 from tasks.studies.model import MODELS, Answer, Offers, known_model, load_model, naming
 from tasks.studies.type_facts import TypeFacts
 
-WITHOUT_PROJECT = "The file names an equipment type: add --project DIR to use its warehouse."
 # The last digits of a float differ between processors, and a result must repeat on any.
 DIGITS = 12
 
@@ -38,13 +38,17 @@ def run_study(source: Source, fleet: Fleet | None = None, model: str | None = No
         with naming(source.name):
             answer = study.answer(file)
     except InfeasibleError as error:
-        answer = Answer({INFEASIBLE: str(error)})
+        answer = Answer({INFEASIBLE: message_of(error)})
     except UsageError as error:
         if taken:
             listed = ", ".join(f"{key} = {value:.6g}" for key, value in taken.items())
-            raise UsageError(f"{error}\nTaken from the warehouse: {listed}.") from None
+            raise UsageError(
+                Message("study_run.taken_from_warehouse", error=message_of(error), listed=listed)
+            ) from None
         if typed and fleet is None:
-            raise UsageError(f"{error}\n{WITHOUT_PROJECT}") from None
+            raise UsageError(
+                Message("study_run.without_project", error=message_of(error))
+            ) from None
         raise
     return StudyResult(
         file=source.name,
@@ -62,7 +66,7 @@ def _model_name(source: Source, table: dict[str, Any], asked: str | None) -> str
     if "model" in table:
         stated = known_model(str(table["model"]))
         if asked not in (None, stated):
-            raise UsageError(f"this is a {stated} study. Run: krplan study {stated} FILE")
+            raise UsageError(Message("study_run.other_model", stated=stated))
         return stated
     if asked:
         return asked
@@ -70,9 +74,7 @@ def _model_name(source: Source, table: dict[str, Any], asked: str | None) -> str
     for name in MODELS:
         if stem.startswith(name):
             return name
-    raise UsageError(
-        f'the model is not named. Begin the file with model = "NAME", one of: {", ".join(MODELS)}'
-    )
+    raise UsageError(Message("study_run.no_model", models=MODELS))
 
 
 def _fill(table: dict[str, Any], offers: Offers) -> tuple[dict[str, float], dict[str, float]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats
+from krplan.messages import Message
 from krplan.studies import InfeasibleError
 from krplan.studies.service_life import Costs, Wear, economic_life, running_cost, yearly_cost
 from schemas.studies.service_life import ServiceLifeFile
@@ -54,9 +55,13 @@ def _answer(file: ServiceLifeFile) -> Answer:
     assert interval is not None
     if longest is not None and interval > longest:
         raise InfeasibleError(
-            f"required_readiness {required:g} cannot be kept with a repair_interval of "
-            f"{interval:g} years: readiness falls to {wear.readiness(interval):.4g}. "
-            f"Shorten the interval to {floor(longest * 1000) / 1000:g} years or less."
+            Message(
+                "study_run.interval_too_long",
+                required=required,
+                interval=interval,
+                readiness=wear.readiness(interval),
+                longest=floor(longest * 1000) / 1000,
+            )
         )
     life = economic_life(wear, costs, interval)
     years = file.years or ceil(min(1.25 * life, LONGEST_HORIZON))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.money import from_cents, times
 from krplan.studies.fleet_states import ACTIVE, FAULTY, WRITTEN_OFF, estimate_rates
 from schemas.fleet import Fleet
@@ -34,7 +35,9 @@ class TypeFacts:
         alike = [each for each in known if each.casefold() == name.casefold()]
         if len(alike) == 1:
             return cls(fleet, alike[0])
-        raise UsageError(f"equipment_type: unknown type '{typed}'; {did_you_mean(name, known)}")
+        raise UsageError(
+            Message("study_run.unknown_type", typed=typed, advice=did_you_mean(name, known))
+        )
 
     @property
     def rows(self) -> pd.DataFrame:

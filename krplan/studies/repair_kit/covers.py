@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 
 from krplan.arrays import Ints
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.repair_kit.parts import Parts
 
 # Elements × largest need. The tables below then stay within about a gigabyte.
@@ -69,8 +70,7 @@ class Covers:
         self.layout, self.need = layout, need
         if len(layout.parts) * need.max() > MOST_CELLS:
             raise UsageError(
-                f"a need of {need.max()} is too large to search with this many parts; "
-                f"the limit is {MOST_CELLS // len(layout.parts)}. Make the kit for fewer items."
+                Message("kit.need_too_large", need=need.max(), most=MOST_CELLS // len(layout.parts))
             )
         own = np.append(need, 0)[layout.elements]
         self.most = own.copy()

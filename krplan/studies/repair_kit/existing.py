@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, eye_array
 from krplan.arrays import Floats, Ints
 from krplan.errors import UsageError
 from krplan.funding.program import silence
+from krplan.messages import Message
 from krplan.studies.checks import ROUNDING, require_not_negative, require_positive
 from krplan.studies.repair_kit.parts import TOP, Parts
 from krplan.studies.repair_kit.restorations import Functions, functions_of
@@ -81,7 +82,7 @@ def _quickest_use(
     offered = Parts(parts.parent, parts.cost, parts.time, np.where(lacking, 0, parts.supply_time))
     split = by_item(split_parts(offered, need, items), MOST_ELEMENTS)
     if split is None:
-        raise UsageError("the kit is too large to check. Check it for fewer items.")
+        raise UsageError(Message("kit.too_large"))
     constraints = _constraints(split, stock)
     is_missing = split.ordered & lacking[split.source]
     counts = _least(is_missing.astype(float), constraints, inf)

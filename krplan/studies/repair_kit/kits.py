@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import ROUNDING, InfeasibleError, require_not_negative, require_positive
 from krplan.studies.repair_kit.covers import MOST_CELLS, Covers, Layout
 from krplan.studies.repair_kit.parts import Parts
@@ -68,10 +69,14 @@ def cheapest_kit(
     problem = _Problem(parts, need, items, delay, functions, least_effectiveness)
     kit = problem.cheapest(time_limit, WIDTHS)
     if kit is None:
-        of_it = f", of which {delay:g} is administrative and supply time" if delay else ""
+        of_it = Message("kit.delay", delay=delay) if delay else ""
         raise InfeasibleError(
-            f"The limit of {time_limit:.4g} on mean repair time cannot be met: the quickest kit "
-            f"takes {problem.quickest():.4g}{of_it}. Raise the limit, or offer quicker spares."
+            Message(
+                "kit.limit_out_of_reach",
+                time_limit=time_limit,
+                quickest=problem.quickest(),
+                of_it=of_it,
+            )
         )
     return kit
 
@@ -92,7 +97,7 @@ def cost_curve(
     [2.0, 30.0]
     """
     if points < 2:
-        raise UsageError(f"a curve needs 2 points or more, not {points}.")
+        raise UsageError(Message("kit.too_few_points", points=points))
     problem = _Problem(parts, need, items, delay, functions, least_effectiveness)
     quickest = problem.quickest()
     curve: list[Kit] = []

@@ -3,6 +3,7 @@
 from math import log1p
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import require_inside_unit, require_not_negative, require_positive
 
 
@@ -26,7 +27,7 @@ def uniform_window(shortest: float, longest: float, interruption_risk: float) ->
     require_not_negative(shortest=shortest, longest=longest)
     require_inside_unit(interruption_risk=interruption_risk)
     if longest < shortest:
-        raise UsageError(f"longest ({longest:g}) is less than shortest ({shortest:g}). Swap them.")
+        raise UsageError(Message("kit.window_swapped", longest=longest, shortest=shortest))
     return shortest + (longest - shortest) * interruption_risk
 
 

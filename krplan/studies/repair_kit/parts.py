@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import (
     ROUNDING,
     require_inside_unit,
@@ -48,7 +49,7 @@ class Parts:
         if self.parent.min() < TOP or self.parent.max() >= len(self):
             raise UsageError("parent must hold the index of another element, or -1.")
         if sum(map(len, self.levels)) < len(self):
-            raise UsageError("parent leads in a circle: an element cannot be inside itself.")
+            raise UsageError(Message("kit.circle"))
 
     def __len__(self) -> int:
         return len(self.parent)

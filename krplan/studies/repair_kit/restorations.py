@@ -6,6 +6,7 @@ import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.checks import ROUNDING, require_not_negative, require_probability
 
 # Every combination of functions is examined.
@@ -26,11 +27,14 @@ class Functions:
     def __post_init__(self) -> None:
         require_not_negative(weight=self.weight)
         if len(self.weight) != len(self.uses) or not self.weight.sum():
-            raise UsageError("functions need a weight each, and at least one above 0.")
+            raise UsageError(Message("kit.weights"))
         if len(self.weight) > MOST_FUNCTIONS:
             raise UsageError(
-                f"there are {len(self.weight)} functions, and the limit is {MOST_FUNCTIONS}. "
-                "Merge some, or leave out those that must always be restored."
+                Message(
+                    "kit.too_many_functions",
+                    functions=len(self.weight),
+                    most_functions=MOST_FUNCTIONS,
+                )
             )
 
     def effectiveness(self, working: Bools) -> Floats:

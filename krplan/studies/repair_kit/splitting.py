@@ -11,6 +11,7 @@ import numpy as np
 
 from krplan.arrays import Bools, Ints, numbered_repeats
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.studies.repair_kit.parts import TOP, Parts
 
 
@@ -38,7 +39,7 @@ def split_parts(parts: Parts, need: Ints, items: int | None) -> SplitParts:
     holder that costs nothing and takes the supply time longer."""
     items = items or max(need.max(), 1)
     if (need[parts.parent[parts.parent != TOP]] > items).any():
-        raise UsageError("an assembly cannot be needed more than once per item. List each copy.")
+        raise UsageError(Message("kit.assembly_twice"))
     further, rank = numbered_repeats(np.maximum(need - 1, 0) // items)
     source = np.append(np.arange(len(parts)), further)
     need = np.minimum(np.append(need, need[further] - items * (rank + 1)), items)
