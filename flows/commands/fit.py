@@ -7,6 +7,7 @@ import typer
 
 from flows.terminal import show, tell
 from krplan.errors import DataError
+from krplan.messages import Message
 
 
 def fit(
@@ -49,7 +50,7 @@ def fit(
     try:
         fitted = fit_table(table, prior_sd)
     except DataError as error:
-        raise DataError(f"{file}: {error}") from None
+        raise DataError(Message("fit.in_file", file=file, reason=error)) from None
     if json:
         print(fit_as_json(table.columns, fitted, horizon))
     else:

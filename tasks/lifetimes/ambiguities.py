@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from krplan.messages import Message
 from tasks.lifetimes.words import column_of, event_codes, near_column, plain, unit_in, unit_of
 from tasks.reading.table import TextTable
 from tasks.reading.values.cells import is_blank
@@ -10,7 +11,6 @@ from tasks.reading.values.measures import measures_in, money_scale
 from tasks.reading.words import quoted, tidy
 
 _AGES = ("time", "entry", "upper")
-_NAME_THE_EVENT = "Name it event if 1 or yes means ended, or censored if it means still running."
 _TALLY = re.compile(
     r"^(?:number|num|no\.?|n|#) (?:of )?[^\W\d]|\bcounts?$|^(?:число|кол(?:ичество| во)) "
     r"|^(?:units|items|cases|total|survivors|removed|suspensions)$"
@@ -35,17 +35,17 @@ def _of_units(table: TextTable) -> Iterator[str]:
     places = [at for name, at in table.places.items() if name in _AGES]
     headers = [table.header[at] for at in places]
     if len({unit_of(header) for header in headers} - {""}) > 1:
-        yield f"{' and '.join(map(quoted, headers))} differ in unit. Use one for all ages."
+        yield Message("fit.units_differ", headers=list(map(quoted, headers)))
     in_headers = {unit for header in headers if (unit := unit_in(header))}
     cells = (cell for at in places for cell in set(table.cells(at)))
     in_cells = {unit for cell in cells if (unit := unit_in(cell))}
     if len(units := sorted(in_headers | in_cells)) > 1:
-        yield f"the ages are in {' and '.join(units)}. Use one unit for all."
+        yield Message("fit.several_units", units=units)
     for place in unused(table):
         stated = {unit_in(cell, alone=True) for cell in set(table.cells(place)) if cell}
         if "" not in stated and len(units := sorted(stated | in_headers)) > 1:
             header = quoted(table.header[place])
-            yield f"by {header}, the ages are in {' and '.join(units)}. Use one unit for all."
+            yield Message("fit.units_by_column", header=header, units=units)
 
 
 def _of_counts(table: TextTable) -> Iterator[str]:
@@ -53,29 +53,25 @@ def _of_counts(table: TextTable) -> Iterator[str]:
         return
     header, cells = table.header[table.places["count"]], table.cells(table.places["count"])
     if plain(header) == "n" and list(map(tidy, cells)) == [str(n + 1) for n in range(len(cells))]:
-        yield "N may only number the rows. Name it count if it counts items, or else row."
+        yield Message("fit.row_numbers")
     if money_scale(header) > 1 or measures_in(header):
-        yield f"the unit in {quoted(header)} is not read. Give the number of items itself."
+        yield Message("fit.unit_of_count", header=quoted(header))
     if plain(header) == "weight" and not all(tidy(cell).isdigit() for cell in cells):
-        yield f"{quoted(header)} may be a mass. Name it count if it counts items, or else mass."
+        yield Message("fit.mass", header=quoted(header))
 
 
 def _of_life_table(table: TextTable) -> Iterator[str]:
     """One that counts the failures and the suspensions at each age."""
     if "count" in table.places:
         yield (
-            f"{quoted(table.header[table.places['count']])} stands beside numbers of failures. "
-            "Keep one column for the failures at each age, and one for the suspensions."
+            Message("fit.count_beside_failures", header=quoted(table.header[table.places["count"]]))
         )
     if {"upper", "censored"} <= table.places.keys():
-        yield (
-            "a suspension may belong to either end of its interval. Give the suspensions rows of "
-            "their own, with a count and no upper."
-        )
+        yield (Message("fit.suspension_in_interval"))
     for name in table.places.keys() & {"event", "censored"}:
         header = table.header[table.places[name]]
         if unit_of(header) and unit_of(header) not in ("n", "count", "pcs", "шт", "ед"):
-            yield f"the unit in {quoted(header)} is not read. Give the number of items at each age."
+            yield Message("fit.unit_of_failures", header=quoted(header))
 
 
 def _of_other_columns(table: TextTable, is_life_table: bool) -> Iterator[str]:
@@ -86,17 +82,11 @@ def _of_other_columns(table: TextTable, is_life_table: bool) -> Iterator[str]:
             continue
         name = near_column(header)
         if name and name not in (*table.places, "censored"):
-            yield f"is {quoted(header)} meant as {name}? Correct it, or give it quite another name."
+            yield Message("fit.misspelt", header=quoted(header), name=name)
         if not is_counted and _AT_RISK.search(plain(header)):
-            yield (
-                f"{quoted(header)} is not read, so the items that still run would be lost. Give "
-                "their number at each age in a column suspensions."
-            )
+            yield (Message("fit.at_risk", header=quoted(header)))
         if not is_counted and _TALLY.search(plain(header)) and cells != {"1"}:
-            yield (
-                f"{quoted(header)} may say how many items a row stands for. Name it count, "
-                "failures or suspensions if it does, or give it quite another name."
-            )
+            yield (Message("fit.tally", header=quoted(header)))
 
 
 def _of_events(table: TextTable) -> Iterator[str]:
@@ -104,17 +94,14 @@ def _of_events(table: TextTable) -> Iterator[str]:
         table.header[at] for name, at in table.places.items() if name in ("event", "censored")
     ]
     if len(headers) > 1:
-        yield f"{' and '.join(map(quoted, headers))} are each event. Give that name to just one."
+        yield Message("fit.two_events", headers=list(map(quoted, headers)))
     for header in headers:
         # Such as "status (1 = running)".
         if set(re.findall(r"[^\W\d]+", unit_of(header))) - {"yes", "no", "y", "n", "да", "нет"}:
-            yield f"the key in {quoted(header)} is not read. {_NAME_THE_EVENT}"
+            yield Message("fit.key_in_header", header=quoted(header))
     # Every life would count as ended, which is far off if one of these says otherwise.
     for place in () if headers or "upper" in table.places else unused(table):
         words = {plain(cell) for cell in set(table.cells(place))}
         telling = words & {"f", *event_codes(words, True)}
         if 1 < len(words) <= 2 * len(telling) and not column_of(table.header[place]):
-            yield (
-                f"{quoted(table.header[place])} seems to say which lives ended. "
-                f"{_NAME_THE_EVENT} If every life ended, add a column event that holds 1."
-            )
+            yield (Message("fit.unread_event", header=quoted(table.header[place])))

@@ -17,6 +17,7 @@ from krplan.fitting import (
     fit_weibull_regression,
     kaplan_meier,
 )
+from krplan.messages import Message
 from tasks.lifetimes.table import LifetimeTable
 from tasks.texts.plain_text import Block, Figure, Grid
 
@@ -32,7 +33,7 @@ def fit_table(table: LifetimeTable, prior_sd: float | None = None) -> Fit:
         covariates = table.covariates
         return fit_weibull_regression(**table.columns, covariates=covariates, prior_sd=prior_sd)
     if prior_sd is not None:
-        raise UsageError("--prior-sd shrinks the effects of covariates. Name one with --covariate.")
+        raise UsageError(Message("fit.prior_without_covariates"))
     return fit_weibull(**table.columns)
 
 
@@ -65,24 +66,31 @@ def fit_as_blocks(
     columns: Mapping[str, Floats], fit: Fit, horizon: float | None
 ) -> Iterator[Block]:
     yield (
-        f"Weibull fit of {fit.events:,.15g} ended and {fit.censored:,.15g} running lives. "
-        f"Log-likelihood {fit.log_likelihood:.4f}."
+        Message(
+            "fit.summary",
+            events=fit.events,
+            censored=fit.censored,
+            log_likelihood=fit.log_likelihood,
+        )
     )
     yield Grid(
-        ["", "estimate", f"{_CONFIDENCE:.0%} low", f"{_CONFIDENCE:.0%} high"],
-        [[name, *map(_figure, values)] for name, *values in _estimates(fit)],
+        ["", Message("fit.estimate"), *_bounds()],
+        [[Message(f"fit.{name}"), *map(_figure, values)] for name, *values in _estimates(fit)],
     )
     if isinstance(fit, WeibullRegression):
         yield from _effects(fit)
     if fit.events < _FEW_EVENTS:
-        yield f"With under {_FEW_EVENTS} events, the estimates and their intervals are rough."
+        yield Message("fit.few_events", few=_FEW_EVENTS)
     if horizon is not None:
         expected = _figure(fit.expected_events(horizon), 4)
-        yield f"Expected events among the running items in the next {horizon:g}: {expected}"
+        yield Message("fit.expected", horizon=horizon, expected=expected)
     yield Grid(
-        ["distribution", "AIC (least is best)"],
+        [Message("fit.distribution"), Message("fit.aic")],
         [
-            [name.capitalize(), Figure("no fit" if score is None else f"{score:.2f}")]
+            [
+                Message(f"fit.law.{name}"),
+                Figure(f"{score:.2f}") if score is not None else Message("fit.no_fit"),
+            ]
             for name, score in _aic(columns, fit).items()
         ],
     )
@@ -108,15 +116,18 @@ def _effect(fit: WeibullRegression, term: str) -> dict[str, float]:
 
 
 def _effects(fit: WeibullRegression) -> Iterator[Block]:
-    base = [f"{name} is {fit.references.get(name, 0)}" for name in fit.covariates]
-    yield (
-        f"That scale is for an item whose {', '.join(base)}. "
-        "One more of a number, or another level, multiplies its life and its hazard:"
-    )
+    base = [
+        Message("fit.base", name=name, value=fit.references.get(name, 0)) for name in fit.covariates
+    ]
+    yield (Message("fit.effects", base=base))
     yield Grid(
-        ["", "life ×", f"{_CONFIDENCE:.0%} low", f"{_CONFIDENCE:.0%} high", "hazard ×"],
+        ["", Message("fit.life_ratio"), *_bounds(), Message("fit.hazard_ratio")],
         [[term, *map(_figure, [*_effect(fit, term).values()][:4])] for term in fit.coefficients],
     )
+
+
+def _bounds() -> list[Message]:
+    return [Message(f"fit.{end}", confidence=_CONFIDENCE) for end in ("low", "high")]
 
 
 def _estimates(fit: Fit) -> list[tuple[str, float, float, float]]:
@@ -131,10 +142,9 @@ def _survival(columns: Mapping[str, Floats], fit: WeibullFit) -> Iterator[Block]
     chosen = np.linspace(0, curve.ages.size - 1, min(curve.ages.size, _MOST_AGES))
     ages = curve.ages[np.rint(chosen).astype(int)]
     fitted = fit.survival(ages, since=curve.start)
-    items = f"the items that reached the age {curve.start:g}" if curve.start else "new items"
-    yield f"Share of {items} that outlive an age:"
+    yield Message("fit.survival_since" if curve.start else "fit.survival", age=curve.start)
     yield Grid(
-        ["age", "Kaplan–Meier", "Weibull"],
+        [Message("fit.age"), Message("fit.kaplan_meier"), Message("fit.law.weibull")],
         [
             [_figure(age), *(Figure(f"{share:.4f}") for share in shares)]
             for age, *shares in zip(ages, curve.at(ages), fitted, strict=True)

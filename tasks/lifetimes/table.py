@@ -12,6 +12,7 @@ from krplan.errors import DataError, UsageError
 from krplan.fitting.covariates import MISSING, Category
 from krplan.fitting.errors import RowError
 from krplan.fitting.lifetimes import LifetimeColumns
+from krplan.messages import Message, joined, message_of
 from schemas.findings import Finding, FindingsError
 from schemas.source import Source
 from tasks.lifetimes.ambiguities import ambiguities, unused
@@ -20,11 +21,9 @@ from tasks.reading.table import TextTable, read_table
 from tasks.reading.values.cells import is_blank
 from tasks.reading.values.numbers import parse_number
 from tasks.reading.words import quoted, tidy
-from tasks.texts.plain_text import counted
 
 _MOST_FINDINGS = 20
 _ENDLESS = frozenset({"inf", "+inf", "infinity", "∞"})
-_RENAME = "The columns are time and, where needed, event, entry, upper and count."
 _OUTCOMES = ("event", "censored")
 
 
@@ -44,17 +43,19 @@ def read_lifetime_table(
     named = list({plain(name): name for name in (*covariates, *categories)}.values())
     for name in named:
         if plain(name) in HEADERS:
-            raise UsageError(f"{quoted(name)} describes the life, and cannot be a covariate.")
+            raise UsageError(Message("fit.not_a_covariate", name=quoted(name)))
     table = read_table(source, (*HEADERS, *named), partial(spelled, covariates=named))
     for name in named:
         if name not in table.places:
             headers = ", ".join(map(quoted, filter(None, table.header)))
-            raise UsageError(f"{source.name} has no column {quoted(name)}. It has {headers}.")
+            raise UsageError(
+                Message("fit.no_such_column", file=source.name, name=quoted(name), headers=headers)
+            )
     is_life_table = _is_life_table(table)
     if not is_life_table and plain(_header(table, "event")) == "event":
         table.places.pop("censored", None)
     for ambiguity in ambiguities(table, is_life_table):
-        raise DataError(f"{source.name}: {ambiguity}")
+        raise DataError(Message("fit.in_file", file=source.name, reason=ambiguity))
     columns: dict[str, Floats] = {}
     faults: dict[int, RowError] = {}
     for name in filter(table.places.__contains__, HEADERS):
@@ -135,7 +136,7 @@ def _parsed(
         try:
             values[index] = parse(cell)
         except ValueError as error:
-            faults.setdefault(index, RowError(index, name, str(error)))
+            faults.setdefault(index, RowError(index, name, message_of(error)))
     return values
 
 
@@ -151,9 +152,7 @@ def _event(codes: dict[str, bool], decimal_mark: str | None, cell: str) -> float
     try:
         number = _number(decimal_mark, cell)
     except ValueError:
-        raise ValueError(
-            f"'{cell}' does not say whether the life ended. Write failed or running."
-        ) from None
+        raise ValueError(Message("fit.unknown_outcome", cell=cell)) from None
     return codes[str(int(number))] if number in (0, 1) else number
 
 
@@ -170,9 +169,9 @@ def _refusal(file: str, table: TextTable, faults: dict[int, RowError]) -> Findin
         )
         for index in sorted(faults)[:_MOST_FINDINGS]
     ]
-    summary = f"Nothing was fitted: {file} has {counted(len(faults), 'faulty row')}."
+    summary = Message("fit.faulty_rows", file=file, rows=len(faults))
     if len(faults) > len(findings):
-        summary += f" The first {len(findings)} are shown."
+        summary = joined([summary, Message("fit.first_shown", shown=len(findings))])
     return FindingsError(summary, findings)
 
 
@@ -180,18 +179,19 @@ def _remarks(table: TextTable, is_life_table: bool) -> Iterator[str]:
     for name, place in table.places.items():
         header = table.header[place]
         if name in _OUTCOMES and is_life_table:
-            meaning = "ended" if name == "event" else "were last seen running"
-            yield f"'{header}' was read as the number of lives that {meaning} at each age."
+            yield Message(f"fit.counts_{name}", header=header)
         elif name in _OUTCOMES and plain(header) != "event":
-            meaning = "the life ended" if name == "event" else "it is still running"
-            yield f"'{header}' was read as event, where 1 or yes means that {meaning}."
+            yield Message(f"fit.marks_{name}", header=header)
         elif plain(header) != plain(name):
-            yield f"'{header}' was read as {name}."
+            yield Message("fit.read_as", header=header, name=name)
     if others := unused(table):
-        names = (table.header[place] or f"column {place + 1}" for place in others)
-        yield f"Not used: {', '.join(map(repr, names))}. {_RENAME} --covariate adds others."
+        names = [
+            repr(table.header[at]) if table.header[at] else Message("fit.column", number=at + 1)
+            for at in others
+        ]
+        yield Message("fit.unused", names=names)
     for row, cells in table.rows[:1]:
         if len(cells) > 1 and cells == [str(place + 1) for place in range(len(cells))]:
-            yield f"Row {row} was read as a record. If it only numbers the columns, delete it."
+            yield Message("fit.numbering_row", row=row)
     if not table.places.keys() & {*_OUTCOMES, "upper"}:
-        yield "There is no event column, so every life was taken to have ended."
+        yield Message("fit.all_ended")
