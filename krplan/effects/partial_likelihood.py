@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
-from krplan.risk.likelihood import Expansion
+from krplan.fitting.newton import Expansion, halved_until_uphill
 
 MAX_ITERATIONS = 50
 MAX_HALVINGS = 20
@@ -129,20 +129,21 @@ def posterior_mode(
         within = ((deviation - centre) ** 2).sum(axis=0) / np.maximum(tau**2, 1e-12)
         return float(-(within + centre**2 / (sd**2 + tau**2 / len(beta))).sum() / 2)
 
+    def attempt(step: Floats) -> tuple[Bools, Expansion]:
+        """From the present `beta`. The prior ties the types, so they step together."""
+        there = likelihood(beta + step)
+        return np.array([there.value.sum() + log_prior(beta + step) > height]), there
+
     beta = np.tile(prior.mean, (likelihood.types, 1)) if start is None else start
     expansion = likelihood(beta)
-    height = expansion.value.sum() + log_prior(beta)
     for _ in range(MAX_ITERATIONS):
+        height = expansion.value.sum() + log_prior(beta)
         step = gaussian_posterior(beta, expansion, prior).beta - beta
         promised = (expansion.score * step).sum() + log_prior(beta + step) - log_prior(beta)
         if promised - (step * np.matvec(expansion.information, step)).sum() / 2 < TOLERANCE:
             break
-        for _ in range(MAX_HALVINGS):
-            trial = likelihood(beta + step)
-            if (reached := trial.value.sum() + log_prior(beta + step)) > height:
-                break
-            step /= 2
-        else:
+        step, expansion = halved_until_uphill(attempt, step, MAX_HALVINGS)
+        if not step.any():
             break
-        beta, expansion, height = beta + step, trial, reached
+        beta = beta + step
     return beta, expansion

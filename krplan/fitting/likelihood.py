@@ -2,13 +2,10 @@
 
 Ages are taken as x = ln(age / longest), where `longest` is the greatest age that any item was
 watched to reach. The cumulative hazard is then H = exp(level + shape·x). No sum overflows, and
-the unit of age does not matter. A life adds
+the unit of age does not matter.
 
-    −(H(time) − H(entry))                   for the ages that it was watched to survive,
-    ln H′(time)                             for an exact event,
-    ln(1 − exp(−(H(upper) − H(time))))      for an event in an interval.
-
-For a given shape this is concave in the level, so the fit is a search over the shape alone.
+For a given shape the terms of `hazard` are concave in the level, so the fit is a search over the
+shape alone.
 """
 
 import math
@@ -18,16 +15,13 @@ import numpy as np
 
 from krplan.arrays import Floats
 from krplan.fitting.errors import FitError
+from krplan.fitting.hazard import Intervals
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.newton import falling_root
 from krplan.messages import Message
 
 # Ages closer than this, as a ratio, differ only by rounding.
 TIED = 1e-13
-# Stands for ln(upper / 0): finite, so that 0 × width is 0.
-_ENDLESS = 1e30
-# An interval's hazard is kept where exp(hazard) and 1 / hazard are finite.
-_LOG_HAZARD_RANGE = (-600.0, 6.0)
 
 
 class Point(NamedTuple):
@@ -40,35 +34,6 @@ class Point(NamedTuple):
     # The variance of the level at this shape, and how the best level moves with the shape.
     level_variance: float
     level_drift: float
-
-
-class Intervals:
-    """The events known only to lie in (time, upper]."""
-
-    def __init__(self, time: Floats, upper: Floats, count: Floats, longest: float) -> None:
-        self.count = count
-        self.end = np.log(upper / longest)
-        self.width = np.minimum(np.log1p((upper - time) / time), _ENDLESS)
-
-    def log_hazards(self, shape: float) -> tuple[Floats, Floats, Floats]:
-        """ln(H(upper) − H(time)) at level 0, with its first two derivatives in the shape."""
-        share = -np.expm1(-shape * self.width)
-        excess = self.width / share - self.width
-        return shape * self.end + np.log(share), self.end + excess, -excess * (excess + self.width)
-
-    def responses(self, log_hazard: Floats) -> tuple[Floats, Floats]:
-        """The first two derivatives of each row's term in its log-hazard."""
-        least, most = _LOG_HAZARD_RANGE
-        hazard = np.exp(np.minimum(np.maximum(log_hazard, least), most))
-        ratio = hazard / np.expm1(hazard)
-        first = self.count * ratio
-        return first, first * (1 - hazard - ratio)
-
-    def log_likelihood(self, level: float, shape: float) -> float:
-        log_hazard = level + self.log_hazards(shape)[0]
-        kept = np.clip(log_hazard, *_LOG_HAZARD_RANGE)
-        terms = np.log(-np.expm1(-np.exp(kept))) + np.minimum(log_hazard - kept, 0)
-        return float(self.count @ terms)
 
 
 class Likelihood:
@@ -165,7 +130,9 @@ class Likelihood:
         total = self.exact_events * (level + math.log(shape / self.longest))
         total += (shape - 1) * self.exact_ages
         total -= math.exp(level) * float(self.powers[0] @ np.exp(shape * self.ages))
-        return total + (self.intervals.log_likelihood(level, shape) if self.intervals else 0.0)
+        if self.intervals:
+            total += self.intervals.values(level + self.intervals.log_hazards(shape)[0]).sum()
+        return float(total)
 
     def _balance(self, intervals: Intervals, log_shares: Floats) -> tuple[float, Floats, Floats]:
         """The survived hazard at which the level's score is zero, and the responses there."""

@@ -1,4 +1,4 @@
-"""Newton's method in one variable, made safe by bisection.
+"""What makes Newton's method safe: bisection in one variable, and step halving in several.
 
 scipy's solvers need either a bracket beforehand or a good start, and one call of theirs costs
 as much as a whole fit here.
@@ -6,12 +6,24 @@ as much as a whole fit here.
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from krplan.arrays import Bools, Floats
 
 State = TypeVar("State")
 
 _LONGEST_STEP = 1.5
 _MOST_STEPS = 200
+
+
+class Expansion(NamedTuple):
+    """Of several log-likelihoods: each one's value, its gradient and its negative Hessian."""
+
+    value: Floats
+    score: Floats
+    information: Floats
 
 
 def falling_root(
@@ -37,3 +49,19 @@ def falling_root(
             return step, state
         at, last_step = at + step, step
     raise FloatingPointError
+
+
+def halved_until_uphill(
+    attempt: Callable[[Floats], tuple[Bools, State]], step: Floats, halvings: int
+) -> tuple[Floats, State]:
+    """Shorten each row of `step` until `attempt` finds it uphill, or else to nothing.
+
+    `attempt` judges the rows, one by one or all as one, and gives any state. Returns the step
+    that it last tried, and that state.
+    """
+    for left in range(halvings, -1, -1):
+        uphill, state = attempt(step)
+        if uphill.all() or not left:
+            break
+        step = np.where(uphill[:, None], step, step / 2 if left > 1 else 0.0)
+    return step, state

@@ -13,17 +13,16 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from krplan.arrays import Bools, Floats
+from krplan.arrays import Floats
 from krplan.errors import UsageError
 from krplan.fitting.columns import checked_columns
 from krplan.fitting.covariates import Design
 from krplan.fitting.errors import FitError
+from krplan.fitting.hazard import Intervals, Terms, cumulative_hazard, exact_events
 from krplan.fitting.lifetimes import Lifetimes
 from krplan.fitting.weibull import WeibullFit, fit_lifetimes, hazard_over, wald_interval
 from krplan.messages import Message
 
-# Keeps the square of a hazard finite. No optimum lies anywhere near.
-_MAX_LOG_HAZARD = 200.0
 # Of a standardised coefficient. One that runs away to infinity ends with a far greater error.
 _MAX_ERROR = 30.0
 # The logarithm of the factor by which covariates may raise the shape.
@@ -173,50 +172,40 @@ def fit_weibull_regression(
 
 class _Likelihood:
     def __init__(self, lives: Lifetimes, x: Floats, unit: float) -> None:
-        self._x, self._count = np.vstack([np.ones(len(x)), x.T]), lives.count
-        self._exact = lives.upper == lives.time
-        self._within = np.flatnonzero((lives.upper < np.inf) & ~self._exact)
-        self._entry, self._time, self._upper = (
-            (np.log(np.where(age > 0, age / unit, 1)), age > 0)
-            for age in (lives.entry, lives.time, lives.upper[self._within])
+        self._x = np.vstack([np.ones(len(x)), x.T])
+        exact = lives.upper == lives.time
+        in_interval = (lives.upper < np.inf) & ~exact
+        self._within, within = np.flatnonzero(in_interval), lives.where(in_interval)
+        self._intervals = Intervals(within.time, within.upper, within.count, unit)
+        self._log_entry, self._log_time = (
+            np.log(np.where(age > 0, age / unit, 1)) for age in (lives.entry, lives.time)
         )
-        self._constant = -float(lives.count[self._exact] @ np.log(lives.time[self._exact]))
+        # H is 0 at age 0.
+        self._entries, self._exits = lives.count * (lives.entry > 0), lives.count * (lives.time > 0)
+        self._events = lives.count * exact
+        self._constant = -float(lives.count[exact] @ np.log(lives.time[exact]))
         # scipy asks for the value, the gradient and the Hessian of a point one at a time.
         self.expansion = lru_cache(2)(self._expansion)
 
     def _expansion(self, parameters: tuple[float, ...]) -> tuple[float, Floats, Floats]:
         """The log-likelihood at (θ, ln shape), with its gradient and Hessian."""
-        x, log_shape, within = self._x, parameters[-1], self._within
-        shape, eta = _exp(log_shape), np.array(parameters[:-1]) @ x
+        x, shape = self._x, _exp(parameters[-1])
+        level = np.array(parameters[:-1]) @ x
+        rows = self._entries * np.array(cumulative_hazard(level, shape, self._log_entry))
+        rows -= self._exits * np.array(cumulative_hazard(level, shape, self._log_time))
+        rows += self._events * np.array(exact_events(level, shape, self._log_time))
+        rows[:, self._within] += self._intervals.terms(level[self._within], shape)
+        terms = Terms._make(rows)
 
-        def hazard(ages: tuple[Floats, Bools], eta: Floats) -> Floats:
-            """H, with its first two derivatives in ln shape. Those in η are H itself."""
-            v = shape * ages[0]
-            h = np.exp(np.minimum(eta + v, _MAX_LOG_HAZARD)) * ages[1]
-            return np.array([h, h * v, h * v * (1 + v)])
-
-        # Each row's term and its derivatives, where e is η and s is ln shape.
-        reached = hazard(self._time, eta)
-        value, es, ss = hazard(self._entry, eta) - reached
-        v = shape * self._time[0] * self._exact
-        e, ee, s, ss = value + self._exact, value, es + v + self._exact, ss + v
-        value = value + v + self._exact * (eta + log_shape)
-        d, ds, dss = hazard(self._upper, eta[within]) - reached[:, within]
-        d = np.maximum(d, 1e-150)
-        ended = -np.expm1(-d)
-        slope = np.exp(-d) / ended
-        curve = slope / ended
-        value[within] += np.log(ended)
-        e[within] += slope * d
-        s[within] += slope * ds
-        ee[within] += slope * d - curve * d * d
-        es[within] += slope * ds - curve * d * ds
-        ss[within] += slope * dss - curve * ds * ds
-
-        count = self._count
-        mixed = x @ (count * es)
-        hessian = np.block([[(x * (count * ee)) @ x.T, mixed[:, None]], [mixed, count @ ss]])
-        return float(count @ value) + self._constant, np.append(x @ (count * e), count @ s), hessian
+        mixed = x @ terms.by_both
+        hessian = np.block(
+            [
+                [(x * terms.by_level_twice) @ x.T, mixed[:, None]],
+                [mixed, terms.by_shape_twice.sum()],
+            ]
+        )
+        gradient = np.append(x @ terms.by_level, terms.by_shape.sum())
+        return float(terms.value.sum()) + self._constant, gradient, hessian
 
 
 def _maximum(

@@ -20,8 +20,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krplan.arrays import Floats, Ints
-from krplan.risk.likelihood import SHAPE, Expansion
+from krplan.arrays import Bools, Floats, Ints
+from krplan.fitting.newton import Expansion, halved_until_uphill
+from krplan.risk.likelihood import SHAPE
 
 DEGREES_OF_FREEDOM = 4
 LOG_TAU_SD = 0.3
@@ -190,17 +191,15 @@ def _line_search(
     target: Floats,
 ) -> tuple[Floats, Expansion]:
     """Halves each type's step towards `target` until its log-posterior does not fall."""
-    step = _clipped(target - theta, MAX_STEP)
     floor = expansion.value + model.log_prior(theta)
     floor -= 1e-9 * (1 + np.abs(floor))
-    for halvings in range(MAX_HALVINGS + 1):
+
+    def attempt(step: Floats) -> tuple[Bools, tuple[Floats, Expansion]]:
         reached = _bounded(theta + step)
-        expansion = likelihood(reached)
-        worse = ~(expansion.value + model.log_prior(reached) >= floor)
-        if not worse.any():
-            break
-        step[worse] *= 0.5 if halvings < MAX_HALVINGS - 1 else 0
-    return reached, expansion
+        there = likelihood(reached)
+        return there.value + model.log_prior(reached) >= floor, (reached, there)
+
+    return halved_until_uphill(attempt, _clipped(target - theta, MAX_STEP), MAX_HALVINGS)[1]
 
 
 def _inverse(matrices: Floats) -> Floats:
