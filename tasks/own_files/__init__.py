@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
+from krplan.messages import Message, message_of
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
 from schemas.vocabulary import Language
@@ -70,7 +71,7 @@ def set_up_from(
         project.list_types(_types(reports, [each for each in tables if each.kind == LOG], settings))
     is_cyrillic = any(re.search("[А-я]", "".join(each.header.labels)) for each in tables)
     if is_cyrillic and not language and settings.language == "en":
-        project.blocks.append('Note: for documents in Russian, set language = "ru" in krplan.toml.')
+        project.blocks.append(Message("init.russian"))
     log = Log(settings.gate)
     for source in (source for source, own in files if own[0].kind == LOG):
         read_entries(LOG, source, settings, log)
@@ -90,11 +91,11 @@ def _tables(sources: Sequence[Source], project: Folder) -> Iterator[Table]:
         elif name != SETTINGS_FILE:
             try:
                 tables = list(tables_in(source, layout))
-                reason = "It has no header with rows under it."
+                reason = Message("init.no_table")
             except InputError as fault:
-                tables, reason = [], str(fault)
+                tables, reason = [], message_of(fault)
             if not tables:
-                project.blocks.append(f"{source.name} is not used. {reason}")
+                project.blocks.append(Message("init.file_unused", name=source.name, reason=reason))
             yield from tables
 
 

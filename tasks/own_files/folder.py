@@ -6,14 +6,16 @@ from collections import Counter
 from io import StringIO
 from pathlib import Path, PurePosixPath
 
-from krplan.errors import UsageError
+from krplan.messages import Message, first_few
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE, parse_settings
 from schemas.source import Source
+from schemas.strict import dotted, parse_toml
 from schemas.vocabulary import Language
+from tasks.editing.settings import with_settings
 from tasks.own_files.blank import blank_settings, write_blank_project
 from tasks.own_files.guesses import LOG, TYPES
-from tasks.own_files.settings_text import Additions, with_additions
+from tasks.own_files.settings_text import Additions
 from tasks.project.files import ProjectFolder
 from tasks.reading.faults import InputError, Log
 from tasks.reading.files.decoding import decode
@@ -21,7 +23,7 @@ from tasks.reading.reference import table_named
 from tasks.reading.reference.rows import read_entries
 from tasks.reading.words import name_key
 from tasks.texts import text
-from tasks.texts.plain_text import Block, counted, first_few
+from tasks.texts.plain_text import Block
 
 # The end of a row of the table of types as it is written here, with every cell between blank.
 _UNFILLED = re.compile(rf"[,;]{{{len(REFERENCE_TABLES[TYPES].columns)}}}n = \d+$")
@@ -51,16 +53,17 @@ class Folder:
             self.settings = self.project.settings()
 
     def add_settings(self, additions: Additions) -> None:
+        """Those that are not set yet."""
         old = decode(self.project.settings_file.read_bytes())
-        try:
-            new = with_additions(old, additions)
-            self.settings = parse_settings(new.encode())
-        except UsageError:
-            lines = with_additions("", additions)
-            raise UsageError(
-                f"These could not be put in {self.project.settings_file}. Add them, and run "
-                f"this again:\n{lines}"
-            ) from None
+        present = dict(dotted(parse_toml(old.encode(), SETTINGS_FILE)))
+        changes = {
+            (*heading.split("."), key): value
+            for heading, values in additions.items()
+            for key, value in values.items()
+            if value and f"{heading}.{key}" not in present
+        }
+        new = with_settings(old, changes)
+        self.settings = parse_settings(new.encode())
         if new != old:
             self._write(SETTINGS_FILE, new.encode())
 
@@ -70,27 +73,26 @@ class Folder:
         path = self.project.folder / source.name
         if path.is_file() and path.read_bytes() == source.content:
             return True
-        remedy = "To have it written anew, delete it."
+        refusal = "init.kept"
         if source.name.startswith("reference/"):
             table = table_named(source.name) or ""
             present = self._table_files(table)
             kept = [each.name for each in present if _is_filled(each)]
             if kept and table == LOG:
                 kept = [each.name for each in present if not self._continues(source, each)]
-                remedy += " To join the two logs, name both after --from."
+                refusal = "init.log_kept"
         else:
             # The same register in another format would count twice.
             present, alike = [], (each for each in path.parent.glob("*") if each.stem == path.stem)
             kept = [each.relative_to(self.project.folder).as_posix() for each in alike]
         if kept:
-            self.blocks.append(
-                f"Note: {kept[0]} is already there with other contents, and was left as it is. "
-                + remedy
-            )
+            self.blocks.append(Message(refusal, name=kept[0]))
             return False
         for old in present:
             if _is_filled(old):
-                self.blocks.append(f"The earlier {old.name} is now {self.keep_original(old)}.")
+                self.blocks.append(
+                    Message("init.moved", name=old.name, original=self.keep_original(old))
+                )
             (self.project.folder / old.name).unlink()
         self._write(source.name, source.content)
         return True
@@ -111,14 +113,16 @@ class Folder:
             self.put(Source(name, _types_table(found, self.settings.language)))
             self.to_fill_in = self.project.folder / name
             names = first_few(sorted(found), _MOST_NAMED)
-            self.blocks.append(f"{name} lists the {counted(len(found), 'type')} found: {names}.")
+            self.blocks.append(
+                Message("init.types_found", name=name, count=len(found), names=names)
+            )
             return
         entries = read_entries(TYPES, filled[0], self.settings, Log(self.settings.gate))
         listed = {name_key(each.values.get("equipment_type") or "") for each in entries}
         if lacking := sorted(name for name in found if name_key(name) not in listed):
             self.to_fill_in = self.project.folder / filled[0].name
             names = first_few(lacking, _MOST_NAMED)
-            self.blocks.append(f"Note: {filled[0].name} lacks the types {names}.")
+            self.blocks.append(Message("init.types_lacking", name=filled[0].name, names=names))
 
     def _continues(self, log: Source, earlier: Source) -> bool:
         def events(source: Source) -> set[tuple[object, ...]]:

@@ -1,14 +1,12 @@
-"""What was found in the files, as lines of krplan.toml."""
+"""What was found in the files, as settings."""
 
-import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
-from schemas.strict import parse_toml
 from tasks.own_files.guesses import LOG, REGISTER, meaning, status_of
 from tasks.own_files.tables import Profile, Table, century_start
 from tasks.reading.faults import InputError
@@ -53,15 +51,15 @@ def header_settings(tables: Sequence[Table], settings: Settings) -> Additions:
         for fault in table.header.faults if table.kind == REGISTER else ():
             if fault.rule == "misspelt_column":
                 mistaken[fault.place["value"]] = None
-        mistaken |= dict.fromkeys(_beside_the_point(table, settings, has_log))
+        mistaken |= dict.fromkeys(_irrelevant_headers(table, settings, has_log))
     return {
         "columns": {name: list(labels) for name, labels in spellings.items()},
         "input": {"ignore_columns": [label for label in mistaken if label not in taken]},
     }
 
 
-def _beside_the_point(table: Table, settings: Settings, has_log: bool) -> Iterator[str]:
-    """The unread headers that each ingest would ask about, though nothing suggests our columns."""
+def _irrelevant_headers(table: Table, settings: Settings, has_log: bool) -> Iterator[str]:
+    """Unread headers that look like none of our columns, so that no ingest need warn of them."""
     layout = table_layout(table.kind or REGISTER, settings)
     absent = [name for name in layout.columns if name not in table.taken]
     if not set(absent) & set(layout.watched):
@@ -143,25 +141,3 @@ def _means_unknown(cell: str) -> bool:
     except InputError:
         return _UNKNOWN.fullmatch(cell) is not None
     return False
-
-
-def with_additions(text: str, additions: Mapping[str, Mapping[str, Any]]) -> str:
-    """Under each heading, the keys that are not set yet. Comments and what is set stay."""
-    for heading, values in additions.items():
-        present = parse_toml(text.encode(), "")
-        for part in heading.split("."):
-            present = present.get(part, {})
-        lines = "".join(
-            f"\n{_key(key)} = {json.dumps(value, ensure_ascii=False)}"
-            for key, value in values.items()
-            if value and key not in present
-        )
-        if found := re.search(rf"(?m)^\[{re.escape(heading)}\][^\r\n]*", text):
-            text = text[: found.end()] + lines + text[found.end() :]
-        elif lines:
-            text += f"\n[{heading}]{lines}\n"
-    return text
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from statistics import median_high
 
+from krplan.messages import Message
 from schemas.source import Source
 from tasks.grouping import grouped
 from tasks.reading.faults import read_or_none
@@ -101,7 +102,8 @@ class Table:
 
     @property
     def place(self) -> str:
-        return self.source.name + (f", sheet {self.sheet.name}" if self.sheet.name else "")
+        file, sheet = self.source.name, self.sheet.name
+        return Message("init.sheet", file=file, sheet=sheet) if sheet else file
 
     @property
     def names(self) -> list[str]:

@@ -5,6 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.findings import FindingsError
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
@@ -25,7 +26,7 @@ def write_blank_project(folder: Path, language: Language | None = None) -> dict[
     The template's drop-downs offer the types, groups and climates that the project has by now.
     """
     if folder.exists() and not folder.is_dir():
-        raise UsageError(f"{folder} is a file. Name a folder for the project.")
+        raise UsageError(Message("init.not_a_folder", folder=folder))
     for name in ("reports", "reference"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     inputs = ProjectFolder(folder).inputs()
