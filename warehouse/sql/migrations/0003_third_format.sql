@@ -1,0 +1,4 @@
+-- A message's key and values as JSON, from which it is worded in any language.
+
+ALTER TABLE parse_findings ADD COLUMN message_data VARCHAR;
+ALTER TABLE findings ADD COLUMN message_data VARCHAR;
