@@ -1,17 +1,22 @@
 """What the gate reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Self
 
 from krplan.errors import DataError
+from krplan.messages import Message, joined
+from schemas.reference import column_name
 
 Severity = Literal["error", "warning"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """One fault. `row` is the number that the user sees; `message` ends with the remedy."""
+    """One fault. `row` is the number that the user sees.
+
+    `message` ends with the remedy. It is a `Message`, or the bare English that a release stored.
+    """
 
     severity: Severity
     rule: str
@@ -29,14 +34,36 @@ class Finding:
         return self.severity == "error"
 
     @property
-    def place(self) -> str:
-        labelled = (("sheet", self.sheet), ("row", self.row), ("column", self.column))
-        parts = [self.file, *(f"{label} {value}" for label, value in labelled if value)]
-        return ", ".join(part for part in parts if part)
+    def place(self) -> Message:
+        """Empty for a finding about no file or column."""
+        within = {"sheet": self.sheet, "row": self.row, "column": column_name(self.column or "")}
+        named = [Message(f"finding_line.{name}", **{name: at}) for name, at in within.items() if at]
+        return joined([self.file or "", *named], ", ")
+
+    @property
+    def line(self) -> Message:
+        """The whole finding on one line."""
+        place = self.place
+        return Message(
+            "finding_line.with_place" if place else "finding_line.without_place",
+            severity=Message(f"finding_line.{self.severity}"),
+            place=place,
+            message=self.message,
+            rule=self.rule,
+        )
 
     def __str__(self) -> str:
-        place = f"{self.place}: " if self.place else ""
-        return f"{self.severity}: {place}{self.message} [{self.rule}]"
+        return str(self.line)
+
+    def as_row(self) -> dict[str, Any]:
+        """As the warehouse holds it: the English text, with its key and values beside it."""
+        data = self.message.to_json() if isinstance(self.message, Message) else None
+        return vars(self) | {"message": str(self.message), "message_data": data}
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> Self:
+        own = {name: row[name] for name in cls.__dataclass_fields__}
+        return cls(**own | {"message": Message.from_json(row["message_data"], row["message"])})
 
 
 class FindingsError(DataError):

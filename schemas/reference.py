@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
+from krplan.messages import CATALOGUE, Message
 from schemas.columns import REPORT_COLUMNS, ReportColumn
 
 # Each kind has its parser in tasks/reading/reference/rows.py. An id is kept as typed; a name or
@@ -70,3 +71,14 @@ INPUT_COLUMNS: dict[str, InputColumn] = {
     for table in reversed(REFERENCE_TABLES.values())
     for name, column in table.columns.items()
 } | REPORT_COLUMNS
+CATALOGUE.add(
+    {
+        f"column_name.{name}": {"en": name, "ru": f"«{column.label['ru']}»"}
+        for name, column in INPUT_COLUMNS.items()
+    }
+)
+
+
+def column_name(name: str) -> str:
+    """How a message names a column. Russian files are headed with our labels, not our names."""
+    return Message(f"column_name.{name}") if name in INPUT_COLUMNS else name

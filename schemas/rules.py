@@ -3,10 +3,14 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.resources import files
+from string import Formatter
 from typing import Any, Literal
 
+from krplan.messages import CATALOGUE, Message, template
 from schemas.findings import Severity
+from schemas.reference import column_name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +25,31 @@ class Rule:
     meaning: Mapping[str, str]
     remedy: Mapping[str, str] | None = None
     column: str | None = None
-    message: str = ""
+
+    @property
+    def title(self) -> Message:
+        return Message(f"rule.{self.name}")
+
+    @property
+    def message(self) -> str:
+        key = f"breach.{self.name}"
+        return template(key, "en") if key in CATALOGUE else ""
+
+    def breach(self, row: Mapping[Any, Any]) -> Message:
+        """What to say of a row that breaks it, from texts/breaches.toml."""
+        return Message(f"breach.{self.name}", **{name: _cell(row, name) for name in self._places})
+
+    @cached_property
+    def _places(self) -> list[str]:
+        text = template(f"breach.{self.name}", "en")
+        return [name for _, name, _, _ in Formatter().parse(text) if name]
+
+
+def _cell(row: Mapping[Any, Any], name: str) -> object:
+    if name not in row:
+        other_row, _, name = name.partition("_")
+        row = row[other_row]
+    return column_name(row[name]) if name == "column" else row[name]
 
 
 _FIXED: dict[str, Any] = {"severity": "error", "adjustable": False}
@@ -31,3 +59,4 @@ RULES = {
     for scope, rules in _DEFINITIONS.items()
     for name, each in rules.items()
 }
+CATALOGUE.add({f"rule.{name}": rule.meaning for name, rule in RULES.items()})

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from krplan.money import inflation_index
 from schemas.columns import REPORT_COLUMNS, ReportColumn
 from schemas.findings import Finding, Severity
@@ -32,7 +33,7 @@ SETTINGS_FILE = "krplan.toml"
 
 def _not_per_cent(rate: Decimal) -> Decimal:
     if abs(rate) >= 1:
-        raise ValueError(f"a rate is a share, so for {rate}% write {rate / 100}")
+        raise ValueError(Message("setting_fault.per_cent", rate=rate, share=rate / 100))
     return rate
 
 
@@ -76,10 +77,8 @@ class Prices(Strict):
         try:
             return inflation_index(self.inflation, self.base_year or report_year, year)
         except KeyError as missing:
-            raise UsageError(
-                f"{SETTINGS_FILE}: prices.inflation has no rate for {missing}. "
-                "Give one for every year from the base year to the end of the period."
-            ) from None
+            fault = Message("setting_fault.no_rate", file=SETTINGS_FILE, year=missing.args[0])
+            raise UsageError(fault) from None
 
 
 class Coefficients(Strict):
@@ -113,10 +112,7 @@ def _encoding(name: str) -> str:
     except (LookupError, UnicodeError):
         is_for_tables = False
     if not is_for_tables:
-        raise ValueError(
-            f"'{name}' is not a code page. Name one such as cp1250 or shift_jis; UTF-8 and UTF-16 "
-            "need no setting"
-        )
+        raise ValueError(Message("setting_fault.code_page", name=name))
     return codecs.lookup(name).name
 
 
@@ -148,10 +144,7 @@ class Gate(Strict):
         require_known("rule", rules, RULES)
         for name, level in rules.items():
             if not RULES[name].adjustable and level != RULES[name].severity:
-                raise ValueError(
-                    f"'{name}' is always an {RULES[name].severity}, because such rows cannot "
-                    "be used. To go on without them, pass --accept REASON"
-                )
+                raise ValueError(Message("setting_fault.fixed_rule", rule=name))
         return rules
 
     def severity(self, rule: str) -> Severity | None:
@@ -214,7 +207,7 @@ class Settings(Strict):
     @classmethod
     def _required_has_no_budget(cls, budgets: dict[str, Any]) -> dict[str, Any]:
         if "required" in budgets:
-            raise ValueError("'required' is the variant without a budget; choose another name")
+            raise ValueError(Message("setting_fault.required_budget"))
         return budgets
 
 

@@ -4,31 +4,36 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from krplan.errors import UsageError
+from krplan.messages import CATALOGUE, Message, joined, message_of
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str]) -> Message:
     """A clause that offers the nearest of `known`, or lists them all."""
     names = sorted(known)
     nearest = get_close_matches(word.casefold(), names, n=1)
-    return f"did you mean '{nearest[0]}'?" if nearest else f"use one of: {', '.join(names)}"
+    if nearest:
+        return Message("suggestion.nearest", name=nearest[0])
+    return Message("suggestion.choices", names=names)
 
 
-def require_known(kind: str, words: Iterable[str], known: Iterable[str]) -> None:
+def require_known(
+    kind: Literal["key", "rule", "column", "event"], words: Iterable[str], known: Iterable[str]
+) -> None:
     names = set(known)
-    problems = [
-        f"unknown {kind} '{word}'; {did_you_mean(word, names)}"
+    faults = [
+        Message(f"setting_fault.unknown_{kind}", word=word, suggestion=did_you_mean(word, names))
         for word in words
         if word not in names
     ]
-    if problems:
-        raise ValueError(" Also: ".join(problems))
+    if faults:
+        raise ValueError(Message("setting_fault.several", faults=faults))
 
 
 class Strict(BaseModel):
@@ -45,7 +50,9 @@ class Strict(BaseModel):
                     type(field.default).model_fields if isinstance(field.default, Strict) else {}
                 )
                 if astray := [key for key in table if key in inner and key not in cls.model_fields]:
-                    raise ValueError(f"'{astray[0]}' belongs under the heading [{section}]")
+                    raise ValueError(
+                        Message("setting_fault.astray", key=astray[0], section=section)
+                    )
             keys = (field.alias or name for name, field in cls.model_fields.items())
             require_known("key", table, keys)
         return table
@@ -58,9 +65,9 @@ def parse_toml(content: bytes, file: str) -> dict[str, Any]:
         return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise UsageError(f"{file}, line {line}: not UTF-8 text. Save the file as UTF-8.") from None
+        raise UsageError(Message("toml_fault.not_utf8", file=file, line=line)) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise UsageError(f"{file}: not valid TOML: {error}. {_remedy(text, error)}") from None
+        raise UsageError(_syntax_fault(file, text, str(error))) from None
 
 
 def dotted(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -72,33 +79,64 @@ def dotted(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, An
             yield f"{prefix}{key}", value
 
 
-def _remedy(text: str, error: Exception) -> str:
-    place = re.search(r"line (\d+)", str(error))
+def _syntax_fault(file: str, text: str, complaint: str) -> Message:
+    """tomllib gives the place and the cause only within its English `complaint`."""
+    place = re.search(r"line (\d+), column (\d+)", complaint)
     lines = text.split("\n")
-    line = lines[min(int(place[1]), len(lines)) - 1].partition("#")[0] if place else ""
+    line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].partition("#")[0]
+    remedy = _syntax_remedy(line, complaint)
+    if place:
+        return Message(
+            "toml_fault.at_line", file=file, line=place[1], column=place[2], remedy=remedy
+        )
+    return Message("toml_fault.at_end", file=file, remedy=remedy)
+
+
+def _syntax_remedy(line: str, complaint: str) -> Message:
     if "\xa0" in line:
-        return "The line has a non-breaking space: type it again with plain ones."
-    if not line.partition("=")[0].isascii():
-        return 'Put a name with letters other than Latin ones in quotes: "учебная" = 0.8.'
-    return 'Put text in "quotes", and write numbers like 0.04 or 50_000.'
+        return Message("toml_fault.hard_space")
+    if re.search("twice|overwrite|redefine|Duplicate", complaint):
+        return Message("toml_fault.twice")
+    if not (name := line.partition("=")[0].strip()).isascii() and '"' not in name:
+        return Message("toml_fault.bare_name", example=name.strip("[]").rpartition(".")[2])
+    if re.search("Unescaped|hex value", complaint):
+        return Message("toml_fault.backslash")
+    if re.search(r"Unclosed|Unterminated|Expected ']|Illegal character '\\n'", complaint):
+        return Message("toml_fault.unclosed")
+    return Message("toml_fault.bare_value")
 
 
 def validated(model: type[Model], table: dict[str, Any], file: str) -> Model:
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        raise UsageError("\n".join(_describe(each, file) for each in error.errors())) from None
+        raise UsageError(joined((_located(each, file) for each in error.errors()), "\n")) from None
 
 
-def _describe(problem: Any, file: str) -> str:
+def _located(problem: Any, file: str) -> Message:
     key = ".".join(str(part) for part in problem["loc"] if part not in ("[key]", ""))
-    message = problem["msg"].removeprefix("Value error, ")
-    found = problem["input"]
-    if problem["type"] == "literal_error":
-        choices = problem["ctx"]["expected"].split("'")[1::2]
-        message = f"{found!r} is not allowed; {did_you_mean(str(found), choices)}"
-    elif problem["type"] == "missing":
-        message = "this key is required; add it"
-    elif problem["type"] != "value_error" and not isinstance(found, dict | list):
-        message += f", not {found!r}"
-    return f"{file}: {key}: {message}" if key else f"{file}: {message}"
+    place = f"{file}: {key}" if key else file
+    return Message("setting_fault.at", place=place, fault=_fault(problem))
+
+
+def _fault(problem: Any) -> str:
+    """One of pydantic's errors, in our words."""
+    kind, found, context = problem["type"], problem["input"], problem.get("ctx", {})
+    if kind == "value_error":
+        return message_of(context["error"])
+    if kind == "missing":
+        return Message("setting_fault.missing")
+    if kind == "literal_error":
+        suggestion = did_you_mean(str(found), context["expected"].split("'")[1::2])
+        return Message("setting_fault.not_allowed", found=repr(found), suggestion=suggestion)
+    # `int_type`, `int_parsing` and `int_from_float` all ask for an `int`.
+    keys = (f"expected_value.{name}" for name in (kind, kind.partition("_")[0], "other"))
+    bounds = {name: _as_typed(value) for name, value in context.items()}
+    expected = Message(next(key for key in keys if key in CATALOGUE), **bounds)
+    if isinstance(found, dict | list):
+        return expected
+    return Message("setting_fault.instead", expected=expected, found=repr(found))
+
+
+def _as_typed(bound: object) -> object:
+    return int(bound) if isinstance(bound, float) and bound.is_integer() else bound

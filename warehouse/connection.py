@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
+from krplan.messages import Message
 from warehouse import migrations
 from warehouse.errors import NoWarehouseError, WarehouseBusyError, WarehouseError
 from warehouse.statements import identifier, statement
@@ -214,11 +215,10 @@ def _connect_migrated(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
         return connection
     connection.close()
     if found == 0:
-        raise WarehouseError(f"{path} is not a krplan warehouse. Move it away and ingest again.")
+        raise WarehouseError(Message("warehouse_fault.foreign", path=path))
     if found > current:
         raise WarehouseError(
-            f"{path} has format version {found}, and this krplan knows up to {current}. "
-            "Upgrade krplan; the file is untouched."
+            Message("warehouse_fault.too_new", path=path, found=found, known=current)
         )
     with closing(_connect(path, write=True)) as connection:
         migrations.migrate(connection)
@@ -228,19 +228,10 @@ def _connect_migrated(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
 def explained(error: duckdb.Error, path: Path) -> WarehouseError:
     detail = str(error).splitlines()[0]
     if _says(error, ("set lock", "already open", "another process"), windows_codes=(32, 33)):
-        return WarehouseBusyError(
-            f"{path} is in use by another process. Wait for the other krplan command to end, "
-            f"or close the SQL client that has the file open, and try again. ({detail})"
-        )
+        return WarehouseBusyError(Message("warehouse_fault.busy", path=path, detail=detail))
     if _says(error, ("No space left", "not enough space", "quota", "too large"), (39, 112, 1295)):
-        return WarehouseError(
-            f"The disk is full: {path} could not be written. Earlier runs are intact. "
-            "Free some space and run the command again."
-        )
-    return WarehouseError(
-        f"{path} cannot be used: {detail}. Check its permissions; if the file is damaged, "
-        "bring back a backup with `krplan restore`."
-    )
+        return WarehouseError(Message("warehouse_fault.disk_full", path=path))
+    return WarehouseError(Message("warehouse_fault.unusable", path=path, detail=detail))
 
 
 def _says(error: duckdb.Error, signs: Sequence[str], windows_codes: Sequence[int]) -> bool:

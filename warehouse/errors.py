@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from krplan.errors import KrplanError, UsageError
+from krplan.messages import Message
 
 
 class NoWarehouseError(UsageError):
     def __init__(self, path: Path) -> None:
-        super().__init__(f"{path} does not exist yet. Run `krplan ingest` first.")
+        super().__init__(Message("warehouse_fault.absent", path=path))
 
 
 class WarehouseError(KrplanError):

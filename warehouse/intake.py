@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from schemas.findings import Finding
 from warehouse.connection import Row, Warehouse
 from warehouse.statements import statement
 
@@ -126,19 +125,13 @@ def share_an_item(warehouse: Warehouse, one: FileState, other: FileState) -> boo
     return bool(warehouse.rows(statement("shared_item"), **files))
 
 
-def parse_findings(warehouse: Warehouse, files: Sequence[FileState]) -> dict[int, list[Finding]]:
-    """Those of the files' last readings, by `file_id`."""
+def parse_findings(warehouse: Warehouse, files: Sequence[FileState]) -> list[Row]:
+    """Those of the files' last readings, as they are stored."""
     readings = {(file.file_id, file.reading_run_no) for file in files}
-    rows = warehouse.rows("SELECT * EXCLUDE (position) FROM parse_findings ORDER BY position")
-    return findings_by_file(row for row in rows if (row["file_id"], row.pop("run_no")) in readings)
-
-
-def findings_by_file(rows: Iterable[Row]) -> dict[int, list[Finding]]:
-    by_file = defaultdict(list)
-    for row in rows:
-        fields = dict(row)
-        by_file[fields.pop("file_id")].append(Finding(**fields))
-    return by_file
+    rows = warehouse.rows(
+        "SELECT * EXCLUDE (position) FROM parse_findings ORDER BY file_id, position"
+    )
+    return [row for row in rows if (row["file_id"], row.pop("run_no")) in readings]
 
 
 def files_read_differently(

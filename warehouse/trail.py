@@ -7,6 +7,7 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
+from krplan.messages import Message
 from warehouse.connection import Warehouse
 from warehouse.errors import WarehouseError
 from warehouse.migrations import own_tables, scripts
@@ -30,10 +31,7 @@ class Entry:
     @cached_property
     def record(self) -> dict[str, Any]:
         if not self.is_intact:
-            raise WarehouseError(
-                f"The record of run {self.run_no} was altered. Run `krplan verify`, and bring "
-                "back a backup with `krplan restore`."
-            )
+            raise WarehouseError(Message("warehouse_fault.record_altered", run_no=self.run_no))
         return json.loads(self.text)
 
     @property
@@ -88,7 +86,7 @@ def add_entry(
     """
     earlier = entries(warehouse)
     if earlier and earlier[-1].run_no >= run_no:
-        raise WarehouseError(f"Run {run_no} is on record already.")
+        raise WarehouseError(Message("warehouse_fault.recorded_already", run_no=run_no))
     tables = tables or digests(warehouse, run_no)
     previous = earlier[-1].hashes[-1] if earlier else None
     own = {"run_no": run_no, "format": len(scripts()), "tables": tables, "previous": previous}

@@ -29,15 +29,14 @@ class Raised:
 
     def as_row(self) -> Row:
         own = {"finding_id": self.finding_id, "affects_from_year": self.affects_from_year}
-        return own | vars(self.finding)
+        return own | self.finding.as_row()
 
 
 def raised(warehouse: Warehouse, run_no: int) -> list[Raised]:
-    found = []
-    for row in stored(warehouse, "findings", run_no):
-        finding_id, year = row.pop("finding_id"), row.pop("affects_from_year")
-        found.append(Raised(Finding(**row), finding_id, year))
-    return found
+    return [
+        Raised(Finding.from_row(row), row["finding_id"], row["affects_from_year"])
+        for row in stored(warehouse, "findings", run_no)
+    ]
 
 
 def waivers(warehouse: Warehouse, run_no: int) -> dict[str, int]:

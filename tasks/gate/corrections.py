@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from krplan.messages import Message
 from schemas.settings import Gate
 from tasks.gate.precedence import Precedence
 from tasks.gate.replacements import Doubt, Replacements
@@ -17,10 +18,11 @@ def superseded_in_folder(
         file = files[report.file_id]
         successor = precedence.successor(file.file_id, *report.subject)
         if successor and file.in_folder:
-            message = (
-                f"The {report.report_year} report of unit {report.unit_id} in this file is "
-                f"superseded by {successor.path}, whose contents first came later. If that is "
-                "meant, take this file out of reports/; if not, `krplan withdraw` that one."
+            message = Message(
+                "correction.superseded",
+                year=report.report_year,
+                unit=report.unit_id,
+                successor=successor.path,
             )
             found = about_report(gate, "report_superseded", message, file, report, successor.path)
             yield from ((None, one) for _, one in found)
@@ -58,9 +60,11 @@ def _backdated(
         file, year = files[old.file_id], old.report_year
         new = last_reports[present[file.path].file_id]
         if new.report_year < year and precedence.same_fleet(file, files[new.file_id]):
-            message = (
-                f"This file held unit {old.unit_id}'s report for {year}, which still counts, and "
-                f"now ends in {new.report_year}. If {year} was a slip, run "
-                f'`krplan withdraw PROJECT "{file.path}" --year {year} --reason TEXT`.'
+            message = Message(
+                "correction.backdated",
+                unit=old.unit_id,
+                year=year,
+                last_year=new.report_year,
+                file=file.path,
             )
             yield Doubt(new, "correction_doubtful", message)

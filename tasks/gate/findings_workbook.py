@@ -14,6 +14,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
+from krplan.messages import worded
 from schemas.findings import Finding
 from schemas.reference import INPUT_COLUMNS
 from schemas.rules import RULES
@@ -162,7 +163,7 @@ class _Book:
                 else column,
                 "value": finding.value,
                 "remedy": self._remedy(finding),
-                "message": finding.message,
+                "message": worded(finding.message, self._language),
                 "rule": finding.rule,
             }
             # Not every spreadsheet fits a row to its wrapped text.
@@ -215,7 +216,8 @@ class _Book:
         _put(sheet, line, at, cell, self._fills[findings[0].severity])
         if len(self._links) < _MOST_COMMENTS:
             notes = (
-                f"{self._meaning(each)}. {self._remedy(each)}\n{tidy(each.message)}"
+                f"{self._meaning(each)}. {self._remedy(each)}\n"
+                + tidy(worded(each.message, self._language))
                 for each in findings
             )
             comment = "\n".join(notes)[:_LONGEST_TEXT]

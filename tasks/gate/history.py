@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+from krplan.messages import joined
 from schemas.findings import Finding
 from schemas.rules import RULES
 from schemas.settings import Gate
@@ -38,6 +39,7 @@ def as_findings(
         return
     for row in sorted(breaches, key=_place):
         file = files[row["file_id"]] if "file_id" in row else None
+        message = rule.breach(row)
         finding = Finding(
             severity=severity,
             rule=name,
@@ -46,7 +48,7 @@ def as_findings(
             row=row.get("row"),
             column=row.get("column", rule.column),
             value=None if row["value"] is None else str(row["value"]),
-            message=rule.message.format_map(row) + row.get("advice", ""),
+            message=joined([message, row["advice"]]) if "advice" in row else message,
             unit_id=row["unit_id"],
             report_year=row["report_year"],
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from krplan.messages import Message
 from krplan.meters import Fault, clean
 from schemas.fleet import readings_of
 from schemas.settings import Gate
@@ -26,9 +27,11 @@ def meter_breaches(trial: Trial, gate: Gate) -> Iterator[tuple[str, Row]]:
     earlier = table.take(np.maximum(use.against[faulty], 0)).to_pylist()
     for at, row, was in zip(faulty, table.take(faulty).to_pylist(), earlier, strict=True):
         column = _column(row)
-        before = f"{was[_column(was)]:,.0f} in the {was['report_year']} report"
+        before = Message(
+            "earlier_reading.reported", reading=was[_column(was)], year=was["report_year"]
+        )
         if use.against[at] < 0:
-            before = "0 at commissioning"
+            before = Message("earlier_reading.new")
         told = {"reading": row[column], "before": before, "total": use.total[at]}
         marked = {"column": column, "value": f"{row[column]:.15g}"}
         yield f"meter_{Fault(use.fault[at]).name.lower()}", row | told | marked

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
+from krplan.messages import Message
 from schemas.settings import Gate
 from tasks.gate.precedence import Precedence, by_subject
 from tasks.grouping import grouped
@@ -62,11 +63,12 @@ class Replacements:
                 yield Doubt(new, rule, message)
         for old, new in unreplaced:
             if _same_years(items[old], items[new]):
-                message = (
-                    f"This file held unit {old.unit_id}'s {old.report_year} report, with other ids "
-                    f"but the same years as unit {new.unit_id}'s now, and both count. If they are "
-                    f'the same items, run `krplan withdraw PROJECT "{self._path(old)}" --unit '
-                    f'"{old.unit_id}" --reason TEXT`.'
+                message = Message(
+                    "correction.relabelled",
+                    old_unit=old.unit_id,
+                    year=old.report_year,
+                    unit=new.unit_id,
+                    file=self._path(old),
                 )
                 yield Doubt(new, "correction_doubtful", message)
 
@@ -95,10 +97,13 @@ class Replacements:
         others = few_shared and len(before) >= _LEAST_LOSS
         if not shrunken and (not others or _same_years(before, now)):
             return ""
-        return (
-            f"Its {len(now)} item(s) would replace all {len(before)} of unit {new.unit_id}'s "
-            f"{new.report_year} report in {self._path(old)}. If it only adds to that report, join "
-            "the two files into one."
+        return Message(
+            "correction.loses_rows",
+            items=len(now),
+            before=len(before),
+            unit=new.unit_id,
+            year=new.report_year,
+            file=self._path(old),
         )
 
     def _lost_correction(
@@ -113,11 +118,13 @@ class Replacements:
         # Saving the earlier version over its correction is the way to take that back.
         if not undone or (was == now and self._path(corrected) == self._path(new)):
             return ""
-        named = ", ".join(" ".join(name) for name in undone[:_MOST_NAMED])
-        return (
-            f"It undoes what {self._path(corrected)} corrected in unit {new.unit_id}'s "
-            f"{new.report_year} report, for {len(undone)} item(s) such as {named}. If that "
-            "correction was right, make it in this file too."
+        return Message(
+            "correction.undoes",
+            file=self._path(corrected),
+            unit=new.unit_id,
+            year=new.report_year,
+            items=len(undone),
+            examples=[" ".join(name) for name in undone[:_MOST_NAMED]],
         )
 
     def _path(self, report: Report) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from krplan.messages import Message
 from schemas.findings import Finding
 from tasks.gate.open_findings import GateFindings, Shown, findings_after
 from tasks.ingest.step import Intake
@@ -79,8 +80,7 @@ def require_latest_year(gated: Gated) -> None:
     lost = [one for one in gated.findings.raised if one.finding.is_error and not one.affects(year)]
     if lost:
         raise GateBlockedError(
-            f"No row of the reports after {year} can be used. Correct them, or plan from the "
-            f"earlier ones with --year {year}.",
+            Message("gate_refusal.latest_year_lost", year=year),
             [one.finding for one in lost],
         )
 

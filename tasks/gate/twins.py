@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from io import StringIO
 from operator import itemgetter
 
+from krplan.messages import Message
 from schemas.findings import Finding
 from tasks.grouping import grouped
 from tasks.reading.words import name_key
@@ -50,14 +51,17 @@ def twin_breaches(trial: Trial, twins: Sequence[Twins]) -> Iterator[Row]:
         old, new = pairs[0]
         ways = {(b["equipment_type"], b["year"], a["item_id"] == b["item_id"]) for a, b in pairs}
         if ways == {(new["equipment_type"], new["year"], True)} and last_years[kind] < new["year"]:
-            names = f"The type {kind}", f"{len(pairs)} of its items as {new['equipment_type']}"
+            names = (
+                Message("twin.old_type", name=kind),
+                Message("twin.new_type", items=len(pairs), name=new["equipment_type"]),
+            )
             yield _breach(new, "equipment_type", names, (kind, new["equipment_type"], "", ""))
             continue
         for old, new in pairs:
             ids, types = ((old[name], new[name]) for name in ("item_id", "equipment_type"))
-            names = f"{kind} {ids[0]}", f"its twin {types[1]} {ids[1]}"
+            twin = Message("twin.new_item", name=types[1], item_id=ids[1])
             column = "equipment_type" if ids[0] == ids[1] else "item_id"
-            yield _breach(new, column, names, (*types, *ids))
+            yield _breach(new, column, (f"{kind} {ids[0]}", twin), (*types, *ids))
 
 
 def unknown_type_breaches(twins: Sequence[Twins], known: Collection[str]) -> Iterator[Row]:
@@ -70,12 +74,12 @@ def unknown_type_breaches(twins: Sequence[Twins], known: Collection[str]) -> Ite
         row, twin = pairs[0]
         unknown, kind = row["equipment_type"], twin["equipment_type"]
         old, new = (kind, unknown) if row["is_new"] else (unknown, kind)
-        names = f"The name {old}", f"{len(pairs)} of its items as {new}"
-        # Towards the known name even where that is the older, so that the row is enough.
-        advice = (
-            f" With that row {unknown} is planned as {kind}. To plan it under its own name, norm "
-            "and price, add it to reference/equipment_types instead, and ingest again."
+        names = (
+            Message("twin.old_name", name=old),
+            Message("twin.new_type", items=len(pairs), name=new),
         )
+        # Towards the known name even where that is the older, so that the row is enough.
+        advice = Message("twin.unknown_type", unknown=unknown, known=kind)
         yield _breach(row, "equipment_type", names, (unknown, kind, "", "")) | {"advice": advice}
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
+from krplan.messages import Message
+from schemas.findings import Finding
 from schemas.settings import Gate
 from tasks.gate.corrections import about_report, doubtful_corrections, superseded_in_folder
 from tasks.gate.history import as_findings, history_findings
@@ -49,14 +51,11 @@ def judge(
     before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
     fallback = _still_there(before, reports)
 
-    found: list[Filed] = [
-        (file_id, raise_finding(finding, files[file_id]))
-        for file_id, findings in sorted(
-            intake.parse_findings(warehouse, list(files.values())).items()
-        )
-        for finding in findings
-        if precedence.finding_stands(file_id, finding)
-    ]
+    found: list[Filed] = []
+    for row in intake.parse_findings(warehouse, list(files.values())):
+        file_id, finding = row["file_id"], Finding.from_row(row)
+        if precedence.finding_stands(file_id, finding):
+            found.append((file_id, raise_finding(finding, files[file_id])))
     twins = twins_of_unknown_types(warehouse, files, chain(*current.values()), found, inputs)
     renamed = unknown_type_breaches(twins, inputs.reference.type_names)
     found += as_findings("item_renamed", renamed, files, gate)
@@ -122,10 +121,7 @@ def _settle_ties(
             continue
         for report in versions:
             others = ", ".join(files[other.file_id].path for other in versions if other != report)
-            message = (
-                f"A different {year} report of unit {unit_id} came at the same time: {others}. "
-                "Take the wrong file out of reports/, or join them into one."
-            )
+            message = Message("correction.conflicting", year=year, unit=unit_id, others=others)
             file = files[report.file_id]
             conflicts += about_report(gate, "conflicting_reports", message, file, report, others)
     return current, conflicts

@@ -91,7 +91,7 @@ def _parse_batch(settings: Settings, reference: Reference, this_year: int, batch
     ids = {file.path: file.file_id for file, _ in batch}
     rows = ReportRows.to_arrow(reading.rows)
     places = pc.index_in(rows["file"], pa.array(list(ids), rows["file"].type))
-    findings = [{"file_id": ids[each.file or ""], **vars(each)} for each in reading.findings]
+    findings = [{"file_id": ids[each.file or ""], **each.as_row()} for each in reading.findings]
     return Parsed(
         [{"file_id": id_, "first_year": reading.years.get(path)} for path, id_ in ids.items()],
         rows.drop_columns("file").append_column("file_id", pa.array(ids.values()).take(places)),

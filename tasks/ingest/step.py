@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from hashlib import sha256
 from itertools import accumulate, groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING, TypeVar
 
 from krplan.batches import Mapper, in_turn
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.columns import REPORT_COLUMNS
 from schemas.source import Source
+from tasks.grouping import grouped
 from tasks.ingest.delivery import Delivery, survey
 from tasks.project.files import Inputs
 from tasks.project.recording import Run, last_gate
@@ -49,7 +52,7 @@ def waiting_in_folder(run: Run) -> Delivery:
 
 def ingest(run: Run, mapper: Mapper = in_turn, *, on_cluster: bool = False) -> Intake:
     if not run.project.reports.is_dir():
-        raise UsageError(f"{run.project.reports} is missing. Put the units' reports there.")
+        raise UsageError(Message("gate_refusal.no_reports_folder", folder=run.project.reports))
     return take_in(run, waiting_in_folder(run), mapper, on_cluster=on_cluster)
 
 
@@ -125,9 +128,9 @@ def _rounds(files: Sequence[File], size: Callable[[File], int], most: int) -> It
 def _read_differently(
     warehouse: Warehouse, files: Sequence[FileState], parsed: "Parsed"
 ) -> set[int]:
-    before = intake.parse_findings(warehouse, files)
-    now = intake.findings_by_file(parsed.findings)
-    other_findings = {file.file_id for file in files if before[file.file_id] != now[file.file_id]}
+    before = grouped(intake.parse_findings(warehouse, files), itemgetter("file_id"))
+    now = grouped(parsed.findings, itemgetter("file_id"))
+    other_findings = {id_ for id_ in {*before, *now} if before.get(id_) != now.get(id_)}
     return other_findings | intake.files_read_differently(warehouse, files, parsed.rows)
 
 

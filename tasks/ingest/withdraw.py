@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.strict import did_you_mean
 from tasks.ingest.delivery import Delivery
 from tasks.ingest.step import Intake, take_in
@@ -28,13 +29,13 @@ def withdraw(run: Run, file: str, year: int | None, reason: str, unit: str | Non
         {each.path for each in versions if each.counts} or {each.path for each in versions}
     )
     if len(paths) > 1:
-        raise UsageError(f"{file} could be any of {', '.join(paths)}. Give more of its path.")
+        raise UsageError(Message("withdraw_refusal.ambiguous", file=file, paths=paths))
     if not paths:
         hint = did_you_mean(file, {each.path for each in known})
-        raise UsageError(f"The warehouse has no file {file}; {hint}")
+        raise UsageError(Message("withdraw_refusal.unknown", file=file, suggestion=hint))
     versions = [each for each in versions if each.counts]
     if not versions:
-        raise UsageError(f"{paths[0]} does not count as it is: it was withdrawn, or never loaded.")
+        raise UsageError(Message("withdraw_refusal.not_counted", file=paths[0]))
     if year is not None or unit is not None:
         reports = intake.report_sizes(run.warehouse, versions)
         holding = {
@@ -44,8 +45,9 @@ def withdraw(run: Run, file: str, year: int | None, reason: str, unit: str | Non
         }
         versions = [each for each in versions if each.file_id in holding]
         if not versions:
-            wanted = (f" of unit {unit}" if unit else "") + (f" for {year}" if year else "")
-            raise UsageError(f"No version of {paths[0]} holds a report{wanted}.")
+            wanted = "year" if unit is None else "unit" if year is None else "unit_year"
+            key = f"withdraw_refusal.no_{wanted}"
+            raise UsageError(Message(key, file=paths[0], unit=unit, year=year))
     copies = [each for each in known if each.counts and each.sha256 == versions[-1].sha256]
     for copy in copies:
         _set_aside(run.project, copy)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from krplan.messages import Message
 from schemas.findings import Finding, FindingsError
 
 
@@ -12,11 +13,6 @@ class GateBlockedError(FindingsError):
 
 
 def blocked_by(errors: Sequence[Finding], own_findings: Sequence[Finding] = ()) -> GateBlockedError:
-    count = "1 open error blocks" if len(errors) == 1 else f"{len(errors)} open errors block"
-    refusal = GateBlockedError(
-        f"{count} the plan. Correct the files and ingest again, or go on with the good rows: "
-        '--accept "REASON". `krplan findings` lists them all.',
-        errors,
-    )
+    refusal = GateBlockedError(Message("gate_refusal.blocked", errors=len(errors)), errors)
     refusal.own_findings = own_findings
     return refusal

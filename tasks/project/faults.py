@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from krplan.errors import KrplanError
+from krplan.messages import CATALOGUE, Message
 
 
 @contextmanager
@@ -22,23 +23,25 @@ def plain_disk_errors() -> Iterator[None]:
 def in_plain_words(error: BaseException) -> KrplanError | None:
     """None unless the memory, the disk or a file on it is the cause."""
     if isinstance(error, MemoryError):
-        return KrplanError(
-            "The memory ran out. Earlier runs are intact. Close other programs, or in krplan.toml "
-            "lower plan.simulations or plan.years, or the sizes in a study's file."
-        )
+        return KrplanError(Message("machine_fault.memory"))
     cause = _system_error(error)
     if cause is None:
         return None
     if cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return KrplanError(
-            "The disk is full. Earlier runs are intact. Free some space and run the command again."
-        )
+        return KrplanError(Message("machine_fault.disk_full"))
     if cause.filename is None:
         return None
     return KrplanError(
-        f"{cause.filename}: {cause.strerror}. Check the path and its permissions, close any "
-        "program that has it open, and run the command again."
+        Message("machine_fault.file", path=cause.filename, reason=system_reason(cause))
     )
+
+
+def system_reason(error: OSError) -> str:
+    """Why the system refused. A rare reason, or one of Windows' own, is in the system's words."""
+    key = f"system_reason.{errno.errorcode.get(error.errno or 0)}"
+    if key in CATALOGUE and not getattr(error, "winerror", None):
+        return Message(key)
+    return error.strerror or str(error)
 
 
 def _system_error(error: BaseException | None) -> OSError | None:

@@ -59,5 +59,9 @@ def publish(
 
 
 def write_findings(plan: Plan, folder: Path) -> None:
-    findings, waivers = findings_table(plan.findings), waivers_table(plan.waivers)
+    language = plan.fleet.settings.language
+    findings, waivers = (
+        findings_table(plan.findings, language),
+        waivers_table(plan.waivers, language),
+    )
     write_tables(folder, {"findings": findings, "waivers": waivers})

@@ -1,16 +1,14 @@
 """The texts of the steps and of the documents, in the form that `krplan.messages` describes.
 
-Input columns and rules bring their own, from schemas/.
+Input columns bring their own, from schemas/.
 """
 
 from collections.abc import Mapping
 
 from krplan.messages import CATALOGUE, Entry, Language, fill
 from schemas.reference import INPUT_COLUMNS
-from schemas.rules import RULES
 
 CATALOGUE.add({f"column.{name}": column.label for name, column in INPUT_COLUMNS.items()})
-CATALOGUE.add({f"rule.{name}": rule.meaning for name, rule in RULES.items()})
 
 
 def text(key: str, language: Language = "en", /, **values: object) -> str:

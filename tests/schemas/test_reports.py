@@ -1,6 +1,7 @@
 import pytest
 from pandera.errors import SchemaError
 
+from krplan.messages import CATALOGUE
 from schemas.reports import PlausibleReportRows, ReportRows
 from schemas.rules import RULES
 from warehouse.history import rule_queries
@@ -44,5 +45,5 @@ def test_one_lazy_pass_gives_every_failure_with_its_rows():
 
 def test_every_check_and_query_is_a_rule_with_a_message():
     checks = {check.name for check in PlausibleReportRows.to_schema().checks}
-    assert all(RULES[name].message for name in (*checks, *rule_queries()))
+    assert all(f"breach.{name}" in CATALOGUE for name in (*checks, *rule_queries()))
     assert not any(RULES[check.name].adjustable for check in ReportRows.to_schema().checks)
