@@ -13,9 +13,10 @@ from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
-from tasks.documents.wording import NO_BREAK, Wording
+from tasks.texts.wording import NO_BREAK, Numeral, Wording
 from tasks.forecasting.list_scores import overall_scores
-from tasks.texts.plain_text import Block, Figure, Grid, counted
+from tasks.texts.blocks import Block, Grid
+from tasks.texts.plain_text import counted
 
 _YEARS_AHEAD_SHOWN = 3
 _MOST_WARNINGS = 10
@@ -30,7 +31,7 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
     first_years = ahead[ahead["years_ahead"] <= _YEARS_AHEAD_SHOWN]
     by_year = first_years.pivot_table("error", "strategy", "years_ahead")
     yield f"Yearly totals, as forecast from the reports of {origins.min()}–{origins.max()}:"
-    yield Grid(
+    yield Grid.from_rows(
         (
             *("strategy", "origins", "error", *(f"year {years}" for years in by_year), "by type"),
             *("bias", "90% intervals held", "against the best"),
@@ -54,7 +55,7 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
     if backtest.list_scores["needed"].any():
         yield "Which items: the lists of risk, and those by age alone. An AUC of 0.5 is a guess."
         forms = {"auc": ".2f", "hit_share": ".0%", "brier": ".3f"}
-        yield Grid(
+        yield Grid.from_rows(
             ("ranking", "AUC", "named items that needed KR", "Brier score"),
             [
                 (row["ranking"], *(_blank_or(row[name], form) for name, form in forms.items()))
@@ -107,12 +108,12 @@ def _strategies(plan: Plan) -> Grid:
     if (scores := plan.backtest.scores)["error"].notna().any():
         rows.append(across("Back-test error", scores, lambda row: _blank_or(row.error, ".2f")))
     headers = (f"{name} (90% interval)" if name == "risk" else name for name in STRATEGIES)
-    return Grid(("", *headers), rows)
+    return Grid.from_rows(("", *headers), rows)
 
 
 def _variants(plan: Plan) -> Grid:
     currency = plan.fleet.settings.prices.currency
-    return Grid(
+    return Grid.from_rows(
         ("variant", "in need", "funded", "unfunded", f"cost, {currency}", "status"),
         [
             (
@@ -146,20 +147,20 @@ def _is_weighty(finding: Finding, plan: Plan) -> bool:
     return left_out or (RULES[finding.rule].scope == "plan" and not of_one_item)
 
 
-def _count(row: Any) -> Figure:
+def _count(row: Any) -> Numeral:
     if pd.isna(row.low):
         return _whole(row.count)
-    return Figure(f"{row.count:,.1f} ({row.low:,}–{row.high:,})")
+    return Numeral(f"{row.count:,.1f} ({row.low:,}–{row.high:,})")
 
 
-def _whole(count: float) -> Figure:
-    return Figure(f"{count:,.0f}")
+def _whole(count: float) -> Numeral:
+    return Numeral(f"{count:,.0f}")
 
 
-def _expected_cost(row: Any) -> Figure:
+def _expected_cost(row: Any) -> Numeral:
     """Rounded as the page's is, since its last digits mean nothing."""
-    return Figure(Wording("en").rough(row.cost / 100).replace(NO_BREAK, " "))
+    return Numeral(Wording("en").rough(row.cost / 100).replace(NO_BREAK, " "))
 
 
-def _blank_or(value: float, form: str) -> Figure:
-    return Figure("" if pd.isna(value) else format(value, form))
+def _blank_or(value: float, form: str) -> Numeral:
+    return Numeral("" if pd.isna(value) else format(value, form))

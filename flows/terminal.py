@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from tasks.texts.plain_text import Block, as_text, printable
+from tasks.texts.blocks import Block
+from tasks.texts.plain_text import as_text, printable
 
 if TYPE_CHECKING:
     from schemas.findings import Finding

@@ -15,7 +15,7 @@ from schemas.funding import Funding
 from schemas.settings import Settings
 from schemas.whatif import Comparison, Scenario, WhatIfs
 from tasks.budget.scenarios import compare
-from tasks.documents.whatif import write_whatif_page
+from tasks.documents.page.whatif import write_whatif_page
 from tasks.forecasting import absences_of
 from tasks.project.files import Inputs
 from tasks.texts.csv_text import write_tables

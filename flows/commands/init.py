@@ -82,7 +82,7 @@ def templates(project: ProjectArgument) -> None:
 
     They go into PROJECT/templates, to be edited in Word.
     """
-    from tasks.documents.templates import write_templates
+    from tasks.documents.word.templates import write_templates
     from tasks.project.files import settings_in
 
     if not project.is_dir():

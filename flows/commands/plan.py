@@ -6,7 +6,7 @@ from flows.second_process import second_core
 from flows.terminal import show, tell_findings
 
 
-@second_core("tasks.forecasting", "tasks.documents.word_files")
+@second_core("tasks.forecasting", "tasks.documents.word.files")
 def plan(
     project: ProjectArgument,
     year: YearOption = None,

@@ -10,7 +10,7 @@ from flows.second_process import second_core
 from flows.terminal import show
 
 
-@second_core("tasks.forecasting", "tasks.documents.word_files")
+@second_core("tasks.forecasting", "tasks.documents.word.files")
 def run(
     project: ProjectArgument,
     year: YearOption = None,

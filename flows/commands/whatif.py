@@ -27,10 +27,10 @@ def whatif(
     from flows.whatif import Reusing, what_ifs
     from schemas.settings import SETTINGS_FILE
     from tasks.budget.scenarios import read_scenarios
-    from tasks.documents.whatif import changes_in, side_by_side
-    from tasks.documents.wording import NO_BREAK, Wording
+    from tasks.documents.page.whatif import changes_in, side_by_side
+    from tasks.texts.wording import NO_BREAK, Numeral, Wording
     from tasks.project.files import given_file
-    from tasks.texts.plain_text import Figure, Grid
+    from tasks.texts.blocks import Grid
 
     folder, given = out or project / "whatif", [given_file(file) for file in files]
     with Reusing(), open_project(Request(project, year, folder)) as session:
@@ -40,11 +40,11 @@ def whatif(
     words = Wording("en", session.inputs.settings.prices.currency)
     columns = side_by_side(comparison, words).columns
     lines = zip(*(column.values for column in columns), strict=True)
-    rows = [[label, *(Figure(c.replace(NO_BREAK, " ")) for c in cells)] for label, *cells in lines]
+    rows = [[label, *(Numeral(c.replace(NO_BREAK, " ")) for c in cells)] for label, *cells in lines]
     show(
         [
             "\n".join(f"{each.name}: {changes_in(each, words)}" for each in scenarios[1:]),
-            Grid(["", *(column.heading for column in columns[1:])], rows),
+            Grid.from_rows(["", *(column.heading for column in columns[1:])], rows),
             *(words(f"whatif.{caveat}") for caveat in caveats),
             f"No plan went on record. whatif.html and whatif.csv are in {folder}.",
         ]

@@ -1,7 +1,7 @@
 """The workbook, note, cards and page of a plan.
 
-`view` narrows a plan to one language and strategy. The sections that `contents` lists turn it
-into `blocks`, which `sheets`, `word` and `page` render.
+`view` narrows a plan to one language and strategy. `content` turns it into the blocks of
+`tasks.texts.blocks`, which `excel`, `word` and `page` render, with the help of `charts`.
 """
 
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ def write_documents(
     view = View(plan)
     word_files = aside(partial(_word_files, view, templates))
     from tasks.documents.page import write_page
-    from tasks.documents.workbook import write_workbook
+    from tasks.documents.excel.workbook import write_workbook
 
     folder.mkdir(parents=True, exist_ok=True)
     for name, write in (("plan.xlsx", write_workbook), ("report.html", write_page)):
@@ -44,6 +44,6 @@ def write_documents(
 
 def _word_files(view: "View", templates: Sequence[Source]) -> dict[str, bytes]:
     """Only the process that makes them loads Word's libraries."""
-    from tasks.documents.word_files import word_files
+    from tasks.documents.word.files import word_files
 
     return word_files(view, templates)

@@ -4,10 +4,10 @@ import pandas as pd
 
 from schemas.study_result import TERM_COLUMNS, Chart, StudyResult
 from schemas.vocabulary import Language
-from tasks.documents.axes import colour
-from tasks.documents.blocks import Figure, Series
-from tasks.documents.svg import draw_svg
-from tasks.documents.wording import Wording
+from tasks.documents.charts.axes import colour
+from tasks.texts.blocks import Figure, Series
+from tasks.documents.charts.svg import draw_svg
+from tasks.texts.wording import Wording
 
 
 def study_chart_svg(result: StudyResult, chart: Chart, language: Language = "en") -> str:

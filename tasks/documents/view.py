@@ -13,8 +13,8 @@ from schemas.plan import Plan
 from schemas.table import records
 from schemas.vocabulary import STRATEGIES, Strategy, proposed
 from tasks.budget import variant_note
-from tasks.documents.blocks import Table
-from tasks.documents.wording import Wording
+from tasks.texts.blocks import Grid
+from tasks.texts.wording import Wording
 from tasks.forecasting import Absences, absences_of
 from tasks.forecasting.strategies import DEFINITIONS
 from tasks.project.plan_digest import SHORT
@@ -185,7 +185,7 @@ class View:
     def title_for(self, title: str, variant: str) -> str:
         return self.words("of_variant", title=title, variant=self.variant_name(variant))
 
-    def of_variant(self, table: Table, variant: str) -> Table:
+    def of_variant(self, table: Grid, variant: str) -> Grid:
         return replace(table, title=self.title_for(table.title, variant))
 
     def notes(self, keys: str | None) -> str:

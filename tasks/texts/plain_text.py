@@ -1,35 +1,28 @@
-"""Paragraphs and tables, laid out for a terminal or as Markdown."""
+"""Blocks, laid out for a terminal or as Markdown. Charts are left out."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from krplan.messages import Language
+from tasks.texts import blocks as model
+from tasks.texts.blocks import Block as Block
+from tasks.texts.blocks import Bullets, Facts, Heading, Paragraph, in_language
+from tasks.texts.blocks import capped as capped
+from tasks.texts.wording import NO_BREAK, Numeral, Wording
+from tasks.texts.wording import figure as figure
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&]")
 
-
-class Figure(str):
-    """Text that lines up on the right, as a number does."""
+Figure = Numeral
 
 
-@dataclass(frozen=True)
-class Grid:
-    headers: Sequence[str]
-    rows: Sequence[Sequence[object]]
+class Grid(model.Grid):
+    def __new__(cls, headings: Any, rows: Any) -> Any:
+        return model.Grid.from_rows(headings, rows)
 
-    @classmethod
-    def of(cls, rows: Iterable[Mapping[str, object]], columns: Mapping[str, str]) -> "Grid":
-        """`columns` gives, for each header, the key of its value in a row."""
-        return cls(list(columns), [[row[key] for key in columns.values()] for row in rows])
-
-
-Block = str | Grid
-
-
-def capped(grid: Grid, most: int) -> list[Block]:
-    rest = len(grid.rows) - most
-    return [grid] if rest <= 0 else [Grid(grid.headers, grid.rows[:most]), f"  And {rest:,} more."]
+    def __init__(self, headings: Any, rows: Any) -> None: ...
 
 
 def first_few(names: Sequence[str], most: int) -> str:
@@ -41,56 +34,60 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def figure(value: object) -> Figure:
-    """Money has two places, and other fractions up to six. Whole numbers may be years."""
-    if isinstance(value, Decimal):
-        return Figure(f"{value:,.2f}")
-    if isinstance(value, float):
-        return Figure(f"{value:.6f}".rstrip("0").rstrip("."))
-    return Figure("" if value is None else value)
-
-
 def printable(text: str) -> str:
     """Users' text must not steer the terminal."""
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
-def as_text(blocks: Iterable[Block]) -> str:
-    parts = (block if isinstance(block, str) else _aligned(block) for block in blocks)
+def as_text(blocks: Iterable[Block], language: Language = "en") -> str:
+    words = Wording(language)
+    parts = (
+        part if isinstance(part, str) else _aligned(part, words) for part in _parts(blocks, words)
+    )
     return printable("\n\n".join(parts))
 
 
-def as_markdown(blocks: Iterable[Block]) -> str:
+def as_markdown(blocks: Iterable[Block], language: Language = "en") -> str:
+    words = Wording(language)
     return "\n\n".join(
-        _escaped(block).replace("\n", "  \n") if isinstance(block, str) else _piped(block)
-        for block in blocks
+        _escaped(part).replace("\n", "  \n") if isinstance(part, str) else _piped(part, words)
+        for part in _parts(blocks, words)
     )
 
 
-def _columns(grid: Grid) -> list[tuple[list[str], bool]]:
-    """Each column that is not blank throughout: its texts, and whether it holds figures."""
-    columns = []
-    for header, *values in zip(grid.headers, *grid.rows, strict=True):
-        cells = [value if isinstance(value, str) else figure(value) for value in values]
-        if any(cells) or not cells:
-            numeric = all(isinstance(cell, Figure) for cell in cells if cell)
-            columns.append(([header, *(cell.replace("\n", " ") for cell in cells)], numeric))
-    return columns
+def _parts(blocks: Iterable[Block], words: Wording) -> Iterator[str | model.Grid]:
+    for block in blocks:
+        match in_language(block, words):
+            case Heading(text) | Paragraph(text):
+                yield text
+            case Bullets(items):
+                yield "\n".join(f"- {item}" for item in items)
+            case Facts(pairs):
+                yield "\n".join(f"{label}: {value}" for label, value in pairs)
+            case model.Grid() as grid:
+                yield from filter(None, (grid.title, grid, grid.note))
 
 
-def _aligned(grid: Grid) -> str:
+def _columns(grid: model.Grid, words: Wording) -> Iterator[tuple[list[str], bool]]:
+    """Each column's texts, the heading first, and whether it holds figures."""
+    for column in grid.columns:
+        texts = (column.heading, *column.texts(words))
+        yield [re.sub(f"[\n{NO_BREAK}]", " ", text) for text in texts], column.kind != "text"
+
+
+def _aligned(grid: model.Grid, words: Wording) -> str:
     padded = []
-    for (header, *cells), numeric in _columns(grid):
-        width = max(map(len, (header, *cells)))
+    for (heading, *cells), numeric in _columns(grid, words):
+        width = max(map(len, (heading, *cells)))
         pad = str.rjust if numeric else str.ljust
-        padded.append([pad(text, width) for text in (header, "-" * width, *cells)])
+        padded.append([pad(text, width) for text in (heading, "-" * width, *cells)])
     return "\n".join(f"  {'  '.join(line)}".rstrip() for line in zip(*padded, strict=True))
 
 
-def _piped(grid: Grid) -> str:
+def _piped(grid: model.Grid, words: Wording) -> str:
     columns = [
-        [_escaped(header), "---:" if numeric else "---", *map(_escaped, cells)]
-        for (header, *cells), numeric in _columns(grid)
+        [_escaped(heading), "---:" if numeric else "---", *map(_escaped, cells)]
+        for (heading, *cells), numeric in _columns(grid, words)
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
 

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from krplan.arrays import Ints
 from schemas.table import records
 from tasks.documents.view import View
-from tasks.documents.wording import BLANK, printable
+from tasks.texts.wording import BLANK, printable
 from tasks.project.memory import release_memory
 
 _ITEM = ["equipment_type", "item_id"]

@@ -6,18 +6,18 @@ from hashlib import sha256
 from importlib.resources import files
 from itertools import groupby
 
-from tasks.documents.blocks import (
+from tasks.texts.blocks import (
     Block,
     Bullets,
     Facts,
     Figure,
     Heading,
     Paragraph,
-    Table,
-    has_content,
+    Grid,
+    shown,
 )
-from tasks.documents.svg import draw_svg
-from tasks.documents.wording import Wording, safe
+from tasks.documents.charts.svg import draw_svg
+from tasks.texts.wording import Wording, safe
 
 _TABLE_WIDTH = 128  # characters
 # A longer table scrolls between its headings and its total.
@@ -35,9 +35,9 @@ def tag(name: str, content: str | Iterable[str] = "", /, **attributes: object) -
     given = (
         (key.strip("_").replace("_", "-"), value) for key, value in attributes.items() if value
     )
-    shown = (f" {key}" if value is True else f' {key}="{safe(str(value))}"' for key, value in given)
+    pairs = (f" {key}" if value is True else f' {key}="{safe(str(value))}"' for key, value in given)
     inside = content if isinstance(content, str) else "".join(content)
-    return f"<{name}{''.join(shown)}>{inside}</{name}>"
+    return f"<{name}{''.join(pairs)}>{inside}</{name}>"
 
 
 def fold(heading: str, content: str, /, **attributes: object) -> str:
@@ -71,8 +71,8 @@ def page(
 def render(blocks: Iterable[Block], words: Wording, chart_width: int = 520) -> str:
     """Tables and figures in a row are panels, which share a line where they fit."""
     parts = []
-    shown = filter(has_content, blocks)
-    for are_panels, run in groupby(shown, lambda block: isinstance(block, Table | Figure)):
+    worded = shown(blocks, words)
+    for are_panels, run in groupby(worded, lambda block: isinstance(block, Grid | Figure)):
         rendered = "\n".join(_block(block, words, chart_width) for block in run)
         parts.append(tag("div", rendered, class_="panels") if are_panels else rendered)
     return "\n".join(parts)
@@ -82,6 +82,8 @@ def _block(block: Block, words: Wording, chart_width: int) -> str:
     match block:
         case Heading(text):
             return tag("h3", safe(text))
+        case str():
+            return tag("p", safe(block))
         case Paragraph(text, tone):
             return tag("p", safe(text), class_=tone)
         case Bullets(items):
@@ -90,7 +92,7 @@ def _block(block: Block, words: Wording, chart_width: int) -> str:
             return tag(
                 "dl", (f"<dt>{safe(name)}</dt><dd>{safe(fact)}</dd>" for name, fact in pairs)
             )
-        case Table():
+        case Grid():
             return "\n".join(_table(part, words) for part in block.parts(_TABLE_WIDTH, words))
         case Figure():
             note = tag("figcaption", safe(block.note), class_="aside") if block.note else ""
@@ -98,7 +100,7 @@ def _block(block: Block, words: Wording, chart_width: int) -> str:
             return tag("figure", tag("h4", safe(block.title)) + chart + note)
 
 
-def _table(table: Table, words: Wording) -> str:
+def _table(table: Grid, words: Wording) -> str:
     headings, columns = [], []
     for at, column in enumerate(table.columns):
         look = "text" if column.kind == "text" else "key" if at < table.keys else ""
@@ -115,7 +117,7 @@ def _table(table: Table, words: Wording) -> str:
         rows[-1] = rows[-1].replace("<tr>", '<tr class="total">', 1)
     grid = tag("thead", tag("tr", headings)) + tag("tbody", rows)
     parts = [
-        tag("h4", safe(table.title)),
+        tag("h4", safe(table.title)) if table.title else "",
         tag("div", tag("table", grid, aria_label=table.title), class_="scroll", tabindex="0"),
         tag("p", safe(table.note), class_="aside") if table.note else "",
     ]
@@ -123,7 +125,7 @@ def _table(table: Table, words: Wording) -> str:
     return tag("div", parts, class_=look)
 
 
-def _bars(table: Table) -> list[str]:
+def _bars(table: Grid) -> list[str]:
     values = table.columns[-1].values[: table.length]
     longest = max(values, default=0) or 1
     bar = '<svg aria-hidden="true"><rect width="{:.1%}" height="100%"/></svg>'

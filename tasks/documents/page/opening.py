@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from tasks.documents import figures, risks, sections, tables
-from tasks.documents.blocks import Paragraph
+from tasks.documents.content import figures, risks, sections, tables
+from tasks.texts.blocks import Paragraph
 from tasks.documents.page.html import render, tag
 from tasks.documents.view import View
-from tasks.documents.wording import safe
+from tasks.texts.wording import safe
 
 
 def opening(view: View) -> str:

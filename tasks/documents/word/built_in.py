@@ -11,9 +11,9 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm
 
 from schemas.vocabulary import Language
-from tasks.documents.contents import NOTE
+from tasks.documents.content.contents import NOTE
 from tasks.documents.word.styles import ensure_styles
-from tasks.documents.wording import Wording
+from tasks.texts.wording import Wording
 
 _BASIC_STYLES = ("Normal", "DefaultParagraphFont", "TableNormal", "NoList")
 _LOCALES = {"en": "en-GB", "ru": "ru-RU"}

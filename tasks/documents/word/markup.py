@@ -8,20 +8,20 @@ from docx.document import Document
 from docx.shared import Twips
 from lxml.etree import tostring
 
-from tasks.documents.blocks import (
+from tasks.texts.blocks import (
     Block,
     Bullets,
     Facts,
     Figure,
     Heading,
     Paragraph,
-    Table,
-    has_content,
+    Grid,
+    shown,
     least_width,
 )
-from tasks.documents.svg import draw_png
+from tasks.documents.charts.svg import draw_png
 from tasks.documents.word.styles import ALERT, ASIDE, BULLET, CELL, PICTURE, TABLE, ensure_styles
-from tasks.documents.wording import Wording, printable
+from tasks.texts.wording import Wording, printable
 
 # A digit of table text is about this many twips wide for each point of its size.
 _TWIPS_PER_POINT = 11.2
@@ -47,18 +47,18 @@ class Markup:
 
     def elements(self, blocks: Iterable[Block], width: int) -> list[str]:
         """Paragraphs and tables, the last a paragraph. `width` is the room across, in twips."""
-        pairs = pairwise([*filter(has_content, blocks), None])
+        pairs = pairwise([*shown(blocks, self._words), None])
         return [part for block, then in pairs for part in self._block(block, then, width)]
 
     def paragraph(self, text: str, style: str | None = None, layout: str = "") -> str:
         named = f'<w:pStyle w:val="{self._styles[style]}"/>' if style else ""
-        shown = escape(printable(text), False).replace(
+        escaped = escape(printable(text), False).replace(
             "\n", '</w:t><w:br/><w:t xml:space="preserve">'
         )
         bullet = "<w:t>–</w:t><w:tab/>" if style == BULLET else ""
         return (
             f"<w:p><w:pPr>{named}{layout}</w:pPr>"
-            f'<w:r>{bullet}<w:t xml:space="preserve">{shown}</w:t></w:r></w:p>'
+            f'<w:r>{bullet}<w:t xml:space="preserve">{escaped}</w:t></w:r></w:p>'
         )
 
     def _block(self, block: Block | None, then: Block | None, width: int) -> Iterator[str]:
@@ -67,19 +67,19 @@ class Markup:
                 yield self.paragraph(text, f"heading {level}")
             case Paragraph(text, tone):
                 style = {"aside": ASIDE, "alert": ALERT}.get(tone)
-                leads = isinstance(then, Bullets | Facts | Table | Figure)
+                leads = isinstance(then, Bullets | Facts | Grid | Figure)
                 yield self.paragraph(text, style, _KEEP if leads else "")
             case Bullets(items):
                 yield from (self.paragraph(item, BULLET) for item in items)
             case Facts(pairs):
                 yield self._grid(pairs, [width * 0.6, width * 0.4], ["", ""])
                 yield _SPACER
-            case Table():
+            case Grid():
                 yield from self._table(block, width)
             case Figure():
                 yield from self._figure(block, width)
 
-    def _table(self, table: Table, width: int) -> Iterator[str]:
+    def _table(self, table: Grid, width: int) -> Iterator[str]:
         caption = self._caption("table")
         for part in table.parts(width / self._letter, self._words):
             texts = [column.texts(self._words) for column in part.columns]
@@ -145,7 +145,7 @@ class Markup:
         return self._words(f"caption.{kind}", number=next(self._numbers[kind]))
 
 
-def _shared_out(table: Table, texts: list[list[str]], letters: float, width: int) -> list[float]:
+def _shared_out(table: Grid, texts: list[list[str]], letters: float, width: int) -> list[float]:
     """Each column gets the least it needs; what is left goes first to those that would wrap."""
     pairs = list(zip(table.columns, texts, strict=True))
     least = [least_width(column, cells) for column, cells in pairs]

@@ -7,7 +7,7 @@ from typing import Any
 
 from docx.oxml.ns import qn
 
-from tasks.documents.wording import printable
+from tasks.texts.wording import printable
 from tasks.grouping import grouped
 
 # Any braces, so that a placeholder with one missing is noticed.

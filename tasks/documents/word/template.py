@@ -15,15 +15,16 @@ from docx.parts.hdrftr import FooterPart, HeaderPart
 from lxml.etree import XMLSyntaxError, cleanup_namespaces
 
 from krplan.errors import UsageError
+from krplan.messages import Message, joined
 from schemas.source import Source
 from schemas.strict import did_you_mean
-from tasks.documents.blocks import Block
-from tasks.documents.package import copy_package
+from tasks.texts.blocks import Block
+from tasks.documents.office_package import copy_package
 from tasks.documents.view import View
 from tasks.documents.word.markup import Markup
 from tasks.documents.word.pattern import A4_TEXT_WIDTH, PICTURE_ID, BlockSlot, Pattern
 from tasks.documents.word.placeholders import Placeholder, find_placeholders
-from tasks.documents.wording import printable, safe, shortened
+from tasks.texts.wording import printable, safe, shortened
 
 Content = str | Sequence[Block]
 
@@ -55,8 +56,11 @@ class Template:
             *(_fault(each, names, blocks, allowed=values) for each in in_margins),
         ]
         if any(problems):
-            lines = (f"{source.name}: {problem}" for problem in dict.fromkeys(problems) if problem)
-            raise UsageError("\n".join(lines))
+            lines = (
+                Message("template.fault", file=source.name, fault=problem)
+                for problem in dict.fromkeys(filter(None, problems))
+            )
+            raise UsageError(joined(lines, "\n"))
         self.used = {each.name for each in in_body + in_margins}
         self._markup = Markup(self._document, view.words, numbered=numbered)
         for placeholder in in_margins:
@@ -120,15 +124,11 @@ def _open(source: Source) -> Document:
     try:
         with ZipFile(BytesIO(source.content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > _UNPACKED_LIMIT:
-                raise UsageError(
-                    f"{source.name}: unpacks to more than {_UNPACKED_LIMIT >> 20} MB. "
-                    "Make its pictures smaller."
-                )
+                megabytes = _UNPACKED_LIMIT >> 20
+                raise UsageError(Message("template.too_large", file=source.name, most=megabytes))
             notes = {"word/footnotes.xml", "word/endnotes.xml"}.intersection(archive.namelist())
             if any(any(_meant(parse_xml(archive.read(name)), ())) for name in notes):
-                raise UsageError(
-                    f"{source.name}: a footnote holds a placeholder. Move it into the text."
-                )
+                raise UsageError(Message("template.in_footnote", file=source.name))
         document = docx.Document(BytesIO(source.content))
         document.element.body.get_or_add_sectPr()
     except UsageError:
@@ -144,10 +144,7 @@ def _open(source: Source) -> Document:
         XMLSyntaxError,
         ZlibError,
     ):
-        raise UsageError(
-            f"{source.name}: cannot be read as a Word document. Save it from Word as .docx, "
-            "without a password, or delete it and run `krplan templates` for a fresh one."
-        ) from None
+        raise UsageError(Message("template.unreadable", file=source.name)) from None
     return document
 
 
@@ -162,11 +159,11 @@ def _fault(
     name, typed = placeholder.name, shortened(placeholder.match[0], 60)
     if not placeholder.is_well_formed:
         line = shortened(placeholder.match.string, 80)
-        return f'a brace is missing or extra in "{line}". Write a placeholder as {{{{name}}}}.'
+        return Message("template.brace", line=line)
     if name not in names:
-        return f"unknown placeholder {typed}; {did_you_mean(name, names)}"
+        return Message("template.unknown", typed=typed, hint=did_you_mean(name, names))
     if name not in allowed:
-        return f"{typed} cannot stand in a header or footer. Move it into the text."
+        return Message("template.in_margin", typed=typed)
     if name in blocks and not placeholder.stands_alone:
-        return f"{typed} becomes whole paragraphs or a table. Give it a paragraph of its own."
+        return Message("template.not_alone", typed=typed)
     return None

@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from tasks.documents import expected_funding, sections
+from tasks.documents.content import expected_funding, sections
 from tasks.documents.view import View
 from tests.tasks.documents.plans import budget, full_plan, in_language, plan_of, worn_fleet
 

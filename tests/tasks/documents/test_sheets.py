@@ -8,10 +8,10 @@ from openpyxl.utils import get_column_letter
 from xlsxwriter.worksheet import Worksheet
 
 from krplan.errors import KrplanError
-from tasks.documents import sheets as sheets_module
-from tasks.documents.blocks import Column, Table
-from tasks.documents.sheets import Book
-from tasks.documents.wording import Wording, printable
+from tasks.documents.excel import sheets as sheets_module
+from tasks.texts.blocks import GridColumn, Grid
+from tasks.documents.excel.sheets import Book
+from tasks.texts.wording import Wording, printable
 from tests.tasks.documents.plans import awkward_plan, full_plan
 from tests.tasks.documents.readers import sheets
 
@@ -25,7 +25,7 @@ def saved(path, *lists):
 
 
 def priced(names, amounts, **options):
-    return Table("T", [Column("Name", "text", names), Column("Cost", "money", amounts)], **options)
+    return Grid("T", [GridColumn("Name", "text", names), GridColumn("Cost", "money", amounts)], **options)
 
 
 @pytest.fixture(scope="module")

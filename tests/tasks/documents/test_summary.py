@@ -7,7 +7,7 @@ import docx
 import lxml.html
 import pytest
 
-from tasks.documents import figures, quality, sections
+from tasks.documents.content import figures, quality, sections
 from tasks.documents.page.opening import opening
 from tasks.documents.view import View
 from tests.tasks.documents.plans import (

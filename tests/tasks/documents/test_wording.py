@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from schemas.rules import RULES
-from tasks.documents.wording import Wording, printable
+from tasks.texts.wording import Wording, printable
 from tasks.texts import catalogue
 from tests.tasks.documents.readers import cents
 

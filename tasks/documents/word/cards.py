@@ -9,14 +9,14 @@ import pandas as pd
 
 from schemas.source import Source
 from schemas.table import records
-from tasks.documents import quality
-from tasks.documents.blocks import Block, Facts, Paragraph, Table
-from tasks.documents.sections import left_out, listed
-from tasks.documents.tabulate import tabulate
-from tasks.documents.values import plan_values
+from tasks.documents.content import quality
+from tasks.texts.blocks import Block, Facts, Paragraph, Grid
+from tasks.documents.content.sections import left_out, listed
+from tasks.documents.content.tabulate import tabulate
+from tasks.documents.word.values import plan_values
 from tasks.documents.view import View
 from tasks.documents.word.template import Content, Template
-from tasks.documents.wording import NO_BREAK, Kind
+from tasks.texts.wording import NO_BREAK, Kind
 
 _THEME = ["equipment_type", "work"]
 _UNITS_LISTED = 30
@@ -42,9 +42,9 @@ class Card:
     number: int
     work: str
     facts: dict[str, Any]
-    forecast: Table
-    variants: Table
-    schedule: Table
+    forecast: Grid
+    variants: Grid
+    schedule: Grid
     units: list[str]
 
 
@@ -112,13 +112,13 @@ def _cards(view: View) -> Iterator[Card]:
         )
 
 
-def _slicer(view: View, key: str, frame: pd.DataFrame, names: str) -> Callable[[Theme], Table]:
+def _slicer(view: View, key: str, frame: pd.DataFrame, names: str) -> Callable[[Theme], Grid]:
     """Tabulates the frame once: slicing it again for each of hundreds of cards is slow."""
     table, rows = tabulate(view, key, frame, names), frame.groupby(_THEME).indices
     return lambda theme: table.take(rows.get(theme, ()))
 
 
-def _with_total(view: View, table: Table) -> Table:
+def _with_total(view: View, table: Grid) -> Grid:
     columns = []
     for at, column in enumerate(table.columns):
         adds_up = column.name in ("count", "backlog", "done", "cost")
@@ -151,7 +151,7 @@ def _years(card: Card) -> str:
     return card.view.words.period(years[0], years[-1])
 
 
-def _total(card: Card, table: Table, name: str) -> str:
+def _total(card: Card, table: Grid, name: str) -> str:
     column = next(column for column in table.columns if column.name == name)
     return card.view.words.cell(column.values[-1], column.kind)
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from schemas.table import records
 from schemas.whatif import BASE, Comparison, Scenario
-from tasks.documents.axes import colour
-from tasks.documents.blocks import Block, Column, Facts, Figure, Heading, Paragraph, Series, Table
-from tasks.documents.figures import floats
+from tasks.documents.charts.axes import colour
+from tasks.texts.blocks import Block, GridColumn, Facts, Figure, Heading, Paragraph, Series, Grid
+from tasks.documents.content.figures import floats
 from tasks.documents.page.html import page, render, tag
 from tasks.documents.view import variant_name
-from tasks.documents.wording import BLANK, Kind, Wording
+from tasks.texts.wording import BLANK, Kind, Wording
 
 Row = dict[str, Any]
 
@@ -48,15 +48,15 @@ def write_whatif_page(
         file.writelines(page(words, words("whatif.title"), subtitle, stamp, [body]))
 
 
-def side_by_side(comparison: Comparison, words: Wording) -> Table:
+def side_by_side(comparison: Comparison, words: Wording) -> Grid:
     """A column for each scenario: its forecast, its proposal, and other variants that differ."""
     labels, *cells = zip(*_lines(comparison, words), strict=True)
     columns = [
-        Column(_name(scenario, words), "real", each)
+        GridColumn(_name(scenario, words), "real", each)
         for scenario, each in zip(comparison.scenarios, cells, strict=True)
     ]
-    figures = Column(words("column.figure"), "text", labels)
-    return Table(words("whatif.table"), [figures, *columns], note=words("whatif.note"))
+    figures = GridColumn(words("column.figure"), "text", labels)
+    return Grid(words("whatif.table"), [figures, *columns], note=words("whatif.note"))
 
 
 def changes_in(scenario: Scenario, words: Wording) -> str:

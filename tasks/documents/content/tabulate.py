@@ -8,9 +8,9 @@ from typing import Any, cast
 import pandas as pd
 
 from schemas.table import plain
-from tasks.documents.blocks import Column, Table
+from tasks.texts.blocks import GridColumn, Grid
 from tasks.documents.view import View
-from tasks.documents.wording import Kind
+from tasks.texts.wording import Kind
 from tasks.texts import catalogue
 
 
@@ -23,9 +23,9 @@ def tabulate(
     total: Mapping[str, Any] | None = None,
     keys: int = 1,
     note: str = "",
-) -> Table:
+) -> Grid:
     """The columns `names` of `frame`. One marked `name?` is left out if all zero or blank."""
-    columns: list[Column] = []
+    columns: list[GridColumn] = []
     for marked in names.split():
         name = marked.removesuffix("?")
         if name != marked and _says_nothing(frame, name):
@@ -33,7 +33,7 @@ def tabulate(
         if total is not None and not columns:
             total = {**total, name: view.words("total")}
         columns.append(column(view, frame, name, total))
-    return Table(view.words(f"table.{key}"), columns, keys, total is not None, note)
+    return Grid(view.words(f"table.{key}"), columns, keys, total is not None, note)
 
 
 def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
@@ -42,7 +42,7 @@ def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
 
 def column(
     view: View, frame: pd.DataFrame, name: str, total: Mapping[str, Any] | None = None
-) -> Column:
+) -> GridColumn:
     def values(of: str) -> list[Any]:
         cells = plain(frame[of])
         if translate := _translation(view, name):
@@ -52,7 +52,7 @@ def column(
 
     cells = values(name)
     upto = values(upper) if (upper := _definition(name).get("upto")) else None
-    return Column(view.words(f"column.{name}"), _kind(name, cells), cells, upto, name)
+    return GridColumn(view.words(f"column.{name}"), _kind(name, cells), cells, upto, name)
 
 
 def sums(frame: pd.DataFrame, names: str) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def sums(frame: pd.DataFrame, names: str) -> dict[str, Any]:
     }
 
 
-def by_year(view: View, key: str, frame: pd.DataFrame, rows: str, value: str) -> Table:
+def by_year(view: View, key: str, frame: pd.DataFrame, rows: str, value: str) -> Grid:
     """`value` summed, with a row per `rows`, a column per year, and totals both ways."""
     wide = frame.groupby([rows, "year"])[value].sum().unstack(fill_value=0)
     wide = wide.reindex(columns=view.years, fill_value=0)
@@ -71,11 +71,11 @@ def by_year(view: View, key: str, frame: pd.DataFrame, rows: str, value: str) ->
     parts = dict(zip(map(str, view.years), wide.to_numpy().T.tolist(), strict=True))
     if len(parts) > 1:
         parts[view.words("column.period")] = wide.to_numpy().sum(axis=1).tolist()
-    columns = [Column(heading, kind, [*part, sum(part)]) for heading, part in parts.items()]
-    return Table(view.words(f"table.{key}"), [names, *columns], total=True)
+    columns = [GridColumn(heading, kind, [*part, sum(part)]) for heading, part in parts.items()]
+    return Grid(view.words(f"table.{key}"), [names, *columns], total=True)
 
 
-def largest_first(table: Table) -> Table:
+def largest_first(table: Grid) -> Grid:
     """The rows in falling order of the last column, which the page then draws as bars."""
     last = table.columns[-1].values
     return replace(table.take(sorted(range(table.length), key=lambda row: -last[row])), bars=True)

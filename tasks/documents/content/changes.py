@@ -1,8 +1,8 @@
 """The plan against the one that was handed in before it."""
 
 from schemas.rolling import CHANGES
-from tasks.documents.blocks import Block, Column, Paragraph, Table
-from tasks.documents.tabulate import sums, tabulate
+from tasks.texts.blocks import Block, GridColumn, Paragraph, Grid
+from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
 
 
@@ -24,20 +24,20 @@ def changes(view: View) -> list[Block]:
     return [Paragraph(lead), *(_of_variant(view, table) for table in tables)]
 
 
-def by_item(view: View) -> Table:
+def by_item(view: View) -> Grid:
     rows = view.plan.rolling.changes.rename(columns={"year": "start_year", "cost": "new_cost"})
     names = "unit_id equipment_type item_id change was_year start_year was_cost new_cost reason_key"
     return _of_variant(view, tabulate(view, "changes", rows, names, keys=3))
 
 
-def _money(view: View) -> Table:
+def _money(view: View) -> Grid:
     words, years = view.words, view.plan.rolling.change_years.set_index("year")
     steps = {"was_cost": "earlier", **{name: name for name in CHANGES}, "cost": "now"}
-    labels = Column(words("changes.money"), "text", [words(f"changes.{s}") for s in steps.values()])
+    labels = GridColumn(words("changes.money"), "text", [words(f"changes.{s}") for s in steps.values()])
     amounts = years[list(steps)]
-    columns = [Column(str(year), "money", row.tolist()) for year, row in amounts.iterrows()]
-    return Table(words("table.change_years"), [labels, *columns], total=True)
+    columns = [GridColumn(str(year), "money", row.tolist()) for year, row in amounts.iterrows()]
+    return Grid(words("table.change_years"), [labels, *columns], total=True)
 
 
-def _of_variant(view: View, table: Table) -> Table:
+def _of_variant(view: View, table: Grid) -> Grid:
     return view.of_variant(table, view.plan.rolling.change_years["variant"].iloc[0])

@@ -8,15 +8,18 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property
 from html import escape
 from math import floor, isinf, log10
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
+from krplan.messages import Message, fill, worded
 from krplan.money import from_cents
 from schemas.vocabulary import Language
-from tasks.texts import catalogue, text
+from tasks.texts import catalogue
 
 # `count` has one decimal, `measure` two and `real` as many as it needs. `share` and
-# `probability` are fractions of one, and `money` is whole cents.
-Kind = Literal["text", "year", "whole", "count", "measure", "real", "share", "probability", "money"]
+# `probability` are fractions of one, and `money` is whole cents. `stored` is as `figure` has it.
+Kind = Literal[
+    "text", "year", "whole", "count", "measure", "real", "share", "probability", "money", "stored"
+]
 
 BLANK = "—"
 NO_BREAK = "\u00a0"
@@ -27,6 +30,30 @@ _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 _PLACES = {"whole": 0, "count": 1, "measure": 2}
 _UNSHOWABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _CONTROL_PICTURES = 0x2400
+_MARK_IN_NUMBER = re.compile(r"(?<=\d)[,.](?=\d)")
+
+
+class Numeral(Message):
+    """Numbers that are already written in English. In a table they line up on the right."""
+
+    def __new__(cls, written: object, /) -> Self:
+        return super().__new__(cls, "grid.numeral", written=written)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Numeral, (self.values["written"],)
+
+    def worded(self, language: Language, *, in_app: bool = False) -> str:
+        written = super().worded(language, in_app=in_app)
+        return _MARK_IN_NUMBER.sub(lambda mark: mark[0].translate(_MARKS[language]), written)
+
+
+def figure(value: object) -> Numeral:
+    """Money has two places, and other fractions up to six. Whole numbers may be years."""
+    if isinstance(value, Decimal):
+        return Numeral(f"{value:,.2f}")
+    if isinstance(value, float):
+        return Numeral(f"{value:.6f}".rstrip("0").rstrip("."))
+    return Numeral("" if value is None else str(value))
 
 
 def printable(typed: str) -> str:
@@ -53,15 +80,20 @@ def shortened(typed: str, length: int) -> str:
 class Wording:
     language: Language
     currency_code: str = ""
+    # Whether a remedy names a screen of the application, and not a command.
+    in_app: bool = False
 
     def __call__(self, key: str, /, **values: object) -> str:
         """One of the documents' own texts."""
-        return text(f"doc.{key}", self.language, currency=self.currency, **values)
+        return fill(f"doc.{key}", self.language, {"currency": self.currency, **values})
+
+    def say(self, said: object) -> str:
+        """A message in this language, and any other text as it is."""
+        return worded(said, self.language, in_app=self.in_app)
 
     def label(self, key: str, fallback: str) -> str:
         """Any text of the catalogue, or `fallback` for a name that a user chose."""
-        entry = catalogue().get(key)
-        return entry[self.language] if entry else fallback
+        return fill(key, self.language, {}) if key in catalogue() else fallback
 
     def name(self, group: str, name: str) -> str:
         return self.label(f"{group}.{name}", name)
@@ -141,10 +173,12 @@ class Wording:
 
     def cell(self, value: Any, kind: Kind) -> str:
         if value is None:
-            return "" if kind == "text" else BLANK
+            return "" if kind in ("text", "stored") else BLANK
         if isinstance(value, str) or kind == "text":
-            return str(value)
+            return self.say(value)
         match kind:
+            case "stored":
+                return self.say(figure(value))
             case "year":
                 return str(int(value))
             case "money":

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from schemas.table import records
-from tasks.documents.blocks import Block, Bullets
-from tasks.documents.sections import thin_record
+from tasks.texts.blocks import Block, Bullets
+from tasks.documents.content.sections import thin_record
 from tasks.documents.view import View
 from tasks.forecasting.scores import winners
 

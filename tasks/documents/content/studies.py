@@ -7,10 +7,10 @@ import pandas as pd
 
 from schemas.study_result import INFEASIBLE, TERM_COLUMNS, StudyResult
 from schemas.table import plain
-from tasks.documents.blocks import Block, Column, Facts, Heading, Paragraph, Table
+from tasks.texts.blocks import Block, GridColumn, Facts, Heading, Paragraph, Grid
 from tasks.documents.study_charts import study_figure, study_label
 from tasks.documents.view import View
-from tasks.documents.wording import Kind, Wording
+from tasks.texts.wording import Kind, Wording
 
 
 def appendix(view: View) -> list[Block]:
@@ -23,13 +23,13 @@ def with_charts(study: StudyResult, words: Wording) -> list[Block]:
     return [*_opening(study, words), *(study_figure(study, each, words) for each in study.charts)]
 
 
-def in_full(study: StudyResult, words: Wording) -> list[Paragraph | Table]:
+def in_full(study: StudyResult, words: Wording) -> list[Paragraph | Grid]:
     values = _values(study, words)
     columns = [
-        Column(words("column.figure"), "text", [study_label(name, words) for name in values]),
-        Column(words("column.value"), "real", list(values.values())),
+        GridColumn(words("column.figure"), "text", [study_label(name, words) for name in values]),
+        GridColumn(words("column.value"), "real", list(values.values())),
     ]
-    main = Table(words("studies.values"), columns)
+    main = Grid(words("studies.values"), columns)
     return [*_remarks(study, words), main, *study_tables(study, words)]
 
 
@@ -38,9 +38,9 @@ def title(study: StudyResult, words: Wording) -> str:
     return f"{model}: {study.equipment_type}" if study.equipment_type else model
 
 
-def study_tables(study: StudyResult, words: Wording) -> list[Table]:
+def study_tables(study: StudyResult, words: Wording) -> list[Grid]:
     return [
-        Table(study_label(name, words), [_column(frame[each], words) for each in frame])
+        Grid(study_label(name, words), [_column(frame[each], words) for each in frame])
         for name, frame in study.tables.items()
         if len(frame)
     ]
@@ -78,10 +78,10 @@ def _remarks(study: StudyResult, words: Wording) -> list[Paragraph]:
     return remarks
 
 
-def _column(values: pd.Series, words: Wording) -> Column:
+def _column(values: pd.Series, words: Wording) -> GridColumn:
     name = str(values.name)
     cells = [_shown(value, words, is_term=name in TERM_COLUMNS) for value in plain(values)]
-    return Column(study_label(name, words), _kind(name, cells), cells)
+    return GridColumn(study_label(name, words), _kind(name, cells), cells)
 
 
 def _shown(value: Any, words: Wording, *, is_term: bool) -> Any:

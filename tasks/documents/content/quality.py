@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from schemas.findings import Finding
-from tasks.documents.blocks import Block, Paragraph, Table
-from tasks.documents.tabulate import tabulate
+from tasks.texts.blocks import Block, Paragraph, Grid
+from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 
 _FIELDS = ("severity", "rule", "file", "sheet", "row", "column", "value", "unit_id", "report_year")
@@ -57,7 +57,7 @@ def verdict(view: View) -> str:
     )
 
 
-def rules(view: View) -> Table:
+def rules(view: View) -> Grid:
     counts = Counter((finding.severity, finding.rule) for finding in _all_findings(view))
     commonest = sorted(counts.most_common(), key=lambda each: each[0][0])
     rows = [(view.words.name("rule", rule), rule, level, n) for (level, rule), n in commonest]
@@ -65,7 +65,7 @@ def rules(view: View) -> Table:
     return tabulate(view, "rules", pd.DataFrame(rows, columns=names.split()), names)
 
 
-def findings(view: View, *, original: bool = False) -> Table:
+def findings(view: View, *, original: bool = False) -> Grid:
     """Messages exist in English only. Other readers get the rule's text, and `original` adds it."""
     words = view.words
     found = _all_findings(view)

@@ -16,9 +16,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from tasks.documents.blocks import Column, Paragraph, Table
-from tasks.documents.sheet_rows import CELL_LENGTH, Body, fill_rows, height
-from tasks.documents.wording import Kind, Wording, printable, shortened
+from tasks.texts.blocks import GridColumn, Paragraph, Grid
+from tasks.documents.excel.sheet_rows import CELL_LENGTH, Body, fill_rows, height
+from tasks.texts.wording import Kind, Wording, printable, shortened
 
 # Excel holds 1,048,576 rows on a sheet; a longer list goes on over the next ones.
 ROWS_PER_SHEET = 1_000_000
@@ -42,6 +42,7 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "share": "0.0%",
     "probability": "0.0%",
     "money": "#,##0.00",
+    "stored": "General",
 }
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "font_color": "#17395C"},
@@ -90,7 +91,7 @@ class Book:
         self._names = {"history"}  # Excel keeps this name for itself.
         self._format = cache(self._new_format)
 
-    def add_list(self, name: str, table: Table) -> None:
+    def add_list(self, name: str, table: Grid) -> None:
         """One table, with filters and frozen headings, on as many sheets as it needs."""
         table = self._with_ranges_split(table)
         widths = self._widths(table)
@@ -117,10 +118,10 @@ class Book:
                 sheet.cells.print_area(top, 0, sheet.row - 1, len(widths) - 1)
                 sheet.cells.set_header(f"&L&B{_for_margin(table.title)}")
 
-    def add_report(self, name: str, title: str, blocks: Sequence[Paragraph | Table]) -> None:
+    def add_report(self, name: str, title: str, blocks: Sequence[Paragraph | Grid]) -> None:
         """Short tables and paragraphs, one under another."""
-        blocks = [self._with_ranges_split(b) if isinstance(b, Table) else b for b in blocks]
-        needs = [self._widths(block) for block in blocks if isinstance(block, Table)]
+        blocks = [self._with_ranges_split(b) if isinstance(b, Grid) else b for b in blocks]
+        needs = [self._widths(block) for block in blocks if isinstance(block, Grid)]
         widths = [
             max(need[at] for need in needs if at < len(need)) for at in range(max(map(len, needs)))
         ]
@@ -189,7 +190,7 @@ class Book:
         _write_text(sheet.cells, sheet.row, 0, paragraph.text, look)
         sheet.row += 1
 
-    def _headings(self, sheet: _Sheet, table: Table, spare_lines: int) -> None:
+    def _headings(self, sheet: _Sheet, table: Grid, spare_lines: int) -> None:
         columns = list(enumerate(table.columns))
         heights = (height(each.heading, sheet.widths[at] - 1, spare_lines) for at, each in columns)
         sheet.cells.set_row(sheet.row, max(heights) + 3)
@@ -198,10 +199,10 @@ class Book:
             _write_text(sheet.cells, sheet.row, at, column.heading, look)
         sheet.row += 1
 
-    def _total(self, sheet: _Sheet, table: Table) -> None:
+    def _total(self, sheet: _Sheet, table: Grid) -> None:
         self._rows(sheet, table, range(table.length, table.length + 1), "total")
 
-    def _rows(self, sheet: _Sheet, table: Table, rows: range, role: str) -> None:
+    def _rows(self, sheet: _Sheet, table: Grid, rows: range, role: str) -> None:
         if not rows:
             return
         widths = sheet.widths[: len(table.columns)]
@@ -224,26 +225,26 @@ class Book:
             look |= {"num_format": _NUMBER_FORMATS[kind], "text_wrap": wraps}
         return self._workbook.add_format(look)
 
-    def _widths(self, table: Table) -> list[float]:
+    def _widths(self, table: Grid) -> list[float]:
         widths = []
         for column in table.columns:
             heading = max(len(column.heading) / 2.4, *map(len, column.heading.split(" ")))
             widths.append(min(_WIDEST, 1.1 * max(_longest(column), heading + 1) + 2.5))
         return widths
 
-    def _with_ranges_split(self, table: Table) -> Table:
-        def ends(column: Column) -> Iterator[Column]:
+    def _with_ranges_split(self, table: Grid) -> Grid:
+        def ends(column: GridColumn) -> Iterator[GridColumn]:
             if column.upto is None:
                 yield column
                 return
             heading = self._words(f"range.{column.name}")
             for end, values in (("from", column.values), ("to", column.upto)):
-                yield Column(self._words(end, heading=heading), column.kind, values)
+                yield GridColumn(self._words(end, heading=heading), column.kind, values)
 
         return replace(table, columns=[end for column in table.columns for end in ends(column)])
 
 
-def _longest(column: Column) -> int:
+def _longest(column: GridColumn) -> int:
     """The characters of the longest cell, as Excel shows it."""
     distinct = set(column.values) - {None}
     texts = {value for value in distinct if isinstance(value, str)}

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from schemas.table import records
-from tasks.documents.blocks import Block, Bullets, Paragraph, Table
-from tasks.documents.tabulate import tabulate
+from tasks.texts.blocks import Block, Bullets, Paragraph, Grid
+from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.effect_words import effect_sentence, time_scale
@@ -32,13 +32,13 @@ def effects(view: View) -> list[Block]:
     return [*blocks, *_past_lists(view), *_coefficients(view)]
 
 
-def effect_tables(view: View) -> list[Table]:
+def effect_tables(view: View) -> list[Grid]:
     """For the workbook."""
     found = view.plan.forecast.effects
     found = found.assign(effect=[_sentence(view, effect) for effect in records(found)])
     names = "report_column equipment_type? hazard_ratio ratio_low effect"
     blocks = (*_past_lists(view), *_coefficients(view))
-    return [tabulate(view, "effects", found, names), *(b for b in blocks if isinstance(b, Table))]
+    return [tabulate(view, "effects", found, names), *(b for b in blocks if isinstance(b, Grid))]
 
 
 def _time_scales(view: View, meters: pd.DataFrame) -> Iterator[str]:
@@ -73,7 +73,7 @@ def _past_lists(view: View) -> Iterator[Block]:
     yield _calibration(view, differ)
 
 
-def _calibration(view: View, with_age_alone: bool) -> Table:
+def _calibration(view: View, with_age_alone: bool) -> Grid:
     words, bands = view.words, view.plan.backtest.calibration
     shares = {f"{name}_share": bands[name] / bands["items"] for name in ("expected", "needed")}
     bands = bands.assign(**shares).set_index(["ranking", "band_from", "band_to"])

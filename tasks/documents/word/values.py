@@ -1,8 +1,8 @@
 """The figures of the whole plan that a template may put in a sentence."""
 
-from tasks.documents.sections import expected_count
+from tasks.documents.content.sections import expected_count
 from tasks.documents.view import View
-from tasks.documents.wording import BLANK
+from tasks.texts.wording import BLANK
 
 
 def plan_values(view: View) -> dict[str, str]:

@@ -1,8 +1,8 @@
 """What the model and recent counts each gave, and what the back-test can and cannot tell."""
 
 from schemas.table import records
-from tasks.documents.blocks import Block, Paragraph, Table
-from tasks.documents.tabulate import sums, tabulate
+from tasks.texts.blocks import Block, Paragraph, Grid
+from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
 
 # A share of late KRs under this is not worth a sentence.
@@ -51,18 +51,18 @@ def noise(view: View) -> list[Block]:
     return [Paragraph(f"{verdict} {chance}")]
 
 
-def by_years_ahead(view: View) -> Table:
+def by_years_ahead(view: View) -> Grid:
     frame = view.in_order(view.plan.backtest.scores_by_years_ahead)
     names = "strategy years_ahead error bias coverage"
     return tabulate(view, "scores_by_years_ahead", frame, names, keys=2)
 
 
-def by_type(view: View) -> Table:
+def by_type(view: View) -> Grid:
     frame = view.in_order(view.plan.backtest.scores_by_type)
     names = "strategy equipment_type actual error chance_error bias coverage"
     return tabulate(view, "scores_by_type", frame, names, keys=2)
 
 
-def weights(view: View) -> Table:
+def weights(view: View) -> Grid:
     names = "origin_year model_weight model_record recent_record reported_share"
     return tabulate(view, "weights", view.plan.forecast.weights, names)

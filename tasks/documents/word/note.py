@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
 from schemas.source import Source
-from tasks.documents import figures, quality, sections, studies, tables
-from tasks.documents.blocks import Block
-from tasks.documents.contents import NOTE
-from tasks.documents.values import plan_values
+from tasks.documents.content import figures, quality, sections, studies, tables
+from tasks.texts.blocks import Block
+from tasks.documents.content.contents import NOTE
+from tasks.documents.word.values import plan_values
 from tasks.documents.view import View, once
 from tasks.documents.word.template import Template
 

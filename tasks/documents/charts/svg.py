@@ -10,7 +10,7 @@ from math import isfinite
 from font_source_sans_pro import font_files_ttf
 from resvg_py import svg_to_bytes
 
-from tasks.documents.axes import (
+from tasks.documents.charts.axes import (
     GREY,
     GRID,
     INK,
@@ -21,8 +21,8 @@ from tasks.documents.axes import (
     x_axis,
     y_axis,
 )
-from tasks.documents.blocks import Figure, Series
-from tasks.documents.wording import Wording, safe, shortened
+from tasks.texts.blocks import Figure, Series
+from tasks.texts.wording import Wording, safe, shortened
 
 Point = tuple[float, float]
 

@@ -1,10 +1,15 @@
-"""What a document is made of, whatever its format. The page, Word and Excel each render these."""
+"""What an answer or a document is made of, whatever shows it.
 
-from collections.abc import Iterator, Sequence
+The terminal, the page, the application, Word and Excel each render these blocks. Any text in one
+may be a `Message`, which `in_language` words.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from tasks.documents.wording import BLANK, NO_BREAK, Kind, Wording
+from krplan.messages import Message
+from tasks.texts.wording import BLANK, NO_BREAK, Kind, Numeral, Wording, figure
 
 Mark = Literal["line", "dashes", "step", "bar", "dots", "line_dots"]
 
@@ -37,8 +42,8 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Column:
-    """None is a blank. With `upto`, each cell is a range."""
+class GridColumn:
+    """A column of a `Grid`. None is a blank. With `upto`, each cell is a range."""
 
     heading: str
     kind: Kind
@@ -58,22 +63,43 @@ class Column:
             return [words.cell(value, self.kind) for value in self.values]
         return [interval(*ends) for ends in zip(self.values, self.upto, strict=True)]
 
-    def take(self, rows: Sequence[int]) -> "Column":
+    def take(self, rows: Sequence[int]) -> "GridColumn":
         upto = None if self.upto is None else [self.upto[row] for row in rows]
         return replace(self, values=[self.values[row] for row in rows], upto=upto)
 
 
 @dataclass(frozen=True)
-class Table:
-    """The first `keys` columns name a row. With `total`, the last row is the total."""
+class Grid:
+    """A table to show. The first `keys` columns name a row. With `total`, the last row is the total."""
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     keys: int = 1
     total: bool = False
     note: str = ""
     # Whether the page draws the last column as bars too.
     bars: bool = False
+
+    @classmethod
+    def from_rows(
+        cls, headings: Sequence[str], rows: Iterable[Sequence[object]], title: str = ""
+    ) -> "Grid":
+        """Values are shown as they are stored. A column that is blank throughout is left out."""
+        columns = []
+        for heading, *values in zip(headings, *rows, strict=True):
+            filled = [value for value in values if value is not None and value != ""]
+            if any(isinstance(value, str) and not isinstance(value, Numeral) for value in filled):
+                cells = [value if isinstance(value, str) else figure(value) for value in values]
+                columns.append(GridColumn(heading, "text", cells))
+            elif filled or not values:
+                columns.append(GridColumn(heading, "stored", values))
+        return cls(title, columns)
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, object]], columns: Mapping[str, str]) -> "Grid":
+        """`columns` gives, for each heading, the key of its value in a row."""
+        cells = ([row[key] for key in columns.values()] for row in rows)
+        return cls.from_rows(list(columns), cells)
 
     @property
     def length(self) -> int:
@@ -84,12 +110,12 @@ class Table:
         """Whether that column stands on the left; figures stand on the right."""
         return at < self.keys or self.columns[at].kind == "text"
 
-    def take(self, rows: Sequence[int]) -> "Table":
+    def take(self, rows: Sequence[int]) -> "Grid":
         """Those rows, and the total of the whole table."""
         kept = [*rows, self.length] if self.total else rows
         return replace(self, columns=[column.take(kept) for column in self.columns])
 
-    def head(self, limit: int, words: Wording) -> "Table":
+    def head(self, limit: int, words: Wording) -> "Grid":
         if self.length <= limit:
             return self
         cut = words(
@@ -99,7 +125,7 @@ class Table:
         )
         return replace(self.take(range(limit)), note=f"{self.note} {cut}".strip())
 
-    def parts(self, width: float, words: Wording) -> Iterator["Table"]:
+    def parts(self, width: float, words: Wording) -> Iterator["Grid"]:
         """Tables of at most `width` characters that share the columns out and repeat the keys."""
         widths = [least_width(column, column.texts(words)) for column in self.columns]
         room = width - sum(widths[: self.keys])
@@ -120,8 +146,8 @@ class Table:
             )
 
 
-def _packed(columns: Sequence[tuple[Column, float]], room: float) -> list[list[Column]]:
-    groups: list[list[Column]] = [[]]
+def _packed(columns: Sequence[tuple[GridColumn, float]], room: float) -> list[list[GridColumn]]:
+    groups: list[list[GridColumn]] = [[]]
     used = 0.0
     for column, needed in columns:
         if groups[-1] and used + needed > room:
@@ -132,7 +158,7 @@ def _packed(columns: Sequence[tuple[Column, float]], room: float) -> list[list[C
     return groups
 
 
-def least_width(column: Column, texts: Sequence[str]) -> float:
+def least_width(column: GridColumn, texts: Sequence[str]) -> float:
     """The characters that a column needs, margins included, so that no number is broken."""
     if column.kind == "text":
         least, most = _TEXT_WIDTHS
@@ -179,12 +205,51 @@ class Figure:
     note: str = ""
 
 
-Block = Heading | Paragraph | Bullets | Facts | Table | Figure
+# A text alone is a plain paragraph.
+Block = str | Heading | Paragraph | Bullets | Facts | Grid | Figure
+
+
+def capped(grid: Grid, most: int) -> list[Block]:
+    """The first `most` rows, and a line that counts the others."""
+    rest = grid.length - most
+    return [grid] if rest <= 0 else [grid.take(range(most)), Message("grid.more", rest=rest)]
+
+
+def in_language(block: Block, words: Wording) -> Block:
+    """The block with its messages worded. A grid's cells are worded as they are shown."""
+    say = words.say
+    match block:
+        case str():
+            return Paragraph(say(block))
+        case Heading(text) | Paragraph(text):
+            return replace(block, text=say(text))
+        case Bullets(items):
+            return Bullets([say(item) for item in items])
+        case Facts(pairs):
+            return Facts([(say(label), say(value)) for label, value in pairs])
+        case Grid():
+            columns = [replace(each, heading=say(each.heading)) for each in block.columns]
+            return replace(block, title=say(block.title), columns=columns, note=say(block.note))
+        case Figure():
+            return replace(
+                block,
+                title=say(block.title),
+                x_label=say(block.x_label),
+                y_label=say(block.y_label),
+                series=[replace(each, label=say(each.label)) for each in block.series],
+                categories=[say(each) for each in block.categories],
+                note=say(block.note),
+            )
+
+
+def shown(blocks: Iterable[Block], words: Wording) -> list[Block]:
+    """The blocks that have something to show, worded."""
+    return [in_language(block, words) for block in blocks if has_content(block)]
 
 
 def has_content(block: Block) -> bool:
     match block:
-        case Table():
+        case Grid():
             return block.length > 0
         case Facts(pairs):
             return len(pairs) > 0

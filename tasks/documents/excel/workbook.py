@@ -4,18 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from tasks.documents import (
-    changes,
-    effects,
-    evidence,
-    proposal_checks,
-    quality,
-    sections,
-    studies,
-    tables,
-)
-from tasks.documents.blocks import Column, Paragraph, Table
-from tasks.documents.sheets import Book
+from tasks.documents.content import changes, effects, evidence, proposal_checks, quality, sections, studies, tables
+from tasks.texts.blocks import GridColumn, Paragraph, Grid
+from tasks.documents.excel.sheets import Book
 from tasks.documents.view import View
 from tasks.project.memory import release_memory
 
@@ -24,10 +15,10 @@ def write_workbook(view: View, path: Path) -> None:
     words = view.words
     book, title = Book(words, view.stamp), words("title", period=view.period)
 
-    def add_list(key: str, table: Table) -> None:
+    def add_list(key: str, table: Grid) -> None:
         book.add_list(words(f"sheet.{key}"), table)
 
-    def add_report(key: str, *blocks: Table) -> None:
+    def add_report(key: str, *blocks: Grid) -> None:
         book.add_report(words(f"sheet.{key}"), words(f"heading.{key}"), blocks)
 
     book.add_report(words("sheet.summary"), title, list(_summary(view)))
@@ -70,7 +61,7 @@ def write_workbook(view: View, path: Path) -> None:
     book.save(path, title, view.plan.run_id, view.plan.made_at)
 
 
-def _summary(view: View) -> Iterator[Paragraph | Table]:
+def _summary(view: View) -> Iterator[Paragraph | Grid]:
     words = view.words
     strategy = view.strategy_name(view.strategy)
     yield Paragraph(words("subtitle", year=view.plan.fleet.year, strategy=strategy), "aside")
@@ -88,11 +79,11 @@ def _summary(view: View) -> Iterator[Paragraph | Table]:
     yield tables.strategies(view)
 
 
-def _basis(view: View) -> Table:
+def _basis(view: View) -> Grid:
     words = view.words
     labels, values = zip(*sections.basis(view)[0].pairs, strict=True)
     columns = [
-        Column(words("column.figure"), "text", labels),
-        Column(words("column.value"), "text", values),
+        GridColumn(words("column.figure"), "text", labels),
+        GridColumn(words("column.value"), "text", values),
     ]
-    return Table(words("heading.basis"), columns)
+    return Grid(words("heading.basis"), columns)

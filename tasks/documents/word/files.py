@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from io import BytesIO
 
 from schemas.source import Source
-from tasks.documents.cards import cards_template, write_cards
-from tasks.documents.note import note_template, write_note
-from tasks.documents.templates import choose_template
+from tasks.documents.word.cards import cards_template, write_cards
+from tasks.documents.word.note import note_template, write_note
+from tasks.documents.word.templates import choose_template
 from tasks.documents.view import View
 
 

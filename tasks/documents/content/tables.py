@@ -5,38 +5,38 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tasks.documents.blocks import Table
-from tasks.documents.tabulate import by_year, sums, tabulate
+from tasks.texts.blocks import Grid
+from tasks.documents.content.tabulate import by_year, sums, tabulate
 from tasks.documents.view import View, once
 
 
 @once
-def years(view: View) -> Table:
+def years(view: View) -> Grid:
     names = "year count low? cost cost_low?"
     note = view.words("table.years_note") if view.whole["high"] is not None else ""
     return tabulate(view, "years", view.totals, names, total=view.whole, note=note)
 
 
 @once
-def volumes(view: View) -> Table:
+def volumes(view: View) -> Grid:
     return by_year(view, "volumes", view.volumes, "equipment_type", "count")
 
 
 @once
-def costs(view: View) -> Table:
+def costs(view: View) -> Grid:
     return by_year(view, "costs", view.volumes, "equipment_type", "cost")
 
 
-def unit_volumes(view: View) -> Table:
+def unit_volumes(view: View) -> Grid:
     return by_year(view, "unit_volumes", view.chosen(view.plan.forecast.units), "unit_id", "count")
 
 
 @once
-def unit_costs(view: View) -> Table:
+def unit_costs(view: View) -> Grid:
     return by_year(view, "unit_costs", view.chosen(view.plan.forecast.units), "unit_id", "cost")
 
 
-def details(view: View) -> Table:
+def details(view: View) -> Grid:
     names = (
         "strategy year equipment_type work count low backlog overdue obsolete unit_price cost "
         "cost_low model? recent? model_weight?"
@@ -45,7 +45,7 @@ def details(view: View) -> Table:
 
 
 @once
-def strategies(view: View) -> Table:
+def strategies(view: View) -> Grid:
     forecast = view.plan.forecast
     overdue = forecast.totals.groupby("strategy")["overdue"].sum()
     frame = view.in_order(forecast.period_totals).join(overdue, on="strategy")
@@ -56,13 +56,13 @@ def strategies(view: View) -> Table:
 
 
 @once
-def scores(view: View) -> Table:
+def scores(view: View) -> Grid:
     frame = view.in_order(view.plan.backtest.scores)
     names = "strategy origins error error_by_type? bias coverage coverage_by_type interval_score?"
     return tabulate(view, "scores", frame, names, note=view.words("table.scores_note"))
 
 
-def backtest(view: View) -> Table:
+def backtest(view: View) -> Grid:
     rows = view.plan.backtest.backtest
     keys = ["strategy", "origin_year", "year"]
     frame = view.in_order(rows.groupby(keys)[["forecast", "actual"]].sum().reset_index())
@@ -70,19 +70,19 @@ def backtest(view: View) -> Table:
 
 
 @once
-def variants(view: View) -> Table:
+def variants(view: View) -> Grid:
     names = "variant need done unfunded weighted_wait cost"
     return _with_probabilities(view, "variants", view.plan.funding.variants, names, keys=1)
 
 
-def handed_on(view: View) -> Table:
+def handed_on(view: View) -> Grid:
     """The queue that each variant leaves. A run of the first release has no such figures."""
     frame = view.plan.funding.variants.dropna(subset="handed_on")
     return tabulate(view, "handed_on", frame, "variant handed_on handed_on_cost")
 
 
 @once
-def variant_years(view: View) -> Table:
+def variant_years(view: View) -> Grid:
     names = "variant year budget? cost done waiting serviceable_share"
     table = _with_probabilities(
         view, "variant_years", view.plan.funding.variant_years, names, keys=2
@@ -90,14 +90,14 @@ def variant_years(view: View) -> Table:
     return replace(table, note="")
 
 
-def _with_probabilities(view: View, key: str, frame: pd.DataFrame, names: str, keys: int) -> Table:
+def _with_probabilities(view: View, key: str, frame: pd.DataFrame, names: str, keys: int) -> Grid:
     if frame["chance_suffices"].isna().all():
         return tabulate(view, key, frame, names, keys=keys)
     note = view.words("table.probability_note")
     return tabulate(view, key, frame, f"{names} chance_suffices", keys=keys, note=note)
 
 
-def solver(view: View) -> Table:
+def solver(view: View) -> Grid:
     frame = view.plan.funding.variants
     notes = [view.note_of(row) for row in view.variants.values()]
     # The gap is a bound, so it is rounded up to the tenth of a per cent that is shown.
@@ -106,21 +106,21 @@ def solver(view: View) -> Table:
 
 
 @once
-def sensitivity(view: View) -> Table:
+def sensitivity(view: View) -> Grid:
     frame, names = view.plan.funding.sensitivity, "share budget cost done unfunded weighted_wait"
     if frame["variant"].nunique() != 1:
         return tabulate(view, "sensitivity", frame, f"variant {names}", keys=2)
     return view.of_variant(tabulate(view, "sensitivity", frame, names), frame["variant"].iloc[0])
 
 
-def reasons(view: View) -> Table:
+def reasons(view: View) -> Grid:
     proposal = view.plan.funding.proposal
     counts = proposal.groupby(["variant", "reason_key"]).size().rename("items").reset_index()
     frame = view.by_variant(counts.sort_values("items", ascending=False, kind="stable"))
     return tabulate(view, "reasons", frame, "variant reason_key items", keys=2)
 
 
-def proposed(view: View) -> Table:
+def proposed(view: View) -> Grid:
     """What the main variant does for each type."""
     outcomes = view.outcomes[view.outcomes["variant"] == view.main_variant]
     amounts = "need done unfunded cost"
@@ -131,7 +131,7 @@ def proposed(view: View) -> Table:
     return view.of_variant(table, view.main_variant)
 
 
-def proposed_years(view: View) -> Table:
+def proposed_years(view: View) -> Grid:
     """What the main variant does in each year."""
     frame = view.plan.funding.variant_years
     frame = frame[frame["variant"] == view.main_variant]
@@ -139,12 +139,12 @@ def proposed_years(view: View) -> Table:
     return tabulate(view, "proposed_years", frame, "year budget? cost done waiting", total=total)
 
 
-def schedule(view: View) -> Table:
+def schedule(view: View) -> Grid:
     names = "variant year equipment_type work contractor? done cost"
     return tabulate(view, "schedule", view.schedule, names, keys=3)
 
 
-def proposal(view: View, variant: str) -> Table:
+def proposal(view: View, variant: str) -> Grid:
     """Every item in need, with what the variant does for it."""
     rows = view.plan.funding.proposal
     rows = rows[rows["variant"] == variant].rename(columns={"year": "start_year"})
@@ -157,7 +157,7 @@ def proposal(view: View, variant: str) -> Table:
 
 
 @once
-def holdings(view: View) -> Table:
+def holdings(view: View) -> Grid:
     def with_shares(frame: pd.DataFrame) -> pd.DataFrame:
         held = frame["held"].where(frame["held"] > 0)
         return frame.assign(
@@ -180,20 +180,20 @@ _PAST = "planned? repaired modernised planned_cost? spent?"
 
 
 @once
-def past_years(view: View) -> Table:
+def past_years(view: View) -> Grid:
     amounts = _PAST.replace("?", "")
     work = view.plan.review.past_work
     frame = work.groupby("year")[amounts.split()].sum(min_count=1).reset_index()
     return tabulate(view, "past_years", frame, f"year {_PAST}", total=sums(frame, amounts))
 
 
-def past_work(view: View) -> Table:
+def past_work(view: View) -> Grid:
     return tabulate(
         view, "past_work", view.plan.review.past_work, f"year equipment_type {_PAST}", keys=2
     )
 
 
-def lifetimes(view: View) -> Table:
+def lifetimes(view: View) -> Grid:
     """The chosen strategy's parameters, in brief."""
     names = "equipment_type norm_years"
     if view.fits_distribution:
@@ -202,7 +202,7 @@ def lifetimes(view: View) -> Table:
     return tabulate(view, "lifetimes", view.chosen(view.plan.forecast.parameters), names, note=note)
 
 
-def parameters(view: View) -> Table:
+def parameters(view: View) -> Grid:
     names = (
         "strategy equipment_type norm_years scale scale_low shape shape_low later_scale events "
         "censored aic_weibull aic_lognormal aic_gamma mean mode t_min b1 b2 nearest_law chi2_p "

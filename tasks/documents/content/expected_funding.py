@@ -9,8 +9,8 @@ import pandas as pd
 
 from krplan.money import to_cents
 from schemas.inputs import totals
-from tasks.documents.blocks import Block, Paragraph
-from tasks.documents.tabulate import sums, tabulate
+from tasks.texts.blocks import Block, Paragraph
+from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
 
 _VARIANT = "programme"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.documents.word.built_in import built_in_template
@@ -22,10 +23,7 @@ def choose_template(name: str, given: Sequence[Source], language: Language) -> S
     other_number = stem.removesuffix("s") if stem.endswith("s") else f"{stem}s"
     for miss in (f"{other_number}.docx", *(stem + ending for ending in _OTHER_FORMATS)):
         if miss in by_name:
-            raise UsageError(
-                f"{by_name[miss].name} would not be used; did you mean '{name}'? Save it under "
-                "that name as a Word document (.docx), or move it out of the folder."
-            )
+            raise UsageError(Message("template.near_miss", file=by_name[miss].name, name=name))
     return Source(name, built_in_template(name, language))
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from schemas.forecast import NAIVE, of_strategy
-from tasks.documents.axes import GREY, INK, ORANGE, colour
-from tasks.documents.blocks import Figure, Mark, Series
+from tasks.documents.charts.axes import GREY, INK, ORANGE, colour
+from tasks.texts.blocks import Figure, Mark, Series
 from tasks.documents.view import ORDER, View, once
 
 STRATEGY_COLOURS = {name: colour(at) for at, name in enumerate(ORDER)} | dict.fromkeys(NAIVE, GREY)

@@ -8,8 +8,8 @@ from math import ceil, floor, isfinite, log10
 from textwrap import wrap
 
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
-from tasks.documents.blocks import Figure
-from tasks.documents.wording import Wording, printable, shortened
+from tasks.texts.blocks import Figure
+from tasks.texts.wording import Wording, printable, shortened
 
 INK = "#1c2733"
 MUTED = "#5b6876"

@@ -26,9 +26,10 @@ from typing import Any, TypeVar
 import xlsxwriter
 
 from krplan.errors import KrplanError
-from tasks.documents.blocks import Column
-from tasks.documents.package import copy_package
-from tasks.documents.wording import Kind, Wording, printable, shortened
+from krplan.messages import Message
+from tasks.texts.blocks import GridColumn
+from tasks.documents.office_package import copy_package
+from tasks.texts.wording import Kind, Wording, printable, shortened
 
 Result = TypeVar("Result")
 
@@ -48,7 +49,7 @@ class Body:
     """The `rows` of `columns`, to stand from the sheet's row `top` on, counted from zero."""
 
     top: int
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     rows: range
     # The width of each column that wraps, by its place.
     wrapping: Mapping[int, float]
@@ -88,10 +89,7 @@ def _cut_out_blanks(sheet: str, body: Body) -> tuple[str, list[str], str]:
     row = f'<row r="{{}}"[^>]*>((?:{_BLANK.pattern}){{{{{len(body.columns)}}}}})</row>'
     found = re.search("".join(map(row.format, sorted({first, last}))), sheet)
     if found is None:
-        raise KrplanError(
-            f"plan.xlsx cannot be written: XlsxWriter {xlsxwriter.__version__} lays out a sheet "
-            "in a way that krplan does not know. Install the version in constraints.txt."
-        )
+        raise KrplanError(Message("office.unknown_layout", version=xlsxwriter.__version__))
     return sheet[: found.start()], _BLANK.findall(found[1]), sheet[found.end() :]
 
 

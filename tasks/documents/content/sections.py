@@ -7,11 +7,11 @@ from krplan.version import __version__
 from schemas.forecast import NAIVE
 from schemas.funding import FULFILLED
 from schemas.table import records
-from tasks.documents import evidence, figures, proposal_checks, tables
-from tasks.documents.blocks import Block, Bullets, Facts, Paragraph
-from tasks.documents.tabulate import largest_first
+from tasks.documents.content import evidence, figures, proposal_checks, tables
+from tasks.texts.blocks import Block, Bullets, Facts, Paragraph
+from tasks.documents.content.tabulate import largest_first
 from tasks.documents.view import View
-from tasks.documents.wording import NO_BREAK
+from tasks.texts.wording import NO_BREAK
 
 _FEW_ORIGINS = 3
 _NAMES_LISTED = 12

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from schemas.funding import FULFILLED
-from tasks.documents.blocks import Block, Paragraph, Table
-from tasks.documents.tabulate import tabulate
+from tasks.texts.blocks import Block, Paragraph, Grid
+from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 
 _ROWS_LISTED = 60
@@ -34,7 +34,7 @@ def decisions(view: View) -> list[Block]:
     ]
 
 
-def decision_outcomes(view: View, rows: pd.DataFrame) -> Table:
+def decision_outcomes(view: View, rows: pd.DataFrame) -> Grid:
     rows = rows.rename(columns={"year": "start_year", "reason": "decision_reason"})
     names = (
         "variant equipment_type item_id action decided_year outcome start_year free_year "
@@ -58,12 +58,12 @@ def platoons(view: View) -> list[Block]:
     return [Paragraph(" ".join(lead)), table]
 
 
-def crowded_platoons(view: View, rows: pd.DataFrame, first: str = "variant") -> Table:
+def crowded_platoons(view: View, rows: pd.DataFrame, first: str = "variant") -> Grid:
     names = f"{first} unit_id platoon equipment_type year in_kr awaiting"
     return tabulate(view, "crowded_platoons", rows, names, keys=4 if first else 3)
 
 
-def sufficient_money(view: View) -> list[Table]:
+def sufficient_money(view: View) -> list[Grid]:
     rows = view.plan.funding.sufficient_money
     if rows.empty:
         return []

@@ -1,0 +1,1 @@
+"""Figures drawn as SVG, and as pictures for Word."""

@@ -1,0 +1,1 @@
+"""What the documents say, as blocks that belong to no one format."""
