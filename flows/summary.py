@@ -13,10 +13,10 @@ from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
-from tasks.texts.wording import NO_BREAK, Numeral, Wording
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.blocks import Block, Grid
 from tasks.texts.plain_text import counted
+from tasks.texts.wording import NO_BREAK, Numeral, Wording
 
 _YEARS_AHEAD_SHOWN = 3
 _MOST_WARNINGS = 10

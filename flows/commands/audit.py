@@ -11,7 +11,6 @@ from flows.options import OutOption, ProjectArgument
 from flows.runner import Runner
 from flows.second_process import second_core
 from flows.terminal import show, tell
-from tasks.texts.plain_text import counted
 
 if TYPE_CHECKING:
     from warehouse.connection import Warehouse
@@ -28,7 +27,7 @@ def runs(project: ProjectArgument) -> None:
     from tasks.audit.runs import list_runs
 
     with _trail(project) as (_, entries):
-        show(list_runs(entries))
+        show(list_runs(entries).blocks)
 
 
 def explain(
@@ -50,7 +49,7 @@ def explain(
 
     question = Question(item, year, equipment_type, unit, strategy)
     with _trail(project) as (warehouse, entries):
-        show(answer(warehouse, find_plan(entries, run), question))
+        show(answer(warehouse, find_plan(entries, run), question).blocks)
 
 
 def diff(
@@ -66,7 +65,7 @@ def diff(
     from tasks.audit import diff
 
     with _trail(project) as (warehouse, entries):
-        show(diff.diff(warehouse, *diff.pick_pair(entries, old, new)))
+        show(diff.diff(warehouse, *diff.pick_pair(entries, old, new)).blocks)
 
 
 @second_core("tasks.forecasting")
@@ -88,20 +87,13 @@ def verify(
     from tasks.project.files import ProjectFolder
     from warehouse import views
 
-    with _trail(project, write=restore_views) as (warehouse, entries), Runner() as runner:
+    with _trail(project, write=restore_views) as (warehouse, _), Runner() as runner:
         if restore_views:
             views.restore(warehouse)
         found = verify(warehouse, compute, ProjectFolder(project).out, run, expect, runner.in_turn)
-    lines = [
-        *(f"failed: {failure}" for failure in found.failures),
-        *(f"note: {notice}" for notice in found.notices),
-    ]
-    checked = f"{counted(len(entries), 'run')} checked, {found.recomputed:,} recomputed"
-    if found.failures:
-        show([*lines, f"NOT verified: {checked}, {counted(len(found.failures), 'failure')}."])
+    show(found.blocks)
+    if not found.ok:
         raise typer.Exit(1)
-    end = f"\nThe trail ends in {entries[-1].hashes[-1]}" if entries else ""
-    show([*lines, f"Verified: {checked}.{end}"])
 
 
 def approve(
@@ -124,8 +116,8 @@ def approve(
     request = Request(project, out=out)
     with _trail(project, write=True) as (warehouse, entries):
         plan = find_plan(entries, run)
-        lines = approve(ProjectFolder(project), warehouse, plan, variant, reason, request.out)
-    show(["\n".join(lines)])
+        approved = approve(ProjectFolder(project), warehouse, plan, variant, reason, request.out)
+    show(approved.blocks)
 
 
 def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = None) -> None:
@@ -139,10 +131,10 @@ def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = No
     with _trail(project, write=True) as (warehouse, entries):
         entry = find_run(entries, run) if run else find_plan(entries, None)
         folder = request.out or ProjectFolder(project).out / entry.run_id
-        redrawn = export(ProjectFolder(project), warehouse, entry, folder)
-    if redrawn:
-        tell(f"Drawn anew from the recorded figures, so not byte for byte: {', '.join(redrawn)}.")
-    show([f"The files of run {entry.run_id} are in {folder}."])
+        exported = export(ProjectFolder(project), warehouse, entry, folder)
+    for warning in exported.warnings:
+        tell(warning)
+    show(exported.blocks)
 
 
 def extract(
@@ -156,8 +148,7 @@ def extract(
 
     with _trail(project) as (warehouse, entries):
         entry = require_verdict(find_run(entries, run)) if run else find_plan(entries, None)
-        files = extract(warehouse, entry, folder)
-    show([f"Wrote the {counted(files, 'input file')} of run {entry.run_id} into {folder}."])
+        show(extract(warehouse, entry, folder).blocks)
 
 
 @contextmanager

@@ -7,7 +7,6 @@ import typer
 
 from flows.options import ProjectArgument
 from flows.terminal import show, tell
-from tasks.texts.plain_text import counted
 
 _FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a zip file.")]
 
@@ -17,20 +16,14 @@ def backup(project: ProjectArgument, file: _FileArgument) -> None:
     from tasks.audit.backup import back_up
     from tasks.project.files import ProjectFolder
 
-    entries = back_up(ProjectFolder(project), file)
-    show([f"{file} holds the project with its {counted(len(entries), 'run')}."])
+    show(back_up(ProjectFolder(project), file).blocks)
 
 
 def restore(project: ProjectArgument, file: _FileArgument) -> None:
     """Bring a project back from a backup."""
     from tasks.audit.backup import restore
-    from tasks.audit.published import SET_ASIDE, unknown_runs
-    from tasks.project.files import ProjectFolder
 
-    entries, kept = restore(file, project)
-    for path in kept:
-        tell(f"{path} differs from the backup's, and was left as it is.")
-    if newer := list(unknown_runs(ProjectFolder(project).out, entries)):
-        for line in [*newer, f"The backup is older. `krplan verify` fails until you {SET_ASIDE}"]:
-            tell(line)
-    show([f"Restored {counted(len(entries), 'run')} into {project}."])
+    restored = restore(file, project)
+    for warning in restored.warnings:
+        tell(warning)
+    show(restored.blocks)

@@ -28,9 +28,9 @@ def whatif(
     from schemas.settings import SETTINGS_FILE
     from tasks.budget.scenarios import read_scenarios
     from tasks.documents.page.whatif import changes_in, side_by_side
-    from tasks.texts.wording import NO_BREAK, Numeral, Wording
     from tasks.project.files import given_file
     from tasks.texts.blocks import Grid
+    from tasks.texts.wording import NO_BREAK, Numeral, Wording
 
     folder, given = out or project / "whatif", [given_file(file) for file in files]
     with Reusing(), open_project(Request(project, year, folder)) as session:

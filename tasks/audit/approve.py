@@ -1,19 +1,39 @@
 """`approve`: puts on record which plan and variant was handed in, and writes its documents."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from krplan.errors import UsageError
+from krplan.messages import Message, joined
 from schemas.rolling import Approval
 from schemas.strict import did_you_mean
 from tasks.audit.export import require_unaltered, write_recorded_files
+from tasks.audit.runs import find_run
 from tasks.project.files import ProjectFolder
 from tasks.project.handed_in import handed_in, proposed_variant
 from tasks.project.plan_digest import plan_digest
 from tasks.project.recording import inputs_of, recorded
 from tasks.publish.output import commit_output
+from tasks.texts.answer import Answer
 from warehouse import results, trail
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
+
+
+@dataclass(frozen=True)
+class Approved(Answer):
+    """`run_id` is the approval's own run. If that was on record before, there is no `folder`."""
+
+    run_id: str
+    plan_run_id: str
+    variant: str
+    report_year: int
+    digest: str
+    folder: Path | None = None
+
+    @property
+    def is_new(self) -> bool:
+        return self.folder is not None
 
 
 def approve(
@@ -23,17 +43,16 @@ def approve(
     variant: str | None = None,
     reason: str | None = None,
     out: Path | None = None,
-) -> list[str]:
-    """Gives what to tell the user. An earlier approval for the same reports is superseded."""
+) -> Approved:
+    """An earlier approval for the same reports is superseded."""
     variant, year = _known_variant(warehouse, plan, variant), plan.record["report_year"]
-    plans = handed_in(trail.entries(warehouse))
+    entries, digest = trail.entries(warehouse), plan_digest(plan.record)
+    plans = handed_in(entries)
     before = plans[year].approval
-    subject = f"Run {plan.run_id}, variant '{variant}',"
     if before and (before.plan_hash, before.variant) == (plan.hash, variant):
-        return [
-            f"{subject} is approved already, by run {before.run_no}. "
-            f"`krplan export --run {before.run_no}` writes its documents again."
-        ]
+        said = Message("approve.already", run=plan.run_id, variant=variant, by=before.run_no)
+        run_id = find_run(entries, str(before.run_no)).run_id
+        return Approved(run_id, plan.run_id, variant, year, digest, blocks=[said])
     require_unaltered(warehouse, plan)
     facts = {
         "plan_run_no": plan.run_no,
@@ -49,20 +68,19 @@ def approve(
         commit_output(
             run, folder, {}, facts, lambda to: write_recorded_files(warehouse, plan, to, approval)
         )
-    lines = [f"{subject} is approved as the plan from the reports of {year}."]
+    lines = [Message("approve.done", run=plan.run_id, variant=variant, year=year)]
     if before:
-        lines.append(f"It supersedes run {plans[year].run_id}, variant '{before.variant}'.")
+        lines.append(Message("approve.supersedes", run=plans[year].run_id, variant=before.variant))
     if max(plans) > year:
-        lines.append(f"Plan again from the reports of {max(plans)}, so that it is followed.")
-    return [
-        *lines,
-        f"Its hash is {plan_digest(plan.record)}",
-        f"The files to hand in are in {folder}.",
-    ]
+        lines.append(Message("approve.plan_again", year=max(plans)))
+    lines += [Message("approve.hash", digest=digest), Message("approve.files", folder=folder)]
+    told = joined(lines, "\n")
+    return Approved(run.run_id, plan.run_id, variant, year, digest, folder, blocks=[told])
 
 
 def _known_variant(warehouse: Warehouse, plan: Entry, name: str | None) -> str:
     names = {row["variant"] for row in results.stored(warehouse, "variants", plan.run_no)}
     if name is not None and name not in names:
-        raise UsageError(f"Run {plan.run_id} has no variant '{name}'; {did_you_mean(name, names)}")
+        hint = did_you_mean(name, names)
+        raise UsageError(Message("approve.no_variant", run=plan.run_id, name=name, hint=hint))
     return name or proposed_variant(plan)

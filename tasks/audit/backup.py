@@ -4,14 +4,18 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from schemas.settings import SETTINGS_FILE
 from tasks.audit.integrity import find_breaches
+from tasks.audit.published import unknown_runs
 from tasks.project.files import INPUT_FOLDERS, WAREHOUSE_FILE, ProjectFolder
+from tasks.texts.answer import Answer
 from warehouse import trail
 from warehouse.connection import open_warehouse
 from warehouse.copying import copy_to
@@ -20,12 +24,27 @@ from warehouse.trail import Entry
 _FOLDERS = ("reports", *INPUT_FOLDERS, "out")
 
 
-def back_up(project: ProjectFolder, target: Path) -> list[Entry]:
+@dataclass(frozen=True)
+class Backup(Answer):
+    file: Path
+    runs: int
+
+
+@dataclass(frozen=True)
+class Restored(Answer):
+    """`kept` are the files that were already there with other contents, and were left alone."""
+
+    folder: Path
+    runs: int
+    kept: list[Path]
+
+
+def back_up(project: ProjectFolder, target: Path) -> Backup:
     """The warehouse stays open meanwhile, so that no run can start halfway through."""
     if target.exists():
-        raise UsageError(f"{target} exists, and a backup overwrites nothing. Name a new file.")
+        raise UsageError(Message("backup.exists", file=target))
     if any(target.resolve().is_relative_to((project.folder / name).resolve()) for name in _FOLDERS):
-        raise UsageError(f"{target} lies among the files to back up. Choose another folder.")
+        raise UsageError(Message("backup.inside", file=target))
     target.parent.mkdir(parents=True, exist_ok=True)
     with open_warehouse(project.warehouse) as warehouse, _aside(target.parent) as aside:
         copy, draft = aside / WAREHOUSE_FILE, aside / "backup.zip"
@@ -36,19 +55,16 @@ def back_up(project: ProjectFolder, target: Path) -> list[Entry]:
             for name, file in _project_files(project):
                 archive.write(file, name)
         draft.rename(target)
-    return entries
+    said = Message("backup.done", file=target, runs=len(entries))
+    return Backup(target, len(entries), blocks=[said])
 
 
-def restore(backup: Path, folder: Path) -> tuple[list[Entry], list[Path]]:
-    """Gives the runs, and the files that were already there with other contents, and stay."""
+def restore(backup: Path, folder: Path) -> Restored:
     for name in (WAREHOUSE_FILE, f"{WAREHOUSE_FILE}.wal"):
         if (folder / name).exists():
-            raise UsageError(
-                f"{folder / name} exists, and a restore overwrites nothing. "
-                "Move it out of the project, or restore into a new folder."
-            )
+            raise UsageError(Message("restore.exists", file=folder / name))
     if not backup.is_file():
-        raise UsageError(f"There is no file {backup}. The order is: krplan restore PROJECT FILE.")
+        raise UsageError(Message("restore.no_file", file=backup))
     folder.mkdir(parents=True, exist_ok=True)
     with _aside(folder) as unpacked:
         _unpack(backup, unpacked)
@@ -64,7 +80,11 @@ def restore(backup: Path, folder: Path) -> tuple[list[Entry], list[Path]]:
             elif target.read_bytes() != file.read_bytes():
                 kept.append(target)
     (folder / "reports").mkdir(exist_ok=True)
-    return entries, kept
+    warnings = [Message("restore.kept", file=path) for path in kept]
+    if newer := list(unknown_runs(ProjectFolder(folder).out, entries)):
+        warnings += [*newer, Message("restore.older")]
+    said = Message("restore.done", runs=len(entries), folder=folder)
+    return Restored(folder, len(entries), kept, blocks=[said], warnings=warnings)
 
 
 @contextmanager
@@ -91,9 +111,7 @@ def _unpack(backup: Path, folder: Path) -> None:
             archive.getinfo(WAREHOUSE_FILE)
             archive.extractall(folder)
     except (BadZipFile, KeyError, EOFError, zlib.error):
-        raise DataError(
-            f"{backup} is damaged, or was not made by `krplan backup`. Try another copy."
-        ) from None
+        raise DataError(Message("restore.damaged", file=backup)) from None
 
 
 def _checked(file: Path, origin: Path) -> list[Entry]:
@@ -101,8 +119,5 @@ def _checked(file: Path, origin: Path) -> list[Entry]:
         entries = trail.entries(warehouse)
         found = find_breaches(warehouse, entries)
     if found:
-        raise DataError(
-            f"{origin} fails its check, so nothing was written. {found[0]} "
-            "Keep the file as it is, and use an earlier backup."
-        )
+        raise DataError(Message("backup.fails", file=origin, breach=found[0].message))
     return entries

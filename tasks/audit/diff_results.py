@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from krplan.messages import Message
 from schemas.results import RESULT_TABLES
-from tasks.texts.plain_text import Block, Figure, Grid, capped, counted, figure
+from tasks.audit.showing import cell, grid, term
+from tasks.texts.blocks import Block, capped
+from tasks.texts.wording import Numeral, figure
 from warehouse import results
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
@@ -16,7 +19,6 @@ _MOST = 15
 class _Comparison:
     """Rows are listed in the table's order, or by the size of the move in `ranked_by`."""
 
-    title: str
     table: str
     keys: Sequence[str]
     values: Sequence[str]
@@ -24,18 +26,17 @@ class _Comparison:
 
 
 _COMPARISONS = (
-    _Comparison("Totals", "totals", ("strategy", "year"), ("count", "backlog", "overdue", "cost")),
+    _Comparison("totals", ("strategy", "year"), ("count", "backlog", "overdue", "cost")),
     _Comparison(
-        "V(t) by type",
         "volumes",
         ("strategy", "year", "equipment_type"),
         ("count", "cost"),
         "count",
     ),
     _Comparison(
-        "Fits", "parameters", ("strategy", "equipment_type"), ("scale", "shape", "events"), "scale"
+        "parameters", ("strategy", "equipment_type"), ("scale", "shape", "events"), "scale"
     ),
-    _Comparison("Variants", "variants", ("variant",), ("need", "done", "unfunded", "cost")),
+    _Comparison("variants", ("variant",), ("need", "done", "unfunded", "cost")),
 )
 
 
@@ -43,20 +44,23 @@ def result_changes(warehouse: Warehouse, old: Entry, new: Entry) -> Iterator[Blo
     digests = [entry.record["tables"] for entry in (old, new)]
     differing = [name for name in RESULT_TABLES if digests[0].get(name) != digests[1].get(name)]
     if not differing:
-        yield "The results are the same."
+        yield Message("diff.same_results")
         return
     for comparison in _COMPARISONS:
         yield from _compare(warehouse, old, new, comparison)
     if moved := results.moved_items(warehouse, old.run_no, new.run_no):
-        tally = (f"{counted(items, 'item')} under {strategy}" for strategy, items in moved.items())
-        yield f"The due year moved for {', '.join(tally)}."
-    yield f"Tables that differ: {', '.join(differing)}."
+        tally = [
+            Message("diff.items_under", items=items, strategy=term(strategy))
+            for strategy, items in moved.items()
+        ]
+        yield Message("diff.due_year_moved", tally=tally)
+    yield Message("diff.tables", tables=differing)
 
 
 def _compare(warehouse: Warehouse, old: Entry, new: Entry, what: _Comparison) -> Iterator[Block]:
     before, after = (
         {
-            tuple(row[key] for key in what.keys): {name: row[name] for name in what.values}
+            tuple(cell(row, key) for key in what.keys): {name: row[name] for name in what.values}
             for row in results.stored(warehouse, what.table, entry.run_no)
         }
         for entry in (old, new)
@@ -67,16 +71,16 @@ def _compare(warehouse: Warehouse, old: Entry, new: Entry, what: _Comparison) ->
         both = [each for each in changed if None not in (each[1].get(name), each[2].get(name))]
         changed = sorted(both, key=lambda each: -abs(each[2][name] - each[1][name]))
     if changed:
-        yield f"{what.title}, the largest moves first:" if name else f"{what.title}:"
+        yield Message(f"diff.title.{what.table}")
         rows = [(*key, *(_move(was, now, v) for v in what.values)) for key, was, now in changed]
-        grid = Grid((*what.keys, *what.values), rows)
-        yield from capped(grid, _MOST) if name else [grid]
+        moves = grid((*what.keys, *what.values), rows)
+        yield from capped(moves, _MOST) if name else [moves]
 
 
-def _move(was: Row, now: Row, column: str) -> Figure:
+def _move(was: Row, now: Row, column: str) -> Numeral:
     old, new = (_rounded(row.get(column)) for row in (was, now))
-    return Figure(new if old == new else f"{old} → {new}")
+    return Numeral(new if old == new else Message("diff.move", was=old, now=new))
 
 
 def _rounded(value: object) -> str:
-    return figure(round(value, 3) if isinstance(value, float) else value) or "none"
+    return figure(round(value, 3) if isinstance(value, float) else value) or term("nothing")

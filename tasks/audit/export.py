@@ -1,12 +1,13 @@
 """A recorded run's files, written out again from the warehouse."""
 
 import shutil
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pyarrow as pa
 
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from schemas.results import RESULT_TABLES
 from schemas.rolling import Approval
 from tasks.audit.integrity import altered_rows
@@ -18,17 +19,26 @@ from tasks.project.folders import file_hash, file_hashes, staged, write_manifest
 from tasks.project.handed_in import approval_of
 from tasks.project.recording import inputs_of, recover
 from tasks.publish.plan import write_findings
+from tasks.texts.answer import Answer
 from tasks.texts.csv_text import write_tables
 from warehouse import migrations, trail
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
 
-def export(project: ProjectFolder, warehouse: Warehouse, entry: Entry, folder: Path) -> list[str]:
-    """Gives the names of the files that have the run's figures, but not the bytes that it wrote."""
+@dataclass(frozen=True)
+class Exported(Answer):
+    """`redrawn` names the files that have the run's figures, but not the bytes that it wrote."""
+
+    run_id: str
+    folder: Path
+    redrawn: list[str]
+
+
+def export(project: ProjectFolder, warehouse: Warehouse, entry: Entry, folder: Path) -> Exported:
     outputs = entry.record.get("outputs")
     if not outputs:
-        raise UsageError(f"Run {entry.run_id} wrote no files. Choose a plan from `krplan runs`.")
+        raise UsageError(Message("export.no_files", run=entry.run_id))
     source = find_run(trail.entries(warehouse), str(entry.record.get("plan_run_no", entry.run_no)))
     require_unaltered(warehouse, source)
     recover(project, warehouse)
@@ -44,12 +54,14 @@ def export(project: ProjectFolder, warehouse: Warehouse, entry: Entry, folder: P
         }
         manifest = {"hash": entry.hash} | entry.record
         write_manifest(draft, manifest | ({"redrawn": redrawn} if redrawn else {}))
-    return list(redrawn)
+    said = Message("export.done", run=entry.run_id, folder=folder)
+    warnings = [Message("export.redrawn", files=list(redrawn))] if redrawn else []
+    return Exported(entry.run_id, folder, list(redrawn), blocks=[said], warnings=warnings)
 
 
 def require_unaltered(warehouse: Warehouse, entry: Entry) -> None:
     if breach := next(altered_rows(warehouse, [entry], entry.run_no), None):
-        raise DataError(f"{breach} Nothing was written. Run `krplan verify`.")
+        raise DataError(Message("export.altered", breach=breach.message))
 
 
 def write_recorded_files(

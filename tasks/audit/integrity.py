@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from krplan.messages import Message
 from warehouse import contents, trail
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
@@ -14,8 +15,11 @@ class Breach:
     what: str
     table: str | None = None
 
-    def __str__(self) -> str:
-        return self.what if self.run_no is None else f"Run {self.run_no}: {self.what}"
+    @property
+    def message(self) -> str:
+        if self.run_no is None:
+            return self.what
+        return Message("breach.of_run", run=self.run_no, what=self.what)
 
 
 def find_breaches(warehouse: Warehouse, entries: Sequence[Entry]) -> list[Breach]:
@@ -28,13 +32,13 @@ def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
         expected_no = before.run_no + 1 if before else 1
         follows = before.hashes if before else [None]
         if entry.run_no > expected_no:
-            yield Breach(expected_no, "its record is missing from the trail.")
+            yield Breach(expected_no, Message("breach.missing"))
         if not entry.is_intact:
-            yield Breach(entry.run_no, "its record was altered: it no longer has its hash.")
+            yield Breach(entry.run_no, Message("breach.altered"))
         elif entry.run_no < expected_no or entry.record["run_no"] != entry.run_no:
-            yield Breach(entry.run_no, "its record is out of its place in the trail.")
+            yield Breach(entry.run_no, Message("breach.misplaced"))
         elif entry.run_no == expected_no and entry.record["previous"] not in follows:
-            yield Breach(entry.run_no - 1, "its record is not the one that the next run followed.")
+            yield Breach(entry.run_no - 1, Message("breach.not_followed"))
         before = entry
 
 
@@ -51,18 +55,16 @@ def altered_rows(
         for table, kept in entry.record["tables"].items():
             rows = counts.pop((table, entry.run_no), 0)
             if lost := [name for name in kept["columns"] if name not in columns.get(table, ())]:
-                yield Breach(entry.run_no, f"table {table} has lost its column {lost[0]}.")
+                yield Breach(entry.run_no, Message("breach.column", table=table, column=lost[0]))
             elif rows != kept["rows"]:
-                what = f"table {table} has {rows:,} rows of it, and {kept['rows']:,} were written."
+                what = Message("breach.row_count", table=table, rows=rows, written=kept["rows"])
                 yield Breach(entry.run_no, what, table)
             elif trail.digest(warehouse, table, entry.run_no, kept["columns"]) != kept["sha256"]:
-                yield Breach(entry.run_no, f"its rows in table {table} were altered.", table)
+                yield Breach(entry.run_no, Message("breach.rows", table=table), table)
     for (table, run_no), rows in counts.items():
-        yield Breach(
-            run_no, f"table {table} has {rows:,} row(s) that no record accounts for.", table
-        )
+        yield Breach(run_no, Message("breach.surplus", table=table, rows=rows), table)
 
 
 def _altered_files(warehouse: Warehouse) -> Iterator[Breach]:
     for run_no, sha256, name in contents.altered(warehouse):
-        yield Breach(run_no, f"the stored bytes of {name or sha256} were altered.", "contents")
+        yield Breach(run_no, Message("breach.bytes", file=name or sha256), "contents")

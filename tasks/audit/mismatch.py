@@ -2,6 +2,8 @@
 
 import pyarrow as pa
 
+from krplan.messages import Message
+from tasks.audit.showing import shown
 from warehouse import intake, results
 from warehouse.connection import Row, Warehouse
 
@@ -26,23 +28,18 @@ def mismatches(
 
 def _describe(stored: Row | None, expected: Row | None, paths: dict[int, str]) -> str:
     if expected is None:
-        return f"{_name(stored or {}, paths)}: stored, but recomputing gives no such row"
+        return Message("mismatch.surplus", row=_name(stored or {}, paths))
     if stored is None:
-        return f"{_name(expected, paths)}: missing"
-    changes = (
-        f"{column} is {shown(stored[column])}, and recomputes as {shown(value)}"
+        return Message("mismatch.missing", row=_name(expected, paths))
+    changes = [
+        Message("mismatch.value", column=column, stored=shown(stored[column]), right=shown(value))
         for column, value in expected.items()
         if stored[column] != value
-    )
-    return f"{_name(expected, paths)}: {'; '.join(changes)}"
+    ]
+    return Message("mismatch.values", row=_name(expected, paths), changes=changes)
 
 
 def _name(row: Row, paths: dict[int, str]) -> str:
     known = {"file": paths.get(row.get("file_id", 0))} | row
-    names = (f"{column} {known[column]}" for column in _NAMING if known.get(column) is not None)
-    return f"position {row['position']} ({', '.join(names)})"
-
-
-def shown(value: object) -> str:
-    text = "blank" if value is None else str(value)
-    return text if len(text) <= 80 else f"{text[:77]}..."
+    names = [f"{column} {known[column]}" for column in _NAMING if known.get(column) is not None]
+    return Message("mismatch.row", position=row["position"], names=names)

@@ -3,13 +3,9 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from krplan.messages import Message
 from tasks.project.folders import file_hash, read_manifest
 from warehouse.trail import Entry
-
-SET_ASIDE = (
-    "move each such folder out of out/ and keep it, as it is all that is left of its run. Then "
-    "ingest and plan again."
-)
 
 
 def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
@@ -18,18 +14,19 @@ def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
     for folder in _folders(out):
         manifest = read_manifest(folder)
         if "hash" in manifest and manifest["hash"] not in hashes:
-            yield f"{folder} is from run {manifest.get('run_id')}, which the trail does not hold."
+            yield Message("verify.unknown_run", folder=folder, run=manifest.get("run_id"))
 
 
 def changed_files(out: Path, entries: Sequence[Entry]) -> Iterator[tuple[Path, str]]:
-    """Each with what happened to it."""
+    """Each with a message that says what happened to it."""
     outputs = {entry.hash: entry.record.get("outputs", {}) for entry in entries if entry.is_intact}
     for folder in _folders(out):
         manifest = read_manifest(folder)
         for name, sha256 in outputs.get(str(manifest.get("hash")), {}).items():
             if (folder / name).is_file() and (found := file_hash(folder / name)) != sha256:
                 exported = found == manifest.get("redrawn", {}).get(name)
-                yield folder / name, "drawn anew by `export`" if exported else "changed"
+                key = "verify.file_redrawn" if exported else "verify.file_changed"
+                yield folder / name, Message(key, file=folder / name)
 
 
 def _folders(out: Path) -> list[Path]:

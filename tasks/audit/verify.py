@@ -1,33 +1,43 @@
 """`verify`: the hash chain, the digests, and every run recomputed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyarrow as pa
 
 from krplan.batches import in_turn
+from krplan.messages import Message, joined
 from tasks.audit import published
 from tasks.audit.integrity import Breach, broken_links, find_breaches
 from tasks.audit.mismatch import mismatches
 from tasks.audit.replay import FUNDING_TABLES, can_replay, met_time_limit, replay
 from tasks.audit.runs import find_run
+from tasks.audit.showing import indented, term
 from tasks.planning import Compute
 from tasks.project.interrupts import stop_if_interrupted
 from tasks.project.plan_digest import SHORT, plan_digest
 from tasks.project.versions import version_changes, versions
+from tasks.texts.answer import Answer
+from tasks.texts.blocks import Paragraph
 from warehouse import trail, views
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
 
-@dataclass
-class Verification:
+@dataclass(frozen=True)
+class Verification(Answer):
     """`failures` are alterations. `notices` are differences that have an innocent cause."""
 
-    recomputed: int = 0
-    failures: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    checked: int
+    recomputed: int
+    failures: list[str]
+    notices: list[str]
+    trail_hash: str | None
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
 
 
 def verify(
@@ -47,38 +57,51 @@ def verify(
     chosen = [find_run(intact, only_run)] if only_run and links_hold else intact
     # Before a replay makes temporary views of its own.
     changed_views = [*views.altered(warehouse), *views.masks(warehouse)]
-    auditor = _Auditor(warehouse, compute, intact, breaches, Verification())
+    auditor = _Auditor(warehouse, compute, intact, breaches)
     each("Recomputing runs", auditor.recompute, list(filter(can_replay, chosen)))
 
-    result = auditor.result
-    result.failures[:0] = [
-        _with_lines(str(breach), auditor.evidence.get((breach.run_no, breach.table), []))
+    failures: list[str] = [
+        indented([breach.message, *auditor.evidence.get((breach.run_no, breach.table), [])])
         for breach in breaches
     ]
-    result.failures += (
-        f"The view or macro {name} is not krplan's own, so SQL that uses it may mislead. "
-        "`krplan verify --restore-views` mends that, and changes no data."
-        for name in changed_views
+    failures += auditor.failures
+    failures += (Message("verify.foreign_view", name=name) for name in changed_views)
+    failures += (
+        Message("verify.cut", folder=line) for line in published.unknown_runs(out, entries)
     )
-    result.notices += (
-        f"Run {entry.run_no} was recorded a second time, as {entry.duplicate.record['status']}, by "
-        "an interrupt during its commit. The first record holds."
-        + (" If its files are missing, `krplan export` writes them." if entry.is_plan else "")
-        for entry in entries
-        if entry.duplicate
-    )
-    result.failures += (
-        f"{line} The trail was cut or rewritten, or the folder is from another warehouse. If an "
-        f"older backup was restored, {published.SET_ASIDE}"
-        for line in published.unknown_runs(out, entries)
-    )
-    for file, how in published.changed_files(out, entries):
+    notices = [*auditor.notices, *_recorded_twice(entries)]
+    for file, change in published.changed_files(out, entries):
         # People polish the documents before they hand them in; the tables are the record.
-        kind = result.failures if file.suffix == ".csv" else result.notices
-        kind.append(f"{file} was {how} after its run wrote it.")
+        (failures if file.suffix == ".csv" else notices).append(change)
     if expected_hash and not any(_has_hash(entry, expected_hash.lower()) for entry in entries):
-        result.failures.append(f"No run has the hash {expected_hash}.")
-    return result
+        failures.append(Message("verify.no_hash", hash=expected_hash))
+    return _verification(entries, auditor.recomputed, failures, notices)
+
+
+def _recorded_twice(entries: Sequence[Entry]) -> Iterator[str]:
+    for entry in entries:
+        if entry.duplicate:
+            status = term(entry.duplicate.record["status"])
+            twice = Message("verify.twice", run=entry.run_no, status=status)
+            yield joined([twice, Message("verify.export_files")]) if entry.is_plan else twice
+
+
+def _verification(
+    entries: Sequence[Entry], recomputed: int, failures: list[str], notices: list[str]
+) -> Verification:
+    end = entries[-1].hashes[-1] if entries else None
+    tally = Message("verify.tally", runs=len(entries), recomputed=recomputed)
+    if failures:
+        verdict = Message("verify.not_verified", tally=tally, failures=len(failures))
+    else:
+        ending = Message("runs.end", hash=end) if end else ""
+        verdict = joined([Message("verify.verified", tally=tally), ending], "\n")
+    blocks = [
+        *(Paragraph(Message("verify.failure", what=each), "alert") for each in failures),
+        *(Paragraph(Message("verify.notice", what=each)) for each in notices),
+        Paragraph(verdict),
+    ]
+    return Verification(len(entries), recomputed, failures, notices, end, blocks=blocks)
 
 
 @dataclass
@@ -87,7 +110,9 @@ class _Auditor:
     compute: Compute
     entries: Sequence[Entry]
     breaches: Sequence[Breach]
-    result: Verification
+    recomputed: int = 0
+    failures: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
     # The rows behind a digest that does not match, by run and table.
     evidence: dict[tuple[int | None, str | None], list[str]] = field(default_factory=dict)
 
@@ -101,19 +126,17 @@ class _Auditor:
         except Exception as error:
             stop_if_interrupted()
             # Altered data can break the code in any way, and the other runs are still to check.
-            self._judge(entry, [f"it stops with {type(error).__name__}: {error}"])
+            self._judge(entry, [Message("verify.stops", kind=type(error).__name__, error=error)])
             return
-        self.result.recomputed += 1
+        self.recomputed += 1
         if differing.keys() & FUNDING_TABLES and met_time_limit(self.warehouse, entry, tables):
             differing = {
                 name: rows for name, rows in differing.items() if name not in FUNDING_TABLES
             }
-            self.result.notices.append(
-                f"Run {entry.run_no}: the time limit stopped the solver, so its variants are "
-                "checked by their digests only."
-            )
+            self.notices.append(Message("verify.time_limit", run=entry.run_no))
         if differing:
-            self._judge(entry, [f"table {name}, {rows[0]}" for name, rows in differing.items()])
+            firsts = ((name, rows[0]) for name, rows in differing.items())
+            self._judge(entry, [Message("verify.table", table=t, row=row) for t, row in firsts])
 
     def _compare(self, entry: Entry, tables: dict[str, pa.Table]) -> dict[str, list[str]]:
         """The differences in the tables whose digests match."""
@@ -131,22 +154,17 @@ class _Auditor:
         return differing
 
     def _judge(self, entry: Entry, lines: list[str]) -> None:
-        heading, result = f"Run {entry.run_no}", self.result
-        if any((breach.run_no or 0) <= entry.run_no for breach in self.breaches):
-            result.notices.append(f"{heading} does not recompute: it may rest on what was altered.")
+        run = entry.run_no
+        if any((breach.run_no or 0) <= run for breach in self.breaches):
+            self.notices.append(Message("verify.rests_on_altered", run=run))
         elif changes := version_changes(entry.record["versions"], versions()):
-            cause = f"{heading} is unaltered, but other versions give other results"
-            result.notices.append(_with_lines(f"{cause} ({', '.join(changes)}):", lines))
+            cause = Message("verify.other_versions", run=run, changes=changes)
+            self.notices.append(indented([cause, *lines]))
         else:
-            cause = f"{heading} is not what the same versions compute from its inputs:"
-            result.failures.append(_with_lines(cause, lines))
+            self.failures.append(indented([Message("verify.differs", run=run), *lines]))
 
 
 def _has_hash(entry: Entry, text: str) -> bool:
     """That of its record, or that on a plan's documents: whole, or as a footer shows it."""
     on_documents = [plan_digest(entry.record)] if entry.is_intact and entry.is_plan else []
     return any(text in (each, each[:SHORT]) for each in (*entry.hashes, *on_documents))
-
-
-def _with_lines(heading: str, lines: Sequence[str]) -> str:
-    return "\n  ".join([heading, *lines])

@@ -30,8 +30,8 @@ def write_documents(
 
     view = View(plan)
     word_files = aside(partial(_word_files, view, templates))
-    from tasks.documents.page import write_page
     from tasks.documents.excel.workbook import write_workbook
+    from tasks.documents.page import write_page
 
     folder.mkdir(parents=True, exist_ok=True)
     for name, write in (("plan.xlsx", write_workbook), ("report.html", write_page)):

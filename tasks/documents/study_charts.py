@@ -5,8 +5,8 @@ import pandas as pd
 from schemas.study_result import TERM_COLUMNS, Chart, StudyResult
 from schemas.vocabulary import Language
 from tasks.documents.charts.axes import colour
-from tasks.texts.blocks import Figure, Series
 from tasks.documents.charts.svg import draw_svg
+from tasks.texts.blocks import Figure, Series
 from tasks.texts.wording import Wording
 
 

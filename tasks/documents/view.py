@@ -13,12 +13,12 @@ from schemas.plan import Plan
 from schemas.table import records
 from schemas.vocabulary import STRATEGIES, Strategy, proposed
 from tasks.budget import variant_note
-from tasks.texts.blocks import Grid
-from tasks.texts.wording import Wording
 from tasks.forecasting import Absences, absences_of
 from tasks.forecasting.strategies import DEFINITIONS
 from tasks.project.plan_digest import SHORT
 from tasks.texts import sentences
+from tasks.texts.blocks import Grid
+from tasks.texts.wording import Wording
 
 Made = TypeVar("Made")
 

@@ -3,8 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
+from krplan.messages import Message
 from schemas.vocabulary import Language
-from tasks.texts import catalogue, text
+from tasks.texts import catalogue
+from tasks.texts.wording import Numeral
 
 # From this weight of use, or of years, a life is said to be spent mainly so.
 _MAINLY = 0.7
@@ -17,17 +21,25 @@ def time_scale(use_weight: float) -> str:
     return "in_years" if use_weight <= 1 - _MAINLY else "in_both"
 
 
+def three_digits(value: float) -> Numeral:
+    return Numeral(np.format_float_positional(value, 3, fractional=False, trim="-"))
+
+
 def effect_sentence(
     effect: Mapping[str, Any], language: Language, number: Callable[[float], str]
 ) -> str:
-    """Blank cells are None. `number` writes a number as readers of `language` expect it."""
+    return effect_message(effect, number).worded(language)
+
+
+def effect_message(effect: Mapping[str, Any], number: Callable[[float], str]) -> Message:
+    """Blank cells are None. `number` writes each number of the sentence."""
     key, name = effect["kind"], effect["report_column"]
     if key == "meter":
         key = time_scale(effect["use_weight"])
     elif key == "condition_grade":
         key = "grade_lower" if effect["step"] < 0 else "grade_higher"
     values = {
-        "column": catalogue().get(f"column.{name}", {}).get(language, name),
+        "column": Message(f"column.{name}") if f"column.{name}" in catalogue() else name,
         "level": effect["level"],
         "reference": effect["reference_level"],
         "step": number(abs(effect["step"] or 0)),
@@ -36,6 +48,8 @@ def effect_sentence(
         ratio, low, high = (
             number(effect[each]) for each in ("hazard_ratio", "ratio_low", "ratio_high")
         )
-        values["ratio"] = text("effect.ratio", language, ratio=ratio, low=low, high=high)
-    sentence = text(f"effect.{key}", language, **values)
-    return f"{effect['equipment_type']}. {sentence}" if effect["equipment_type"] else sentence
+        values["ratio"] = Message("effect.ratio", ratio=ratio, low=low, high=high)
+    sentence = Message(f"effect.{key}", **values)
+    if not effect["equipment_type"]:
+        return sentence
+    return Message("explain.effect_of_type", type=effect["equipment_type"], sentence=sentence)

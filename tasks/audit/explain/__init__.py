@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from krplan.errors import UsageError
+from krplan.messages import Message, joined
 from schemas.strict import did_you_mean
 from tasks.audit.explain.item import explain_item
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.volume import explain_period, explain_type, explain_year
-from tasks.texts.plain_text import Block
+from tasks.audit.showing import by_keys, cell, grid, heading, indented, shown, stored_grid, term
+from tasks.texts.answer import Answer
+from tasks.texts.blocks import Block, Grid, capped
+from tasks.texts.wording import Numeral, figure
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 
@@ -22,9 +26,21 @@ class Question:
     strategy: str | None = None
 
 
-def answer(warehouse: Warehouse, entry: Entry, question: Question) -> Iterator[Block]:
+@dataclass(frozen=True)
+class Explanation(Answer):
+    """`question` has its type, unit and strategy spelled as the plan spells them."""
+
+    run_id: str
+    question: Question
+
+
+def answer(warehouse: Warehouse, entry: Entry, question: Question) -> Explanation:
     plan = StoredPlan(warehouse, entry)
     asked = _spelled_as_stored(plan, question)
+    return Explanation(entry.run_id, asked, blocks=list(_blocks(plan, asked)))
+
+
+def _blocks(plan: StoredPlan, asked: Question) -> Iterator[Block]:
     yield from plan.basis()
     strategy = asked.strategy or plan.strategy
     if asked.item_id is not None:
@@ -41,8 +57,7 @@ def answer(warehouse: Warehouse, entry: Entry, question: Question) -> Iterator[B
 
 def _spelled_as_stored(plan: StoredPlan, question: Question) -> Question:
     if question.year is not None and question.year not in plan.period:
-        years = ", ".join(map(str, plan.period))
-        raise UsageError(f"The plan does not cover {question.year}. Choose from: {years}.")
+        raise UsageError(Message("explain.no_year", year=question.year, years=plan.period))
     types = [row["equipment_type"] for row in plan.rows("equipment_types")]
     units = [
         row["unit_id"] for row in plan.rows("units", strategy=plan.strategy, year=plan.period[0])
@@ -60,16 +75,13 @@ def _known(kind: str, word: str | None, names: list[str]) -> str | None:
         return word
     if match := next((name for name in names if name.casefold() == word.casefold()), None):
         return match
-    raise UsageError(f"The plan has no {kind} '{word}'; {did_you_mean(word, set(names))}")
+    raise UsageError(Message(f"explain.no_{kind}", word=word, hint=did_you_mean(word, set(names))))
 
 
 def _types_of_item(plan: StoredPlan, item_id: str, equipment_type: str | None) -> list[str]:
     """An id is unique only within a type."""
     seen = plan.sightings(equipment_type, item_id)
     if not seen:
-        of_type = f" of type {equipment_type}" if equipment_type else ""
-        raise UsageError(
-            f"No accepted report up to {plan.year} has an item '{item_id}'{of_type}. "
-            "Give the id as in items.csv, with its leading zeros."
-        )
+        of_type = Message("explain.of_type", type=equipment_type) if equipment_type else ""
+        raise UsageError(Message("explain.no_item", year=plan.year, item=item_id, of_type=of_type))
     return sorted({row["equipment_type"] for row in seen})

@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from krplan.messages import Message, joined
 from schemas.columns import REPORT_COLUMNS
 from tasks.audit.explain.effects import why_ranked
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.weighing import explain_factors
+from tasks.audit.showing import grid, indented, stored_grid, term
 from tasks.forecasting.strategies import DEFINITIONS
 from tasks.forecasting.strategies.base import StoredItem
-from tasks.texts.plain_text import Block, Grid
+from tasks.texts.blocks import Block, Grid
 from warehouse.connection import Row
 
 _REPORT_COLUMNS = {
@@ -18,8 +20,8 @@ _REPORT_COLUMNS = {
     "unit": "unit_id",
     "status": "status",
     "commissioned": "commissioned_year",
-    "last KR": "last_kr_year",
-    "KRs": "kr_count",
+    "last_kr": "last_kr_year",
+    "krs": "kr_count",
     "platoon": "platoon",
     "group": "usage_group",
     "climate": "climate",
@@ -33,29 +35,22 @@ _LIFE_COLUMNS = {
     "from": "start_year",
     "to": "end_year",
     "outcome": "outcome",
-    "observed from age": "entry",
+    "observed_from": "entry",
     "outlasted": "time",
-    "ended by": "upper",
-    "G·E": "factor",
+    "ended_by": "upper",
+    "factor": "factor",
 }
 _PROPOSAL_COLUMNS = {
     "variant": "variant",
     "basis": "basis",
-    "named for": "due_year",
-    "funded in": "year",
+    "named_for": "due_year",
+    "funded_in": "year",
     "work": "work",
     "contractor": "contractor",
     "cost": "cost",
     "reason": "reason",
 }
-_CHANGE_COLUMNS = {"change": "change", "was in": "was_year", "now in": "year", "reason": "reason"}
-_STATES = {
-    "due": "due in {due_year}, within the period",
-    "later": "due in {due_year}, after the period",
-    "backlog": "already waiting, so in the backlog and not in V(t)",
-    "overdue": "due in {due_year}, so overdue and not in V(t)",
-    "obsolete": "due in {due_year}, but its type is obsolete by then",
-}
+_CHANGE_COLUMNS = {"change": "change", "was_in": "was_year", "now_in": "year", "reason": "reason"}
 
 
 def explain_item(
@@ -63,28 +58,30 @@ def explain_item(
 ) -> Iterator[Block]:
     key = {"equipment_type": equipment_type, "item_id": item_id}
     seen = plan.sightings(equipment_type, item_id)
-    yield f"{equipment_type} {item_id} in the reports:"
+    yield Message("explain.in_reports", type=equipment_type, item=item_id)
     hashed = [row | {"sha256": row["sha256"][:12]} for row in seen]
-    yield Grid.of(hashed, _REPORT_COLUMNS | {"SHA-256": "sha256"})
+    yield stored_grid(hashed, _REPORT_COLUMNS | {"sha256": "sha256"})
     if events := plan.logged(equipment_type, item_id):
-        yield "In the log of KRs:"
-        yield Grid.of(events, {name: name for name in ("year", "event", "file", "sheet", "row")})
+        yield Message("explain.in_log")
+        yield stored_grid(
+            events, {name: name for name in ("year", "event", "file", "sheet", "row")}
+        )
     lives = plan.rows("lives", **key)
     if lives:
-        yield "Its lives, with ages in years:"
-        yield Grid.of(lives, _LIFE_COLUMNS)
+        yield Message("explain.lives")
+        yield stored_grid(lives, _LIFE_COLUMNS)
     items = {row["strategy"]: row for row in plan.rows("items", **key)}
     if changes := plan.rows("changes", **key):
-        yield "Against the plan that was handed in:"
-        yield Grid.of(changes, _CHANGE_COLUMNS)
+        yield Message("explain.changes")
+        yield stored_grid(changes, _CHANGE_COLUMNS)
     if not items:
-        gone = "written off" if seen[-1]["status"] == "written_off" else "last reported"
-        yield f"It is not in the plan: it was {gone} in {seen[-1]['report_year']}."
+        gone = "written_off" if seen[-1]["status"] == "written_off" else "last_reported"
+        yield Message(f"explain.{gone}", year=seen[-1]["report_year"])
         return
     latest = seen[-1]
     if latest["commissioned_year"] is None:
         latest = latest | {"commissioned_year": plan.commissioned_year(equipment_type, item_id)}
-        yield f"Its commissioning year is blank, and taken as {latest['commissioned_year']}."
+        yield Message("explain.year_taken", year=latest["commissioned_year"])
     for strategy in strategies:
         yield from _under(plan, items[strategy], latest, lives)
     yield from _funding(plan, key)
@@ -92,34 +89,37 @@ def explain_item(
 
 def _under(plan: StoredPlan, item: Row, latest: Row, lives: Sequence[Row]) -> Iterator[Block]:
     strategy, state = item["strategy"], item["state"]
-    undated = state == "later" and item["due_year"] is None
-    verdict = "likely never to be due" if undated else _STATES[state].format_map(item)
-    if item["median_year"] not in (None, item["due_year"]):
-        named = f"named for {item['due_year']}" if item["due_year"] else "not named in the need"
-        verdict = f"{named}, though on its own it would be due in {item['median_year']}"
-    lines = [f"Under {strategy}: {verdict}."]
+    lines: list[str] = [Message("explain.under", strategy=term(strategy), verdict=_verdict(item))]
     if state == "backlog":
         yield lines[0]
         return
     lines += fit_lines(plan, strategy, item["equipment_type"])
     if item["life_start_estimated"]:
-        start = item["life_start_year"]
-        lines.append(f"Nothing dates the start of its present life, so {start} is an estimate.")
+        lines.append(Message("explain.start_estimated", year=item["life_start_year"]))
     [fit] = plan.rows("parameters", strategy=strategy, equipment_type=item["equipment_type"])
     first_life = bool(lives) and lives[-1]["first"]
     lines += DEFINITIONS[strategy].explain_item(StoredItem(item, fit, latest, first_life))
-    yield "\n  ".join(lines)
+    yield indented(lines)
     if item["probability"] is not None:
         yield from explain_factors(plan, strategy, item["equipment_type"])
         yield from why_ranked(plan, item, fit, latest)
         yield _probabilities(plan, item)
 
 
+def _verdict(item: Row) -> Message:
+    due, median = item["due_year"], item["median_year"]
+    if median not in (None, due):
+        named = Message("explain.named", year=due) if due else Message("explain.not_named")
+        return Message("explain.on_its_own", named=named, year=median)
+    undated = item["state"] == "later" and due is None
+    return Message(f"explain.state.{'never' if undated else item['state']}", year=due)
+
+
 def _probabilities(plan: StoredPlan, item: Row) -> Grid:
     years = plan.rows("chances", equipment_type=item["equipment_type"], item_id=item["item_id"])
     sums = accumulate(year["next_kr"] for year in years)
-    return Grid(
-        ("year", "probability of the next KR", "added up", "expected KRs"),
+    return grid(
+        ("year", "next_kr", "added_up", "expected_krs"),
         [
             (year["year"], year["next_kr"], total, year["expected"])
             for year, total in zip(years, sums, strict=True)
@@ -130,12 +130,12 @@ def _probabilities(plan: StoredPlan, item: Row) -> Grid:
 def _funding(plan: StoredPlan, key: Row) -> Iterator[Block]:
     proposed = plan.rows("proposal", **key)
     if not proposed:
-        yield f"The proposal, which is built on {plan.strategy}, does not name it."
+        yield Message("explain.not_proposed", strategy=term(plan.strategy))
         return
-    yield f"In the proposal, which is built on {plan.strategy}:"
-    yield Grid.of(proposed, _PROPOSAL_COLUMNS)
+    yield Message("explain.proposed", strategy=term(plan.strategy))
+    yield stored_grid(proposed, _PROPOSAL_COLUMNS)
     if years := sorted({row["year"] for row in proposed if row["year"] is not None}):
         lines = [price_line(plan, key["equipment_type"], year) for year in years]
         if any(row["contractor"] for row in proposed):
-            lines.append("A contractor's price is that times its price_factor.")
-        yield "\n".join(lines)
+            lines.append(Message("explain.contractor"))
+        yield joined(lines, "\n")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from krplan.messages import Message, joined
 from schemas.fleet import Fleet
 from schemas.settings import Settings
 from schemas.table import records
@@ -13,7 +14,7 @@ from tasks.history.events import named_log
 from tasks.planning import as_reported
 from tasks.project.files import Inputs
 from tasks.project.recording import inputs_of
-from tasks.texts.plain_text import Block, counted
+from tasks.texts.blocks import Block
 from warehouse import results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
@@ -77,13 +78,12 @@ class StoredPlan:
 
     def basis(self) -> Iterator[Block]:
         record = self.entry.record
-        lines = [
-            f"Plan {self.entry.run_id}, made by {record['user']} with krplan "
-            f"{record['versions']['krplan']} from the reports up to {self.year}."
-        ]
-        lines += (
-            f"{counted(waiver['findings'], 'error')} accepted by {waiver['accepted_by']} at "
-            f"{waiver['accepted_at']}: {waiver['reason']}"
-            for waiver in record["waivers"]
+        made = Message(
+            "explain.plan",
+            run=self.entry.run_id,
+            user=record["user"],
+            version=record["versions"]["krplan"],
+            year=self.year,
         )
-        yield "\n".join(lines)
+        waivers = (Message("explain.waiver", **waiver) for waiver in record["waivers"])
+        yield joined([made, *waivers], "\n")

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+from krplan.messages import Message, joined
 from tasks.audit.explain.formulas import fit_lines, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.weighing import explain_weight, weighted_sum
-from tasks.texts.plain_text import Block, Grid, figure
+from tasks.audit.showing import indented, stored_grid, term
+from tasks.texts.blocks import Block, Grid
+from tasks.texts.wording import figure
 from warehouse.connection import Row
 
 _AMOUNTS = ("count", "low", "high", "backlog", "overdue", "obsolete", "cost")
@@ -13,16 +16,13 @@ _PARTS = ("model", "recent")
 
 
 def explain_period(plan: StoredPlan, strategy: str) -> Iterator[Block]:
-    yield f"V(t) under {strategy}:"
+    yield Message("explain.period", strategy=term(strategy))
     totals = plan.rows("totals", strategy=strategy)
-    yield Grid.of(totals, {"year": "year"} | _columns(totals[0]))
+    yield stored_grid(totals, {"year": "year"} | _columns(totals[0]))
     if totals[0]["model_weight"] is not None:
-        yield "The count is a weighted mean of what the model gave and what recent counts gave."
+        yield Message("explain.weighted_mean")
         yield from explain_weight(plan)
-    yield (
-        f"To trace a figure, add --year {plan.period[0]}, and then --type TYPE. "
-        "To trace an item, add --item ID."
-    )
+    yield Message("explain.how_to_trace", year=plan.period[0])
 
 
 def explain_year(
@@ -36,27 +36,28 @@ def explain_year(
         else:
             parts = plan.rows("units", unit_id=unit_id, **key)
             total = _sum(parts)
-        yield f"{_headline(plan, total | key, unit_id)} It is the sum over the types:"
-        yield Grid.of(parts, {"type": "equipment_type"} | _columns(parts[0]))
-    yield "Add --type TYPE for a type's fit, price and items."
+        yield joined([_headline(plan, total | key, unit_id), Message("explain.sum_of_types")])
+        yield stored_grid(parts, {"type": "equipment_type"} | _columns(parts[0]))
+    yield Message("explain.add_type")
 
 
 def explain_type(
     plan: StoredPlan, strategy: str, equipment_type: str, year: int | None, unit_id: str | None
 ) -> Iterator[Block]:
     lines = fit_lines(plan, strategy, equipment_type)
-    yield "\n  ".join([f"{equipment_type} under {strategy}:", *lines])
+    yield indented([Message("explain.type", type=equipment_type, strategy=term(strategy)), *lines])
     latest = {row["item_id"]: row for row in plan.sightings(equipment_type, None, plan.year)}
     for each in [year] if year else plan.period:
         key = {"strategy": strategy, "year": each, "equipment_type": equipment_type}
         units = plan.rows("units", unit_id=unit_id, **key)
         [total] = plan.rows("volumes", **key) if unit_id is None else [_sum(units)]
-        subject = equipment_type if unit_id is None else f"{equipment_type} in {unit_id}"
-        yield f"{_headline(plan, total | key, subject)}\n{price_line(plan, equipment_type, each)}"
+        in_unit = Message("explain.type_in_unit", type=equipment_type, unit=unit_id)
+        headline = _headline(plan, total | key, in_unit if unit_id else equipment_type)
+        yield joined([headline, price_line(plan, equipment_type, each)], "\n")
         if counted := [unit for unit in units if unit["count"]]:
-            yield "By unit, each cost being count × unit price, rounded half up:"
-            yield Grid.of(counted, {"unit": "unit_id", "count": "count", "cost": "cost"})
-            yield "By item:"
+            yield Message("explain.by_unit")
+            yield stored_grid(counted, {"unit": "unit_id", "count": "count", "cost": "cost"})
+            yield Message("explain.by_item")
             yield _items(plan, key, unit_id, latest)
 
 
@@ -73,10 +74,10 @@ def _items(plan: StoredPlan, key: Row, unit_id: str | None, latest: dict[str, Ro
         for item in items
         if shares.get(item["item_id"])
     ]
-    columns = {"item": "item_id", "unit": "unit_id", "life from": "life_start_year"}
-    columns |= {"G·E": "factor", "duration": "duration", "counts for": "share"}
+    columns = {"item": "item_id", "unit": "unit_id", "life_from": "life_start_year"}
+    columns |= {"factor": "factor", "duration": "duration", "counts_for": "share"}
     columns |= {name: name for name in ("file", "sheet", "row")}
-    return Grid.of(sorted(rows, key=lambda row: -row["share"]), columns)
+    return stored_grid(sorted(rows, key=lambda row: -row["share"]), columns)
 
 
 def _columns(row: Row) -> dict[str, str]:
@@ -85,17 +86,26 @@ def _columns(row: Row) -> dict[str, str]:
 
 
 def _headline(plan: StoredPlan, total: Row, subject: str | None) -> str:
-    whose = f" for {subject}" if subject else ""
-    text = (
-        f"V({total['year']}){whose} under {total['strategy']} = {figure(float(total['count']))}, "
-        f"at a cost of {figure(total['cost'])} {plan.settings.prices.currency}."
+    settings = plan.settings
+    volume = Message(
+        "explain.volume",
+        year=total["year"],
+        whose=Message("explain.whose", subject=subject) if subject else "",
+        strategy=term(total["strategy"]),
+        count=figure(float(total["count"])),
+        cost=figure(total["cost"]),
+        currency=settings.prices.currency,
     )
     if total.get("low") is None:
-        return text
-    return (
-        f"{text}{weighted_sum(total)} The 90% interval, {total['low']}–{total['high']}, comes from "
-        f"{plan.settings.plan.simulations:,} simulations with seed {plan.settings.plan.seed}."
+        return volume
+    interval = Message(
+        "explain.interval",
+        low=total["low"],
+        high=total["high"],
+        simulations=settings.plan.simulations,
+        seed=settings.plan.seed,
     )
+    return joined([volume, weighted_sum(total), interval])
 
 
 def _sum(rows: list[Row]) -> Row:

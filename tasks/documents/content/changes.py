@@ -1,9 +1,9 @@
 """The plan against the one that was handed in before it."""
 
 from schemas.rolling import CHANGES
-from tasks.texts.blocks import Block, GridColumn, Paragraph, Grid
 from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Grid, GridColumn, Paragraph
 
 
 def changes(view: View) -> list[Block]:
@@ -33,7 +33,9 @@ def by_item(view: View) -> Grid:
 def _money(view: View) -> Grid:
     words, years = view.words, view.plan.rolling.change_years.set_index("year")
     steps = {"was_cost": "earlier", **{name: name for name in CHANGES}, "cost": "now"}
-    labels = GridColumn(words("changes.money"), "text", [words(f"changes.{s}") for s in steps.values()])
+    labels = GridColumn(
+        words("changes.money"), "text", [words(f"changes.{s}") for s in steps.values()]
+    )
     amounts = years[list(steps)]
     columns = [GridColumn(str(year), "money", row.tolist()) for year, row in amounts.iterrows()]
     return Grid(words("table.change_years"), [labels, *columns], total=True)

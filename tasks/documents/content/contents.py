@@ -5,9 +5,17 @@ Its name is its placeholder in a template, and `doc.heading.NAME` is its heading
 
 from collections.abc import Callable, Sequence
 
-from tasks.documents.content import changes, effects, expected_funding, proposal_checks, quality, risks, sections
-from tasks.texts.blocks import Block
+from tasks.documents.content import (
+    changes,
+    effects,
+    expected_funding,
+    proposal_checks,
+    quality,
+    risks,
+    sections,
+)
 from tasks.documents.view import View
+from tasks.texts.blocks import Block
 
 Section = Callable[[View], Sequence[Block]]
 

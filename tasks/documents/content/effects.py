@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from schemas.table import records
-from tasks.texts.blocks import Block, Bullets, Paragraph, Grid
 from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 from tasks.forecasting.list_scores import overall_scores
+from tasks.texts.blocks import Block, Bullets, Grid, Paragraph
 from tasks.texts.effect_words import effect_sentence, time_scale
 
 _MOST_NAMED = 15

@@ -1,9 +1,9 @@
 """What the model and recent counts each gave, and what the back-test can and cannot tell."""
 
 from schemas.table import records
-from tasks.texts.blocks import Block, Paragraph, Grid
 from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Grid, Paragraph
 
 # A share of late KRs under this is not worth a sentence.
 _NOTABLY_LATE = 0.05

@@ -9,9 +9,9 @@ import pandas as pd
 
 from krplan.money import to_cents
 from schemas.inputs import totals
-from tasks.texts.blocks import Block, Paragraph
 from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Paragraph
 
 _VARIANT = "programme"
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from schemas.forecast import NAIVE, of_strategy
 from tasks.documents.charts.axes import GREY, INK, ORANGE, colour
-from tasks.texts.blocks import Figure, Mark, Series
 from tasks.documents.view import ORDER, View, once
+from tasks.texts.blocks import Figure, Mark, Series
 
 STRATEGY_COLOURS = {name: colour(at) for at, name in enumerate(ORDER)} | dict.fromkeys(NAIVE, GREY)
 _PAST_YEARS_SHOWN = 7

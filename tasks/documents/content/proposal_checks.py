@@ -3,9 +3,9 @@
 import pandas as pd
 
 from schemas.funding import FULFILLED
-from tasks.texts.blocks import Block, Paragraph, Grid
 from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Grid, Paragraph
 
 _ROWS_LISTED = 60
 _PLATOONS_LISTED = 25

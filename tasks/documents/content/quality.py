@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from schemas.findings import Finding
-from tasks.texts.blocks import Block, Paragraph, Grid
 from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Grid, Paragraph
 
 _FIELDS = ("severity", "rule", "file", "sheet", "row", "column", "value", "unit_id", "report_year")
 

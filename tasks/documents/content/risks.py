@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from schemas.table import records
-from tasks.texts.blocks import Block, Bullets
 from tasks.documents.content.sections import thin_record
 from tasks.documents.view import View
 from tasks.forecasting.scores import winners
+from tasks.texts.blocks import Block, Bullets
 
 _FEW_EVENTS = 5
 _POOR_COVERAGE = 0.8

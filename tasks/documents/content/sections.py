@@ -8,9 +8,9 @@ from schemas.forecast import NAIVE
 from schemas.funding import FULFILLED
 from schemas.table import records
 from tasks.documents.content import evidence, figures, proposal_checks, tables
-from tasks.texts.blocks import Block, Bullets, Facts, Paragraph
 from tasks.documents.content.tabulate import largest_first
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Bullets, Facts, Paragraph
 from tasks.texts.wording import NO_BREAK
 
 _FEW_ORIGINS = 3

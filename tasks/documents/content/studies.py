@@ -7,9 +7,9 @@ import pandas as pd
 
 from schemas.study_result import INFEASIBLE, TERM_COLUMNS, StudyResult
 from schemas.table import plain
-from tasks.texts.blocks import Block, GridColumn, Facts, Heading, Paragraph, Grid
 from tasks.documents.study_charts import study_figure, study_label
 from tasks.documents.view import View
+from tasks.texts.blocks import Block, Facts, Grid, GridColumn, Heading, Paragraph
 from tasks.texts.wording import Kind, Wording
 
 

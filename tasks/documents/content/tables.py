@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tasks.texts.blocks import Grid
 from tasks.documents.content.tabulate import by_year, sums, tabulate
 from tasks.documents.view import View, once
+from tasks.texts.blocks import Grid
 
 
 @once

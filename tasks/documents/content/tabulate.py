@@ -8,10 +8,10 @@ from typing import Any, cast
 import pandas as pd
 
 from schemas.table import plain
-from tasks.texts.blocks import GridColumn, Grid
 from tasks.documents.view import View
-from tasks.texts.wording import Kind
 from tasks.texts import catalogue
+from tasks.texts.blocks import Grid, GridColumn
+from tasks.texts.wording import Kind
 
 
 def tabulate(

@@ -27,8 +27,8 @@ import xlsxwriter
 
 from krplan.errors import KrplanError
 from krplan.messages import Message
-from tasks.texts.blocks import GridColumn
 from tasks.documents.office_package import copy_package
+from tasks.texts.blocks import GridColumn
 from tasks.texts.wording import Kind, Wording, printable, shortened
 
 Result = TypeVar("Result")

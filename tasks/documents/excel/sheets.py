@@ -16,8 +16,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from tasks.texts.blocks import GridColumn, Paragraph, Grid
 from tasks.documents.excel.sheet_rows import CELL_LENGTH, Body, fill_rows, height
+from tasks.texts.blocks import Grid, GridColumn, Paragraph
 from tasks.texts.wording import Kind, Wording, printable, shortened
 
 # Excel holds 1,048,576 rows on a sheet; a longer list goes on over the next ones.

@@ -4,11 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from tasks.documents.content import changes, effects, evidence, proposal_checks, quality, sections, studies, tables
-from tasks.texts.blocks import GridColumn, Paragraph, Grid
+from tasks.documents.content import (
+    changes,
+    effects,
+    evidence,
+    proposal_checks,
+    quality,
+    sections,
+    studies,
+    tables,
+)
 from tasks.documents.excel.sheets import Book
 from tasks.documents.view import View
 from tasks.project.memory import release_memory
+from tasks.texts.blocks import Grid, GridColumn, Paragraph
 
 
 def write_workbook(view: View, path: Path) -> None:

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tasks.documents.content import evidence, figures, quality, sections, studies, tables
-from tasks.texts.blocks import Block, Paragraph
 from tasks.documents.content.contents import GROUNDS, OUTCOME
+from tasks.documents.content.tabulate import largest_first
 from tasks.documents.page.data import page_data
 from tasks.documents.page.html import fold, page, render, tag
 from tasks.documents.page.opening import opening
 from tasks.documents.page.types import type_accounts
-from tasks.documents.content.tabulate import largest_first
 from tasks.documents.view import View, once
+from tasks.texts.blocks import Block, Paragraph
 from tasks.texts.wording import safe
 
 _ROWS_SHOWN = 500

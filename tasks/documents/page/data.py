@@ -15,8 +15,8 @@ import pyarrow.compute as pc
 from krplan.arrays import Ints
 from schemas.table import records
 from tasks.documents.view import View
-from tasks.texts.wording import BLANK, printable
 from tasks.project.memory import release_memory
+from tasks.texts.wording import BLANK, printable
 
 _ITEM = ["equipment_type", "item_id"]
 _NARROWING = ["unit_id", "equipment_type"]

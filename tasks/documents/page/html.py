@@ -6,17 +6,17 @@ from hashlib import sha256
 from importlib.resources import files
 from itertools import groupby
 
+from tasks.documents.charts.svg import draw_svg
 from tasks.texts.blocks import (
     Block,
     Bullets,
     Facts,
     Figure,
+    Grid,
     Heading,
     Paragraph,
-    Grid,
     shown,
 )
-from tasks.documents.charts.svg import draw_svg
 from tasks.texts.wording import Wording, safe
 
 _TABLE_WIDTH = 128  # characters

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from tasks.documents.content import figures, risks, sections, tables
-from tasks.texts.blocks import Paragraph
 from tasks.documents.page.html import render, tag
 from tasks.documents.view import View
+from tasks.texts.blocks import Paragraph
 from tasks.texts.wording import safe
 
 

@@ -11,12 +11,12 @@ import pandas as pd
 from krplan.laws import laws
 from schemas.table import records
 from tasks.documents.charts.axes import GREY, INK, ORANGE, colour
-from tasks.texts.blocks import Block, Facts, Figure, Paragraph, Series
 from tasks.documents.content.figures import STRATEGY_COLOURS
 from tasks.documents.page.html import fold, render
 from tasks.documents.view import ORDER, View
-from tasks.texts.wording import NO_BREAK, safe
 from tasks.grouping import grouped
+from tasks.texts.blocks import Block, Facts, Figure, Paragraph, Series
+from tasks.texts.wording import NO_BREAK, safe
 
 Row = dict[str, Any]
 

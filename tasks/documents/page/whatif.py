@@ -8,10 +8,10 @@ from typing import Any
 from schemas.table import records
 from schemas.whatif import BASE, Comparison, Scenario
 from tasks.documents.charts.axes import colour
-from tasks.texts.blocks import Block, GridColumn, Facts, Figure, Heading, Paragraph, Series, Grid
 from tasks.documents.content.figures import floats
 from tasks.documents.page.html import page, render, tag
 from tasks.documents.view import variant_name
+from tasks.texts.blocks import Block, Facts, Figure, Grid, GridColumn, Heading, Paragraph, Series
 from tasks.texts.wording import BLANK, Kind, Wording
 
 Row = dict[str, Any]

@@ -10,12 +10,12 @@ import pandas as pd
 from schemas.source import Source
 from schemas.table import records
 from tasks.documents.content import quality
-from tasks.texts.blocks import Block, Facts, Paragraph, Grid
 from tasks.documents.content.sections import left_out, listed
 from tasks.documents.content.tabulate import tabulate
-from tasks.documents.word.values import plan_values
 from tasks.documents.view import View
 from tasks.documents.word.template import Content, Template
+from tasks.documents.word.values import plan_values
+from tasks.texts.blocks import Block, Facts, Grid, Paragraph
 from tasks.texts.wording import NO_BREAK, Kind
 
 _THEME = ["equipment_type", "work"]

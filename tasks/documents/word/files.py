@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from io import BytesIO
 
 from schemas.source import Source
+from tasks.documents.view import View
 from tasks.documents.word.cards import cards_template, write_cards
 from tasks.documents.word.note import note_template, write_note
 from tasks.documents.word.templates import choose_template
-from tasks.documents.view import View
 
 
 def word_files(view: View, templates: Sequence[Source]) -> dict[str, bytes]:

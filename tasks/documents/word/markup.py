@@ -8,19 +8,19 @@ from docx.document import Document
 from docx.shared import Twips
 from lxml.etree import tostring
 
+from tasks.documents.charts.svg import draw_png
+from tasks.documents.word.styles import ALERT, ASIDE, BULLET, CELL, PICTURE, TABLE, ensure_styles
 from tasks.texts.blocks import (
     Block,
     Bullets,
     Facts,
     Figure,
+    Grid,
     Heading,
     Paragraph,
-    Grid,
-    shown,
     least_width,
+    shown,
 )
-from tasks.documents.charts.svg import draw_png
-from tasks.documents.word.styles import ALERT, ASIDE, BULLET, CELL, PICTURE, TABLE, ensure_styles
 from tasks.texts.wording import Wording, printable
 
 # A digit of table text is about this many twips wide for each point of its size.

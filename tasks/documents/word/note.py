@@ -5,11 +5,11 @@ from typing import BinaryIO
 
 from schemas.source import Source
 from tasks.documents.content import figures, quality, sections, studies, tables
-from tasks.texts.blocks import Block
 from tasks.documents.content.contents import NOTE
-from tasks.documents.word.values import plan_values
 from tasks.documents.view import View, once
 from tasks.documents.word.template import Template
+from tasks.documents.word.values import plan_values
+from tasks.texts.blocks import Block
 
 _FINDINGS_LISTED = 200
 

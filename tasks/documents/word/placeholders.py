@@ -7,8 +7,8 @@ from typing import Any
 
 from docx.oxml.ns import qn
 
-from tasks.texts.wording import printable
 from tasks.grouping import grouped
+from tasks.texts.wording import printable
 
 # Any braces, so that a placeholder with one missing is noticed.
 _BRACES = re.compile(r"(\{+)([^{}]*)(\}*)|(\}\}+)")

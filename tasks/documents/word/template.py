@@ -18,12 +18,12 @@ from krplan.errors import UsageError
 from krplan.messages import Message, joined
 from schemas.source import Source
 from schemas.strict import did_you_mean
-from tasks.texts.blocks import Block
 from tasks.documents.office_package import copy_package
 from tasks.documents.view import View
 from tasks.documents.word.markup import Markup
 from tasks.documents.word.pattern import A4_TEXT_WIDTH, PICTURE_ID, BlockSlot, Pattern
 from tasks.documents.word.placeholders import Placeholder, find_placeholders
+from tasks.texts.blocks import Block
 from tasks.texts.wording import printable, safe, shortened
 
 Content = str | Sequence[Block]

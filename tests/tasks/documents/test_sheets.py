@@ -9,8 +9,8 @@ from xlsxwriter.worksheet import Worksheet
 
 from krplan.errors import KrplanError
 from tasks.documents.excel import sheets as sheets_module
-from tasks.texts.blocks import GridColumn, Grid
 from tasks.documents.excel.sheets import Book
+from tasks.texts.blocks import Grid, GridColumn
 from tasks.texts.wording import Wording, printable
 from tests.tasks.documents.plans import awkward_plan, full_plan
 from tests.tasks.documents.readers import sheets
@@ -25,7 +25,9 @@ def saved(path, *lists):
 
 
 def priced(names, amounts, **options):
-    return Grid("T", [GridColumn("Name", "text", names), GridColumn("Cost", "money", amounts)], **options)
+    return Grid(
+        "T", [GridColumn("Name", "text", names), GridColumn("Cost", "money", amounts)], **options
+    )
 
 
 @pytest.fixture(scope="module")

@@ -9,11 +9,11 @@ from typer.testing import CliRunner
 from flows.cli import app
 from krplan.errors import UsageError
 from schemas.source import Source
-from tasks.documents.word import cards, note
 from tasks.documents import write_documents
+from tasks.documents.view import View
+from tasks.documents.word import cards, note
 from tasks.documents.word.templates import choose_template
 from tasks.documents.word.values import plan_values
-from tasks.documents.view import View
 from tests.tasks.documents.plans import RUN_ID, WAIVER, awkward_plan, full_plan
 from tests.tasks.documents.readers import cents, texts, titled
 

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from schemas.rules import RULES
-from tasks.texts.wording import Wording, printable
 from tasks.texts import catalogue
+from tasks.texts.wording import Wording, printable
 from tests.tasks.documents.readers import cents
 
 

@@ -4,7 +4,9 @@ from krplan.messages import Message
 from tasks.texts.blocks import Bullets, Facts, Grid, GridColumn, Heading, capped
 from tasks.texts.plain_text import as_markdown, as_text
 
-GRID = Grid.from_rows(("unit", "blank", "cost"), [("<b>|x", None, Decimal("1234.5")), ("B", "", 0.25)])
+GRID = Grid.from_rows(
+    ("unit", "blank", "cost"), [("<b>|x", None, Decimal("1234.5")), ("B", "", 0.25)]
+)
 
 
 def test_figures_line_up_on_the_right_and_blank_columns_go():
