@@ -9,7 +9,7 @@ from warehouse.connection import Row
 
 # The columns whose cells are krplan's own words, and not the user's.
 _COLUMNS_OF_TERMS = frozenset(
-    {"basis", "change", "event", "kind", "outcome", "status", "strategy", "variant", "work"}
+    {"basis", "change", "event", "kind", "outcome", "status", "strategy", "work"}
 )
 _LONGEST_VALUE = 80
 
@@ -40,6 +40,8 @@ def cell(row: Row, column: str) -> object:
     value = row.get(column)
     if column == "reason" and value:
         return by_keys(value, row["reason_key"])
+    if column == "variant" and value in ("required", "programme", "minimum"):
+        return term(value)
     return term(value) if column in _COLUMNS_OF_TERMS and value else value
 
 

@@ -70,7 +70,7 @@ class GridColumn:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table to show. The first `keys` columns name a row. With `total`, the last row is the total."""
+    """A table to show. The first `keys` columns name a row. With `total`, the last is a sum."""
 
     title: str
     columns: Sequence[GridColumn]

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from krplan.errors import UsageError
-from krplan.messages import Message, joined
+from krplan.messages import Message
 from schemas.strict import did_you_mean
 from tasks.audit.explain.item import explain_item
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.volume import explain_period, explain_type, explain_year
-from tasks.audit.showing import by_keys, cell, grid, heading, indented, shown, stored_grid, term
 from tasks.texts.answer import Answer
-from tasks.texts.blocks import Block, Grid, capped
-from tasks.texts.wording import Numeral, figure
+from tasks.texts.blocks import Block
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from krplan.messages import Message, joined
 from krplan.risk.probabilities import survival
-from schemas.reference import column_name
 from tasks.audit.explain.stored_plan import StoredPlan
-from tasks.audit.showing import grid, indented, term
+from tasks.audit.showing import grid, heading, indented, term
 from tasks.texts.blocks import Block
 from tasks.texts.effect_words import effect_message, three_digits
 from tasks.texts.wording import figure
@@ -72,7 +71,7 @@ def _kept(fit: Row, report: Row) -> float:
 
 def _name(part: Row) -> str:
     name: str = part["report_column"]
-    return term(name) if name in ("life_age", "meter") else column_name(name)
+    return term(name) if name in ("life_age", "meter") else heading(name)
 
 
 def _value(part: Row) -> object:
