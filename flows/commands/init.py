@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 from flows.options import ProjectArgument
+from flows.terminal import show, tell
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from schemas.vocabulary import Language
 
 
@@ -39,42 +41,25 @@ def init(
         _init_from(folder, [*files, *(more_files or ())], language)
         return
     if more_files:
-        raise UsageError("Name one folder, and any files after --from.")
+        raise UsageError(Message("init.one_folder"))
     _list_written(write_blank_project(folder, language))
-    typer.echo(
-        f"\nNext: fill in the equipment types in {folder / 'reference'}, send {TEMPLATE_FILE} to "
-        f"the units, put their reports in {folder / 'reports'}, and run: krplan run {folder}",
-        err=True,
-    )
+    places = {name: folder / name for name in ("reference", "reports")}
+    tell("")
+    tell(Message("init.next.blank", template=TEMPLATE_FILE, folder=folder, **places))
 
 
 def _init_from(folder: Path, files: list[Path], language: Language | None) -> None:
-    from flows.terminal import show, tell
     from tasks.own_files import set_up_from
     from tasks.project.files import given_files
 
     setup = set_up_from(folder, given_files(files), language, date.today().year)
     show(setup.blocks)
-    settings = setup.project.settings_file
-    if not setup.has_reports:
-        raise DataError(
-            "\nNo register was recognised. It needs a row for each item, with its id and its year "
-            f'of commissioning. Give their headers in {settings}, as item_id = "…" and '
-            'commissioned_year = "…" under [columns], and run this again.'
-        )
-    steps = [
-        f"If a guess is wrong, correct it in {settings}; after a change of equipment_type, run "
-        "this again.",
-    ]
-    if setup.to_fill_in:
-        steps += [
-            "Fill in norm_years (the years between KRs) and kr_cost (the price of one) for each "
-            f"type in {setup.to_fill_in}.",
-            f"Prices are taken to be in {setup.settings.prices.currency}. Set another currency "
-            f"under [prices] in {settings}, and any yearly money under [budgets].",
-        ]
-    steps.append(f"Run: krplan run {folder}")
-    tell("\n".join(["\nNext:", *(f"{n}. {step}" for n, step in enumerate(steps, start=1))]))
+    if setup.refusal:
+        raise DataError(setup.refusal)
+    tell("")
+    tell(Message("init.next.heading"))
+    for number, step in enumerate(setup.next_steps, start=1):
+        tell(f"{number}. {step}")
 
 
 def templates(project: ProjectArgument) -> None:
@@ -98,4 +83,4 @@ def _list_written(outcomes: dict[Path, bool]) -> None:
         if written:
             print(path)
         else:
-            typer.echo(f"{path} is already there, and was left as it is.", err=True)
+            tell(Message("init.left_alone", path=path))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
@@ -34,11 +35,20 @@ from tasks.reading.reference.rows import read_entries
 from tasks.reading.reports import read_reports
 from tasks.reading.reports.parts import read_parts
 from tasks.reading.values.names import parse_id
+from tasks.texts.answer import Answer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup(Answer):
+    """What was made of the files. Without a register, `refusal` says what one needs."""
+
+    next_steps: Sequence[Message]
+    refusal: Message | None
 
 
 def set_up_from(
     folder: Path, sources: Sequence[Source], language: Language | None, this_year: int
-) -> Folder:
+) -> Setup:
     """The given files stay as they are, and so does all that the user has put in the project."""
     project = Folder(folder, language)
     sources = list(unpacked(sources))
@@ -78,7 +88,21 @@ def set_up_from(
     if reports or log.findings:
         reading = read_reports(reports, settings, None, this_year)
         project.blocks.append(shown_trial(reading.rows, [*reading.findings, *log.findings]))
-    return project
+    lacking = Message("init.no_register", settings=project.project.settings_file)
+    return Setup(
+        blocks=project.blocks,
+        next_steps=_next_steps(project),
+        refusal=None if project.has_reports else lacking,
+    )
+
+
+def _next_steps(project: Folder) -> list[Message]:
+    settings, currency = project.project.settings_file, project.settings.prices.currency
+    steps = [Message("init.next.correct", settings=settings)]
+    if project.to_fill_in:
+        steps.append(Message("init.next.fill_in", file=project.to_fill_in))
+        steps.append(Message("init.next.currency", currency=currency, settings=settings))
+    return [*steps, Message("init.next.run", folder=project.project.folder)]
 
 
 def _tables(sources: Sequence[Source], project: Folder) -> Iterator[Table]:

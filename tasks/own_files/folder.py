@@ -23,7 +23,7 @@ from tasks.reading.reference import table_named
 from tasks.reading.reference.rows import read_entries
 from tasks.reading.words import name_key
 from tasks.texts import text
-from tasks.texts.plain_text import Block
+from tasks.texts.blocks import Block
 
 # The end of a row of the table of types as it is written here, with every cell between blank.
 _UNFILLED = re.compile(rf"[,;]{{{len(REFERENCE_TABLES[TYPES].columns)}}}n = \d+$")

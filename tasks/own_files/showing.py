@@ -14,7 +14,7 @@ from tasks.own_files.settings_text import words_in
 from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.sheet import column_letters
-from tasks.texts.plain_text import Block, Grid, capped
+from tasks.texts.blocks import Block, Grid, capped
 
 _SAMPLES, _SAMPLE_LENGTH, _MOST_ROWS, _MOST_FILES = 3, 20, 40, 8
 
@@ -29,7 +29,8 @@ def shown_tables(tables: Sequence[Table], settings: Settings) -> Iterator[Block]
         yield Message("init.table", place=table.place, more=more, rows=rows, role=kind)
         if table.kind != TYPES:
             yield from capped(
-                Grid(_headings("header", "taken_for", "cells"), _rows(table, settings)), _MOST_ROWS
+                Grid.from_rows(_headings("header", "taken_for", "cells"), _rows(table, settings)),
+                _MOST_ROWS,
             )
         if table.kind == LOG and "event" not in table.taken:
             yield Message("init.every_row")
@@ -87,7 +88,7 @@ def shown_settings(
         ),
     ]
     if words:
-        yield from capped(Grid(_headings("word", "taken_for"), words), _MOST_ROWS)
+        yield from capped(Grid.from_rows(_headings("word", "taken_for"), words), _MOST_ROWS)
     lacking = [[name, str(value), "[defaults]"] for name, value in defaults.items()]
     lacking += (
         [name, value, Message("init.by_name", place=each.place)]
@@ -103,7 +104,9 @@ def shown_settings(
             ]
         )
     if lacking:
-        yield from capped(Grid(_headings("lacking", "assumed", "by"), lacking), _MOST_ROWS)
+        yield from capped(
+            Grid.from_rows(_headings("lacking", "assumed", "by"), lacking), _MOST_ROWS
+        )
     kinds = {table.kind for table in tables}
     if (
         REGISTER in kinds
@@ -123,7 +126,7 @@ def shown_files(
         for source, tables in files
     ]
     rows += ([name, Message("init.original")] for name in originals.values())
-    return capped(Grid(_headings("in_project", "is"), rows), _MOST_FILES) if rows else []
+    return capped(Grid.from_rows(_headings("in_project", "is"), rows), _MOST_FILES) if rows else []
 
 
 def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
@@ -146,8 +149,8 @@ def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
         )
     for first, *others in by_cause.values():
         lines.append(
-            Message("init.more_like_it", line=getattr(first, "line", str(first)), count=len(others))
+            Message("init.more_like_it", line=first.line, count=len(others))
             if others
-            else getattr(first, "line", str(first))
+            else first.line
         )
     return joined(lines, "\n")
