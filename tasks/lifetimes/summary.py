@@ -19,7 +19,8 @@ from krplan.fitting import (
 )
 from krplan.messages import Message
 from tasks.lifetimes.table import LifetimeTable
-from tasks.texts.plain_text import Block, Figure, Grid
+from tasks.texts.blocks import Block, Grid
+from tasks.texts.wording import Numeral
 
 _CONFIDENCE = 0.95
 _FEW_EVENTS = 10
@@ -73,7 +74,7 @@ def fit_as_blocks(
             log_likelihood=fit.log_likelihood,
         )
     )
-    yield Grid(
+    yield Grid.from_rows(
         ["", Message("fit.estimate"), *_bounds()],
         [[Message(f"fit.{name}"), *map(_figure, values)] for name, *values in _estimates(fit)],
     )
@@ -84,12 +85,12 @@ def fit_as_blocks(
     if horizon is not None:
         expected = _figure(fit.expected_events(horizon), 4)
         yield Message("fit.expected", horizon=horizon, expected=expected)
-    yield Grid(
+    yield Grid.from_rows(
         [Message("fit.distribution"), Message("fit.aic")],
         [
             [
                 Message(f"fit.law.{name}"),
-                Figure(f"{score:.2f}") if score is not None else Message("fit.no_fit"),
+                Numeral(f"{score:.2f}") if score is not None else Message("fit.no_fit"),
             ]
             for name, score in _aic(columns, fit).items()
         ],
@@ -120,7 +121,7 @@ def _effects(fit: WeibullRegression) -> Iterator[Block]:
         Message("fit.base", name=name, value=fit.references.get(name, 0)) for name in fit.covariates
     ]
     yield (Message("fit.effects", base=base))
-    yield Grid(
+    yield Grid.from_rows(
         ["", Message("fit.life_ratio"), *_bounds(), Message("fit.hazard_ratio")],
         [[term, *map(_figure, [*_effect(fit, term).values()][:4])] for term in fit.coefficients],
     )
@@ -143,15 +144,15 @@ def _survival(columns: Mapping[str, Floats], fit: WeibullFit) -> Iterator[Block]
     ages = curve.ages[np.rint(chosen).astype(int)]
     fitted = fit.survival(ages, since=curve.start)
     yield Message("fit.survival_since" if curve.start else "fit.survival", age=curve.start)
-    yield Grid(
+    yield Grid.from_rows(
         [Message("fit.age"), Message("fit.kaplan_meier"), Message("fit.law.weibull")],
         [
-            [_figure(age), *(Figure(f"{share:.4f}") for share in shares)]
+            [_figure(age), *(Numeral(f"{share:.4f}") for share in shares)]
             for age, *shares in zip(ages, curve.at(ages), fitted, strict=True)
         ],
     )
 
 
-def _figure(value: float, digits: int = 6) -> Figure:
+def _figure(value: float, digits: int = 6) -> Numeral:
     """Significant digits, since ages may be of any size."""
-    return Figure(f"{value:.0f}" if 10 ** (digits - 1) <= value < 1e12 else f"{value:.{digits}g}")
+    return Numeral(f"{value:.0f}" if 10 ** (digits - 1) <= value < 1e12 else f"{value:.{digits}g}")

@@ -9,7 +9,8 @@ import pandas as pd
 from schemas.study_result import INFEASIBLE, TERM_COLUMNS, StudyResult
 from schemas.vocabulary import Language
 from tasks.texts import catalogue, text
-from tasks.texts.plain_text import Block, Figure, Grid
+from tasks.texts.blocks import Block, Grid
+from tasks.texts.wording import Numeral
 
 
 def study_blocks(result: StudyResult, language: Language = "en") -> Iterator[Block]:
@@ -28,11 +29,13 @@ def study_blocks(result: StudyResult, language: Language = "en") -> Iterator[Blo
     for heading, pairs in lists.items():
         if pairs:
             headers = [_label(heading, language), _label("value", language)]
-            yield Grid(headers, [(name, _figure(value)) for name, value in pairs.items()])
+            yield Grid.from_rows(headers, [(name, _figure(value)) for name, value in pairs.items()])
     for name, table in result.tables.items():
         columns = [_cells(table[column], language) for column in table]
         yield _label(name, language)
-        yield Grid([_label(each, language) for each in table], list(zip(*columns, strict=True)))
+        yield Grid.from_rows(
+            [_label(each, language) for each in table], list(zip(*columns, strict=True))
+        )
 
 
 def _label(name: str, language: Language) -> str:
@@ -50,11 +53,11 @@ def _cells(values: pd.Series, language: Language) -> Sequence[str]:
     return values.fillna("").tolist()
 
 
-def _figure(value: float | str | None) -> Figure:
-    return Figure(value) if isinstance(value, str) else _figures([value])[0]
+def _figure(value: float | str | None) -> Numeral:
+    return Numeral(value) if isinstance(value, str) else _figures([value])[0]
 
 
-def _figures(values: Iterable[Any]) -> list[Figure]:
+def _figures(values: Iterable[Any]) -> list[Numeral]:
     """To the same number of places: as few as they need, and two at most for large amounts."""
     numbers = [None if pd.isna(value) else value for value in values]
     present = [value for value in numbers if value]
@@ -65,4 +68,4 @@ def _figures(values: Iterable[Any]) -> list[Figure]:
         for places in choices
         if all(round(value, places) == round(value, choices[-1]) for value in present)
     )
-    return [Figure("-" if value is None else f"{value:z,.{places}f}") for value in numbers]
+    return [Numeral("-" if value is None else f"{value:z,.{places}f}") for value in numbers]
