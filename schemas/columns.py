@@ -35,7 +35,7 @@ class ReportColumn:
 
     name: str
     kind: str
-    required: str | None = None
+    required: Mapping[str, str] | None = None
     estimated: bool = False
     extra: bool = False
     setting: str | None = None

@@ -29,7 +29,7 @@ class ReferenceColumn:
     default: float | str | None = None
     most: int = 10**9
     usual: Sequence[float] = ()
-    advice: str = ""
+    advice: Mapping[str, str] = field(default_factory=dict)
     words: Mapping[str, Sequence[str]] = field(default_factory=dict)
     label: Mapping[str, str] = field(default_factory=dict)
     exact: Sequence[str] = ()
@@ -75,6 +75,17 @@ CATALOGUE.add(
     {
         f"column_name.{name}": {"en": name, "ru": f"«{column.label['ru']}»"}
         for name, column in INPUT_COLUMNS.items()
+    }
+)
+CATALOGUE.add(
+    {f"wanted.{each.name}": each.required for each in REPORT_COLUMNS.values() if each.required}
+)
+CATALOGUE.add(
+    {
+        f"advice.{each.name}": each.advice
+        for table in REFERENCE_TABLES.values()
+        for each in table.columns.values()
+        if each.advice
     }
 )
 

@@ -30,11 +30,6 @@ class Rule:
     def title(self) -> Message:
         return Message(f"rule.{self.name}")
 
-    @property
-    def message(self) -> str:
-        key = f"breach.{self.name}"
-        return template(key, "en") if key in CATALOGUE else ""
-
     def breach(self, row: Mapping[Any, Any]) -> Message:
         """What to say of a row that breaks it, from texts/breaches.toml."""
         return Message(f"breach.{self.name}", **{name: _cell(row, name) for name in self._places})

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from krplan.messages import message_of
 from schemas.findings import Finding
 from schemas.settings import Gate
 
@@ -21,11 +22,11 @@ class InputError(ValueError):
         self.place = place
 
     def at(self, **place: Any) -> "InputError":
-        return InputError(self.rule, str(self), **place, **self.place)
+        return InputError(self.rule, message_of(self), **place, **self.place)
 
 
 def read_or_none(parse: Callable[..., Value], cell: str, *options: Any) -> Value | None:
-    """For a look at a cell whose fault is not this caller's to report."""
+    """The value, or None if the cell cannot be read. Another step reports that fault."""
     try:
         return parse(cell, *options)
     except InputError:
@@ -56,5 +57,5 @@ class Log:
         place |= fault.place
         if place.get("value"):
             place["value"] = place["value"][:_VALUE_LENGTH]
-        self.findings += self.gate.findings(fault.rule, str(fault), **place)
+        self.findings += self.gate.findings(fault.rule, message_of(fault), **place)
         return self.gate.severity(fault.rule) == "error"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from krplan.messages import Message
 from tasks.reading.faults import too_large
 from tasks.reading.formats import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
@@ -46,11 +47,23 @@ def column_letters(position: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
+def row_place(row: int, sheet: str | None) -> Message:
+    """Words that follow "in", such as "row 7 of sheet Trucks"."""
+    if sheet is None:
+        return Message("reading.row.place", row=row)
+    return Message("reading.row.place_on_sheet", row=row, sheet=sheet)
+
+
 def check_extent(rows: int, columns: int, sheet: str | None = None) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise too_large(
-            f"The table reaches row {rows:,} and column {column_letters(columns - 1)}, past the "
-            f"limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Delete "
-            "any stray cells far from the table, or split the file.",
+            Message(
+                "reading.file.too_many_cells",
+                row=rows,
+                column=column_letters(columns - 1),
+                rows=MAX_ROWS,
+                columns=MAX_COLUMNS,
+                cells=MAX_CELLS,
+            ),
             sheet=sheet,
         )

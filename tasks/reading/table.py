@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from krplan.messages import Message
 from schemas.findings import FindingsError
 from schemas.settings import Gate
 from schemas.source import Source
@@ -33,12 +34,12 @@ def read_table(source: Source, columns: Sequence[str], speller: Speller) -> Text
     blocks, faults = read_blocks(source, layout)
     for block in blocks:
         if block.header.missing:
-            message = f"There is no {columns[0]} column. Give that name to one."
+            message = Message("reading.table.no_column", column=columns[0])
             faults = [InputError("no_table", message, row=block.header.last_row)]
     blocks = [block for block in blocks if block.records] or blocks[:1]
     for block in blocks[1:]:
         if block.sheet is not blocks[0].sheet or block.header.labels != blocks[0].header.labels:
-            message = "A second table starts here. Keep one table in the file."
+            message = Message("reading.table.second")
             place = {"sheet": block.sheet.name, "row": block.header.first_row}
             faults.append(InputError("no_table", message, **place))
     # There is nowhere to give a warning, and a row must not be left out unseen.
@@ -46,7 +47,7 @@ def read_table(source: Source, columns: Sequence[str], speller: Speller) -> Text
     for fault in faults:
         log.add(fault, file=source.name)
     if errors := [finding for finding in log.findings if finding.is_error]:
-        raise FindingsError(f"{source.name} was not read.", errors)
+        raise FindingsError(Message("reading.table.not_read", file=source.name), errors)
 
     sheet, header = blocks[0].sheet, blocks[0].header
     records = [row for block in blocks for row in block.records]

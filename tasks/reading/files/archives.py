@@ -6,6 +6,7 @@ from contextlib import suppress
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
+from krplan.messages import Message
 from schemas.source import Source
 from tasks.reading.faults import InputError, too_large, unreadable_file
 from tasks.reading.files.decoding import decode
@@ -14,7 +15,6 @@ from tasks.reading.formats import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, is_litter
 MAX_MEMBERS = 20_000
 _DEEPEST = 3
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_REMEDY = "Unpack it into the folder, and take the archive out."
 
 
 def is_archive(name: str) -> bool:
@@ -38,18 +38,18 @@ def unpacked(sources: Iterable[Source]) -> Iterator[Source]:
 def members(archive: Source) -> list[Source]:
     """By name, with those of the archives inside. The limits hold for all together."""
     if len(archive.content) > MAX_FILE_BYTES:
-        raise too_large(f"The archive is larger than {MAX_FILE_BYTES // 2**20} MB. {_REMEDY}")
+        raise too_large(Message("reading.archive.too_large", most=MAX_FILE_BYTES // 2**20))
     try:
         found = sorted(_Unpacking().files(archive, depth=1), key=lambda source: source.name)
     except InputError:
         raise
     except (BadZipFile, EOFError, ValueError, OSError, NotImplementedError, zlib.error) as error:
-        message = "The archive is damaged or was not copied whole. Get it again."
+        message = Message("reading.archive.damaged")
         raise unreadable_file(message) from error
     if not found:
-        raise unreadable_file("The archive has no files. Take it out.")
+        raise unreadable_file(Message("reading.archive.empty"))
     if len({source.name for source in found}) < len(found):
-        raise unreadable_file(f"Two files in the archive have the same name. {_REMEDY}")
+        raise unreadable_file(Message("reading.archive.same_name"))
     return found
 
 
@@ -64,8 +64,12 @@ class _Unpacking:
             self._members += len(infos)
             if self._bytes > MAX_UNPACKED_BYTES or self._members > MAX_MEMBERS or depth > _DEEPEST:
                 raise too_large(
-                    f"The archive unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB, "
-                    f"{MAX_MEMBERS:,} files or {_DEEPEST} levels of archives. {_REMEDY}"
+                    Message(
+                        "reading.archive.holds_too_much",
+                        size=MAX_UNPACKED_BYTES // 2**20,
+                        files=MAX_MEMBERS,
+                        levels=_DEEPEST,
+                    )
                 )
             for info, name in zip(infos, _names(infos), strict=True):
                 parts = [part for part in name.split("/") if part.strip(".")]
@@ -77,9 +81,9 @@ class _Unpacking:
 
 def _content(archive: ZipFile, info: ZipInfo) -> bytes:
     if info.flag_bits & _ENCRYPTED:
-        raise unreadable_file(f"The archive has a password. {_REMEDY}")
+        raise unreadable_file(Message("reading.archive.password"))
     if info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-        raise unreadable_file(f"The archive is packed by an unusual method. {_REMEDY}")
+        raise unreadable_file(Message("reading.archive.method"))
     with archive.open(info) as file:
         return file.read(MAX_FILE_BYTES + 1)
 

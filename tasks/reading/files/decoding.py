@@ -5,6 +5,7 @@ import re
 from functools import cache
 from itertools import islice, pairwise
 
+from krplan.messages import Message
 from tasks.reading.faults import InputError, unreadable_file
 
 _MARKS = (
@@ -42,8 +43,6 @@ _ODDITY = {
 }
 _UNHEARD_OF = 7
 _TWINS = frozenset("аеорсухАВЕКМНОРСТХaeopcyxABEKMHOPCTX")
-_REMEDY = "Save the file as CSV UTF-8, or as xlsx."
-_OR_NAME_IT = "Or name its encoding under [input] in krplan.toml."
 
 
 def decode(content: bytes, named: str | None = None) -> str:
@@ -57,7 +56,7 @@ def decode(content: bytes, named: str | None = None) -> str:
         if encoding or _is_mostly_utf8(content, named):
             before = content[: error.start].decode(encoding or "utf-8", errors="replace")
             raise unreadable_file(
-                f"The text is cut short here, or changes its encoding. {_REMEDY}",
+                Message("reading.encoding.changes"),
                 row=before.count("\n") + 1,
             ) from None
         text = _in_named(content, named) if named else content.decode(_code_page(content))
@@ -81,15 +80,13 @@ def _in_named(content: bytes, encoding: str) -> str:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
         raise unreadable_file(
-            f"The text is not in {encoding}, which [input] names in krplan.toml. {_REMEDY}",
+            Message("reading.encoding.not_named", encoding=encoding),
             row=content.count(b"\n", 0, error.start) + 1,
         ) from None
 
 
 def _not_text() -> InputError:
-    return unreadable_file(
-        "This is neither text nor a workbook, or it is damaged. Save the table as xlsx or CSV."
-    )
+    return unreadable_file(Message("reading.file.not_text"))
 
 
 def _marked(content: bytes) -> str | None:
@@ -120,7 +117,7 @@ def _code_page(content: bytes) -> str:
     beyond_ascii = sum(byte > 127 for word in words for byte in word)
     if oddity - _CODE_PAGES[page] > _MOST_ODDITY * (beyond_ascii + 1):
         raise unreadable_file(
-            f"The text is in none of the encodings that are read. {_REMEDY} {_OR_NAME_IT}",
+            Message("reading.encoding.unknown"),
             row=content.count(b"\n", 0, shapes.find(words[0])) + 1,
         )
     for next_oddity, next_page in others:
@@ -131,8 +128,13 @@ def _code_page(content: bytes) -> str:
                 content[start : start + len(word)].decode(each) for each in (page, next_page)
             )
             raise unreadable_file(
-                f"The encoding is unclear: this is '{one}' in {page}, and '{other}' in "
-                f"{next_page}. {_REMEDY} {_OR_NAME_IT}",
+                Message(
+                    "reading.encoding.unclear",
+                    one=one,
+                    page=page,
+                    other=other,
+                    other_page=next_page,
+                ),
                 row=content.count(b"\n", 0, start) + 1,
             )
     return page

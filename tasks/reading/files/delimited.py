@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from io import StringIO
 
+from krplan.messages import Message
 from tasks.reading.faults import InputError, unreadable_file
 from tasks.reading.formats import MAX_COLUMNS
 from tasks.reading.headings.headers import find_header
@@ -32,7 +33,7 @@ def read_delimited(text: str, layout: Layout) -> Sheet:
 
 
 def find_separator(text: str, layout: Layout) -> str:
-    """The one that shows most of the header, or else splits most rows alike."""
+    """The separator under which most headers are known, or else most rows have one width."""
     sample = text[:_SAMPLE_LENGTH]
 
     def merit(separator: str) -> tuple[int, int]:
@@ -80,7 +81,6 @@ def _check_quotes(rows: list[Row], separator: str) -> None:
 
 def _open_quote(row: int) -> InputError:
     return unreadable_file(
-        'A cell runs on over the rows below it, as after a quotation mark (") that is not closed. '
-        "Remove the mark, or save the file again from a spreadsheet.",
+        Message("reading.file.open_quote"),
         row=row,
     )

@@ -3,6 +3,7 @@
 import re
 from pathlib import PurePosixPath
 
+from krplan.messages import Message
 from schemas.source import Source
 from tasks.reading.faults import too_large, unreadable_file
 from tasks.reading.files.archives import is_archive, members
@@ -21,25 +22,17 @@ def text_of(source: Source, encoding: str | None) -> str | None:
     """The file's text, or None if it is a workbook."""
     suffix = PurePosixPath(source.name).suffix.lower()
     if is_archive(source.name):
-        # It was not unpacked, and this says why.
+        # Only a faulty archive is left packed, and listing it raises its fault.
         members(source)
     if suffix not in SUFFIXES:
-        raise unreadable_file(
-            f"{suffix} files are not read. Save the table as xlsx, xls, ods or CSV, or take the "
-            "file out of the folder."
-        )
+        raise unreadable_file(Message("reading.file.suffix", suffix=suffix))
     if len(source.content) > MAX_FILE_BYTES:
-        raise too_large(
-            f"The file is larger than {MAX_FILE_BYTES // 2**20} MB. Split it by unit or by year."
-        )
+        raise too_large(Message("reading.file.too_large", most=MAX_FILE_BYTES // 2**20))
     if source.content.startswith((ZIP, COMPOUND)):
         return None
     text = decode(source.content, encoding)
     if _MARKUP.match(text):
-        raise unreadable_file(
-            "Whatever its name, this is a web page or a document, not a table. Open it in a "
-            "spreadsheet and save it as xlsx."
-        )
+        raise unreadable_file(Message("reading.file.document"))
     return text
 
 

@@ -8,6 +8,8 @@ from difflib import get_close_matches
 from functools import cached_property
 from itertools import pairwise
 
+from krplan.messages import Message
+from schemas.reference import column_name
 from tasks.reading.faults import InputError
 from tasks.reading.headings.layouts import (
     EXACT,
@@ -39,7 +41,7 @@ class Header:
 
     @cached_property
     def claims(self) -> dict[str, list[int]]:
-        """The positions that spell each column best. More than one is a fault."""
+        """For each column, the positions of its best-matching headers. Two or more are a fault."""
         by_column: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for position, match in enumerate(self.matches):
             if match:
@@ -92,10 +94,8 @@ class Header:
     def _doubles(self) -> Iterator[InputError]:
         for column, claims in self.claims.items():
             if len(claims) > 1:
-                both = " and ".join(
-                    f"{column_letters(at)} ({quoted(self.labels[at])})" for at in claims
-                )
-                message = f"Columns {both} are each {column}. Delete or rename all but one."
+                both = [f"{column_letters(at)} ({quoted(self.labels[at])})" for at in claims]
+                message = Message("reading.header.twice", both=both, column=column_name(column))
                 yield self._fault("duplicate_column", message, column, self.labels[claims[1]])
 
     def _absences(self) -> Iterator[InputError]:
@@ -106,16 +106,12 @@ class Header:
         for column in absent:
             label = near.get(column)
             if column in self.layout.required:
-                guess = f" Is it {quoted(label)}?" if label else ""
-                message = (
-                    f"There is no {column} column.{guess} Add or rename it, or give its header "
-                    "under [columns] in krplan.toml."
-                )
+                guess = Message("reading.header.guess", label=quoted(label)) if label else ""
+                message = Message("reading.header.missing", column=column_name(column), guess=guess)
                 yield self._fault("missing_column", message, column, label)
             elif label:
-                message = (
-                    f"The header {quoted(label)} is unknown; did you mean {column}? Correct it, "
-                    "or give it under [columns] in krplan.toml."
+                message = Message(
+                    "reading.header.misspelt", label=quoted(label), column=column_name(column)
                 )
                 rule = "column_ignored" if column in self.layout.extras else "misspelt_column"
                 yield self._fault(rule, message, column, label)
@@ -127,10 +123,10 @@ class Header:
             if column not in near and any(hints_at(column, label) for label in unread)
         )
         if lacking and unread and not self.missing:
-            message = (
-                f"Not read: {', '.join(map(quoted, unread[:10]))}. The table has no "
-                f"{' or '.join(lacking)}; if one of these is that, rename it, or give its header "
-                "under [columns] in krplan.toml; if not, list them under [input] ignore_columns."
+            message = Message(
+                "reading.header.unread",
+                labels=[quoted(label) for label in unread[:10]],
+                lacking=[column_name(column) for column in lacking],
             )
             yield self._fault("column_ignored", message, None, unread[0])
 

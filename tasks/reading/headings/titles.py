@@ -7,6 +7,7 @@ from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
+from krplan.messages import Message
 from tasks.reading.headings.periods import without_periods
 from tasks.reading.sheet import Row
 from tasks.reading.values.years import MONTH
@@ -28,8 +29,8 @@ _BARE_YEAR = re.compile(rf"(?<![\w./№#-])(?<!№ ){_YEAR}(?![/-]\w|\.\d)")
 _JANUARY = re.compile(r"0?1$|jan|янв", re.IGNORECASE)
 _DECEMBER = re.compile(r"12|dec|дек", re.IGNORECASE)
 _QUOTED = re.compile(r"[«\"“]([^»\"”]+)[»\"”]")
-_OF_A_PLAN = "is the year of a plan or request, not the year that the report describes"
-_OF_A_PART = "is given only in part, and a report states the position on 31 December"
+_OF_A_PLAN = Message("reading.title.of_a_plan")
+_OF_A_PART = Message("reading.title.of_a_part")
 
 
 class Mention(NamedTuple):

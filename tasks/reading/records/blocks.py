@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from krplan.messages import Message
+from schemas.reference import column_name
 from schemas.source import Source
 from tasks.reading.faults import InputError
 from tasks.reading.files.opening import read_sheets
@@ -49,7 +51,7 @@ def read_blocks(source: Source, layout: Layout) -> tuple[list[Block], list[Input
 
 
 def _is_summary(header: Header) -> bool:
-    """Beside a whole table, one that has neither ids nor years is of another kind."""
+    """Whether the table has neither ids nor years, as a summary beside the real table has."""
     return not {header.layout.required[0], header.layout.anchor} & set(header.positions)
 
 
@@ -58,12 +60,11 @@ def _unread(
 ) -> Iterator[InputError]:
     if sheet.hidden:
         if header and not header.missing:
-            message = "This sheet is hidden, so its table is not read. Unhide it or delete it."
+            message = Message("reading.sheet.hidden")
             yield InputError("sheet_ignored", message, sheet=sheet.name)
     elif any_whole and any(len(texts_of(row)) >= len(layout.required) for row in sheet.rows):
-        message = (
-            f"This sheet has no header with {', '.join(layout.required)}, so it is not read. "
-            "If its rows belong to the table, copy the header to it."
+        message = Message(
+            "reading.sheet.no_header", columns=list(map(column_name, layout.required))
         )
         yield InputError("sheet_ignored", message, sheet=sheet.name)
 
@@ -71,12 +72,15 @@ def _unread(
 def _no_header(sheets: Sequence[Sheet], layout: Layout) -> InputError:
     first = next((sheet.rows[0] for sheet in sheets if sheet.rows and not sheet.hidden), None)
     if first is None:
-        return InputError("no_table", "The file is empty. Fill it in, or take it out.")
+        return InputError("no_table", Message("reading.file.empty"))
     return InputError(
         "no_table",
-        f"No header with {', '.join(layout.required)} is in the first {ROWS_SEARCHED} rows; the "
-        f"file begins {quoted(' | '.join(texts_of(first)))}. Add the header, with a cell for each "
-        "column, or take the file out.",
+        Message(
+            "reading.file.no_header",
+            columns=list(map(column_name, layout.required)),
+            rows=ROWS_SEARCHED,
+            start=quoted(" | ".join(texts_of(first))),
+        ),
     )
 
 
@@ -89,7 +93,7 @@ def _count_from_1900(block: Block) -> None:
 
 
 class _Walk:
-    """Goes down one sheet."""
+    """Reads one sheet from top to bottom into `blocks` and `faults`."""
 
     def __init__(self, sheet: Sheet, header: Header) -> None:
         self.faults: list[InputError] = list(header.faults)
@@ -147,10 +151,7 @@ class _Walk:
             self._breaks.add(self._count)
         elif any(map(pattern("sure_total").match, row.cells)):
             text = " ".join(texts_of(row))
-            message = (
-                f"{quoted(text)} is taken for a total, and is not read, though it is not the sum "
-                "of the rows above. If it is a row of the table, give it another name."
-            )
+            message = Message("reading.row.taken_for_total", text=quoted(text))
             self.faults.append(InputError("row_ignored", message, row=row.number, value=text))
         else:
             self._add_record(row)
@@ -162,20 +163,14 @@ class _Walk:
         ):
             return
         if pattern("status_heading").search(text):
-            message = (
-                f"{quoted(text)} heads rows without a status, which would count as in service. "
-                "Give the status in each row."
-            )
+            message = Message("reading.row.status_heading", text=quoted(text))
             fault = InputError("status_in_heading", message, row=heading.number, value=text)
             self.faults.append(fault)
 
     def _check_total(self, row: Row) -> None:
         stated = self._kinds.stated_count(row)
         if stated is not None and self._count and self._count - stated not in self._breaks:
-            message = (
-                f"The total says {stated}, but {self._count} row(s) stand above it. Add the "
-                "missing rows, one for each item, or correct the total."
-            )
+            message = Message("reading.row.total_disagrees", stated=stated, count=self._count)
             fault = InputError("total_disagrees", message, row=row.number, value=str(stated))
             self.faults.append(fault)
         self._breaks.add(self._count)
@@ -206,10 +201,7 @@ class _Walk:
         for row in rows:
             text = " ".join(texts_of(row))
             if any(map(str.isalpha, text)) and not self._kinds.resembles(row, self._last_record):
-                message = (
-                    f"{quoted(text)} is taken for a note, and is not read. If it is a row of the "
-                    "table, fill in its cells; if it heads the rows below, put it in a column."
-                )
+                message = Message("reading.row.taken_for_note", text=quoted(text))
                 self.faults.append(InputError("row_ignored", message, row=row.number, value=text))
 
     def _drop_cut_off(self, block: Block) -> None:
@@ -231,9 +223,10 @@ class _Walk:
             is_cut = is_report and is_record and any(not row.cells[-1] for row in others)
         if is_cut:
             block.records = others
-            message = (
-                f"The last row has {len(last.cells)} of {width} cells, so the file seems cut off, "
-                "and more rows may be lost. Save or copy it again; if the row is whole, add the "
-                f"{self._sheet.separator!r} of each empty cell."
+            message = Message(
+                "reading.row.cut_off",
+                cells=len(last.cells),
+                width=width,
+                separator=repr(self._sheet.separator),
             )
             self.faults.append(InputError("row_cut_off", message, row=last.number))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from krplan.messages import Message
 from tasks.reading.faults import InputError
 from tasks.reading.headings.headers import Header
 from tasks.reading.sheet import Row
@@ -21,22 +22,20 @@ def without_shifted(
         if len(row.cells) <= usual and not "".join(row.cells[width:]).strip():
             kept.append(row)
             continue
-        message = (
-            f"The row has {len(row.cells)} cells under a header of {width}. Put quotation "
-            f"marks round any cell that holds {separator!r}, or give every column a header."
+        message = Message(
+            "reading.row.too_wide", cells=len(row.cells), width=width, separator=repr(separator)
         )
         faults.append(InputError("shifted_row", message, row=row.number))
     return kept, [*faults, *_short_rows(kept, header, separator)]
 
 
 def _short_rows(records: list[Row], header: Header, separator: str) -> Iterator[InputError]:
-    """Some programs drop every row's empty last cells, and people do in a reference table."""
+    """A short row is suspect only in a report whose other rows keep their empty last cells."""
     width = len(header.labels)
     short = [row for row in records if len(row.cells) < width]
     padded = sum(len(row.cells) == width and not row.cells[-1] for row in records)
     for row in short if header.layout.anchor and padded >= len(short) else ():
-        message = (
-            f"The row has {len(row.cells)} of {width} cells, though other rows keep their empty "
-            f"ones, so values may stand under the wrong headers. Add each missing {separator!r}."
+        message = Message(
+            "reading.row.too_short", cells=len(row.cells), width=width, separator=repr(separator)
         )
         yield InputError("cells_slid", message, row=row.number)

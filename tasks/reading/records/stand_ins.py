@@ -1,10 +1,11 @@
-"""Cells that only seem to hold a value, or seem to hold another. Their column tells which."""
+"""Cells that can be read only beside the rest of their column, such as placeholder dates."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 
+from krplan.messages import Message
 from schemas.settings import Input
 from tasks.reading.faults import InputError
 from tasks.reading.sheet import Number
@@ -38,7 +39,7 @@ def counted_from_1900(cells: Sequence[str]) -> list[str]:
 
 
 def are_plain_years(cells: Collection[str]) -> bool:
-    """Whether there is nothing here to look into."""
+    """Whether the cells are too short to be dates, and none is the placeholder 1900."""
     return max(map(len, cells), default=0) <= len("1900") and "1900" not in cells
 
 
@@ -74,7 +75,7 @@ def _blank_keys(words: tuple[str, ...]) -> frozenset[date | str]:
 
 
 def _key(text: str) -> date | str:
-    """A workbook's date does not come in the form in which its user sees it."""
+    """Dates are compared as days, since a workbook stores them in another form than it shows."""
     return calendar_day(text) or fold(text)
 
 
@@ -89,10 +90,7 @@ def _years_shown_as_days(cells: Collection[str], day_zero: date) -> dict[str, st
 def placeholder_dates(counts: Mapping[str, int]) -> Iterator[tuple[str, InputError]]:
     """Each cell of a column of years that a program may have put in for "unknown"."""
     for cell in _epochs(counts) + _heap_at_1900(counts):
-        message = (
-            f"{quoted(cell)} in {counts[cell]} row(s) may stand for an unknown date, and is read "
-            "as a true one. Correct it, or list it under [input] blank_words in krplan.toml."
-        )
+        message = Message("reading.cell.placeholder_date", text=quoted(cell), count=counts[cell])
         yield cell, InputError("placeholder_date", message, value=cell)
 
 

@@ -10,15 +10,17 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
+from krplan.messages import Message
 from schemas.findings import Finding, FindingsError
 from schemas.inputs import REFERENCE_MODELS, Reference
-from schemas.reference import REFERENCE_TABLES, ReferenceTable
+from schemas.reference import REFERENCE_TABLES, ReferenceTable, column_name
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.grouping import grouped
 from tasks.reading.faults import InputError, Log
 from tasks.reading.reference.renaming import read_renames, rename_entries
 from tasks.reading.reference.rows import Entry, read_entries
+from tasks.reading.sheet import row_place
 from tasks.reading.values.names import known_types
 from tasks.reading.words import fold, header_key, name_key
 
@@ -52,9 +54,7 @@ def read_reference(
 
     findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
     if errors := [finding for finding in findings if finding.is_error]:
-        raise FindingsError(
-            f"The reference tables have {len(errors)} error(s). Correct them and run again.", errors
-        )
+        raise FindingsError(Message("reading.reference.errors", count=len(errors)), errors)
     types.sort(key=lambda entry: entry.values["equipment_type"])
     return Reference(**{name: _frame(name, own) for name, own in entries.items()}), findings
 
@@ -81,7 +81,7 @@ def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str
         name = table_named(source.name)
         entries = read_entries(name, source, settings, log) if name else []
         if name and entries and (first := tables.setdefault(name, entries)) is not entries:
-            message = f"{first[0].file} is the {name} table too. Keep one of the two files."
+            message = Message("reading.reference.two_files", file=first[0].file, table=name)
             log.add(InputError("duplicate_reference", message), file=source.name)
     for source in sources:
         if not table_named(source.name):
@@ -94,12 +94,9 @@ def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str
 def _stray(source: Source, meant: str | None) -> InputError:
     if meant:
         name = meant + PurePosixPath(source.name).suffix
-        message = f"No table has this name; did you mean {name}? Rename the file, or take it out."
+        message = Message("reading.reference.misnamed", name=name)
         return InputError("misnamed_reference", message)
-    message = (
-        f"This file is not read: the tables are {', '.join(REFERENCE_TABLES)}. Rename it, or take "
-        "it out of reference/."
-    )
+    message = Message("reading.reference.stray", tables=list(REFERENCE_TABLES))
     return InputError("reference_ignored", message)
 
 
@@ -107,11 +104,7 @@ def _report_no_types(sources: Sequence[Source], log: Log) -> None:
     source = next((each for each in sources if table_named(each.name) == "equipment_types"), None)
     if source and any(each.file == source.name and each.is_error for each in log.findings):
         return
-    state = "has no rows" if source else "is missing"
-    message = (
-        f"The table of equipment types {state}. Give it a row for each type, with "
-        "equipment_type, norm_years and kr_cost."
-    )
+    message = Message("reading.reference.types_empty" if source else "reading.reference.no_types")
     file = source.name if source else "reference/equipment_types.csv"
     log.add(InputError("missing_reference", message), file=file)
 
@@ -122,13 +115,13 @@ def _check_modernisation(types: Sequence[Entry], log: Log) -> None:
         cost = entry.values.get("modernisation_cost", 0)
         if year and cost is None:
             column = "modernisation_cost"
-            message = f"Modernisation starts in {year} but has no cost, so it is priced at kr_cost."
+            message = Message("reading.reference.no_modernisation_cost", year=year)
         elif cost and year is None:
             column = "modernisation_from_year"
-            message = "modernisation_cost is not used without a year."
+            message = Message("reading.reference.no_modernisation_year")
         else:
             continue
-        fault = InputError("modernisation_incomplete", f"{message} Fill in {column}.")
+        fault = InputError("modernisation_incomplete", message)
         log.add(fault, **entry.place(column))
 
 
@@ -136,8 +129,13 @@ def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Lo
     for entry, column in product(entries, (each for each in table.columns.values() if each.usual)):
         value, (least, most) = entry.values.get(column.name), column.usual
         if value is not None and not least <= value <= most:
-            message = (
-                f"{column.name} is {value:g}, outside the usual {least} to {most}. {column.advice}."
+            message = Message(
+                "reading.reference.unusual",
+                column=column_name(column.name),
+                value=value,
+                least=least,
+                most=most,
+                advice=Message(f"advice.{column.name}"),
             )
             log.add(InputError("implausible_value", message), **entry.place(column.name))
 
@@ -145,7 +143,7 @@ def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Lo
 def _check_decisions(entries: Sequence[Entry], log: Log) -> None:
     for entry in entries:
         if entry.values.get("action") == "fix" and entry.values.get("year", 0) is None:
-            message = "A decision to fix needs the year of the KR. Fill it in."
+            message = Message("reading.reference.fix_needs_year")
             log.add(InputError("missing_value", message), **entry.place("year"))
 
 
@@ -158,10 +156,11 @@ def _check_spending(entries: Sequence[Entry], log: Log) -> None:
     for entry in whole:
         year, total = entry.values["year"], entry.values["spent"]
         if not entry.values["equipment_type"] and by_types[year] > total:
-            message = (
-                f"The types' spending in {year} adds up to {by_types[year] / 100:,.2f}, above the "
-                f"total of {total / 100:,.2f}. A row without a type is the whole year's "
-                "spending: correct it or the types' rows."
+            message = Message(
+                "reading.reference.spending",
+                year=year,
+                parts=by_types[year] / 100,
+                total=total / 100,
             )
             place = entry.place("spent") | {"value": f"{total / 100:.2f}"}
             log.add(InputError("total_disagrees", message), **place)
@@ -197,8 +196,8 @@ def _check_duplicates(entries: Sequence[Entry], columns: Sequence[str], log: Log
     for first, *later in grouped(keyed, key).values():
         for entry in later:
             what = ", ".join(str(value) for each in columns if (value := entry.values[each]))
-            sheet = f" of sheet {first.sheet}" if first.sheet != entry.sheet else ""
-            message = f"{what} is also in row {first.row}{sheet}. Keep one of the rows."
+            place = row_place(first.row, first.sheet if first.sheet != entry.sheet else None)
+            message = Message("reading.reference.twice", what=what, place=place)
             log.add(InputError("duplicate_reference", message), **entry.place(columns[-1]))
 
 

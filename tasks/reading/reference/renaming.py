@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
+from krplan.messages import Message
 from schemas.renames import CircularRenameError, Rename, Renames
 from tasks.reading.faults import InputError, Log
 from tasks.reading.reference.rows import Entry
@@ -22,28 +23,23 @@ def read_renames(entries: Sequence[Entry], type_names: Sequence[str], log: Log) 
     renames = Renames(Rename(**entry.values) for entry in whole)
     for entry, row in zip(whole, renames.rows, strict=True):
         if row.new_item_id and not row.old_item_id:
-            message = (
-                "old_item_id is not given. Fill it in, or to rename a type leave both ids out."
-            )
+            message = Message("reading.renames.no_old_id")
             log.add(InputError("missing_value", message), **entry.place("old_item_id"))
             return Renames()
         try:
             kind, _ = renames.present_name(row.old_type, row.old_item_id, (row.year or 1) - 1)
         except CircularRenameError:
-            message = (
-                "The renames lead in a circle from here. Delete the row that is wrong, or if names "
-                "changed hands, give each row the year of the first report with the new name."
-            )
+            message = Message("reading.renames.circle")
             log.add(InputError("duplicate_reference", message), **entry.place("new_type"))
             return Renames()
         if kind not in type_names:
-            message = f"{quoted(kind)} is not in equipment_types. Correct it, or add it there."
+            message = Message("reading.renames.unknown_type", name=quoted(kind))
             log.add(InputError("unknown_type", message), **entry.place("new_type"))
     return renames
 
 
 def rename_entries(entries: Sequence[Entry], renames: Renames, type_names: Sequence[str]) -> None:
-    """Where a name has changed hands, a reference table means its present holder."""
+    """Give rows their present names. An old name that is in use again means today's type."""
     for values in (entry.values for entry in entries if entry.values.get("equipment_type")):
         kind, item_id = (values.get(name) for name in _NAMES)
         present = renames.present_name(str(kind), item_id, inf if kind in type_names else 0)

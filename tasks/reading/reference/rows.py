@@ -7,7 +7,8 @@ from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
-from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable
+from krplan.messages import Message
+from schemas.reference import REFERENCE_TABLES, ReferenceColumn, ReferenceTable, column_name
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.faults import InputError, Log, unreadable_value
@@ -31,9 +32,9 @@ from tasks.reading.words import name_key, pattern, quoted, tidy
 
 _IN_A_YEAR = {"quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
 _DUE_MEASURES = {
-    "money": "in whole units of money",
-    "duration": "in years",
-    "capacity": "in items a year",
+    "money": Message("reading.due.money"),
+    "duration": Message("reading.due.duration"),
+    "capacity": Message("reading.due.capacity"),
 }
 
 Parser = Callable[[str], Any]
@@ -76,10 +77,7 @@ def _with_own_words(table: ReferenceTable, settings: Settings) -> ReferenceTable
         ]
         for name, built_in in event.words.items()
     }
-    event = replace(
-        event, words=words, advice="Correct it, or give the word under [events] in krplan.toml."
-    )
-    return replace(table, columns={**table.columns, "event": event})
+    return replace(table, columns={**table.columns, "event": replace(event, words=words)})
 
 
 def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterator[Entry]:
@@ -103,7 +101,10 @@ def _entries(block: Block, table: ReferenceTable, file: str, log: Log) -> Iterat
             try:
                 value = parse(cell)
                 if value is None and column.required:
-                    raise InputError("missing_value", f"{name} is not given. Fill it in.")
+                    raise InputError(
+                        "missing_value",
+                        Message("reading.reference.not_given", column=column_name(name)),
+                    )
                 entry.values[name] = column.default if value is None else value
             except InputError as fault:
                 log.add(fault, **entry.place(name) | {"value": tidy(cell) or None})
@@ -143,7 +144,10 @@ def _parser(column: ReferenceColumn, label: str, mark: str | None) -> Parser:
         return partial(_figure, column, mark, scale, in_a_year)
     if column.kind == "word":
         words = {word: value for value, others in column.words.items() for word in (value, *others)}
-        return Known("unreadable_value", column.name, column.advice or "Correct it.", words).parse
+        remedy = Message("reading.name.correct")
+        if column.name == "event":
+            remedy = Message("reading.name.add_word", section="events")
+        return Known("unreadable_value", column_name(column.name), remedy, words).parse
     parsers: dict[str, Parser] = {"label": parse_label, "year": parse_year}
     return parsers.get(column.kind, parse_id)
 
@@ -154,10 +158,7 @@ def _figure(
     text = cell_text(cell)
     if is_blank(text):
         if column.kind == "capacity" and says_none(text):
-            raise unreadable_value(
-                f"{quoted(text)} may mean no capacity or no limit. Type 0 for none, or leave the "
-                "cell empty for no limit."
-            )
+            raise unreadable_value(Message("reading.cell.no_capacity", text=quoted(text)))
         return None
     if column.kind == "money":
         return parse_cents(cell, mark, scale)
@@ -169,42 +170,47 @@ def _figure(
         value = float(parse_number(cell, mark)) / in_a_year
     if not 0 < value <= column.most:
         raise unreadable_value(
-            f"{column.name} cannot be {quoted(text)}. Type a number above 0, up to {column.most:,}."
+            Message(
+                "reading.cell.out_of_range",
+                column=column_name(column.name),
+                text=quoted(text),
+                most=column.most,
+            )
         )
     return value
 
 
 def _measures_in_header(block: Block, table: ReferenceTable) -> Iterator[InputError]:
-    """However a header came to be matched, what it says of its figures must not be lost."""
+    """Faults for a unit of measure in a header that cannot be converted, or is not known."""
     header = block.header
     for name, at in header.positions.items():
         column, label = table.columns[name], header.labels[at]
         if not column.is_figure:
             continue
-        due = _DUE_MEASURES.get(column.kind, "as a plain number")
+        due = _DUE_MEASURES.get(column.kind, Message("reading.due.number"))
         place = {"sheet": block.sheet.name, "row": header.last_row, "column": name}
-        if measure := _unusable_measure(column.kind, label):
-            message = (
-                f"The header {quoted(label)} gives {name} in {measure}, which cannot be "
-                f"converted. Give it {due}, and correct the header."
+        if measures := _unusable_measures(column.kind, label):
+            message = Message(
+                "reading.measure.unusable",
+                label=quoted(label),
+                column=column_name(name),
+                measures=measures,
+                due=due,
             )
             yield InputError("unreadable_value", message, value=label, **place)
         elif measure := unknown_measure(label):
-            message = (
-                f"{quoted(measure)} in the header is not understood, so the figures are read "
-                f"{due}. If it is a multiplier or a unit, spell it out."
-            )
+            message = Message("reading.measure.unknown", measure=quoted(measure), due=due)
             yield InputError("measure_unknown", message, value=label, **place)
 
 
-def _unusable_measure(kind: str, label: str) -> str | None:
+def _unusable_measures(kind: str, label: str) -> list[Message]:
     measures = measures_in(without_meter_unit(label) if kind == "meter" else label)
     periods = [each for each in measures if each in _IN_A_YEAR]
     if kind == "money" or (kind == "duration" and len(periods) == 1):
         measures = [each for each in measures if each not in periods]
     if kind not in ("money", "meter") and money_scale(label) > 1:
         measures.append("multiples")
-    return " and ".join(measures) or None
+    return [Message(f"reading.in_measure.{each.replace(' ', '_')}") for each in measures]
 
 
 def _scales_in_title(block: Block, table: ReferenceTable) -> Iterator[InputError]:
@@ -215,8 +221,5 @@ def _scales_in_title(block: Block, table: ReferenceTable) -> Iterator[InputError
         return
     for row in block.title.lines:
         if found := pattern("scaled_money").search(spelled_out(" ".join(row.cells))):
-            message = (
-                f"A multiplier ({found[0]}) stands above the table. Put it in the header of "
-                "each column of money that it applies to, or remove it."
-            )
+            message = Message("reading.measure.in_title", multiplier=found[0])
             yield InputError("unreadable_value", message, sheet=block.sheet.name, row=row.number)

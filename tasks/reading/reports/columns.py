@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from krplan.messages import Message
 from schemas.columns import MOST_KRS, REPORT_COLUMNS, ReportColumn
 from schemas.settings import Settings
 from tasks.reading.faults import InputError, unreadable_value
@@ -175,9 +176,7 @@ def _parse_kr_count(cell: str) -> int | None:
         return SAYS_NONE if says_none(text) else None
     count = parse_whole(text, ".")
     if count > MOST_KRS:
-        raise unreadable_value(
-            f"{quoted(text)} is too many KRs for one item. Type how many it has had."
-        )
+        raise unreadable_value(Message("reading.cell.too_many_krs", text=quoted(text)))
     return count
 
 

@@ -1,4 +1,4 @@
-"""A report's meters, grades and covariates. One that cannot be read costs its cell, not its row."""
+"""A report's meters, grades and covariates. One that cannot be read is blank; its row is kept."""
 
 import re
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ from decimal import Decimal
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from krplan.messages import Message, message_of
 from schemas.columns import MOST_USE
 from tasks.reading.faults import InputError
 from tasks.reading.reports.parts import Part
@@ -60,9 +61,9 @@ def parse_meter(cell: str) -> float | None:
             return None
         number = parse_number(without_meter_unit(cell))
     except InputError as fault:
-        raise _ignored(str(fault)) from None
+        raise _ignored(message_of(fault)) from None
     if not 0 <= number < MOST_USE:
-        raise _ignored(f"No meter reads {quoted(cell)}. Type the reading, from 0 up.")
+        raise _ignored(Message("reading.cell.bad_meter", text=quoted(cell)))
     return float(number)
 
 
@@ -73,21 +74,18 @@ def parse_grade(words: Mapping[str, float], cell: str) -> float | None:
     with suppress(InputError):
         if abs(number := parse_number(cell)) < MOST_USE:
             return float(number)
-    raise _ignored(
-        f"{quoted(cell)} is neither a number nor a known grade. Correct it, or give its number "
-        "under [condition_grades] in krplan.toml."
-    )
+    raise _ignored(Message("reading.cell.bad_grade", text=quoted(cell)))
 
 
 def parse_covariate(cell: str) -> str | None:
     try:
         return None if is_blank(text := cell_text(cell)) else text
     except InputError as fault:
-        raise _ignored(str(fault)) from None
+        raise _ignored(message_of(fault)) from None
 
 
 def _ignored(reason: str) -> InputError:
-    return InputError("value_ignored", f"Read as blank. {reason}")
+    return InputError("value_ignored", Message("reading.cell.read_as_blank", reason=reason))
 
 
 def packed(covariates: Mapping[str, pa.Array], rows: int) -> pa.Array:

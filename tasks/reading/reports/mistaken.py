@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from krplan.messages import Message
+from schemas.reference import column_name
 from schemas.settings import Settings
 from tasks.reading.faults import InputError, read_or_none
 from tasks.reading.headings.headers import Header
@@ -22,8 +24,6 @@ _DATE = r"^\s*(?:\d\d?[./-]\d\d?[./-])?(?:19|20)\d\d(?:-\d\d-\d\d)?\s*$"
 _IS_DATE = re.compile(_DATE).match
 _SMALL = 300
 _NUMBER = r"^[\d\s.,]+$"
-_UNREAD = "list it under [input] ignore_columns in krplan.toml"
-_CONFIRM = "give its header under [columns]"
 
 
 def is_model_year(header: Header, cells: Cells, given: str | None) -> bool:
@@ -46,25 +46,24 @@ def is_model_year(header: Header, cells: Cells, given: str | None) -> bool:
 def model_year_fault(header: Header, is_dropped: bool) -> InputError:
     label = header.labels[header.positions["report_year"]]
     if is_dropped:
-        rule, outcome = "column_ignored", "It is not read"
+        rule, outcome = "column_ignored", Message("reading.mistaken.not_read")
     else:
-        rule, outcome = "column_mistaken", "Give the report's year in the title or under [defaults]"
-    message = (
-        f"{quoted(label)} seems to be each item's own year, such as its model year, and not the "
-        f"report's. {outcome}. If it is the report year, {_CONFIRM}; if not, {_UNREAD}."
-    )
+        rule, outcome = "column_mistaken", Message("reading.mistaken.give_year")
+    message = Message("reading.mistaken.model_year", label=quoted(label), outcome=outcome)
     return InputError(rule, message, row=header.last_row, column="report_year", value=label)
 
 
 def mistaken_columns(header: Header, cells: Cells, settings: Settings) -> Iterator[InputError]:
-    """Only a header that the project has not named, and that has other usual meanings."""
+    """Columns whose header is ambiguous, such as "Unit", and whose cells suggest another sense."""
     for column, sign in (("status", _no_status), ("unit_id", _no_unit), ("item_id", _no_id)):
         if column in cells and header.is_ambiguous(column):
             label, typed = header.labels[header.positions[column]], cells[column].drop_null()
             if len(typed) and (reason := sign(typed, settings)):
-                message = (
-                    f"{quoted(label)} is read as {column}, but {reason}. If it is something "
-                    f"else, {_UNREAD}; if not, {_CONFIRM}."
+                message = Message(
+                    "reading.mistaken.column",
+                    label=quoted(label),
+                    column=column_name(column),
+                    reason=reason,
                 )
                 place = {"row": header.last_row, "column": column, "value": label}
                 yield InputError("column_doubtful", message, **place)
@@ -76,15 +75,15 @@ def _no_status(cells: pa.Array, settings: Settings) -> str | None:
         with suppress(InputError):
             known.parse(cell)
             return None
-    return "none of its cells is a status"
+    return Message("reading.mistaken.no_status")
 
 
 def _no_unit(cells: pa.Array, _: Settings) -> str | None:
     names = cells.unique()
     if len(names) == len(cells) >= _LEAST_ROWS:
-        return "every item has another"
+        return Message("reading.mistaken.all_differ")
     if all(name_key(name) in value_words("pieces") for name in names.to_pylist()):
-        return "it holds a unit of measure"
+        return Message("reading.mistaken.measure")
     return None
 
 
@@ -92,7 +91,7 @@ def _no_id(cells: pa.Array, _: Settings) -> str | None:
     if len(cells) < _LEAST_ROWS or cells[0].as_py() != "1":
         return None
     numbering = pa.array(np.arange(1, len(cells) + 1)).cast(pa.string())
-    return "it only numbers the rows, which may change from year to year" * cells.equals(numbering)
+    return Message("reading.mistaken.numbering") if cells.equals(numbering) else None
 
 
 def slid_years(
@@ -112,13 +111,14 @@ def slid_years(
         figures = pc.and_not(pc.match_substring_regex(others, _NUMBER), dated)
         if figures.true_count > dated.true_count or pc.and_(dated, own.is_valid()).true_count:
             continue
-        where = f"under {quoted(label)}" if label else "beside the table"
+        where = (
+            Message("reading.mistaken.under", label=quoted(label))
+            if label
+            else Message("reading.mistaken.beside")
+        )
         for index in pc.indices_nonzero(dated).to_pylist():
             year = others[index].as_py()
-            message = (
-                f"last_kr_year is blank, and {quoted(year)} stands next to it, {where}. If the "
-                "row's cells have slid sideways, move them back."
-            )
+            message = Message("reading.mistaken.slid", year=quoted(year), where=where)
             yield index, InputError("cells_slid", message, column="last_kr_year", value=year)
 
 

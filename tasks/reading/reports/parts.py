@@ -9,7 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from krplan.messages import Message
 from schemas.columns import REPORT_COLUMNS
+from schemas.reference import column_name
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.faults import InputError, read_or_none
@@ -31,7 +33,10 @@ from tasks.reading.values.numbers import parse_whole
 from tasks.reading.values.years import parse_report_year
 from tasks.reading.words import quoted
 
-_EXAMPLES = {"report_year": "Report year: 2025", "unit_id": "Unit: Depot 7"}
+_EXAMPLES = {
+    "report_year": Message("reading.title.year_line"),
+    "unit_id": Message("reading.title.unit_line"),
+}
 _EXPLAINS_NO_ROWS = ("unreadable_file", "file_too_large", "no_table", "shifted_row", "row_cut_off")
 
 
@@ -80,7 +85,7 @@ def read_parts(
             blocks, faults = read_blocks(source, layout)
             parts = [part_of(block, settings) for block in blocks if block.records]
             if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
-                message = "The table has a header but no rows. Fill it in, or take the file out."
+                message = Message("reading.file.no_rows")
                 faults.append(InputError("no_table", message))
         yield parts, [*faults, *(fault for part in parts for fault in part.faults)]
 
@@ -122,10 +127,7 @@ def _completed(part: Part, settings: Settings) -> Part:
         elif cells.null_count:
             _fill_gaps(part, column)
     if "platoon" in part.cells and _looks_merged(part.cells["platoon"]):
-        message = (
-            "Each platoon is named once, with blanks below, as when merged cells are saved as "
-            "CSV. The blanks are read as no platoon. Name the platoon in every row that has one."
-        )
+        message = Message("reading.report.merged_platoons")
         part.fault("looks_merged", message, "platoon", _first_gap(part, "platoon"))
     return part
 
@@ -177,16 +179,16 @@ def _fill_from_outside(part: Part, column: str, default: object) -> None:
         part.cells[column] = pa.repeat(pa.scalar(value, pa.string()), len(part.rows))
         return
     part.cells.pop(column, None)
-    remedy = f"Add a {column} column, or a line such as '{_EXAMPLES[column]}' above the table"
+    said = {"column": column_name(column), "example": _EXAMPLES[column]}
     if doubted:
-        message = f"In the title, {doubted.value} {doubted.doubt}. {remedy}."
+        message = Message("reading.title.doubted", year=doubted.value, doubt=doubted.doubt, **said)
         part.fault("missing_column", message, column, doubted.row)
     elif mentions:
-        both = " and ".join(quoted(mention.value) for mention in mentions)
-        message = f"The title gives {both} for {column}. {remedy}."
+        both = [quoted(mention.value) for mention in mentions]
+        message = Message("reading.title.ambiguous", both=both, **said)
         part.fault("missing_column", message, column, mentions[-1].row)
     else:
-        message = f"Nothing gives {column}. {remedy}, or set it under [defaults] in krplan.toml."
+        message = Message("reading.title.silent", **said)
         part.fault("missing_column", message, column, part.header.last_row)
 
 
@@ -196,10 +198,7 @@ def _fill_gaps(part: Part, column: str) -> None:
     if len(titled) == 1 and set(_readable(column, cells)) == set(titled):
         part.cells[column] = cells.fill_null(titled[0])
     elif _looks_merged(cells):
-        message = (
-            f"{column} is given once, with blanks below, as when merged cells are saved as CSV. "
-            "Each blank is read as the value above it. Fill in every row to be sure."
-        )
+        message = Message("reading.report.merged", column=column_name(column))
         part.fault("looks_merged", message, column, _first_gap(part, column))
         part.cells[column] = pc.fill_null_forward(cells)
 
@@ -221,10 +220,7 @@ def _compare_years(part: Part) -> None:
     if len(stated) == 1 and "report_year" in part.cells:
         years = set(_readable("report_year", part.cells["report_year"]))
         if len(years) == 1 and stated[0].value not in years:
-            message = (
-                f"The title says {stated[0].value}, but the rows say {years.pop()}, and that is "
-                "what is read. Correct the one that is wrong."
-            )
+            message = Message("reading.title.disagrees", title=stated[0].value, rows=years.pop())
             part.fault("title_disagrees", message, "report_year", stated[0].row, stated[0].value)
 
 

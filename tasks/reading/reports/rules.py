@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from schemas.columns import REPORT_COLUMNS
+from krplan.messages import Message
+from schemas.reference import column_name
 from schemas.reports import PlausibleReportRows
 from schemas.rules import RULES
 from tasks.grouping import grouped
 from tasks.reading.faults import InputError
 from tasks.reading.reports.columns import Column, Indices, Mask
 from tasks.reading.reports.parts import Part
+from tasks.reading.sheet import row_place
 
 _ITEM = ("report_year", "unit_id", "equipment_type", "item_id")
 
@@ -68,15 +70,17 @@ def _failed_checks(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
             yield from _missing(batch, rule, column, np.array(index))
             continue
         for at, row in zip(index, rows.iloc[index].to_dict("records"), strict=True):
-            yield at, column, InputError(rule, RULES[rule].message.format_map(row))
+            yield at, column, InputError(rule, RULES[rule].breach(row))
 
 
 def _missing(batch: Batch, rule: str, name: str, blanks: Indices) -> Iterator[Breach]:
     # An absent column is one finding, and not one for each row.
     present = np.array([name in part.cells for part in batch.parts])[batch.part_numbers[blanks]]
-    message = (
-        RULES[rule].message or f"{name} is not given. Fill in {REPORT_COLUMNS[name].required}."
-    )
+    if rule == "missing_value":
+        wanted = Message(f"wanted.{name}")
+        message = Message("reading.report.not_given", column=column_name(name), wanted=wanted)
+    else:
+        message = RULES[rule].breach({})
     for at in blanks[present & ~batch.columns[name].faulty[blanks]].tolist():
         yield at, name, InputError(rule, message)
 
@@ -85,16 +89,13 @@ def _several_items(batch: Batch) -> Iterator[Breach]:
     start = 0
     for part in batch.parts:
         for index, quantity in part.quantities.items():
-            message = (
-                f"The row gives a quantity of {quantity}, but a row is one item. Give each item a "
-                "row with its own id; if the column counts something else, say so in its header."
-            )
+            message = Message("reading.report.quantity", quantity=quantity)
             yield start + index, "item_id", InputError("several_items", message)
         start += len(part.rows)
 
 
 def _duplicates(batch: Batch) -> Iterator[Breach]:
-    """Of copies the first stands. Of rows that differ, none can be trusted."""
+    """Of identical rows for one item, the first is kept. If they differ, all are refused."""
     # Equal items have equal digests. Items that only share a digest part again below.
     digests = batch.files.astype(np.int64)
     for name in _ITEM:
@@ -115,13 +116,8 @@ def _duplicates(batch: Batch) -> Iterator[Breach]:
 
 def _duplicate(batch: Batch, index: int, other: int, differs: bool) -> Breach:
     item = " ".join(batch.columns[name].value_at(index) for name in ("equipment_type", "item_id"))
-    place = f"row {batch.rows[other]}"
-    if batch.sheet_at(other) != batch.sheet_at(index):
-        place += f" of sheet {batch.sheet_at(other)}"
-    message = (
-        f"{item} is also in {place}, with other values. Keep the row that is right, or correct "
-        "the id."
-        if differs
-        else f"{item} is also in {place}. Delete one of the rows, or correct the id."
-    )
+    sheet = batch.sheet_at(other)
+    place = row_place(int(batch.rows[other]), sheet if sheet != batch.sheet_at(index) else None)
+    key = "reading.report.item_differs" if differs else "reading.report.item_twice"
+    message = Message(key, item=item, place=place)
     return index, "item_id", InputError("duplicate_item", message)

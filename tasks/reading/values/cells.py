@@ -2,6 +2,7 @@
 
 import re
 
+from krplan.messages import Message
 from tasks.reading.faults import unreadable_value
 from tasks.reading.words import name_key, pattern, quoted, tidy, value_words
 
@@ -22,24 +23,14 @@ def cell_text(cell: str) -> str:
         text = (guarded[1] or guarded[2] or "").strip()
     if len(text) > LONGEST_CELL:
         raise unreadable_value(
-            f"{quoted(text)} is longer than {LONGEST_CELL} characters. Put remarks in a column "
-            "of their own."
+            Message("reading.cell.too_long", text=quoted(text), most=LONGEST_CELL)
         )
     if _ERROR.fullmatch(text):
-        raise unreadable_value(
-            f"{quoted(text)} is a formula's error, or a formula without its result. Type the "
-            "value in its place."
-        )
+        raise unreadable_value(Message("reading.cell.formula", text=quoted(text)))
     if _LOST_LETTERS.search(text):
-        raise unreadable_value(
-            f"{quoted(text)} has lost its letters to a wrong encoding. Type it again, and save "
-            "the file as CSV UTF-8 or xlsx."
-        )
+        raise unreadable_value(Message("reading.cell.lost_letters", text=quoted(text)))
     if pattern("ditto").fullmatch(text):
-        raise unreadable_value(
-            f"{quoted(text)} is a ditto mark, which needs a value right above it and cannot be "
-            "an item's id. Type the value itself."
-        )
+        raise unreadable_value(Message("reading.cell.ditto", text=quoted(text)))
     return text
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher, get_close_matches
 
+from krplan.messages import Message
 from schemas.settings import Settings
 from tasks.grouping import grouped
 from tasks.reading.faults import InputError
@@ -47,8 +48,7 @@ def id_damage(text: str) -> InputError | None:
         return None
     return InputError(
         "damaged_id",
-        f"{quoted(text)} looks like an id that a spreadsheet turned into a date or a rounded "
-        "number. Format the column as text, and type the id again.",
+        Message("reading.cell.damaged_id", text=quoted(text)),
     )
 
 
@@ -70,23 +70,22 @@ class Known:
                 return names.pop()
         if is_dash(text) or name_key(text) in value_words("not_given"):
             return None
-        raise InputError(
-            self._rule,
-            f"{quoted(text)} is not a known {self._kind}{self._hint(text)} {self._remedy}",
-        )
+        raise InputError(self._rule, self._refusal(text))
 
-    def _hint(self, text: str) -> str:
+    def _refusal(self, text: str) -> Message:
+        said = {"text": quoted(text), "kind": self._kind, "remedy": self._remedy}
         names = sorted(set(self._spellings.values()))
         if not names:
-            return "."
+            return Message("reading.name.unknown", **said)
         few = len(names) <= _MOST_LISTED
         nearest = get_close_matches(name_key(text), self._by_key, n=1, cutoff=0.6 if few else 0)
         if nearest and self._may_be_meant(text, self._by_key[nearest[0]][0]):
-            return f"; did you mean {' or '.join(map(quoted, self._by_key[nearest[0]][:2]))}?"
-        return f"; the known ones are {', '.join(names)}."
+            meant = [quoted(each) for each in self._by_key[nearest[0]][:2]]
+            return Message("reading.name.misspelt", meant=meant, **said)
+        return Message("reading.name.not_among", names=names, **said)
 
     def _may_be_meant(self, text: str, spelling: str) -> bool:
-        """A near spelling may mean the opposite, and a status differs from another by a word."""
+        """Whether to suggest it: "inactive" is spelt much like "active", and is no slip for it."""
         if self._rule == "unknown_type":
             return True
         if _negations(text) != _negations(spelling):
@@ -105,10 +104,10 @@ def _negations(text: str) -> int:
 
 
 def known_types(names: Iterable[str]) -> Known:
-    remedy = (
-        "Correct it, or add it to reference/equipment_types; an old name, to reference/renames."
+    remedy = Message("reading.name.add_type")
+    return Known(
+        "unknown_type", Message("reading.name.type"), remedy, {name: name for name in names}
     )
-    return Known("unknown_type", "equipment type", remedy, {name: name for name in names})
 
 
 def known_statuses(settings: Settings) -> Known:
@@ -120,16 +119,16 @@ def known_statuses(settings: Settings) -> Known:
     words += [(word, status) for status, own in settings.statuses.items() for word in own]
     # A project's own word overrides a built-in one that is spelled alike.
     spellings = dict({name_key(word): (word, status) for word, status in words}.values())
-    remedy = "Correct it, or give the word under [statuses] in krplan.toml."
-    return Known("unknown_status", "status", remedy, spellings)
+    remedy = Message("reading.name.add_word", section="statuses")
+    return Known("unknown_status", Message("reading.name.status"), remedy, spellings)
 
 
 def known_coefficients(column: str, settings: Settings) -> Known:
     rule, kind = {
-        "usage_group": ("unknown_group", "usage group"),
-        "climate": ("unknown_climate", "climate"),
+        "usage_group": ("unknown_group", Message("reading.name.usage_group")),
+        "climate": ("unknown_climate", Message("reading.name.climate")),
     }[column]
-    remedy = f"Correct it, or give its coefficient under [coefficients.{column}] in krplan.toml."
+    remedy = Message("reading.name.add_coefficient", column=column)
     return Known(
         rule, kind, remedy, {name: name for name in getattr(settings.coefficients, column)}
     )

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from krplan.messages import Message
 from krplan.money import to_cents
 from tasks.reading.faults import InputError, unreadable_value
 from tasks.reading.sheet import Number
 from tasks.reading.values.cells import cell_text
-from tasks.reading.words import name_key, quoted, tidy, value_words
+from tasks.reading.words import name_key, quoted, value_words
 
 _FORMS = {
     mark: re.compile(
@@ -28,9 +29,7 @@ def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
     """`decimal_mark` settles "1,234" and "1.234", which are refused without it."""
     readings = _readings(text)
     if not readings:
-        raise unreadable_value(
-            f"{quoted(cell_text(text))} is not a number. Type one number, such as 1250 or 0.8."
-        )
+        raise unreadable_value(Message("reading.cell.not_number", text=quoted(cell_text(text))))
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
     if decimal_mark is None:
@@ -41,7 +40,7 @@ def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
 def parse_whole(text: str, decimal_mark: str | None = None) -> int:
     value = parse_number(text, decimal_mark)
     if value != value.to_integral_value() or not 0 <= value < 10**9:
-        raise unreadable_value(f"{quoted(text)} is not a count. Type a whole number from 0 up.")
+        raise unreadable_value(Message("reading.cell.not_count", text=quoted(text)))
     return int(value)
 
 
@@ -53,7 +52,7 @@ def parse_cents(text: str, decimal_mark: str | None = None, scale: int = 1) -> i
         raise _ambiguous(text, readings)
     cents = to_cents(value * scale)
     if not 0 <= cents < _MOST_CENTS:
-        raise unreadable_value(f"{quoted(text)} is negative or far too large. Correct the amount.")
+        raise unreadable_value(Message("reading.cell.bad_amount", text=quoted(text)))
     return cents
 
 
@@ -104,6 +103,7 @@ def _is_affix(word: str | None) -> bool:
 def _ambiguous(text: str, readings: dict[str, Decimal]) -> InputError:
     small, large = sorted(readings.values(), key=abs)
     return unreadable_value(
-        f"{quoted(tidy(text))} may be {large} or {small.normalize():f}. Type it without a "
-        "thousands separator, and with other than three decimals."
+        Message(
+            "reading.cell.ambiguous_number", text=quoted(text), large=large, small=small.normalize()
+        )
     )

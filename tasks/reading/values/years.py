@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 
+from krplan.messages import Message
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
 from tasks.reading.faults import unreadable_value
 from tasks.reading.values.cells import cell_text, is_blank
@@ -46,12 +47,9 @@ def parse_year(cell: str) -> int | None:
         return year
     numbers = re.findall(r"\d+", text)
     if numbers and max(map(len, numbers)) <= 2:
-        raise unreadable_value(
-            f"{quoted(text)} does not say the century. Type the year in four digits, such as 2014."
-        )
+        raise unreadable_value(Message("reading.cell.no_century", text=quoted(text)))
     raise unreadable_value(
-        f"{quoted(text)} is not a year from {FIRST_YEAR} to {LAST_YEAR}. Type one year in four "
-        "digits, such as 2014."
+        Message("reading.cell.not_year", text=quoted(text), first=FIRST_YEAR, last=LAST_YEAR)
     )
 
 
@@ -66,8 +64,7 @@ def parse_report_year(cell: str) -> int | None:
     if within[-1] == 12 or within == [12, 31]:
         return year
     raise unreadable_value(
-        f"{quoted(text)} is a date within a year, so the report may be for {year - 1} or {year}. "
-        "Type the year whose 31 December it describes."
+        Message("reading.cell.date_within_year", text=quoted(text), earlier=year - 1, later=year)
     )
 
 

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 from olefile import OleFileIO
 from python_calamine import CalamineError
 
+from krplan.messages import Message
 from tasks.reading.faults import InputError, too_large, unreadable_file
 from tasks.reading.files.workbooks.excel import read_excel
 from tasks.reading.files.workbooks.ods import read_ods
@@ -21,12 +22,9 @@ from tasks.reading.sheet import Sheet
 
 
 def read_zipped(content: bytes) -> list[Sheet]:
-    with _damage_told(), ZipFile(BytesIO(content)) as archive:
+    with _reporting_damage(), ZipFile(BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise too_large(
-                f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB. Copy the "
-                "table alone to a new workbook, or split it."
-            )
+            raise too_large(Message("reading.workbook.too_large", most=MAX_UNPACKED_BYTES // 2**20))
         names = set(archive.namelist())
         if (package := Package(archive)).is_workbook:
             return _read_xlsx(content, package)
@@ -47,7 +45,7 @@ def _read_xlsx(content: bytes, package: Package) -> list[Sheet]:
 
 
 def read_compound(content: bytes) -> list[Sheet]:
-    with _damage_told():
+    with _reporting_damage():
         # Both libraries set aside memory for the counts of sectors that the header claims.
         _check_claim(512 * max(unpack_from("<I16xI4xI", content, 44)), content)
         with OleFileIO(BytesIO(content)) as file:
@@ -65,14 +63,11 @@ def _check_claim(size: int, content: bytes) -> None:
 
 
 def _another_format() -> InputError:
-    return unreadable_file(
-        "This is an archive or a document, not an xlsx, xls or ods workbook. Unpack it, or save "
-        "its table as xlsx."
-    )
+    return unreadable_file(Message("reading.workbook.other_format"))
 
 
 @contextmanager
-def _damage_told() -> Iterator[None]:
+def _reporting_damage() -> Iterator[None]:
     """Damage can surface as any error of the archive, XML and workbook libraries."""
     try:
         yield
@@ -82,7 +77,4 @@ def _damage_told() -> Iterator[None]:
         # A panic in calamine is not an Exception, and its class cannot be imported.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
-        raise unreadable_file(
-            "The workbook is damaged or was not copied whole. Get it again, or open it in a "
-            "spreadsheet and save it as xlsx."
-        ) from error
+        raise unreadable_file(Message("reading.workbook.damaged")) from error

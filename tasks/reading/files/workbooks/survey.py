@@ -7,6 +7,7 @@ from functools import cache
 from typing import IO
 from xml.parsers import expat
 
+from krplan.messages import Message
 from tasks.reading.faults import InputError, too_large, unreadable_file
 from tasks.reading.formats import MAX_EMPTY_CELLS
 from tasks.reading.sheet import Number, Row, check_extent, column_letters
@@ -41,8 +42,12 @@ class Survey:
             self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
             if self.rows * self.columns - self.filled > MAX_EMPTY_CELLS:
                 raise too_large(
-                    f"Cell {column_letters(column)}{row + 1} lies far from the table, past the "
-                    f"limit of {MAX_EMPTY_CELLS:,} empty cells. Delete its row and column.",
+                    Message(
+                        "reading.workbook.stray_cell",
+                        column=column_letters(column),
+                        row=row + 1,
+                        most=MAX_EMPTY_CELLS,
+                    ),
                     sheet=self.name,
                     row=row + 1,
                 )
@@ -50,7 +55,7 @@ class Survey:
 
 
 def locked() -> InputError:
-    return unreadable_file("The workbook has a password. Save a copy without one.")
+    return unreadable_file(Message("reading.workbook.password"))
 
 
 def number_text(value: float) -> Number:

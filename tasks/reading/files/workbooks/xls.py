@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from struct import unpack_from
 
+from krplan.messages import Message
 from tasks.reading.faults import unreadable_file
 from tasks.reading.files.workbooks.survey import UNCALCULATED, Cell, Survey, locked, pads_with_zeros
 
@@ -19,7 +20,7 @@ Record = tuple[int, bytes]
 
 def survey_xls(stream: bytes) -> dict[int, Survey]:
     if stream[4:6] != _BIFF8:
-        raise unreadable_file("This workbook is of Excel 95 or older. Save it as xlsx.")
+        raise unreadable_file(Message("reading.workbook.too_old"))
     codes: dict[int, str] = {}
     format_ids: list[int] = []
     sheets: list[tuple[int, str]] = []
