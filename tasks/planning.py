@@ -8,6 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.fleet import Fleet, FleetRows
 from schemas.forecast import Forecast
@@ -28,8 +29,6 @@ from tasks.studies import as_json, run_studies
 from warehouse import trail, verdicts
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.trail import Entry
-
-_NO_REPORTS = "There are no reports to plan from. Put them in reports/ and run `krplan ingest`."
 
 
 @dataclass(frozen=True)
@@ -67,9 +66,9 @@ def as_reported(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: in
     """That fleet before its history is completed."""
     years = sorted({each.report_year for each in verdicts.accepted_reports(warehouse, gate_run_no)})
     if not years:
-        raise DataError(_NO_REPORTS)
+        raise DataError(Message("gate_refusal.no_reports"))
     if year is not None and year not in years:
-        raise UsageError(f"No report is for {year}. Choose from: {', '.join(map(str, years))}.")
+        raise UsageError(Message("gate_refusal.no_such_year", year=year, years=years))
     year = year or years[-1]
     batches = verdicts.accepted_rows(warehouse, gate_run_no, year)
     rows = FleetRows.from_batches(batches)
@@ -81,7 +80,7 @@ def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:
     with open_warehouse(ProjectFolder(project_folder).warehouse) as warehouse:
         gate = last_gate(trail.entries(warehouse))
         if gate is None:
-            raise DataError(_NO_REPORTS)
+            raise DataError(Message("gate_refusal.no_reports"))
         findings_after(warehouse, gate).require_passed(year)
         return fleet_at(warehouse, gate.run_no, inputs_of(warehouse, gate), year)
 

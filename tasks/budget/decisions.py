@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.funding.decisions import Fix
+from krplan.messages import Message, joined
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.funding import FULFILLED, DecisionOutcomes, Funding
@@ -15,7 +16,6 @@ from tasks.budget.carry_over import ITEM, left_join
 from tasks.budget.demand import Demand
 from tasks.budget.variants import Variant
 from tasks.grouping import grouped
-from tasks.texts import text
 
 
 class Decisions:
@@ -110,14 +110,19 @@ def decision_findings(fleet: Fleet, funding: Funding) -> Iterator[Finding]:
     strangers = unmet.loc[unmet["outcome"] == "not_held", ITEM].drop_duplicates()
     hints = _likely_meant(fleet, strangers) if len(strangers) else {}
     for (kind, item, outcome), rows in unmet.groupby([*ITEM, "outcome"], sort=False):
+        remedy = joined([hints.get((kind, item), ""), Message("plan_finding.change_decision")])
         yield from fleet.settings.gate.findings(
             "decision_unmet",
             column="item_id",
             value=f"{kind} {item}",
-            message=f"The decision on {kind} {item} is not met in {', '.join(rows['variant'])}: "
-            f"{text(f'decision_outcome.{outcome}').removeprefix('not met: ')}. "
-            f"{hints.get((kind, item), '')}"
-            "Change or remove its row in reference/decisions.",
+            message=Message(
+                "plan_finding.decision_unmet",
+                name=kind,
+                item_id=item,
+                variants=list(rows["variant"]),
+                cause=Message(f"decision_obstacle.{outcome}"),
+                remedy=remedy,
+            ),
         )
 
 
@@ -133,7 +138,8 @@ def _likely_meant(fleet: Fleet, strangers: pd.DataFrame) -> dict[tuple[object, o
         if (own := alike["equipment_type"] == kind).any():
             alike = alike[own]
         if len(alike) == 1:
-            hints[kind, item] = f"Did you mean {' '.join(alike[ITEM].iloc[0])}? "
+            name, item_id = alike[ITEM].iloc[0]
+            hints[kind, item] = Message("plan_finding.likely_meant", name=name, item_id=item_id)
     return hints
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.forecast import Forecast
 from schemas.funding import Funding
 from schemas.settings import SETTINGS_FILE, Settings
@@ -35,14 +36,14 @@ def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Sce
         changes = {key: _as_typed(value) for key, value in after if value != before.get(key)}
         for key in changes:
             if not key.startswith(_CHANGEABLE) or key == "prices.currency":
+                tables = [f"[{table}]" for table in _CHANGEABLE]
                 raise UsageError(
-                    f"{file.name}: a what-if cannot change {key}. Take it out: a scenario may set "
-                    f"{', '.join(f'[{table}]' for table in _CHANGEABLE)}, all but the currency."
+                    Message(
+                        "scenario_refusal.fixed_setting", file=file.name, key=key, tables=tables
+                    )
                 )
         if (name := PurePath(file.name).stem) in scenarios:
-            raise UsageError(
-                f"{file.name}: there is a scenario named '{name}' already. Rename the file."
-            )
+            raise UsageError(Message("scenario_refusal.name_taken", file=file.name, name=name))
         scenarios[name] = Scenario(
             name, settings, "; ".join(f"{k} = {v}" for k, v in changes.items())
         )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from krplan.arrays import Floats
 from krplan.funding.sufficiency import money_that_suffices, probability_suffices, simulated_costs
+from krplan.messages import Message
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from schemas.funding import SufficientMoney
@@ -39,7 +40,11 @@ class Sufficiency:
         if self._costs is None:
             return SufficientMoney.build()
         return SufficientMoney.build(
-            {"probability": level, "year": year, "money": storable(money, f"The need of {year}")}
+            {
+                "probability": level,
+                "year": year,
+                "money": storable(money, Message("too_costly.need", year=year)),
+            }
             for level in _PROBABILITIES
             for year, money in zip(
                 self._period, money_that_suffices(self._costs, level, self._index), strict=True

@@ -11,6 +11,7 @@ from krplan.arrays import Floats, Ints
 from krplan.funding.crowding import out_of_service
 from krplan.funding.reasons import REASONS, reasons
 from krplan.funding.schedule import Schedule
+from krplan.messages import Message
 from schemas.fleet import Fleet
 from schemas.funding import CrowdedPlatoons, Proposal, Sensitivity, Variants, VariantYears
 from schemas.vocabulary import WORKS
@@ -123,7 +124,7 @@ def _handed_on(demand: Demand, schedule: Schedule) -> dict[str, int]:
         for each, waiting in zip(demand.types, schedule.waiting[:, -1].tolist(), strict=True)
         if each.later_price is not None
     ]
-    cost = storable(sum(count * price for count, price in left), "The work left undone")
+    cost = storable(sum(count * price for count, price in left), Message("too_costly.undone"))
     return {"handed_on": sum(count for count, _ in left), "handed_on_cost": cost}
 
 

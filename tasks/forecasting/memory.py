@@ -3,6 +3,7 @@
 import numpy as np
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from schemas.fleet import Fleet
 
 # The simulated counts are in memory at least so many times over, 8 bytes each.
@@ -17,7 +18,11 @@ def require_memory(fleet: Fleet) -> None:
         np.empty(size, np.uint8)
     except MemoryError:
         raise UsageError(
-            f"The memory would run out: {plan.simulations:,} simulations of {types:,} types over "
-            f"{plan.years} years need over {size / 1e9:.1f} GB. Lower plan.simulations or "
-            "plan.years in krplan.toml."
+            Message(
+                "machine_fault.memory_foreseen",
+                simulations=plan.simulations,
+                types=types,
+                years=plan.years,
+                gigabytes=size / 1e9,
+            )
         ) from None

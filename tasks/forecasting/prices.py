@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.errors import DataError
+from krplan.messages import Message
 from krplan.money import from_cents, times
 from schemas.fleet import Fleet
 from schemas.forecast import Prices
@@ -28,15 +29,14 @@ def price_list(fleet: Fleet, types: TypeFacts) -> pd.DataFrame:
         works = types.work(np.arange(len(types)), np.array(year))
         for kind, name in enumerate(types.names):
             work = WORKS[works[kind]]
-            price = storable(times(base[work][kind], index), f"A KR of {name} in {year}")
+            price = storable(
+                times(base[work][kind], index), Message("too_costly.one_kr", name=name, year=year)
+            )
             rows.append({"year": year, "equipment_type": name, "work": work, "unit_price": price})
     return Prices.build(rows)
 
 
-def storable(cents: int, what: str) -> int:
+def storable(cents: int, what: Message) -> int:
     if cents > MOST_CENTS:
-        raise DataError(
-            f"{what} comes to {from_cents(cents):.3g}, which is too much to store. Check kr_cost "
-            "and prices.inflation, or give the prices in thousands."
-        )
+        raise DataError(Message("too_costly.refusal", what=what, amount=from_cents(cents)))
     return cents

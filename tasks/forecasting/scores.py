@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import special
 
 from krplan.arrays import Floats
+from krplan.messages import Message, joined
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import (
@@ -16,7 +17,6 @@ from schemas.forecast import (
     ScoresByType,
     ScoresByYearsAhead,
 )
-from schemas.settings import SETTINGS_FILE
 
 _FORECAST = ["origin_year", "year"]
 # The share of outcomes that an interval, or a margin of noise, leaves out.
@@ -83,17 +83,21 @@ def strategy_findings(fleet: Fleet, backtest: Backtest) -> list[Finding]:
     better, gate = winners(backtest.scores, chosen), fleet.settings.gate
     if better.empty:
         return []
-    listed = ", ".join(f"{error:.0%} for '{name}'" for name, error in better.items())
     usable = better.index.drop(list(NAIVE), errors="ignore")
-    noise = "With so few years, the difference is within noise. " * _within_noise(scores, chosen)
+    noise = Message("strategy_lost.noise") if _within_noise(scores, chosen) else ""
     remedy = (
-        f'Consider strategy = "{usable[0]}" under [plan] in {SETTINGS_FILE}.'
+        Message("strategy_lost.switch", name=usable[0])
         if len(usable)
-        else "Check the plan against recent years' counts before relying on it."
+        else Message("strategy_lost.check")
     )
-    message = (
-        f"In the back-test on this fleet's own reports, the chosen strategy '{chosen}' missed the "
-        f"yearly totals by {scores['error'][chosen]:.0%}, against {listed}. {noise}{remedy}"
+    message = Message(
+        "strategy_lost.finding",
+        chosen=chosen,
+        error=scores["error"][chosen],
+        others=[
+            Message("strategy_lost.other", error=error, name=name) for name, error in better.items()
+        ],
+        advice=joined([noise, remedy]),
     )
     return gate.findings("strategy_lost", message, value=chosen, report_year=fleet.year)
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
+from krplan.messages import Message, joined
 from krplan.risk.recent import miss
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
-from tasks.texts import text
 
 _YEARS_COMPARED = 10
 # Far is this factor beyond any past year, and three standard deviations of sampling error.
@@ -34,11 +34,16 @@ def unusual_findings(fleet: Fleet, forecast: Forecast) -> list[Finding]:
     if not far.any():
         return []
     total, high = totals.iloc[far.argmax()], need[far.argmax()] > past.max()
-    message = (
-        f"Under '{chosen}', {need[far.argmax()]:,.0f} lives end in {total['year']}, against "
-        f"{past.min():,}–{past.max():,} a year in {ends.min()}–{fleet.year}. "
-        f"{' '.join(_reasons(forecast, total, past, high=high))} "
-        f"Check it with `krplan explain --year {total['year']}`."
+    message = Message(
+        "unusual.finding",
+        strategy=chosen,
+        need=need[far.argmax()],
+        year=total["year"],
+        least=past.min(),
+        most=past.max(),
+        first_year=ends.min(),
+        last_year=fleet.year,
+        reasons=list(_reasons(forecast, total, past, high=high)),
     )
     value = f"{total['year']}: {total['count']:.1f}"
     return fleet.settings.gate.findings(
@@ -55,31 +60,24 @@ def _how_far(counts: Floats, past: Ints) -> Floats:
 
 def _reasons(
     forecast: Forecast, total: "pd.Series[Any]", past: Ints, *, high: bool
-) -> Iterator[str]:
+) -> Iterator[Message]:
     if pd.isna(total["model_weight"]):
         overdue = of_strategy(forecast.totals, total["strategy"])["overdue"].sum()
-        yield "This strategy gives each item a single due year, and " + (
-            "many fall in that one."
-            if high
-            else f"few fall in that one; {overdue:,} are overdue and in no year's count."
-        )
+        yield Message("unusual.many_due") if high else Message("unusual.few_due", overdue=overdue)
     else:
-        yield (
-            f"The model gives {total['model']:,.0f}, with a weight of {total['model_weight']:.0%}, "
-            f"and recent counts give {total['recent']:,.0f}."
+        yield Message(
+            "unusual.weighed",
+            model=total["model"],
+            weight=total["model_weight"],
+            recent=total["recent"],
         )
         if total["model_weight"] < 1 and _how_far(total["recent"], past):
-            yield (
-                "Recent counts allow for KRs reported late or not at all, and for more items "
-                "in service."
-                if high
-                else "Fewer items are in service than were, or their types are obsolete."
-            )
+            yield Message("unusual.recent_high" if high else "unusual.recent_low")
         elif high:
             first = _in_first_life(forecast, total["year"]) > total["count"] / 2
-            yield f"It sees a wave of {'first' if first else 'repeated'} KRs, as items come of age."
+            yield Message("unusual.first_wave" if first else "unusual.later_wave")
         else:
-            yield "It sees few items come of age, as most are new or lately repaired."
+            yield Message("unusual.lull")
     if high:
         yield _leading_type(forecast, total)
 
@@ -91,12 +89,12 @@ def _in_first_life(forecast: Forecast, year: int) -> float:
     return float(chances[chances["year"] == year].merge(first, on=item)["next_kr"].sum())
 
 
-def _leading_type(forecast: Forecast, total: "pd.Series[Any]") -> str:
+def _leading_type(forecast: Forecast, total: "pd.Series[Any]") -> Message:
     volumes, fits = forecast.volumes, forecast.parameters
     own = volumes[(volumes["strategy"] == total["strategy"]) & (volumes["year"] == total["year"])]
     need = (own["count"] + own["obsolete"]).set_axis(own["equipment_type"])
     name = need.idxmax()
     fit = fits[(fits["strategy"] == total["strategy"]) & (fits["equipment_type"] == name)]
     keys = fit["note_keys"].fillna("").iloc[0].split()
-    notes = [text(key) for key in keys if key.removeprefix("fit_note.") in _TELLING_NOTES]
-    return " ".join([f"The largest part, {need.max():,.0f}, is of {name}.", *notes])
+    notes = [Message(key) for key in keys if key.removeprefix("fit_note.") in _TELLING_NOTES]
+    return joined([Message("unusual.leading_type", need=need.max(), name=name), *notes])

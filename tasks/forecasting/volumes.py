@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Bools, Floats, Ints
+from krplan.messages import Message
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS, PeriodTotals, Totals, Units, Volumes
 from schemas.vocabulary import STRATEGIES
@@ -62,7 +63,9 @@ def volume_tables(
     """`prices` are by [year, type], and `draws` of V(t) by [simulation, year, type]."""
     names, years = fits.types.names, np.array(fleet.period)
     holdings, repairable = _holdings(fleet, fits), fits.types.repairable(fleet.period)
-    storable(int((draws.max(axis=0) * prices.astype(object)).sum()), "The highest simulated cost")
+    storable(
+        int((draws.max(axis=0) * prices.astype(object)).sum()), Message("too_costly.simulated")
+    )
     unit_keys = _grid(years, unit_id=holdings.unit_id, equipment_type=spelled(names, holdings.type))
     type_keys = _grid(years, equipment_type=pd.Series(names, dtype="str"))
 
@@ -142,7 +145,7 @@ def _priced(millionths: Ints, cents: Ints) -> Ints:
     """Rounded half up to a cent, in Python's integers where the product might outgrow 64 bits."""
     small = int(millionths.max(initial=0)) * int(cents.max(initial=0)) < 2**62
     cost = (millionths.astype(np.int64 if small else object) * cents + _MILLION // 2) // _MILLION
-    storable(int(cost.sum(dtype=object)), "The cost of the period")
+    storable(int(cost.sum(dtype=object)), Message("too_costly.period"))
     return cost.astype(np.int64)
 
 

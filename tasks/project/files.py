@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.settings import SETTINGS_FILE, Settings, parse_settings
 from schemas.source import Source
+from tasks.project.faults import system_reason
 from tasks.reading.formats import MAX_FILE_BYTES, is_litter
 
 if TYPE_CHECKING:
@@ -63,10 +65,7 @@ class ProjectFolder:
         self.scratch = folder / ".krplan"
         signs = (self.reports, self.folder / "reference", self.warehouse, self.settings_file)
         if not any(sign.exists() for sign in signs):
-            raise UsageError(
-                f"{self.folder} is not a krplan project: it has no reports/ folder. "
-                "Check the path, or start one with `krplan init`."
-            )
+            raise UsageError(Message("folder_fault.not_a_project", folder=self.folder))
 
     def settings(self) -> Settings:
         return settings_in(self.folder)
@@ -105,7 +104,7 @@ def given_files(paths: Iterable[Path]) -> list[Source]:
         elif not (is_litter(path.name) and path.exists()):
             found[name] = path
     if not found:
-        raise UsageError("There is no file to read, only empty folders or temporary files.")
+        raise UsageError(Message("folder_fault.nothing_to_read"))
     return [given_file(path, name) for name, path in found.items()]
 
 
@@ -115,7 +114,9 @@ def given_file(path: Path, name: str | None = None) -> Source:
         with path.open("rb") as file:
             return Source(name or _printable(str(path)), file.read(MAX_FILE_BYTES + 1))
     except OSError as error:
-        raise UsageError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+        raise UsageError(
+            Message("folder_fault.given_unreadable", path=path, reason=system_reason(error))
+        ) from None
 
 
 def write_new(path: Path, content: bytes) -> bool:
@@ -141,7 +142,7 @@ def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[tuple[str
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)
     except OSError as error:
-        raise _unreadable(name, error.strerror) from error
+        raise _unreadable(name, system_reason(error)) from error
     for entry in entries:
         if is_litter(entry.name):
             continue
@@ -155,13 +156,13 @@ def _walk(folder: Path, name: str, above: frozenset[Path]) -> Iterator[tuple[str
 
 def _read(path: Path, name: str) -> Source:
     if not path.is_file():
-        raise _unreadable(name, "it is a broken link or not an ordinary file")
+        raise _unreadable(name, Message("folder_fault.not_a_file"))
     try:
         with path.open("rb") as file:
             return Source(name, file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1))
     except OSError as error:
-        raise _unreadable(name, error.strerror) from error
+        raise _unreadable(name, system_reason(error)) from error
 
 
-def _unreadable(name: str, reason: str | None) -> DataError:
-    return DataError(f"{name} cannot be read: {reason}. Mend it, or move it out of the project.")
+def _unreadable(name: str, reason: str) -> DataError:
+    return DataError(Message("folder_fault.own_unreadable", path=name, reason=reason))

@@ -16,6 +16,8 @@ from typing import Any
 from uuid import uuid4
 
 from krplan.errors import KrplanError
+from krplan.messages import Message
+from tasks.project.faults import system_reason
 from tasks.project.interrupts import uninterrupted
 
 MANIFEST = "manifest.json"
@@ -150,9 +152,9 @@ def _move_in(moves: Sequence[Move], run_id: str | None) -> None:
     except OSError as error:
         if run_id is None:
             raise
+        path, reason = error.filename2 or error.filename, system_reason(error)
         raise KrplanError(
-            f"Run {run_id} is on record, but {error.filename2 or error.filename} could not be "
-            f"written: {error.strerror}. `krplan export` writes the run's files again."
+            Message("folder_fault.not_published", run_id=run_id, path=path, reason=reason)
         ) from None
 
 

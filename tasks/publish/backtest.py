@@ -5,6 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from krplan.errors import DataError
+from krplan.messages import Message
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest
 from schemas.results import RESULT_TABLES
@@ -21,9 +22,6 @@ def publish_backtest(
     run: Run, gate_run_no: int, fleet: Fleet, backtest: Backtest, folder: Path
 ) -> None:
     if backtest.backtest.empty:
-        raise DataError(
-            "A back-test needs the reports of two years in a row, with last_kr_year or kr_count "
-            "filled in. Add earlier reports, or fill in those columns."
-        )
+        raise DataError(Message("gate_refusal.no_backtest"))
     facts = {"gate_run_no": gate_run_no, "report_year": fleet.year}
     commit_output(run, folder, backtest_tables(backtest), facts)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
@@ -29,10 +30,7 @@ def drift_findings(
 
 def not_ingested(run: Run) -> Iterator[Finding]:
     gate = run.inputs.settings.gate
-    message = (
-        "This file is new or changed since the last ingest, and the plan does not see it. "
-        "Run `krplan ingest`, then plan again."
-    )
+    message = Message("plan_finding.not_ingested")
     for file, _ in waiting_in_folder(run).new if gate.severity("not_ingested") else ():
         if file.arrival_run_no == run.run_no:
             yield from gate.findings("not_ingested", message, file=file.path)
@@ -68,8 +66,14 @@ def _parameters_moved(
                     "parameter_moved",
                     column=column,
                     value=f"{name}: {old:.2f} → {new:.2f}",
-                    message=f"The {column} of {name} under {strategy} moved from {old:.2f} to "
-                    f"{new:.2f} since run {baseline.run_no}. See why with `krplan diff`.",
+                    message=Message(
+                        f"plan_finding.{column}_moved",
+                        name=name,
+                        strategy=strategy,
+                        old=old,
+                        new=new,
+                        run_no=baseline.run_no,
+                    ),
                 )
 
 
@@ -85,6 +89,12 @@ def _volumes_moved(run: Run, baseline: Entry, forecast: Forecast) -> Iterator[Fi
                 "volume_moved",
                 column="count",
                 value=f"{year}: {old:.1f} → {new:.1f}",
-                message=f"V({year}) under {strategy} moved from {old:.1f} to {new:.1f} since run "
-                f"{baseline.run_no}. See why with `krplan diff`.",
+                message=Message(
+                    "plan_finding.volume_moved",
+                    year=year,
+                    strategy=strategy,
+                    old=old,
+                    new=new,
+                    run_no=baseline.run_no,
+                ),
             )

@@ -2,24 +2,22 @@
 
 from collections.abc import Iterator
 
+from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.forecast import of_strategy
 from tasks.budget.carry_over import ITEM, left_join, with_fates
 from tasks.planning import Computed
-from tasks.texts.plain_text import counted
 
 
 def plan_not_approved(computed: Computed) -> Iterator[Finding]:
     plan = computed.earlier.followed
     if plan is None or plan.approval:
         return
-    which = "first one made after" if plan.late else "last one made before"
+    key = "plan_finding.not_approved_late" if plan.late else "plan_finding.not_approved"
     yield from computed.fleet.settings.gate.findings(
         "plan_not_approved",
         value=f"run {plan.run_no}",
-        message=f"No plan from the reports of {plan.report_year} was approved. Run {plan.run_no}, "
-        f"the {which} the next reports arrived, stands in with its variant '{plan.variant}'. "
-        "Name the plan that was handed in with `krplan approve --run RUN`, then plan again.",
+        message=Message(key, year=plan.report_year, run_no=plan.run_no, variant=plan.variant),
     )
 
 
@@ -40,8 +38,13 @@ def funded_not_done(computed: Computed) -> Iterator[Finding]:
             "funded_not_done",
             column="last_kr_year",
             value=f"{row.equipment_type} {row.item_id}",
-            message=f"Run {plan.run_no} funded the KR of {row.equipment_type} {row.item_id} in "
-            f"{row.year}, and the reports show none. Find out why, or have the report corrected.",
+            message=Message(
+                "plan_finding.item_not_done",
+                run_no=plan.run_no,
+                name=row.equipment_type,
+                item_id=row.item_id,
+                year=row.year,
+            ),
             unit_id=row.unit_id,
             report_year=fleet.year,
         )
@@ -54,8 +57,13 @@ def funded_not_done(computed: Computed) -> Iterator[Finding]:
         yield from fleet.settings.gate.findings(
             "funded_not_done",
             value=name,
-            message=f"Run {plan.run_no} funded {counted(planned, 'KR')} of {name} up to "
-            f"{fleet.year}, and the reports show {done}. See changes.csv, and account for the "
-            "money left over.",
+            message=Message(
+                "plan_finding.type_not_done",
+                run_no=plan.run_no,
+                planned=planned,
+                name=name,
+                year=fleet.year,
+                done=done,
+            ),
             report_year=fleet.year,
         )

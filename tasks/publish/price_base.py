@@ -5,6 +5,7 @@ from statistics import median
 
 import pandas as pd
 
+from krplan.messages import Message
 from krplan.money import to_cents
 from schemas.findings import Finding
 from schemas.fleet import Fleet
@@ -38,16 +39,13 @@ def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
             continue  # A plain rerun must warn again.
         for column in moved:
             if was < base and not moved[column] and (not prices.base_year or any(moved.values())):
-                message = (
-                    f"The prices that run {before.run_no} took as those of {was} now count as "
-                    f"those of {base}, without the inflation between. Bring them up to date, or "
-                    f"set prices.base_year to {was}; to {base} if they still hold."
+                message = Message(
+                    "plan_finding.base_year_moved", run_no=before.run_no, was=was, base=base
                 )
             elif was == base and moved[column] and _is_indexation(median(ratios[column]), fleet):
-                message = (
-                    f"Most prices have moved since run {before.run_no}, by "
-                    f"{median(ratios[column]) - 1:+.0%}, but still count as those of {base}, so "
-                    "inflation since then is added again. Set prices.base_year to their year."
+                change = median(ratios[column]) - 1
+                message = Message(
+                    "plan_finding.prices_moved", run_no=before.run_no, change=change, base=base
                 )
             else:
                 continue

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from krplan.messages import Message
 from schemas.covariates import LEAST_NUMERIC, further_cells
 from schemas.findings import Finding
 from schemas.fleet import Fleet
@@ -20,9 +21,7 @@ def units_without_history(fleet: Fleet) -> Iterator[Finding]:
     for unit_id in sorted(latest.loc[missing, "unit_id"].unique()):
         yield from fleet.settings.gate.findings(
             "kr_history_missing",
-            f"Unit {unit_id} reports no KR, though its items are well past their norms, so the "
-            "forecast for it is rough. Have it fill in last_kr_year and kr_count, with 0 for an "
-            "item that has had none.",
+            Message("plan_finding.no_history", unit=unit_id),
             column="last_kr_year",
             value=unit_id,
             unit_id=unit_id,
@@ -38,19 +37,16 @@ def strength_mismatches(fleet: Fleet) -> Iterator[Finding]:
     holding = set(fleet.held["unit_id"].unique())
     has_totals = fleet.reference.authorised_strength["unit_id"].isna().any()
     faults = (
-        (listed - holding, "lists units that report no items: {}. Check their spelling"),
-        (set() if has_totals else holding - listed, "lacks units that hold items: {}. Add them"),
+        (listed - holding, "plan_finding.strength_without_items"),
+        (set() if has_totals else holding - listed, "plan_finding.items_without_strength"),
     )
-    for units, fault in faults:
+    for units, key in faults:
         if units:
-            rest = " and more" if len(units) > _MOST_NAMED else ""
-            names = ", ".join(sorted(units)[:_MOST_NAMED]) + rest
+            names = ", ".join(sorted(units)[:_MOST_NAMED])
+            if len(units) > _MOST_NAMED:
+                names = Message("plan_finding.and_more", names=names)
             yield from fleet.settings.gate.findings(
-                "strength_mismatch",
-                f"The table of authorised strength {fault.format(names)}, or the review will "
-                "compare holdings with the strength of other units.",
-                column="unit_id",
-                value=names,
+                "strength_mismatch", Message(key, units=names), column="unit_id", value=str(names)
             )
 
 
@@ -63,25 +59,18 @@ def missing_values(fleet: Fleet) -> Iterator[Finding]:
 def _lacks(fleet: Fleet) -> Iterator[tuple[str, str]]:
     for name, values in fleet.covariates.items():
         if values.isna().all():
-            remedy = "Spell it under [risk] as their header does, or add that under [columns]."
-            yield name, f"No report has a value of the covariate '{name}'. {remedy}"
+            yield name, Message("plan_finding.no_covariate", name=name)
     for cells in further_cells(fleet.rows, fleet.settings.risk.covariates):
         if 0.5 < cells.numeric_share < 1:
             word = cells.texts[cells.numbers.isna()].dropna().iloc[0]
-            is_number = cells.numeric_share >= LEAST_NUMERIC
-            message = (
-                f"The covariate '{cells.name}' is mostly numbers, but has cells such as '{word}', "
-                f"so {'they count as blank' if is_number else 'it is read as categories'}. "
-                "Correct them, or list them under [input] blank_words."
+            read_as = "blank" if cells.numeric_share >= LEAST_NUMERIC else "categories"
+            yield (
+                cells.name,
+                Message(f"plan_finding.words_as_{read_as}", name=cells.name, word=word),
             )
-            yield cells.name, message
     types, rows = fleet.reference.equipment_types, fleet.rows
     normed = set(types.loc[types["norm_meter"].notna(), "equipment_type"])
     if normed := normed and normed & set(fleet.held["equipment_type"]):
         metered = rows.loc[rows["meter"].notna() | rows["meter_since_kr"].notna(), "equipment_type"]
-        if unmetered := ", ".join(sorted(normed - set(metered.unique()))):
-            remedy = "Ask for readings, or give their header under [columns] as meter."
-            yield (
-                "norm_meter",
-                f"No report has a meter for {unmetered}, so only norm_years counts. {remedy}",
-            )
+        if unmetered := sorted(normed - set(metered.unique())):
+            yield "norm_meter", Message("plan_finding.no_meter", types=unmetered)
