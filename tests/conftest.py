@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests import translated
 from tests.projects import Office
 
 # Before anything imports Prefect.
@@ -25,6 +26,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+translated.watch()
+
+
+@pytest.fixture(autouse=True)
+def messages_are_translated():
+    yield
+    if (faults := translated.untranslated()) and os.environ.get("KRPLAN_TEST_RUSSIAN"):
+        pytest.fail("\n".join(["These would reach a Russian user in English:", *faults]), False)
 
 
 @pytest.fixture
