@@ -20,8 +20,8 @@ from scipy.sparse import csr_array
 from krplan.arrays import Floats, Ints
 from krplan.funding.need import Need
 from krplan.funding.planner import Planner, Solution
-from krplan.funding.program import silence
 from krplan.funding.schedule import Schedule
+from krplan.solver_output import silence, solver_off_standard_output
 
 Result = TypeVar("Result")
 
@@ -104,7 +104,7 @@ def item_by_item(
     rows, columns, weights = map(np.concatenate, zip(*entries, strict=True))
     costs, limits = np.concatenate(objective), np.concatenate(upper)
     matrix = csr_array((weights, (rows, columns)), shape=(len(limits), len(costs)))
-    with silence():
+    with solver_off_standard_output(), silence():
         result = milp(
             costs,
             integrality=1,

@@ -7,7 +7,9 @@ of Prefect in this package, and holds for every child process.
 import os
 
 from krplan.messages import CATALOGUE
+from krplan.own_packages import require_own_packages
 
+require_own_packages()
 CATALOGUE.add_package(__file__)
 
 ANALYTICS_OFF = {

@@ -21,6 +21,8 @@ from flows.commands.study import study
 from flows.commands.whatif import whatif
 from flows.terminal import tell, tell_findings
 from krplan.errors import KrplanError
+from krplan.messages import Message
+from krplan.solver_output import solver_off_standard_output
 from krplan.version import __version__
 from tasks.project.interrupts import interruptible
 
@@ -75,7 +77,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        with interruptible():
+        with (
+            interruptible(lambda: tell(Message("command.interrupted"))),
+            solver_off_standard_output(),
+        ):
             app()
     except Exception as error:
         from tasks.project.faults import in_plain_words

@@ -1,24 +1,43 @@
-"""A step, and how it is run without Prefect: in this process, with progress on standard error."""
+"""A step, and how it is run without Prefect: in this process, telling a caller of its progress."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Generic, ParamSpec, Self
+from typing import Any, Generic, ParamSpec, Self
 
+from flows.log import timed
 from flows.second_process import aside, is_free
 from krplan.batches import Batch, Result, in_turn
+from krplan.errors import Cancelled
+from krplan.messages import CATALOGUE, Message
 from tasks.project.memory import release_memory
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
 
 Arguments = ParamSpec("Arguments")
 # Takes the work, the batches, and what to call as each is done. Gives the results in order.
 Distribute = Callable[[Callable[[Any], Any], Sequence[Any], Callable[[], None]], list[Any]]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The step under way. Where it has a `total` of parts, `done` counts them."""
+
+    step: str
+    done: int = 0
+    total: int | None = None
+
+    @property
+    def label(self) -> str:
+        """The step in words, for a person who waits."""
+        key = "step." + self.step.lower().replace(" ", "_").replace("-", "_")
+        return Message(key) if key in CATALOGUE else self.step.replace("_", " ").capitalize()
+
+
+OnProgress = Callable[[Progress], object]
+# Asked between steps and batches. Once it says yes, the job stops with `Cancelled`.
+ShouldCancel = Callable[[], bool]
 
 
 @dataclass(frozen=True)
@@ -45,27 +64,33 @@ def in_batches(
 
 
 class Runner:
-    """Runs the steps called in its `with` block. Draws bars on a terminal, and none in a log."""
+    """Runs the steps called in its `with` block. Without callbacks, it has an outer one's."""
 
     # The reason for a waiver. It is no parameter of the flow: only a person may give one.
     accept: str | None = None
     distribute: Distribute | None = None
-    _bars: "Progress | None" = None
+    _progress: OnProgress | None = None
+    _cancel: ShouldCancel | None = None
+    _cancelled = False
+    _under_way: Progress | None = None
+
+    def __init__(
+        self, progress: OnProgress | None = None, cancel: ShouldCancel | None = None
+    ) -> None:
+        self._progress, self._cancel = progress, cancel
 
     def __enter__(self) -> Self:
+        outer = current_runner()
+        self._progress = self._progress or outer._progress
+        self._cancel = self._cancel or outer._cancel
         self._outer = _CURRENT.set(self)
-        if sys.stderr.isatty():
-            self._bars = _progress_bars()
-            self._bars.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         _CURRENT.reset(self._outer)
-        if self._bars is not None:
-            self._bars.stop()
 
     def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
-        with self.working(step.name.capitalize()):
+        with self.working(step.name):
             return step.work(*args, **kwargs)
 
     def map(
@@ -80,7 +105,7 @@ class Runner:
     def in_turn(
         self, label: str, work: Callable[[Batch], Result], batches: Sequence[Batch]
     ) -> list[Result]:
-        """All in this process, with a bar."""
+        """All in this process."""
         results = []
         with self.working(label, len(batches)) as advance:
             for batch in batches:
@@ -90,16 +115,30 @@ class Runner:
 
     @contextmanager
     def working(self, label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-        """Show `label` while the block runs. What it gives counts one of `total` as done."""
-        bars = self._bars
-        if bars is None:
-            yield lambda: None
-            return
-        bar = bars.add_task(label, total=total)
+        """Report `label` while the block runs. What it gives counts one of `total` as done."""
+        outer, now = self._under_way, Progress(label, 0, total)
+
+        def advance() -> None:
+            nonlocal now
+            now = replace(now, done=now.done + 1)
+            self._report(now)
+
+        self._report(now)
         try:
-            yield lambda: bars.advance(bar)
+            with timed(label if total is None else f"{label}, {total} batches"):
+                yield advance
         finally:
-            bars.remove_task(bar)
+            self._under_way = outer
+        if outer:
+            self._report(outer)
+
+    def _report(self, progress: Progress) -> None:
+        self._under_way = progress
+        if self._progress:
+            self._progress(progress)
+        self._cancelled = self._cancelled or bool(self._cancel and self._cancel())
+        if self._cancelled:
+            raise Cancelled(Message("job.cancelled"))
 
 
 _CURRENT: ContextVar[Runner] = ContextVar("runner")
@@ -107,18 +146,3 @@ _CURRENT: ContextVar[Runner] = ContextVar("runner")
 
 def current_runner() -> Runner:
     return _CURRENT.get(Runner())
-
-
-def _progress_bars() -> "Progress":
-    from rich import progress
-    from rich.console import Console
-
-    return progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    )

@@ -1,20 +1,26 @@
-"""What a command asks for, the project that it has open, and what it gets."""
+"""What a job is asked for, the project that it has open, and what it gets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from tasks.project.faults import plain_disk_errors
 from tasks.project.files import INPUT_FOLDERS, Inputs, ProjectFolder
+from tasks.project.lock import sole_job
 from tasks.project.recording import Run, recorded
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.errors import NoWarehouseError
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
     from schemas.plan import Plan
+    from tasks.texts.blocks import Block
 
 
 @dataclass(frozen=True)
@@ -26,16 +32,36 @@ class Request:
 
     def __post_init__(self) -> None:
         if self.accept is not None and not self.accept.strip():
-            raise UsageError("--accept needs a reason: it goes on record for the auditor.")
+            raise UsageError(Message("request.accept_reason"))
         if self.out is not None:
             _check_out(self.out, self.project)
 
 
 @dataclass(frozen=True)
 class Planned:
+    """A plan that is on record, with its files in `folder`."""
+
     run_id: str
     folder: Path
-    plan: "Plan"
+    plan: "Plan" = field(repr=False)
+    results: Mapping[str, "pa.Table"] = field(repr=False)
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """The rows of NAME.csv."""
+        from flows.frames import frame_named
+        from tasks.gate.findings_table import findings_table, waivers_table
+
+        language = self.plan.fleet.settings.language
+        findings = findings_table(self.plan.findings, language)
+        others = {"findings": findings, "waivers": waivers_table(self.plan.waivers, language)}
+        return frame_named(name, {**self.results, **others})
+
+    @property
+    def blocks(self) -> list["Block"]:
+        """The plan on one screen."""
+        from flows.summary import plan_blocks
+
+        return list(plan_blocks(self))
 
 
 class Published(NamedTuple):
@@ -61,18 +87,22 @@ class Session:
 
 @contextmanager
 def open_project(request: Request, *, create: bool = False) -> Iterator[Session]:
-    """Holds the warehouse for writing. A missing one is an error, unless `create`."""
+    """Holds the project for one job. A missing warehouse is an error, unless `create`."""
     project = ProjectFolder(request.project)
     inputs = project.inputs()
     if not create and not project.warehouse.exists():
         raise NoWarehouseError(project.warehouse)
-    with plain_disk_errors(), open_warehouse(project.warehouse, write=True) as warehouse:
+    with (
+        plain_disk_errors(),
+        sole_job(project),
+        open_warehouse(project.warehouse, write=True) as warehouse,
+    ):
         yield Session(request, project, inputs, warehouse)
 
 
 def _check_out(out: Path, project: Path) -> None:
     if out.exists() and not out.is_dir():
-        raise UsageError(f"--out must name a folder, and {out} is a file.")
+        raise UsageError(Message("request.out_is_file", out=out))
     for name in ("reports", *INPUT_FOLDERS, "findings", ".krplan"):
         if out.resolve().is_relative_to((project / name).resolve()):
-            raise UsageError(f"--out must not lie in the project's {name}/ folder. Choose another.")
+            raise UsageError(Message("request.out_inside", name=name))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from krplan.errors import KrplanError, UsageError
+from krplan.errors import KrplanError, ProjectBusy, UsageError
 from krplan.messages import Message
 
 
@@ -15,5 +15,5 @@ class WarehouseError(KrplanError):
     """The file is damaged, too new, or cannot be written."""
 
 
-class WarehouseBusyError(WarehouseError):
+class WarehouseBusyError(WarehouseError, ProjectBusy):
     """Another process has it open. Trying again later can succeed."""

@@ -34,12 +34,12 @@ from flows.orchestration.own_server import temporary_server
 from flows.runner import Distribute, Runner, Step, current_runner
 from flows.session import Planned, Published
 from krplan.batches import Batch, Result
-from krplan.errors import KrplanError
+from krplan.errors import KrplanError, ProjectBusy
 from krplan.version import __version__
 from schemas.findings import FindingsError
-from warehouse.errors import WarehouseBusyError
+from tasks.project.interrupts import guarding_commits
 
-# Seconds between tries while another process holds the warehouse. Nothing else is retried.
+# Seconds between tries while another job holds the project. Nothing else is retried.
 WAITS_AT_A_TERMINAL = (1, 2, 4)
 WAITS_ON_SCHEDULE = (5, 15, 40, 60, 180, 300, 600, 1200, 1200)
 RECORDING_SECONDS = 10
@@ -52,7 +52,7 @@ Pipeline = Callable[[Path, int | None, Path | None], Published]
 def as_flow(pipeline: Pipeline) -> Flow[..., Any]:
     @wraps(pipeline)
     def run(project: str | Path, year: int | None = None, out: str | Path | None = None) -> Any:
-        with _task_runner() as runner:
+        with _task_runner() as runner, guarding_commits():
             return runner.conduct(pipeline, Path(project), year, Path(out) if out else None)
 
     return _PrivateFlow(run, name="krplan-annual", version=__version__, **_PRIVATE)
@@ -141,7 +141,7 @@ class TaskRunner(Runner):
         return Failed(message=_kind_of(self.result))
 
     def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
-        with self.working(step.name.capitalize()):
+        with self.working(step.name):
             result = self._run_as_task(step, *args, **kwargs)
         if isinstance(result, Planned):
             self.result = result
@@ -198,7 +198,7 @@ def _when_warehouse_is_free(work: Callable[[], Published]) -> Published:
     for seconds in WAITS_ON_SCHEDULE if deployment.id else WAITS_AT_A_TERMINAL:
         try:
             return work()
-        except WarehouseBusyError:
+        except ProjectBusy:
             notice = f"Another process is using the warehouse. Trying again in {seconds} s."
             get_run_logger().warning(notice)
             _log(notice, sys.stderr)

@@ -50,5 +50,6 @@ def publish(
     from tasks.publish.plan import publish
 
     folder, reason = session.folder_for(run), session.request.accept
-    publish(run, gated.entry.run_no, plan, computed.tables(), folder, reason, aside)
-    return Planned(run.run_id, folder, plan)
+    tables = computed.tables()
+    publish(run, gated.entry.run_no, plan, tables, folder, reason, aside)
+    return Planned(run.run_id, folder, plan, tables)

@@ -1,15 +1,7 @@
 """An integer program, built block by block and solved by scipy's HiGHS."""
 
-import ctypes
-import os
-import sys
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf, prod
-from pathlib import Path
 from time import monotonic
 
 import numpy as np
@@ -18,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 
 from krplan.arrays import Floats, Ints
+from krplan.solver_output import silence
 
 WHOLE_TOLERANCE = 1e-6
 # Of the objective, whose unit is a cent or a year's wait.
@@ -29,8 +22,6 @@ _LARGEST_COST = 2.0**20
 # Starting nothing is always feasible, so a hunt for feasibility only takes time.
 _TUNING = {"mip_heuristic_run_feasibility_jump": False}
 _INFEASIBLE = 2
-_C_LIBRARY = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
-_STDOUT_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -162,20 +153,3 @@ class Program:
         bound = result.mip_dual_bound if whole else result.fun
         closed = not (whole and effort.gap and result.mip_gap > 0)
         return SolverResult(result.x, bound * scale, bool(result.success) and closed)
-
-
-@contextmanager
-def silence() -> Iterator[None]:
-    """HiGHS prints some lines whatever its options say, and standard output is for results."""
-    with _STDOUT_LOCK, warnings.catch_warnings(), Path(os.devnull).open("wb") as nowhere:
-        # scipy warns as it passes `_TUNING` on.
-        warnings.filterwarnings("ignore", "Unrecognized options")
-        _C_LIBRARY.fflush(None)
-        stdout = os.dup(1)
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            yield
-        finally:
-            _C_LIBRARY.fflush(None)
-            os.dup2(stdout, 1)
-            os.close(stdout)

@@ -2,23 +2,37 @@
 
 Libraries turn the exception that a signal raises into their own, or swallow it: DuckDB says "Query
 interrupted", even of a commit that went through. So the signal itself is remembered.
+
+Signals belong to whoever owns the process. Outside `guarding_commits`, nothing here touches them.
 """
 
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
 ]
 _received: list[int] = []
+_GUARDING = ContextVar("guarding_commits", default=False)
 
 
 @contextmanager
-def interruptible() -> Iterator[None]:
-    """After a signal, however the block ends, exit with a line of text and the signal's status."""
+def guarding_commits() -> Iterator[None]:
+    """Let `uninterrupted` hold signals back."""
+    before = _GUARDING.set(True)
+    try:
+        yield
+    finally:
+        _GUARDING.reset(before)
+
+
+@contextmanager
+def interruptible(farewell: Callable[[], None]) -> Iterator[None]:
+    """After a signal, however the block ends, call `farewell` and exit with the signal's status."""
 
     def stop(number: int, _: object) -> None:
         _received.append(number)
@@ -28,14 +42,14 @@ def interruptible() -> Iterator[None]:
     # Raised in a destructor, the exception would be printed with its traceback.
     sys.unraisablehook = lambda error: None if _received else report(error)
     try:
-        with _handled_by(stop):
+        with guarding_commits(), _handled_by(stop):
             yield
     finally:
         sys.unraisablehook = report
         if _received:
             status = 128 + _received[0]
             _received.clear()
-            print("Interrupted. Nothing on record is harmed.", file=sys.stderr)
+            farewell()
             raise SystemExit(status) from None
 
 
@@ -44,7 +58,8 @@ def uninterrupted() -> Iterator[None]:
     """A signal that comes during the block takes effect after it."""
     held: list[int] = []
     try:
-        with _handled_by(lambda number, _: held.append(number)):
+        holding = _handled_by(lambda number, _: held.append(number))
+        with holding if _GUARDING.get() else nullcontext():
             yield
     finally:
         if held:

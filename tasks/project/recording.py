@@ -7,7 +7,8 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from krplan.errors import DataError, KrplanError
+from krplan.errors import Cancelled, DataError, KrplanError
+from krplan.messages import Message, message_of
 from schemas.findings import FindingsError
 from schemas.source import Source
 from tasks.project.blocking import GateBlockedError
@@ -131,7 +132,7 @@ def stored_sources(warehouse: Warehouse, hashes: dict[str, str]) -> list[Source]
     """The files with these names and hashes."""
     found = contents.fetch(warehouse, hashes.values())
     if lost := [name for name, sha256 in hashes.items() if sha256 not in found]:
-        raise DataError(f"The warehouse has lost the bytes of {lost[0]}. Run `krplan verify`.")
+        raise DataError(Message("warehouse_fault.bytes_lost", file=lost[0]))
     return [Source(name, found[sha256]) for name, sha256 in hashes.items()]
 
 
@@ -143,13 +144,17 @@ def _record_failure(run: Run, error: BaseException) -> None:
     if isinstance(error, FindingsError):
         own = error.own_findings if isinstance(error, GateBlockedError) else error.findings
         run.warehouse.append("findings", run.run_no, [raise_finding(f).as_row() for f in own])
-    run.add_to_trail(_status_of(error), error=str(error) or type(error).__name__)
+    said = message_of(error)
+    as_data = {"error_data": said.to_json()} if isinstance(said, Message) else {}
+    run.add_to_trail(_status_of(error), None, error=said or type(error).__name__, **as_data)
     run.warehouse.commit()
 
 
 def _status_of(error: BaseException) -> str:
     if isinstance(error, GateBlockedError):
         return "blocked"
+    if isinstance(error, Cancelled):
+        return "interrupted"
     if isinstance(error, KrplanError):
         return "refused"
     return "failed" if isinstance(error, Exception) else "interrupted"

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array, eye_array
 
 from krplan.arrays import Floats, Ints
 from krplan.errors import UsageError
-from krplan.funding.program import silence
 from krplan.messages import Message
+from krplan.solver_output import silence
 from krplan.studies.checks import ROUNDING, require_not_negative, require_positive
 from krplan.studies.repair_kit.parts import TOP, Parts
 from krplan.studies.repair_kit.restorations import Functions, functions_of
