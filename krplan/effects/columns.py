@@ -29,7 +29,7 @@ class Contrast(NamedTuple):
     reference: str = ""
 
 
-class Column(ABC):
+class Predictor(ABC):
     """One or more terms, with a normal prior on each one's coefficient.
 
     `mean` is that of the first term's. An `optional` column is used only if the data call for it.
@@ -54,7 +54,7 @@ class Column(ABC):
         return []
 
 
-class Age(Column):
+class Age(Predictor):
     """Corrects the type's shape and later scale, which change once other columns are allowed for.
 
     The first term is ln H(age), so that its coefficient γ multiplies the shape by 1 + γ.
@@ -81,7 +81,7 @@ class Age(Column):
         return self.shape[years.type] * np.log(years.age / scale)
 
 
-class KrCount(Column):
+class KrCount(Predictor):
     """KRs after the first, which `Age` already knows of."""
 
     kind, sd = "kr_count", 0.3
@@ -96,7 +96,7 @@ class KrCount(Column):
         return [Contrast(self.kind, np.ones(1), step=1)]
 
 
-class Meter(Column):
+class Meter(Predictor):
     """shape·ln(u / t) for use u at age t, so a coefficient w gives the time scale t^(1 − w)·u^w.
 
     Use is multiplied by G, which would otherwise count the same wear twice.
@@ -129,7 +129,7 @@ class Meter(Column):
         return self.value(years) / years.age * (1 if factor is None else factor[years.entry])
 
 
-class Number(Column):
+class Number(Predictor):
     """In standard deviations within types, and beside it whether the cell is blank.
 
     A positive column with a long tail, such as traffic, is taken in logarithms.
@@ -176,7 +176,7 @@ class Number(Column):
         return np.log(clipped) if self.kind == "doubling" else clipped
 
 
-class Category(Column):
+class Category(Predictor):
     """A term for each of the commonest levels, one for the rest together and one for blanks."""
 
     kind = "category"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from krplan.arrays import Floats
-from krplan.effects.columns import Age, Category, Column, Contrast, KrCount, Meter, Number
+from krplan.effects.columns import Age, Category, Contrast, KrCount, Meter, Number, Predictor
 from krplan.effects.grade import Grade
 from krplan.effects.partial_likelihood import (
     PartialLikelihood,
@@ -50,7 +50,7 @@ class Effect(NamedTuple):
 
 
 class _Fitted(NamedTuple):
-    column: Column
+    column: Predictor
     terms: slice
     between_types: float
 
@@ -69,11 +69,11 @@ class Effects:
         return self._age.readings
 
     @property
-    def used(self) -> list[Column]:
+    def used(self) -> list[Predictor]:
         """The columns that rank the items, besides age."""
         return [each.column for each in self._columns[1:] if each.between_types != UNUSED]
 
-    def log_hazards(self, years: ItemYears) -> dict[Column, Floats]:
+    def log_hazards(self, years: ItemYears) -> dict[Predictor, Floats]:
         """The part of age and of each used column, up to a level for the type and year."""
         parts = {
             column: np.vecdot(column.terms(years), self._posterior.beta[years.type, terms])
@@ -187,9 +187,9 @@ def fit_effects(lives: Lives, fit: RiskFit, readings: Readings) -> Effects:
         shares = best
 
 
-def _columns(readings: Readings, known: ItemYears, shape: Floats) -> list[Column]:
+def _columns(readings: Readings, known: ItemYears, shape: Floats) -> list[Predictor]:
     """Those in which the `known` years differ."""
-    columns: list[Column] = []
+    columns: list[Predictor] = []
     if readings.use is not None:
         columns.append(Meter(readings, known, shape))
     if readings.grade is not None:

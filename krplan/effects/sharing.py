@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from krplan.arrays import Floats, Ints
-from krplan.effects.columns import Column, type_means
+from krplan.effects.columns import Predictor, type_means
 from krplan.effects.fit import Effects
 from krplan.effects.readings import coming_year
 from krplan.lives import Held, Lives
@@ -112,7 +112,7 @@ def ranked_items(held: Held) -> Ints:
     return np.flatnonzero(~held.waiting & (held.silent_years == 0))
 
 
-def item_ratios(effects: Effects, lives: Lives) -> Iterator[tuple[Column, Floats, Floats]]:
+def item_ratios(effects: Effects, lives: Lives) -> Iterator[tuple[Predictor, Floats, Floats]]:
     """By `ranked_items`, for next year: each used column's value and hazard ratio.
 
     A ratio is to the geometric mean of the type's items.

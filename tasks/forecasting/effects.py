@@ -16,7 +16,7 @@ from schemas import effects as tables
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS
 from tasks.forecasting.encoding import levels_of
-from tasks.texts.effect_words import effect_sentence
+from tasks.texts.effect_words import effect_message
 
 # A ratio that differs from 1 by less is not worth a word.
 _NOTABLE = 0.1
@@ -46,7 +46,7 @@ def effects_table(effects: Effects, type_names: list[str]) -> pd.DataFrame:
             kind = None if effect.type is None else type_names[effect.type]
             cells = [effect.column, kind, effect.kind, *map(_cell, effect[3:])]
             row = dict(zip(tables.Effects.to_schema().columns, cells, strict=False))
-            yield row | {"meaning": effect_sentence(row, "en", _three_digits)}
+            yield row | {"meaning": str(effect_message(row))}
 
     return tables.Effects.build(list(rows()))
 
@@ -109,7 +109,3 @@ def _cell(value: Any) -> float | str | None:
     if isinstance(value, str):
         return value or None
     return None if np.isnan(value) else float(f"{value:.6g}")
-
-
-def _three_digits(value: float) -> str:
-    return np.format_float_positional(value, 3, fractional=False, trim="-")

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from krplan.messages import Message
-from schemas.vocabulary import Language
 from tasks.texts import catalogue
 from tasks.texts.wording import Numeral
 
@@ -25,13 +24,9 @@ def three_digits(value: float) -> Numeral:
     return Numeral(np.format_float_positional(value, 3, fractional=False, trim="-"))
 
 
-def effect_sentence(
-    effect: Mapping[str, Any], language: Language, number: Callable[[float], str]
-) -> str:
-    return effect_message(effect, number).worded(language)
-
-
-def effect_message(effect: Mapping[str, Any], number: Callable[[float], str]) -> Message:
+def effect_message(
+    effect: Mapping[str, Any], number: Callable[[float], str] = three_digits
+) -> Message:
     """Blank cells are None. `number` writes each number of the sentence."""
     key, name = effect["kind"], effect["report_column"]
     if key == "meter":

@@ -7,10 +7,11 @@ import numpy as np
 
 from krplan.messages import Message, joined
 from krplan.risk.probabilities import survival
+from schemas.reference import column_name
 from tasks.audit.explain.stored_plan import StoredPlan
-from tasks.audit.showing import grid, heading, indented, term
+from tasks.audit.showing import grid, indented, term
 from tasks.texts.blocks import Block
-from tasks.texts.effect_words import effect_message, three_digits
+from tasks.texts.effect_words import effect_message
 from tasks.texts.wording import figure
 from warehouse.connection import Row
 
@@ -57,7 +58,7 @@ def why_ranked(plan: StoredPlan, item: Row, fit: Row, report: Row) -> Iterator[B
 
 def _meaning(effect: Row) -> str:
     """As it was stored, unless this version would say the same."""
-    message = effect_message(effect, three_digits)
+    message = effect_message(effect)
     return message if message == effect["meaning"] else effect["meaning"]
 
 
@@ -71,7 +72,7 @@ def _kept(fit: Row, report: Row) -> float:
 
 def _name(part: Row) -> str:
     name: str = part["report_column"]
-    return term(name) if name in ("life_age", "meter") else heading(name)
+    return term(name) if name in ("life_age", "meter") else column_name(name)
 
 
 def _value(part: Row) -> object:

@@ -11,7 +11,7 @@ from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.blocks import Block, Bullets, Grid, Paragraph
-from tasks.texts.effect_words import effect_sentence, time_scale
+from tasks.texts.effect_words import effect_message, time_scale
 
 _MOST_NAMED = 15
 
@@ -50,7 +50,7 @@ def _time_scales(view: View, meters: pd.DataFrame) -> Iterator[str]:
 
 
 def _sentence(view: View, effect: dict[str, Any]) -> str:
-    return effect_sentence(effect, view.words.language, partial(view.words.real, digits=3))
+    return view.words.say(effect_message(effect, partial(view.words.real, digits=3)))
 
 
 def _past_lists(view: View) -> Iterator[Block]:

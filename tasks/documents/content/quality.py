@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from krplan.messages import Message
 from schemas.findings import Finding
 from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 from tasks.texts.blocks import Block, Grid, Paragraph
+from tasks.texts.wording import Wording
 
 _FIELDS = ("severity", "rule", "file", "sheet", "row", "column", "value", "unit_id", "report_year")
 
@@ -65,22 +67,24 @@ def rules(view: View) -> Grid:
     return tabulate(view, "rules", pd.DataFrame(rows, columns=names.split()), names)
 
 
-def findings(view: View, *, original: bool = False) -> Grid:
-    """Messages exist in English only. Other readers get the rule's text, and `original` adds it."""
+def findings(view: View) -> Grid:
     words = view.words
     found = _all_findings(view)
     frame = pd.DataFrame(
         {name: [getattr(finding, name) for finding in found] for name in _FIELDS}, dtype=object
     )
-    english = words.language == "en"
-    frame["message"] = frame["original"] = [each.message for each in found]
-    if not english:
+    frame["message"] = [_message(each, words) for each in found]
+    if words.language != "en":
         frame["column"] = [each.column and words.name("column", each.column) for each in found]
-        frame["message"] = [words.name("rule", each.rule) for each in found]
     names = "severity message file? sheet? row? column? value? unit_id? report_year? rule"
-    if original and not english:
-        names += " original"
     return tabulate(view, "findings", frame, names, keys=2)
+
+
+def _message(finding: Finding, words: Wording) -> str:
+    """An earlier release stored the English alone, so other readers get the rule's title too."""
+    if isinstance(finding.message, Message) or words.language == "en":
+        return words.say(finding.message)
+    return f"{words.name('rule', finding.rule)} ({finding.message})"
 
 
 def _all_findings(view: View) -> list[Finding]:

@@ -62,7 +62,7 @@ def write_workbook(view: View, path: Path) -> None:
         more = evidence.by_years_ahead(view), evidence.weights(view), evidence.by_type(view)
         add_report("backtest", tables.scores(view), tables.backtest(view), *more)
     add_report("effects", *effects.effect_tables(view))
-    add_list("findings", replace(quality.findings(view, original=True), note=quality.verdict(view)))
+    add_list("findings", replace(quality.findings(view), note=quality.verdict(view)))
     add_list("basis", _basis(view))
     for study in view.plan.studies:
         name = studies.title(study, words)

@@ -19,7 +19,7 @@ from tasks.forecasting.encoding import NO_PLATOON, TypeFacts, whole
 from tasks.forecasting.strategies import base
 from tasks.forecasting.strategies.base import Curve, Prediction, Row, StoredItem
 from tasks.forecasting.strategies.norm import Norm
-from tasks.texts.plain_text import figure
+from tasks.texts.wording import figure
 
 _CHI2_LEVEL = 0.05
 

@@ -9,7 +9,7 @@ from krplan.arrays import Ints
 from krplan.batches import Mapper
 from schemas.settings import PlanSettings
 from tasks.forecasting.strategies.base import Prediction, Row, StoredItem, Strategy, window_cells
-from tasks.texts.plain_text import figure
+from tasks.texts.wording import figure
 
 _DECIMALS = 2
 

@@ -29,7 +29,7 @@ from tasks.forecasting.effects import item_columns
 from tasks.forecasting.encoding import TypeFacts
 from tasks.forecasting.strategies import base
 from tasks.forecasting.strategies.base import Curve, Prediction, Row, StoredItem, Strategy
-from tasks.texts.plain_text import figure
+from tasks.texts.wording import figure
 
 # By the usual reading of AIC, a distribution this far behind has next to no support.
 _DECISIVE_AIC = 10

@@ -47,7 +47,7 @@ SAYS_NONE = -1
 
 
 @dataclass
-class Column:
+class ParsedColumn:
     """Row i was typed as `typed[codes[i]]`, which reads as `values[codes[i]]`."""
 
     codes: Indices
@@ -80,7 +80,7 @@ class Column:
 
 def parse_columns(
     parts: Sequence[Part], files: Indices, settings: Settings, type_names: Sequence[str] | None
-) -> dict[str, Column]:
+) -> dict[str, ParsedColumn]:
     """`files` numbers each row's file. Without `type_names`, any name is taken as it is typed."""
     # A row's faults are listed names first.
     in_order = sorted(REPORT_COLUMNS.values(), key=lambda column: column.dtype != "str")
@@ -107,12 +107,12 @@ def _parser(column: ReportColumn, settings: Settings, type_names: Sequence[str] 
     return _PARSERS[column.kind]
 
 
-def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Column:
+def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> ParsedColumn:
     name, is_id = defined.name, defined.kind == "id"
     kind = pa.type_for_alias(defined.dtype.lower())
     if not any(name in part.cells for part in parts):
         codes = np.zeros(sum(len(part.rows) for part in parts), np.intp)
-        return Column(codes, pa.nulls(1, pa.string()), pa.nulls(1, kind), {})
+        return ParsedColumn(codes, pa.nulls(1, pa.string()), pa.nulls(1, kind), {})
     chunks = [_cells(part, defined) for part in parts]
     encoded = pa.concat_arrays(chunks).dictionary_encode(null_encoding="encode")
     typed = encoded.dictionary
@@ -134,7 +134,7 @@ def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Colu
         if is_id and parsed[-1] and (damage := id_damage(parsed[-1])):
             faults[code] = damage
     values = pc.replace_with_mask(others, doubtful, pa.array(parsed, kind))
-    column = Column(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
+    column = ParsedColumn(encoded.indices.to_numpy().astype(np.intp), typed, values, faults)
     # No two items share an id, so there a ditto mark stays a fault.
     if name != "item_id":
         _repeat_dittos(column, parts)
@@ -149,7 +149,7 @@ def _cells(part: Part, column: ReportColumn) -> pa.Array:
     return part.cells[column.name]
 
 
-def _repeat_dittos(column: Column, parts: Sequence[Part]) -> None:
+def _repeat_dittos(column: ParsedColumn, parts: Sequence[Part]) -> None:
     """A ditto mark takes the value of the row right above it."""
     dittos = [code for code in column.faults if is_ditto(column.typed[code].as_py())]
     if not dittos:
@@ -193,7 +193,7 @@ _PARSERS: dict[str, Parser] = {
 }
 
 
-def _unify_spellings(column: Column, files: Indices) -> None:
+def _unify_spellings(column: ParsedColumn, files: Indices) -> None:
     """Within a file, "Depot 7" and "DEPOT 7" are one, spelled as most of its rows spell it."""
     values = column.values.to_pylist()
     for codes in _spelled_alike(values):

@@ -8,13 +8,15 @@ import pyarrow as pa
 
 from schemas.renames import Renames
 from tasks.reading.faults import InputError
-from tasks.reading.reports.columns import Column
+from tasks.reading.reports.columns import ParsedColumn
 from tasks.reading.values.names import known_types
 
 _NAMES = ("equipment_type", "item_id")
 
 
-def rename_columns(columns: dict[str, Column], renames: Renames, type_names: Sequence[str]) -> None:
+def rename_columns(
+    columns: dict[str, ParsedColumn], renames: Renames, type_names: Sequence[str]
+) -> None:
     """`columns` were read with the old types as known ones. A row that keeps one is a fault."""
     if not renames.rows:
         return
@@ -33,11 +35,11 @@ def rename_columns(columns: dict[str, Column], renames: Renames, type_names: Seq
             types.faults[code] = fault
 
 
-def _cells(column: Column) -> pd.Series:
+def _cells(column: ParsedColumn) -> pd.Series:
     return column.values.take(column.codes).to_pandas()
 
 
-def _changed(column: Column, new: pd.Series) -> Column:
+def _changed(column: ParsedColumn, new: pd.Series) -> ParsedColumn:
     """With the values `new` at their index, and what was typed there kept for the findings."""
     pairs = pd.MultiIndex.from_arrays([column.codes[new.index], new])
     added, distinct = pairs.factorize()
@@ -45,7 +47,7 @@ def _changed(column: Column, new: pd.Series) -> Column:
     codes[new.index] = len(column.values) + added
     typed = column.typed.take(np.array([code for code, _ in distinct], np.intp))
     values = pa.array([value for _, value in distinct], column.values.type)
-    return Column(
+    return ParsedColumn(
         codes,
         pa.concat_arrays([column.typed, typed]),
         pa.concat_arrays([column.values, values]),

@@ -14,7 +14,7 @@ from schemas.reports import PlausibleReportRows
 from schemas.rules import RULES
 from tasks.grouping import grouped
 from tasks.reading.faults import InputError
-from tasks.reading.reports.columns import Column, Indices, Mask
+from tasks.reading.reports.columns import Indices, Mask, ParsedColumn
 from tasks.reading.reports.parts import Part
 from tasks.reading.sheet import row_place
 
@@ -32,7 +32,7 @@ class Batch:
     part_numbers: Indices
     files: Indices
     rows: NDArray[np.int64]
-    columns: dict[str, Column]
+    columns: dict[str, ParsedColumn]
     this_year: int
 
     def __getitem__(self, column: str) -> NDArray[np.int64]:
