@@ -26,7 +26,7 @@ from tasks.own_files.showing import (
     shown_tables,
     shown_trial,
 )
-from tasks.own_files.tables import Table, tables_in
+from tasks.own_files.tables import FoundTable, tables_in
 from tasks.reading.faults import InputError, Log
 from tasks.reading.files.archives import unpacked
 from tasks.reading.headings.layouts import table_layout
@@ -105,7 +105,7 @@ def _next_steps(project: Folder) -> list[Message]:
     return [*steps, Message("init.next.run", folder=project.project.folder)]
 
 
-def _tables(sources: Sequence[Source], project: Folder) -> Iterator[Table]:
+def _tables(sources: Sequence[Source], project: Folder) -> Iterator[FoundTable]:
     """Reference tables under their own names go straight into the project."""
     layout = table_layout(REGISTER, project.settings)
     for source in sources:
@@ -123,7 +123,7 @@ def _tables(sources: Sequence[Source], project: Folder) -> Iterator[Table]:
             yield from tables
 
 
-def _present(project: Folder) -> list[Table]:
+def _present(project: Folder) -> list[FoundTable]:
     """A report that the project has already, by whose ids a log can be told."""
     for source in islice(unpacked(project.project.files("reports")), 1):
         with suppress(InputError):
@@ -131,7 +131,9 @@ def _present(project: Folder) -> list[Table]:
     return []
 
 
-def _types(reports: Sequence[Source], logs: Sequence[Table], settings: Settings) -> Counter[str]:
+def _types(
+    reports: Sequence[Source], logs: Sequence[FoundTable], settings: Settings
+) -> Counter[str]:
     """With the number of rows that name each. Those with errors count: they will be mended."""
     counts: Counter[str] = Counter()
     for parts, _ in read_parts(reports, table_layout(REGISTER, settings), settings):

@@ -13,7 +13,7 @@ from typing import Any
 
 from schemas.columns import REPORT_COLUMNS
 from schemas.settings import Settings
-from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
+from tasks.own_files.tables import FoundTable, Profile, by_header, is_record, longest
 from tasks.reading.faults import read_or_none
 from tasks.reading.headings.headers import find_header
 from tasks.reading.headings.layouts import EXACT, LOOSE, Layout, match_header, table_layout
@@ -58,14 +58,14 @@ def status_of(word: str, settings: Settings) -> str | None:
     return read_or_none(known_statuses(settings).parse, word)
 
 
-def identify(tables: Sequence[Table], settings: Settings) -> None:
+def identify(tables: Sequence[FoundTable], settings: Settings) -> None:
     """Sets the kind and the columns of each. Tables with one header are judged by the longest."""
     groups = by_header(tables)
     samples = list(map(longest, groups))
     for table in samples:
         _take_as_register(table, settings)
     # The likeliest registers come first, since the others may be logs of their items.
-    registers: list[Table] = []
+    registers: list[FoundTable] = []
     for table in sorted(
         samples, key=lambda each: (-_likelihood_of_register(each), -len(each.taken))
     ):
@@ -78,7 +78,7 @@ def identify(tables: Sequence[Table], settings: Settings) -> None:
             table.kind, table.taken = sample.kind, dict(sample.taken)
 
 
-def logs_within(tables: Iterable[Table], settings: Settings) -> Iterator[Table]:
+def logs_within(tables: Iterable[FoundTable], settings: Settings) -> Iterator[FoundTable]:
     """A register with a column for each of an item's KRs holds a log, and no last KR."""
     layout = table_layout(REGISTER, settings)
     for table in tables:
@@ -99,7 +99,9 @@ def logs_within(tables: Iterable[Table], settings: Settings) -> Iterator[Table]:
                 rows.append(Row(len(rows) + 1, cells))
         if header := find_header(rows, table_layout(LOG, settings)):
             sheet = replace(table.sheet, rows=rows)
-            yield Table(table.source, sheet, header, LOG, dict(header.positions), is_derived=True)
+            yield FoundTable(
+                table.source, sheet, header, LOG, dict(header.positions), is_derived=True
+            )
 
 
 def header_score(column: str, label: str, layout: Layout) -> int:
@@ -117,7 +119,7 @@ def header_score(column: str, label: str, layout: Layout) -> int:
 
 
 def _assign(
-    table: Table, layout: Layout, fits: Mapping[str, Fit], taken: Mapping[str, int]
+    table: FoundTable, layout: Layout, fits: Mapping[str, Fit], taken: Mapping[str, int]
 ) -> dict[str, int]:
     """The best pairs of a meaning and a column first. Cells alone decide where a fit is 1."""
     scores = []
@@ -134,7 +136,7 @@ def _assign(
     return chosen
 
 
-def _take_as_register(table: Table, settings: Settings) -> None:
+def _take_as_register(table: FoundTable, settings: Settings) -> None:
     layout = table_layout(REGISTER, settings)
     taken = _assign(table, layout, {"item_id": _id_fit}, {})
     repeats = "item_id" in taken and table.columns[taken["item_id"]].distinct < 0.9
@@ -165,7 +167,7 @@ def _take_as_register(table: Table, settings: Settings) -> None:
     table.kind = REGISTER if {"item_id", "commissioned_year"} <= table.taken.keys() else None
 
 
-def _likelihood_of_register(table: Table) -> float:
+def _likelihood_of_register(table: FoundTable) -> float:
     """Above 0 where its commissioning is so headed, unless its name and its ids are a log's."""
     if not table.kind:
         return -_SET
@@ -176,16 +178,16 @@ def _likelihood_of_register(table: Table) -> float:
     return score - _HINTED["weak"] - _REPEATS * repeats - _NAMED_AS_LOG * _is_named_as_log(table)
 
 
-def _is_named_as_log(table: Table) -> bool:
+def _is_named_as_log(table: FoundTable) -> bool:
     return any(holds(hints()["table"]["log"], name) for name in table.names)
 
 
-def _is_of_types(table: Table, settings: Settings) -> bool:
+def _is_of_types(table: FoundTable, settings: Settings) -> bool:
     header = find_header(table.sheet.rows, table_layout(TYPES, settings))
     return not table.kind and header is not None and not header.missing
 
 
-def _take_as_log(table: Table, registers: Sequence[Table], settings: Settings) -> bool:
+def _take_as_log(table: FoundTable, registers: Sequence[FoundTable], settings: Settings) -> bool:
     """A log's ids and types are those of a register, whatever its headers say."""
     is_named = table_named(table.source.name) == LOG
     if not is_named and _likelihood_of_register(table) > 0:
@@ -217,7 +219,9 @@ def _take_as_log(table: Table, registers: Sequence[Table], settings: Settings) -
     return True
 
 
-def _shared_ids(log: Table, registers: Iterable[Table]) -> tuple[Table, Profile, Profile] | None:
+def _shared_ids(
+    log: FoundTable, registers: Iterable[FoundTable]
+) -> tuple[FoundTable, Profile, Profile] | None:
     """A register, the log's column of its items, and its own: it may number them in two ways."""
     pairs = [
         (share + 0.3 * (own is ids), (register, column, own))

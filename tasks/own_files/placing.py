@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.own_files.guesses import LOG, REGISTER
-from tasks.own_files.tables import Table
+from tasks.own_files.tables import FoundTable
 from tasks.reading.headings.headers import find_header
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.records.stand_ins import counted_from_1900
@@ -21,7 +21,9 @@ _ONE_UNIT, _ONE_TYPE = "Fleet", "Equipment"
 _BUSY = 10
 
 
-def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> dict[str, str | int]:
+def fill_gaps(
+    tables: Sequence[FoundTable], settings: Settings, this_year: int
+) -> dict[str, str | int]:
     """The [defaults] for what the registers lack. Where they differ, each gets its own value."""
     registers = [table for table in tables if table.kind == REGISTER]
     for table in registers:
@@ -33,7 +35,7 @@ def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> di
         # The name's year is of something else.
         years = dict.fromkeys(registers, latest)
 
-    def share(column: str, value_of: Callable[[Table], str | int]) -> None:
+    def share(column: str, value_of: Callable[[FoundTable], str | int]) -> None:
         lacking = {table: value_of(table) for table in registers if _lacks(table, column)}
         values = set(lacking.values())
         if len(values) == 1 and getattr(settings.defaults, column) in (None, *values):
@@ -42,19 +44,19 @@ def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> di
             for table, value in lacking.items():
                 table.added[column] = str(value)
 
-    def also_lacking(table: Table, column: str) -> list[Table]:
+    def also_lacking(table: FoundTable, column: str) -> list[FoundTable]:
         return [
             each
             for each in registers
             if _lacks(each, column) and _is_of_same_year(each, table, years)
         ]
 
-    def unit(table: Table) -> str:
+    def unit(table: FoundTable) -> str:
         # Two files of one unit and year would replace each other.
         is_alone = len({each.source for each in also_lacking(table, "unit_id")}) == 1
         return (settings.defaults.unit_id or _ONE_UNIT) if is_alone else _bare(table.names[-1])
 
-    def equipment_type(table: Table) -> str:
+    def equipment_type(table: FoundTable) -> str:
         others = also_lacking(table, "equipment_type")
         if len(others) == 1:
             return settings.defaults.equipment_type or _ONE_TYPE
@@ -66,7 +68,7 @@ def fill_gaps(tables: Sequence[Table], settings: Settings, this_year: int) -> di
     return defaults
 
 
-def _settle_title(table: Table, this_year: int) -> None:
+def _settle_title(table: FoundTable, this_year: int) -> None:
     """The reader takes no year from a title such as "as at 30 June 2025", nor then a default."""
     mentions = [each for each in table.title.years if not each.is_planned]
     if not mentions or "report_year" in table.taken:
@@ -77,13 +79,13 @@ def _settle_title(table: Table, this_year: int) -> None:
         table.added["report_year"] = str(year)
 
 
-def _lacks(table: Table, column: str) -> bool:
+def _lacks(table: FoundTable, column: str) -> bool:
     titled = column != "equipment_type" and table.title.mentions(column)
     return column not in table.taken and not (titled and not all(m.is_planned for m in titled))
 
 
-def _is_of_same_year(one: Table, other: Table, years: dict[Table, int]) -> bool:
-    def year(table: Table) -> object:
+def _is_of_same_year(one: FoundTable, other: FoundTable, years: dict[FoundTable, int]) -> bool:
+    def year(table: FoundTable) -> object:
         if "report_year" in table.taken:
             return max(table.column("report_year").years, default=None)
         if "report_year" in table.added:
@@ -93,7 +95,7 @@ def _is_of_same_year(one: Table, other: Table, years: dict[Table, int]) -> bool:
     return year(one) == year(other)
 
 
-def _year_in_name(table: Table, this_year: int) -> int | None:
+def _year_in_name(table: FoundTable, this_year: int) -> int | None:
     for name in table.names:
         if len(found := _YEAR.findall(name)) == 1 and int(found[0]) <= this_year:
             return int(found[0])
@@ -104,17 +106,17 @@ def _bare(name: str) -> str:
     return _YEAR.sub("", name).strip(" _-.") or name
 
 
-def _dates(table: Table, this_year: int) -> Counter[int]:
+def _dates(table: FoundTable, this_year: int) -> Counter[int]:
     names = table.taken.keys() & {"commissioned_year", "last_kr_year", "written_off_year", "year"}
     years = sum((table.column(name).years for name in names), Counter[int]())
     return Counter({year: count for year, count in years.items() if year <= this_year})
 
 
-def _last_date(table: Table, this_year: int) -> int:
+def _last_date(table: FoundTable, this_year: int) -> int:
     return max(_dates(table, this_year), default=0) if _lacks(table, "report_year") else 0
 
 
-def _latest_year(tables: Iterable[Table], this_year: int) -> int:
+def _latest_year(tables: Iterable[FoundTable], this_year: int) -> int:
     undated = (
         each for each in tables if each.kind == LOG or (each.kind and _lacks(each, "report_year"))
     )
@@ -124,7 +126,9 @@ def _latest_year(tables: Iterable[Table], this_year: int) -> int:
     return latest if is_busy else max(latest, this_year - 1)
 
 
-def placed(tables: Sequence[Table], settings: Settings) -> Iterator[tuple[Source, list[Table]]]:
+def placed(
+    tables: Sequence[FoundTable], settings: Settings
+) -> Iterator[tuple[Source, list[FoundTable]]]:
     """Each file of the project with its tables. A file that is not a copy ends in .csv."""
     groups = defaultdict(list)
     for table in tables:
@@ -158,7 +162,7 @@ def _report_name(path: PurePosixPath, sources: Iterable[Source]) -> str:
     return f"reports/{path.suffix[1:]}/{path.name}"
 
 
-def _looks_like(table: Table, kind: str, settings: Settings) -> bool:
+def _looks_like(table: FoundTable, kind: str, settings: Settings) -> bool:
     """Whether the reader would refuse the file for this other sheet."""
     layout = table_layout(kind, settings)
     header = find_header(table.sheet.rows, layout)
@@ -167,7 +171,7 @@ def _looks_like(table: Table, kind: str, settings: Settings) -> bool:
     )
 
 
-def _is_read(table: Table, settings: Settings) -> bool:
+def _is_read(table: FoundTable, settings: Settings) -> bool:
     """Whether the settings make the reader take the same columns."""
     header = find_header(table.sheet.rows, table_layout(table.kind or REGISTER, settings))
     if header is None or table.kind not in (REGISTER, LOG):
@@ -175,7 +179,7 @@ def _is_read(table: Table, settings: Settings) -> bool:
     return header.positions == table.taken and all(len(at) == 1 for at in header.claims.values())
 
 
-def _as_csv(tables: Sequence[Table], settings: Settings) -> bytes:
+def _as_csv(tables: Sequence[FoundTable], settings: Settings) -> bytes:
     content = StringIO()
     writer = csv.writer(content)
     for table in tables:
@@ -197,7 +201,7 @@ def _as_csv(tables: Sequence[Table], settings: Settings) -> bytes:
     return content.getvalue().encode("utf-8-sig")
 
 
-def _plain_labels(table: Table) -> list[str]:
+def _plain_labels(table: FoundTable) -> list[str]:
     names = {at: name for name, at in table.taken.items()}
     others = (" ".join(["Unread", *re.findall(r"\w+", label)]) for label in table.header.labels)
     return [names.get(at, label) for at, label in enumerate(others)]

@@ -8,7 +8,7 @@ from typing import Any
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from tasks.own_files.guesses import LOG, REGISTER, meaning, status_of
-from tasks.own_files.tables import Profile, Table, century_start
+from tasks.own_files.tables import FoundTable, Profile, century_start
 from tasks.reading.faults import InputError
 from tasks.reading.headings.layouts import LOOSE, hints_at, is_aside, match_header, table_layout
 from tasks.reading.records.stand_ins import with_century
@@ -25,7 +25,7 @@ _UNKNOWN = re.compile(
 )
 
 
-def header_settings(tables: Sequence[Table], settings: Settings) -> Additions:
+def header_settings(tables: Sequence[FoundTable], settings: Settings) -> Additions:
     has_log = any(table.kind == LOG for table in tables)
     spellings: dict[str, dict[str, None]] = defaultdict(dict)
     taken: set[str] = set()
@@ -58,7 +58,7 @@ def header_settings(tables: Sequence[Table], settings: Settings) -> Additions:
     }
 
 
-def _irrelevant_headers(table: Table, settings: Settings, has_log: bool) -> Iterator[str]:
+def _irrelevant_headers(table: FoundTable, settings: Settings, has_log: bool) -> Iterator[str]:
     """Unread headers that look like none of our columns, so that no ingest need warn of them."""
     layout = table_layout(table.kind or REGISTER, settings)
     absent = [name for name in layout.columns if name not in table.taken]
@@ -90,7 +90,7 @@ def _has_words_of(kind: str, column: Profile) -> bool:
     return any(meaning(kind, word) for word, _ in column.counts.most_common(_WORDS_WEIGHED))
 
 
-def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:
+def word_settings(tables: Sequence[FoundTable], settings: Settings) -> Additions:
     statuses, events = defaultdict(list), defaultdict(list)
     for word in words_in(tables, "status"):
         if not status_of(word, settings) and (status := meaning("status", word)):
@@ -117,7 +117,7 @@ def word_settings(tables: Sequence[Table], settings: Settings) -> Additions:
     return additions
 
 
-def words_in(tables: Iterable[Table], *columns: str) -> list[str]:
+def words_in(tables: Iterable[FoundTable], *columns: str) -> list[str]:
     """The distinct cells of these columns, each as it is most often spelled."""
     counts: Counter[str] = Counter()
     for table in tables:

@@ -11,7 +11,7 @@ from schemas.source import Source
 from tasks.grouping import grouped
 from tasks.own_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
 from tasks.own_files.settings_text import words_in
-from tasks.own_files.tables import Profile, Table, by_header, is_record, longest
+from tasks.own_files.tables import FoundTable, Profile, by_header, is_record, longest
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.sheet import column_letters
 from tasks.texts.blocks import Block, Grid, capped
@@ -19,7 +19,7 @@ from tasks.texts.blocks import Block, Grid, capped
 _SAMPLES, _SAMPLE_LENGTH, _MOST_ROWS, _MOST_FILES = 3, 20, 40, 8
 
 
-def shown_tables(tables: Sequence[Table], settings: Settings) -> Iterator[Block]:
+def shown_tables(tables: Sequence[FoundTable], settings: Settings) -> Iterator[Block]:
     """`settings` are those from before the guesses."""
     for group in by_header(each for each in tables if not each.is_derived):
         table, others = longest(group), group[1:]
@@ -40,7 +40,7 @@ def _headings(*names: str) -> list[str]:
     return [Message(f"init.heading.{name}") for name in names]
 
 
-def _rows(table: Table, settings: Settings) -> list[list[str]]:
+def _rows(table: FoundTable, settings: Settings) -> list[list[str]]:
     layout = table_layout(table.kind or REGISTER, settings)
     names = {at: name for name, at in table.taken.items()}
     rows = []
@@ -67,7 +67,7 @@ def _samples(column: Profile) -> str:
 
 
 def shown_settings(
-    tables: Sequence[Table], settings: Settings, defaults: Mapping[str, object]
+    tables: Sequence[FoundTable], settings: Settings, defaults: Mapping[str, object]
 ) -> Iterator[Block]:
     words = [
         *(
@@ -117,7 +117,7 @@ def shown_settings(
 
 
 def shown_files(
-    files: Sequence[tuple[Source, Sequence[Table]]], originals: Mapping[Source, str]
+    files: Sequence[tuple[Source, Sequence[FoundTable]]], originals: Mapping[Source, str]
 ) -> list[Block]:
     rows = [
         [source.name, Message("init.copy")]

@@ -85,7 +85,7 @@ class Profile:
 
 
 @dataclass(eq=False)
-class Table:
+class FoundTable:
     """`taken` gives the position of each column that it is taken to have, once that is guessed."""
 
     source: Source
@@ -142,19 +142,19 @@ def is_record(row: Row) -> bool:
     return len(texts) > 1 and has_digits and not pattern("total").match(texts[0])
 
 
-def tables_in(source: Source, layout: Layout) -> Iterator[Table]:
+def tables_in(source: Source, layout: Layout) -> Iterator[FoundTable]:
     """One for each visible sheet that has a header and rows. Raises `InputError`."""
     for sheet in read_sheets(source, layout):
         header = None if sheet.hidden else _header(sheet.rows, layout)
         if header and sheet.rows[-1].number > header.last_row:
-            yield Table(source, sheet, header)
+            yield FoundTable(source, sheet, header)
 
 
-def by_header(tables: Iterable[Table]) -> list[list[Table]]:
+def by_header(tables: Iterable[FoundTable]) -> list[list[FoundTable]]:
     return list(grouped(tables, lambda table: tuple(table.header.labels)).values())
 
 
-def longest(tables: Sequence[Table]) -> Table:
+def longest(tables: Sequence[FoundTable]) -> FoundTable:
     """Of equals the last, which is likely the latest."""
     return max(reversed(tables), key=lambda table: len(table.body))
 
