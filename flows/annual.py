@@ -22,6 +22,7 @@ from warehouse.trail import Entry
 if TYPE_CHECKING:
     from schemas.fleet import Fleet
     from tasks.planning import Computed
+    from tasks.project.stored_work import StoredWork
 
 
 def annual_plan(
@@ -56,24 +57,30 @@ def admit(
 def make_plan(session: Session, gated: Gated) -> Planned:
     """Accepted rows → published plan, as another."""
     from flows.steps import planning
+    from tasks.project.stored_work import StoredWork
 
     with session.run("plan") as run:
         fleet = planning.load(session, gated)
-        computed = compute(session.warehouse, run.earlier, fleet, session.inputs)
+        stored = StoredWork.of(session.project)
+        computed = compute(session.warehouse, run.earlier, fleet, session.inputs, stored)
         plan = planning.post_plan_checks(run, gated, computed, session.request.accept)
         return planning.publish(session, run, gated, plan, computed)
 
 
 def compute(
-    warehouse: Warehouse, earlier_runs: Sequence[Entry], fleet: "Fleet", inputs: Inputs
+    warehouse: Warehouse,
+    earlier_runs: Sequence[Entry],
+    fleet: "Fleet",
+    inputs: Inputs,
+    stored: "StoredWork | None" = None,
 ) -> "Computed":
-    """Every result of a plan. It writes nothing, and `verify` replays it."""
+    """Every result of a plan. It records nothing. `verify` replays it without `stored` work."""
     from flows.steps import planning
     from tasks.planning import Computed
 
     history = planning.history(fleet)
     # First, while the forecast's tables take no memory yet.
-    backtest = planning.backtest(fleet, in_batches, history)
+    backtest = planning.backtest(fleet, in_batches, history, stored)
     fits = planning.fit(fleet, history)
     del history
     expected = planning.forecast(fleet, fits, in_batches, backtest)

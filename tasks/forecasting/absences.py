@@ -32,6 +32,18 @@ class Absences:
         items, missing = (np.searchsorted(self.item_starts, at, "right") for at in (rows, absent))
         return np.isin(items, missing)
 
+    def among(self, rows: Ints, years: range) -> "Absences":
+        """Enough for `unseen` in `years`, with rows counted among `rows`: the fleet's early ones.
+
+        It keeps nothing else of what later reports tell.
+        """
+        starts = self.item_starts[np.isin(self.item_starts, rows, kind="table")]
+        start = self.item_starts[np.searchsorted(self.item_starts, self.row, "right") - 1]
+        kept = np.isin(self.year, years) & np.isin(start, starts)
+        row, year = np.unique([np.searchsorted(rows, start[kept]), self.year[kept]], axis=1)
+        blank = np.zeros_like(row)
+        return Absences(row, year, blank > 0, blank, np.searchsorted(rows, starts))
+
     def left_out(self, year: int) -> Ints:
         """The last rows of the items that the report year before `year` still showed."""
         return self.row[self.first & (self.year == year)]

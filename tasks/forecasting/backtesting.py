@@ -2,6 +2,9 @@
 
 The origins are fitted apart, as batches. Then `risk`'s model is weighed against recent counts in
 their order, since each weight rests on the origins before it.
+
+An origin's `_Hindcast` is computed from `_Origin.as_known` alone, and stored under the digest of
+that. So a later plan uses it again, also once a new year's reports have come.
 """
 
 from collections.abc import Iterator
@@ -23,13 +26,21 @@ from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, COUNT_DECIMALS, NAIVE, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
 from tasks.forecasting.absences import Absences, absences_of, with_reports_without_history
-from tasks.forecasting.encoding import TypeFacts, platoons_of, spelled, sum_rows, type_facts
+from tasks.forecasting.encoding import (
+    NO_PLATOON,
+    TypeFacts,
+    platoons_of,
+    spelled,
+    sum_rows,
+    type_facts,
+)
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.list_scores import PastList, ScoredList, list_tables, score_list
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
 from tasks.grouping import grouped
+from tasks.project.stored_work import StoredWork
 
 # Simulations × types at an origin. A fleet of many types gets fewer than the plan has.
 _SIMULATED_TYPES = 30_000
@@ -40,11 +51,11 @@ _ITEMS_AT_ONCE = 2_000_000
 
 @dataclass(frozen=True)
 class _Origin:
-    """One batch. All of them share `record`, and each leaves out what came after its `year`."""
+    """One batch. All of them share the fleet's whole `record`, which is sent to a process once."""
 
     year: int
     record: Record
-    # By row of the fleet.
+    # By row of `record`.
     platoon: Ints
     absences: Absences
     types: TypeFacts
@@ -57,6 +68,21 @@ class _Origin:
     def seen(self, rows: Ints, year: int) -> Bools:
         """An item is scored only if its unit reported both at the origin and in `year`."""
         return ~self.absences.unseen(rows, self.year, year)
+
+    def as_known(self) -> "_Origin":
+        """Without the later reports' rows. Of those years it knows only whose reports are missing.
+
+        A field that is left whole here still gives right results, but each new report changes it,
+        so that no stored hindcast would be used.
+        """
+        rows, record = self.record.rows_up_to(self.year), self.record.up_to(self.year)
+        # Only the held items' platoons are read, and later reports would shift their numbers.
+        latest = np.flatnonzero(record.columns["year"] == self.year)
+        latest = latest[self.platoon[rows[latest]] != NO_PLATOON]
+        platoon = np.full(len(rows), NO_PLATOON)
+        platoon[latest] = pd.factorize(self.platoon[rows[latest]])[0]
+        absences = self.absences.among(rows, range(self.year, self.period.stop))
+        return replace(self, record=record, platoon=platoon, absences=absences)
 
 
 @dataclass(frozen=True)
@@ -75,13 +101,18 @@ class _Hindcast:
     log_hazards: Floats | None
 
 
-def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = None) -> Backtest:
+def backtest(
+    fleet: Fleet,
+    mapper: Mapper = in_turn,
+    record: Record | None = None,
+    stored: StoredWork | None = None,
+) -> Backtest:
     """Every strategy and the naive contenders, from each report year before the last."""
-    record = record or record_of(fleet)
+    record, stored = record or record_of(fleet), stored or StoredWork()
     weighings: list[Weighing] = []
     lists: list[ScoredList] = []
     cells, total_bounds = [], []
-    for origin, hindcast in _hindcasts(fleet, record, mapper):
+    for origin, hindcast in _hindcasts(fleet, record, mapper, stored):
         model = hindcast.model
         weighings.append(weigh(hindcast.tally, model.volume, model.standard_error, weighings))
         by_age = combine(replace(model, draws=model.draws[:0]), hindcast.held, weighings[-1])
@@ -101,7 +132,9 @@ def backtest(fleet: Fleet, mapper: Mapper = in_turn, record: Record | None = Non
     )
 
 
-def _hindcasts(fleet: Fleet, record: Record, mapper: Mapper) -> Iterator[tuple[_Origin, _Hindcast]]:
+def _hindcasts(
+    fleet: Fleet, record: Record, mapper: Mapper, stored: StoredWork
+) -> Iterator[tuple[_Origin, _Hindcast]]:
     types, plan = type_facts(fleet), fleet.settings.plan
     most = max(_SIMULATED_TYPES // len(types), _LEAST_SIMULATIONS)
     plan = plan.model_copy(update={"simulations": min(plan.simulations, most)})
@@ -110,11 +143,16 @@ def _hindcasts(fleet: Fleet, record: Record, mapper: Mapper) -> Iterator[tuple[_
     origins = [_Origin(year, *shared) for year in record.report_years[:-1].tolist()]
     at_once = max(_ITEMS_AT_ONCE // len(absences.item_starts), 1)
     for start in range(0, len(origins), at_once):
-        batches = origins[start : start + at_once]
-        yield from zip(batches, mapper("back-test", _hindcast, batches), strict=True)
+        batches = {f"origin-{each.year}": each for each in origins[start : start + at_once]}
+        hindcasts = stored.map(mapper, "back-test", _hindcast, batches, _Origin.as_known)
+        for origin, hindcast in zip(batches.values(), hindcasts, strict=True):
+            held = replace(hindcast.held, row=record.rows_up_to(origin.year)[hindcast.held.row])
+            yield origin, replace(hindcast, held=held)
 
 
-def _hindcast(origin: _Origin) -> _Hindcast:
+def _hindcast(batch: _Origin) -> _Hindcast:
+    """Its rows are counted among those up to the origin."""
+    origin = batch.as_known()
     types, period = origin.types, origin.period
     lives = origin.record.lives(origin.year)
     held, fits = lives.held, fit_strategies(lives, types, origin.record.readings)

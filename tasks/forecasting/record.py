@@ -3,8 +3,8 @@
 Rebuilding takes several times the memory of the rows, so a large fleet goes a few types at a time.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from krplan.arrays import Floats, Ints
-from krplan.effects import Readings
+from krplan.arrays import Ints
+from krplan.effects import Covariate, Readings
 from krplan.history import History
 from krplan.lives import Held, Lives, rebuild_lives
-from krplan.meters import Use
 from schemas.fleet import Fleet
 from tasks.forecasting.effects import readings_of
 from tasks.forecasting.encoding import history_missing_from, history_of
@@ -25,41 +24,52 @@ PART_ROWS = 100_000
 
 
 @dataclass(frozen=True)
-class _Part:
-    """The columns of a `History`, each in the narrowest type that holds it exactly."""
+class Record:
+    """Every array but `report_years` has an entry for each row."""
 
-    first_row: int
+    report_years: Ints
+    # Those of a `History`, each in the narrowest type that holds it exactly. In place of `item`,
+    # whose numbers change when the fleet gains one, `opens_id` marks the first row of each id.
     columns: dict[str, NDArray[Any]]
+    readings: Readings
+    # Where the rows are divided changes no result.
+    parts: list[slice] = field(compare=False)
 
     def lives(self, year: int) -> Lives:
-        known = np.flatnonzero(self.columns["year"] <= year)
-        wide = {name: _widened(column[known]) for name, column in self.columns.items()}
-        lives = rebuild_lives(History(**wide))
-        rows = self.first_row + known
+        """As known on 31 December of the report year `year`. `row` counts in this record."""
+        lives = _joined([self._lives_of(part, year) for part in self.parts])
+        return replace(lives, held=self._with_use(lives.held, year))
+
+    def rows_up_to(self, year: int) -> Ints:
+        return np.flatnonzero(self.columns["year"] <= year)
+
+    def up_to(self, year: int) -> "Record":
+        """The record of `rows_up_to(year)` alone."""
+        rows = self.rows_up_to(year)
+        bounds = np.searchsorted(rows, [(part.start, part.stop) for part in self.parts])
+        return Record(
+            self.report_years[self.report_years <= year],
+            _taken(self.columns, rows),
+            _taken(self.readings, rows),
+            [slice(*pair) for pair in bounds.tolist()],
+        )
+
+    def _lives_of(self, part: slice, year: int) -> Lives:
+        known = self.columns["year"][part] <= year
+        rows = part.start + np.flatnonzero(known)
+        taken = part if known.all() else rows
+        wide = {name: _widened(column[taken]) for name, column in self.columns.items()}
+        lives = rebuild_lives(History(item=wide.pop("opens_id").cumsum() - 1, **wide))
         held = replace(lives.held, row=rows[lives.held.row])
         return replace(lives, row=rows[lives.row], held=held)
 
-
-@dataclass(frozen=True)
-class Record:
-    report_years: Ints
-    parts: list[_Part]
-    readings: Readings
-    # Both by row, and only with meters.
-    use: Use | None = None
-    last_kr_year: Floats | None = None
-
-    def lives(self, year: int) -> Lives:
-        """As known on 31 December of the report year `year`. `row` counts in `Fleet.rows`."""
-        lives = _joined([part.lives(year) for part in self.parts])
-        return replace(lives, held=self._with_use(lives.held, year))
-
     def _with_use(self, held: Held, year: int) -> Held:
         """A life that began where no reading marks it is taken to have run at the recent rate."""
-        if self.use is None or self.last_kr_year is None:
+        if self.readings.use is None or self.readings.rate is None:
             return held
-        life, rate = self.use.life[held.row], self.use.rate[held.row]
-        unmarked = held.start_known & ~held.first & (self.last_kr_year[held.row] != held.start_year)
+        life, rate = self.readings.use[held.row], self.readings.rate[held.row]
+        last_kr_year = self.columns["last_kr_year"][held.row]
+        unmarked = held.start_known & ~held.first & (last_kr_year != held.start_year)
         estimate = rate * (year + 0.5 - held.start_year)
         life = np.where(unmarked | np.isnan(life), estimate, life)
         return replace(held, life_use=life, use_rate=rate)
@@ -76,14 +86,15 @@ class Record:
 
 def record_of(fleet: Fleet) -> Record:
     years = fleet.rows["report_year"].to_numpy()
-    parts, missing = [], history_missing_from(fleet)
-    opens_item = np.empty(len(years), np.bool_)
-    for rows in _part_rows(fleet.rows["equipment_type"], years):
+    parts, missing = _part_rows(fleet.rows["equipment_type"], years), history_missing_from(fleet)
+    packed, opens_item = [], np.empty(len(years), np.bool_)
+    for rows in parts:
         history = history_of(replace(fleet, rows=fleet.rows.iloc[rows]), missing[rows])
-        columns, opens_item[rows] = vars(history), history.opens_item()
-        parts.append(_Part(rows.start, {name: _narrowed(each) for name, each in columns.items()}))
-    kr_year = fleet.rows["last_kr_year"].to_numpy(float, na_value=np.nan) if fleet.use else None
-    return Record(_distinct(years), parts, readings_of(fleet, opens_item), fleet.use, kr_year)
+        opens_item[rows] = history.opens_item()
+        own = {name: _narrowed(each) for name, each in vars(history).items() if name != "item"}
+        packed.append(own | {"opens_id": np.diff(history.item, prepend=-1) > 0})
+    columns = {name: np.concatenate([each.pop(name) for each in packed]) for name in [*packed[0]]}
+    return Record(_distinct(years), columns, readings_of(fleet, opens_item), parts)
 
 
 def _part_rows(kinds: pd.Series, years: Ints) -> list[slice]:
@@ -104,6 +115,8 @@ def _distinct(years: Ints) -> Ints:
 
 
 def _narrowed(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype.kind == "b":
+        return column
     if column.dtype.kind == "i":
         return column.astype(np.min_scalar_type(column.max(initial=0)))
     narrow = column.astype(np.float32)
@@ -111,7 +124,21 @@ def _narrowed(column: NDArray[Any]) -> NDArray[Any]:
 
 
 def _widened(column: NDArray[Any]) -> NDArray[Any]:
-    return column.astype(np.float64 if column.dtype.kind == "f" else np.int64, copy=False)
+    return column.astype({"f": np.float64, "b": np.bool_}.get(column.dtype.kind, np.int64))
+
+
+def _taken(value: Any, rows: Ints) -> Any:
+    """`value` with only these rows of each array in it, at any depth."""
+    if isinstance(value, np.ndarray):
+        return value.take(rows, axis=0)
+    if isinstance(value, Mapping):
+        return {name: _taken(each, rows) for name, each in value.items()}
+    if isinstance(value, Covariate):
+        return value._replace(values=value.values[rows])
+    if isinstance(value, Readings):
+        columns = {each.name: getattr(value, each.name) for each in fields(value)}
+        return Readings(**_taken(columns, rows))
+    return value
 
 
 def _joined(tables: Sequence[Any]) -> Any:
