@@ -1,5 +1,8 @@
 """krplan as a user installs it: outside the checkout, from a wheel and from a git URL."""
 
+import re
+import shlex
+import shutil
 import site
 import subprocess
 import sys
@@ -10,6 +13,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from krplan.version import __version__
 from tests.flows.orchestration.support import (
     PATIENCE_SECONDS,
     NetworkTrace,
@@ -64,7 +68,8 @@ def fresh_environment(folder):
     """Sees the libraries of this one, but not the .pth files that lead to the checkout."""
     venv.create(folder, symlinks=sys.platform != "win32")
     paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
-    (Path(paths["purelib"]) / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+    libraries = [*site.getsitepackages(), str(Path(pytest.__file__).parents[1])]
+    (Path(paths["purelib"]) / "libraries.pth").write_text("\n".join(libraries))
     return Path(paths["scripts"]), Path(paths["purelib"])
 
 
@@ -107,6 +112,25 @@ def test_a_git_url_installs_the_same_files(tmp_path):
     scripts, libraries = install(git_url, tmp_path)
     assert files_of(libraries) == files_of(CHECKOUT)
     assert "krplan" in call(scripts / "krplan", "--version", folder=tmp_path).stdout
+
+
+def test_the_offline_command_of_the_manual_replaces_an_earlier_release(installed, tmp_path):
+    scripts, libraries = fresh_environment(tmp_path / ".venv")
+    earlier = {
+        "flows/dropped_since.py": "",
+        "krplan-0.1.0.dist-info/METADATA": "Metadata-Version: 2.1\nName: krplan\nVersion: 0.1.0\n",
+    }
+    record = "krplan-0.1.0.dist-info/RECORD"
+    earlier[record] = "".join(f"{name},,\n" for name in [*earlier, record])
+    for name, text in earlier.items():
+        (libraries / name).parent.mkdir(exist_ok=True)
+        (libraries / name).write_text(text)
+    shutil.copytree(installed.desk.with_name("dist"), tmp_path / "wheels")
+    page = (CHECKOUT / "docs/install.md").read_text(encoding="utf-8")
+    (line,) = re.findall(r"^\.venv/bin/python (.*--no-index.*)", page, re.MULTILINE)
+    call(scripts / "python", *shlex.split(line), folder=tmp_path)
+    assert files_of(libraries) == files_of(CHECKOUT)
+    assert __version__ in call(scripts / "krplan", "--version", folder=tmp_path).stdout
 
 
 def test_the_demo_writes_its_tables_and_documents(installed):

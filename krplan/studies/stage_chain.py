@@ -1,7 +1,7 @@
 """The Markov chain of a project's stages, P(t + 1) = P(t)·Π(t). Its last state is service."""
 
-from dataclasses import dataclass
-from math import inf
+from dataclasses import dataclass, field
+from math import inf, nan
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,8 +24,8 @@ class Chain:
     probabilities: Floats
     mean_time: float
     mean_time_without_end: float
-    years_in_stage: Floats
-    service_probability: float
+    years_in_stage: Floats = field(default_factory=lambda: np.empty(0))
+    service_probability: float = nan
 
 
 def stage_chain(passing: ArrayLike, start: ArrayLike, years: int) -> Chain:

@@ -1,7 +1,7 @@
 """The cheapest kit over all acceptable restorations, and how its cost depends on the limit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 import numpy as np
@@ -41,7 +41,11 @@ class Kit:
     gap: float
     working: Bools
     effectiveness: float
-    ordered: Ints
+    ordered: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def __post_init__(self) -> None:
+        if not len(self.ordered):
+            object.__setattr__(self, "ordered", np.zeros_like(self.spares))
 
 
 def cheapest_kit(
