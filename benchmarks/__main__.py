@@ -9,6 +9,8 @@ NAMES = (
     "fitting",
     "pipeline",
     "release",
+    "later_plans",
+    "cluster",
     "funding",
     "rolling",
     "studies",

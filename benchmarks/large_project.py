@@ -1,4 +1,4 @@
-"""A synthetic project of any size: 500 items to a unit, and ten years of reports."""
+"""A synthetic project of any size, with ten years of reports."""
 
 from pathlib import Path
 
@@ -10,14 +10,13 @@ from krplan.history import History
 from krplan.simulation import FleetDesign, simulate_fleet
 from schemas.vocabulary import STATUSES
 
-UNIT_SIZE = 500
 YEARS = range(2016, 2026)
 # About four fifths of what the need costs, so that the programme's budget binds.
 YEARLY_BUDGET_PER_ITEM = 150_000
 
 
-def write_project(folder: Path, items: int, kinds: int = 50) -> None:
-    """`items` is a multiple of 500 and of `kinds`, the number of types."""
+def write_project(folder: Path, items: int, kinds: int = 50, unit_size: int = 500) -> None:
+    """`items` is a multiple of `unit_size` and of `kinds`, the number of types."""
     random = np.random.default_rng(1)
     scales, shapes = random.uniform(8, 16, kinds), random.uniform(2, 5, kinds)
     names = [f"Type {kind:02}" for kind in range(kinds)]
@@ -36,11 +35,11 @@ def write_project(folder: Path, items: int, kinds: int = 50) -> None:
     )
     history = _history(items, scales, shapes)
     # Four items in a row are a platoon, and the platoons are dealt out to the units.
-    platoon, unit = np.divmod(history.item // 4, items // UNIT_SIZE)
+    platoon, unit = np.divmod(history.item // 4, items // unit_size)
     order = np.lexsort((unit, history.year))
     rows = _rows(history, names, unit, platoon).take(order)
-    for start in range(0, len(rows), UNIT_SIZE):
-        report = rows.slice(start, UNIT_SIZE)
+    for start in range(0, len(rows), unit_size):
+        report = rows.slice(start, unit_size)
         _write(folder / "reports" / f"{report[0][0]}" / f"{report[1][0]}.csv", report)
 
 

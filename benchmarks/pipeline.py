@@ -60,11 +60,12 @@ def one_round(project: Path) -> dict[str, Use]:
     uses["ingest, one new file"] = measured(KRPLAN, "ingest", project)
     uses["plan"] = measured(KRPLAN, "plan", project)
     (project / "warehouse.duckdb").unlink()
-    shutil.rmtree(project / "out")
+    for folder in ("out", ".krplan"):
+        shutil.rmtree(project / folder)
     return uses
 
 
-def _write(folder: Path, items: int) -> None:
+def write_fleet(folder: Path, items: int) -> None:
     from benchmarks.large_project import write_project
 
     write_project(folder, items)
@@ -74,7 +75,7 @@ def uses_for(items: int) -> dict[str, Use]:
     with TemporaryDirectory() as folder:
         # Written by another process: a child's peak memory starts from its parent's.
         with ProcessPoolExecutor(1) as pool:
-            pool.submit(_write, Path(folder), items).result()
+            pool.submit(write_fleet, Path(folder), items).result()
         rounds = [one_round(Path(folder)) for _ in range(3 if items <= SIZES[0] else 1)]
     return {
         work: Use(*map(median, zip(*(each[work] for each in rounds), strict=True)))

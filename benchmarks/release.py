@@ -6,37 +6,20 @@ processes, the versions taking turns. It needs the repository's history.
     python -m benchmarks.release [demo | types]...
 """
 
-import compileall
 import shutil
-import subprocess
 import sys
-import tarfile
 from collections.abc import Callable
-from io import BytesIO
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.checkouts import FIRST_RELEASE, HERE, checked_out, krplan, python
 from benchmarks.large_project import write_project
-from benchmarks.pipeline import measured
-
-RELEASE = "f771ac1"
-HERE = Path(__file__).parents[1]
-PACKAGES = ("flows", "tasks", "warehouse", "schemas", "krplan")
+from benchmarks.pipeline import Use
 
 
-def python(source: Path, code: str, *arguments: object) -> float:
-    """The seconds that `code` takes with the packages in `source`."""
-    start = f"import sys; sys.path.insert(0, {str(source)!r}); {code}"
-    return measured(sys.executable, "-c", start, *arguments).seconds
-
-
-def krplan(source: Path, *arguments: object) -> float:
-    return python(source, "from flows.cli import main; main()", *arguments)
-
-
-def medians(rounds: int, *timers: Callable[[], float]) -> list[float]:
-    times = [[timer() for timer in timers] for _ in range(rounds)]
+def medians(rounds: int, *timers: Callable[[], Use]) -> list[float]:
+    times = [[timer().seconds for timer in timers] for _ in range(rounds)]
     return [median(each) for each in zip(*times, strict=True)]
 
 
@@ -71,7 +54,7 @@ def types(release: Path, folder: Path) -> None:
     seconds = []
     for source, project in ((release, folder / "old"), (HERE, folder / "new")):
         krplan(source, "ingest", project)
-        seconds.append(krplan(source, "plan", project, "--out", project / "files"))
+        seconds.append(krplan(source, "plan", project, "--out", project / "files").seconds)
     report("the release's plan, 1,000 types", seconds[0], "plan", seconds[1])
     old, new = ((folder / each / "files/report.html").stat().st_size for each in ("old", "new"))
     report("the page, 1,000 types, MB", new / 1e6, "the release's", old / 1e6)
@@ -79,14 +62,9 @@ def types(release: Path, folder: Path) -> None:
 
 def main(names: list[str]) -> None:
     cases = {case.__name__: case for case in (demo, types)}
-    archive = subprocess.check_output(["git", "-C", HERE, "archive", RELEASE, *PACKAGES])
     print("| work | seconds | beside | seconds | ratio |\n| --- | ---: | --- | ---: | ---: |")
-    with TemporaryDirectory() as scratch, tarfile.open(fileobj=BytesIO(archive)) as files:
-        release = Path(scratch) / "release"
-        files.extractall(release, filter="data")
-        for package in PACKAGES:
-            for source in (release, HERE):
-                compileall.compile_dir(source / package, quiet=1)
+    with TemporaryDirectory() as scratch:
+        release = checked_out(FIRST_RELEASE, Path(scratch) / "release")
         for name in names or cases:
             cases[name](release, Path(scratch) / name)
 

@@ -20,6 +20,9 @@ from warehouse.intake import ReportFile
 
 # Enough to spread the fixed cost of a batch, and little enough to send to a worker.
 _BATCH_BYTES = 8_000_000
+# A workbook takes some 30 times as long to read as CSV of its size, so for a cluster, whose workers
+# should finish together, a batch is also limited in files.
+_FILES_FOR_A_WORKER = 100
 
 Batch = Sequence[tuple[ReportFile, bytes]]
 
@@ -51,10 +54,18 @@ class Parsed:
         }
 
 
-def parse(files: Batch, inputs: Inputs, this_year: int, mapper: Mapper = in_turn) -> Parsed:
+def parse(
+    files: Batch,
+    inputs: Inputs,
+    this_year: int,
+    mapper: Mapper = in_turn,
+    *,
+    on_cluster: bool = False,
+) -> Parsed:
     """The result is in the order of `files`, which must not be empty."""
     work = partial(_parse_batch, inputs.settings, inputs.reference, this_year)
-    parts = list(mapper("Reading reports", work, list(_batches(files))))
+    batches = list(_batches(files, _FILES_FOR_A_WORKER if on_cluster else len(files)))
+    parts = list(mapper("Reading reports", work, batches))
     return Parsed(
         [row for part in parts for row in part.readings],
         pa.concat_tables(part.rows for part in parts),
@@ -62,13 +73,13 @@ def parse(files: Batch, inputs: Inputs, this_year: int, mapper: Mapper = in_turn
     )
 
 
-def _batches(files: Batch) -> Iterator[Batch]:
+def _batches(files: Batch, most_files: int) -> Iterator[Batch]:
     """A batch shares its defaults, and holds no two versions of one path."""
     for _, alike in groupby(files, lambda pair: (pair[0].default_year, pair[0].default_unit_id)):
         batch: dict[str, tuple[ReportFile, bytes]] = {}
         size = 0
         for file, content in alike:
-            if size > _BATCH_BYTES or file.path in batch:
+            if size > _BATCH_BYTES or len(batch) == most_files or file.path in batch:
                 yield list(batch.values())
                 batch, size = {}, 0
             batch[file.path] = file, content

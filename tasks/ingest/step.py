@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from tasks.ingest.parsing import Batch, Parsed
 
 File = TypeVar("File")
+Parse = Callable[["Batch"], "Parsed"]
 
 # Files are parsed and stored this much at a time, which bounds the memory that their rows take.
 _ROUND_BYTES = 64_000_000
@@ -73,33 +74,34 @@ def take_in(
     if old_keys.get("reading") != keys["reading"]:
         stale = [file for file in intake.file_states(run.warehouse, run.run_no) if file.counts]
     run.warehouse.append("files", run.run_no, [vars(file) for file, _ in delivery.new])
-    reread = _read_again(run, stale, mapper) if stale else 0
-    _read_new(run, delivery, mapper, _ROUND_BYTES if on_cluster else _SHORT_ROUND_BYTES)
+    parse = partial(_parse, run, mapper, on_cluster)
+    reread = _read_again(run, stale, parse) if stale else 0
+    _read_new(run, delivery, parse, _ROUND_BYTES if on_cluster else _SHORT_ROUND_BYTES)
     counts = {"new": len(delivery.new), "reread": reread, "departed": len(departures)}
     return Intake(changed=True, keys=keys, counts=counts)
 
 
-def _read_again(run: Run, stale: Sequence[FileState], mapper: Mapper) -> int:
+def _read_again(run: Run, stale: Sequence[FileState], parse: Parse) -> int:
     """Gives the number of files that now read differently."""
     warehouse, reread = run.warehouse, 0
     sizes = contents.sizes(warehouse)
     for files in _rounds(stale, lambda file: sizes[file.sha256], _ROUND_BYTES):
         stored = contents.fetch(warehouse, (file.sha256 for file in files))
-        parsed = _parse(run, [(file, stored[file.sha256]) for file in files], mapper)
+        parsed = parse([(file, stored[file.sha256]) for file in files])
         different = _read_differently(warehouse, files, parsed)
         _store(run, parsed.only(different))
         reread += len(different)
     return reread
 
 
-def _read_new(run: Run, delivery: Delivery, mapper: Mapper, round_bytes: int) -> None:
+def _read_new(run: Run, delivery: Delivery, parse: Parse, round_bytes: int) -> None:
     def store(sources: Iterable[Source], parsed: "Parsed") -> None:
         contents.keep(run.warehouse, run.run_no, sources)
         _store(run, parsed)
 
     storing = None
     for new in _rounds(delivery.new, lambda pair: len(pair[1].content), round_bytes):
-        parsed = _parse(run, [(file, source.content) for file, source in new], mapper)
+        parsed = parse([(file, source.content) for file, source in new])
         if storing:
             storing.result()
         storing = run.warehouse.in_background(partial(store, [each for _, each in new], parsed))
@@ -107,11 +109,11 @@ def _read_new(run: Run, delivery: Delivery, mapper: Mapper, round_bytes: int) ->
         storing.result()
 
 
-def _parse(run: Run, files: "Batch", mapper: Mapper) -> "Parsed":
+def _parse(run: Run, mapper: Mapper, on_cluster: bool, files: "Batch") -> "Parsed":
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.ingest.parsing import parse
 
-    return parse(files, run.inputs, run.started_at.year, mapper)
+    return parse(files, run.inputs, run.started_at.year, mapper, on_cluster=on_cluster)
 
 
 def _store(run: Run, parsed: "Parsed") -> None:
