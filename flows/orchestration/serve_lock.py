@@ -1,22 +1,13 @@
 """One `krplan serve` for a project at a time."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from krplan.errors import KrplanError, UsageError
-
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock(descriptor: int) -> None:
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-else:
-    import fcntl
-
-    def _lock(descriptor: int) -> None:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+from krplan.messages import Message
 
 
 @contextmanager
@@ -25,14 +16,10 @@ def sole_schedule(folder: Path) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             folder.mkdir(exist_ok=True)
-            file = stack.enter_context((folder / "serve.lock").open("ab"))
+            stack.enter_context(FileLock(folder / "serve.lock", blocking=False))
+        except Timeout:
+            raise KrplanError(Message("serve.already_running", project=folder.parent)) from None
         except OSError as error:
-            raise UsageError(f"Cannot write in {folder}: {error.strerror}.") from None
-        try:
-            _lock(file.fileno())
-        except (BlockingIOError, PermissionError):
-            raise KrplanError(
-                f"Another `krplan serve` already keeps the schedule of {folder.parent}. "
-                "Stop it first."
-            ) from None
+            refusal = Message("serve.cannot_write", folder=folder, reason=error.strerror)
+            raise UsageError(refusal) from None
         yield
