@@ -21,6 +21,7 @@ from warehouse.trail import Entry
 
 if TYPE_CHECKING:
     from schemas.fleet import Fleet
+    from schemas.forecast import Backtest, Forecast
     from tasks.planning import Computed
     from tasks.project.stored_work import StoredWork
 
@@ -78,14 +79,7 @@ def compute(
     from flows.steps import planning
     from tasks.planning import Computed
 
-    history = planning.history(fleet)
-    # First, while the forecast's tables take no memory yet.
-    backtest = planning.backtest(fleet, in_batches, history, stored)
-    fits = planning.fit(fleet, history)
-    del history
-    expected = planning.forecast(fleet, fits, in_batches, backtest)
-    forecast = planning.cost(fleet, fits, expected, aside)
-    del fits, expected
+    backtest, forecast = predict(fleet, stored)
     studies, study_findings = planning.studies(inputs, fleet, forecast)
     review = planning.review(warehouse, earlier_runs, fleet, forecast)
     earlier = planning.earlier_plans(warehouse, earlier_runs, fleet)
@@ -95,6 +89,19 @@ def compute(
     return Computed(
         fleet, forecast, backtest, review, funding, studies, rolling, study_findings, earlier
     )
+
+
+def predict(fleet: "Fleet", stored: "StoredWork | None" = None) -> tuple["Backtest", "Forecast"]:
+    """The part of a plan that no budget changes."""
+    from flows.steps import planning
+
+    history = planning.history(fleet)
+    # First, while the forecast's tables take no memory yet.
+    backtest = planning.backtest(fleet, in_batches, history, stored)
+    fits = planning.fit(fleet, history)
+    del history
+    expected = planning.forecast(fleet, fits, in_batches, backtest)
+    return backtest, planning.cost(fleet, fits, expected, aside)
 
 
 if not TYPE_CHECKING:

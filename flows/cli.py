@@ -2,9 +2,13 @@
 
 import atexit
 import gc
+import inspect
 import io
+import logging
 import os
 import sys
+from collections.abc import Callable
+from functools import wraps
 from typing import Annotated
 
 import typer
@@ -19,7 +23,8 @@ from flows.commands.plan import backtest, plan
 from flows.commands.run import demo, run, serve
 from flows.commands.study import study
 from flows.commands.whatif import whatif
-from flows.terminal import tell, tell_findings
+from flows.log import log_failure, logging_to, timed
+from flows.terminal import speak, tell, tell_findings
 from krplan.errors import KrplanError
 from krplan.messages import Message
 from krplan.solver_output import solver_off_standard_output
@@ -34,6 +39,10 @@ app = typer.Typer(
     # Typer's tracebacks can print local variables, and those hold the fleet's data.
     pretty_exceptions_enable=False,
 )
+_VerboseOption = Annotated[
+    bool,
+    typer.Option("--verbose", help="Log each step and its time. The log holds no report rows."),
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -44,11 +53,49 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def krplan(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
+    verbose: _VerboseOption = False,
 ) -> None:
     """Plan the capital repairs (KR) of an equipment fleet from its units' yearly reports."""
+    speak("en")
+    if verbose:
+        _log_to_terminal(context)
+
+
+def _log_to_terminal(context: typer.Context) -> None:
+    root = context.find_root()
+    if not root.meta.get("logging"):
+        root.meta["logging"] = True
+        root.with_resource(logging_to(logging.StreamHandler(sys.stderr)))
+
+
+def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets --verbose stand after the command too."""
+
+    @wraps(command)
+    def logged(*args: object, context: typer.Context, verbose: bool, **kwargs: object) -> None:
+        if verbose:
+            _log_to_terminal(context)
+        try:
+            with timed(command.__name__):
+                command(*args, **kwargs)
+        except Exception as error:
+            if not isinstance(error, typer.Exit):
+                log_failure(error)
+            raise
+
+    own, added = inspect.signature(command), inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        *own.parameters.values(),
+        inspect.Parameter("context", added, annotation=typer.Context),
+        inspect.Parameter("verbose", added, annotation=_VerboseOption, default=False),
+    ]
+    logged.__dict__["__signature__"] = own.replace(parameters=parameters)
+    logged.__annotations__ = {each.name: each.annotation for each in parameters}
+    return logged
 
 
 # In the order of the help.
@@ -58,7 +105,7 @@ for command in (
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),
 ):
-    app.command()(command)
+    app.command()(_with_verbose(command))
 
 
 def main() -> None:

@@ -1,21 +1,25 @@
-"""A finished plan or back-test on one screen."""
+"""A finished plan, back-test or what-if on one screen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from flows.intake_summary import by_rule
 from flows.session import Planned
-from flows.terminal import by_rule
+from krplan.messages import Message, joined
 from krplan.money import from_cents
 from schemas.findings import Finding
 from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES
+from schemas.whatif import Comparison
+from tasks.budget import variant_note
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.blocks import Block, Grid
-from tasks.texts.plain_text import counted
 from tasks.texts.wording import NO_BREAK, Numeral, Wording
 
 _YEARS_AHEAD_SHOWN = 3
@@ -30,11 +34,12 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
     )
     first_years = ahead[ahead["years_ahead"] <= _YEARS_AHEAD_SHOWN]
     by_year = first_years.pivot_table("error", "strategy", "years_ahead")
-    yield f"Yearly totals, as forecast from the reports of {origins.min()}–{origins.max()}:"
+    yield Message("summary.origins", first=origins.min(), last=origins.max())
     yield Grid.from_rows(
         (
-            *("strategy", "origins", "error", *(f"year {years}" for years in by_year), "by type"),
-            *("bias", "90% intervals held", "against the best"),
+            *_headings("strategy", "origin_count", "error"),
+            *(Message("summary.year_ahead", years=years) for years in by_year),
+            *_headings("by_type", "bias", "held", "against_best"),
         ),
         [
             (
@@ -47,16 +52,13 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
         ],
     )
     chance = scores["chance_error"].max()
-    yield (
-        "The error is Σ|forecast − actual| / Σ actual"
-        + ("." if pd.isna(chance) else f", and chance alone would give {chance:.2f}.")
-        + " A bias above 0 means too many KRs."
-    )
+    by_chance = "" if pd.isna(chance) else Message("summary.chance", error=chance)
+    yield Message("summary.error_is", chance=by_chance)
     if backtest.list_scores["needed"].any():
-        yield "Which items: the lists of risk, and those by age alone. An AUC of 0.5 is a guess."
+        yield Message("summary.which_items")
         forms = {"auc": ".2f", "hit_share": ".0%", "brier": ".3f"}
         yield Grid.from_rows(
-            ("ranking", "AUC", "named items that needed KR", "Brier score"),
+            (Message("summary.ranking"), "AUC", *_headings("hits", "brier")),
             [
                 (row["ranking"], *(_blank_or(row[name], form) for name, form in forms.items()))
                 for row in overall_scores(backtest.list_scores).to_dict("records")
@@ -66,30 +68,34 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
 
 def _against_best(score: Any) -> str:
     if pd.isna(score.within_noise):
-        return "" if pd.isna(score.error) else "best"
-    return "within noise" if score.within_noise else "beyond noise"
+        return "" if pd.isna(score.error) else Message("summary.best")
+    return Message("summary.within_noise" if score.within_noise else "summary.beyond_noise")
 
 
 def plan_blocks(outcome: Planned) -> Iterator[Block]:
     plan = outcome.plan
     fleet, held = plan.fleet, plan.fleet.held
-    yield (
-        f"Plan {plan.run_id}, from the {fleet.year} reports: {counted(len(held), 'item')} of "
-        f"{counted(held['equipment_type'].nunique(), 'type')} in "
-        f"{counted(held['unit_id'].nunique(), 'unit')}."
+    yield Message(
+        "summary.plan",
+        run=plan.run_id,
+        year=fleet.year,
+        items=len(held),
+        types=held["equipment_type"].nunique(),
+        units=held["unit_id"].nunique(),
     )
     yield _strategies(plan)
-    yield f"Proposal, built on {fleet.settings.plan.strategy}:"
+    yield Message("summary.proposal", strategy=fleet.settings.plan.strategy)
     yield _variants(plan)
     if remarks := list(_remarks(plan)):
-        yield "\n".join(remarks)
-    yield f"The files are in {outcome.folder}. Start with report.html."
-    yield "They are a draft until `krplan approve`."
+        yield joined(remarks, "\n")
+    yield Message("summary.files_in", folder=outcome.folder)
+    yield Message("summary.draft")
 
 
 def _strategies(plan: Plan) -> Grid:
     totals, period = plan.forecast.totals, plan.forecast.period_totals
     currency = plan.fleet.settings.prices.currency
+    cost = partial(_expected_cost, words=Wording(plan.fleet.settings.language))
 
     def across(label: str, table: pd.DataFrame, cell: Any) -> list[object]:
         rows = {row.strategy: row for row in table.itertuples()}
@@ -98,23 +104,37 @@ def _strategies(plan: Plan) -> Grid:
     years = [(year, totals[totals["year"] == year]) for year in plan.fleet.period]
     first = years[0][1]
     rows = [
-        *(across(f"KRs in {year}", table, _count) for year, table in years),
-        across("KRs in all", period, _count),
-        across("Backlog", first, lambda row: _whole(row.backlog)),
-        across("Overdue", first, lambda row: _whole(row.overdue)),
-        *(across(f"Cost in {year}, {currency}", table, _expected_cost) for year, table in years),
-        across(f"Cost in all, {currency}", period, _expected_cost),
+        *(across(Message("summary.krs_in", year=year), table, _count) for year, table in years),
+        across(Message("summary.krs_in_all"), period, _count),
+        across(Message("summary.backlog"), first, lambda row: _whole(row.backlog)),
+        across(Message("summary.overdue"), first, lambda row: _whole(row.overdue)),
+        *(
+            across(Message("summary.cost_in", year=year, currency=currency), table, cost)
+            for year, table in years
+        ),
+        across(Message("summary.cost_in_all", currency=currency), period, cost),
     ]
     if (scores := plan.backtest.scores)["error"].notna().any():
-        rows.append(across("Back-test error", scores, lambda row: _blank_or(row.error, ".2f")))
-    headers = (f"{name} (90% interval)" if name == "risk" else name for name in STRATEGIES)
+        rows.append(
+            across(
+                Message("summary.backtest_error"), scores, lambda row: _blank_or(row.error, ".2f")
+            )
+        )
+    headers = (
+        Message("summary.with_interval", name=name) if name == "risk" else name
+        for name in STRATEGIES
+    )
     return Grid.from_rows(("", *headers), rows)
 
 
 def _variants(plan: Plan) -> Grid:
     currency = plan.fleet.settings.prices.currency
     return Grid.from_rows(
-        ("variant", "in need", "funded", "unfunded", f"cost, {currency}", "status"),
+        (
+            *_headings("variant", "need", "funded", "unfunded"),
+            Message("summary.cost", currency=currency),
+            Message("summary.status"),
+        ),
         [
             (
                 *(row.variant, *map(_whole, (row.need, row.done, row.unfunded))),
@@ -127,17 +147,36 @@ def _variants(plan: Plan) -> Grid:
 
 def _remarks(plan: Plan) -> Iterator[str]:
     for row in plan.funding.variants.dropna(subset="note").itertuples():
-        yield f"Variant {row.variant}: {row.note}"
+        note = variant_note(row.note_keys, row.note_subjects, plan.fleet.settings.language)
+        yield Message("summary.variant_note", variant=row.variant, note=note)
     for waiver in plan.waivers:
-        yield (
-            f"{counted(len(waiver.findings), 'error')} accepted by {waiver.accepted_by} on "
-            f"{waiver.accepted_at:%Y-%m-%d %H:%M} UTC: {waiver.reason}"
+        yield Message(
+            "summary.waiver",
+            count=len(waiver.findings),
+            by=waiver.accepted_by,
+            at=f"{waiver.accepted_at:%Y-%m-%d %H:%M}",
+            reason=waiver.reason,
         )
     weighty = [finding.message for finding in plan.findings if _is_weighty(finding, plan)]
     yield from weighty[:_MOST_WARNINGS]
     if plan.findings:
-        warnings = counted(len(plan.findings), "warning")
-        yield f"{warnings} in findings.csv: {by_rule(plan.findings)}."
+        yield Message("summary.warnings", count=len(plan.findings), rules=by_rule(plan.findings))
+
+
+def whatif_blocks(comparison: Comparison, caveats: Sequence[str]) -> Iterator[Block]:
+    from tasks.documents.page.whatif import changes_in, side_by_side
+
+    current, *others = comparison.scenarios
+    words = Wording(current.settings.language, current.settings.prices.currency)
+    yield "\n".join(f"{each.name}: {changes_in(each, words)}" for each in others)
+    table = side_by_side(comparison, words)
+    labels, *figures = table.columns
+    yield replace(table, title="", note="", columns=[replace(labels, heading=""), *figures])
+    yield from (words(f"whatif.{caveat}") for caveat in caveats)
+
+
+def _headings(*names: str) -> list[Message]:
+    return [Message(f"summary.{name}") for name in names]
 
 
 def _is_weighty(finding: Finding, plan: Plan) -> bool:
@@ -157,9 +196,9 @@ def _whole(count: float) -> Numeral:
     return Numeral(f"{count:,.0f}")
 
 
-def _expected_cost(row: Any) -> Numeral:
+def _expected_cost(row: Any, words: Wording) -> Numeral:
     """Rounded as the page's is, since its last digits mean nothing."""
-    return Numeral(Wording("en").rough(row.cost / 100).replace(NO_BREAK, " "))
+    return Numeral(words.rough(row.cost / 100).replace(NO_BREAK, " "))
 
 
 def _blank_or(value: float, form: str) -> Numeral:

@@ -1,25 +1,34 @@
 """What-ifs: the plan's own steps under other settings, each run again only if it is affected."""
 
+from collections.abc import Hashable
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
-from flows.annual import admit, compute
-from flows.runner import Runner, Step
-from flows.session import Session
+from flows.annual import admit, predict
+from flows.api.memo import Memo
+from flows.api.workspace import Workspace
+from flows.runner import OnProgress, Runner, ShouldCancel, Step
+from flows.session import Request, Session
 from flows.steps import planning
 from krplan.batches import Result
+from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from schemas.funding import Funding
+from schemas.rolling import Earlier
 from schemas.settings import Settings
-from schemas.whatif import Comparison, Scenario, WhatIfs
+from schemas.whatif import Comparison, Scenario
 from tasks.budget.scenarios import compare
-from tasks.documents.page.whatif import write_whatif_page
 from tasks.forecasting import absences_of
-from tasks.project.files import Inputs
-from tasks.texts.csv_text import write_tables
-from warehouse import trail
+from tasks.gate.open_findings import findings_after
+from tasks.gate.step import Gated
+from tasks.ingest.step import verdict_stands
+from tasks.project.files import WAREHOUSE_FILE, Inputs, ProjectFolder
+from tasks.project.recording import last_gate
+from tasks.project.stored_work import StoredWork
+from warehouse.connection import open_warehouse
+from warehouse.trail import Entry
 
 # The settings that a step does not read. Any other, a new one included, makes it run again.
 _OF_FUNDING: dict[str, Any] = {
@@ -36,46 +45,118 @@ _OF_FUNDING: dict[str, Any] = {
 _UNREAD = {
     **dict.fromkeys(("history", "backtest", "fit", "forecast"), _OF_FUNDING | {"prices": True}),
     "cost": _OF_FUNDING,
+    "load": {"budgets": True},
+    "earlier_plans": {"budgets": True},
 }
+# Of each step: the project's own result, and those of the last scenarios.
+_MOST_KEPT = 3
 
 
-class Reusing(Runner):
-    """Gives a step's earlier result where the settings that it reads are the same."""
-
-    def __init__(self) -> None:
-        self._results: dict[tuple[str, str], Any] = {}
-
-    def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
-        if step.name not in _UNREAD:
-            return super().run(step, *args, **kwargs)
-        fleet = args[0]
-        key = step.name, fleet.settings.model_dump_json(exclude=_UNREAD[step.name])
-        if key not in self._results:
-            self._results[key] = super().run(step, *args, **kwargs)
-        return self._results[key]
+class _Loaded(NamedTuple):
+    fleet: Fleet
+    caveats: list[str]
 
 
 def what_ifs(
-    session: Session, scenarios: list[Scenario], folder: Path
+    project: Workspace,
+    inputs: Inputs,
+    scenarios: list[Scenario],
+    year: int | None,
+    progress: OnProgress | None,
+    cancel: ShouldCancel | None,
 ) -> tuple[Comparison, list[str]]:
-    """Write whatif.csv and whatif.html into `folder`. Also gives the caveats about the data."""
-    gated = admit(session)
-    fleet, runs = planning.load(session, gated), trail.entries(session.warehouse)
+    """Also gives the caveats about the data. Nothing is written."""
+    entries, memo = project.entries(), project.memo
+    basis = _basis(last_gate(entries), inputs, year)
+    stored = StoredWork.of(project.files, read_only=True)
+
+    def earlier_plans(fleet: Fleet) -> Earlier:
+        with project.reading() as (warehouse, runs):
+            return planning.earlier_plans(warehouse, runs, fleet)
 
     def plan(settings: Settings) -> tuple[Forecast, Funding]:
-        without_studies = Inputs(())
-        varied = replace(fleet, settings=settings)
-        computed = compute(session.warehouse, runs, varied, without_studies)
-        return computed.forecast, computed.funding
+        fleet = replace(loaded.fleet, settings=settings)
+        key = _key("cost", basis, settings)
+        forecast = memo.get("costed", key, lambda: predict(fleet, stored)[1], _MOST_KEPT)
+        key = _key("earlier_plans", (basis, entries[-1].hash), settings)
+        earlier = memo.get("earlier", key, lambda: earlier_plans(fleet), _MOST_KEPT)
+        return forecast, planning.budget(fleet, forecast, earlier)
 
-    comparison = compare(scenarios, fleet.year, plan)
+    with _Reusing(memo, basis, progress, cancel):
+        key = _key("load", basis, inputs.settings)
+        loaded = memo.get("loaded", key, lambda: _load(project, inputs, year))
+        return compare(scenarios, loaded.fleet.year, plan), loaded.caveats
+
+
+class Keeping(Runner):
+    """Runs a plan afresh, and notes what a later what-if can start from."""
+
+    _fleet: Fleet
+    _forecast: Forecast
+
+    def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
+        result = super().run(step, *args, **kwargs)
+        if step.name == "cost" and isinstance(result, Forecast):
+            self._fleet, self._forecast = args[0], result
+        return result
+
+    def keep_in(self, memo: Memo, session: Session, gated: Gated) -> None:
+        basis = _basis(gated.entry, session.inputs, session.request.year)
+        settings = session.inputs.settings
+        memo.put("loaded", _key("load", basis, settings), _with_caveats(self._fleet, gated))
+        memo.put("costed", _key("cost", basis, settings), self._forecast, _MOST_KEPT)
+
+
+class _Reusing(Runner):
+    """Gives a step's earlier result where the settings that it reads are the same."""
+
+    def __init__(
+        self, memo: Memo, basis: Hashable, progress: OnProgress | None, cancel: ShouldCancel | None
+    ) -> None:
+        super().__init__(progress, cancel)
+        self._memo, self._basis = memo, basis
+
+    def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
+        def compute() -> Result:
+            return Runner.run(self, step, *args, **kwargs)
+
+        if step.name not in ("history", "backtest", "fit", "forecast"):
+            return compute()
+        key = _key(step.name, self._basis, args[0].settings)
+        return self._memo.get(step.name, key, compute, _MOST_KEPT)
+
+
+def _basis(gate: Entry | None, inputs: Inputs, year: int | None) -> Hashable:
+    """What a fleet rests on, beside the settings."""
+    reference = tuple((source.name, source.sha256) for source in inputs.under("reference"))
+    return gate and gate.hash, reference, year
+
+
+def _key(step: str, basis: Hashable, settings: Settings) -> Hashable:
+    return basis, settings.model_dump_json(exclude=_UNREAD[step])
+
+
+def _load(project: Workspace, inputs: Inputs, year: int | None) -> _Loaded:
+    request = Request(project.folder, year)
+    with project.reading() as (warehouse, entries):
+        if (gate := last_gate(entries)) and verdict_stands(entries, inputs):
+            gated = Gated(gate, findings_after(warehouse, gate), is_new=False)
+            session = Session(request, project.files, inputs, warehouse)
+            return _with_caveats(planning.load(session, gated), gated)
+    # The tables or settings have changed since, so the reports are judged again: on a copy.
+    with TemporaryDirectory() as folder:
+        project.copy_warehouse(Path(folder) / WAREHOUSE_FILE)
+        copy = ProjectFolder(Path(folder))
+        with open_warehouse(copy.warehouse, write=True) as warehouse:
+            session = Session(request, copy, inputs, warehouse)
+            gated = admit(session)
+            return _with_caveats(planning.load(session, gated), gated)
+
+
+def _with_caveats(fleet: Fleet, gated: Gated) -> _Loaded:
     raised = gated.findings.affecting(fleet.year).raised
     caveats = {
         "waived": any(each.finding.is_error for each in raised),
         "left_out": len(absences_of(fleet).left_out(fleet.year)),
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    write_tables(folder, {"whatif": WhatIfs.to_arrow(comparison.table)})
-    shown = [name for name, applies in caveats.items() if applies]
-    write_whatif_page(comparison, shown, datetime.now(UTC), folder / "whatif.html")
-    return comparison, shown
+    return _Loaded(fleet, [name for name, applies in caveats.items() if applies])

@@ -1,12 +1,20 @@
-"""The mathematics of overhaul planning: arrays and dataclasses in and out."""
+"""The mathematics of overhaul planning: arrays and dataclasses in and out.
+
+`Project` does a whole project's work. It is the one name here that comes from a higher layer.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from krplan.errors import Cancelled, KrplanError, ProjectBusy
 from krplan.version import __version__
 
 __all__ = [
+    "Cancelled",
     "FitError",
+    "KrplanError",
+    "Project",
+    "ProjectBusy",
     "WeibullFit",
     "WeibullRegression",
     "__version__",
@@ -14,7 +22,10 @@ __all__ = [
     "fit_weibull_regression",
 ]
 
+_MODULES = {"Project": "flows.api"}
+
 if TYPE_CHECKING:
+    from flows.api import Project
     from krplan.fitting import (
         FitError,
         WeibullFit,
@@ -27,7 +38,9 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(import_module("krplan.fitting"), name)
+        if name == "Project":
+            import_module("krplan.own_packages").require_own_packages()
+        globals()[name] = getattr(import_module(_MODULES.get(name, "krplan.fitting")), name)
         return globals()[name]
 
     def __dir__() -> list[str]:

@@ -1,20 +1,13 @@
 """The commands that read the audit trail."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from flows.options import OutOption, ProjectArgument
-from flows.runner import Runner
 from flows.second_process import second_core
-from flows.terminal import show, tell
-
-if TYPE_CHECKING:
-    from warehouse.connection import Warehouse
-    from warehouse.trail import Entry
+from flows.terminal import answer, opened, progress_bar
 
 _RunOption = Annotated[
     str | None,
@@ -24,10 +17,7 @@ _RunOption = Annotated[
 
 def runs(project: ProjectArgument) -> None:
     """List every run, failed ones too."""
-    from tasks.audit.runs import list_runs
-
-    with _trail(project) as (_, entries):
-        show(list_runs(entries).blocks)
+    answer(opened(project).run_list())
 
 
 def explain(
@@ -44,12 +34,7 @@ def explain(
     run: _RunOption = None,
 ) -> None:
     """Trace an item or a V(t) figure to its source rows."""
-    from tasks.audit.explain import Question, answer
-    from tasks.audit.runs import find_plan
-
-    question = Question(item, year, equipment_type, unit, strategy)
-    with _trail(project) as (warehouse, entries):
-        show(answer(warehouse, find_plan(entries, run), question).blocks)
+    answer(opened(project).explain(item, year, equipment_type, unit, strategy, run))
 
 
 def diff(
@@ -62,10 +47,7 @@ def diff(
     ] = None,
 ) -> None:
     """Say what changed between two runs, and why."""
-    from tasks.audit import diff
-
-    with _trail(project) as (warehouse, entries):
-        show(diff.diff(warehouse, *diff.pick_pair(entries, old, new)).blocks)
+    answer(opened(project).diff(old, new))
 
 
 @second_core("tasks.forecasting")
@@ -82,16 +64,9 @@ def verify(
     ] = False,
 ) -> None:
     """Check the audit trail and recompute every run."""
-    from flows.annual import compute
-    from tasks.audit.verify import verify
-    from tasks.project.files import ProjectFolder
-    from warehouse import views
-
-    with _trail(project, write=restore_views) as (warehouse, _), Runner() as runner:
-        if restore_views:
-            views.restore(warehouse)
-        found = verify(warehouse, compute, ProjectFolder(project).out, run, expect, runner.in_turn)
-    show(found.blocks)
+    with progress_bar() as bar:
+        found = opened(project).verify(run, expect, restore_views, progress=bar)
+    answer(found)
     if not found.ok:
         raise typer.Exit(1)
 
@@ -108,33 +83,12 @@ def approve(
     out: OutOption = None,
 ) -> None:
     """Record that a plan was handed in, and write its final documents."""
-    from flows.session import Request
-    from tasks.audit.approve import approve
-    from tasks.audit.runs import find_plan
-    from tasks.project.files import ProjectFolder
-
-    request = Request(project, out=out)
-    with _trail(project, write=True) as (warehouse, entries):
-        plan = find_plan(entries, run)
-        approved = approve(ProjectFolder(project), warehouse, plan, variant, reason, request.out)
-    show(approved.blocks)
+    answer(opened(project).approve(run, variant, reason, out))
 
 
 def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = None) -> None:
     """Write a recorded plan's files out again."""
-    from flows.session import Request
-    from tasks.audit.export import export
-    from tasks.audit.runs import find_plan, find_run
-    from tasks.project.files import ProjectFolder
-
-    request = Request(project, out=out)
-    with _trail(project, write=True) as (warehouse, entries):
-        entry = find_run(entries, run) if run else find_plan(entries, None)
-        folder = request.out or ProjectFolder(project).out / entry.run_id
-        exported = export(ProjectFolder(project), warehouse, entry, folder)
-    for warning in exported.warnings:
-        tell(warning)
-    show(exported.blocks)
+    answer(opened(project).export(run, out))
 
 
 def extract(
@@ -143,20 +97,4 @@ def extract(
     run: _RunOption = None,
 ) -> None:
     """Write out the input files of a run, byte for byte."""
-    from tasks.audit.extract import extract
-    from tasks.audit.runs import find_plan, find_run, require_verdict
-
-    with _trail(project) as (warehouse, entries):
-        entry = require_verdict(find_run(entries, run)) if run else find_plan(entries, None)
-        show(extract(warehouse, entry, folder).blocks)
-
-
-@contextmanager
-def _trail(project: Path, *, write: bool = False) -> Iterator[tuple["Warehouse", list["Entry"]]]:
-    from tasks.project.files import ProjectFolder
-    from warehouse import trail
-    from warehouse.connection import open_warehouse
-
-    path = ProjectFolder(project).warehouse
-    with open_warehouse(path, write=write and path.exists()) as warehouse:
-        yield warehouse, trail.entries(warehouse)
+    answer(opened(project).extract(folder, run))

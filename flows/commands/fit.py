@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from flows.terminal import show, tell
-from krplan.errors import DataError
-from krplan.messages import Message
+from flows.api.studies import fit_file
+from flows.terminal import answer
 
 
 def fit(
@@ -40,18 +39,4 @@ def fit(
     json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Fit a Weibull distribution to a table of lifetimes."""
-    from tasks.lifetimes.summary import fit_as_blocks, fit_as_json, fit_table
-    from tasks.lifetimes.table import read_lifetime_table
-    from tasks.project.files import given_file
-
-    table = read_lifetime_table(given_file(file), covariate or (), category or ())
-    for remark in table.remarks:
-        tell(remark)
-    try:
-        fitted = fit_table(table, prior_sd)
-    except DataError as error:
-        raise DataError(Message("fit.in_file", file=file, reason=error)) from None
-    if json:
-        print(fit_as_json(table.columns, fitted, horizon))
-    else:
-        show(fit_as_blocks(table.columns, fitted, horizon))
+    answer(fit_file(file, horizon, covariate or (), category or (), prior_sd, as_json=json))

@@ -1,14 +1,15 @@
 """The commands that write files for the planner to fill in."""
 
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from flows.api import Project
+from flows.api.own_files import templates_into
 from flows.options import ProjectArgument
-from flows.terminal import show, tell
-from krplan.errors import DataError, UsageError
+from flows.terminal import answer, speak_as
+from krplan.errors import UsageError
 from krplan.messages import Message
 from schemas.vocabulary import Language
 
@@ -35,31 +36,13 @@ def init(
     With --from, it shows which column it takes for what, copies the files in, and writes the
     settings and a table of the types. What you have put in the project is left as it is.
     """
-    from tasks.own_files.blank import TEMPLATE_FILE, write_blank_project
-
-    if files:
-        _init_from(folder, [*files, *(more_files or ())], language)
-        return
-    if more_files:
+    if more_files and not files:
         raise UsageError(Message("init.one_folder"))
-    _list_written(write_blank_project(folder, language))
-    places = {name: folder / name for name in ("reference", "reports")}
-    tell("")
-    tell(Message("init.next.blank", template=TEMPLATE_FILE, folder=folder, **places))
-
-
-def _init_from(folder: Path, files: list[Path], language: Language | None) -> None:
-    from tasks.own_files import set_up_from
-    from tasks.project.files import given_files
-
-    setup = set_up_from(folder, given_files(files), language, date.today().year)
-    show(setup.blocks)
-    if setup.refusal:
-        raise DataError(setup.refusal)
-    tell("")
-    tell(Message("init.next.heading"))
-    for number, step in enumerate(setup.next_steps, start=1):
-        tell(f"{number}. {step}")
+    speak_as(folder, language)
+    started = Project.init(folder, [*(files or ()), *(more_files or ())], language)
+    answer(started)
+    if not started.ok:
+        raise typer.Exit(1)
 
 
 def templates(project: ProjectArgument) -> None:
@@ -67,20 +50,5 @@ def templates(project: ProjectArgument) -> None:
 
     They go into PROJECT/templates, to be edited in Word.
     """
-    from tasks.documents.word.templates import write_templates
-    from tasks.project.files import settings_in
-
-    if not project.is_dir():
-        raise UsageError(f"{project} is not a folder. Make a project with `krplan init {project}`.")
-    try:
-        _list_written(write_templates(project / "templates", settings_in(project).language))
-    except OSError as error:
-        raise UsageError(f"{error.filename or project}: {error.strerror}.") from None
-
-
-def _list_written(outcomes: dict[Path, bool]) -> None:
-    for path, written in outcomes.items():
-        if written:
-            print(path)
-        else:
-            tell(Message("init.left_alone", path=path))
+    speak_as(project)
+    answer(templates_into(project))

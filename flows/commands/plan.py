@@ -1,9 +1,8 @@
 """The commands that compute from the warehouse, without Prefect."""
 
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
-from flows.runner import Runner, in_batches
 from flows.second_process import second_core
-from flows.terminal import show, tell_findings
+from flows.terminal import answer, opened, progress_bar, show
 
 
 @second_core("tasks.forecasting", "tasks.documents.word.files")
@@ -14,31 +13,14 @@ def plan(
     accept: AcceptOption = None,
 ) -> None:
     """Make the plan from the loaded reports, without Prefect."""
-    from flows.annual import admit, make_plan
-    from flows.session import Request, open_project
-    from flows.summary import plan_blocks
-
-    with Runner(), open_project(Request(project, year, out, accept)) as session:
-        outcome = make_plan(session, admit(session))
-    show(plan_blocks(outcome))
+    with progress_bar() as bar:
+        planned = opened(project).plan(year, out, accept, progress=bar)
+    show(planned.blocks)
 
 
 @second_core("tasks.forecasting")
 def backtest(project: ProjectArgument, out: OutOption = None) -> None:
     """Score each strategy against what then happened."""
-    from flows.annual import admit
-    from flows.session import Request, open_project
-    from flows.steps import planning
-    from flows.summary import backtest_blocks
-    from tasks.forecasting import strategy_findings
-    from tasks.publish.backtest import publish_backtest
-
-    with Runner(), open_project(Request(project, out=out)) as session:
-        gated = admit(session)
-        with session.run("backtest") as run:
-            fleet = planning.load(session, gated)
-            scored = planning.backtest(fleet, in_batches)
-            folder = session.folder_for(run)
-            publish_backtest(run, gated.entry.run_no, fleet, scored, folder)
-    show([*backtest_blocks(scored), f"The tables are in {folder}."])
-    tell_findings(strategy_findings(fleet, scored))
+    with progress_bar() as bar:
+        scored = opened(project).backtest(out, progress=bar)
+    answer(scored)

@@ -5,9 +5,11 @@ from typing import Annotated, Literal
 
 import typer
 
+from flows.api import Project
 from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
+from flows.runner import Runner
 from flows.second_process import second_core
-from flows.terminal import show
+from flows.terminal import progress_bar, show, speak_as
 
 
 @second_core("tasks.forecasting", "tasks.documents.word.files")
@@ -31,11 +33,10 @@ def run(
     from flows.orchestration.launch import run_annual
     from flows.session import Request
 
-    outcome = run_annual(Request(project, year, out, accept), runner == "dask", scheduler)
-    # Imported only now, or the server would have had to wait for it.
-    from flows.summary import plan_blocks
-
-    show(plan_blocks(outcome))
+    speak_as(project)
+    with progress_bar() as bar, Runner(bar):
+        planned = run_annual(Request(project, year, out, accept), runner == "dask", scheduler)
+    show(planned.blocks)
 
 
 def demo(
@@ -44,10 +45,7 @@ def demo(
     ),
 ) -> None:
     """Write the example project and run it."""
-    from tasks.demo import write_demo
-
-    write_demo(folder)
-    run(folder)
+    run(Project.demo(folder))
 
 
 def serve(
@@ -68,4 +66,5 @@ def serve(
     """Run the annual flow on a schedule, until stopped."""
     from flows.orchestration.launch import serve_project
 
+    speak_as(project)
     serve_project(project, cron, timezone, port)

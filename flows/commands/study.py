@@ -1,12 +1,15 @@
 """`krplan study`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from flows.terminal import show, tell
-from krplan.errors import UsageError
+from flows.api import studies
+from flows.terminal import answer, opened
+from krplan.errors import DataError, UsageError
+from krplan.messages import Message
 
 NAMES = "development, service-life, fleet-states, repair-shop or repair-kit."
 
@@ -27,52 +30,15 @@ def study(
     ] = None,
 ) -> None:
     """Run one of the five companion models."""
-    from tasks.studies.model import example_file, known_model
-
-    known_model(name)
-    if example and (file or json or out or project):
-        raise UsageError(
-            f"--example only prints an input. Save it with `krplan study {name} --example > "
-            "FILE.toml`, and then run that file."
-        )
-    if example:
-        print(example_file(name), end="")
-    elif file:
-        _run(name, file, json, out, project)
-    else:
-        raise UsageError(f"Name a study file. `krplan study {name} --example` prints one.")
-
-
-def _run(name: str, file: Path, json: bool, out: Path | None, project: Path | None) -> None:
-    from krplan.studies import InfeasibleError
-    from schemas.study_result import INFEASIBLE
-    from tasks.project.files import given_file
-    from tasks.studies.export import json_text, write_study
-    from tasks.studies.printing import study_blocks
-    from tasks.studies.running import run_study
-
-    source = given_file(file)
-    if out and out.exists() and not out.is_dir():
-        raise UsageError(f"--out must name a folder, and {out} is a file.")
-    fleet = None
-    if project:
-        from flows.session import Request
-        from tasks.planning import load_fleet
-
-        # A request refuses an --out among the project's inputs.
-        fleet = load_fleet(Request(project, out=out).project)
-    result = run_study(source, fleet, name)
-    if result.equipment_type and not fleet:
-        tell("Nothing was taken from a warehouse: add --project DIR for that.")
-    if fleet and not result.equipment_type:
-        tell(f"Nothing was taken from the warehouse: {file} names no equipment_type.")
-    language = fleet.settings.language if fleet else "en"
-    if out:
-        write_study(result, out, language)
-        tell(f"The tables, JSON and charts are in {out}")
-    if json:
-        print(json_text(result))
-    else:
-        show(study_blocks(result, language))
-    if INFEASIBLE in result.values:
-        raise InfeasibleError(f"{file}: {result.values[INFEASIBLE]}")
+    if example or not file:
+        text = studies.study_example(name)
+        if not example:
+            raise UsageError(Message("command.no_study_file", name=name))
+        if file or json or out or project:
+            raise UsageError(Message("command.example_alone", name=name))
+        print(text, end="")
+        return
+    studied = studies.study(opened(project) if project else None, name, file, out)
+    answer(replace(studied, blocks=[studied.json]) if json else studied)
+    if studied.infeasible:
+        raise DataError(studied.infeasible)

@@ -1,10 +1,11 @@
 """Scenario files, and their comparison with as little solving as will do."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from krplan.errors import UsageError
@@ -24,26 +25,44 @@ _CHANGEABLE = ("plan", "prices", "budgets", "coefficients")
 
 def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Scenario]:
     """The project as it stands, and then with each file laid over its settings, key by key."""
+    given = ((PurePath(f.name).stem, f.name, parse_toml(f.content, f.name)) for f in files)
+    return _scenarios(project_settings, given)
+
+
+def given_scenarios(
+    project_settings: bytes, changes: Mapping[str, Mapping[Any, Any]]
+) -> list[Scenario]:
+    """The same for settings given by a program, whose years may be numbers."""
+    given = ((name, name, _as_in_toml(own)) for name, own in changes.items())
+    return _scenarios(project_settings, given)
+
+
+def _as_in_toml(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _as_in_toml(each) for key, each in value.items()}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _scenarios(
+    project_settings: bytes, given: Iterable[tuple[str, str, Mapping[str, Any]]]
+) -> list[Scenario]:
+    """Each is given by its name, its place for a refusal to name, and its own settings."""
     own = parse_toml(project_settings, SETTINGS_FILE)
     base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), "")
     before = dict(dotted(base.settings.model_dump()))
     scenarios = {BASE: base}
-    for file in files:
-        settings = validated(
-            Settings, _overlaid(own, parse_toml(file.content, file.name)), file.name
-        )
+    for name, place, changed in given:
+        settings = validated(Settings, _overlaid(own, changed), place)
         after = dotted(settings.model_dump())
         changes = {key: _as_typed(value) for key, value in after if value != before.get(key)}
         for key in changes:
             if not key.startswith(_CHANGEABLE) or key == "prices.currency":
                 tables = [f"[{table}]" for table in _CHANGEABLE]
                 raise UsageError(
-                    Message(
-                        "scenario_refusal.fixed_setting", file=file.name, key=key, tables=tables
-                    )
+                    Message("scenario_refusal.fixed_setting", file=place, key=key, tables=tables)
                 )
-        if (name := PurePath(file.name).stem) in scenarios:
-            raise UsageError(Message("scenario_refusal.name_taken", file=file.name, name=name))
+        if name in scenarios:
+            raise UsageError(Message("scenario_refusal.name_taken", file=place, name=name))
         scenarios[name] = Scenario(
             name, settings, "; ".join(f"{k} = {v}" for k, v in changes.items())
         )

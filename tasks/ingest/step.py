@@ -23,6 +23,7 @@ from tasks.reading.files.archives import unpacked
 from warehouse import contents, intake
 from warehouse.connection import Warehouse
 from warehouse.intake import FileState
+from warehouse.trail import Entry
 
 if TYPE_CHECKING:
     from tasks.ingest.parsing import Batch, Parsed
@@ -63,11 +64,10 @@ def take_in(
     """Store `delivery`, and read the stored files again if that could give another result."""
     previous = last_gate(run.earlier)
     old_keys = previous.record["keys"] if previous else {}
-    gate_key = _gate_key(run.inputs)
-    if not delivery and old_keys.get("gate") == gate_key and not _was_refused(run):
+    if not delivery and verdict_stands(run.earlier, run.inputs):
         return Intake(changed=False, keys=old_keys)
 
-    keys = {"gate": gate_key, "reading": _reading_key(run.inputs)}
+    keys = {"gate": _gate_key(run.inputs), "reading": _reading_key(run.inputs)}
     departures = [{"file_id": id_, "cause": cause} for id_, cause in delivery.departed.items()]
     run.warehouse.append("departures", run.run_no, departures)
     stale = []
@@ -136,10 +136,14 @@ def _read_differently(
     return other_findings | intake.files_read_differently(warehouse, files, parsed.rows)
 
 
-def _was_refused(run: Run) -> bool:
-    """Whether the last run left findings that only a new verdict can close."""
-    last = run.earlier[-1].record
-    return last["status"] == "refused" and "findings" in last["tables"]
+def verdict_stands(entries: Sequence[Entry], inputs: Inputs) -> bool:
+    """Whether judging the stored reports again would change nothing."""
+    gate = last_gate(entries)
+    if gate is None or gate.record["keys"].get("gate") != _gate_key(inputs):
+        return False
+    # A refused run leaves findings that only a new verdict can close.
+    last = entries[-1].record
+    return not (last["status"] == "refused" and "findings" in last["tables"])
 
 
 def _gate_key(inputs: Inputs) -> str:

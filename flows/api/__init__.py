@@ -1,0 +1,45 @@
+"""`krplan.Project`: every use case once, for the commands, the application and analysts alike.
+
+A use case is a function whose first argument is the `Workspace`. To add one, write it in a file of
+this package and name it in the class below. It takes and gives data, and prints nothing. Its
+result has `blocks` to show, and may have `warnings`. It imports its work only when it is called,
+which keeps `krplan --help` quick.
+"""
+
+from flows.api import audit, backups, intake, own_files, planning, studies, whatifs
+from flows.api.workspace import Workspace
+
+
+class Project(Workspace):
+    """A project folder, and all that can be done with it.
+
+    While it stays open it keeps what it has computed, and notices when the folder changes. A job
+    that finds another under way, in any process or thread, raises `krplan.ProjectBusy`.
+    """
+
+    init = staticmethod(own_files.init)
+    demo = staticmethod(own_files.demo)
+    templates = own_files.templates
+
+    check = intake.check
+    ingest = intake.ingest
+    withdraw = intake.withdraw
+    findings = intake.findings
+    open_findings = intake.open_findings
+
+    plan = planning.plan
+    backtest = planning.backtest
+    whatif = whatifs.whatif
+    study = studies.study
+
+    approve = audit.approve
+    runs = audit.runs
+    run_list = audit.run_list
+    explain = audit.explain
+    diff = audit.diff
+    verify = audit.verify
+    export = audit.export
+    extract = audit.extract
+
+    backup = backups.backup
+    restore = staticmethod(backups.restore)
