@@ -80,7 +80,7 @@ def restore(backup: Path, folder: Path) -> Restored:
             elif target.read_bytes() != file.read_bytes():
                 kept.append(target)
     (folder / "reports").mkdir(exist_ok=True)
-    warnings = [Message("restore.kept", file=path) for path in kept]
+    warnings: list[str] = [Message("restore.kept", file=path) for path in kept]
     if newer := list(unknown_runs(ProjectFolder(folder).out, entries)):
         warnings += [*newer, Message("restore.older")]
     said = Message("restore.done", runs=len(entries), folder=folder)

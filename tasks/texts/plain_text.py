@@ -1,33 +1,14 @@
 """Blocks, laid out for a terminal or as Markdown. Charts are left out."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from krplan.messages import Language
-from tasks.texts import blocks as model
-from tasks.texts.blocks import Block as Block
-from tasks.texts.blocks import Bullets, Facts, Heading, Paragraph, in_language
-from tasks.texts.blocks import capped as capped
-from tasks.texts.wording import NO_BREAK, Numeral, Wording
-from tasks.texts.wording import figure as figure
+from tasks.texts.blocks import Block, Bullets, Facts, Grid, Heading, Paragraph, in_language
+from tasks.texts.wording import NO_BREAK, Wording
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&]")
-
-Figure = Numeral
-
-
-class Grid(model.Grid):
-    def __new__(cls, headings: Any, rows: Any) -> Any:
-        return model.Grid.from_rows(headings, rows)
-
-    def __init__(self, headings: Any, rows: Any) -> None: ...
-
-
-def first_few(names: Sequence[str], most: int) -> str:
-    rest = len(names) - most
-    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def counted(count: int, noun: str) -> str:
@@ -55,7 +36,7 @@ def as_markdown(blocks: Iterable[Block], language: Language = "en") -> str:
     )
 
 
-def _parts(blocks: Iterable[Block], words: Wording) -> Iterator[str | model.Grid]:
+def _parts(blocks: Iterable[Block], words: Wording) -> Iterator[str | Grid]:
     for block in blocks:
         match in_language(block, words):
             case Heading(text) | Paragraph(text):
@@ -64,18 +45,18 @@ def _parts(blocks: Iterable[Block], words: Wording) -> Iterator[str | model.Grid
                 yield "\n".join(f"- {item}" for item in items)
             case Facts(pairs):
                 yield "\n".join(f"{label}: {value}" for label, value in pairs)
-            case model.Grid() as grid:
+            case Grid() as grid:
                 yield from filter(None, (grid.title, grid, grid.note))
 
 
-def _columns(grid: model.Grid, words: Wording) -> Iterator[tuple[list[str], bool]]:
+def _columns(grid: Grid, words: Wording) -> Iterator[tuple[list[str], bool]]:
     """Each column's texts, the heading first, and whether it holds figures."""
     for column in grid.columns:
         texts = (column.heading, *column.texts(words))
         yield [re.sub(f"[\n{NO_BREAK}]", " ", text) for text in texts], column.kind != "text"
 
 
-def _aligned(grid: model.Grid, words: Wording) -> str:
+def _aligned(grid: Grid, words: Wording) -> str:
     padded = []
     for (heading, *cells), numeric in _columns(grid, words):
         width = max(map(len, (heading, *cells)))
@@ -84,7 +65,7 @@ def _aligned(grid: model.Grid, words: Wording) -> str:
     return "\n".join(f"  {'  '.join(line)}".rstrip() for line in zip(*padded, strict=True))
 
 
-def _piped(grid: model.Grid, words: Wording) -> str:
+def _piped(grid: Grid, words: Wording) -> str:
     columns = [
         [_escaped(heading), "---:" if numeric else "---", *map(_escaped, cells)]
         for (heading, *cells), numeric in _columns(grid, words)

@@ -13,6 +13,7 @@ import pandas as pd
 from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper
 from krplan.lives import Lives
+from krplan.messages import Message
 from krplan.moments import Weibull
 from krplan.risk import RiskForecast, Weighing
 from schemas.settings import PlanSettings
@@ -83,7 +84,7 @@ class Strategy(ABC):
     @staticmethod
     def explain_item(stored: StoredItem) -> Iterator[str]:
         """What the item puts into that formula."""
-        yield f"Here: the life started in {stored.item['life_start_year']}."
+        yield Message("formula.started", year=stored.item["life_start_year"])
 
     def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
         """By type: the strategy's own cells of `parameters.csv`, and the keys of its notes."""

@@ -12,6 +12,7 @@ from krplan.batches import Mapper
 from krplan.chain import chance_of_one
 from krplan.laws import nearest_law, pearson_chi2
 from krplan.lives import Lives
+from krplan.messages import Message
 from krplan.moments import empirical_distribution
 from schemas.forecast import COUNT_DECIMALS, Chains
 from schemas.settings import PlanSettings
@@ -121,16 +122,8 @@ class Condition(Norm):
         if fit["scale"] is None:
             yield from Norm.explain_fit(fit)
             return
-        yield (
-            "Weibull by moments, from {events} completed first lives with mean {mean} and "
-            "variance {variance}: scale a = {scale}, shape c = {shape}, mode {mode}."
-        ).format_map({name: figure(value) for name, value in fit.items()})
-        yield (
-            "Due year = start of the life + G·E × duration, rounded half up. An item on its own "
-            "lasts the mode. A platoon's group lasts until its chain is likeliest in S1, plus one "
-            "KR's length for each place in the queue. Items that have gone for KR keep the first "
-            "places, and if the last of them went late, the rest are as much later."
-        )
+        yield Message("formula.condition.fit", **{name: figure(fit[name]) for name in fit})
+        yield Message("formula.condition.due_year")
 
     @staticmethod
     def explain_item(stored: StoredItem) -> Iterator[str]:
@@ -138,10 +131,14 @@ class Condition(Norm):
         if item["duration"] is None:
             yield from Norm.explain_item(stored)
             return
-        yield (
-            f"Here: place {item['group_place'] + 1} in a group of {item['group_size']}, and "
-            f"{item['life_start_year']} + {figure(item['factor'])} × {figure(item['duration'])} "
-            f"gives {item['due_year']}."
+        yield Message(
+            "formula.condition.here",
+            place=item["group_place"] + 1,
+            size=item["group_size"],
+            start=item["life_start_year"],
+            factor=figure(item["factor"]),
+            duration=figure(item["duration"]),
+            year=item["due_year"],
         )
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from krplan import norm
 from krplan.arrays import Ints
 from krplan.batches import Mapper
+from krplan.messages import Message, joined
 from schemas.settings import PlanSettings
 from tasks.forecasting.strategies.base import Prediction, Row, StoredItem, Strategy, window_cells
-from tasks.texts.wording import figure
+from tasks.texts.wording import Numeral, figure
 
 _DECIMALS = 2
 
@@ -40,14 +41,11 @@ class Norm(Strategy):
 
     @staticmethod
     def explain_fit(fit: Row) -> Iterator[str]:
-        by_years = f"Due year = start of the life + the norm of {figure(fit['norm_years'])} years"
+        years = figure(fit["norm_years"])
         if fit["norm_meter"] is None:
-            yield f"{by_years}."
-            return
-        yield (
-            f"{by_years}, or if sooner, the year in which its use in this life reaches "
-            f"{_use(fit['norm_meter'], fit)}."
-        )
+            yield Message("formula.norm.by_years", years=years)
+        else:
+            yield Message("formula.norm.by_use", years=years, use=_use(fit["norm_meter"], fit))
 
     @staticmethod
     def explain_item(stored: StoredItem) -> Iterator[str]:
@@ -56,19 +54,19 @@ class Norm(Strategy):
         if fit["norm_meter"] is None:
             return
         if item["use_rate"] is None:
-            yield "No report gives it a good meter reading, so only the years count."
+            yield Message("formula.norm.no_reading")
             return
         by_years = norm.due_years(item["life_start_year"], fit["norm_years"])
         by_use = norm.due_by_use(year, item["life_use"], item["use_rate"], fit["norm_meter"])
-        reached = (
-            f"in {max(by_use, item['life_start_year']):.0f}" if np.isfinite(by_use) else "never"
-        )
-        yield (
-            f"By the end of {year} it had run {_use(item['life_use'], fit)} in this life, and runs "
-            f"{_use(item['use_rate'], fit)} a year: its own recent rate, shrunk towards its type's."
-        )
-        yield f"It reaches the norm of years in {by_years}, and that of use {reached}."
+        used, rate = _use(item["life_use"], fit), _use(item["use_rate"], fit)
+        yield Message("formula.norm.used", year=year, used=used, rate=rate)
+        if np.isfinite(by_use):
+            reached = int(max(by_use, item["life_start_year"]))
+            yield Message("formula.norm.reached", by_years=by_years, by_use=reached)
+        else:
+            yield Message("formula.norm.never_reached", by_years=by_years)
 
 
-def _use(amount: float, fit: Row) -> str:
-    return f"{amount:,.2f}".rstrip("0").rstrip(".") + f" {fit['meter_unit'] or 'on the meter'}"
+def _use(amount: float, fit: Row) -> Message:
+    number = Numeral(f"{amount:,.2f}".rstrip("0").rstrip("."))
+    return joined([number, fit["meter_unit"] or Message("formula.norm.on_meter")])

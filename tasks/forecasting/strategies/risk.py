@@ -10,6 +10,7 @@ from krplan.batches import Mapper
 from krplan.effects import Effects, share_out
 from krplan.fitting import Aic, compare_aic, kaplan_meier
 from krplan.lives import Lives
+from krplan.messages import Message
 from krplan.moments import Weibull
 from krplan.risk import (
     LifeTable,
@@ -114,36 +115,27 @@ class Risk(Strategy):
     @staticmethod
     def explain_fit(fit: Row) -> Iterator[str]:
         said = {name: figure(value) for name, value in fit.items()}
-        yield (
-            "Weibull by maximum likelihood, from {events} ended and {censored} censored lives: "
-            "scale a = {scale} for a first life and {later_scale} for later ones, "
-            "shape c = {shape}."
-        ).format_map(said)
-        yield "A life outlasts age x with probability S(x) = exp(−(x / (a·G·E))^c)."
+        yield Message("formula.risk.fit", **said)
+        yield Message("formula.risk.survival")
         if fit["write_off_scale"] is None:
-            yield "The type's family has no write-offs to allow for: K = 1."
+            yield Message("formula.risk.no_write_offs")
         else:
-            yield (
-                "An item outlasts service age s with probability "
-                "W(s) = exp(−(s / {write_off_scale})^{write_off_shape}), so K = W(s + k) / W(s)."
-            ).format_map(said)
-        yield (
-            "Probability of the next KR k years ahead = K × (S(x + k − 1) − S(x + k)) / S(x). "
-            "Expected KRs add the further ones that can follow it within the period."
-        )
+            yield Message("formula.risk.write_offs", **said)
+        yield Message("formula.risk.next_kr")
 
     @staticmethod
     def explain_item(stored: StoredItem) -> Iterator[str]:
         item, fit, report, first_life = stored
         now, start = report["report_year"] + 0.5, item["life_start_year"]
-        yield (
-            f"Here: a {'first' if first_life else 'later'} life, x = {now} − {start} = "
-            f"{now - start}, s = {now - report['commissioned_year']}, "
-            f"G·E = {figure(item['factor'])}. It is due when its probabilities add up to 0.5."
+        yield Message(
+            "formula.risk.here",
+            life=Message("formula.risk.first_life" if first_life else "formula.risk.later_life"),
+            now=figure(now),
+            start=start,
+            age=figure(now - start),
+            service=figure(now - report["commissioned_year"]),
+            factor=figure(item["factor"]),
         )
         blank = report["last_kr_year"] is None and report["kr_count"] is None
         if blank and "silent_reports" in (fit["note_keys"] or ""):
-            yield (
-                "Its row tells of no KR. If its report is one without KR history, the "
-                "probabilities mix that life with those that unreported KRs may have begun."
-            )
+            yield Message("formula.risk.silent")
