@@ -17,7 +17,7 @@ from benchmarks.large_project import write_project
 from benchmarks.pipeline import KRPLAN, measured
 from tasks.project.folders import read_manifest
 
-UNIT_SIZE = 250
+UNIT_SIZE = 200
 
 
 def as_workbook(report: Path) -> None:

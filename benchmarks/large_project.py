@@ -16,7 +16,10 @@ YEARLY_BUDGET_PER_ITEM = 150_000
 
 
 def write_project(folder: Path, items: int, kinds: int = 50, unit_size: int = 500) -> None:
-    """`items` is a multiple of `unit_size` and of `kinds`, the number of types."""
+    """`items` is a multiple of `unit_size` and of `kinds`, the number of types.
+
+    `unit_size` is a multiple of 4.
+    """
     random = np.random.default_rng(1)
     scales, shapes = random.uniform(8, 16, kinds), random.uniform(2, 5, kinds)
     names = [f"Type {kind:02}" for kind in range(kinds)]
