@@ -10,6 +10,7 @@ NAMES = (
     "pipeline",
     "release",
     "later_plans",
+    "whatif",
     "cluster",
     "funding",
     "rolling",

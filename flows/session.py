@@ -12,6 +12,7 @@ from tasks.project.faults import plain_disk_errors
 from tasks.project.files import INPUT_FOLDERS, Inputs, ProjectFolder
 from tasks.project.lock import sole_job
 from tasks.project.recording import Run, recorded
+from tasks.texts.plain_text import as_text
 from warehouse.connection import Warehouse, open_warehouse
 from warehouse.errors import NoWarehouseError
 
@@ -55,6 +56,9 @@ class Planned:
         findings = findings_table(self.plan.findings, language)
         others = {"findings": findings, "waivers": waivers_table(self.plan.waivers, language)}
         return frame_named(name, {**self.results, **others})
+
+    def __str__(self) -> str:
+        return as_text(self.blocks)
 
     @property
     def blocks(self) -> list["Block"]:

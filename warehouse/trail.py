@@ -17,16 +17,23 @@ from warehouse.statements import identifier
 Digests = dict[str, dict[str, Any]]
 
 _WITHOUT_DIGEST = ("format_versions", "trail")
+_LAST_FORMAT_WITHOUT_LOCK = 2
 
 
 @dataclass(frozen=True)
 class Entry:
-    """The first release, interrupted in a commit, recorded the run again as failed: `duplicate`."""
+    """The record of a run. Earlier releases could record one run more than once.
+
+    Interrupted in a commit, the first release recorded the run again as failed: `duplicate`. Before
+    there was a lock, threads could each take the same number. `rivals` are then all their records
+    in the order of their commits, and the entry itself is the one that finished.
+    """
 
     run_no: int
     text: str
     hash: str
     duplicate: "Entry | None" = None
+    rivals: tuple["Entry", ...] = ()
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -46,7 +53,17 @@ class Entry:
     @property
     def hashes(self) -> list[str]:
         """Those that the next record may follow. The trail ends in the last."""
-        return [self.hash, self.duplicate.hash] if self.duplicate else [self.hash]
+        return [each.hash for each in (*self.records, self.duplicate) if each]
+
+    @property
+    def records(self) -> tuple["Entry", ...]:
+        """Each accounts for rows of its own."""
+        return self.rivals or (self,)
+
+    @property
+    def is_void(self) -> bool:
+        """Two threads both finished it, so its tables hold the rows of both, and are not used."""
+        return sum("gate_run_no" in each.record for each in self.rivals) > 1
 
     @property
     def is_intact(self) -> bool:
@@ -54,7 +71,7 @@ class Entry:
 
     @property
     def is_plan(self) -> bool:
-        return (self.record["kind"], self.record["status"]) == ("plan", "done")
+        return (self.record["kind"], self.record["status"]) == ("plan", "done") and not self.is_void
 
     @property
     def is_approval(self) -> bool:
@@ -72,6 +89,10 @@ def entries(warehouse: Warehouse) -> list[Entry]:
         entry = Entry(**row)
         if found and _repeats(entry, found[-1]):
             found[-1] = replace(found[-1], duplicate=entry)
+        elif found and _is_rival(entry, found[-1]):
+            rivals = (*found[-1].records, entry)
+            finished = max(rivals, key=lambda one: (one.is_gate, one.record["status"] == "done"))
+            found[-1] = replace(finished, rivals=rivals)
         else:
             found.append(entry)
     return found
@@ -135,12 +156,18 @@ def row_counts(
     return {(row["name"], row["run_no"]): row["n"] for row in found}
 
 
-def digest(warehouse: Warehouse, table: str, run_no: int, columns: Sequence[str]) -> str:
-    """The SHA-256 of a run's rows in order, each a JSON array of `columns` and a line feed."""
+def digest(
+    warehouse: Warehouse, table: str, run_no: int, columns: Sequence[str], part: range | None = None
+) -> str:
+    """The SHA-256 of a run's rows in order, each a JSON array of `columns` and a line feed.
+
+    `part` takes only those of one of its `rivals`, counted in the order in which they were stored.
+    """
     values = ", ".join(identifier(column) for column in columns)
+    order = "position" if part is None else f"rowid LIMIT {len(part)} OFFSET {part.start}"
     lines = warehouse.batches(f"""
         SELECT encode(json_array({values}) || chr(10))
-        FROM {identifier(table)} WHERE run_no = {run_no} ORDER BY position
+        FROM {identifier(table)} WHERE run_no = {run_no} ORDER BY {order}
     """)
     hasher = sha256()
     for chunk in _bytes_of(lines):
@@ -155,6 +182,17 @@ def _repeats(entry: Entry, first: Entry) -> bool:
         entry.record["previous"] == first.hash
         and entry.record["status"] in ("failed", "interrupted")
         and all(entry.record[key] == first.record[key] for key in ("run_id", "tables"))
+    )
+
+
+def _is_rival(entry: Entry, first: Entry) -> bool:
+    if entry.run_no != first.run_no or first.duplicate or not (entry.is_intact and first.is_intact):
+        return False
+    return (
+        max(entry.format, first.format) <= _LAST_FORMAT_WITHOUT_LOCK
+        and entry.record["previous"] not in first.hashes
+        # Later runs rest on a verdict's rows, which must be those of one thread.
+        and not (entry.is_gate and first.is_gate)
     )
 
 

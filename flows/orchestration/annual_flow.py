@@ -1,6 +1,5 @@
 """The annual flow as `krplan run` calls it, and by the name that older deployments give it."""
 
-import sys
 from typing import Any
 
 import httpx
@@ -9,7 +8,9 @@ from flows.annual import annual_plan
 from flows.orchestration.engine import TaskRunner, sending_records
 from flows.runner import Distribute
 from flows.session import Planned, Request
+from flows.terminal import tell
 from krplan.errors import KrplanError
+from krplan.messages import Message
 
 scheduled: Any = annual_plan
 
@@ -22,12 +23,12 @@ def run_flow(request: Request, distribute: Distribute | None) -> Planned:
             scheduled(request.project, request.year, request.out, return_state=True)
     except httpx.HTTPError as error:
         # What the pipeline did still stands, and is in the audit trail.
-        problem = f"The Prefect server stopped answering ({type(error).__name__})"
+        kind = type(error).__name__
         if runner.result is None:
-            raise KrplanError(f"{problem}, so nothing was run. Try again.") from None
-        print(f"{problem}, so its record of this run is incomplete.", file=sys.stderr)
+            raise KrplanError(Message("prefect.silent_before", kind=kind)) from None
+        tell(Message("prefect.silent_after", kind=kind))
     if runner.result is None:
-        raise KrplanError("The Prefect server did not let the flow run start. See its UI for why.")
+        raise KrplanError(Message("prefect.not_started"))
     if isinstance(runner.result, Exception):
         raise runner.result
     return runner.result

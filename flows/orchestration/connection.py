@@ -15,6 +15,7 @@ from flows import ANALYTICS_OFF
 from flows.orchestration.environment import PREFECT_FILE, Changes, environment, without_proxies
 from flows.orchestration.own_server import OwnServer
 from krplan.errors import KrplanError, UsageError
+from krplan.messages import Message
 
 if TYPE_CHECKING:
     from prefect.settings import Settings
@@ -91,10 +92,7 @@ def read_settings() -> "Settings":
 
         return Settings()
     except (ValueError, OSError) as error:
-        raise UsageError(
-            "Prefect cannot read its settings. Check the PREFECT_ variables, the active profile, "
-            f"and prefect.toml in this folder.\n{error}"
-        ) from None
+        raise UsageError(Message("prefect.settings", error=str(error))) from None
 
 
 @contextmanager

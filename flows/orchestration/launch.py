@@ -4,7 +4,6 @@ Prefect and the later steps take seconds to import, so that is done while the se
 """
 
 import os
-import sys
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib import import_module
@@ -18,7 +17,9 @@ from flows.orchestration.serve_lock import sole_schedule
 from flows.orchestration.timetable import Timetable
 from flows.runner import Runner
 from flows.session import Planned, Request
+from flows.terminal import tell
 from krplan.errors import UsageError
+from krplan.messages import Message
 from tasks.project.files import ProjectFolder
 
 # The commands report in their own words. Prefect's log still goes to its server.
@@ -28,12 +29,9 @@ os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 def run_annual(request: Request, dask: bool = False, scheduler: str | None = None) -> Planned:
     """Run the pipeline as a Prefect flow. Raises what the pipeline raises."""
     if scheduler is not None and not dask:
-        raise UsageError("--scheduler names a Dask scheduler, so it needs --runner dask.")
+        raise UsageError(Message("prefect.scheduler_without_dask"))
     if dask and find_spec("prefect_dask") is None:
-        raise UsageError(
-            "--runner dask needs krplan's dask extra. "
-            "In krplan's source folder, run: pip install '.[dask]'"
-        )
+        raise UsageError(Message("prefect.no_dask"))
     ProjectFolder(request.project).settings()
     out = request.out.absolute() if request.out else None
     request = replace(request, project=request.project.absolute(), out=out)
@@ -71,6 +69,6 @@ def serve_project(folder: Path, cron: str | None, timezone: str | None, port: in
             from flows.orchestration.schedule import keep_schedule
 
             if own:
-                print("Starting the project's Prefect server.", file=sys.stderr)
+                tell(Message("prefect.starting"))
                 own.wait_until_ready()
             keep_schedule(project.folder, timetable, own)

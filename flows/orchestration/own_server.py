@@ -14,6 +14,8 @@ from tempfile import TemporaryDirectory
 from flows import ANALYTICS_OFF
 from flows.orchestration import server_process
 from krplan.errors import KrplanError, UsageError
+from krplan.messages import Message
+from tasks.project.faults import system_reason
 
 PASSWORD_FILE = "password"
 LOG_FILE = "server.log"
@@ -53,12 +55,12 @@ class OwnServer:
     def wait_until_ready(self) -> None:
         """No time limit: a slow machine takes longer, and a server that fails closes the pipe."""
         if not _next_line(self.process):
-            raise KrplanError(f"The Prefect server did not start: {_last_words(self.home)}")
+            raise KrplanError(Message("prefect.no_start", said=_last_words(self.home)))
         (self.home / _UNFINISHED).unlink(missing_ok=True)
 
     def require_running(self) -> None:
         if self.process.poll() is not None:
-            raise KrplanError(f"The Prefect server has stopped. See {self.home / LOG_FILE}.")
+            raise KrplanError(Message("prefect.stopped", log=self.home / LOG_FILE))
 
 
 @contextmanager
@@ -80,7 +82,9 @@ def project_server(home: Path, port: int) -> Iterator[OwnServer]:
         auth_string = _kept_auth_string(home / PASSWORD_FILE)
         _discard_unfinished_database(home)
     except OSError as error:
-        raise UsageError(f"Cannot keep the server's files in {home}: {error.strerror}.") from None
+        raise UsageError(
+            Message("serve.cannot_write", folder=home, reason=system_reason(error))
+        ) from None
     settings = {
         "PREFECT_SERVER_UI_API_URL": "/api",
         # By default the UI is unpacked into the installation, which may be read-only.
@@ -122,10 +126,9 @@ def _started(
     with process:
         bound = _next_line(process)
         if not bound:
-            remedy = " Choose another with --port." if port else ""
+            remedy = Message("prefect.other_port") if port else ""
             raise UsageError(
-                f"The Prefect server cannot listen on port {port} of 127.0.0.1: "
-                f"{_last_words(home)}.{remedy}"
+                Message("prefect.port", port=port, said=_last_words(home), remedy=remedy)
             )
         yield OwnServer(
             process, home, f"http://127.0.0.1:{bound}", auth_string, kind == "temporary"
@@ -151,7 +154,7 @@ def _kept_auth_string(file: Path) -> str:
     _keep_from_others(file)
     kept = file.read_bytes().strip()
     if not kept.isascii():
-        raise UsageError(f"{file}: use only ASCII characters, or delete the file to get a new one.")
+        raise UsageError(Message("prefect.password", file=file))
     if kept:
         return kept.decode()
     auth_string = _new_auth_string()
@@ -174,10 +177,7 @@ def _keep_from_others(file: Path) -> None:
         run([system / "icacls.exe", file, "/reset"])
         run([system / "icacls.exe", file, "/inheritance:r", "/grant:r", f"*{account}:F"])
     except subprocess.CalledProcessError:
-        raise UsageError(
-            f"Cannot keep {file} from other users. Put the project on an NTFS disk where you "
-            "may set permissions, or give `serve` a configured server."
-        ) from None
+        raise UsageError(Message("prefect.not_private", file=file)) from None
 
 
 def _discard_unfinished_database(home: Path) -> None:

@@ -3,7 +3,6 @@
 import asyncio
 import signal
 import socket
-import sys
 from contextlib import suppress
 from pathlib import Path
 from uuid import UUID
@@ -20,7 +19,9 @@ from flows.orchestration.artifacts import project_key
 from flows.orchestration.lost_runs import make_up_for_lost_runs
 from flows.orchestration.own_server import PASSWORD_FILE, OwnServer
 from flows.orchestration.timetable import Timetable
+from flows.terminal import tell
 from krplan.errors import KrplanError
+from krplan.messages import Message
 
 POLL_SECONDS = 5
 
@@ -31,12 +32,10 @@ def keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) ->
     except* (httpx.HTTPError, RuntimeError) as failures:
         if own:
             own.require_running()
-        raise KrplanError(
-            f"The schedule has stopped, because its Prefect server failed: {failures.exceptions[0]}"
-        ) from None
+        raise KrplanError(Message("schedule.failed", error=str(failures.exceptions[0]))) from None
     if own:
         own.require_running()
-    _say("The schedule has stopped.")
+    tell(Message("schedule.stopped"))
 
 
 async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | None) -> None:
@@ -52,9 +51,9 @@ async def _keep_schedule(project: Path, timetable: Timetable, own: OwnServer | N
     )
     deployment, paused = await register(runner, project, timetable)
     if paused:
-        _say("The deployment is paused: no run is scheduled until you resume it in the UI.")
+        tell(Message("schedule.paused"))
     if await make_up_for_lost_runs(deployment, paused=paused):
-        _say("A run was missed or cut short while the schedule was stopped. It starts now.")
+        tell(Message("schedule.missed"))
     # The runner takes these as a call to cancel the run in progress and return.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, runner.handle_sigterm)
@@ -95,12 +94,8 @@ async def _stop_with_server(runner: Runner, own: OwnServer | None) -> None:
 
 def _announce(name: str, timetable: Timetable, own: OwnServer | None) -> None:
     times = ", ".join(time.isoformat(" ", "seconds") for time in timetable.next_times(3))
-    _say(f"Deployment: {scheduled.name}/{name}")
-    _say(f"Schedule: {timetable.cron} in {timetable.timezone}. Next: {times}")
+    tell(Message("schedule.deployment", name=f"{scheduled.name}/{name}"))
+    tell(Message("schedule.times", cron=timetable.cron, zone=timetable.timezone, times=times))
     if own:
-        _say(f"Open {own.address} and sign in with the line in {own.home / PASSWORD_FILE}")
-    _say("Press Ctrl-C to stop.")
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+        tell(Message("schedule.sign_in", address=own.address, file=own.home / PASSWORD_FILE))
+    tell(Message("command.stop_with"))

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from zoneinfo import available_timezones
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,7 @@ class Timetable:
             schedule = CronSchedule(cron=self.cron, timezone=self.timezone)
             return list(asyncio.run(schedule.get_dates(count, start=after)))
         except ValueError:
-            raise UsageError(
-                f"The cron expression '{self.cron}' names no time that will come. Give minute, "
-                "hour, day, month and weekday: '0 6 1 2 *' is 06:00 every 1 February."
-            ) from None
+            raise UsageError(Message("schedule.never", cron=self.cron)) from None
 
     def _require_known_zone(self) -> None:
         zones = {zone.casefold(): zone for zone in available_timezones()}
@@ -35,5 +33,9 @@ class Timetable:
         cities = {name.rpartition("/")[2]: zone for name, zone in sorted(zones.items())}
         known = cities | zones
         nearest = get_close_matches(self.timezone.casefold(), known, n=1, cutoff=0.8)
-        advice = f"Did you mean '{known[nearest[0]]}'?" if nearest else "Use one like Europe/Paris."
-        raise UsageError(f"Unknown time zone '{self.timezone}'. {advice}")
+        advice = (
+            Message("schedule.zone_meant", zone=known[nearest[0]])
+            if nearest
+            else Message("schedule.zone_like")
+        )
+        raise UsageError(Message("schedule.zone", zone=self.timezone, advice=advice))

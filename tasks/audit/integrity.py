@@ -35,9 +35,13 @@ def broken_links(entries: Sequence[Entry]) -> Iterator[Breach]:
             yield Breach(expected_no, Message("breach.missing"))
         if not entry.is_intact:
             yield Breach(entry.run_no, Message("breach.altered"))
-        elif entry.run_no < expected_no or entry.record["run_no"] != entry.run_no:
+        elif entry.run_no < expected_no or any(
+            each.record["run_no"] != entry.run_no for each in entry.records
+        ):
             yield Breach(entry.run_no, Message("breach.misplaced"))
-        elif entry.run_no == expected_no and entry.record["previous"] not in follows:
+        elif entry.run_no == expected_no and any(
+            each.record["previous"] not in follows for each in entry.records
+        ):
             yield Breach(entry.run_no - 1, Message("breach.not_followed"))
         before = entry
 
@@ -52,17 +56,34 @@ def altered_rows(
         if not entry.is_intact:
             counts = {key: rows for key, rows in counts.items() if key[1] != entry.run_no}
             continue
-        for table, kept in entry.record["tables"].items():
+        for table in dict.fromkeys(
+            name for each in entry.records for name in each.record["tables"]
+        ):
             rows = counts.pop((table, entry.run_no), 0)
-            if lost := [name for name in kept["columns"] if name not in columns.get(table, ())]:
-                yield Breach(entry.run_no, Message("breach.column", table=table, column=lost[0]))
-            elif rows != kept["rows"]:
-                what = Message("breach.row_count", table=table, rows=rows, written=kept["rows"])
-                yield Breach(entry.run_no, what, table)
-            elif trail.digest(warehouse, table, entry.run_no, kept["columns"]) != kept["sha256"]:
-                yield Breach(entry.run_no, Message("breach.rows", table=table), table)
+            if breach := _altered_table(warehouse, entry, table, rows, columns.get(table, ())):
+                yield breach
     for (table, run_no), rows in counts.items():
         yield Breach(run_no, Message("breach.surplus", table=table, rows=rows), table)
+
+
+def _altered_table(
+    warehouse: Warehouse, entry: Entry, table: str, rows: int, columns: Sequence[str]
+) -> Breach | None:
+    digests = [
+        each.record["tables"][table] for each in entry.records if table in each.record["tables"]
+    ]
+    if lost := [name for kept in digests for name in kept["columns"] if name not in columns]:
+        return Breach(entry.run_no, Message("breach.column", table=table, column=lost[0]))
+    if rows != (written := sum(kept["rows"] for kept in digests)):
+        what = Message("breach.row_count", table=table, rows=rows, written=written)
+        return Breach(entry.run_no, what, table)
+    start = 0
+    for kept in digests:
+        part = range(start, start + kept["rows"]) if len(digests) > 1 else None
+        if trail.digest(warehouse, table, entry.run_no, kept["columns"], part) != kept["sha256"]:
+            return Breach(entry.run_no, Message("breach.rows", table=table), table)
+        start += kept["rows"]
+    return None
 
 
 def _altered_files(warehouse: Warehouse) -> Iterator[Breach]:

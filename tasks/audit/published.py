@@ -10,7 +10,7 @@ from warehouse.trail import Entry
 
 def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
     """A manifest outlives a trail whose end was cut off, written anew or restored."""
-    hashes = {entry.hash for entry in entries}
+    hashes = {each for entry in entries for each in entry.hashes}
     for folder in _folders(out):
         manifest = read_manifest(folder)
         if "hash" in manifest and manifest["hash"] not in hashes:
@@ -19,7 +19,8 @@ def unknown_runs(out: Path, entries: Sequence[Entry]) -> Iterator[str]:
 
 def changed_files(out: Path, entries: Sequence[Entry]) -> Iterator[tuple[Path, str]]:
     """Each with a message that says what happened to it."""
-    outputs = {entry.hash: entry.record.get("outputs", {}) for entry in entries if entry.is_intact}
+    records = (each for entry in entries if entry.is_intact for each in entry.records)
+    outputs = {each.hash: each.record.get("outputs", {}) for each in records}
     for folder in _folders(out):
         manifest = read_manifest(folder)
         for name, sha256 in outputs.get(str(manifest.get("hash")), {}).items():

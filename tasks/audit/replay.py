@@ -24,7 +24,7 @@ FUNDING_TABLES = frozenset(table.name for part in (Funding, Rolling) for table i
 
 def can_replay(entry: Entry) -> bool:
     """Runs that failed left a record, and nothing to recompute."""
-    return "gate_run_no" in entry.record
+    return "gate_run_no" in entry.record and not entry.is_void
 
 
 def replay(

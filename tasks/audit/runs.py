@@ -90,6 +90,6 @@ def _remark(entry: Entry, entries: Sequence[Entry]) -> str:
         parts.append(Message("runs.reason", reason=reason))
     if error := record.get("error"):
         parts.append(error.split(". ")[0])
-    if entry.duplicate:
+    if entry.duplicate or entry.rivals:
         parts.append(Message("runs.twice"))
     return joined(parts, ", ")

@@ -84,6 +84,10 @@ def _recorded_twice(entries: Sequence[Entry]) -> Iterator[str]:
             status = term(entry.duplicate.record["status"])
             twice = Message("verify.twice", run=entry.run_no, status=status)
             yield joined([twice, Message("verify.export_files")]) if entry.is_plan else twice
+        elif entry.is_void:
+            yield Message("verify.rivals_void", run=entry.run_no)
+        elif entry.rivals:
+            yield Message("verify.rivals", run=entry.run_no, status=term(entry.record["status"]))
 
 
 def _verification(

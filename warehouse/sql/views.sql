@@ -14,9 +14,10 @@ SELECT
     record ->> 'reason' AS reason,
     hash
 FROM trail
--- A run that was recorded twice counts once.
-WHERE NOT EXISTS (
-    FROM trail AS twin WHERE twin.run_no = trail.run_no AND twin.hash = (trail.record ->> 'previous')
+-- A run that was recorded more than once counts once, by the record that finished.
+QUALIFY 1 = row_number() OVER (
+    PARTITION BY run_no
+    ORDER BY (record ->> 'gate_run_no') IS NULL, (record ->> 'status') <> 'done', rowid
 );
 
 -- The rows that the gate of a given run let through.
