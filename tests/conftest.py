@@ -32,7 +32,7 @@ translated.watch()
 @pytest.fixture(autouse=True)
 def messages_are_translated():
     yield
-    if (faults := translated.untranslated()) and os.environ.get("KRPLAN_TEST_RUSSIAN"):
+    if faults := translated.untranslated():
         pytest.fail("\n".join(["These would reach a Russian user in English:", *faults]), False)
 
 
