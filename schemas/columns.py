@@ -23,6 +23,7 @@ class Kind(NamedTuple):
 KINDS = {
     **dict.fromkeys(("id", "label", "type", "status", "coefficient", "covariate"), Kind()),
     **dict.fromkeys(("year", "report_year"), Kind("Int64", (FIRST_YEAR, LAST_YEAR))),
+    "age": Kind("float64", (0, LAST_YEAR - FIRST_YEAR)),
     "kr_count": Kind("Int64", (0, MOST_KRS)),
     "meter": Kind("float64", (0, MOST_USE)),
     "grade": Kind("float64", (-MOST_USE, MOST_USE)),
@@ -62,3 +63,5 @@ class ReportColumn:
 
 _DEFINITIONS = tomllib.loads((files("schemas") / "columns.toml").read_text("utf-8"))
 REPORT_COLUMNS = {name: ReportColumn(name=name, **each) for name, each in _DEFINITIONS.items()}
+# Only read, in place of commissioned_year, and never stored.
+AGE = REPORT_COLUMNS.pop("age_years")

@@ -29,6 +29,12 @@ class Finding:
     unit_id: str | None = None
     report_year: int | None = None
 
+    def __post_init__(self) -> None:
+        # Numbers taken from a DataFrame are NumPy's, which JSON refuses.
+        for name in ("row", "report_year"):
+            if (number := getattr(self, name)) is not None:
+                object.__setattr__(self, name, int(number))
+
     @property
     def is_error(self) -> bool:
         return self.severity == "error"

@@ -1,5 +1,6 @@
 """The pandera models of the reference tables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -54,6 +55,8 @@ class Reference:
     decisions: pd.DataFrame = field(default_factory=REFERENCE_MODELS["decisions"].build)
     kr_log: pd.DataFrame = field(default_factory=REFERENCE_MODELS["kr_log"].build)
     renames: pd.DataFrame = field(default_factory=REFERENCE_MODELS["renames"].build)
+    # By column of `equipment_types` and by type: "family" or "defaults", for a cell that was blank.
+    borrowed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     @cached_property
     def renaming(self) -> Renames:
@@ -70,6 +73,12 @@ class Reference:
     def authorised(self) -> pd.Series:
         """By type, for the whole fleet."""
         return totals(self.authorised_strength, "authorised", "equipment_type", "unit_id")
+
+    @property
+    def meter_units(self) -> dict[str, str]:
+        """By type, where it has one."""
+        given = self.equipment_types.dropna(subset="meter_unit")
+        return dict(zip(given["equipment_type"], given["meter_unit"], strict=True))
 
     @property
     def type_names(self) -> list[str]:

@@ -4,10 +4,10 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 from krplan.messages import CATALOGUE, Message
-from schemas.columns import REPORT_COLUMNS, ReportColumn
+from schemas.columns import AGE, REPORT_COLUMNS, ReportColumn
 
 # Each kind has its parser in tasks/reading/reference/rows.py. An id is kept as typed; a name or
 # label takes its first spelling in the table, and a type that of equipment_types.
@@ -26,6 +26,8 @@ class ReferenceColumn:
     kind: str
     required: bool = False
     extra: bool = False
+    blank: Literal["refused", "borrowed", "skipped"] = "refused"
+    setting: str | None = None
     default: float | str | None = None
     most: int = 10**9
     usual: Sequence[float] = ()
@@ -66,11 +68,15 @@ _DEFINITIONS = tomllib.loads((files("schemas") / "reference.toml").read_text("ut
 REFERENCE_TABLES = {name: _table(name, **each) for name, each in _DEFINITIONS.items()}
 InputColumn = ReportColumn | ReferenceColumn
 # The first definition of each name.
-INPUT_COLUMNS: dict[str, InputColumn] = {
-    name: column
-    for table in reversed(REFERENCE_TABLES.values())
-    for name, column in table.columns.items()
-} | REPORT_COLUMNS
+INPUT_COLUMNS: dict[str, InputColumn] = (
+    {
+        name: column
+        for table in reversed(REFERENCE_TABLES.values())
+        for name, column in table.columns.items()
+    }
+    | REPORT_COLUMNS
+    | {AGE.name: AGE}
+)
 CATALOGUE.add(
     {
         f"column_name.{name}": {"en": name, "ru": f"«{column.label['ru']}»"}

@@ -94,6 +94,12 @@ class PlausibleReportRows(ReportRows):
 
     @row_check
     @classmethod
+    def write_off_after_report(cls, rows: pd.DataFrame) -> pd.Series:
+        later = rows["written_off_year"] > rows["report_year"]
+        return _unless(later & (rows["status"] == "written_off"))
+
+    @row_check
+    @classmethod
     def write_off_ignored(cls, rows: pd.DataFrame) -> pd.Series:
         return rows["written_off_year"].isna() | (rows["status"] == "written_off")
 

@@ -21,12 +21,13 @@ from pydantic import (
 from krplan.errors import UsageError
 from krplan.messages import Message
 from krplan.money import inflation_index
-from schemas.columns import REPORT_COLUMNS, ReportColumn
+from schemas.columns import REPORT_COLUMNS
 from schemas.findings import Finding, Severity
-from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES
+from schemas.fiscal_year import YearEnd
+from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES, InputColumn
 from schemas.rules import RULES
 from schemas.strict import Strict, parse_toml, require_known, validated
-from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, Language, Status, Strategy
+from schemas.vocabulary import FIRST_YEAR, LAST_YEAR, Language, ReportedStatus, Strategy
 
 SETTINGS_FILE = "krplan.toml"
 
@@ -58,6 +59,17 @@ class PlanSettings(Strict):
     seed: int = Field(default=1, ge=0, strict=True)
     simulations: int = Field(default=2000, ge=200, le=100_000, strict=True)
     solver_seconds: float = Field(default=60, gt=0, strict=True)
+    year_ends: str = "12-31"
+
+    @field_validator("year_ends")
+    @classmethod
+    def _is_a_day(cls, text: str) -> str:
+        YearEnd.parse(text)
+        return text
+
+    @property
+    def year_end(self) -> YearEnd:
+        return YearEnd.parse(self.year_ends)
 
 
 def _inflation_form(value: Any) -> str:
@@ -104,6 +116,8 @@ class Defaults(Strict):
     report_year: Year | None = None
     unit_id: Id | None = None
     equipment_type: Id | None = None
+    norm_years: float | None = Field(default=None, gt=0, le=200, strict=True)
+    kr_cost: Amount | None = None
 
 
 def _encoding(name: str) -> str:
@@ -122,6 +136,8 @@ def _as_texts(words: Any) -> Any:
 
 
 Words = Annotated[tuple[Name, ...], BeforeValidator(_as_texts)]
+# As `Words`, but "" may stand for a blank cell.
+Cells = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 
 class Input(Strict):
@@ -129,6 +145,13 @@ class Input(Strict):
     ignore_columns: Words = ()
     blank_words: Words = ()
     two_digit_years_from: Year | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    skip_rows: dict[Name, Cells] = Field(default_factory=dict)
+    later_years_are_orders: bool = False
+
+    def __hash__(self) -> int:
+        # Layouts are cached by these settings, and pydantic's own hash fails on a dict.
+        return hash(self.model_dump_json())
 
 
 class Gate(Strict):
@@ -176,15 +199,18 @@ class Settings(Strict):
     risk: RiskSettings = RiskSettings()
     budgets: dict[Name, dict[Year, Amount]] = Field(default_factory=dict)
     columns: dict[str, Spellings] = Field(default_factory=dict)
-    statuses: dict[Status, Spellings] = Field(default_factory=dict)
+    statuses: dict[ReportedStatus, Spellings] = Field(default_factory=dict)
     events: dict[str, Spellings] = Field(default_factory=dict)
+    work_statuses: dict[Literal["done", "open", "cancelled"], Spellings] = Field(
+        default_factory=dict
+    )
     input: Input = Input()
     defaults: Defaults = Defaults()
     history: HistorySettings = HistorySettings()
     gate: Gate = Gate()
     schedule: Schedule = Schedule()
 
-    def words_for(self, column: ReportColumn) -> dict[str, Any]:
+    def words_for(self, column: InputColumn) -> dict[str, Any]:
         """The table of krplan.toml that lists the words of a column's cells, if it has one."""
         return attrgetter(column.setting)(self) if column.setting else {}
 

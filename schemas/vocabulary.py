@@ -7,10 +7,13 @@ from krplan.messages import Language as Language
 
 Strategy = Literal["norm", "condition", "risk"]
 Status = Literal["in_service", "awaiting_kr", "in_kr", "written_off"]
+# An item on order is not in the fleet yet, so no stored row has that status.
+ReportedStatus = Literal[Status, "on_order"]
 Work = Literal["kr", "kr_modernisation", "none"]
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 STATUSES: tuple[Status, ...] = get_args(Status)
+REPORTED_STATUSES: tuple[ReportedStatus, ...] = get_args(ReportedStatus)
 WORKS: tuple[Work, ...] = get_args(Work)
 
 FIRST_YEAR = 1500

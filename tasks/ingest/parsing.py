@@ -98,6 +98,7 @@ def _parse_batch(settings: Settings, reference: Reference, this_year: int, batch
         reference.type_names,
         this_year,
         reference.renaming,
+        reference.meter_units,
     )
     ids = {file.path: file.file_id for file, _ in batch}
     rows = ReportRows.to_arrow(reading.rows)

@@ -113,7 +113,8 @@ def _parse(run: Run, mapper: Mapper, on_cluster: bool, files: "Batch") -> "Parse
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.ingest.parsing import parse
 
-    return parse(files, run.inputs, run.started_at.year, mapper, on_cluster=on_cluster)
+    this_year = run.inputs.settings.plan.year_end.year_of(run.started_at.date())
+    return parse(files, run.inputs, this_year, mapper, on_cluster=on_cluster)
 
 
 def _store(run: Run, parsed: "Parsed") -> None:
@@ -148,11 +149,16 @@ def verdict_stands(entries: Sequence[Entry], inputs: Inputs) -> bool:
 
 def _gate_key(inputs: Inputs) -> str:
     reference = {source.name: source.sha256 for source in inputs.under("reference")}
-    return _key(inputs, reference, inputs.settings.gate.model_dump(), inputs.settings.language)
+    # With the settings by which the reference tables are read, as their warnings are the gate's.
+    sections = {"gate", "language", "events", "work_statuses"}
+    wanted = {"defaults": {"norm_years", "kr_cost"}, "prices": {"currency"}}
+    read_by = inputs.settings.model_dump_json(include=dict.fromkeys(sections, True) | wanted)
+    return _key(inputs, reference, read_by)
 
 
 def _reading_key(inputs: Inputs) -> str:
-    return _key(inputs, inputs.reference.type_names, inputs.reference.renaming.rows)
+    reference = inputs.reference
+    return _key(inputs, reference.type_names, reference.renaming.rows, reference.meter_units)
 
 
 def _key(inputs: Inputs, *more: object) -> str:
@@ -167,6 +173,7 @@ def _key(inputs: Inputs, *more: object) -> str:
         settings.input.model_dump(),
         settings.defaults.equipment_type,
         settings.risk.covariates,
+        settings.plan.year_ends,
     ]
     parts = [code_digest(), settings.columns, settings.gate.rules, words, given, *more]
     return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

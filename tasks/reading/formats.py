@@ -9,7 +9,10 @@ MAX_CELLS = 30_000_000
 MAX_EMPTY_CELLS = 5_000_000
 
 # The content decides how a file is read, since a CSV is often named .xls.
-SUFFIXES = ("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (
+    *("", ".csv", ".tsv", ".tab", ".txt", ".dat"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".htm", ".html", ".mht", ".mhtml", ".xml"),
+)
 
 _LITTER_NAMES = frozenset(
     {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "icon\r", "@eadir"}

@@ -1,15 +1,16 @@
 """Zip files of reports. A member counts as a file in a folder of the archive's name."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from io import BytesIO
+from unicodedata import normalize
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from krplan.messages import Message
 from schemas.source import Source
 from tasks.reading.faults import InputError, too_large, unreadable_file
-from tasks.reading.files.decoding import decode
+from tasks.reading.files.decoding import decode_names
 from tasks.reading.formats import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, is_litter
 
 MAX_MEMBERS = 20_000
@@ -88,11 +89,16 @@ def _content(archive: ZipFile, info: ZipInfo) -> bytes:
         return file.read(MAX_FILE_BYTES + 1)
 
 
-def _names(infos: Iterable[ZipInfo]) -> Iterator[str]:
-    """Windows writes names in its own code page, which zipfile takes for cp437."""
+def _names(infos: Sequence[ZipInfo]) -> list[str]:
+    """Windows writes names in its own code page, which zipfile takes for cp437.
+
+    macOS stores "й" as two characters, and nobody types it so.
+    """
+    coded = {}
     for info in infos:
-        name = info.filename
-        if not info.flag_bits & _UTF8_NAME and not name.isascii():
-            with suppress(InputError, UnicodeError):
-                name = decode(name.encode("cp437"))
-        yield name.replace("\\", "/")
+        if not info.flag_bits & _UTF8_NAME:
+            # A name that cp437 lacks came from the archive's own Unicode field.
+            with suppress(UnicodeError):
+                coded[info] = info.filename.encode("cp437")
+    decoded = dict(zip(coded, decode_names(list(coded.values())), strict=True))
+    return [normalize("NFC", decoded.get(each, each.filename)).replace("\\", "/") for each in infos]

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import islice, pairwise
 
@@ -17,6 +19,8 @@ _MARKS = (
 )
 # Each with the handicap of being rarer.
 _CODE_PAGES = {"cp1251": 0, "cp1252": 0, "cp866": 0, "koi8-r": 5, "mac-cyrillic": 5}
+# Those of names in an archive. Windows writes them in the code pages of DOS.
+_NAME_PAGES = {"cp866": 0, "cp850": 0, "cp437": 0, "cp1251": 2, "cp1252": 2}
 _LEAST_LEAD = 1
 # For each letter, on average. Past it even the best reading is no language.
 _MOST_ODDITY = 2
@@ -65,6 +69,29 @@ def decode(content: bytes, named: str | None = None) -> str:
     if "\0" in text or _BINARY.search(text, 0, 1000):
         raise _not_text()
     return text
+
+
+def decode_names(names: Sequence[bytes]) -> list[str]:
+    """File names in the one encoding that suits them best. One name alone may be too short to tell.
+
+    >>> decode_names([b"\\x93\\xe4\\xa0", b"\\x8c\\xae\\xe1\\xaa\\xa2\\xa0"])
+    ['Уфа', 'Москва']
+    """
+    words = {word for name in names for word in _WORD.findall(name.translate(_DIGITS_AS_ZEROS))}
+    with suppress(UnicodeDecodeError):
+        texts = [name.decode() for name in names]
+        beyond_ascii = {each for text in texts for each in text if not each.isascii()}
+        # Three letters of cp866 can pass for one rare character.
+        if len(beyond_ascii) > 1 or all(
+            each < "\u0500" or each in _ODDITY for each in beyond_ascii
+        ):
+            return texts
+
+    def oddity(page: str) -> int:
+        return _NAME_PAGES[page] + sum(_oddity(word.decode(page, "replace")) for word in words)
+
+    page = min(_NAME_PAGES, key=oddity)
+    return [name.decode(page, "replace") for name in names]
 
 
 def _is_mostly_utf8(content: bytes, named: str | None) -> bool:

@@ -21,7 +21,6 @@ _SAMPLE_LENGTH = 20_000
 
 
 def read_delimited(text: str, layout: Layout) -> Sheet:
-    check_extent(max(text.count("\n"), text.count("\r")), 1)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:

@@ -1,6 +1,7 @@
 """A file of any supported format, as sheets."""
 
 import re
+from codecs import BOM_UTF8
 from pathlib import PurePosixPath
 
 from krplan.messages import Message
@@ -11,15 +12,16 @@ from tasks.reading.files.decoding import decode
 from tasks.reading.files.delimited import read_delimited
 from tasks.reading.formats import MAX_FILE_BYTES, SUFFIXES
 from tasks.reading.headings.layouts import Layout
-from tasks.reading.sheet import Sheet
+from tasks.reading.sheet import Sheet, check_extent
 
 ZIP = b"PK\x03\x04"
 COMPOUND = b"\xd0\xcf\x11\xe0"
-_MARKUP = re.compile(r"\s*(?:<[?!a-z]|%PDF|\{\\rtf|MIME-Version)", re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(?:<[?!a-z]|MIME-Version)", re.IGNORECASE)
+_DOCUMENT = re.compile(r"\s*(?:%PDF|\{\\rtf)")
 
 
 def text_of(source: Source, encoding: str | None) -> str | None:
-    """The file's text, or None if it is a workbook."""
+    """The file's text, or None if it is a workbook or a web page."""
     suffix = PurePosixPath(source.name).suffix.lower()
     if is_archive(source.name):
         # Only a faulty archive is left packed, and listing it raises its fault.
@@ -30,10 +32,14 @@ def text_of(source: Source, encoding: str | None) -> str | None:
         raise too_large(Message("reading.file.too_large", most=MAX_FILE_BYTES // 2**20))
     if source.content.startswith((ZIP, COMPOUND)):
         return None
+    if _MARKUP.match(source.content[:1000].removeprefix(BOM_UTF8).decode("latin-1")):
+        return None
+    # Before decoding, so that many files of nothing but line ends are not all held as text.
+    check_extent(max(source.content.count(b"\n"), source.content.count(b"\r")), 1)
     text = decode(source.content, encoding)
-    if _MARKUP.match(text):
+    if _DOCUMENT.match(text):
         raise unreadable_file(Message("reading.file.document"))
-    return text
+    return None if _MARKUP.match(text) else text
 
 
 def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
@@ -41,6 +47,9 @@ def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
     if text is not None:
         return [read_delimited(text, layout)]
     # Imported late: most projects have only CSV.
+    from tasks.reading.files.markup import read_markup
     from tasks.reading.files.workbooks import read_compound, read_zipped
 
+    if not source.content.startswith((ZIP, COMPOUND)):
+        return read_markup(source.content, layout.given.encoding)
     return (read_zipped if source.content.startswith(ZIP) else read_compound)(source.content)

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from krplan.messages import Message
+from schemas.columns import AGE
 from schemas.reference import column_name
 from tasks.reading.faults import InputError
 from tasks.reading.headings.layouts import (
@@ -46,7 +47,22 @@ class Header:
         for position, match in enumerate(self.matches):
             if match:
                 by_column[match.column][match.rank].append(position)
+        # A table of items that has no year of commissioning may give ages in its place.
+        if (ages := by_column.pop(AGE.name, None)) and "item_id" in by_column:
+            by_column.setdefault("commissioned_year", ages)
         return {column: ranks[min(ranks)] for column, ranks in by_column.items()}
+
+    @property
+    def gives_ages(self) -> bool:
+        at = self.positions.get("commissioned_year")
+        return (
+            at is not None and (match := self.matches[at]) is not None and match.column == AGE.name
+        )
+
+    @cached_property
+    def skipping(self) -> list[int]:
+        """The positions of the columns by which `input.skip_rows` leaves rows out."""
+        return [at for at, label in enumerate(self.labels) if self.layout.skipped_under(label)]
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -56,7 +72,8 @@ class Header:
     def unknown(self) -> list[int]:
         """The positions that spell no column, and that the settings do not leave out."""
         unmatched = (at for at, match in enumerate(self.matches) if not match)
-        return [at for at in unmatched if not self.layout.ignores(self.labels[at])]
+        unread = (at for at in unmatched if at not in self.skipping)
+        return [at for at in unread if not self.layout.ignores(self.labels[at])]
 
     def is_ambiguous(self, column: str) -> bool:
         """Whether the column was found by a header that may well mean something else."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from schemas.columns import REPORT_COLUMNS
+from schemas.columns import AGE, REPORT_COLUMNS
+from schemas.fiscal_year import CALENDAR_YEAR, YearEnd
 from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES, InputColumn
 from schemas.settings import Input, Settings
 from tasks.reading.values.measures import spelled_out, unit_words, without_meter_unit
@@ -54,16 +55,25 @@ class Layout:
     # The project's [input], and the keys of the headers that it leaves unread in this table.
     given: Input = field(default_factory=Input)
     ignored: frozenset[str] = frozenset()
+    year_end: YearEnd = CALENDAR_YEAR
+    # By a header's key, the cells whose rows are left out.
+    skipped: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Whether a row with nothing but a name is a record, its figures being in [defaults].
+    has_bare_names: bool = False
 
     def ignores(self, label: str) -> bool:
         return bool(self.ignored) and _key(label) in self.ignored
+
+    def skipped_under(self, label: str) -> tuple[str, ...]:
+        return self.skipped.get(_key(label), ()) if self.skipped else ()
 
 
 def table_layout(name: str, settings: Settings) -> Layout:
     """`name` is "report" or that of a reference table."""
     own = tuple((column, each) for column, texts in settings.columns.items() for each in texts)
-    typed = bool(settings.defaults.equipment_type)
-    return _table_layout(name, own, settings.input, typed, settings.risk.further_columns)
+    defaults = frozenset(key for key, value in settings.defaults if value is not None)
+    covariates = settings.risk.further_columns
+    return _table_layout(name, own, settings.input, defaults, covariates, settings.plan.year_end)
 
 
 @lru_cache(maxsize=32)
@@ -71,12 +81,14 @@ def _table_layout(
     name: str,
     own: tuple[tuple[str, str], ...],
     given: Input,
-    typed: bool,
+    defaults: frozenset[str],
     covariates: tuple[str, ...],
+    year_end: YearEnd,
 ) -> Layout:
-    layout = (
-        _report_layout(own, typed, covariates) if name == "report" else _reference_layout(name, own)
-    )
+    if name == "report":
+        layout = _report_layout(own, "equipment_type" in defaults, covariates)
+    else:
+        layout = _reference_layout(name, own, defaults)
     # A register's "Year" may be of no use, and that of a reference table is needed all the same.
     # So is any header that the project has named as a column or a covariate. Only a log is an
     # export too, whose optional columns may be mistaken.
@@ -87,17 +99,23 @@ def _table_layout(
         if not (match := match_header(layout, label))
         or not (match.column in needed or match.rank == OWN)
     )
-    return replace(layout, given=given, ignored=frozenset(ignored))
+    skip_rows = given.skip_rows if name in ("report", "kr_log") else {}
+    skipped = {_key(label): cells for label, cells in skip_rows.items()}
+    return replace(
+        layout, given=given, ignored=frozenset(ignored), year_end=year_end, skipped=skipped
+    )
 
 
 def _report_layout(
     own: Sequence[tuple[str, str]], has_default_type: bool, covariates: Sequence[str]
 ) -> Layout:
     types = () if has_default_type else ("equipment_type",)
-    spellings = _spellings(REPORT_COLUMNS, own)
+    ages = {} if AGE.name in covariates else {AGE.name: AGE}
+    spellings = _spellings(ages | REPORT_COLUMNS, own)
     for column, each in (*zip(covariates, covariates, strict=True), *own):
         # A covariate takes no header that plainly means one of the report's own columns.
-        if column in covariates and spellings.get(_key(each), Match("", LOOSE)).rank >= LOOSE:
+        taken = spellings.get(_key(each), Match("", LOOSE))
+        if column in covariates and (taken.rank >= LOOSE or taken == (AGE.name, EXACT)):
             spellings[_key(each)] = Match(column, EXACT)
     return Layout(
         (*REPORT_COLUMNS, *covariates),
@@ -110,9 +128,18 @@ def _report_layout(
     )
 
 
-def _reference_layout(name: str, own: Sequence[tuple[str, str]]) -> Layout:
+def _reference_layout(
+    name: str, own: Sequence[tuple[str, str]], defaults: frozenset[str]
+) -> Layout:
     table = REFERENCE_TABLES[name]
-    required = [each for each, column in table.columns.items() if column.required]
+    defaulted = [
+        each
+        for each, column in table.columns.items()
+        if column.blank == "borrowed" and each in defaults
+    ]
+    required = [
+        each for each, column in table.columns.items() if column.required and each not in defaulted
+    ]
     extras = [each for each, column in table.columns.items() if column.extra]
     # A register's "Year" may be its commissioning, and that of a log is still the event's.
     needed = _spellings({each: table.columns[each] for each in required}, own)
@@ -127,6 +154,7 @@ def _reference_layout(name: str, own: Sequence[tuple[str, str]]) -> Layout:
         units=data("columns")["periods"] if table.of_kind("duration") else (),
         years=table.of_kind("year"),
         names=table.of_kind("id", "name", "label", "type"),
+        has_bare_names=bool(defaulted),
     )
 
 

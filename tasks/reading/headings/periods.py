@@ -2,7 +2,8 @@
 
 import re
 
-from tasks.reading.values.years import MONTH, month_number
+from schemas.fiscal_year import CALENDAR_YEAR, YearEnd
+from tasks.reading.values.dates import MONTH, days_meant
 
 _YEAR = r"(?:19|2[01])\d\d"
 _MONTH = rf"{MONTH}[^\W\d]*\.?"
@@ -19,7 +20,9 @@ _PERIOD = re.compile(rf"(?<![\w.]){_POINT}{_UNTIL}(?P<end>{_POINT})(?!\d)", re.I
 _TIME = re.compile(r"\d\d?:\d\d(?::\d\d)?")
 
 
-def without_periods(line: str, gap: str) -> tuple[str, list[tuple[int, bool]]]:
+def without_periods(
+    line: str, gap: str, year_end: YearEnd = CALENDAR_YEAR
+) -> tuple[str, list[tuple[int, bool]]]:
     """The rest of the line, and each period's last year with whether it runs to that year's end.
 
     >>> without_periods("Ведомость с 01.01.2024 по 31.12.2024", "|")
@@ -30,19 +33,9 @@ def without_periods(line: str, gap: str) -> tuple[str, list[tuple[int, bool]]]:
     def take(found: re.Match[str]) -> str:
         if not (year := re.search(_YEAR, found["end"])):
             return found[0]
-        ends.append(_end(_TIME.sub("", found["end"]), year[0]))
+        days = days_meant(_TIME.sub("", found["end"]), int(year[0]))
+        closed = days.year_closed(year_end)
+        ends.append((closed or max(days.years(year_end), default=int(year[0])), bool(closed)))
         return gap
 
     return _PERIOD.sub(take, line), ends
-
-
-def _end(point: str, year: str) -> tuple[int, bool]:
-    numbers = [int(number) for number in re.findall(r"\d+", point.replace(year, " "))]
-    if point.startswith(year):
-        numbers.reverse()
-    if month := month_number(point):
-        numbers.append(month)
-    # As for a single date, 1 January stands for the 31 December before it.
-    if numbers == [1, 1]:
-        return int(year) - 1, True
-    return int(year), numbers[-1:] == [12] or numbers == [12, 31]

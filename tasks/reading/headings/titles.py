@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
 from krplan.messages import Message
+from schemas.fiscal_year import CALENDAR_YEAR, YearEnd
 from tasks.reading.headings.periods import without_periods
 from tasks.reading.sheet import Row
-from tasks.reading.values.years import MONTH
+from tasks.reading.values.dates import MONTH, Days, days_meant, with_spans_named
 from tasks.reading.words import pattern, tidy
 
 # How surely a line names the year or unit. Only the surest lines of a title count.
@@ -22,12 +24,11 @@ _MONTH = rf"{MONTH}[^\W\d]*"
 _DATES = (
     rf"[«\"]?(?P<day>\d\d?)[»\"]?(?:st|nd|rd|th)?[ ./-]+(?P<month>\d\d?|{_MONTH})[ ./,-]+{_YEAR}",
     rf"{_YEAR}-(?P<month>\d\d)-(?P<day>\d\d)",
-    rf"(?P<month>{_MONTH}) (?P<day>\d\d?),? {_YEAR}",
+    rf"(?P<month>{_MONTH}) (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
 )
-_ANY_DATE = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", date) for date in _DATES), re.IGNORECASE)
+_ANY_DATE = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _DATES), re.IGNORECASE)
 _BARE_YEAR = re.compile(rf"(?<![\w./№#-])(?<!№ ){_YEAR}(?![/-]\w|\.\d)")
-_JANUARY = re.compile(r"0?1$|jan|янв", re.IGNORECASE)
-_DECEMBER = re.compile(r"12|dec|дек", re.IGNORECASE)
+_FISCAL_PREFIX = re.compile(r"\bFY ?(?=\d{4})", re.IGNORECASE)
 _QUOTED = re.compile(r"[«\"“]([^»\"”]+)[»\"”]")
 _OF_A_PLAN = Message("reading.title.of_a_plan")
 _OF_A_PART = Message("reading.title.of_a_part")
@@ -49,6 +50,13 @@ class Mention(NamedTuple):
         return self.sureness == _PLANNED
 
 
+class AsOf(NamedTuple):
+    """A date whose position the title says that the table gives."""
+
+    day: date
+    row: int
+
+
 @dataclass(frozen=True)
 class Title:
     """More than one year or unit means that the title is ambiguous."""
@@ -56,6 +64,7 @@ class Title:
     lines: Sequence[Row] = ()
     years: Sequence[Mention] = ()
     units: Sequence[Mention] = ()
+    dates: Sequence[AsOf] = ()
 
     def mentions(self, column: str) -> Sequence[Mention]:
         return self.years if column == "report_year" else self.units
@@ -73,14 +82,18 @@ class Title:
         # A whole title of the same year that names no known unit may still be another unit's.
         retitled = self.years and self.years[0].value in {each.value for each in earlier.years}
         units = self.units or (() if retitled else earlier.units)
-        return Title(self.lines or earlier.lines, self.years or earlier.years, units)
+        dated = self if self.years else earlier
+        return Title(self.lines or earlier.lines, dated.years, units, dated.dates)
 
 
-def read_title(lines: Sequence[Row], loosely: bool = True) -> Title:
+def read_title(
+    lines: Sequence[Row], loosely: bool = True, year_end: YearEnd = CALENDAR_YEAR
+) -> Title:
     """`loosely` takes a year that stands in a line with no word to say what it is."""
     years: list[Mention] = []
     units: list[Mention] = []
     owners: list[Mention] = []
+    dates: list[AsOf] = []
     for row in lines:
         cells = (tidy(part) for cell in row.cells for part in cell.splitlines())
         line = _without_filters(_CELL_BREAK.join(filter(None, cells))[:_LONGEST_LINE])
@@ -90,11 +103,18 @@ def read_title(lines: Sequence[Row], loosely: bool = True) -> Title:
             kind = owners if pattern("owner_label").match(label) else units
             kind.append(Mention(sureness, unit, row.number))
         names = [unit for _, unit, _ in named]
-        years += _years_of_line(line, row.number, names, is_relevant, loosely)
+        if not year_end.is_calendar:
+            line = with_spans_named(_FISCAL_PREFIX.sub("", line))
+        years += _years_of_line(line, row.number, names, is_relevant, loosely, year_end)
+        for days in _dates_as_of(line) if is_relevant else ():
+            closed = days.year_closed(year_end)
+            dates.append(
+                AsOf(year_end.last_day(closed) if closed else days.possible[0], row.number)
+            )
     # An accounting system names the whole organisation above its unit.
     if not any(mention.sureness == _LABELLED for mention in units):
         units += owners
-    return Title(lines, _surest(years), _surest(units))
+    return Title(lines, _surest(years), _surest(units), dates)
 
 
 def _without_filters(line: str) -> str:
@@ -119,11 +139,11 @@ def _without_filters(line: str) -> str:
 
 
 def _years_of_line(
-    line: str, row: int, units: Sequence[str], is_relevant: bool, loosely: bool
+    line: str, row: int, units: Sequence[str], is_relevant: bool, loosely: bool, year_end: YearEnd
 ) -> Iterator[Mention]:
     opens_report = loosely or bool(units) or bool(_retitles().search(line))
     is_planned = bool(_planned_period().search(line))
-    line, ends = without_periods(line, _CELL_BREAK)
+    line, ends = without_periods(line, _CELL_BREAK, year_end)
     for year, is_whole in ends if opens_report and is_relevant else ():
         if is_planned:
             yield Mention(_PLANNED, str(year), row, _OF_A_PLAN)
@@ -133,7 +153,7 @@ def _years_of_line(
         for found in _planned_year().finditer(line):
             yield Mention(_PLANNED, found["year"] or found["first"], row, _OF_A_PLAN)
     line = _planned_year().sub(_CELL_BREAK, line)
-    dated = [each for each in _years(line) if is_relevant or each[0] != _BARE]
+    dated = [each for each in _years(line, year_end) if is_relevant or each[0] != _BARE]
     # Among the records, "Списанные за 2023 год" heads a section and not another report.
     if not opens_report:
         dated = [each for each in dated if each[0] == _LABELLED]
@@ -151,9 +171,12 @@ def _surest(mentions: list[Mention]) -> list[Mention]:
     return list({each.value: each for each in mentions if each.sureness == best}.values())
 
 
-def _years(line: str) -> Iterator[tuple[int, int]]:
+def _years(line: str, year_end: YearEnd) -> Iterator[tuple[int, int]]:
     for found in _after("year_label", rf"[\s:=|—–-]*{_YEAR}").finditer(line):
         yield _LABELLED, int(found["year"])
+        rest = line[found.start("year") :]
+        if with_spans_named(rest)[:4] != found["year"]:
+            yield _LABELLED, int(found["year"]) + 1
     span = r"(?:\s*[/–—-]\s*(?P<until>\d{4}|\d\d)\b)?"
     for found in _after("for_year", rf"[ |]+(?:the )?(?:year )?{_YEAR}{span}").finditer(line):
         yield _PHRASED, int(found["year"])
@@ -162,19 +185,19 @@ def _years(line: str) -> Iterator[tuple[int, int]]:
     for label, shift in (("year_start", -1), ("year_end", 0)):
         for found in _after(label, rf"[ |]+(?:the )?(?:year )?{_YEAR}").finditer(line):
             yield _PHRASED, int(found["year"]) + shift
-    for date in _DATES:
-        for found in _after("as_of", rf"[\s:|]+{date}").finditer(line):
-            yield from _years_as_of(found["day"], found["month"], int(found["year"]))
+    for days in _dates_as_of(line):
+        if closed := days.year_closed(year_end):
+            yield _PHRASED, closed
+        else:
+            later = year_end.year_of(days.possible[0])
+            yield from ((_BARE, later - 1), (_BARE, later))
 
 
-def _years_as_of(day: str, month: str, year: int) -> Iterator[tuple[int, int]]:
-    # The position on 1 January is that of the 31 December before.
-    if int(day) == 1 and _JANUARY.match(month):
-        yield _PHRASED, year - 1
-    elif _DECEMBER.match(month) or (day, month) == ("12", "31"):
-        yield _PHRASED, year
-    else:
-        yield from ((_BARE, year - 1), (_BARE, year))
+def _dates_as_of(line: str) -> Iterator[Days]:
+    for form in _DATES:
+        for found in _after("as_of", rf"[\s:|]+(?P<date>{form})").finditer(line):
+            if (days := days_meant(found["date"], int(found["year"]))).possible:
+                yield days
 
 
 def _units(line: str) -> Iterator[tuple[int, str, str]]:

@@ -13,6 +13,7 @@ from tasks.reading.headings.layouts import Layout
 from tasks.reading.headings.titles import Title, read_title
 from tasks.reading.records.row_kinds import RowKinds, is_signature, texts_of
 from tasks.reading.records.row_widths import without_shifted
+from tasks.reading.records.skipping import skip_rows
 from tasks.reading.records.stand_ins import counted_from_1900
 from tasks.reading.sheet import Row, Sheet
 from tasks.reading.words import pattern, quoted
@@ -98,7 +99,7 @@ class _Walk:
     def __init__(self, sheet: Sheet, header: Header) -> None:
         self.faults: list[InputError] = list(header.faults)
         above = [row for row in sheet.rows[:ROWS_SEARCHED] if row.number < header.first_row]
-        self.blocks = [Block(sheet, header, read_title(above))]
+        self.blocks = [Block(sheet, header, read_title(above, year_end=header.layout.year_end))]
         self._sheet = sheet
         self._header, self._kinds = header, RowKinds(header)
         self._last_record: Row | None = None
@@ -121,6 +122,7 @@ class _Walk:
                 self.faults += faults
         for block in self.blocks if sheet.counts_from_1904 else ():
             _count_from_1900(block)
+        self.faults += skip_rows([(block.header, block.records) for block in self.blocks])
 
     def _take(self, row: Row, index: int) -> None:
         if self._kinds.is_plainly_a_record(row):
@@ -180,7 +182,7 @@ class _Walk:
         earlier = self.blocks[-1]
         self._breaks.add(self._count)
         lines = [row for row in self._notes if not is_signature(row)]
-        title = read_title(lines, loosely=header is not self._header)
+        title = read_title(lines, header is not self._header, header.layout.year_end)
         self._warn_of([row for row in lines if row.number not in title.rows])
         if header.labels != earlier.header.labels:
             self.faults += header.faults

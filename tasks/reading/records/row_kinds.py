@@ -23,6 +23,7 @@ _CONTEXT = ("report_year", "unit_id", "platoon")
 # Nothing is summed in these, so a total's figure there counts rows.
 _COUNTED = ("report_year", "unit_id", "item_id", "equipment_type")
 _COUNT = re.compile(r"(\d{1,9})(?:[.,]0*)?(?: ?(?:ед|шт|items?)\.?)?")
+_SIGNED = re.compile(r": |:$|___|^[#*]")
 _WORD = re.compile(r"[^\W\d_]{3,}")
 
 
@@ -96,6 +97,8 @@ class RowKinds:
         if self.resembles(row, last_record):
             return False
         key = tidy(row.at(self._key))
+        if self._layout.has_bare_names and not after_signature and not _SIGNED.search(key):
+            return False
         is_phrase = any(map(str.isalpha, key)) and (len(key.split()) > 2 or ":" in key)
         if len(texts) == 1:
             is_heading = is_phrase or not key or self._is_short_heading(key, last_record)
@@ -139,7 +142,9 @@ class RowKinds:
         # The word may also be an id, a type's or a unit's name, or begin a remark.
         if self._anchor is not None and self._is_whole(row):
             is_sure = at in self._required and pattern("sure_total").match(row.cells[at])
-            return bool(is_sure) or not _ANCHOR.search(row.at(self._anchor))
+            return bool(is_sure) or not (
+                self._header.gives_ages or _ANCHOR.search(row.at(self._anchor))
+            )
         if at in self._required:
             return True
         is_label = not self._is_whole(row) and at in self._header.positions.values()

@@ -6,10 +6,11 @@ from datetime import date
 from functools import lru_cache
 
 from krplan.messages import Message
-from schemas.settings import Input
 from tasks.reading.faults import InputError
+from tasks.reading.headings.layouts import Layout
 from tasks.reading.sheet import Number
-from tasks.reading.values.years import DAY_ZERO, SERIALS, YEARS_AS_DAYS, calendar_day
+from tasks.reading.values.dates import DAY_ZERO, calendar_day, settled_dates
+from tasks.reading.values.years import SERIALS, YEARS_AS_DAYS
 from tasks.reading.words import fold, quoted
 
 _DAY_ZERO_1904 = date(1904, 1, 1)
@@ -43,9 +44,9 @@ def are_plain_years(cells: Collection[str]) -> bool:
     return max(map(len, cells), default=0) <= len("1900") and "1900" not in cells
 
 
-def replacements(cells: Collection[str], given: Input, has_years: bool) -> dict[str, str]:
+def replacements(cells: Collection[str], layout: Layout, has_years: bool) -> dict[str, str]:
     """What to read in place of some of a column's distinct cells."""
-    found = {}
+    found, given = {}, layout.given
     if has_years and any(len(cell) > 4 and "1905" in cell for cell in cells):
         # `parse_year` takes such a day for a year, unless it is put right here.
         years = _years_shown_as_days(cells, DAY_ZERO)
@@ -53,8 +54,14 @@ def replacements(cells: Collection[str], given: Input, has_years: bool) -> dict[
     if has_years and (first := given.two_digit_years_from):
         found |= {cell: whole for cell in cells if (whole := with_century(cell, first)) != cell}
     if given.blank_words:
-        keys = _blank_keys(given.blank_words)
-        found |= {cell: "" for cell in cells if {_key(cell), _key(found.get(cell, cell))} & keys}
+        keys = cell_keys(given.blank_words)
+        found |= {
+            cell: "" for cell in cells if {cell_key(cell), cell_key(found.get(cell, cell))} & keys
+        }
+    if has_years and not layout.year_end.is_calendar:
+        whole_dates = {cell: found.get(cell, cell) for cell in cells}
+        settled = settled_dates(set(whole_dates.values()), given.date_order)
+        found |= {cell: settled[each] for cell, each in whole_dates.items() if each in settled}
     return found
 
 
@@ -70,11 +77,11 @@ def with_century(cell: str, first_year: int) -> str:
 
 
 @lru_cache
-def _blank_keys(words: tuple[str, ...]) -> frozenset[date | str]:
-    return frozenset(map(_key, words))
+def cell_keys(words: tuple[str, ...]) -> frozenset[date | str]:
+    return frozenset(map(cell_key, words))
 
 
-def _key(text: str) -> date | str:
+def cell_key(text: str) -> date | str:
     """Dates are compared as days, since a workbook stores them in another form than it shows."""
     return calendar_day(text) or fold(text)
 

@@ -18,6 +18,7 @@ from schemas.settings import Settings
 from schemas.source import Source
 from tasks.grouping import grouped
 from tasks.reading.faults import InputError, Log
+from tasks.reading.reference.borrowing import borrow_blanks
 from tasks.reading.reference.renaming import read_renames, rename_entries
 from tasks.reading.reference.rows import Entry, read_entries
 from tasks.reading.sheet import row_place
@@ -49,6 +50,7 @@ def read_reference(
         _unify_spellings(own, table)
         _check_duplicates(own, table.key, log)
         _check_plausibility(own, table, log)
+    borrowed = borrow_blanks(types, settings.defaults, log)
     _check_spending(entries.get("actual_spending", []), log)
     _check_decisions(entries.get("decisions", []), log)
 
@@ -56,7 +58,8 @@ def read_reference(
     if errors := [finding for finding in findings if finding.is_error]:
         raise FindingsError(Message("reading.reference.errors", count=len(errors)), errors)
     types.sort(key=lambda entry: entry.values["equipment_type"])
-    return Reference(**{name: _frame(name, own) for name, own in entries.items()}), findings
+    frames = {name: _frame(name, own) for name, own in entries.items()}
+    return Reference(**frames, borrowed=borrowed), findings
 
 
 def table_named(file: str) -> str | None:

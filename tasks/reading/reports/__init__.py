@@ -1,13 +1,14 @@
 """Report files to good rows and findings."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from schemas.columns import REPORT_COLUMNS
 from schemas.findings import Finding
@@ -19,6 +20,8 @@ from tasks.reading.faults import InputError, Log
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.reports.columns import SAYS_NONE, parse_columns
 from tasks.reading.reports.figures import packed
+from tasks.reading.reports.meter_units import convert_meters
+from tasks.reading.reports.orders import on_order, order_counts
 from tasks.reading.reports.parts import Part, read_parts
 from tasks.reading.reports.renaming import rename_columns
 from tasks.reading.reports.rules import Batch, breaches
@@ -40,10 +43,12 @@ def read_reports(
     type_names: Sequence[str] | None,
     this_year: int,
     renames: Renames | None = None,
+    meter_units: Mapping[str, str] | None = None,
 ) -> Reading:
     """Never raises on bad input, and what a file gives does not depend on the others.
 
     Without `type_names` there is no project, so types, groups and climates are taken as typed.
+    `meter_units` has the types' `meter_unit`.
     """
     layout = table_layout("report", settings)
     parts: list[Part] = []
@@ -56,6 +61,8 @@ def read_reports(
 
     logs: dict[int, Log] = defaultdict(lambda: Log(settings.gate))
     batch = _batch(parts, part_files, settings, type_names, this_year, renames) if parts else None
+    if batch:
+        convert_meters(batch.columns, batch.files, meter_units or {})
     for file, fault in shape_faults:
         logs[file].add(fault, file=sources[file].name, **(_subject(batch, file) if batch else {}))
     if batch is None:
@@ -64,7 +71,12 @@ def read_reports(
     names = [source.name for source in sources]
     rows = _frame(batch, names)
     good = np.array([part.is_usable for part in parts])[batch.part_numbers]
-    for index, column, fault in breaches(batch, rows):
+    ordered = on_order(batch, later_years_too=settings.input.later_years_are_orders)
+    found = [*breaches(batch, rows, ~ordered)]
+    if ordered.any():
+        good &= ~ordered
+        found += order_counts(batch, ordered)
+    for index, column, fault in found:
         file = batch.files[index]
         if logs[file].add(fault, file=sources[file].name, **_place(batch, index, column)):
             good[index] = False
@@ -140,7 +152,7 @@ def _frame(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
     for name, defined in REPORT_COLUMNS.items():
         column = batch.columns[name]
         if defined.dtype == "str":
-            values = column.values.fill_null("in_service") if name == "status" else column.values
+            values = _held_statuses(column.values) if name == "status" else column.values
             table[name] = _texts(values, column.codes)
         elif defined.dtype == "float64":
             table[name] = column.values.to_numpy(zero_copy_only=False)[column.codes]
@@ -160,6 +172,11 @@ def _frame(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
     if (unsaid := batch.known("written_off_year") & ~batch.known("status")).any():
         rows["status"] = rows["status"].mask(unsaid & has_left(rows), "written_off")
     return rows
+
+
+def _held_statuses(statuses: pa.Array) -> pa.Array:
+    """A blank is in service. So is an item on order, until its row is left out."""
+    return pc.replace_substring(statuses, "on_order", "in_service").fill_null("in_service")
 
 
 def _texts(values: pa.Array, codes: Any) -> Any:

@@ -16,11 +16,13 @@ from schemas.columns import MOST_KRS, REPORT_COLUMNS, ReportColumn
 from schemas.settings import Settings
 from tasks.reading.faults import InputError, unreadable_value
 from tasks.reading.reports.figures import (
+    METER_UNIT,
     PLAIN_FIGURE,
     parse_covariate,
     parse_grade,
     parse_meter,
     plain_figures,
+    plain_meters,
 )
 from tasks.reading.reports.parts import Part
 from tasks.reading.values.cells import LONGEST_CELL, cell_text, is_blank, is_ditto, says_none
@@ -102,6 +104,10 @@ def _parser(column: ReportColumn, settings: Settings, type_names: Sequence[str] 
             return known_types(type_names).parse
         case "coefficient" if type_names is not None:
             return known_coefficients(column.name, settings).parse
+        case "year":
+            return partial(parse_year, year_end=settings.plan.year_end)
+        case "report_year":
+            return partial(parse_report_year, year_end=settings.plan.year_end)
         case "grade":
             return partial(parse_grade, settings.words_for(column))
     return _PARSERS[column.kind]
@@ -120,8 +126,11 @@ def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Pars
     if is_id:
         doubtful, others = _unusual_ids(typed), typed
     elif defined.kind in ("meter", "covariate"):
-        doubtful = pc.invert(pc.match_substring_regex(typed, PLAIN_FIGURE)).fill_null(False)
-        others = pc.if_else(doubtful, None, typed).cast(kind)
+        bare = (
+            pc.replace_substring_regex(typed, METER_UNIT, "") if defined.kind == "meter" else typed
+        )
+        doubtful = pc.invert(pc.match_substring_regex(bare, PLAIN_FIGURE)).fill_null(False)
+        others = pc.if_else(doubtful, None, bare).cast(kind)
     faults: dict[int, InputError] = {}
     parsed = []
     codes = pc.indices_nonzero(doubtful).to_pylist()
@@ -144,8 +153,10 @@ def _column(parts: Sequence[Part], defined: ReportColumn, parse: Parser) -> Pars
 def _cells(part: Part, column: ReportColumn) -> pa.Array:
     if column.name not in part.cells:
         return pa.nulls(len(part.rows), pa.string())
-    if column.kind in ("meter", "grade", "covariate"):
-        return plain_figures(part, column.name, column.kind == "meter")
+    if column.kind == "meter":
+        return plain_meters(part, column.name)
+    if column.kind in ("grade", "covariate"):
+        return plain_figures(part, column.name)
     return part.cells[column.name]
 
 
@@ -185,8 +196,6 @@ _PARSERS: dict[str, Parser] = {
     "type": parse_id,
     "label": parse_label,
     "coefficient": parse_label,
-    "year": parse_year,
-    "report_year": parse_report_year,
     "kr_count": _parse_kr_count,
     "meter": parse_meter,
     "covariate": parse_covariate,

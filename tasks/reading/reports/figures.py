@@ -10,33 +10,54 @@ import pyarrow.compute as pc
 
 from krplan.messages import Message, message_of
 from schemas.columns import MOST_USE
-from tasks.reading.faults import InputError
+from tasks.reading.faults import InputError, read_or_none
 from tasks.reading.reports.parts import Part
 from tasks.reading.values.cells import cell_text, is_blank
-from tasks.reading.values.measures import meter_scale, without_meter_unit
-from tasks.reading.values.numbers import find_decimal_mark, parse_number
+from tasks.reading.values.measures import meter_scale, meter_unit_in, without_meter_unit
+from tasks.reading.values.numbers import find_decimal_mark, parse_number, written_unit
+from tasks.reading.values.quantities import parse_reading
 from tasks.reading.words import name_key, quoted
 
 # A number that every country reads alike, unlike 12.345. Arrow casts it without a call for each.
 PLAIN_FIGURE = r"^[0-9]{1,11}(\.([0-9]{1,2}|[0-9]{4,20}))?$"
+# The unit that `plain_meters` puts after a figure.
+METER_UNIT = r" (?P<unit>km|mi|h|cycles)$"
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 # So many meters with three digits after one mark, and none with other decimals, are in thousands.
 _LEAST_GROUPED = 3
 
 
-def plain_figures(part: Part, name: str, is_meter: bool) -> pa.Array:
-    """A column's cells, with each number spelled plainly by its own file's marks and header."""
+def plain_figures(part: Part, name: str) -> pa.Array:
+    """A column's cells, with each number spelled plainly by its own file's decimal mark."""
     cells = part.cells[name]
-    scale = meter_scale(part.header.labels[part.header.positions[name]]) if is_meter else 1
-    if scale == 1 and not pc.match_substring_regex(cells, PLAIN_FIGURE).false_count:
+    if not pc.match_substring_regex(cells, PLAIN_FIGURE).false_count:
         return cells
     encoded = cells.dictionary_encode()
     typed = encoded.dictionary.to_pylist()
-    bare = list(map(without_meter_unit, typed)) if is_meter else typed
-    mark = _meters_mark(bare, scale) if is_meter else find_decimal_mark(bare, None)
-    for place, text in enumerate(bare):
+    mark = find_decimal_mark(typed, None)
+    units = {unit for text in typed if (unit := read_or_none(written_unit, text)) and unit.kind}
+    for place, text in enumerate(typed):
         with suppress(InputError):
-            typed[place] = _spelled(parse_number(text, mark) * scale)
+            # Figures in several units cannot be compared, so they stay as the texts that they are.
+            if len(units) < 2 or written_unit(text) not in units:
+                typed[place] = _spelled(parse_number(text, mark))
+    return pa.array(typed, pa.string()).take(encoded.indices)
+
+
+def plain_meters(part: Part, name: str) -> pa.Array:
+    """A meter's cells, spelled plainly, each followed by its unit if it or the header names one."""
+    cells, label = part.cells[name], part.header.labels[part.header.positions[name]]
+    scale = meter_scale(label)
+    if scale == 1 and not pc.match_substring_regex(cells, PLAIN_FIGURE).false_count:
+        unit = meter_unit_in(label)
+        return pc.binary_join_element_wise(cells, unit, " ") if unit else cells
+    encoded = cells.dictionary_encode()
+    typed = encoded.dictionary.to_pylist()
+    mark = _meters_mark(list(map(without_meter_unit, typed)), scale)
+    for place, text in enumerate(typed):
+        with suppress(InputError):
+            value, unit = parse_reading(text, label, mark)
+            typed[place] = f"{_spelled(value)} {unit or ''}".strip()
     return pa.array(typed, pa.string()).take(encoded.indices)
 
 
@@ -55,15 +76,15 @@ def _spelled(number: Decimal) -> str:
 
 
 def parse_meter(cell: str) -> float | None:
-    """For a cell that `plain_figures` could not make plain."""
+    """For a cell that `plain_meters` could not make plain."""
     try:
         if is_blank(cell_text(cell)):
             return None
-        number = parse_number(without_meter_unit(cell))
+        number, _ = parse_reading(cell, "", None)
     except InputError as fault:
-        raise _ignored(message_of(fault)) from None
+        raise read_as_blank(message_of(fault)) from None
     if not 0 <= number < MOST_USE:
-        raise _ignored(Message("reading.cell.bad_meter", text=quoted(cell)))
+        raise read_as_blank(Message("reading.cell.bad_meter", text=quoted(cell)))
     return float(number)
 
 
@@ -74,17 +95,17 @@ def parse_grade(words: Mapping[str, float], cell: str) -> float | None:
     with suppress(InputError):
         if abs(number := parse_number(cell)) < MOST_USE:
             return float(number)
-    raise _ignored(Message("reading.cell.bad_grade", text=quoted(cell)))
+    raise read_as_blank(Message("reading.cell.bad_grade", text=quoted(cell)))
 
 
 def parse_covariate(cell: str) -> str | None:
     try:
         return None if is_blank(text := cell_text(cell)) else text
     except InputError as fault:
-        raise _ignored(message_of(fault)) from None
+        raise read_as_blank(message_of(fault)) from None
 
 
-def _ignored(reason: str) -> InputError:
+def read_as_blank(reason: str) -> InputError:
     return InputError("value_ignored", Message("reading.cell.read_as_blank", reason=reason))
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from krplan.messages import Message
 from schemas.columns import REPORT_COLUMNS
+from schemas.fiscal_year import YearEnd, said_date
 from schemas.reference import column_name
 from schemas.settings import Settings
 from schemas.source import Source
@@ -21,6 +22,8 @@ from tasks.reading.headings.layouts import Layout
 from tasks.reading.headings.titles import Title
 from tasks.reading.records.blocks import Block, read_blocks
 from tasks.reading.records.stand_ins import are_plain_years, placeholder_dates, replacements
+from tasks.reading.reports.ages import years_from_ages
+from tasks.reading.reports.mid_year import mid_year_faults
 from tasks.reading.reports.mistaken import (
     is_model_year,
     mistaken_columns,
@@ -28,6 +31,7 @@ from tasks.reading.reports.mistaken import (
     slid_years,
 )
 from tasks.reading.reports.plain_csv import read_plain
+from tasks.reading.values.cells import is_not_given
 from tasks.reading.values.names import parse_id
 from tasks.reading.values.numbers import parse_whole
 from tasks.reading.values.years import parse_report_year
@@ -37,7 +41,14 @@ _EXAMPLES = {
     "report_year": Message("reading.title.year_line"),
     "unit_id": Message("reading.title.unit_line"),
 }
-_EXPLAINS_NO_ROWS = ("unreadable_file", "file_too_large", "no_table", "shifted_row", "row_cut_off")
+_EXPLAINS_NO_ROWS = (
+    "unreadable_file",
+    "file_too_large",
+    "no_table",
+    "shifted_row",
+    "row_cut_off",
+    "rows_skipped",
+)
 
 
 @dataclass
@@ -87,7 +98,17 @@ def read_parts(
             if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
                 message = Message("reading.file.no_rows")
                 faults.append(InputError("no_table", message))
+        for part in parts:
+            _check_date(part, source.name)
         yield parts, [*faults, *(fault for part in parts for fault in part.faults)]
+
+
+def _check_date(part: Part, file: str) -> None:
+    if "report_year" in part.cells:
+        year_end = part.header.layout.year_end
+        years = _readable("report_year", part.cells["report_year"], year_end)
+        for fault in mid_year_faults(part.title.dates, file, years, year_end):
+            part.add(fault)
 
 
 def _texts(sources: Sequence[Source], layout: Layout) -> Iterator[tuple[int, str]]:
@@ -118,18 +139,42 @@ def _completed(part: Part, settings: Settings) -> Part:
     _put_right_stand_ins(part)
     _look_for_mistakes(part, settings)
     _compare_years(part)
-    if defaults.equipment_type and "equipment_type" not in part.cells:
-        part.cells["equipment_type"] = pa.repeat(defaults.equipment_type, len(part.rows))
+    if defaults.equipment_type:
+        _fill_types(part, defaults.equipment_type)
     for column in _EXAMPLES:
         cells = part.cells.get(column)
         if cells is None or cells.null_count == len(cells):
             _fill_from_outside(part, column, getattr(defaults, column))
         elif cells.null_count:
             _fill_gaps(part, column)
+    if part.header.gives_ages:
+        _read_ages(part)
     if "platoon" in part.cells and _looks_merged(part.cells["platoon"]):
         message = Message("reading.report.merged_platoons")
         part.fault("looks_merged", message, "platoon", _first_gap(part, "platoon"))
     return part
+
+
+def _fill_types(part: Part, default: str) -> None:
+    if (cells := part.cells.get("equipment_type")) is None:
+        part.cells["equipment_type"] = pa.repeat(default, len(part.rows))
+        return
+    blanks = [cell for cell in cells.unique().to_pylist() if is_not_given(cell or "")]
+    if blanks:
+        is_blank = pc.is_in(cells, pa.array(blanks, pa.string()))
+        part.cells["equipment_type"] = pc.if_else(is_blank, default, cells)
+        message = Message("reading.report.type_assumed", count=is_blank.true_count, name=default)
+        part.fault(
+            "type_assumed", message, "equipment_type", int(part.rows[is_blank.index(True).as_py()])
+        )
+
+
+def _read_ages(part: Part) -> None:
+    ages = part.cells["commissioned_year"]
+    report_years = part.cells.get("report_year", pa.nulls(len(ages), pa.string()))
+    part.cells["commissioned_year"], faults = years_from_ages(part.header, ages, report_years)
+    for index, fault in faults:
+        part.add(fault, row=int(part.rows[index]), column="commissioned_year")
 
 
 def _put_right_stand_ins(part: Part) -> None:
@@ -143,7 +188,7 @@ def _put_right_stand_ins(part: Part) -> None:
         typed = [cell for cell in cells.unique().to_pylist() if cell]
         if not layout.given.blank_words and are_plain_years(typed):
             continue
-        if others := replacements(typed, layout.given, has_years):
+        if others := replacements(typed, layout, has_years):
             read = pa.array([others.get(cell, cell) or None for cell in typed], pa.string())
             cells = part.cells[name] = read.take(pc.index_in(cells, pa.array(typed)))
         if has_years:
@@ -183,6 +228,10 @@ def _fill_from_outside(part: Part, column: str, default: object) -> None:
     if doubted:
         message = Message("reading.title.doubted", year=doubted.value, doubt=doubted.doubt, **said)
         part.fault("missing_column", message, column, doubted.row)
+    elif mentions and column == "report_year" and part.title.dates:
+        day, row = part.title.dates[0]
+        message = Message("reading.title.mid_year", date=said_date(day), day=f"{day:%m-%d}", **said)
+        part.fault("missing_column", message, column, row)
     elif mentions:
         both = [quoted(mention.value) for mention in mentions]
         message = Message("reading.title.ambiguous", both=both, **said)
@@ -195,7 +244,9 @@ def _fill_from_outside(part: Part, column: str, default: object) -> None:
 def _fill_gaps(part: Part, column: str) -> None:
     cells = part.cells[column]
     titled = [mention.value for mention in part.title.mentions(column) if not mention.doubt]
-    if len(titled) == 1 and set(_readable(column, cells)) == set(titled):
+    if len(titled) == 1 and set(_readable(column, cells, part.header.layout.year_end)) == set(
+        titled
+    ):
         part.cells[column] = cells.fill_null(titled[0])
     elif _looks_merged(cells):
         message = Message("reading.report.merged", column=column_name(column))
@@ -218,13 +269,17 @@ def _first_gap(part: Part, column: str) -> int:
 def _compare_years(part: Part) -> None:
     stated = [mention for mention in part.title.years if mention.is_explicit]
     if len(stated) == 1 and "report_year" in part.cells:
-        years = set(_readable("report_year", part.cells["report_year"]))
+        years = set(
+            _readable("report_year", part.cells["report_year"], part.header.layout.year_end)
+        )
         if len(years) == 1 and stated[0].value not in years:
             message = Message("reading.title.disagrees", title=stated[0].value, rows=years.pop())
             part.fault("title_disagrees", message, "report_year", stated[0].row, stated[0].value)
 
 
-def _readable(column: str, cells: pa.Array) -> Iterator[str]:
+def _readable(column: str, cells: pa.Array, year_end: YearEnd) -> Iterator[str]:
     for cell in cells.unique().drop_null().to_pylist():
         with suppress(InputError):
-            yield str(parse_report_year(cell) if column == "report_year" else parse_id(cell))
+            yield str(
+                parse_report_year(cell, year_end) if column == "report_year" else parse_id(cell)
+            )

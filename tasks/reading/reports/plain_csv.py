@@ -99,7 +99,7 @@ def _prepare(first_line: str, layout: Layout) -> tuple[Header, _Options] | None:
         header = find_header(list(split_rows(first_line, separator)), layout)
     except InputError:
         return None
-    if header is None or header.missing or header.quantity_position is not None:
+    if header is None or header.missing or header.skipping or header.quantity_position is not None:
         return None
     names = {position: column for column, position in header.positions.items()}
     all_names = [names.get(at, str(at)) for at in range(len(header.labels))]

@@ -18,7 +18,7 @@ from tasks.reading.reports.columns import Indices, Mask, ParsedColumn
 from tasks.reading.reports.parts import Part
 from tasks.reading.sheet import row_place
 
-_ITEM = ("report_year", "unit_id", "equipment_type", "item_id")
+_ID_IN_UNIT = ("report_year", "unit_id", "item_id")
 
 # The row's place in the batch, the column, and what is wrong.
 Breach = tuple[int, str, InputError]
@@ -46,12 +46,20 @@ class Batch:
         return self.parts[self.part_numbers[index]].sheet
 
 
-def breaches(batch: Batch, rows: pd.DataFrame) -> Iterator[Breach]:
-    """`rows` are the batch's, with a blank for each cell that cannot be read."""
-    yield from _unreadable(batch)
+def breaches(batch: Batch, rows: pd.DataFrame, counted: Mask) -> list[Breach]:
+    """`rows` are the batch's, with a blank for each cell that cannot be read.
+
+    Only the `counted` ones are judged.
+    """
     rank = {name: place for place, name in enumerate(RULES)}
-    found = chain(_failed_checks(batch, rows), _several_items(batch), _duplicates(batch))
-    yield from sorted(found, key=lambda breach: rank[breach[2].rule])
+    found = chain(
+        _failed_checks(batch, rows),
+        _several_items(batch),
+        _duplicates(batch, counted),
+        _ids_in_two_types(batch, counted),
+    )
+    in_order = (*_unreadable(batch), *sorted(found, key=lambda breach: rank[breach[2].rule]))
+    return [breach for breach in in_order if counted[breach[0]]]
 
 
 def _where(mask: Mask) -> list[int]:
@@ -94,17 +102,47 @@ def _several_items(batch: Batch) -> Iterator[Breach]:
         start += len(part.rows)
 
 
-def _duplicates(batch: Batch) -> Iterator[Breach]:
-    """Of identical rows for one item, the first is kept. If they differ, all are refused."""
-    # Equal items have equal digests. Items that only share a digest part again below.
+def _alike(batch: Batch, columns: Sequence[str], counted: Mask) -> list[list[int]]:
+    """The groups of two or more rows of one file that agree in `columns`."""
+    # Equal rows have equal digests. Rows that only share a digest part again below.
     digests = batch.files.astype(np.int64)
-    for name in _ITEM:
+    for name in columns:
         digests = digests * 1_000_003 + batch[name]
     ordered = np.sort(digests)
     repeated = np.isin(digests, ordered[1:][ordered[1:] == ordered[:-1]])
-    suspects = _where(repeated & batch.known(*_ITEM))
-    groups = grouped(suspects, lambda at: (batch.files[at], *(batch[name][at] for name in _ITEM)))
-    for first, *later in groups.values():
+    suspects = _where(repeated & counted & batch.known(*columns))
+    groups = grouped(suspects, lambda at: (batch.files[at], *(batch[name][at] for name in columns)))
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _ids_in_two_types(batch: Batch, counted: Mask) -> Iterator[Breach]:
+    """One id of one unit and age under two types, as when the model is spelt in two ways.
+
+    Where each type has its own numbers, most shared ids differ in age, and a match is chance.
+    """
+    types, born = batch["equipment_type"], batch["commissioned_year"]
+    shared = _alike(batch, _ID_IN_UNIT, counted & batch.known("equipment_type"))
+    pairs = [(first, at) for first, *later in shared for at in later if types[at] != types[first]]
+    for in_file in grouped(pairs, lambda pair: batch.files[pair[0]]).values():
+        twins = [(first, at) for first, at in in_file if born[at] == born[first]]
+        for first, at in twins if 2 * len(twins) > len(in_file) else ():
+            message = Message(
+                "reading.report.id_in_two_types",
+                item_id=batch.columns["item_id"].value_at(at),
+                place=_place_from(batch, at, first),
+                other=batch.columns["equipment_type"].value_at(first),
+            )
+            yield at, "equipment_type", InputError("id_in_two_types", message)
+
+
+def _place_from(batch: Batch, index: int, other: int) -> Message:
+    sheet = batch.sheet_at(other)
+    return row_place(int(batch.rows[other]), sheet if sheet != batch.sheet_at(index) else None)
+
+
+def _duplicates(batch: Batch, counted: Mask) -> Iterator[Breach]:
+    """Of identical rows for one item, the first is kept. If they differ, all are refused."""
+    for first, *later in _alike(batch, (*_ID_IN_UNIT, "equipment_type"), counted):
         facts = {
             tuple(column.value_at(index) for column in batch.columns.values())
             for index in (first, *later)
@@ -116,8 +154,6 @@ def _duplicates(batch: Batch) -> Iterator[Breach]:
 
 def _duplicate(batch: Batch, index: int, other: int, differs: bool) -> Breach:
     item = " ".join(batch.columns[name].value_at(index) for name in ("equipment_type", "item_id"))
-    sheet = batch.sheet_at(other)
-    place = row_place(int(batch.rows[other]), sheet if sheet != batch.sheet_at(index) else None)
     key = "reading.report.item_differs" if differs else "reading.report.item_twice"
-    message = Message(key, item=item, place=place)
+    message = Message(key, item=item, place=_place_from(batch, index, other))
     return index, "item_id", InputError("duplicate_item", message)

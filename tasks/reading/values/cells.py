@@ -47,6 +47,11 @@ def says_none(text: str) -> bool:
     return bool(text) and (is_dash(text) or name_key(text) in value_words("none"))
 
 
+def is_not_given(text: str) -> bool:
+    """Whether a cell is empty, or holds a dash or "N/A". "None" may be a name."""
+    return is_dash(tidy(text)) or name_key(text) in value_words("not_given")
+
+
 def is_blank(text: str) -> bool:
     """Whether a cell is empty, or holds a dash or a word such as "нет" or "N/A"."""
     text = tidy(text)

@@ -1,7 +1,7 @@
 """The multiplier and the unit of measure that a header gives its figures."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from itertools import takewhile
 
 from tasks.reading.words import data, header_key, tidy, words_of
@@ -19,6 +19,7 @@ def spelled_out(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=1000)
 def money_scale(label: str) -> int:
     """1000 for "Стоимость КР, тыс. руб."."""
     words = words_of(spelled_out(label))
@@ -26,9 +27,10 @@ def money_scale(label: str) -> int:
     tails = (words_of(part) for part in re.split(r"[,()\[\]/]", spelled_out(label)))
     last = [word for tail in tails for word in takewhile(unit_words().__contains__, tail[::-1])]
     counted = [*last, *(word for word in words if len(word) > 1)]
-    return max((_scales().get(word, 1) for word in counted), default=1)
+    return max((scales().get(word, 1) for word in counted), default=1)
 
 
+@lru_cache(maxsize=1000)
 def meter_scale(label: str) -> int:
     """1000 for "Пробег, тыс. км". Beside a meter, "m" is no million."""
     return 1000 if money_scale(without_meter_unit(label)) == 1000 else 1
@@ -39,10 +41,22 @@ def without_meter_unit(text: str) -> str:
     return _meter_unit().sub("", tidy(text))
 
 
+def meter_unit_in(text: str) -> str | None:
+    """The name, under [meter_units] in data/columns.toml, of the unit that ends the text."""
+    found = _meter_unit().search(tidy(text))
+    return _meter_units()[found["unit"].lower()] if found else None
+
+
+@cache
+def _meter_units() -> dict[str, str]:
+    units = data("columns")["meter_units"]
+    return {word: unit for unit, words in units.items() for word in words}
+
+
 @cache
 def _meter_unit() -> re.Pattern[str]:
-    units = "|".join(map(re.escape, data("columns")["meter_units"]))
-    return re.compile(rf"[ ,(\[]*(?<![^\W\d])(?:{units})[.)\]]*$", re.IGNORECASE)
+    units = "|".join(map(re.escape, _meter_units()))
+    return re.compile(rf"[ ,(\[]*(?<![^\W\d])(?P<unit>{units})[.)\]]*$", re.IGNORECASE)
 
 
 def measures_in(label: str) -> list[str]:
@@ -65,13 +79,15 @@ def unknown_measure(label: str) -> str | None:
 
 @cache
 def unit_words() -> frozenset[str]:
-    return frozenset(map(header_key, data("columns")["units"])).union(_scales())
+    return frozenset(map(header_key, data("columns")["units"])).union(
+        scales(), filter(None, map(header_key, data("values")["currency"]))
+    )
 
 
 @cache
-def _scales() -> dict[str, int]:
-    scales = data("columns")["scales"]
-    return {header_key(word): int(scale) for scale, words in scales.items() for word in words}
+def scales() -> dict[str, int]:
+    listed = data("columns")["scales"]
+    return {header_key(word): int(scale) for scale, words in listed.items() for word in words}
 
 
 @cache

@@ -8,8 +8,8 @@ from krplan.messages import Message
 from schemas.settings import Settings
 from tasks.grouping import grouped
 from tasks.reading.faults import InputError
-from tasks.reading.values.cells import cell_text, is_blank, is_dash
-from tasks.reading.values.years import MONTH
+from tasks.reading.values.cells import cell_text, is_blank, is_dash, is_not_given
+from tasks.reading.values.dates import MONTH
 from tasks.reading.words import data, name_key, quoted, value_words, words_of
 
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
@@ -68,7 +68,7 @@ class Known:
             names = {self._spellings[each] for each in self._by_key.get(name_key(form), ())}
             if len(names) == 1:
                 return names.pop()
-        if is_dash(text) or name_key(text) in value_words("not_given"):
+        if is_not_given(text):
             return None
         raise InputError(self._rule, self._refusal(text))
 

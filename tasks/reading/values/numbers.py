@@ -1,4 +1,4 @@
-"""Numbers as people type them: 1234.5, "1 234,5", "1,234.50", "9 000 руб."."""
+"""Numbers as people type them: 1234.5, "1 234,5", "1,234.50", "9 000 руб.", "1,5 млн"."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,8 @@ from krplan.money import to_cents
 from tasks.reading.faults import InputError, unreadable_value
 from tasks.reading.sheet import Number
 from tasks.reading.values.cells import cell_text
-from tasks.reading.words import name_key, quoted, value_words
+from tasks.reading.values.units import Unit, unit_of
+from tasks.reading.words import quoted
 
 _FORMS = {
     mark: re.compile(
@@ -26,26 +27,61 @@ _MOST_CENTS = 10**17
 
 
 def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
-    """`decimal_mark` settles "1,234" and "1.234", which are refused without it."""
+    """A figure that needs no converting: bare, or in years, pieces or a currency."""
+    value, unit = parse_quantity(text, decimal_mark)
+    if (
+        unit.scale > 1
+        or unit.kind == "meter"
+        or (unit.kind == "period" and unit.names != ("years",))
+    ):
+        raise wrong_unit(text, "number")
+    return value
+
+
+def parse_quantity(text: str, decimal_mark: str | None = None, *kinds: str) -> tuple[Decimal, Unit]:
+    """The figure as it is typed, and the unit beside it, which must be of one of `kinds`, if given.
+
+    `decimal_mark` settles "1,234" and "1.234", which are refused without it.
+    """
     readings = _readings(text)
     if not readings:
         raise unreadable_value(Message("reading.cell.not_number", text=quoted(cell_text(text))))
+    unit = written_unit(text) or Unit()
+    if kinds and unit.kind not in (None, *kinds):
+        raise wrong_unit(text, kinds[0])
     if len(set(readings.values())) == 1:
-        return next(iter(readings.values()))
+        return next(iter(readings.values())), unit
     if decimal_mark is None:
         raise _ambiguous(text, readings)
-    return readings[decimal_mark]
+    return readings[decimal_mark], unit
+
+
+def written_unit(cell: str) -> Unit | None:
+    """None where the cell is no number with a known unit, or with none."""
+    parts = _AFFIXED.fullmatch(cell_text(cell))
+    return _unit(parts) if parts else None
+
+
+def wrong_unit(text: str, kind: str) -> InputError:
+    due = {"money": "money", "period": "duration", "meter": "meter"}.get(kind, "number")
+    message = Message(
+        "reading.cell.wrong_unit", text=quoted(text), due=Message(f"reading.due.{due}")
+    )
+    return unreadable_value(message)
 
 
 def parse_whole(text: str, decimal_mark: str | None = None) -> int:
-    value = parse_number(text, decimal_mark)
+    value, unit = parse_quantity(text, decimal_mark, "count")
+    value *= unit.scale
     if value != value.to_integral_value() or not 0 <= value < 10**9:
         raise unreadable_value(Message("reading.cell.not_count", text=quoted(text)))
     return int(value)
 
 
 def parse_cents(text: str, decimal_mark: str | None = None, scale: int = 1) -> int:
-    value = parse_number(text, decimal_mark)
+    """`scale` is the header's multiplier."""
+    value, unit = parse_quantity(text, decimal_mark, "money")
+    scale = one_scale(text, unit, scale)
     readings = _readings(text)
     # No price has three decimals, so "9.000" is more likely nine thousand than nine.
     if scale == 1 and value < max(readings.values()):
@@ -54,6 +90,13 @@ def parse_cents(text: str, decimal_mark: str | None = None, scale: int = 1) -> i
     if not 0 <= cents < _MOST_CENTS:
         raise unreadable_value(Message("reading.cell.bad_amount", text=quoted(text)))
     return cents
+
+
+def one_scale(text: str, unit: Unit, of_header: int) -> int:
+    """A multiplier that both the header and the cell give counts once."""
+    if 1 not in (unit.scale, of_header) and unit.scale != of_header:
+        raise unreadable_value(Message("reading.cell.two_multipliers", text=quoted(text)))
+    return max(unit.scale, of_header)
 
 
 def find_decimal_mark(cells: Iterable[str], separator: str | None) -> str | None:
@@ -79,7 +122,7 @@ def find_decimal_mark(cells: Iterable[str], separator: str | None) -> str | None
 def _readings(cell: str) -> dict[str, Decimal]:
     """The value under each decimal mark that makes the text a number."""
     parts = _AFFIXED.fullmatch(cell_text(cell))
-    if not parts or not all(map(_is_affix, (parts["before"], parts["after"]))):
+    if not parts or _unit(parts) is None:
         return {}
     sign = "" if parts["sign"] in "+" else "-"
     readings = {}
@@ -96,8 +139,8 @@ def _readings(cell: str) -> dict[str, Decimal]:
     return readings
 
 
-def _is_affix(word: str | None) -> bool:
-    return not word or name_key(word) in value_words("currencies") | value_words("measures")
+def _unit(parts: re.Match[str]) -> Unit | None:
+    return unit_of(f"{parts['before']} {parts['after'] or ''}")
 
 
 def _ambiguous(text: str, readings: dict[str, Decimal]) -> InputError:

@@ -1,117 +1,91 @@
 """Years as people type them: 2014, 2014.0, "2014 г.", a date, or a date's Excel serial."""
 
 import re
-from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 
 from krplan.messages import Message
+from schemas.fiscal_year import CALENDAR_YEAR, YearEnd
 from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
 from tasks.reading.faults import unreadable_value
 from tasks.reading.values.cells import cell_text, is_blank
+from tasks.reading.values.dates import (
+    COMPACT_DATE,
+    DAY_ZERO,
+    SERIAL,
+    days_meant,
+    with_spans_named,
+    without_time,
+)
 from tasks.reading.words import data, name_key, quoted, value_words
 
-# A regular expression for the first three letters of a month.
-MONTH = f"(?:{'|'.join(month[:3] for month in data('values')['months'])})"
-
-DAY_ZERO = date(1899, 12, 30)
 # From 1963 to 2099. Lower ones, such as 20144, are more likely a year with a slip of the finger.
 SERIALS = range(23_012, 73_051)
 # The days that these years show as, when typed into a cell that is formatted as a date.
-YEARS_AS_DAYS = range(1900, 2201)
+YEARS_AS_DAYS = range(1900, 2101)
 _PLAIN = re.compile(r"(\d{4}|[12][ ,.'’]\d{3})(?:[.,]0*)?", re.ASCII)
-_SERIAL = re.compile(r"(\d\d[ ,]?\d{3})(?:[.,]\d+)?", re.ASCII)
-_COMPACT_DATE = re.compile(r"(\d{4})(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])", re.ASCII)
-_TIME = re.compile(r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
-_FIGURES = re.compile(r"(\d{1,4})[./-](\d\d?)[./-](\d{1,4})", re.ASCII)
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+|[^\s.,/«»\"-]")
 # Zero, also as a spreadsheet shows it in a cell formatted as a date.
 _ZERO = re.compile(r"0+(?:[.,]0+)?|0?0:00(?::00)?|1899-12-3[01]|30\.12\.1899|00\.01\.1900|1/0/1900")
 # What databases and accounting systems store for no date: an empty mask, their first day or last.
 _NO_DATE = re.compile(
-    r"0+[./-]0+[./-]0+|[ _]*[./][ _]*[./][ _]*|(?:0001|0100|1601|1753)-01-01|(?:9999|2999)-12-31"
+    r"0+[./-]0+[./-]0+|[ _]*[./][ _]*[./][ _]*"
+    r"|(?:0001|0100|1601|1753)[-/]01[-/]01|(?:9999|2999)[-/]12[-/]31|1899[-/]12[-/]3[01]"
     r"|0?1[./]0?1[./](?:0001|0100|1601|1753)|(?:31[./]12|12/31)[./](?:9999|2999)|00010101|99991231"
     r"|12/3[01]/1899|3[01]/12/1899|1900-01-00"
 )
 
 
-def parse_year(cell: str) -> int | None:
-    """None for a blank, a dash, "нет" or 0."""
+def parse_year(cell: str, year_end: YearEnd = CALENDAR_YEAR) -> int | None:
+    """The project's year in which a date falls. None for a blank, a dash, "нет" or 0."""
     text = cell_text(cell)
-    if is_blank(text) or _ZERO.fullmatch(text):
+    if year_end.is_calendar:
+        return _calendar_year(text)
+    year = _calendar_year(text := with_spans_named(text))
+    years = days_meant(without_time(text), year).years(year_end) if year else set()
+    if len(years) > 1:
+        said = {"text": quoted(text), "years": sorted(years), "end": year_end.said}
+        raise unreadable_value(Message("reading.cell.either_fiscal_year", **said))
+    return years.pop() if years else year
+
+
+def parse_report_year(cell: str, year_end: YearEnd = CALENDAR_YEAR) -> int | None:
+    """A date is that of the position. A year's first day stands for the end of the one before."""
+    text = cell_text(cell)
+    year = _calendar_year(text := text if year_end.is_calendar else with_spans_named(text))
+    if year is None or not (days := days_meant(without_time(text), year)).possible:
+        return year
+    if closed := days.year_closed(year_end):
+        return closed
+    later = year_end.year_of(days.possible[0])
+    said = {"text": quoted(text), "earlier": later - 1, "later": later, "end": year_end.said}
+    raise unreadable_value(Message("reading.cell.date_within_year", **said))
+
+
+def _calendar_year(text: str) -> int | None:
+    dated = without_time(text)
+    if is_blank(text) or _ZERO.fullmatch(text) or _NO_DATE.fullmatch(dated):
         return None
-    if _NO_DATE.fullmatch(_TIME.sub("", text)):
-        return None
-    year = _year_of_number(text) or _year_of_date(_TIME.sub("", text))
+    year = _year_of_number(text) or _year_of_date(dated)
     if year is not None and FIRST_YEAR <= year <= LAST_YEAR:
         return year
-    numbers = re.findall(r"\d+", text)
+    numbers = re.findall(r"\d+", dated)
     if numbers and max(map(len, numbers)) <= 2:
         raise unreadable_value(Message("reading.cell.no_century", text=quoted(text)))
+    if with_spans_named(text) != text:
+        raise unreadable_value(Message("reading.cell.fiscal_year", text=quoted(text)))
     raise unreadable_value(
         Message("reading.cell.not_year", text=quoted(text), first=FIRST_YEAR, last=LAST_YEAR)
     )
 
 
-def parse_report_year(cell: str) -> int | None:
-    """A date is that of the position, and 1 January stands for the 31 December before it."""
-    year = parse_year(cell)
-    text = _TIME.sub("", cell_text(cell))
-    if year is None or not (within := _day_and_month(text, year)):
-        return year
-    if within == [1, 1]:
-        return year - 1
-    if within[-1] == 12 or within == [12, 31]:
-        return year
-    raise unreadable_value(
-        Message("reading.cell.date_within_year", text=quoted(text), earlier=year - 1, later=year)
-    )
-
-
-def _day_and_month(text: str, year: int) -> list[int]:
-    """As far as the text gives them."""
-    if _PLAIN.fullmatch(text):
-        return []
-    if found := _SERIAL.fullmatch(text):
-        day = DAY_ZERO + timedelta(int(re.sub(r"\D", "", found[1])))
-        return [day.day, day.month]
-    if _COMPACT_DATE.fullmatch(text):
-        return [int(text[6:]), int(text[4:6])]
-    # A year that a date cell shows as a day of 1905.
-    if str(year) not in text:
-        return []
-    numbers = [int(number) for number in re.findall(r"\d+", text) if len(number) <= 2]
-    if month := month_number(text):
-        return [*numbers, month]
-    return numbers[::-1] if text.startswith(str(year)) else numbers
-
-
-def calendar_day(cell: str) -> date | None:
-    """The day that a cell spells in figures. The day comes before the month, if it can."""
-    found = _FIGURES.fullmatch(_TIME.sub("", cell.strip()))
-    if found:
-        first, month, last = map(int, found.groups())
-        year, day = (first, last) if len(found[1]) == 4 else (last, first)
-        for order in ((month, day), (day, month)) if year > 999 else ():
-            with suppress(ValueError):
-                return date(year, *order)
-    return None
-
-
-def month_number(text: str) -> int | None:
-    """Of the first month that the text names."""
-    named = re.search(MONTH, text, re.IGNORECASE)
-    starts = [month[:3] for month in data("values")["months"]]
-    return starts.index(named[0].lower()) % 12 + 1 if named else None
-
-
 def _year_of_number(text: str) -> int | None:
     if plain := _PLAIN.fullmatch(text):
         return int(re.sub(r"\D", "", plain[1]))
-    if found := _SERIAL.fullmatch(text):
+    if found := SERIAL.fullmatch(text):
         serial = int(re.sub(r"\D", "", found[1]))
         return (DAY_ZERO + timedelta(serial)).year if serial in SERIALS else None
-    compact = _COMPACT_DATE.fullmatch(text)
+    compact = COMPACT_DATE.fullmatch(text)
     return int(compact[1]) if compact else None
 
 

@@ -102,8 +102,10 @@ def test_an_unknown_label_after_a_units_name_is_an_error():
 )
 def test_a_multiplier_counts_however_the_header_is_matched(unit, scale):
     tables, warnings = reference(["Тип", "Норма", f"Стоимость КР, {unit}"], [["pump", 8, 1250]])
-    assert (tables.equipment_types["kr_cost"][0], warnings) == (125_000 * scale, [])
-    assert own_header("kr_cost", f"Outlay ({unit})", 1250) == (125_000 * scale, [])
+    foreign = ["currency_differs"] if unit in ("kUSD", "MEUR") else []
+    assert tables.equipment_types["kr_cost"][0] == 125_000 * scale
+    assert [each.rule for each in warnings] == foreign
+    assert own_header("kr_cost", f"Outlay ({unit})", 1250) == (125_000 * scale, foreign)
 
 
 def test_other_units_in_a_header():

@@ -104,7 +104,7 @@ def test_a_name_that_begins_like_a_signature_is_a_record():
 
 
 def test_all_errors_come_at_once_with_their_rows():
-    types = TYPES + 'Pump,0,-5\nТruck T-8,8,1\nMixer,,"9,5 млн"\nRoller,8,5,9000\nGrader\n'
+    types = TYPES + 'Pump,0,-5\nТruck T-8,8,1\nMixer,,"9,5 лет"\nRoller,8,5,9000\nGrader\n'
     contractors = "contractor,equipment_type,capacity_per_year\nA,Crane C-61,2.5\nB,Pump,—\n"
     found = errors({"equipment_types.csv": types, "contractors.csv": contractors})
     assert [(each.file[10:13], each.rule, each.row, each.column) for each in found] == [

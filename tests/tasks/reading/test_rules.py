@@ -130,7 +130,8 @@ def renamed(old, new):
         (CLEAN.replace(b"A-7", b'"A-7'), ("unreadable_file", 4, None), "quotation mark", 0),
         (CLEAN.replace(b"harsh", b'"harsh'), ("unreadable_file", 3, None), "quotation mark", 0),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", ("unreadable_file", None, None), "neither text", 0),
-        (b"<html><table>", ("unreadable_file", None, None), "web page", 0),
+        (b"<html><p>Log in", ("unreadable_file", None, None), "web page", 0),
+        (b"<html><table>", ("unreadable_file", None, None), "not copied whole", 0),
         (b"", ("no_table", None, None), "empty", 0),
         (as_csv([HEADER]), ("no_table", None, None), "no rows", 0),
         (as_csv(ROWS), ("no_table", None, None), "No header", 0),
@@ -182,7 +183,7 @@ def test_a_half_filled_last_row_is_not_taken_for_a_footer(row):
     ("status", "year", "read_as", "warns"),
     [
         ("", "05.07.2024", "written_off", False),
-        ("written_off", 2025, "written_off", False),
+        ("written_off", 2024, "written_off", False),
         ("", "9999-12-31", "in_service", False),
         ("", 2025, "in_service", True),
         ("", 1999, "in_service", True),

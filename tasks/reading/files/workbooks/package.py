@@ -1,5 +1,6 @@
 """The parts of an xlsx package, found as [ECMA-376] says: by their relationships, not by name."""
 
+import re
 from io import BytesIO
 from posixpath import dirname, join, normpath, split
 from shutil import copyfileobj
@@ -11,6 +12,7 @@ from tasks.reading.files.workbooks.survey import Attributes, local_name, walk_xm
 
 _WORKBOOK = "xl/workbook.xml"
 _SHARED = {"sharedStrings": "xl/sharedstrings.xml", "styles": "xl/styles.xml"}
+_MODULE = re.compile(rb"""<(?:\w+:)?sheet\s[^<>]*:id=["']{2}[^<>]*(?:/>|>\s*</(?:\w+:)?sheet>)""")
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/package/2006/relationships"
 
 
@@ -36,9 +38,11 @@ class Package:
 
     @property
     def is_standard(self) -> bool:
-        """Whether the parts have the names under which calamine looks for them."""
+        """Whether every sheet has a part, under the name by which calamine looks for it."""
         has_slashes = not any("\\" in name or name[0] == "/" for name in self._names.values())
-        return has_slashes and self.workbook == _WORKBOOK and self.shared == _SHARED
+        is_named = has_slashes and self.workbook == _WORKBOOK and self.shared == _SHARED
+        sheets = (each for tag, each in self.elements(self.workbook) if tag == "sheet")
+        return is_named and all(map(link_of, sheets))
 
     def open(self, part: str) -> IO[bytes]:
         return self._archive.open(self._names[part])
@@ -51,7 +55,7 @@ class Package:
         return found
 
     def standardised(self) -> bytes:
-        """The same workbook in a new archive, with the usual names."""
+        """The same workbook in a new archive, with the usual names and no sheet without a part."""
         parts = {_WORKBOOK: self.workbook}
         parts |= {f"xl/{kind}.xml": part for kind, part in self.shared.items() if self.has(part)}
         links = ""
@@ -68,7 +72,10 @@ class Package:
                 archive.writestr(name, xml)
             for name, part in parts.items():
                 with self.open(part) as old, archive.open(name, "w") as new:
-                    copyfileobj(old, new)
+                    if name == _WORKBOOK:
+                        new.write(_MODULE.sub(b"", old.read()))
+                    else:
+                        copyfileobj(old, new)
         return content.getvalue()
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
@@ -78,6 +85,11 @@ class Package:
             for tag, link in self.elements(join(folder, "_rels", f"{name}.rels"))
             if tag == "Relationship"
         }
+
+
+def link_of(sheet: Attributes) -> str:
+    """The id of a sheet's relationship. Excel lists an old macro module as a sheet without one."""
+    return next((value for key, value in sheet.items() if key.endswith(":id")), "")
 
 
 def _key(name: str) -> str:

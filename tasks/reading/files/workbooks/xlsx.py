@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from tasks.reading.files.workbooks.package import Package
+from tasks.reading.files.workbooks.package import Package, link_of
 from tasks.reading.files.workbooks.survey import (
     UNCALCULATED,
     Attributes,
@@ -24,8 +24,9 @@ def survey_xlsx(package: Package) -> dict[int, Survey]:
     stand_ins = options.get("fullCalcOnLoad") in _TRUE or options.get("calcCompleted") in _FALSE
     padded = _padded_styles(package)
     surveys = {}
-    for index, sheet in enumerate(each for tag, each in elements if tag == "sheet"):
-        _, part = package.links[next(value for key, value in sheet.items() if key.endswith(":id"))]
+    sheets = (each for tag, each in elements if tag == "sheet" and link_of(each))
+    for index, sheet in enumerate(sheets):
+        _, part = package.links[link_of(sheet)]
         survey = Survey(sheet["name"], counts_from_1904=options.get("date1904") in _TRUE)
         walk = _SheetWalk(survey, padded, stand_ins)
         with package.open(part) as file:
