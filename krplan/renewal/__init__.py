@@ -1,26 +1,6 @@
-"""The long-term outlook: a fleet projected by cohorts, through KRs, queues and replacement."""
+"""The long-term outlook: a fleet projected by cohorts, through KRs, queues and replacement.
 
-from krplan.renewal.calibration import calibrate
-from krplan.renewal.hazards import WearClasses
-from krplan.renewal.model import Cohorts, FleetModel, Proposal, Spending, TypeRules
-from krplan.renewal.projection import Projection, project
-from krplan.renewal.questions import level_money
-from krplan.renewal.replacement import ReplacementRule, replacement_rule
-from krplan.renewal.shops import Offer, Shops
-
-__all__ = [
-    "Cohorts",
-    "FleetModel",
-    "Offer",
-    "Projection",
-    "Proposal",
-    "ReplacementRule",
-    "Shops",
-    "Spending",
-    "TypeRules",
-    "WearClasses",
-    "calibrate",
-    "level_money",
-    "project",
-    "replacement_rule",
-]
+`model` says what goes in, and `projection` runs it, on a `stock` of items and a year's `shops`.
+`calibration` ties it to a forecast, `intervals` gives its spread, and `questions` turns it round.
+`replacement` finds the age from which a KR no longer pays.
+"""

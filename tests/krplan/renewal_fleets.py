@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from krplan.renewal import Cohorts, FleetModel, Offer, Shops, TypeRules, WearClasses
-from krplan.renewal.hazards import fixed_hazards, hazards_of, weibull_hazards
+from krplan.renewal.hazards import WearClasses, fixed_hazards, hazards_of, weibull_hazards
+from krplan.renewal.model import Cohorts, FleetModel, TypeRules
+from krplan.renewal.shops import Offer, Shops
 
 
 @dataclass

@@ -4,8 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from krplan.renewal import Offer, Proposal, Shops, Spending, calibrate, project
-from krplan.renewal.shops import Workload
+from krplan.renewal.calibration import calibrate
+from krplan.renewal.model import Proposal, Spending
+from krplan.renewal.projection import project
+from krplan.renewal.shops import Offer, Shops, Workload
 from tests.krplan.renewal_fleets import Kind, model_of, simulate
 
 

@@ -3,9 +3,15 @@ import random
 import numpy as np
 import pytest
 
-from krplan.renewal import Spending, level_money, project
 from krplan.renewal.intervals import bounds, simulate_counts
-from krplan.renewal.questions import clearing_backlog, holding_backlog, keeping_serviceable
+from krplan.renewal.model import Spending
+from krplan.renewal.projection import project
+from krplan.renewal.questions import (
+    clearing_backlog,
+    holding_backlog,
+    keeping_serviceable,
+    level_money,
+)
 from tests.krplan.renewal_fleets import Kind, model_of, simulate
 
 

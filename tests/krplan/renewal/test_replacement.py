@@ -3,9 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from krplan.renewal import replacement_rule
 from krplan.renewal.hazards import fixed_hazards, retirement_by_age, weibull_hazards
-from krplan.renewal.replacement import LONGEST_SERVICE
+from krplan.renewal.replacement import LONGEST_SERVICE, replacement_rule
 
 
 def rule_for(life, service_life, kr_price, new_price, rate):
