@@ -16,10 +16,14 @@ CHANGES = ("kept", "moved", "done", "dropped", "added")
 class Approval:
     run_no: int
     variant: str
+    # The login that recorded it.
     by: str
     at: datetime
     # The hash of the approved plan's record in the audit trail.
     plan_hash: str
+    # Who approved it and by what resolution, where they were named.
+    approver: str | None = None
+    resolution: str | None = None
 
 
 @dataclass(frozen=True)

@@ -27,15 +27,19 @@ def approve(
     variant: str | None = None,
     reason: str | None = None,
     out: StrPath | None = None,
+    by: str | None = None,
 ) -> "Approved":
-    """Record that a plan, by default the last, was handed in, and write its final documents."""
+    """Record that a plan, by default the last, was handed in, and write its final documents.
+
+    They cite `by`, who approved it, and `reason`, the resolution.
+    """
     from tasks.audit.approve import approve
     from tasks.audit.runs import find_plan
 
     folder = _checked_out(project, out)
     with project.holding(write=True) as (warehouse, entries):
         plan = find_plan(entries, run_name(run))
-        return approve(project.files, warehouse, plan, variant, reason, folder)
+        return approve(project.files, warehouse, plan, variant, reason, folder, by)
 
 
 def run_list(project: Workspace) -> "Runs":

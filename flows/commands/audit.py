@@ -78,12 +78,15 @@ def approve(
         str | None, typer.Option(metavar="NAME", help="Default: programme, or else required.")
     ] = None,
     reason: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="For the record, such as an order's number.")
+        str | None, typer.Option(metavar="TEXT", help="The resolution, which the documents cite.")
     ] = None,
     out: OutOption = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Who approved it. Your login is kept too.")
+    ] = None,
 ) -> None:
     """Record that a plan was handed in, and write its final documents."""
-    answer(opened(project).approve(run, variant, reason, out))
+    answer(opened(project).approve(run, variant, reason, out, by))
 
 
 def export(project: ProjectArgument, run: _RunOption = None, out: OutOption = None) -> None:

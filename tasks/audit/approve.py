@@ -43,13 +43,20 @@ def approve(
     variant: str | None = None,
     reason: str | None = None,
     out: Path | None = None,
+    by: str | None = None,
 ) -> Approved:
-    """An earlier approval for the same reports is superseded."""
+    """An earlier approval for the same reports is superseded.
+
+    So is one of the same plan and variant, if `by` or `reason` now says something else.
+    """
+    by, reason = ((text or "").strip() or None for text in (by, reason))
     variant, year = _known_variant(warehouse, plan, variant), plan.record["report_year"]
     entries, digest = trail.entries(warehouse), plan_digest(plan.record)
     plans = handed_in(entries)
     before = plans[year].approval
     if before and (before.plan_hash, before.variant) == (plan.hash, variant):
+        by, reason = by or before.approver, reason or before.resolution
+    if before and _substance(before) == (plan.hash, variant, by, reason):
         said = Message("approve.already", run=plan.run_id, variant=variant, by=before.run_no)
         run_id = find_run(entries, str(before.run_no)).run_id
         return Approved(run_id, plan.run_id, variant, year, digest, blocks=[said])
@@ -61,9 +68,10 @@ def approve(
         "report_year": year,
         "supersedes": before and before.run_no,
         "reason": reason,
+        "approver": by,
     }
     with recorded(project, warehouse, "approve", inputs_of(warehouse, plan)) as run:
-        approval = Approval(run.run_no, variant, run.user, run.started_at, plan.hash)
+        approval = Approval(run.run_no, variant, run.user, run.started_at, plan.hash, by, reason)
         folder = out or project.out / run.run_id
         commit_output(
             run, folder, {}, facts, lambda to: write_recorded_files(warehouse, plan, to, approval)
@@ -76,6 +84,10 @@ def approve(
     lines += [Message("approve.hash", digest=digest), Message("approve.files", folder=folder)]
     told = joined(lines, "\n")
     return Approved(run.run_id, plan.run_id, variant, year, digest, folder, blocks=[told])
+
+
+def _substance(approval: Approval) -> tuple[str | None, ...]:
+    return approval.plan_hash, approval.variant, approval.approver, approval.resolution
 
 
 def _known_variant(warehouse: Warehouse, plan: Entry, name: str | None) -> str:

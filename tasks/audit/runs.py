@@ -78,6 +78,8 @@ def _remark(entry: Entry, entries: Sequence[Entry]) -> str:
     parts: list[str] = []
     if entry.is_approval:
         parts.append(Message("runs.approves", run=record["plan_run_no"], variant=record["variant"]))
+        if approver := record.get("approver"):
+            parts.append(Message("runs.approver", name=approver))
         later = (each for each in entries if each.record.get("supersedes") == entry.run_no)
         parts += (Message("runs.superseded", run=each.run_no) for each in later)
     if new := record.get("counts", {}).get("new"):

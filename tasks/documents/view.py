@@ -1,22 +1,25 @@
 """A plan as its documents see it: in one language, narrowed to the chosen strategy."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from krplan.messages import first_few
+from schemas.findings import Finding
+from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, of_strategy
 from schemas.plan import Plan
 from schemas.table import records
 from schemas.vocabulary import STRATEGIES, Strategy, proposed
+from schemas.waiver import Waiver
 from tasks.budget import variant_note
 from tasks.forecasting import Absences, absences_of
 from tasks.forecasting.strategies import DEFINITIONS
 from tasks.project.plan_digest import SHORT
-from tasks.texts import sentences
 from tasks.texts.blocks import Grid
 from tasks.texts.wording import Wording
 
@@ -48,14 +51,37 @@ def _ordered(frame: pd.DataFrame, column: str, order: Iterable[str]) -> pd.DataF
 
 
 @dataclass(frozen=True)
+class Footing:
+    """The data that a plan or a what-if stands on, with what is known to be wrong with it."""
+
+    fleet: Fleet
+    findings: Sequence[Finding]
+    waivers: Sequence[Waiver]
+    words: Wording
+
+    @cached_property
+    def absences(self) -> Absences:
+        return absences_of(self.fleet)
+
+    @cached_property
+    def units_left_out(self) -> dict[str, int]:
+        """The units without a report for the plan's year, by the items they take out of it."""
+        units = self.fleet.rows["unit_id"].take(self.absences.left_out(self.fleet.year))
+        return dict(Counter(sorted(units)).most_common())
+
+
+@dataclass(frozen=True)
 class View:
     plan: Plan
     made: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def words(self) -> Wording:
-        settings = self.plan.fleet.settings
-        return Wording(settings.language, settings.prices.currency)
+        return Wording.of(self.plan.fleet.settings, approved=self.plan.approval is not None)
+
+    @cached_property
+    def footing(self) -> Footing:
+        return Footing(self.plan.fleet, self.plan.findings, self.plan.waivers, self.words)
 
     @property
     def strategy(self) -> Strategy:
@@ -92,10 +118,15 @@ class View:
 
     @property
     def status(self) -> str:
+        words = self.words
         if (approval := self.plan.approval) is None:
-            return self.words("approval.is_draft")
-        variant, at = self.variant_name(approval.variant), self.words.moment(approval.at)
-        return self.words("approval.is_approved", variant=variant, by=approval.by, at=at)
+            return words("approval.is_draft")
+        variant, at = self.variant_name(approval.variant), words.moment(approval.at)
+        key = "approval.by_name" if approval.approver else "approval.by_login"
+        sentences = [words(key, variant=variant, name=approval.approver, login=approval.by, at=at)]
+        if approval.resolution:
+            sentences.append(words("approval.resolution", resolution=approval.resolution))
+        return " ".join(sentences)
 
     def chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
         return of_strategy(frame, self.strategy)
@@ -134,16 +165,9 @@ class View:
         rows = records(self.plan.backtest.scores)
         return {row["strategy"]: row for row in rows if row["error"] is not None}
 
-    @cached_property
+    @property
     def absences(self) -> Absences:
-        return absences_of(self.plan.fleet)
-
-    @cached_property
-    def units_left_out(self) -> dict[str, int]:
-        """The units without a report for the plan's year, by the items they take out of it."""
-        fleet = self.plan.fleet
-        units = fleet.rows["unit_id"].take(self.absences.left_out(fleet.year))
-        return dict(Counter(sorted(units)).most_common())
+        return self.footing.absences
 
     @cached_property
     def variants(self) -> dict[str, dict[str, Any]]:
@@ -159,6 +183,27 @@ class View:
         if self.plan.approval:
             return self.plan.approval.variant
         return proposed(self.variants)
+
+    @property
+    def proposed(self) -> dict[str, Any]:
+        """The main variant's totals."""
+        return self.variants[self.main_variant]
+
+    def _of_main_variant(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[frame["variant"] == self.main_variant]
+
+    @property
+    def proposed_items(self) -> pd.DataFrame:
+        return self._of_main_variant(self.plan.funding.proposal)
+
+    @property
+    def proposed_years(self) -> pd.DataFrame:
+        return self._of_main_variant(self.plan.funding.variant_years)
+
+    @cached_property
+    def proposed_types(self) -> pd.DataFrame:
+        by_type = self._of_main_variant(self.outcomes).groupby("equipment_type", as_index=False)
+        return by_type[["need", "done", "unfunded", "cost"]].sum()
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
@@ -188,8 +233,11 @@ class View:
     def of_variant(self, table: Grid, variant: str) -> Grid:
         return replace(table, title=self.title_for(table.title, variant))
 
+    def listed(self, names: Sequence[str], most: int = 12) -> str:
+        return self.words.say(first_few(names, most))
+
     def notes(self, keys: str | None) -> str:
-        return sentences(keys or "", self.words.language)
+        return " ".join(self.words.label(key, key) for key in (keys or "").split())
 
     def note_of(self, variant: dict[str, Any]) -> str:
         return variant_note(variant["note_keys"], variant["note_subjects"], self.words.language)

@@ -50,7 +50,10 @@ def compared_with(entries: Sequence[Entry], report_year: int) -> HandedIn | None
 def approval_of(entry: Entry) -> Approval:
     record = entry.record
     at = datetime.fromisoformat(record["started_at"])
-    return Approval(entry.run_no, record["variant"], record["user"], at, record["plan_hash"])
+    cited = record.get("approver"), record.get("reason")
+    return Approval(
+        entry.run_no, record["variant"], record["user"], at, record["plan_hash"], *cited
+    )
 
 
 def proposed_variant(plan: Entry) -> str:

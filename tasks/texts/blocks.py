@@ -26,7 +26,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["plain", "aside", "alert"] = "plain"
+    tone: Literal["plain", "lead", "aside", "alert"] = "plain"
 
 
 @dataclass(frozen=True)

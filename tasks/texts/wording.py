@@ -8,12 +8,15 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property
 from html import escape
 from math import floor, isinf, log10
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from krplan.messages import Message, fill, worded
 from krplan.money import from_cents
 from schemas.vocabulary import Language
 from tasks.texts import catalogue
+
+if TYPE_CHECKING:
+    from schemas.settings import Settings
 
 # `count` has one decimal, `measure` two and `real` as many as it needs. `share` and
 # `probability` are fractions of one, and `money` is whole cents. `stored` is as `figure` has it.
@@ -82,9 +85,17 @@ class Wording:
     currency_code: str = ""
     # Whether a remedy names a screen of the application, and not a command.
     in_app: bool = False
+    # Whether a text under `doc.approved` takes the place of its namesake, which says "proposed".
+    approved: bool = False
+
+    @classmethod
+    def of(cls, settings: "Settings", *, in_app: bool = False, approved: bool = False) -> Self:
+        return cls(settings.language, settings.prices.currency, in_app, approved)
 
     def __call__(self, key: str, /, **values: object) -> str:
         """One of the documents' own texts."""
+        if self.approved and f"doc.approved.{key}" in catalogue():
+            key = f"approved.{key}"
         return fill(f"doc.{key}", self.language, {"currency": self.currency, **values})
 
     def say(self, said: object) -> str:

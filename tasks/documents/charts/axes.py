@@ -19,7 +19,7 @@ BLUE = "#2166ac"
 ORANGE = "#dd8629"
 GREEN = "#3f9b85"
 PALETTE = (BLUE, ORANGE, GREEN, "#a4508b", "#c8453b", "#6b7785", "#8c6d31", "#56b4e9")
-_MOST_VALUES = 12
+_MOST_VALUES = 16
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,9 @@ def bar_values(figure: Figure, words: Wording) -> Iterator[tuple[float, float, s
     """The place, height and text of the value above each bar, unless they would crowd."""
     if sum(len(series.x) for series in figure.series) > _MOST_VALUES:
         return
-    for series in (each for each in figure.series if each.valued):
-        yield from ((x, y, words.real(y)) for x, y in zip(series.x, series.y, strict=True))
+    for at, centres in bar_places(figure)[1].items():
+        if (series := figure.series[at]).valued:
+            yield from ((x, y, words.real(y)) for x, y in zip(centres, series.y, strict=True))
 
 
 def _spacing(figure: Figure) -> float:

@@ -6,13 +6,35 @@ from tasks.documents.view import View
 from tasks.texts.blocks import Block, Grid, GridColumn, Paragraph
 
 
+def applies(view: View) -> bool:
+    return view.plan.compared is not None and len(view.plan.rolling.change_years) > 0
+
+
+def in_brief(view: View) -> list[str]:
+    """Money is compared only over the years that both plans cover."""
+    words, earlier, rolling = view.words, view.plan.compared, view.plan.rolling
+    if earlier is None or not applies(view):
+        return [words("changes.first")]
+    key = "decision.against_approved" if earlier.approval else "decision.against_unapproved"
+    sentences = [words(key, year=earlier.report_year)]
+    shared = rolling.change_years[rolling.change_years["year"].isin(earlier.period)]
+    if len(shared := shared[shared["year"].isin(view.years)]):
+        was, now = (words.rough_amount(shared[name].sum()) for name in ("was_cost", "cost"))
+        years = words.years(shared["year"])
+        sentences.append(words("decision.money_moved", years=years, was=was, now=now))
+    counts = rolling.changes["change"].value_counts()
+    if told := [words(f"decision.change.{c}", count=counts[c]) for c in CHANGES if counts.get(c)]:
+        sentences.append(words("decision.changes", changes=told))
+    return sentences
+
+
 def changes(view: View) -> list[Block]:
     words, earlier, rows = view.words, view.plan.compared, view.plan.rolling.changes
-    if earlier is None or view.plan.rolling.change_years.empty:
+    if earlier is None or not applies(view):
         return [Paragraph(words("changes.first"))]
     facts = {"run": earlier.run_id, "year": earlier.report_year}
     if approval := earlier.approval:
-        facts |= {"by": approval.by, "at": words.moment(approval.at)}
+        facts |= {"by": approval.approver or approval.by, "at": words.moment(approval.at)}
     lead = words(f"changes.{earlier.status}", variant=view.variant_name(earlier.variant), **facts)
     if rows.empty:
         return [Paragraph(f"{lead} {words('changes.none')}")]

@@ -1,41 +1,66 @@
-"""The sections of the note and the page. A line here adds one to both.
+"""The sections of a plan's documents. A line here adds one to the note, page and workbook.
 
-Its name is its placeholder in a template, and `doc.heading.NAME` is its heading.
+Its name is its placeholder in a template, `doc.heading.NAME` is its heading, and
+`doc.sheet.NAME` names its worksheet.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 from tasks.documents.content import (
     changes,
     effects,
+    evidence,
     expected_funding,
+    grounds,
     proposal_checks,
     quality,
     risks,
     sections,
 )
-from tasks.documents.view import View
-from tasks.texts.blocks import Block
+from tasks.documents.view import View, once
+from tasks.texts.blocks import Block, Grid, Paragraph
 
-Section = Callable[[View], Sequence[Block]]
 
-# What the plan rests on. The note tells it first, and the page last.
-GROUNDS: dict[str, Section] = {
-    "basis": sections.basis,
-    "data_quality": quality.data_quality,
-    "review": sections.review,
-    "method": sections.method,
-    "lifetimes": sections.lifetimes,
-    "backtest": sections.backtest,
-    "effects": effects.effects,
+@dataclass(frozen=True)
+class Section:
+    """Where it does not apply it is left out, unless a user's template asks for it by name."""
+
+    blocks: Callable[[View], Sequence[Block]]
+    applies: Callable[[View], object] = lambda view: True
+    # What the page shows in place of `blocks`.
+    on_page: Callable[[View], Sequence[Block]] | None = None
+    # What a page that is narrowed to one type shows first. Its tables have a row for each type.
+    by_type: Callable[[View], Sequence[Block]] | None = None
+    # A worksheet of its own, with at least one table.
+    sheet: Callable[[View], Sequence[Paragraph | Grid]] | None = None
+
+    def of(self, view: View) -> Sequence[Block]:
+        return once(self.blocks)(view)
+
+
+# What is proposed, in detail.
+PLAN = {
+    "variants": Section(sections.variants),
+    "results": Section(sections.results, on_page=sections.ranked_results),
+    "expected_funding": Section(expected_funding.section, expected_funding.applies),
+    "changes": Section(changes.changes, changes.applies),
+    "decisions": Section(proposal_checks.decisions, proposal_checks.has_decisions),
+    "platoons": Section(proposal_checks.platoons, proposal_checks.has_platoons),
+    "review": Section(sections.review),
+    "risks": Section(risks.risks),
 }
-OUTCOME: dict[str, Section] = {
-    "results": sections.results,
-    "expected_funding": expected_funding.section,
-    "variants": sections.variants,
-    "decisions": proposal_checks.decisions,
-    "platoons": proposal_checks.platoons,
-    "changes": changes.changes,
-    "risks": risks.risks,
+# What it rests on.
+ANNEX = {
+    "basis": Section(grounds.basis),
+    "data_quality": Section(quality.data_quality),
+    "method": Section(grounds.method),
+    "lifetimes": Section(grounds.lifetimes),
+    "backtest": Section(grounds.backtest, by_type=evidence.of_each_type),
+    "effects": Section(effects.effects),
 }
-NOTE: dict[str, Section] = {"summary": sections.summary, **GROUNDS, **OUTCOME}
+SECTIONS = PLAN | ANNEX
+
+
+def applying(sections: Mapping[str, Section], view: View) -> dict[str, Section]:
+    return {name: section for name, section in sections.items() if section.applies(view)}

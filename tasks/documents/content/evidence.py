@@ -63,6 +63,10 @@ def by_type(view: View) -> Grid:
     return tabulate(view, "scores_by_type", frame, names, keys=2)
 
 
+def of_each_type(view: View) -> list[Block]:
+    return [by_type(view)]
+
+
 def weights(view: View) -> Grid:
     names = "origin_year model_weight model_record recent_record reported_share"
     return tabulate(view, "weights", view.plan.forecast.weights, names)

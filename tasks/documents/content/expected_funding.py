@@ -10,16 +10,34 @@ import pandas as pd
 from krplan.money import to_cents
 from schemas.inputs import totals
 from tasks.documents.content.tabulate import sums, tabulate
-from tasks.documents.view import View
+from tasks.documents.view import View, once
 from tasks.texts.blocks import Block, Paragraph
 
 _VARIANT = "programme"
 
 
-def section(view: View) -> list[Block]:
-    words, fleet = view.words, view.plan.fleet
+def applies(view: View) -> bool:
+    return not _past(view).empty
+
+
+@once
+def _past(view: View) -> pd.DataFrame:
+    fleet = view.plan.fleet
     budgets = fleet.settings.budgets.get(_VARIANT, {})
-    past = past_funding(budgets, fleet.reference.actual_spending, fleet.year)
+    return past_funding(budgets, fleet.reference.actual_spending, fleet.year)
+
+
+def in_brief(view: View) -> list[str]:
+    words, past = view.words, _past(view)
+    if past.empty or view.main_variant != _VARIANT:
+        return []
+    share = words.percent(past["spent"].sum() / past["budget"].sum())
+    return [words("funding.spent", years=words.years(past["year"]), share=share)]
+
+
+def section(view: View) -> list[Block]:
+    words, past = view.words, _past(view)
+    budgets = view.plan.fleet.settings.budgets.get(_VARIANT, {})
     if past.empty:
         return [Paragraph(words("funding.unknown"))]
     total = sums(past, "budget spent")

@@ -11,6 +11,14 @@ _ROWS_LISTED = 60
 _PLATOONS_LISTED = 25
 
 
+def has_decisions(view: View) -> bool:
+    return len(view.plan.funding.decision_outcomes) > 0
+
+
+def has_platoons(view: View) -> bool:
+    return view.has_need and view.plan.fleet.held["platoon"].notna().any()
+
+
 def decisions(view: View) -> list[Block]:
     funding, words = view.plan.funding, view.words
     if funding.decision_outcomes.empty:

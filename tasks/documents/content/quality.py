@@ -1,7 +1,6 @@
 """What the gate found, and who chose to go on despite errors."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import pandas as pd
 
@@ -13,34 +12,6 @@ from tasks.texts.blocks import Block, Grid, Paragraph
 from tasks.texts.wording import Wording
 
 _FIELDS = ("severity", "rule", "file", "sheet", "row", "column", "value", "unit_id", "report_year")
-
-
-def waivers(view: View) -> list[Paragraph]:
-    words = view.words
-    return [
-        Paragraph(
-            words(
-                "waivers.one",
-                who=waiver.accepted_by,
-                when=words.moment(waiver.accepted_at),
-                why=waiver.reason,
-                errors=_waived_errors(view, waiver.findings),
-            ),
-            "alert",
-        )
-        for waiver in view.plan.waivers
-    ]
-
-
-def _waived_errors(view: View, found: Sequence[Finding]) -> str:
-    """A waiver stands for years, so it says which reports it is about."""
-    words = view.words
-    years = [finding.report_year for finding in found if finding.report_year is not None]
-    if not years:
-        return words("waivers.in_data", count=words.number(len(found)))
-    dated = words("waivers.in_reports", years=words.years(years), count=words.number(len(years)))
-    others = len(found) - len(years)
-    return words("waivers.and_others", dated=dated, count=words.number(others)) if others else dated
 
 
 def data_quality(view: View) -> list[Block]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.table import records
-from tasks.documents.content.sections import thin_record
+from tasks.documents.content.summary import thin_record
 from tasks.documents.view import View
 from tasks.forecasting.scores import winners
 from tasks.texts.blocks import Block, Bullets

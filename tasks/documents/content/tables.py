@@ -9,6 +9,9 @@ from tasks.documents.content.tabulate import by_year, sums, tabulate
 from tasks.documents.view import View, once
 from tasks.texts.blocks import Grid
 
+_OUTCOME = "need done unfunded cost"
+_DEAREST_TYPES = 6
+
 
 @once
 def years(view: View) -> Grid:
@@ -122,21 +125,27 @@ def reasons(view: View) -> Grid:
 
 def proposed(view: View) -> Grid:
     """What the main variant does for each type."""
-    outcomes = view.outcomes[view.outcomes["variant"] == view.main_variant]
-    amounts = "need done unfunded cost"
-    frame = outcomes.groupby("equipment_type", as_index=False)[amounts.split()].sum()
-    table = tabulate(
-        view, "proposed", frame, f"equipment_type {amounts}", total=sums(frame, amounts)
-    )
-    return view.of_variant(table, view.main_variant)
+    return view.of_variant(_by_type(view, "proposed", view.proposed_types), view.main_variant)
+
+
+def dearest_types(view: View) -> Grid:
+    """The same in a few rows: the other types share the last."""
+    rows = view.proposed_types.sort_values("cost", ascending=False, kind="stable")
+    if len(rest := rows.iloc[_DEAREST_TYPES:]) > 1:
+        others = {"equipment_type": view.words("decision.other_types", count=len(rest))}
+        rows = pd.concat([rows.head(_DEAREST_TYPES), pd.DataFrame([others | sums(rest, _OUTCOME)])])
+    return _by_type(view, "dearest_types", rows)
+
+
+def _by_type(view: View, key: str, rows: pd.DataFrame) -> Grid:
+    return tabulate(view, key, rows, f"equipment_type {_OUTCOME}", total=sums(rows, _OUTCOME))
 
 
 def proposed_years(view: View) -> Grid:
     """What the main variant does in each year."""
-    frame = view.plan.funding.variant_years
-    frame = frame[frame["variant"] == view.main_variant]
-    total = sums(frame, "budget cost done")
-    return tabulate(view, "proposed_years", frame, "year budget? cost done waiting", total=total)
+    frame = view.proposed_years.rename(columns={"cost": "asked", "done": "krs_funded"})
+    names, total = "year budget? asked krs_funded waiting", sums(frame, "budget asked krs_funded")
+    return tabulate(view, "proposed_years", frame, names, total=total)
 
 
 def schedule(view: View) -> Grid:
@@ -181,10 +190,17 @@ _PAST = "planned? repaired modernised planned_cost? spent?"
 
 @once
 def past_years(view: View) -> Grid:
+    """The total is of the years that have every figure, so that like is set against like."""
     amounts = _PAST.replace("?", "")
     work = view.plan.review.past_work
     frame = work.groupby("year")[amounts.split()].sum(min_count=1).reset_index()
-    return tabulate(view, "past_years", frame, f"year {_PAST}", total=sums(frame, amounts))
+    complete = frame.dropna(axis="columns", how="all").dropna()
+    total = sums(frame.loc[complete.index], amounts) if len(complete) else None
+    note = ""
+    if total is not None and len(complete) < len(frame):
+        total["year"] = view.words("total_of", years=view.words.years(complete["year"]))
+        note = view.words("table.past_years_note")
+    return tabulate(view, "past_years", frame, f"year {_PAST}", total=total, note=note)
 
 
 def past_work(view: View) -> Grid:

@@ -31,7 +31,7 @@ def tabulate(
         if name != marked and _says_nothing(frame, name):
             continue
         if total is not None and not columns:
-            total = {**total, name: view.words("total")}
+            total = {name: view.words("total"), **total}
         columns.append(column(view, frame, name, total))
     return Grid(view.words(f"table.{key}"), columns, keys, total is not None, note)
 

@@ -47,6 +47,7 @@ _NUMBER_FORMATS: dict[Kind, str] = {
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "font_color": "#17395C"},
     "caption": {"bold": True, "font_size": 11, "font_color": "#17395C"},
+    "lead": {"bold": True, "font_color": "#17395C", "text_wrap": True},
     "plain": {"text_wrap": True},
     "aside": {"font_color": "#5B6876", "font_size": 9, "text_wrap": True},
     "alert": {"bold": True, "font_color": "#8C1D18", "bg_color": "#FDECEB", "text_wrap": True},

@@ -5,15 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from tasks.documents.content import (
+    caveats,
     changes,
+    decision,
     effects,
     evidence,
+    grounds,
     proposal_checks,
     quality,
-    sections,
     studies,
+    summary,
     tables,
 )
+from tasks.documents.content.contents import SECTIONS, applying
 from tasks.documents.excel.sheets import Book
 from tasks.documents.view import View
 from tasks.project.memory import release_memory
@@ -27,7 +31,7 @@ def write_workbook(view: View, path: Path) -> None:
     def add_list(key: str, table: Grid) -> None:
         book.add_list(words(f"sheet.{key}"), table)
 
-    def add_report(key: str, *blocks: Grid) -> None:
+    def add_report(key: str, *blocks: Paragraph | Grid) -> None:
         book.add_report(words(f"sheet.{key}"), words(f"heading.{key}"), blocks)
 
     book.add_report(words("sheet.summary"), title, list(_summary(view)))
@@ -55,6 +59,9 @@ def write_workbook(view: View, path: Path) -> None:
         add_list("decisions", proposal_checks.decision_outcomes(view, funding.decision_outcomes))
     if len(funding.crowded_platoons):
         add_list("platoons", proposal_checks.crowded_platoons(view, funding.crowded_platoons))
+    for name, section in applying(SECTIONS, view).items():
+        if section.sheet:
+            add_report(name, *section.sheet(view))
     add_report("review", tables.holdings(view), tables.past_years(view), tables.past_work(view))
     add_list("details", tables.details(view))
     add_list("parameters", tables.parameters(view))
@@ -74,12 +81,14 @@ def _summary(view: View) -> Iterator[Paragraph | Grid]:
     words = view.words
     strategy = view.strategy_name(view.strategy)
     yield Paragraph(words("subtitle", year=view.plan.fleet.year, strategy=strategy), "aside")
-    yield from sections.left_out(view)
-    yield from quality.waivers(view)
-    yield from sections.goal(view)
-    yield from sections.put_forward(view)
-    yield Paragraph(sections.forecast_in_words(view))
-    yield Paragraph(sections.how_sure(view))
+    yield from caveats.notices(view)
+    yield from caveats.waivers(view.footing)
+    yield from summary.goal(view)
+    yield from summary.put_forward(view)
+    if view.proposed["unfunded"]:
+        yield Paragraph(" ".join(decision.left_undone(view)))
+    yield Paragraph(summary.forecast_in_words(view))
+    yield Paragraph(summary.how_sure(view))
     yield tables.years(view)
     yield tables.variants(view)
     for name, variant in view.variants.items():
@@ -90,7 +99,7 @@ def _summary(view: View) -> Iterator[Paragraph | Grid]:
 
 def _basis(view: View) -> Grid:
     words = view.words
-    labels, values = zip(*sections.basis(view)[0].pairs, strict=True)
+    labels, values = zip(*grounds.basis(view)[0].pairs, strict=True)
     columns = [
         GridColumn(words("column.figure"), "text", labels),
         GridColumn(words("column.value"), "text", values),

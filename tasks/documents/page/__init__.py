@@ -1,17 +1,23 @@
 """report.html: the decision first, the detail folded, and all of it in one file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-from tasks.documents.content import evidence, figures, quality, sections, studies, tables
-from tasks.documents.content.contents import GROUNDS, OUTCOME
-from tasks.documents.content.tabulate import largest_first
+from tasks.documents.content import caveats, quality, studies
+from tasks.documents.content import evidence as evidence
+from tasks.documents.content import figures as figures
+from tasks.documents.content import sections as sections
+from tasks.documents.content import tables as tables
+from tasks.documents.content.contents import ANNEX, PLAN, SECTIONS, applying
+from tasks.documents.content.tabulate import largest_first as largest_first
 from tasks.documents.page.data import page_data
 from tasks.documents.page.html import fold, page, render, tag
 from tasks.documents.page.opening import opening
 from tasks.documents.page.types import type_accounts
-from tasks.documents.view import View, once
-from tasks.texts.blocks import Block, Paragraph
+from tasks.documents.view import View
+from tasks.documents.view import once as once
+from tasks.texts.blocks import Block as Block
+from tasks.texts.blocks import Paragraph
 from tasks.texts.wording import safe
 
 _ROWS_SHOWN = 500
@@ -31,9 +37,10 @@ def _body(view: View) -> Iterator[str]:
     words = view.words
     yield _narrowing_bar(view)
     yield "<main>\n"
-    yield tag("section", [_banners(view), opening(view), _narrowed(view)], id="summary")
-    outcome = {name: _section(view, name) for name in OUTCOME} | {"items": _item_list(view)}
-    grounds = {name: _section(view, name) for name in GROUNDS}
+    yield tag("section", [banners(view), opening(view), _narrowed(view)], id="summary")
+    outcome = {name: section(view, name) for name in applying(PLAN, view)}
+    outcome["items"] = _item_list(view)
+    grounds = {name: section(view, name) for name in applying(ANNEX, view)}
     if view.plan.studies:
         grounds["studies"] = _studies(view)
     for group, contents in (("outcome", outcome), ("grounds", grounds)):
@@ -46,14 +53,13 @@ def _body(view: View) -> Iterator[str]:
     yield "</script>"
 
 
-def _banners(view: View) -> str:
-    return render([*sections.left_out(view), *quality.waivers(view)], view.words)
+def banners(view: View) -> str:
+    return render([*caveats.notices(view), *caveats.waivers(view.footing)], view.words)
 
 
-def _section(view: View, name: str) -> str:
-    words = view.words
-    blocks = _results(view) if name == "results" else once((OUTCOME | GROUNDS)[name])(view)
-    content = render(blocks, words)
+def section(view: View, name: str) -> str:
+    words, defined = view.words, SECTIONS[name]
+    content = render(defined.on_page(view) if defined.on_page else defined.of(view), words)
     if name == "lifetimes":
         return content + type_accounts(view)
     if name == "data_quality" and (found := quality.findings(view)).length:
@@ -61,14 +67,6 @@ def _section(view: View, name: str) -> str:
         few = found.length <= _FINDINGS_UNFOLDED
         return content + fold(safe(words("quality.list")), listed, open=few)
     return content
-
-
-def _results(view: View) -> Sequence[Block]:
-    """Unlike the note's, these leave out the first screen's chart, and rank types and units."""
-    by_type = map(largest_first, (tables.volumes(view), tables.costs(view)))
-    by_unit = largest_first(tables.unit_costs(view)).head(_ROWS_SHOWN, view.words)
-    compared: list[Block] = [figures.strategies(view), tables.strategies(view)]
-    return [tables.years(view), *evidence.parts(view), *compared, *by_type, by_unit]
 
 
 def _studies(view: View) -> str:

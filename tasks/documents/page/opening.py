@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tasks.documents.content import figures, risks, sections, tables
+from tasks.documents.content import decision, figures, risks, summary, tables
 from tasks.documents.page.html import render, tag
 from tasks.documents.view import View
 from tasks.texts.blocks import Paragraph
@@ -12,14 +12,14 @@ from tasks.texts.wording import safe
 def opening(view: View) -> str:
     words = view.words
     answers = tag("div", [_how_many(view), _how_much(view), _how_sure(view)], class_="answers")
-    chart, others = render([figures.outlook(view)], words), sections.need(view)
+    chart, others = render([figures.outlook(view)], words), summary.need(view)
     pair = tag("div", chart + tag("div", render(others, words)), class_="pair")
     return tag("div", [_decision(view), answers, pair], id="whole")
 
 
 def _decision(view: View) -> str:
     words, variant = view.words, view.variants[view.main_variant]
-    blocks = sections.goal(view)
+    blocks = summary.goal(view)
     if count := len(view.plan.findings):
         blocks.append(Paragraph(words("page.warnings", count=words.number(count)), "aside"))
     remarks = render(blocks, words)
@@ -27,7 +27,8 @@ def _decision(view: View) -> str:
         return _answer(words("answer.proposed"), words("answer.nothing"), "", []) + remarks
     funded = words("answer.funded", all=words.number(variant["need"]))
     lines = [words("answer.cost", cost=words.amount(variant["cost"]))]
-    warning = " ".join(sections.shortfalls(view, view.main_variant))
+    lines += [" ".join(decision.left_undone(view))] if variant["unfunded"] else []
+    warning = " ".join(summary.shortfalls(view, view.main_variant))
     title = view.title_for(words("answer.proposed"), view.main_variant)
     answer = _answer(title, words.number(variant["done"]), funded, lines, warning)
     years = render([tables.proposed_years(view)], words)
@@ -47,15 +48,15 @@ def _answer(question: str, figure: str, unit: str, lines: Sequence[str], warning
 def _how_many(view: View) -> str:
     words = view.words
     ranged = view.whole["high"] is not None
-    lines = [words("answer.range", range=sections.count_range(view))] if ranged else []
-    count = sections.expected_count(view)
-    return _answer(words("answer.many"), count, words("answer.krs"), lines + sections.beside(view))
+    lines = [words("answer.range", range=summary.count_range(view))] if ranged else []
+    count = summary.expected_count(view)
+    return _answer(words("answer.many"), count, words("answer.krs"), lines + summary.beside(view))
 
 
 def _how_much(view: View) -> str:
     words = view.words
     ranged = view.whole["cost_high"] is not None
-    lines = [words("answer.range", range=sections.cost_range(view))] if ranged else []
+    lines = [words("answer.range", range=summary.cost_range(view))] if ranged else []
     cost = words.rough(view.whole["cost"] / 100)
     return _answer(words("answer.much"), cost, words.currency, [*lines, words("answer.prices")])
 
@@ -67,8 +68,8 @@ def _how_sure(view: View) -> str:
     if score is None:
         return _answer(question, words("answer.untested"), "", [words("sure.untested"), *lines])
     error, warning = words.percent(score["error"]), risks.better_strategy(view) or ""
-    lines = [*sections.track_record(view), *lines]
-    if caveat := sections.thin_record(view):
+    lines = [*summary.track_record(view), *lines]
+    if caveat := summary.thin_record(view):
         lines = [*caveat, words("answer.error_so_far", error=error), *lines]
         return _answer(question, words("answer.barely_tested"), "", lines, warning)
     return _answer(question, error, words("answer.error"), lines, warning)

@@ -11,7 +11,6 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm
 
 from schemas.vocabulary import Language
-from tasks.documents.content.contents import NOTE
 from tasks.documents.word.styles import ensure_styles
 from tasks.texts.wording import Wording
 
@@ -29,12 +28,15 @@ def built_in_template(name: str, language: Language) -> bytes:
     for style, text in lines(Wording(language)):
         paragraph = document.add_paragraph(text)
         paragraph._p.style = styles[style] if style else None
+        if text == "{{details}}":
+            paragraph.paragraph_format.page_break_before = True
     # A signature alone on a page signs nothing.
     document.paragraphs[-1].paragraph_format.keep_with_next = True
     signature = document.add_paragraph(Wording(language)("signature")).paragraph_format
     signature.space_before, signature.space_after = Mm(9), 0
     if name == "note.docx":
-        document.add_paragraph("{{studies}}").paragraph_format.page_break_before = True
+        for annex in ("{{annex}}", "{{studies}}"):
+            document.add_paragraph(annex).paragraph_format.page_break_before = True
     _add_footer(document, styles["footer"])
     return _saved(document)
 
@@ -47,11 +49,10 @@ def _saved(document: Document) -> bytes:
 
 def _note(words: Wording) -> Iterator[Line]:
     yield "Title", words("note.title")
-    yield "Subtitle", words("note.subtitle", period="{{period}}")
+    yield "Subtitle", "{{subtitle}}"
     yield None, "{{waivers}}"
-    for number, section in enumerate(NOTE, 1):
-        yield "heading 1", f"{number}. {words(f'heading.{section}')}"
-        yield None, "{{" + section + "}}"
+    yield None, "{{decision}}"
+    yield None, "{{details}}"
 
 
 def _card(words: Wording) -> Iterator[Line]:

@@ -9,8 +9,7 @@ import pandas as pd
 
 from schemas.source import Source
 from schemas.table import records
-from tasks.documents.content import quality
-from tasks.documents.content.sections import left_out, listed
+from tasks.documents.content import caveats
 from tasks.documents.content.tabulate import tabulate
 from tasks.documents.view import View
 from tasks.documents.word.template import Content, Template
@@ -66,7 +65,7 @@ BLOCKS: dict[str, Callable[[Card], Sequence[Block]]] = {
     "table.schedule": lambda card: [card.schedule if card.schedule.length else _no_work(card)],
     "units": lambda card: _units(card),
     "notes": lambda card: _notes(card),
-    "waivers": lambda card: quality.waivers(card.view),
+    "waivers": lambda card: caveats.waivers(card.view.footing),
 }
 
 
@@ -84,9 +83,9 @@ def write_cards(view: View, template: Template, file: BinaryIO) -> None:
     if not cards:
         template.add_blocks([Paragraph(view.words("card.none", period=view.period))])
     if not cards or "waivers" not in template.used:
-        template.add_blocks(quality.waivers(view))
+        template.add_blocks(caveats.waivers(view.footing))
     if not cards or "notes" not in template.used:
-        template.add_blocks(left_out(view))
+        template.add_blocks(caveats.notices(view))
     template.save(file, view.words("card.file_title"))
 
 
@@ -173,7 +172,7 @@ def _no_work(card: Card) -> Paragraph:
 
 
 def _units(card: Card) -> list[Block]:
-    names = listed(card.view, card.units, _UNITS_LISTED)
+    names = card.view.listed(card.units, _UNITS_LISTED)
     return [Paragraph(card.view.words("card.units", units=names))] if card.units else []
 
 
@@ -183,4 +182,4 @@ def _notes(card: Card) -> list[Block]:
         "card.basis", strategy=view.strategy_name(view.strategy), year=view.plan.fleet.year
     )
     notes = f"{basis} {view.notes(card.facts['note_keys'])}".strip()
-    return [*left_out(view), Paragraph(notes, "aside")]
+    return [*caveats.notices(view), Paragraph(notes, "aside")]

@@ -9,7 +9,16 @@ from docx.shared import Twips
 from lxml.etree import tostring
 
 from tasks.documents.charts.svg import draw_png
-from tasks.documents.word.styles import ALERT, ASIDE, BULLET, CELL, PICTURE, TABLE, ensure_styles
+from tasks.documents.word.styles import (
+    ALERT,
+    ASIDE,
+    BULLET,
+    CELL,
+    LEAD,
+    PICTURE,
+    TABLE,
+    ensure_styles,
+)
 from tasks.texts.blocks import (
     Block,
     Bullets,
@@ -66,7 +75,7 @@ class Markup:
             case Heading(text, level):
                 yield self.paragraph(text, f"heading {level}")
             case Paragraph(text, tone):
-                style = {"aside": ASIDE, "alert": ALERT}.get(tone)
+                style = {"lead": LEAD, "aside": ASIDE, "alert": ALERT}.get(tone)
                 leads = isinstance(then, Bullets | Facts | Grid | Figure)
                 yield self.paragraph(text, style, _KEEP if leads else "")
             case Bullets(items):

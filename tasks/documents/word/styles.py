@@ -9,6 +9,7 @@ CELL = "Plan Cell"
 BULLET = "Plan Bullet"
 ASIDE = "Plan Aside"
 ALERT = "Plan Alert"
+LEAD = "Plan Lead"
 PICTURE = "Plan Picture"
 
 _NAVY = '<w:color w:val="17395C"/>'
@@ -67,6 +68,12 @@ _DEFINITIONS = {
         f'<w:shd w:val="clear" w:color="auto" w:fill="FDECEB"/>{_spacing(6, 8)}'
         '<w:ind w:left="170" w:firstLine="0"/>',
         "<w:b/>",
+    ),
+    LEAD: _paragraph(
+        '<w:pBdr><w:left w:val="single" w:sz="24" w:space="6" w:color="2166AC"/></w:pBdr>'
+        f'<w:shd w:val="clear" w:color="auto" w:fill="EAF1F8"/>{_spacing(4, 6)}'
+        '<w:ind w:left="170" w:firstLine="0"/>',
+        f"<w:b/>{_NAVY}{_size(11.5)}",
     ),
     TABLE: (
         f"<w:tblPr><w:tblBorders>{_RULES}</w:tblBorders><w:tblCellMar>{_MARGINS}</w:tblCellMar>"

@@ -1,6 +1,6 @@
 """The figures of the whole plan that a template may put in a sentence."""
 
-from tasks.documents.content.sections import expected_count
+from tasks.documents.content.summary import expected_count
 from tasks.documents.view import View
 from tasks.texts.wording import BLANK
 
@@ -8,9 +8,13 @@ from tasks.texts.wording import BLANK
 def plan_values(view: View) -> dict[str, str]:
     words, plan, whole = view.words, view.plan, view.whole
     error = view.scores.get(view.strategy, {}).get("error")
+    approval = plan.approval
     values = {
         "stamp": view.stamp,
         "status": view.status,
+        "approved_by": (approval.approver or approval.by) if approval else "",
+        "resolution": (approval.resolution or "") if approval else "",
+        "subtitle": words("note.subtitle", period=view.period),
         "hash": plan.digest,
         "run_id": plan.run_id,
         "made_at": words.moment(plan.made_at),

@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from tasks.documents.content import expected_funding, sections
+from tasks.documents.content import expected_funding, summary
 from tasks.documents.view import View
 from tests.tasks.documents.plans import budget, full_plan, in_language, plan_of, worn_fleet
 
@@ -53,6 +53,6 @@ def test_without_past_budgets_nothing_is_estimated():
 
 @pytest.mark.parametrize("language", ["en", "ru"])
 def test_the_summary_opens_with_the_goal_as_typed(language):
-    opening, *_ = sections.summary(View(in_language(plan_with_a_past(), language)))
+    opening, *_ = summary.summary(View(in_language(plan_with_a_past(), language)))
     assert opening.text.endswith(f": {GOAL}")
-    assert sections.goal(View(full_plan())) == []
+    assert summary.goal(View(full_plan())) == []

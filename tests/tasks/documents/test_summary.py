@@ -7,7 +7,7 @@ import docx
 import lxml.html
 import pytest
 
-from tasks.documents.content import figures, quality, sections
+from tasks.documents.content import caveats, figures, summary
 from tasks.documents.page.opening import opening
 from tasks.documents.view import View
 from tests.tasks.documents.plans import (
@@ -49,7 +49,7 @@ def test_a_banner_names_the_units_left_out(written, language, lead):
         assert f": {held['B'] + held['C']}." in banner
     assert lead in lxml.html.parse(folder / "report.html").xpath("//*[@id='summary']/*")[0].text
     assert lead in str(next(iter(sheets(folder / "plan.xlsx").values())))
-    assert sections.left_out(View(full_plan())) == []
+    assert caveats.notices(View(full_plan())) == []
 
 
 def test_the_chart_sets_a_partial_year_apart():
@@ -67,13 +67,13 @@ def test_the_chart_sets_a_partial_year_apart():
     ],
 )
 def test_the_summary_opens_with_the_variant_and_its_budget_gap(language, proposed, gap):
-    _banner, first, *_ = sections.summary(View(in_language(early_plan(), language)))
+    _banner, first, *_ = summary.summary(View(in_language(early_plan(), language)))
     assert first.text.startswith(proposed)
     assert gap in first.text
 
 
 def test_without_a_budget_the_required_variant_is_proposed():
-    (first,) = sections.put_forward(View(plan_of(worn_fleet(20, ["pump"], ["A"], reports=1))))
+    (first,) = summary.put_forward(View(plan_of(worn_fleet(20, ["pump"], ["A"], reports=1))))
     assert first.text.startswith("The variant “Required” is proposed")
     assert "budget" not in first.text
 
@@ -97,9 +97,8 @@ def test_the_signature_keeps_to_the_text_before_it(written, name):
 )
 def test_a_waiver_says_which_years_it_is_about(language, years, wanted):
     waiver = replace(WAIVER, findings=tuple(replace(WAIVED, report_year=year) for year in years))
-    (banner,) = quality.waivers(
-        View(replace(in_language(early_plan(), language), waivers=(waiver,)))
-    )
+    plan = replace(in_language(early_plan(), language), waivers=(waiver,))
+    (banner,) = caveats.waivers(View(plan).footing)
     assert wanted in banner.text
 
 
@@ -111,14 +110,14 @@ def test_an_error_from_very_few_years_is_no_headline(written):
     headline, caveat, *_ = how_sure(awkward_plan)
     assert headline == "Barely tested"
     assert caveat.startswith("Too few past years could be checked (1)")
-    assert sections.how_sure(View(awkward_plan())).startswith(caveat)
+    assert summary.how_sure(View(awkward_plan())).startswith(caveat)
     assert how_sure(full_plan)[0].endswith("% error on past years")
 
 
 def test_the_proposal_is_not_given_without_its_unmet_decisions():
     typo = {"equipment_type": "pump", "item_id": "no such", "action": "exclude", "reason": "sold"}
     plan = plan_of(worn_fleet(20, ["pump"], ["A"], reports=1, decisions=[typo]), findings=[WARNING])
-    assert sections.put_forward(View(plan))[0].text.endswith("that it cannot meet: 1.")
+    assert summary.put_forward(View(plan))[0].text.endswith("that it cannot meet: 1.")
     first_screen = lxml.html.fromstring(opening(View(plan))).find_class("decision")[0]
     assert "cannot meet: 1." in first_screen.find_class("warning")[0].text
     assert "under “Data quality”: 1." in first_screen.text_content()

@@ -1,0 +1,67 @@
+"""What no figure may be read without. It heads every document, whatever its template."""
+
+from collections.abc import Callable, Sequence
+
+from schemas.findings import Finding
+from tasks.documents.view import Footing, View
+from tasks.texts.blocks import Paragraph
+from tasks.texts.wording import NO_BREAK, Wording
+
+
+def units_left_out(footing: Footing) -> list[str]:
+    words, units = footing.words, footing.units_left_out
+    if not units:
+        return []
+    caveat = words(
+        "summary.left_out",
+        year=footing.fleet.year,
+        units=[f"{unit}{NO_BREAK}({words.number(items)})" for unit, items in units.items()],
+        missing=words.number(sum(units.values())),
+        held=words.number(len(footing.fleet.held)),
+    )
+    return [caveat]
+
+
+# A line here adds a caveat. Those about the data head a what-if too.
+OF_THE_DATA: list[Callable[[Footing], Sequence[str]]] = [
+    units_left_out,
+]
+OF_THE_PLAN: list[Callable[[View], Sequence[str]]] = []
+
+
+def notices(view: View) -> list[Paragraph]:
+    """Who approved the plan, and its caveats. The waivers have a placeholder of their own."""
+    approval = [Paragraph(view.status)] if view.plan.approval else []
+    own = (Paragraph(text, "alert") for caveat in OF_THE_PLAN for text in caveat(view))
+    return [*approval, *of_the_data(view.footing), *own]
+
+
+def of_the_data(footing: Footing) -> list[Paragraph]:
+    return [Paragraph(text, "alert") for caveat in OF_THE_DATA for text in caveat(footing)]
+
+
+def waivers(footing: Footing) -> list[Paragraph]:
+    words = footing.words
+    return [
+        Paragraph(
+            words(
+                "waivers.one",
+                who=waiver.accepted_by,
+                when=words.moment(waiver.accepted_at),
+                why=waiver.reason,
+                errors=_waived_errors(waiver.findings, words),
+            ),
+            "alert",
+        )
+        for waiver in footing.waivers
+    ]
+
+
+def _waived_errors(found: Sequence[Finding], words: Wording) -> str:
+    """A waiver stands for years, so it says which reports it is about."""
+    years = [finding.report_year for finding in found if finding.report_year is not None]
+    if not years:
+        return words("waivers.in_data", count=words.number(len(found)))
+    dated = words("waivers.in_reports", years=words.years(years), count=words.number(len(years)))
+    others = len(found) - len(years)
+    return words("waivers.and_others", dated=dated, count=words.number(others)) if others else dated
