@@ -2,3 +2,7 @@
 
 ALTER TABLE parse_findings ADD COLUMN message_data VARCHAR;
 ALTER TABLE findings ADD COLUMN message_data VARCHAR;
+
+-- An excluded item keeps its place in the need, for when the exclusion is lifted.
+
+ALTER TABLE decision_outcomes ADD COLUMN free_due_year INTEGER;
