@@ -129,6 +129,8 @@ class DecisionOutcomes(Table):
     outcome: str
     year: Whole = blank_allowed()
     free_year: Whole = blank_allowed()
+    # When it would be due without them. Blank if it would not be in the need.
+    free_due_year: Whole = blank_allowed()
 
 
 class CrowdedPlatoons(Table):

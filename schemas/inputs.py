@@ -62,11 +62,8 @@ class Reference:
     def renaming(self) -> Renames:
         return Renames(Rename(**row) for row in records(self.renames))
 
-    def renamed(self, frame: pd.DataFrame, year: int) -> pd.DataFrame:
-        """A table of a plan from the reports of `year`, with the present types and item ids.
-
-        The reports and the other reference tables have theirs already.
-        """
+    def renamed(self, frame: pd.DataFrame, year: int | pd.Series) -> pd.DataFrame:
+        """`frame`, whose types and item ids are those of `year`, with the present ones."""
         return self.renaming.applied(frame, year)
 
     @property

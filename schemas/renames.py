@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+# Later than any rename: a name as of this year is a present one.
+NOW = 9999
 
 
 class Rename(NamedTuple):
@@ -24,7 +26,7 @@ class CircularRenameError(ValueError):
 
 
 class Renames:
-    """A row for an item goes before one for its whole type, and a new name may be renamed again.
+    """Rows apply in the order of their years. Otherwise an item's goes before its whole type's.
 
     >>> renames = Renames([Rename("Pump", "P-100"), Rename("P-100", "P-100", "0101", "101")])
     >>> renames.present_name("Pump", "0101", 2020), renames.present_name("Pump", "7", 2020)
@@ -35,10 +37,9 @@ class Renames:
         self.rows = list(rows)
         self._by_name: dict[tuple[str, str | None], list[Rename]] = defaultdict(list)
         for row in sorted(self.rows, key=lambda row: row.year or np.inf):
-            if (row.old_type, row.old_item_id) != (
-                row.new_type,
-                row.new_item_id or row.old_item_id,
-            ):
+            new_name = row.new_type, row.new_item_id or row.old_item_id
+            # With a year, a row that changes nothing keeps its item out of that year's new type.
+            if row.year or new_name != (row.old_type, row.old_item_id):
                 self._by_name[row.old_type, row.old_item_id].append(row)
 
     @property
@@ -48,25 +49,17 @@ class Renames:
     def present_name(self, kind: str, item_id: str | None, year: float) -> tuple[str, str | None]:
         """Of what the reports of `year` called so. Without an id, that of the type."""
         for _ in range(len(self.rows) + 1):
-            rows = (*self._by_name.get((kind, item_id), ()), *self._by_name.get((kind, None), ()))
-            row = next((row for row in rows if row.year is None or row.year > year), None)
+            row, of_type = self._next(kind, item_id, year), self._next(kind, None, year)
+            if row is None or (of_type and (of_type.year or NOW) < (row.year or 0)):
+                row = of_type
             if row is None:
                 return kind, item_id
             kind, item_id, year = row.new_type, row.new_item_id or item_id, row.year or year
         raise CircularRenameError
 
-    def undoing(self, year: int) -> "Renames":
-        """Gives the reports of `year` back those of their names that have changed hands.
-
-        Such a name would be renamed a second time. Any other can be renamed on as it is.
-        """
-        ids = dict.fromkeys([None, *(row.old_item_id for row in self.rows)])
-        back = []
-        for kind, item_id in product(self.old_types, ids):
-            new = self.present_name(kind, item_id, year)
-            if self.present_name(*new, year) != new:
-                back.append(Rename(new[0], kind, new[1], item_id, year + 1))
-        return Renames(back)
+    def _next(self, kind: str, item_id: str | None, year: float) -> Rename | None:
+        rows = self._by_name.get((kind, item_id), ())
+        return next((row for row in rows if row.year is None or row.year > year), None)
 
     def applied(self, frame: pd.DataFrame, year: int | pd.Series) -> pd.DataFrame:
         """`frame` with the present `equipment_type` and, if it has that column, `item_id`."""

@@ -38,6 +38,7 @@ class HandedIn:
     variant: str
     approval: Approval | None = None
     late: bool = False
+    currency: str | None = None
 
     @property
     def status(self) -> Literal["approved", "stand_in", "late_stand_in"]:
@@ -63,7 +64,8 @@ class Earlier:
     """The plan of an earlier year that this one follows, and the one that it is compared with.
 
     They differ once a plan from the present reports is approved. `carried` also has the items of
-    older plans that the followed one could not see, because their unit did not report.
+    older plans that the followed one could not see, because their unit did not report, and those
+    that a decision kept out of its need, with the basis `excluded`.
     """
 
     followed: HandedIn | None = None

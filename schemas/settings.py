@@ -160,6 +160,7 @@ class Gate(Strict):
     meter_jump: float = Field(default=10, gt=1, strict=True)
     parameter_shift: float = Field(default=0.25, gt=0, strict=True)
     volume_shift: float = Field(default=0.3, gt=0, strict=True)
+    stand_in_years: int = Field(default=0, ge=0, le=10, strict=True)
 
     @field_validator("rules")
     @classmethod
@@ -188,6 +189,7 @@ class Schedule(Strict):
 
 class HistorySettings(Strict):
     log_from_year: Year | None = None
+    log_names: Literal["of_the_time", "present"] | None = None
 
 
 class Settings(Strict):

@@ -23,6 +23,7 @@ from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
 from tasks.history import completed
+from tasks.identity.decisions import with_decisions_identified
 from tasks.project.files import Inputs, ProjectFolder
 from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
@@ -59,7 +60,9 @@ Compute = Callable[[Warehouse, Sequence[Entry], Fleet, Inputs], Computed]
 
 def fleet_at(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int | None) -> Fleet:
     """The fleet by the verdict of a gate run, from the reports of `year` or the latest."""
-    return completed(as_reported(warehouse, gate_run_no, inputs, year))
+    fleet = completed(as_reported(warehouse, gate_run_no, inputs, year))
+    runs = [entry for entry in trail.entries(warehouse) if entry.run_no <= gate_run_no]
+    return with_decisions_identified(warehouse, runs, fleet)
 
 
 def as_reported(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: int | None) -> Fleet:

@@ -1,6 +1,5 @@
 """Reading back what a run stored, and comparing it with what it should be."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from warehouse.connection import Row, Warehouse
@@ -22,41 +21,6 @@ def stored(warehouse: Warehouse, table: str, run_no: int, /, **equal_to: object)
         f"WHERE run_no = {run_no}{conditions} ORDER BY position",
         **wanted,
     )
-
-
-def need(
-    warehouse: Warehouse, run_no: int, variant: str, strategy: str, unless_held_in: Sequence[int]
-) -> "pa.Table":
-    """A variant's rows with their lives' starts, but for the items that those other plans held."""
-    import pyarrow as pa
-
-    others = ", ".join(map(str, [0, *unless_held_in]))
-    with warehouse.given("wanted", pa.table({"variant": [variant], "strategy": [strategy]})):
-        return warehouse.batches(f"""
-            SELECT proposal.*, life_start_year
-            FROM proposal JOIN items USING (run_no, equipment_type, item_id)
-            SEMI JOIN wanted USING (variant, strategy)
-            ANTI JOIN (FROM items WHERE run_no IN ({others})) USING (equipment_type, item_id)
-            WHERE run_no = {run_no} ORDER BY proposal.position
-        """).read_all()
-
-
-def held_items(warehouse: Warehouse, run_no: int) -> list[Row]:
-    """The type and id of each item that a plan held."""
-    query = f"SELECT DISTINCT equipment_type, item_id FROM items WHERE run_no = {run_no}"
-    return warehouse.rows(query)
-
-
-def moved_items(warehouse: Warehouse, old_run_no: int, new_run_no: int) -> dict[str, int]:
-    """By strategy: how many of the items in both plans have another due year."""
-    found = warehouse.rows(f"""
-        SELECT strategy, count(*) AS items
-        FROM items AS was JOIN items AS now USING (strategy, equipment_type, item_id)
-        WHERE was.run_no = {old_run_no} AND now.run_no = {new_run_no}
-            AND was.due_year IS DISTINCT FROM now.due_year
-        GROUP BY ALL ORDER BY ALL
-    """)
-    return {row["strategy"]: row["items"] for row in found}
 
 
 def differences(

@@ -1,5 +1,6 @@
 """The SQL files that ship with the package."""
 
+import re
 from functools import cache
 from importlib.resources import files
 
@@ -20,6 +21,11 @@ def statement(name: str) -> str:
     return text.replace("{id_key}", _ID_KEY).replace(
         "{report_columns}", ", ".join([*REPORT_COLUMNS, "covariates"])
     )
+
+
+def filled(name: str, **numbers: object) -> str:
+    """A statement with numbers in its `{places}`, for where DuckDB cannot take parameters."""
+    return re.sub(r"\{(\w+)\}", lambda found: str(numbers[found[1]]), statement(name))
 
 
 def identifier(name: str) -> str:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from krplan.messages import Message
 from schemas.results import RESULT_TABLES
 from tasks.audit.showing import cell, grid, term
+from tasks.identity.plans import PresentNames
 from tasks.texts.blocks import Block, capped
 from tasks.texts.wording import Numeral, figure
-from warehouse import results
+from warehouse import identity, results, trail
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
 
@@ -48,7 +49,10 @@ def result_changes(warehouse: Warehouse, old: Entry, new: Entry) -> Iterator[Blo
         return
     for comparison in _COMPARISONS:
         yield from _compare(warehouse, old, new, comparison)
-    if moved := results.moved_items(warehouse, old.run_no, new.run_no):
+    first, last = sorted((old, new), key=lambda entry: entry.run_no)
+    runs = [entry for entry in trail.entries(warehouse) if entry.run_no < last.run_no]
+    names = PresentNames(warehouse, runs).changed(first)
+    if moved := identity.moved_items(warehouse, first.run_no, last.run_no, names):
         tally = [
             Message("diff.items_under", items=items, strategy=term(strategy))
             for strategy, items in moved.items()

@@ -59,6 +59,7 @@ class Decisions:
                         "outcome": self._closed(each) or unmet or "met",
                         "year": self._start(self.demand, variant, each),
                         "free_year": self._start(self._free, optimum, each),
+                        "free_due_year": self._free_due_year(each),
                     }
                 )
         return DecisionOutcomes.build(pd.DataFrame(rows, dtype=object))
@@ -96,6 +97,10 @@ class Decisions:
         at = self._kinds[decision.equipment_type]
         found = np.flatnonzero(demand.types[at].rows == decision.row)
         return (at, int(found[0])) if len(found) else None
+
+    def _free_due_year(self, decision: Any) -> int | None:
+        place = self._place(self._free, decision)
+        return place and self._first + int(self._free.types[place[0]].need.due[place[1]])
 
     def _start(self, demand: Demand, variant: Variant, decision: Any) -> int | None:
         if place := self._place(demand, decision):

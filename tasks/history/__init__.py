@@ -12,11 +12,12 @@ from tasks.history.events import merge_log
 from tasks.history.findings import log_findings
 from tasks.history.past import past_of
 from tasks.history.years import with_logged_years
+from tasks.identity.log import with_log_identified
 
 
 def completed(fleet: Fleet) -> Fleet:
     """`fleet`, whose rows are as reported, with its whole history."""
-    fleet = replace(fleet, rows=with_known_ages(fleet.rows))
+    fleet = with_log_identified(replace(fleet, rows=with_known_ages(fleet.rows)))
     merged = merge_log(fleet)
     if merged is None:
         return replace(fleet, rows=with_estimated_ages(fleet))
@@ -27,5 +28,5 @@ def completed(fleet: Fleet) -> Fleet:
         rows=with_logged_years(merged, rows, past),
         reported_since=int(fleet.rows["report_year"].min()),
         log_years=range(merged.first_year, merged.last_year + 1),
-        findings=tuple(log_findings(fleet, merged, past)),
+        findings=(*fleet.findings, *log_findings(fleet, merged, past)),
     )

@@ -128,7 +128,7 @@ class Merged:
 
 def merge_log(fleet: Fleet) -> Merged | None:
     """None where the log has nothing to tell of the years up to the plan's."""
-    whole = named_log(fleet)
+    whole = fleet.reference.kr_log
     log = _events(whole[whole["year"] <= fleet.year])
     if log.empty:
         return None
@@ -142,28 +142,6 @@ def merge_log(fleet: Fleet) -> Merged | None:
     rows = rows.astype({"equipment_type": "str"}).sort_values([*ID, "report_year", "reported"])
     is_reported, rows = rows["reported"].to_numpy(np.bool_), FleetRows.build(rows)
     return Merged(rows, is_reported, log.assign(item=_items(log, rows)), first_year, last_year)
-
-
-def named_log(fleet: Fleet) -> pd.DataFrame:
-    """`kr_log`, each event with its item's present type and id where those are beyond doubt.
-
-    The rows of `fleet` are as reported.
-    """
-    log = fleet.reference.kr_log
-    untyped = log["equipment_type"].isna()
-    if not untyped.any():
-        return log
-    log, ids = log.copy(), fleet.rows[ID].astype("str").drop_duplicates()
-    single = ids.drop_duplicates("item_id", keep=False).set_index("item_id")
-    types = log["item_id"].map(single["equipment_type"])
-    if len(names := fleet.reference.type_names) == 1:
-        types = types.fillna(names[0])
-    renames = fleet.reference.renames.dropna(subset="old_item_id")
-    old = renames.drop_duplicates("old_item_id", keep=False).set_index("old_item_id")
-    # The reader has renamed only the events that name their type.
-    former = log[ID].assign(equipment_type=log["item_id"].map(old["old_type"]).astype("str"))
-    log.update(fleet.reference.renamed(former[untyped & ~log["item_id"].isin(ids["item_id"])], 0))
-    return log.assign(equipment_type=log["equipment_type"].fillna(types.astype("str")))
 
 
 def _events(log: pd.DataFrame) -> pd.DataFrame:

@@ -71,4 +71,5 @@ def _stand_in(plan: Entry, by_no: dict[int, Entry]) -> HandedIn:
         strategy=record["settings"]["plan"]["strategy"],
         variant=proposed_variant(plan),
         late=latest_reports > record["report_year"],
+        currency=record["settings"]["prices"]["currency"],
     )

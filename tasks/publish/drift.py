@@ -9,7 +9,7 @@ from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
 from schemas.table import records
-from tasks.budget.earlier import with_present_names
+from tasks.identity.plans import PresentNames
 from tasks.ingest.step import waiting_in_folder
 from tasks.project.recording import Run
 from warehouse import results
@@ -57,7 +57,8 @@ def _parameters_moved(
     now = of_strategy(forecast.parameters, strategy).set_index("equipment_type")
     stored = results.stored(run.warehouse, "parameters", baseline.run_no, strategy=strategy)
     then = pd.DataFrame(stored, columns=["equipment_type", "scale", "shape"])
-    for before in records(with_present_names(run.warehouse, baseline, fleet, then)):
+    then = PresentNames(run.warehouse, run.earlier).of_types(baseline, then, fleet.reference)
+    for before in records(then):
         name = before["equipment_type"]
         for column in ("scale", "shape"):
             old, new = before[column], now[column].get(name)

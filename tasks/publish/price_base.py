@@ -9,10 +9,10 @@ from krplan.messages import Message
 from krplan.money import to_cents
 from schemas.findings import Finding
 from schemas.fleet import Fleet
-from tasks.budget.earlier import with_present_names
+from tasks.budget.earlier import in_same_currency
+from tasks.identity.plans import PresentNames
 from tasks.project.recording import Run
 from warehouse import results
-from warehouse.trail import Entry
 
 
 def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
@@ -24,11 +24,16 @@ def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
     plans = [
         each for each in run.earlier if each.is_plan and each.record["report_year"] <= fleet.year
     ]
+    names = PresentNames(run.warehouse, run.earlier)
     for before in reversed(plans):
+        if not in_same_currency(before.record["settings"]["prices"]["currency"], fleet):
+            return
         was = before.record["settings"]["prices"]["base_year"] or before.record["report_year"]
-        ratios = {
-            name: _ratios(run, before, fleet, name) for name in ("kr_cost", "modernisation_cost")
-        }
+        stored = pd.DataFrame(
+            results.stored(run.warehouse, "equipment_types", before.run_no), dtype=object
+        )
+        stored = names.of_types(before, stored, fleet.reference)
+        ratios = {name: _ratios(stored, fleet, name) for name in ("kr_cost", "modernisation_cost")}
         moved = {
             name: 2 * sum(each != 1 for each in own) > len(own)
             for name, own in ratios.items()
@@ -55,12 +60,8 @@ def price_base_moved(run: Run, fleet: Fleet) -> Iterator[Finding]:
         return
 
 
-def _ratios(run: Run, before: Entry, fleet: Fleet, column: str) -> list[float]:
+def _ratios(stored: pd.DataFrame, fleet: Fleet, column: str) -> list[float]:
     """Each type's present price over that in the earlier plan."""
-    stored = pd.DataFrame(
-        results.stored(run.warehouse, "equipment_types", before.run_no), dtype=object
-    )
-    stored = with_present_names(run.warehouse, before, fleet, stored)
     now = fleet.reference.equipment_types.set_index("equipment_type")[column].dropna().to_dict()
     pairs = zip(stored["equipment_type"], stored[column], strict=True)
     return [now[name] / to_cents(price) for name, price in pairs if price and name in now]

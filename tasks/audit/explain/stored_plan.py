@@ -10,7 +10,7 @@ from schemas.settings import Settings
 from schemas.table import records
 from schemas.vocabulary import FIRST_YEAR
 from tasks.history import completed
-from tasks.history.events import named_log
+from tasks.identity.log import with_log_identified
 from tasks.planning import as_reported
 from tasks.project.files import Inputs
 from tasks.project.recording import inputs_of
@@ -58,7 +58,7 @@ class StoredPlan:
         """An item's rows of `kr_log`, matched as the plan matched them."""
         if self.inputs.reference.kr_log.empty:
             return []
-        log = named_log(self._reported)
+        log = with_log_identified(self._reported).reference.kr_log
         return records(log[(log["equipment_type"] == equipment_type) & (log["item_id"] == item_id)])
 
     def commissioned_year(self, equipment_type: str, item_id: str) -> int:

@@ -45,7 +45,8 @@ def read_reference(
         table = REFERENCE_TABLES[name]
         if type_names:
             _match_types(own, table, [*type_names, *renames.old_types], log)
-        if renames.rows:
+        # An event's name is read as of its year, once the reports are known.
+        if renames.rows and name != "kr_log":
             rename_entries(own, renames, type_names)
         _unify_spellings(own, table)
         _check_duplicates(own, table.key, log)

@@ -88,25 +88,21 @@ def test_ids_that_changed_hands_are_told_apart_by_the_year():
     assert Renames(swap).applied(frame[["equipment_type"]], 2023).squeeze().tolist() == list("bbbc")
 
 
-SHIFT = [Rename("a", "a", "1", "2", 2024), Rename("a", "a", "2", "3", 2024)]
-TYPE_SWAP = [Rename("a", "b", year=2024), Rename("b", "a", year=2024)]
-
-
 @pytest.mark.parametrize(
-    ("then", "now", "expected"),
+    ("rows", "present"),
     [
-        (SHIFT, SHIFT, ["a2", "a3", "b1"]),
-        ([], SHIFT, ["a2", "a3", "b1"]),
-        (SHIFT, [*SHIFT, Rename("a", "a", "2", "9", 2025)], ["a9", "a3", "b1"]),
-        (TYPE_SWAP, [*TYPE_SWAP, Rename("a", "a", "2", "7")], ["b1", "b7", "a1"]),
-        (TYPE_SWAP, [], ["a1", "a2", "b1"]),
+        ([Rename("a", "old", year=2023), Rename("a", "a", "7", "8", 2024)], ("old", "7")),
+        ([Rename("a", "b", year=2024), Rename("a", "a", "7", "8", 2023)], ("b", "8")),
+        ([Rename("a", "b", year=2023), Rename("b", "b", "7", "8", 2024)], ("b", "8")),
+        ([Rename("a", "b", year=2023), Rename("a", "c", "7", "8", 2023)], ("c", "8")),
+        ([Rename("a", "b", year=2023), Rename("a", "a", "7", "7", 2023)], ("a", "7")),
+        ([Rename("a", "b", year=2023), Rename("a", "a", "7", "8")], ("b", "8")),
+        ([Rename("a", "b"), Rename("a", "a", "7", "8", 2024)], ("b", "8")),
     ],
 )
-def test_names_that_a_plan_stored_lead_to_the_present_ones(then, now, expected):
-    reported = pd.DataFrame({"equipment_type": list("aab"), "item_id": list("121")})
-    stored = Renames(then).applied(reported, 2023)
-    present = Renames(now).applied(Renames(then).undoing(2023).applied(stored, 2023), 2023)
-    assert present.sum(axis=1).tolist() == expected
+def test_renames_apply_by_their_years_whatever_the_order_of_the_rows(rows, present):
+    for ordered in (rows, rows[::-1]):
+        assert Renames(ordered).present_name("a", "7", 2022) == present
 
 
 @pytest.mark.parametrize(
