@@ -119,16 +119,6 @@ def given_file(path: Path, name: str | None = None) -> Source:
         ) from None
 
 
-def write_new(path: Path, content: bytes) -> bool:
-    """Whether it was written: a file that is there already stays as it is."""
-    try:
-        with path.open("xb") as file:
-            file.write(content)
-    except FileExistsError:
-        return False
-    return True
-
-
 def _printable(name: str) -> str:
     """Names from old archives may be in no known encoding."""
     return os.fsencode(name).decode(errors="backslashreplace")

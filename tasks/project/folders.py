@@ -1,23 +1,25 @@
-"""Output folders that change whole or not at all.
+"""Output folders that change whole or not at all, and are on the disk once they have.
 
-The old files are moved out, the run is committed, and the new files are moved in. Every move is a
-rename that can be undone, and a journal lets the next command settle what a kill left half done.
+The new files are drafted in the folder, or beside it if it is new, so that they get its
+permissions. Then the old files are moved out, the run is committed, and the new files are moved in.
+Every move is a rename that can be undone, and a journal lets the next command settle what a kill or
+a power cut left half done.
 """
 
-import errno
 import json
-import os
 import shutil
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from hashlib import file_digest
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 from krplan.errors import KrplanError
 from krplan.messages import Message
+from tasks.project import durable
 from tasks.project.faults import system_reason
+from tasks.project.file_system import copy_permissions, flush_file, flush_folder
 from tasks.project.interrupts import uninterrupted
 
 MANIFEST = "manifest.json"
@@ -27,31 +29,34 @@ Move = tuple[Path, Path]
 
 
 @contextmanager
-def staged(target: Path, scratch: Path, commit: Callable[[], None] | None = None) -> Iterator[Path]:
+def staged(
+    target: Path, scratch: Path | None = None, commit: Callable[[], None] | None = None
+) -> Iterator[Path]:
     """Write files aside, and if the block ends well, `commit` their run and put them at `target`.
 
-    The caller holds the warehouse, so no other process is using `scratch`.
+    Files of the same names are replaced, and others stay. A draft with a manifest also removes the
+    files of the earlier manifest, and keeps under another name any that the user has edited.
+    The journal is kept in `scratch`, for which the caller must hold the project.
     """
     target = target.resolve()
-    nearest = next(folder for folder in (target, *target.parents) if folder.exists())
-    if not os.access(nearest, os.W_OK):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(nearest))
-    # A rename is atomic only within one file system.
-    same_disk = nearest.stat().st_dev == scratch.stat().st_dev
-    staging = scratch.resolve() / "staging" if same_disk else nearest / ".krplan-staging"
-    shutil.rmtree(staging, ignore_errors=True)
-    draft = staging / uuid4().hex[:8] / "new"
-    try:
-        draft.mkdir(parents=True)
-        yield draft
-        with uninterrupted():
-            _swap(draft, target, scratch.resolve() / _JOURNAL, commit)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+    with (
+        durable.draft_folder(durable.nearest_folder(target)) as staging,
+        _journal(scratch, staging) as note,
+    ):
+        draft = staging / "new"
+        with durable.naming(target, instead_of=staging):
+            draft.mkdir()
+            yield draft
+            _flush_all(staging)
+            run = read_manifest(draft) if commit else {}
+            outgoing, incoming = _moves(draft, target)
+            with uninterrupted():
+                note({"hash": run.get("hash"), "out": outgoing, "in": incoming})
+                _swap(outgoing, incoming, commit, run.get("run_id"))
 
 
 def settle(scratch: Path, on_record: Container[str]) -> None:
-    """Finish a swap that a kill cut short if its run is `on_record`, by hash, or else undo it."""
+    """Finish a swap that was cut short if its run is `on_record`, by hash, or else undo it."""
     journal = scratch.resolve() / _JOURNAL
     with suppress(OSError, ValueError):
         cut = json.loads(journal.read_text(encoding="utf-8"))
@@ -59,9 +64,13 @@ def settle(scratch: Path, on_record: Container[str]) -> None:
         finish = cut["hash"] is None or cut["hash"] in on_record
         # In a copy of the project, the paths are those of the original.
         if cut["journal"] == str(journal):
-            for source, place in [*outgoing, *incoming] if finish else _reversed(outgoing):
+            moves = [*outgoing, *incoming] if finish else _reversed(outgoing)
+            for source, place in (each for move in moves for each in _merging(*move)):
                 if source.exists() and not place.exists():
-                    source.rename(place)
+                    durable.rename(source, place)
+            _flush_places(moves)
+            if (staging := Path(cut.get("staging", ""))).name.startswith(durable.DRAFT_PREFIX):
+                shutil.rmtree(staging)
     journal.unlink(missing_ok=True)
 
 
@@ -74,10 +83,10 @@ def file_hashes(folder: Path) -> dict[str, str]:
     return {file.name: file_hash(file) for file in sorted(folder.iterdir())}
 
 
-def write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
+def write_manifest(draft: Path, manifest: Mapping[str, Any]) -> None:
     """Its `outputs` are the files that a later draft may replace."""
     text = json.dumps(manifest, indent=2, ensure_ascii=False)
-    (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+    (draft / MANIFEST).write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -86,86 +95,138 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
     except (OSError, ValueError):
         return {}
-    return manifest if isinstance(manifest, dict) and "outputs" in manifest else {}
+    is_ours = isinstance(manifest, dict) and all(
+        isinstance(files, dict) for files in (manifest.get("outputs"), manifest.get("redrawn", {}))
+    )
+    return manifest if is_ours else {}
 
 
-def _swap(draft: Path, target: Path, journal: Path, commit: Callable[[], None] | None) -> None:
-    run = read_manifest(draft) if commit else {}
+@contextmanager
+def _journal(scratch: Path | None, staging: Path) -> Iterator[Callable[[dict[str, Any]], None]]:
+    """Gives what notes the moves. The draft is named from the start, for `settle` to clear."""
+    if scratch is None:
+        yield lambda _: None
+        return
+    journal = scratch.resolve() / _JOURNAL
 
-    def clear(outgoing: Sequence[Move], incoming: Sequence[Move]) -> None:
-        plan = {"journal": journal, "hash": run.get("hash"), "out": outgoing, "in": incoming}
-        journal.write_text(json.dumps(plan, default=str), encoding="utf-8")
-        _move_all(outgoing)
+    def note(moves: dict[str, Any]) -> None:
+        noted = {"journal": journal, "staging": staging} | moves
+        durable.write_file(journal, json.dumps(noted, default=str).encode())
 
-    *preferred, last_resort = _ways(draft, target)
     try:
-        for outgoing, incoming in preferred:
-            with suppress(OSError):
-                clear(outgoing, incoming)
-                break
-        else:
-            outgoing, incoming = last_resort
-            clear(outgoing, incoming)
-        try:
-            if commit:
-                commit()
-            _move_in(incoming, run.get("run_id"))
-        except BaseException:
-            _move_all(_reversed(outgoing))
-            raise
+        note({"hash": None, "out": [], "in": []})
+        yield note
     finally:
         journal.unlink(missing_ok=True)
 
 
-def _ways(draft: Path, target: Path) -> Iterator[tuple[list[Move], list[Move]]]:
-    """The moves out and in: of the whole folder, which a mount or a window on it can refuse, and
-    of single files."""
-    if not target.exists():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield [], [(draft, target)]
-        return
-    manifest, present = read_manifest(target), sorted(target.iterdir())
+def _flush_all(staging: Path) -> None:
+    paths = list(staging.rglob("*"))
+    # The disk can then write them together.
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(flush_file, filter(Path.is_file, paths)))
+    for folder in (*filter(Path.is_dir, paths), staging, staging.parent):
+        flush_folder(folder)
+
+
+def _moves(draft: Path, target: Path) -> tuple[list[Move], list[Move]]:
+    """Those out and those in. A folder that is there stays: it may be shared, or in use."""
+    durable.make_folder(target.parent)
+    incoming = list(_merging(draft, target))
+    in_the_way = {place: source for source, place in incoming if place.exists()}
+    for place, source in in_the_way.items():
+        if not (place.is_file() and source.is_file()):
+            raise KrplanError(Message("writing.in_the_way", path=place))
+        copy_permissions(place, source)
+    leaving, edited = list(in_the_way), list[Move]()
+    if (draft / MANIFEST).exists() and target.exists():
+        leaving, edited = _earlier_files(target, in_the_way)
+    outgoing = [(file, draft.with_name(f"old-{number}")) for number, file in enumerate(leaving)]
+    return [*outgoing, *edited], incoming
+
+
+def _earlier_files(target: Path, in_the_way: Container[Path]) -> tuple[list[Path], list[Move]]:
+    """Those that krplan wrote, and the moves to new names of those that the user did."""
+    manifest = read_manifest(target)
     written = manifest.get("outputs", {}) | manifest.get("redrawn", {})
-    new = {file.name for file in draft.iterdir()}
     # The manifest goes first and comes last, so that a folder that has one is whole.
     ours = [target / MANIFEST] if manifest else []
     edited = []
-    for file in present:
-        if file.name in {*written, *new} and file not in ours:
+    for file in sorted(filter(Path.is_file, target.iterdir())):
+        if (file.name in written or file in in_the_way) and file not in ours:
             sha256 = file_hash(file)
             kept = file.with_stem(f"{file.stem}.edited-{sha256[:6]}")
             if sha256 == written.get(file.name) or (kept.exists() and file_hash(kept) == sha256):
                 ours.append(file)
             else:
                 edited.append((file, kept))
-    if len(ours) == len(present) and target != Path.cwd():
-        shutil.copymode(target, draft)
-        yield [(target, draft.with_name("old"))], [(draft, target)]
-    outgoing = [(file, draft.with_name(f"old-{file.name}")) for file in ours]
-    last = sorted(new, key=lambda name: (name == MANIFEST, name))
-    yield [*outgoing, *edited], [(draft / name, target / name) for name in last]
+    return ours, edited
 
 
-def _move_in(moves: Sequence[Move], run_id: str | None) -> None:
+def _merging(source: Path, place: Path) -> Iterator[Move]:
+    """The moves that bring `source` to `place`, into whichever folders are already there."""
+    if source.is_dir() and place.is_dir():
+        for each in sorted(source.iterdir(), key=lambda path: (path.name == MANIFEST, path.name)):
+            yield from _merging(each, place / each.name)
+    else:
+        yield source, place
+
+
+def _swap(
+    outgoing: Sequence[Move],
+    incoming: Sequence[Move],
+    commit: Callable[[], None] | None,
+    run_id: str | None,
+) -> None:
+    _move_all(outgoing)
+    is_on_record = False
     try:
-        _move_all(moves)
-    except OSError as error:
-        if run_id is None:
+        if commit:
+            commit()
+            is_on_record = True
+        _move_all(incoming, _put)
+    except BaseException as error:
+        _move_all(_reversed(outgoing))
+        if not (is_on_record and isinstance(error, OSError)):
             raise
         path, reason = error.filename2 or error.filename, system_reason(error)
-        raise KrplanError(
-            Message("folder_fault.not_published", run_id=run_id, path=path, reason=reason)
-        ) from None
+        said = Message("folder_fault.not_published", run_id=run_id, path=path, reason=reason)
+        raise KrplanError(said) from None
+    _flush_places(incoming)
 
 
-def _move_all(moves: Sequence[Move]) -> None:
+def _put(source: Path, place: Path) -> None:
+    """A new file that a scanner will not let go of is copied, and its folder goes file by file."""
+    try:
+        durable.rename(source, place)
+    except PermissionError:
+        if source.is_file():
+            with durable.drafted(place) as copy:
+                shutil.copyfile(source, copy)
+            return
+        place.mkdir()
+        try:
+            _move_all(list(_merging(source, place)), _put)
+        except OSError:
+            shutil.rmtree(place, ignore_errors=True)
+            raise
+        flush_folder(place)
+
+
+def _move_all(moves: Sequence[Move], move: Callable[[Path, Path], None] = durable.rename) -> None:
     """Or none of them."""
     for done, (source, place) in enumerate(moves):
         try:
-            source.rename(place)
+            move(source, place)
         except OSError:
-            _move_all(_reversed(moves[:done]))
+            for moved, back in _reversed(moves[:done]):
+                durable.rename(moved, back, replace=True)
             raise
+
+
+def _flush_places(moves: Sequence[Move]) -> None:
+    for folder in {place.parent for _, place in moves}:
+        flush_folder(folder)
 
 
 def _reversed(moves: Sequence[Move]) -> list[Move]:

@@ -11,7 +11,8 @@ from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import Language
 from tasks.own_files.blank.template import report_template
-from tasks.project.files import Inputs, ProjectFolder, write_new
+from tasks.project.durable import make_folder, write_new
+from tasks.project.files import Inputs, ProjectFolder
 from tasks.reading.reference import table_named
 from tasks.texts import text
 
@@ -28,7 +29,7 @@ def write_blank_project(folder: Path, language: Language | None = None) -> dict[
     if folder.exists() and not folder.is_dir():
         raise UsageError(Message("init.not_a_folder", folder=folder))
     for name in ("reports", "reference"):
-        (folder / name).mkdir(parents=True, exist_ok=True)
+        make_folder(folder / name)
     inputs = ProjectFolder(folder).inputs()
     contents = _files(inputs, language or inputs.settings.language)
     return {folder / name: write_new(folder / name, content) for name, content in contents}
