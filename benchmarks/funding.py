@@ -18,7 +18,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from krplan.arrays import Floats, Ints
-from krplan.funding.need import Need
+from krplan.funding.itemised import ItemPlanner
+from krplan.funding.need import Need, Shop
 from krplan.funding.planner import Planner, Solution
 from krplan.funding.schedule import Schedule
 from krplan.solver_output import silence, solver_off_standard_output
@@ -34,6 +35,12 @@ BUDGET_SHARE = 0.7
 BACKLOG_SHARE = 0.3
 HELD_PER_NEED = 4
 WAITING_SHARE = 0.1
+# The cases of this many items are solved at their own prices too.
+ITEMISED = 20_000
+PRICE_SPREAD = 0.63
+SHOPS = 10
+# A shop's one capacity, as a share of the sum of its capacities by type.
+SHOP_SHARE = 0.8
 PEER_GAP = 0.01
 PEER_SECONDS = 60
 
@@ -62,6 +69,21 @@ def synthetic_needs(items: int, types: int, years: int, seed: int = 1) -> list[N
             )
         )
     return needs
+
+
+def with_own_prices(needs: list[Need], *, shops: bool = True, seed: int = 1) -> list[Need]:
+    """Items differ fivefold between the 10th and 90th percentile, and types share ten shops."""
+    rng = np.random.default_rng(seed)
+    works_at = [rng.permutation(SHOPS)[: len(need.capacity)] for need in needs]
+    entered = np.bincount(np.concatenate(works_at), np.concatenate([n.capacity for n in needs]))
+    shared = [Shop(str(at), int(jobs * SHOP_SHARE)) for at, jobs in enumerate(entered)]
+    priced = []
+    for need, own in zip(needs, works_at, strict=True):
+        sizes = rng.lognormal(-(PRICE_SPREAD**2) / 2, PRICE_SPREAD, len(need))
+        prices = (sizes[:, None, None] * need.prices).round().astype(np.int64)
+        own_shops = tuple(shared[at] for at in own if shops)
+        priced.append(replace(need, own_prices=prices, shops=own_shops))
+    return priced
 
 
 @dataclass(frozen=True)
@@ -126,7 +148,7 @@ def timed(solve: Callable[[], Result]) -> tuple[Result, float]:
 
 
 def variants(needs: list[Need]) -> dict[str, tuple[Solution, float]]:
-    planner = Planner(needs)
+    planner = (Planner if all(need.interchangeable for need in needs) else ItemPlanner)(needs)
     required = timed(lambda: planner.required)
     allowed = [int(len(need) * HELD_PER_NEED * WAITING_SHARE) for need in needs]
     return {
@@ -149,6 +171,17 @@ def against_peer(needs: list[Need]) -> list[str]:
     return [*ours, *theirs, f"{peer_seconds:.2f}", ratio]
 
 
+def against_counts(needs: list[Need]) -> list[list[str]]:
+    """The same need at items' own prices and with shared shops, beside one price for each type."""
+    alike, own = variants(needs), variants(with_own_prices(needs))
+    rows = [
+        [name, f"{solution.gap:.3%}", f"{seconds:.2f}", f"{seconds / alike[name][1]:.1f}"]
+        for name, (solution, seconds) in own.items()
+    ]
+    seconds, before = (sum(spent for _, spent in each.values()) for each in (own, alike))
+    return [*rows, ["all three", "", f"{seconds:.2f}", f"{seconds / before:.1f}"]]
+
+
 def print_table(header: str, rows: list[list[str]]) -> None:
     names = ["items in need", "types", "years", *header.split(", ")]
     for cells in (names, ["---"] * len(names), *rows):
@@ -156,15 +189,19 @@ def print_table(header: str, rows: list[list[str]]) -> None:
 
 
 def main() -> None:
-    own, compared = [], []
+    own, compared, itemised = [], [], []
     for items, types, years, with_peer in CASES:
         needs = synthetic_needs(items, types, years)
         case = [f"{items:,}", str(types), str(years)]
         for name, (solution, seconds) in variants(needs).items():
             own.append([*case, name, solution.status, f"{solution.gap:.3%}", f"{seconds:.2f}"])
+        if items == ITEMISED:
+            itemised += [[*case, *row] for row in against_counts(needs)]
         if with_peer:
             compared.append([*case, *against_peer(needs)])
     print_table("variant, status, gap, seconds", own)
+    print("\nWith items' own prices and shared shops, and the time over that without:\n")
+    print_table("variant, gap, seconds, time ratio", itemised)
     print(
         f"\n`programme` against HiGHS on a variable per item, year and contractor, which stops at "
         f"a gap of {PEER_GAP:.0%} or after {PEER_SECONDS} s:\n"

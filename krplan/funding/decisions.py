@@ -1,13 +1,14 @@
 """Plans around the planner's decisions: those take their places first, and the rest is solved."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from krplan.arrays import Ints
 from krplan.funding.crowding import staggered
+from krplan.funding.itemised import ItemPlanner
 from krplan.funding.need import Need, Pool
 from krplan.funding.planner import Planner, Solution
 from krplan.funding.schedule import Budgets, Schedule
@@ -44,69 +45,110 @@ class DecidedPlanner:
         self._fixes = fixes
         self._early_years = early_years
         self._seconds = seconds
-        self._rests: dict[tuple[tuple[Fix, ...], int], _Rest] = {}
+        self._rests: dict[tuple[tuple[Fix, ...], int], _ByCounts | _ByItems] = {}
 
     def required(self) -> Decided:
-        rest, unmet = self._rest(None, self._early_years)
-        return Decided(rest.whole(rest.planner.required), rest.fixes, unmet)
+        rest, met, unmet = self._rest(None, self._early_years)
+        return Decided(rest.required(), met, unmet)
 
     def minimum(self, allowed: Sequence[int]) -> Decided:
         """It spends as late as it can, and so starts nothing early of its own accord."""
-        rest, unmet = self._rest(None, 0)
-        left = [most - waiting for most, waiting in zip(allowed, rest.waiting(), strict=True)]
-        return Decided(rest.whole(rest.planner.minimum(left)), rest.fixes, unmet)
+        rest, met, unmet = self._rest(None, 0)
+        return Decided(rest.minimum(allowed), met, unmet)
 
     def within(self, budgets: Budgets, *, estimate: bool = False) -> Decided:
-        rest, unmet = self._rest(budgets, self._early_years)
-        left = [money - spent for money, spent in zip(budgets, rest.costs, strict=True)]
-        return Decided(rest.whole(rest.planner.within(left, estimate=estimate)), rest.fixes, unmet)
+        rest, met, unmet = self._rest(budgets, self._early_years)
+        return Decided(rest.within(budgets, estimate=estimate), met, unmet)
 
-    def _rest(self, budgets: Budgets | None, early_years: int) -> tuple["_Rest", dict[Fix, str]]:
-        unmet = _unmet(self._needs, self._fixes, budgets)
-        key = tuple(fix for fix in self._fixes if fix not in unmet), early_years
+    def _rest(
+        self, budgets: Budgets | None, early_years: int
+    ) -> tuple["_ByCounts | _ByItems", tuple[Fix, ...], dict[Fix, str]]:
+        booked, unmet = _book(self._needs, self._fixes, budgets)
+        key = tuple(booked), early_years
         if key not in self._rests:
-            self._rests[key] = _Rest(self._needs, *key, self._seconds)
-        return self._rests[key], unmet
+            solver = _ByCounts if all(need.interchangeable for need in self._needs) else _ByItems
+            self._rests[key] = solver(self._needs, booked, early_years, self._seconds)
+        return self._rests[key], key[0], unmet
 
 
-class _Rest:
-    """What is left to plan once `fixes` are booked."""
+class _ByCounts:
+    """Plans what the `booked` fixes leave of the need, the money and the waiting allowed."""
 
     def __init__(
-        self, needs: Pool, fixes: tuple[Fix, ...], early_years: int, seconds: float
+        self, needs: Pool, booked: Mapping[Fix, int], early_years: int, seconds: float
     ) -> None:
-        self.fixes = fixes
         self._needs = needs
-        # Each item's fixed start, or -1.
-        self._fixed = [np.full(len(need), -1) for need in needs]
-        for fix in fixes:
-            self._fixed[fix.row][fix.item] = fix.year
-        fixed = np.concatenate(self._fixed)
+        fixed, _ = _by_item(needs, booked)
+        self._fixed = needs.split(fixed)
         self._booked = np.where(fixed < 0, needs.years, fixed)
-        self.costs = needs.costs(needs.counts(self._booked))
         free = [_free_part(*pair, early_years) for pair in zip(needs, self._fixed, strict=True)]
-        self.planner = Planner([need for need, _ in free], seconds)
+        self._planner = Planner([need for need, _ in free], seconds)
         # The planner's items, by their numbers among all.
         numbers = zip(needs.split(np.arange(len(fixed))), free, strict=True)
         self._free = np.concatenate([own[items] for own, (_, items) in numbers])
 
-    def waiting(self) -> list[Ints]:
-        """By type and year, the fixed items that are due and have not started."""
-        pairs = zip(self._needs, self._fixed, strict=True)
-        return [need.waiting(fixed) for need, fixed in pairs]
+    def required(self) -> Solution:
+        return self._whole(self._planner.required)
 
-    def whole(self, solution: Solution) -> Solution:
+    def minimum(self, allowed: Sequence[int]) -> Solution:
+        parts = zip(allowed, self._needs, self._fixed, strict=True)
+        left = [most - need.waiting(fixed) for most, need, fixed in parts]
+        return self._whole(self._planner.minimum(left))
+
+    def within(self, budgets: Budgets, *, estimate: bool) -> Solution:
+        costs = self._needs.costs(self._needs.counts(self._booked))
+        left = [money - spent for money, spent in zip(budgets, costs, strict=True)]
+        return self._whole(self._planner.within(left, estimate=estimate))
+
+    def _whole(self, solution: Solution) -> Solution:
         starts = self._booked.copy()
         starts[self._free] = solution.schedule.all_starts
         return replace(solution, schedule=Schedule.of(self._needs, starts))
 
 
+class _ByItems:
+    """Plans all the items, the `booked` ones in their years."""
+
+    def __init__(
+        self, needs: Pool, booked: Mapping[Fix, int], early_years: int, seconds: float
+    ) -> None:
+        self._needs = needs
+        fixed, contractors = _by_item(needs, booked)
+        early = []
+        for need, own in zip(needs, needs.split(fixed), strict=True):
+            due = need.due.copy()
+            if early_years:
+                due[own < 0] = staggered(need.without(own), early_years)
+            early.append(replace(need, due=due))
+        self._planner = ItemPlanner(early, seconds, (fixed, contractors))
+
+    def required(self) -> Solution:
+        return self._whole(self._planner.required)
+
+    def minimum(self, allowed: Sequence[int]) -> Solution:
+        return self._whole(self._planner.minimum(allowed))
+
+    def within(self, budgets: Budgets, *, estimate: bool) -> Solution:
+        return self._whole(self._planner.within(budgets, estimate=estimate))
+
+    def _whole(self, solution: Solution) -> Solution:
+        """Waits count from the true due years again."""
+        return replace(solution, schedule=replace(solution.schedule, needs=self._needs))
+
+
+def _by_item(needs: Pool, booked: Mapping[Fix, int]) -> tuple[Ints, Ints]:
+    """Each item's fixed year and its contractor, or -1."""
+    years, contractors = np.full((2, len(needs.row)), -1)
+    first = np.searchsorted(needs.row, np.arange(len(needs)))
+    for fix, contractor in booked.items():
+        item = first[fix.row] + fix.item
+        years[item], contractors[item] = fix.year, contractor
+    return years, contractors
+
+
 def _free_part(need: Need, fixed: Ints, early_years: int) -> tuple[Need, Ints]:
     """The need of the items that are not fixed, and which items those are."""
-    items = np.flatnonzero(fixed < 0)
-    if len(items) < len(need):
-        booked = np.column_stack([need.platoon, fixed])[(fixed >= 0) & (fixed < need.years)]
-        need = replace(need.only(items), booked=booked)
+    need, items = need.without(fixed), np.flatnonzero(fixed < 0)
     if early_years:
         need = replace(need, due=staggered(need, early_years))
         order = np.argsort(need.due, kind="stable")
@@ -114,33 +156,41 @@ def _free_part(need: Need, fixed: Ints, early_years: int) -> tuple[Need, Ints]:
     return need, items
 
 
-def _unmet(needs: Sequence[Need], fixes: Sequence[Fix], budgets: Budgets | None) -> dict[Fix, str]:
-    """The fixes that would break a limit, given those before them that are met."""
-    unmet = {}
-    # By type and year; by type, platoon and year; and by year.
-    started: Counter[tuple[int, int]] = Counter()
+def _book(
+    needs: Pool, fixes: Sequence[Fix], budgets: Budgets | None
+) -> tuple[dict[Fix, int], dict[Fix, str]]:
+    """Each fix in turn, with the cheapest contractor that has room or the limit that it breaks."""
+    booked, unmet = {}, {}
+    shops, capacities = needs.shops
+    # By [contractor, year] and by [shop, year]. The last shop, -1, is that of those without one.
+    spare = needs.joined("spare").copy()
+    shop_spare = np.repeat(np.r_[capacities, len(fixes)][:, None], needs.years, axis=1)
     in_kr: Counter[tuple[int, int, int]] = Counter()
     spent: Counter[int] = Counter()
     for fix in fixes:
         need, year = needs[fix.row], fix.year
         if year == need.years:
+            booked[fix] = -1
             continue
         held = range(year, min(year + need.span, need.years))
         places = [(fix.row, int(need.platoon[fix.item]), each) for each in held]
+        own = np.flatnonzero(needs.contractor_row == fix.row)
+        has_room = (spare[own, year] > 0) & (shop_spare[shops[own], year] > 0)
+        prices = need.item_prices()[fix.item, has_room, year]
         if not need.current[year]:
             unmet[fix] = "obsolete"
-        elif not len(need.capacity):
+        elif not len(own):
             unmet[fix] = "no_contractor"
         elif year < need.clear_from[fix.item] or any(in_kr[at] >= need.per_year for at in places):
             unmet[fix] = "platoon"
-        elif started[fix.row, year] >= need.yearly_capacity[year]:
+        elif not has_room.any():
             unmet[fix] = "capacity"
+        elif budgets is not None and spent[year] + int(prices.min()) > budgets[year]:
+            unmet[fix] = "budget"
         else:
-            price = int(need.prices[need.contractor(started[fix.row, year], year), year])
-            if budgets is not None and spent[year] + price > budgets[year]:
-                unmet[fix] = "budget"
-            else:
-                started[fix.row, year] += 1
-                in_kr.update(places)
-                spent[year] += price
-    return unmet
+            booked[fix] = contractor = int(own[has_room][prices.argmin()])
+            spare[contractor, year] -= 1
+            shop_spare[shops[contractor], year] -= 1
+            in_kr.update(places)
+            spent[year] += int(prices.min())
+    return booked, unmet

@@ -17,6 +17,14 @@ from krplan.arrays import Bools, Ints
 _Joined = Literal["due", "clear_from", "earliest", "queue", "rank", "places", "prices", "spare"]
 
 
+@dataclass(frozen=True)
+class Shop:
+    """A contractor whose starts a year are limited over all types together."""
+
+    name: str
+    capacity: int
+
+
 @dataclass(frozen=True, eq=False)
 class Need:
     """The items of one type that need KR, in the order in which they are served: by `due`.
@@ -43,6 +51,13 @@ class Need:
     constant_prices: Ints | None = None
     # A row (platoon, year) for each start that is settled and takes a place and some capacity.
     booked: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    # By [item, contractor, year], where items differ in price. `prices` are then the mean item's.
+    own_prices: Ints | None = None
+    own_constant_prices: Ints | None = None
+    # By item, what multiplies `priority`.
+    worth: Ints | None = None
+    # By contractor, or empty where none is shared with other types.
+    shops: tuple[Shop | None, ...] = ()
 
     def __len__(self) -> int:
         return len(self.due)
@@ -50,6 +65,19 @@ class Need:
     @cached_property
     def years(self) -> int:
         return int(self.prices.shape[1])
+
+    @property
+    def interchangeable(self) -> bool:
+        """Whether numbers of starts say all: items are alike, and share no shop with others."""
+        return self.own_prices is None and self.worth is None and not any(self.shops)
+
+    def item_prices(self, *, constant: bool = False) -> Ints:
+        """By [item, contractor, year]."""
+        own, alike = self.own_prices, self.prices
+        if constant:
+            own = own if self.own_constant_prices is None else self.own_constant_prices
+            alike = alike if self.constant_prices is None else self.constant_prices
+        return np.broadcast_to(alike, (len(self), *alike.shape)) if own is None else own
 
     @property
     def span(self) -> int:
@@ -68,13 +96,27 @@ class Need:
 
     def only(self, items: Ints) -> "Need":
         """The need of these items, in this order, which must keep the backlog first."""
+
+        def part(by_item: Ints | None) -> Ints | None:
+            return None if by_item is None else by_item[items]
+
         return replace(
             self,
             due=self.due[items],
             platoon=self.platoon[items],
             clear_from=self.clear_from[items],
             backlog=int(np.count_nonzero(items < self.backlog)),
+            own_prices=part(self.own_prices),
+            own_constant_prices=part(self.own_constant_prices),
+            worth=part(self.worth),
         )
+
+    def without(self, fixed: Ints) -> "Need":
+        """The need of the items whose `fixed` year is -1, with the others' starts booked."""
+        if (fixed < 0).all():
+            return self
+        booked = np.column_stack([self.platoon, fixed])[(fixed >= 0) & (fixed < self.years)]
+        return replace(self.only(np.flatnonzero(fixed < 0)), booked=booked)
 
     @cached_property
     def spare(self) -> Ints:
@@ -184,6 +226,21 @@ class Pool(tuple[Need, ...]):
         return self.per_item([need.span for need in self])
 
     @cached_property
+    def worth(self) -> Ints:
+        parts = [np.ones_like(need.due) if need.worth is None else need.worth for need in self]
+        return np.concatenate(parts)
+
+    @cached_property
+    def shops(self) -> tuple[Ints, Ints]:
+        """Each contractor's shop, or -1, and each shop's capacity."""
+        own = [shop for need in self for shop in need.shops or [None] * len(need.capacity)]
+        numbers = {shop: at for at, shop in enumerate(dict.fromkeys(filter(None, own)))}
+        return (
+            np.array([numbers[shop] if shop else -1 for shop in own], dtype=np.int64),
+            np.array([shop.capacity for shop in numbers], dtype=np.int64),
+        )
+
+    @cached_property
     def yearly_capacity(self) -> Ints:
         return np.array([need.yearly_capacity for need in self])
 
@@ -230,8 +287,8 @@ class Pool(tuple[Need, ...]):
         return counts.reshape(-1, width)[:, :-1]
 
     def years_waited(self, starts: Ints) -> Ints:
-        """By type."""
-        return self.per_type(np.maximum(starts - self.joined("due"), 0))
+        """By type, each item's times its worth."""
+        return self.per_type(np.maximum(starts - self.joined("due"), 0) * self.worth)
 
     def weighted(self, by_type: Ints) -> Fraction:
         """The sum of priority × `by_type`."""
@@ -255,7 +312,7 @@ class Pool(tuple[Need, ...]):
         return (self.shares(counts).astype(object) * self.joined("prices")).sum(axis=0).tolist()
 
     def contractors(self, starts: Ints) -> Ints:
-        """Each item's contractor, or -1."""
+        """Each item's contractor, or -1, if each type fills its cheapest first."""
         chosen, ends = np.full(len(starts), -1), self.joined("spare").cumsum(axis=0)
         for year in range(self.years):
             items = np.flatnonzero(starts == year)

@@ -25,7 +25,7 @@ _EXACT_TYPE_YEARS = 60
 _EXACT_ITEMS = 2000
 _EXACT_YEARS = 5
 # A large problem, and an estimate, stop at this gap.
-_GOOD_GAP = 0.01
+GOOD_GAP = 0.01
 # Branch-and-bound nodes × types × years²: a limit that is the same on every machine.
 _WORK = 1_500_000
 _ESTIMATE_NODES = 20
@@ -38,6 +38,8 @@ class Solution:
     schedule: Schedule
     status: Status
     gap: float
+    # That no plan keeps to the limit on waiting, where the search proved that but not the rest.
+    infeasible: bool = False
 
 
 class Planner:
@@ -98,7 +100,7 @@ class Planner:
         effort = self._effort()
         problem = Problem(self._types, ("wait",), ("cost",), ("backlog",), budgets)
         if self._large or estimate:
-            problem, effort = replace(problem, ties=()), replace(effort, gap=_GOOD_GAP)
+            problem, effort = replace(problem, ties=()), replace(effort, gap=GOOD_GAP)
         if estimate:
             effort = replace(effort, nodes=_ESTIMATE_NODES)
         first = self._backlog_alone(budgets, effort)
@@ -106,7 +108,7 @@ class Planner:
         found = _least_wait(problem, budgets, min(seeds, key=problem.score), effort)
         found = replace(found, optimal=found.optimal and first.optimal)
         solution = self._join([found], "wait", effort)
-        backlog_gap = _gap(found.schedule.backlog_wait, first.bounds["wait"])
+        backlog_gap = gap_of(found.schedule.backlog_wait, first.bounds["wait"])
         return solution if found.optimal else replace(solution, gap=max(solution.gap, backlog_gap))
 
     def _effort(self) -> Effort:
@@ -133,17 +135,17 @@ class Planner:
         if optimal and not self._stopped:
             return Solution(schedule, "optimal", 0.0)
         value = schedule.wait if goal == "wait" else sum(part.schedule.cost for part in parts)
-        gap = _gap(value, sum(part.bounds[goal] for part in parts))
+        gap = gap_of(value, sum(part.bounds[goal] for part in parts))
         return Solution(schedule, "time_limit" if self._stopped else "near_optimal", gap)
 
 
-def _gap(value: Fraction | int, bound: float) -> float:
+def gap_of(value: Fraction | float, bound: float) -> float:
     return round(max(1 - bound / value, 0.0), 6) if value else 0.0
 
 
 def _least_wait(problem: Problem, budgets: Budgets, seed: Schedule, effort: Effort) -> Found:
     found = _rounded(problem, budgets, seed, effort)
-    if effort.gap and _gap(found.schedule.wait, found.bounds["wait"]) <= effort.gap:
+    if effort.gap and gap_of(found.schedule.wait, found.bounds["wait"]) <= effort.gap:
         return found
     better = Search(problem, found.schedule, effort).run()
     bound = max(found.bounds["wait"], better.bounds["wait"])

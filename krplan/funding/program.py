@@ -7,7 +7,7 @@ from time import monotonic
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csc_array
+from scipy.sparse import coo_array, csc_array
 
 from krplan.arrays import Floats, Ints
 from krplan.solver_output import silence
@@ -88,6 +88,16 @@ class Program:
         self._lower.append(np.full(shape[:-1], lower, dtype=float).ravel())
         self._upper.append(np.full(shape[:-1], upper, dtype=float).ravel())
         self._height += prod(shape[:-1])
+
+    def limit_rows(
+        self, columns: Ints, weights: coo_array, upper: Ints, lower: float = -inf
+    ) -> None:
+        """As `limit`, for a sparse matrix with a column for each of `columns`."""
+        rows = self._height + weights.row.astype(np.int64)
+        self._entries.append((rows, columns[weights.col], weights.data.astype(float)))
+        self._lower.append(np.full(len(upper), lower, dtype=float))
+        self._upper.append(upper.astype(float))
+        self._height += len(upper)
 
     def limit_money(self, columns: Ints, prices: Ints, amount: int, *, exact: bool) -> None:
         """Σ `prices` × variables ≤ `amount`.

@@ -30,7 +30,9 @@ def reasons(schedule: Schedule, *, budgeted: bool) -> Ints:
         others = pool.per_queue(overlaps)[pool.queue] - overlaps
         busy |= (last_year == year) & (others >= per_year)
     obsolete, untaken = due >= obsolete_from, ~np.isin(pool.row, pool.contractor_row)
-    full = (schedule.counts >= pool.yearly_capacity)[pool.row, last_year]
+    has_room = np.zeros((len(pool), pool.years), dtype=bool)
+    np.logical_or.at(has_room, pool.contractor_row, schedule.contractors_free)
+    full = ~has_room[pool.row, last_year]
     otherwise = _LIMITS.index("budget" if budgeted else "saving")
     why = np.select([obsolete, untaken, busy, full], [0, 1, 2, 3], otherwise)
     why[(starts == pool.years) & (obsolete_from < pool.years) & ~obsolete & ~untaken] += len(
@@ -60,6 +62,8 @@ def obstacles(need: Need, waiting: Ints, allowed: int, *, decided: bool = False)
                 case True, False:
                     limit = "platoon"
                 case False, True:
+                    limit = "capacity"
+                case False, False if any(need.shops):
                     limit = "capacity"
                 case False, False if decided:
                     limit = "decision"

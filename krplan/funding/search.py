@@ -14,7 +14,7 @@ from krplan.funding.program import Effort, Program
 from krplan.funding.schedule import Schedule, within
 
 # From this price in cents on, the solver's tolerance on an objective nears a cent.
-_BLURRED_PRICE = 2**36
+BLURRED_PRICE = 2**36
 # Counting cents is slow, and what it does not prove in a few nodes it seldom proves at all.
 _CENT_NODES = 500
 
@@ -52,7 +52,7 @@ class Search:
     def _save_last_cents(self, earlier: tuple[Goal, ...]) -> bool:
         """True if no plan is even a cent cheaper, which a float objective cannot always show."""
         dearest = self._problem.needs.joined("prices").max(initial=0)
-        if dearest < _BLURRED_PRICE and self._best.cost - self._bounds["cost"] < 0.5:
+        if dearest < BLURRED_PRICE and self._best.cost - self._bounds["cost"] < 0.5:
             return True
         while True:
             before = self._best.cost

@@ -1,0 +1,235 @@
+"""The variants, for items that have their own prices or worth, or share shops."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from time import monotonic
+
+import numpy as np
+
+from krplan.arrays import Floats, Ints
+from krplan.funding.itemised.draft import Draft, tidied
+from krplan.funding.itemised.options import Options
+from krplan.funding.itemised.problem import Problem
+from krplan.funding.itemised.relaxation import Relaxation, Relaxed
+from krplan.funding.itemised.solving import (
+    BACKLOG,
+    ESTIMATE,
+    GOOD,
+    Aim,
+    Found,
+    approximate,
+    exact,
+    is_small,
+)
+from krplan.funding.need import Need, Pool
+from krplan.funding.planner import GOOD_GAP, Solution
+from krplan.funding.program import Effort
+from krplan.funding.schedule import Allowed, Budgets
+
+# Of branch and bound: a limit that is the same on every machine.
+_NODES = 2000
+# In the relaxation, how many times a year's wait of the backlog outweighs another's: least, most.
+_BACKLOG_WEIGHT = (20, 100)
+# Where money is short even for the backlog, its items' shadow prices have so much further to go.
+_SHORT_BACKLOG_SCALE = 8
+# What an item-year of waiting beyond the limit is worth, in the dearest type's mean prices.
+_EXCESS_PRICE = 8
+
+
+class ItemPlanner:
+    """Answers as `Planner` does.
+
+    `booked` is a year and a contractor for each item, or -1 twice for one that is free. They must
+    keep the limits. A booked item keeps its year, but may be given another contractor.
+    """
+
+    def __init__(
+        self, needs: Sequence[Need], seconds: float = 60, booked: tuple[Ints, Ints] | None = None
+    ) -> None:
+        pool = Pool(needs)
+        free = np.full(len(pool.row), -1)
+        fixed, contractors = booked or (free, free)
+        self._options = Options(pool, fixed)
+        self._booked = np.where(fixed < 0, pool.years, fixed), contractors
+        self._seconds = seconds
+        self._known: list[Ints] = []
+        self._stopped = False
+
+    @cached_property
+    def required(self) -> Solution:
+        return self._solution(*self._required)
+
+    def within(self, budgets: Budgets, *, estimate: bool = False) -> Solution:
+        unlimited, fullest, _ = self._required
+        problem = replace(unlimited, budgets=budgets)
+        if problem.allows(fullest.plan):
+            return self.required
+        effort, aim = self._effort(), ESTIMATE if estimate else GOOD
+        return self._solution(problem, self._least_wait(problem, effort, aim), effort)
+
+    def minimum(self, allowed: Allowed) -> Solution:
+        options, effort = self._options, self._effort()
+        most = np.array([np.broadcast_to(each, options.pool.years) for each in allowed])
+        # Waiting that no plan can avoid is allowed too: an excess is then what might be avoided.
+        unavoidable = np.maximum(_least_waiting(options) - most, 0)
+        problem = Problem(options, ("excess", "cost", "haste", "backlog"), None, most + unavoidable)
+        found = Found(tidied(problem, self._idle(options)), {"excess": 0, "cost": 0})
+        found = (exact if is_small(problem) else self._cheapest)(problem, found, effort)
+        infeasible = bool(unavoidable.any() or found.bounds["excess"] > 0.5)
+        return replace(self._solution(problem, found, effort), infeasible=infeasible)
+
+    def _idle(self, options: Options) -> Ints:
+        return options.find(*self._booked)
+
+    def _effort(self) -> Effort:
+        return Effort(monotonic() + self._seconds, nodes=_NODES)
+
+    @cached_property
+    def _required(self) -> tuple[Problem, Found, Effort]:
+        problem, effort = Problem(self._options, ("backlog", "wait", "cost")), self._effort()
+        return problem, self._least_wait(problem, effort, GOOD), effort
+
+    def _least_wait(self, problem: Problem, effort: Effort, aim: Aim) -> Found:
+        options = self._options
+        floors = {goal: problem.floor(goal) for goal in problem.goals[:2]}
+        seeds = [each for each in self._known if problem.allows(each)]
+        if is_small(problem):
+            seed = tidied(problem, min([self._idle(options), *seeds], key=problem.score))
+            found = exact(problem, Found(seed, floors), effort)
+        else:
+            first = self._backlog_alone(problem.budgets, effort)
+            alone = self._backlog.options
+            plan = options.find(alone.year[first.plan], alone.contractor[first.plan])
+            found = Found(min([plan, *seeds], key=problem.score), floors | first.bounds)
+            relaxation = self._after_backlog(problem, found, first)
+            found = self._rounded(problem, found, relaxation, effort, aim)
+        self._known.append(found.plan)
+        return found
+
+    @cached_property
+    def _backlog(self) -> Problem:
+        """To fund nothing but the backlog and the booked, with no limit on money."""
+        pool, fixed = self._options.pool, self._options.fixed
+        shut_out = np.where(pool.in_backlog | (fixed >= 0), fixed, pool.years)
+        return Problem(Options(pool, shut_out), ("backlog",))
+
+    @cached_property
+    def _soonest(self) -> Found:
+        return self._serve_backlog(self._backlog, self._effort())
+
+    def _backlog_alone(self, budgets: Budgets | None, effort: Effort) -> Found:
+        problem = replace(self._backlog, budgets=budgets)
+        if problem.allows(self._soonest.plan):
+            return self._soonest
+        return self._serve_backlog(problem, effort)
+
+    def _serve_backlog(self, problem: Problem, effort: Effort) -> Found:
+        options = problem.options
+        found = Found(tidied(problem, self._idle(options)), {"backlog": problem.floor("backlog")})
+        relaxation = Relaxation(
+            options, problem.objective("backlog"), problem.limits, options.weight
+        )
+        return self._rounded(problem, found, relaxation, effort, BACKLOG)
+
+    def _after_backlog(self, problem: Problem, found: Found, first: Found) -> Relaxation:
+        """Of the wait, among plans that serve the backlog as soon as `found` does.
+
+        The backlog's wait is added many times over, and the shadow prices start from that many
+        times those of `first`, the backlog's own plan. Any weight gives a true bound. A great
+        one is spoilt by whatever `found` may be short of the backlog's best.
+        """
+        options, held = self._options, problem.measure(found.plan, "backlog")
+        proven = first.relaxed.bound if first.relaxed else first.bounds["backlog"]
+        least_wait = problem.measure(found.plan, "wait")
+        weight = float(
+            np.clip(GOOD_GAP / 5 * least_wait / max(held - proven, 1e-9), *_BACKLOG_WEIGHT)
+        )
+        objective = problem.objective("wait") + weight * problem.objective("backlog")
+        prices = np.zeros(len(problem.limits.room))
+        if first.relaxed:
+            own, theirs = options.limit_names, self._backlog.options.limit_names
+            prices[np.searchsorted(own, theirs)] = first.relaxed.prices[: len(theirs)]
+            money = first.relaxed.prices[len(theirs) :]
+            prices[len(own) : len(own) + len(money)] = money
+        limits, scale = problem.limits, options.weight
+        if first is not self._soonest:
+            scale = scale * np.where(options.pool.in_backlog, _SHORT_BACKLOG_SCALE, 1)
+        return Relaxation(options, objective, limits, scale, weight * prices, less=weight * held)
+
+    def _rounded(
+        self, problem: Problem, found: Found, relaxation: Relaxation, effort: Effort, aim: Aim
+    ) -> Found:
+        """The least wait, among plans that serve the backlog as soon as `found` does."""
+        options, idle = problem.options, self._idle(problem.options)
+        held = problem.measure(found.plan, "backlog")
+        fallback = np.where(options.pool.in_backlog | (options.fixed >= 0), found.plan, idle)
+
+        def rounded(relaxed: Relaxed) -> Ints:
+            draft = Draft(problem, idle)
+            draft.follow(relaxed, options.in_backlog)
+            draft.fill(relaxed.regret, options.in_backlog)
+            if problem.measure(draft.plan, "backlog") > held:
+                draft = Draft(problem, fallback)
+            draft.follow(relaxed, ~options.in_backlog)
+            return tidied(problem, draft.plan, relaxed.regret)
+
+        better = approximate(problem, found, relaxation, rounded, effort, aim)
+        untouched = better.plan is found.plan
+        return replace(better, plan=tidied(problem, better.plan)) if untouched else better
+
+    def _cheapest(self, problem: Problem, found: Found, effort: Effort) -> Found:
+        options, limits = self._options, problem.limits + problem.waiting
+        soft = np.arange(len(limits.room)) >= len(problem.limits.room)
+
+        def rounded(relaxed: Relaxed) -> Ints:
+            draft = Draft(problem, self._idle(options))
+            draft.follow(relaxed, options.funded)
+            return tidied(problem, draft.plan, relaxed.regret)
+
+        if problem.measure(found.plan, "excess"):
+            objective, scale = problem.objective("excess"), np.ones(len(found.plan))
+            relaxation = Relaxation(
+                options, objective, limits, scale, most=np.where(soft, 1, np.inf)
+            )
+            first = approximate(
+                problem, Found(found.plan, {"excess": 0}), relaxation, rounded, effort
+            )
+            found = Found(first.plan, found.bounds | first.bounds)
+        scale = _mean_prices(problem)[options.pool.row]
+        penalty = _EXCESS_PRICE * scale.max()
+        relaxation = Relaxation(
+            options,
+            problem.objective("cost"),
+            limits,
+            scale,
+            most=np.where(soft, penalty, np.inf),
+            less=penalty * problem.measure(found.plan, "excess"),
+        )
+        return approximate(problem, found, relaxation, rounded, effort)
+
+    def _solution(self, problem: Problem, found: Found, effort: Effort) -> Solution:
+        schedule = self._options.schedule(found.plan)
+        self._stopped |= effort.expired and not found.optimal
+        if found.optimal and not self._stopped:
+            return Solution(schedule, "optimal", 0.0)
+        status = "time_limit" if self._stopped else "near_optimal"
+        return Solution(schedule, status, found.gap(problem))
+
+
+def _mean_prices(problem: Problem) -> Floats:
+    """By type, and at least a cent."""
+    row, types = problem.options.row, len(problem.options.pool)
+    priced = np.maximum(np.bincount(row, problem.options.funded, types), 1)
+    return np.maximum(np.bincount(row, problem.price, types) / priced, 1)
+
+
+def _least_waiting(options: Options) -> Ints:
+    """By [type, year], as far as each type's own limits show it."""
+    rows = []
+    for need, fixed in zip(options.pool, options.pool.split(options.fixed), strict=True):
+        free = need.without(fixed)
+        free = free.only(free.due.argsort(kind="stable"))
+        waiting = free.waiting(free.unfunded()) - free.most_started() + need.waiting(fixed)
+        rows.append(waiting * need.current)
+    return np.array(rows)
