@@ -13,6 +13,7 @@ NAMES = (
     "whatif",
     "cluster",
     "funding",
+    "prices",
     "rolling",
     "studies",
     "server_start",

@@ -13,16 +13,18 @@ __all__ = [
     "Cancelled",
     "FitError",
     "KrplanError",
+    "PriceModel",
     "Project",
     "ProjectBusy",
     "WeibullFit",
     "WeibullRegression",
     "__version__",
+    "fit_prices",
     "fit_weibull",
     "fit_weibull_regression",
 ]
 
-_MODULES = {"Project": "flows.api"}
+_MODULES = {"Project": "flows.api", "PriceModel": "krplan.prices", "fit_prices": "krplan.prices"}
 
 if TYPE_CHECKING:
     from flows.api import Project
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
         fit_weibull,
         fit_weibull_regression,
     )
+    from krplan.prices import PriceModel, fit_prices
 else:
     # Loaded on first use: the command line imports this package, and must start without numpy.
     def __getattr__(name: str) -> object:

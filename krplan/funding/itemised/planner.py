@@ -23,7 +23,7 @@ from krplan.funding.itemised.solving import (
     is_small,
 )
 from krplan.funding.need import Need, Pool
-from krplan.funding.planner import GOOD_GAP, Solution
+from krplan.funding.planner import GOOD_GAP, Solution, Status
 from krplan.funding.program import Effort
 from krplan.funding.schedule import Allowed, Budgets
 
@@ -213,7 +213,7 @@ class ItemPlanner:
         self._stopped |= effort.expired and not found.optimal
         if found.optimal and not self._stopped:
             return Solution(schedule, "optimal", 0.0)
-        status = "time_limit" if self._stopped else "near_optimal"
+        status: Status = "time_limit" if self._stopped else "near_optimal"
         return Solution(schedule, status, found.gap(problem))
 
 
