@@ -240,7 +240,10 @@ def main(only: str = "", seeds: int = SEEDS) -> None:
 
     if only in "real fleets":
         if (real_fleets.DATA / "fleets").exists():
-            _print_table("real fleets", real_fleets.table())
+            six = real_fleets.table(real_fleets.SIX_FLEETS, real_fleets.measures)
+            _print_table("real fleets", six)
+            five = real_fleets.table(real_fleets.FIVE_LONG_FLEETS, real_fleets.long_measures)
+            _print_table("ten years", five)
         else:
             print("No real fleets: set KRPLAN_TEST_DATA to the folder that holds fleets/.")
     if only in "Weibull lives":

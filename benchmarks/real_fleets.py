@@ -1,4 +1,4 @@
-"""The back-test on six real fleets, beside "same as last year" and beside the model alone.
+"""The back-test on real fleets, beside naive forecasts: three years ahead, and ten.
 
 python -m benchmarks.accuracy real
 """
@@ -7,6 +7,8 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -26,6 +28,9 @@ SIX_FLEETS = (
     *("blast-furnaces", "locomotive-cylinders", "madison-odometers"),
     *("minnesota-pavement", "nebraska-bridges", "titan-gpus"),
 )
+FIVE_LONG_FLEETS = ("blast-furnaces", "dams", "nebraska-bridges", "reactors", "ski-lifts")
+LONG_PERIOD = 10
+LEAST_HISTORY = 5
 
 
 def load(name: str, settings: str = "") -> Fleet:
@@ -76,9 +81,30 @@ def _model(fleet: Fleet, rows: pd.DataFrame) -> "pd.Series[float]":
     return score(alone, pd.concat(bounds))[0].set_index("strategy").loc["risk"]
 
 
-def table() -> dict[str, dict[str, float]]:
+def long_measures(fleet: Fleet) -> dict[str, float]:
+    """The errors of the ten-year total, over `mean_3_years`'s, from origins with some history."""
+    plan = fleet.settings.plan.model_copy(update={"years": LONG_PERIOD})
+    tested = backtest(replace(fleet, settings=fleet.settings.model_copy(update={"plan": plan})))
+    rows, first = tested.backtest, fleet.rows["report_year"].min()
+    rows = rows[rows["origin_year"].between(first + LEAST_HISTORY - 1, fleet.year - LONG_PERIOD)]
+    totals = rows.groupby(["strategy", "origin_year"])[["forecast", "model", "actual"]].sum()
+    errors = (totals["forecast"] - totals["actual"]).abs().groupby("strategy").sum()
+    alone = (totals["model"] - totals["actual"]).abs()["risk"].sum()
+    ahead = tested.scores_by_years_ahead.set_index(["strategy", "years_ahead"])
+    return {
+        "risk": errors["risk"] / errors["mean_3_years"],
+        "mean_all_years": errors["mean_all_years"] / errors["mean_3_years"],
+        "model alone": alone / errors["mean_3_years"],
+        "covered": tested.scores.set_index("strategy")["coverage"]["risk"],
+        "covered in year 10": ahead["coverage"]["risk", LONG_PERIOD],
+    }
+
+
+def table(
+    fleets: Sequence[str], measure: Callable[[Fleet], dict[str, float]]
+) -> dict[str, dict[str, float]]:
     """By fleet, and their mean: geometric, but for the shares covered and the weight."""
-    rows = pd.DataFrame({name: measures(load(name)) for name in SIX_FLEETS}).T
+    rows = pd.DataFrame({name: measure(load(name)) for name in fleets}).T
     shares = rows.filter(regex="covered|weight").mean()
     rows.loc["mean"] = shares.combine_first(rows.prod() ** (1 / len(rows)))
     return {str(name): row.to_dict() for name, row in rows.iterrows()}

@@ -36,7 +36,7 @@ Language = Literal["en", "ru"]
 # One text in every language, with whatever else its file says of it.
 Entry = Mapping[str, Any]
 
-_TOPIC = re.compile(r"^\[(\w+)", re.MULTILINE)
+_TOPIC = re.compile(r"^\[?(\w+)[.\]]", re.MULTILINE)
 _INCLUDED = re.compile(r"\{@([\w.]+)\}")
 _NUMBER_MARKS = {"en": {}, "ru": {ord(","): "\u00a0", ord("."): ",", ord("%"): "\u00a0%"}}
 

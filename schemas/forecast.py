@@ -9,14 +9,14 @@ import pandera.pandas as pa
 from krplan.arrays import Ints
 from schemas.effects import Calibration, Coefficients, Effects, ItemEffects, ListScores
 from schemas.table import Table, Whole, blank_allowed, money
-from schemas.vocabulary import STRATEGIES, WORKS
+from schemas.vocabulary import LAST_YEAR, STRATEGIES, WORKS
 
 if TYPE_CHECKING:
     from krplan.risk import Weighing
 
 ITEM_STATES = ("due", "later", "backlog", "overdue", "obsolete")
 # The back-test's naive contenders, and how many past years each averages.
-NAIVE = {"last_year": 1, "mean_3_years": 3}
+NAIVE = {"last_year": 1, "mean_3_years": 3, "mean_all_years": LAST_YEAR}
 CONTENDERS = (*STRATEGIES, *NAIVE)
 # Of expected counts, and of the shares and durations beside them.
 COUNT_DECIMALS = 6

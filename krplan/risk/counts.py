@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
-from krplan.batches import Mapper
-from krplan.risk.fit import RiskFit
+from krplan.batches import Mapper, in_turn
+from krplan.risk.fit import FIXED_SHAPE, RiskFit
 from krplan.risk.grouping import codes, group_rows, sum_by
 from krplan.risk.likelihood import half_years
+from krplan.risk.long_run import Attrition
 from krplan.risk.overdispersion import Overdispersion
 from krplan.risk.probabilities import Distributions, krs_after_kr, next_kr, with_further_krs
 
@@ -44,6 +45,16 @@ class Cohorts(NamedTuple):
     expected: Floats
     after_kr: Floats
 
+    def volume(self, types: int) -> Floats:
+        """The expected KRs by [year, type]."""
+        return _total(self.type, self.size * self.expected, types)
+
+    def attrition(self, fit: RiskFit) -> Attrition:
+        items = sum_by(self.type, self.size, len(fit.scale))
+        kept = _total(self.type, self.size * self.kept, len(items))
+        share = np.divide(kept, items, np.ones_like(kept), where=items > 0)
+        return Attrition(share, certain=fit.write_off_shape == FIXED_SHAPE)
+
 
 class _Cells(NamedTuple):
     """Cohorts merged over commissioning years, with the sums of `kept` and of its square."""
@@ -71,18 +82,24 @@ class _Batch(NamedTuple):
     items: Floats
     simulations: int
     seed: np.random.SeedSequence
+    level: Floats | None
 
 
 def simulate_counts(
-    fit: RiskFit, cohorts: Cohorts, simulations: int, seed: int, mapper: Mapper
+    fit: RiskFit,
+    cohorts: Cohorts,
+    simulations: int,
+    seed: int,
+    mapper: Mapper = in_turn,
+    level: Floats | None = None,
 ) -> Ints:
+    """By [simulation, year, type]. A caller that needs the overdispersion draws it, as `level`."""
     years, types = len(cohorts.kept), len(fit.scale)
     if not simulations or not len(cohorts.type):
         return np.zeros((simulations, years, types), np.int64)
     cells = _merge(cohorts)
-    exact = sum_by(cohorts.type, (cohorts.size * cohorts.expected).T, types).T
     fitted = Distributions.from_parameters(fit.posterior.mode[None])
-    correction = (exact + TINY) / (_moments(cells, fitted)[0][0] + TINY)
+    correction = (cohorts.volume(types) + TINY) / (_moments(cells, fitted)[0][0] + TINY)
     carry = _carry(cohorts, types)
     items = sum_by(cohorts.type, cohorts.size, types)
     probabilities = cells.kept.size + int(cells.unseen_years.sum())
@@ -94,7 +111,9 @@ def simulate_counts(
         parameter_seed, count_seed = np.random.SeedSequence([seed, fit.year, number]).spawn(2)
         parameters = fit.posterior.draw(min(draws, size), np.random.default_rng(parameter_seed))
         drawn = Distributions.from_parameters(parameters)
-        batches.append(_Batch(cells, drawn, fit.spread, correction, carry, items, size, count_seed))
+        own = None if level is None else level[number * BATCH_SIMULATIONS :][:size]
+        shared = cells, drawn, fit.spread, correction, carry, items
+        batches.append(_Batch(*shared, size, count_seed, own))
     return np.concatenate(list(mapper("simulations", _simulate, batches)))
 
 
@@ -196,7 +215,9 @@ def _simulate(batch: _Batch) -> Ints:
     trials = np.clip(np.round(means**2 / (squares + TINY)), 1, np.maximum(batch.items, 1))
     draw = np.arange(batch.simulations) % len(means)
     means, trials = (means * batch.correction)[draw], trials[draw]
-    multiplier = batch.overdispersion.draw(batch.simulations, len(batch.correction), random)
+    multiplier = batch.level
+    if multiplier is None:
+        multiplier = batch.overdispersion.draw(batch.simulations, len(batch.correction), random)
 
     counts = np.empty(means.shape, np.int64)
     for year in range(means.shape[1]):

@@ -32,6 +32,8 @@ NOTABLE = 0.1
 CONVINCING = 0.9
 # At this shape nine lives in ten end within a quarter of the mean.
 STEEPEST_WEAR = 8
+# A fixed service life is a write-off distribution of this shape, which leaves it no spread.
+FIXED_SHAPE = 100_000.0
 
 
 class Note(StrEnum):
@@ -80,10 +82,16 @@ class RiskFit:
         return Distributions(self.scale, self.shape, self.later_scale)
 
 
-def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> RiskFit:
+def fit_risk(
+    lives: Lives,
+    norm_years: Floats,
+    family: Ints | None = None,
+    service_life: Floats | None = None,
+) -> RiskFit:
     """Fit each type's Weibull distributions, partially pooled within its family (see `pooling`).
 
-    `norm_years` and `family` are by type code; without `family` all types are one.
+    `norm_years` and `family` are by type code; without `family` all types are one. A type with a
+    finite `service_life`, in whole years, retires at that age and has no fitted write-off.
 
     >>> from krplan.lives import rebuild_lives
     >>> from krplan.simulation import FleetDesign, simulate_fleet
@@ -110,6 +118,9 @@ def fit_risk(lives: Lives, norm_years: Floats, family: Ints | None = None) -> Ri
     shape_margin = np.exp(Z_90 * np.sqrt(posterior.covariance[:, SHAPE, SHAPE]))
     service = lives.service
     write_off_scale, write_off_shape = _fit_write_off(service, norm_years, family)
+    if service_life is not None:
+        write_off_scale = np.where(np.isfinite(service_life), service_life, write_off_scale)
+        write_off_shape = np.where(np.isfinite(service_life), FIXED_SHAPE, write_off_shape)
 
     ended = ~np.isnan(sample.upper)
     events = np.bincount(sample.type[ended], minlength=types)

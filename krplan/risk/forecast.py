@@ -1,6 +1,7 @@
 """Each held item's probabilities of KR over the period, and their sum V(t)."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from krplan.lives import Held
 from krplan.risk.counts import Cohorts, simulate_counts, standard_error
 from krplan.risk.fit import RiskFit
 from krplan.risk.grouping import codes, group_rows, sum_by
+from krplan.risk.long_run import Attrition
 from krplan.risk.probabilities import krs_after_kr, next_kr, survival, with_further_krs
 from krplan.risk.states import States, present_states
 
@@ -34,6 +36,18 @@ class RiskForecast:
     volume: Floats
     draws: Ints
     standard_error: Floats = field(default_factory=lambda: np.zeros(1))
+    attrition: Attrition | None = None
+
+
+class Grouped(NamedTuple):
+    """The items in service as cohorts. Those that wait are in one more, past the last."""
+
+    cohorts: Cohorts
+    of_item: Ints
+    # By [year, cohort].
+    next_kr: Floats
+    # The arguments of `years_until_due`.
+    ageing: tuple[States, Floats, Floats]
 
 
 def forecast_risk(
@@ -56,6 +70,24 @@ def forecast_risk(
     >>> forecast_risk(fit_risk(lives, [8.0]), lives.held, years=2).volume.round().tolist()
     [[28.0], [30.0]]
     """
+    grouped, types = cohorts_of(fit, held, years), len(fit.scale)
+    cohorts = grouped.cohorts
+
+    def by_item(values: Floats, waiting: float) -> Floats:
+        return np.insert(values, len(values), waiting, axis=0).take(grouped.of_item, axis=0)
+
+    return RiskForecast(
+        next_kr=by_item(grouped.next_kr.T, 0.0),
+        expected=by_item(cohorts.expected.T, 0.0),
+        due_year=by_item(fit.year + years_until_due(*grouped.ageing), np.nan),
+        volume=cohorts.volume(types),
+        draws=simulate_counts(fit, cohorts, simulations, seed, mapper),
+        standard_error=standard_error(fit, cohorts),
+        attrition=cohorts.attrition(fit),
+    )
+
+
+def cohorts_of(fit: RiskFit, held: Held, years: int) -> Grouped:
     serving = np.flatnonzero(~held.waiting)
     alike = (held.type, codes(held.factor), held.first, held.start_year, held.commissioned_year)
     member, cohort = group_rows(*(column[serving] for column in (*alike, held.silent_years)))
@@ -76,23 +108,10 @@ def forecast_risk(
     after_kr = krs_after_kr(fit.later_scale[kind] * factor, fit.shape[kind], years)
     expected = kept * with_further_krs(ends, after_kr)
     size = np.bincount(cohort).astype(np.float64)
-    # Those that wait are one more.
-    cohort_of_item = np.full(len(held), len(item))
-    cohort_of_item[serving] = cohort
-
-    def by_item(values: Floats, waiting: float) -> Floats:
-        return np.insert(values, len(values), waiting, axis=0).take(cohort_of_item, axis=0)
-
-    cohorts = Cohorts(*known, size, kept, expected, after_kr)
-    until_due = years_until_due(states, np.array(life), np.array(service)[:, owner])
-    return RiskForecast(
-        next_kr=by_item((kept * ends).T, 0.0),
-        expected=by_item(expected.T, 0.0),
-        due_year=by_item(fit.year + until_due, np.nan),
-        volume=sum_by(kind, (size * expected).T, len(fit.scale)).T,
-        draws=simulate_counts(fit, cohorts, simulations, seed, mapper),
-        standard_error=standard_error(fit, cohorts),
-    )
+    of_item = np.full(len(held), len(item))
+    of_item[serving] = cohort
+    ageing = states, np.array(life), np.array(service)[:, owner]
+    return Grouped(Cohorts(*known, size, kept, expected, after_kr), of_item, kept * ends, ageing)
 
 
 def years_until_due(states: States, life: Floats, service: Floats) -> Floats:

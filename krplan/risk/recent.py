@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from krplan.arrays import Floats
+from krplan.risk.long_run import YEARS_JUDGED, Attrition
 from krplan.risk.tally import YEARS_KEPT, Tally
 
 # The candidates for δ, from "last year alone" to about five years.
@@ -29,7 +30,7 @@ TINY = 1e-100
 
 @dataclass(frozen=True)
 class RecentCounts:
-    """`volume` is by type, for each coming year, and NaN where the reports give no rate.
+    """`volume` is a year's KRs by type, of the items now in service, and NaN without a rate.
 
     `reported` is by year, as in `Tally`. `discount` is the mean δ, and `dispersion` the variance
     of the types' shares over that of a multinomial.
@@ -40,24 +41,37 @@ class RecentCounts:
     discount: float
     dispersion: float
 
-    def beside(self, model: Floats) -> Floats:
-        """By [year, type]: the same total, split among the types by Bühlmann's credibility.
 
-        A few KRs say little of a type's share, so the `model`'s share makes up the rest. The
-        model also stands in for a type without a rate.
-        """
-        counted = ~np.isnan(self.volume)
-        own = self.volume[counted]
+def among_types(counts: Floats, model: Floats, attrition: Attrition) -> Floats:
+    """By [year, type]: the total of `counts`, split among the types by Bühlmann's credibility.
 
-        def to_total(split: Floats) -> Floats:
-            return own.sum() * split / (split.sum(axis=1, keepdims=True) + TINY)
+    A type's count falls as its items leave, and is not handed to another type. A few KRs say
+    little of its share in the total, so the `model`'s share makes up the rest. The model also
+    stands in for a type whose count is NaN.
+    """
+    counted = ~np.isnan(counts)
+    own = (counts * attrition.followed)[:, counted]
 
-        by_model = to_total(model[:, counted])
-        size = np.maximum(own, by_model)
-        credibility = size / (size + HALF_CREDIBLE)
-        volume = model.copy()
-        volume[:, counted] = to_total(credibility * own + (1 - credibility) * by_model)
-        return volume
+    def to_total(split: Floats) -> Floats:
+        return own.sum(axis=1, keepdims=True) * split / (split.sum(axis=1, keepdims=True) + TINY)
+
+    modelled = (model * attrition.followed / (attrition.kept + TINY))[:, counted]
+    by_model = to_total(modelled)
+    size = np.maximum(own, by_model)
+    credibility = size / (size + HALF_CREDIBLE)
+    split = to_total(credibility * own + (1 - credibility) * by_model)
+
+    # Later on, a type's share also grows because the model expects less of another. So it may
+    # stand no further above the model than the fleet did at first, and the rest goes back.
+    above = own.sum(axis=1) / (modelled.sum(axis=1) + TINY)
+    ceiling = np.maximum(own, above[:YEARS_JUDGED].max() * modelled)
+    excess = np.maximum(split - ceiling, 0)
+    excess[:YEARS_JUDGED] = 0
+    lent = np.maximum(own - split, 0)
+    returned = lent * excess.sum(axis=1, keepdims=True) / (lent.sum(axis=1, keepdims=True) + TINY)
+    volume = model.copy()
+    volume[:, counted] = split - excess + returned
+    return volume
 
 
 def miss(forecast: Floats, actual: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A fleet's yearly KRs and items at risk, as its reports tell them in one year."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,8 +9,20 @@ from krplan.arrays import Floats, Ints
 from krplan.lives import Lives, Outcome
 from krplan.risk.grouping import covering, cross_table
 
-# Older years would get next to no weight.
+# In recent counts, older years would get next to no weight.
 YEARS_KEPT = 15
+
+
+class ReportedYears(NamedTuple):
+    """Every year since the first report that could show KRs.
+
+    `krs` and `at_risk` are by [year, type], as in `Tally`. `visible` is of the whole fleet.
+    """
+
+    years: Ints
+    krs: Floats
+    at_risk: Floats
+    visible: Floats
 
 
 @dataclass(frozen=True)
@@ -30,19 +43,21 @@ class Tally:
     visible: Floats
     serving: Floats
     among: Floats
+    history: ReportedYears | None = None
 
-    def place(self, year: int) -> int:
-        """The row of `year`; negative if it is not kept."""
+    def place(self, year: Any) -> Any:
+        """The row of `year`, or of each; negative if it is not kept."""
         return year - self.year + YEARS_KEPT - 1
 
 
 def tally_lives(lives: Lives, types: int) -> Tally:
     """Count the ended lives and the items at risk by calendar year."""
-    service, held, shape = lives.service, lives.held, (types, YEARS_KEPT)
+    years = np.arange(min(lives.year + 1 - YEARS_KEPT, lives.report_years[0]), lives.year + 1)
+    service, held, shape = lives.service, lives.held, (types, len(years))
 
     def place(year: Floats | Ints) -> Ints:
-        since = np.nan_to_num(year - lives.year + YEARS_KEPT - 1, nan=YEARS_KEPT)
-        return np.clip(since, 0, YEARS_KEPT).astype(np.int64)
+        since = np.nan_to_num(year - years[0], nan=len(years))
+        return np.clip(since, 0, len(years)).astype(np.int64)
 
     def items(kind: Ints, first: Floats | Ints, last: Floats | Ints) -> Floats:
         begins = place(first)
@@ -66,16 +81,24 @@ def tally_lives(lives: Lives, types: int) -> Tally:
     waited = np.flatnonzero(follows & (np.roll(lives.start_year, -1) > lives.end_year))
     at_risk = items(service.type, told_from, in_service_until)
     at_risk -= items(lives.type[waited], lives.end_year[waited] + 1, lives.start_year[waited + 1])
+    at_risk = np.maximum(at_risk, 0)
 
-    ended = np.flatnonzero(lives.end_year > lives.year - YEARS_KEPT)
+    ended = np.flatnonzero(lives.end_year >= years[0])
     year = place(lives.end_year[ended])
-    square = (YEARS_KEPT, YEARS_KEPT)
+    krs = cross_table(year, lives.type[ended], shape[::-1])
+    among = cross_table(place(lives.known_from[ended]), year, (len(years), len(years)))
+    listed = items(service.type, service.first_year, service.last_year)
+    telling = items(service.type, service.watched_from, told_until)
+    visible = telling.sum(axis=1) / np.maximum(owed.sum(axis=1), 1)
+    watched, last = (visible > 0) & at_risk.any(axis=1), slice(-YEARS_KEPT, None)
+    history = years, krs * (at_risk > 0), at_risk, visible
     return Tally(
         year=lives.year,
-        krs=cross_table(year, lives.type[ended], shape[::-1]),
-        at_risk=np.maximum(at_risk, 0),
-        listed=items(service.type, service.first_year, service.last_year),
-        visible=items(service.type, service.watched_from, told_until) / np.maximum(owed, 1),
+        krs=krs[last],
+        at_risk=at_risk[last],
+        listed=listed[last],
+        visible=(telling / np.maximum(owed, 1))[last],
         serving=np.bincount(held.type[~held.waiting], minlength=types).astype(np.float64),
-        among=cross_table(place(lives.known_from[ended]), year, square).cumsum(axis=0),
+        among=among.cumsum(axis=0)[last, last],
+        history=ReportedYears._make(column[watched] for column in history),
     )

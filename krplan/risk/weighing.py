@@ -7,7 +7,7 @@
 This is Bates and Granger's (1969) weighting by inverse error. A record sums the misses of the
 fleet's yearly totals from earlier origins. The gap between the two forecasts counts against the
 model, so a bold forecast must have been earned, and against recent counts while they are few.
-All are on the scale of `miss`.
+All are on the scale of `miss`. For the years beyond those judged, see `long_run`.
 """
 
 from collections.abc import Sequence
@@ -17,11 +17,10 @@ from functools import cached_property
 import numpy as np
 
 from krplan.arrays import Floats
-from krplan.risk.recent import RecentCounts, miss, recent_counts
+from krplan.risk.long_run import YEARS_JUDGED, Attrition, LongRun, long_run, wave
+from krplan.risk.recent import RecentCounts, among_types, miss, recent_counts
 from krplan.risk.tally import Tally
 
-# The years ahead that the weight looks at, whatever the period.
-YEARS_JUDGED = 3
 # A miss counts this much less for each year since: in the weight, and in the intervals.
 WEIGHT_MEMORY = 0.5
 VARIANCE_MEMORY = 0.7
@@ -50,6 +49,8 @@ class Weighing:
     standard_error: float
     variance: float
     years_scored: float
+    attrition: Attrition | None = None
+    long_run: LongRun | None = None
 
     @property
     def year(self) -> int:
@@ -67,19 +68,44 @@ class Weighing:
         recent = 1 + self.recent_record + self.gap * FEW_KRS / (FEW_KRS + self.krs_seen)
         return 1 / (1 + (model / recent) ** POWER)
 
+    @property
+    def _attrition(self) -> Attrition:
+        return self.attrition or Attrition.none(*self.model.shape)
+
+    @cached_property
+    def pull(self) -> Floats:
+        """By [year, 1], the share that has passed from both forecasts to the long-run mean."""
+        years = len(self.model)
+        return self.long_run.pull(self.weight, years) if self.long_run else np.zeros((years, 1))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The model's share in V(t), by [year, type]. In the years judged it is `weight`."""
+        own = wave(self.model, self._attrition.kept, self.weight)
+        return own + (1 - own) * (1 - self.pull) * self.weight
+
     @cached_property
     def recent(self) -> Floats:
-        """What recent counts give, by [year, type]."""
-        return self.counts.beside(self.model)
+        """What past counts give, by [year, type]: the recent ones first, and later all of them."""
+        recent = among_types(self.counts.volume, self.model, self._attrition)
+        if self.long_run is None or not self.pull.any():
+            return recent
+        share = self.pull / (1 - (1 - self.pull) * self.weight)
+        all_years = among_types(self.long_run.volume, self.model, self._attrition)
+        return recent + share * (all_years - recent)
 
     @property
     def volume(self) -> Floats:
         """V(t) by [year, type]."""
-        return self.weight * self.model + (1 - self.weight) * self.recent
+        return self.weights * self.model + (1 - self.weights) * self.recent
 
 
 def weigh(
-    tally: Tally, model: Floats, standard_error: Floats, earlier: Sequence[Weighing] = ()
+    tally: Tally,
+    model: Floats,
+    standard_error: Floats,
+    earlier: Sequence[Weighing] = (),
+    attrition: Attrition | None = None,
 ) -> Weighing:
     """Set the model's V(t) by [year, type] against recent counts.
 
@@ -90,7 +116,8 @@ def weigh(
     ago, ahead, by_model, by_recent, actual = _outcomes(tally, counts.reported, earlier).T
     # Before the first KR there were no recent counts, and so no contest.
     worth = WEIGHT_MEMORY**ago / ahead * (by_model != by_recent)
-    total, recent = (each[:YEARS_JUDGED].sum(axis=1) for each in (model, counts.beside(model)))
+    both = model, among_types(counts.volume, model, attrition or Attrition.none(*model.shape))
+    total, recent = (each[:YEARS_JUDGED].sum(axis=1) for each in both)
 
     years = VARIANCE_MEMORY**ago / min(len(model), YEARS_JUDGED)
     variance, years_scored = _step_variance(by_recent, actual, ahead, years)
@@ -104,6 +131,8 @@ def weigh(
         standard_error=float(np.mean(standard_error[:YEARS_JUDGED] / np.sqrt(total + 0.375) / 2)),
         variance=variance,
         years_scored=years_scored,
+        attrition=attrition,
+        long_run=long_run(tally, counts.reported),
     )
 
 

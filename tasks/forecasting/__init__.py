@@ -8,7 +8,7 @@ from tasks.forecasting.absences import Absences, absences_of
 from tasks.forecasting.backtesting import backtest
 from tasks.forecasting.record import record_of
 from tasks.forecasting.scores import strategy_findings
-from tasks.forecasting.steps import cost, fit, forecast
+from tasks.forecasting.steps import cost, fit, forecast, long_range
 from tasks.forecasting.unusual import unusual_findings
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "cost",
     "fit",
     "forecast",
+    "long_range",
     "record_of",
     "strategy_findings",
     "unusual_findings",

@@ -19,9 +19,9 @@ from krplan.batches import Mapper, in_turn
 from krplan.effects.sharing import log_hazards, share_by
 from krplan.lives import Held, Lives
 from krplan.risk import RiskFit, RiskForecast, Weighing, forecast_risk
-from krplan.risk.combination import combine, pooled_draws
+from krplan.risk.combination import combine, pooled_draws, weigh_model
+from krplan.risk.long_range import TypeModel, carry_on, model_by_type
 from krplan.risk.tally import Tally, tally_lives
-from krplan.risk.weighing import weigh
 from schemas.fleet import Fleet
 from schemas.forecast import CONTENDERS, COUNT_DECIMALS, NAIVE, Backtest, BacktestRows, Scores
 from schemas.settings import PlanSettings
@@ -35,6 +35,7 @@ from tasks.forecasting.encoding import (
     type_facts,
 )
 from tasks.forecasting.intervals import interval
+from tasks.forecasting.later_years import later_totals
 from tasks.forecasting.list_scores import PastList, ScoredList, list_tables, score_list
 from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import score
@@ -60,6 +61,8 @@ class _Origin:
     absences: Absences
     types: TypeFacts
     plan: PlanSettings
+    # The years of the outlook.
+    horizon: int
 
     @property
     def period(self) -> range:
@@ -90,6 +93,7 @@ class _Hindcast:
     """`counts`, by [year, type], and the `model`'s draws are of the items `seen` [year, item].
 
     `log_hazards` share out the forecast, and are None where age alone ranks the items.
+    `naive` is by type, of all items, and goes with `long_model` in the years after the period.
     """
 
     counts: dict[str, Floats]
@@ -99,6 +103,8 @@ class _Hindcast:
     tally: Tally
     fit: RiskFit
     log_hazards: Floats | None
+    naive: dict[str, Floats]
+    long_model: TypeModel
 
 
 def backtest(
@@ -111,10 +117,11 @@ def backtest(
     record, stored = record or record_of(fleet), stored or StoredWork()
     weighings: list[Weighing] = []
     lists: list[ScoredList] = []
+    later: list[pd.DataFrame] = []
     cells, total_bounds = [], []
     for origin, hindcast in _hindcasts(fleet, record, mapper, stored):
         model = hindcast.model
-        weighings.append(weigh(hindcast.tally, model.volume, model.standard_error, weighings))
+        weighings.append(weigh_model(hindcast.tally, model, weighings))
         by_age = combine(replace(model, draws=model.draws[:0]), hindcast.held, weighings[-1])
         shared = by_age
         if hindcast.log_hazards is not None:
@@ -123,13 +130,13 @@ def backtest(
         lists += map(score_list, _past_list(origin, hindcast, (shared, by_age)))
         cells.append(_cells(origin, hindcast, risk, record.latest_lives))
         total_bounds.append(bounds)
+        later += _later_totals(origin, hindcast, weighings[-1])
         del hindcast, model, by_age, shared  # each is as large as the next origin's will be
     if not cells:
         return Backtest(BacktestRows.build(), Scores.build())
     rows = BacktestRows.build(pd.concat(each[name] for name in CONTENDERS for each in cells))
-    return Backtest(
-        rows, *score(rows, pd.concat(total_bounds)), tuple(weighings), *list_tables(lists)
-    )
+    scores = score(rows, pd.concat(total_bounds), later)
+    return Backtest(rows, *scores, tuple(weighings), *list_tables(lists))
 
 
 def _hindcasts(
@@ -139,7 +146,7 @@ def _hindcasts(
     most = max(_SIMULATED_TYPES // len(types), _LEAST_SIMULATIONS)
     plan = plan.model_copy(update={"simulations": min(plan.simulations, most)})
     absences = with_reports_without_history(absences_of(fleet), fleet)
-    shared = (record, platoons_of(fleet.rows), absences, types, plan)
+    shared = (record, platoons_of(fleet.rows), absences, types, plan, max(10, plan.years))
     origins = [_Origin(year, *shared) for year in record.report_years[:-1].tolist()]
     at_once = max(_ITEMS_AT_ONCE // len(absences.item_starts), 1)
     for start in range(0, len(origins), at_once):
@@ -162,13 +169,19 @@ def _hindcast(batch: _Origin) -> _Hindcast:
         name: sum_rows(held.type, prediction.krs(period) * seen.T, len(types))
         for name, prediction in expectations.predictions.items()
     }
+    naive = {}
     for name, years in NAIVE.items():
         past = range(max(origin.year + 1 - years, lives.report_years[0]), period[0])
         counts[name] = np.array([_ended(origin, lives, past, year) for year in period]) / len(past)
+        naive[name] = _ended(origin, lives, past, origin.year) / len(past)
     draws = _draws_among(seen, fits, expectations.risk.draws, origin.plan)
     model = replace(expectations.risk, draws=draws)
     hazards = log_hazards(fits.effects, lives, len(period)) if fits.effects.used else None
-    return _Hindcast(counts, held, seen, model, tally_lives(lives, len(types)), fits.risk, hazards)
+    tally = tally_lives(lives, len(types))
+    long_model = model_by_type(
+        fits.risk, held, origin.horizon, _LEAST_SIMULATIONS, origin.plan.seed
+    )
+    return _Hindcast(counts, held, seen, model, tally, fits.risk, hazards, naive, long_model)
 
 
 def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> Ints:
@@ -197,12 +210,29 @@ def _risk_columns(
         "forecast": krs,
         "model": weighing.model * share,
         "recent": weighing.recent * share,
-        "model_weight": np.full_like(krs, weighing.weight),
+        "model_weight": weighing.weights,
     }
     columns["low"], columns["high"] = interval(draws, krs)
     low, high = interval(draws.sum(axis=2), krs.sum(axis=1).round(COUNT_DECIMALS))
     years = {"origin_year": origin.year, "year": origin.period}
     return columns, pd.DataFrame({**years, "low": low, "high": high})
+
+
+def _later_totals(
+    origin: _Origin, hindcast: _Hindcast, weighing: Weighing
+) -> Iterator[pd.DataFrame]:
+    """For the report years after the period, if there are any."""
+    lives, held, types = origin.record.latest_lives, hindcast.held, origin.types
+    span = range(origin.period.stop, origin.year + origin.horizon + 1)
+    years = np.intersect1d(span, lives.report_years).astype(np.int64)
+    if len(years):
+        seen = np.array([origin.seen(held.row, year) for year in years])
+        items = np.maximum(np.bincount(held.type, minlength=len(types)), 1)
+        scored = sum_rows(held.type, 1.0 * seen.T, len(types)) / items
+        scored *= types.repairable(span)[years - span.start]
+        actual = np.array([_ended(origin, lives, range(year, year + 1), year) for year in years])
+        forecast = carry_on(weighing, hindcast.long_model, origin.plan.seed)
+        yield later_totals(origin.year, years, forecast, hindcast.naive, scored, actual)
 
 
 def _past_list(

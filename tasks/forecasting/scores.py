@@ -1,5 +1,7 @@
 """How well each contender did in the back-test, and a finding when the chosen one lost."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -28,11 +30,12 @@ _CLEAR_LEAD = 0.8
 
 
 def score(
-    rows: pd.DataFrame, total_bounds: pd.DataFrame
+    rows: pd.DataFrame, total_bounds: pd.DataFrame, later: Sequence[pd.DataFrame] = ()
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """The scores in all, by years ahead and by type.
 
-    `total_bounds` has `risk`'s `low` and `high` for all types, by origin and year.
+    `total_bounds` has `risk`'s `low` and `high` for all types, by origin and year. `later` are
+    totals of the years after the period, which count only by years ahead.
     """
     if rows.empty:
         return Scores.build(), ScoresByYearsAhead.build(), ScoresByType.build()
@@ -40,7 +43,6 @@ def score(
     totals = rows.groupby(["strategy", *_FORECAST], as_index=False)[["forecast", "actual"]].sum()
     bounds = total_bounds.assign(strategy=pd.Categorical(["risk"] * len(total_bounds), CONTENDERS))
     totals = totals.merge(bounds, how="left", on=["strategy", *_FORECAST])
-    totals["years_ahead"] = totals["year"] - totals["origin_year"]
 
     scores, of_cells = _measures(totals), _measures(rows)
     scores["origins"] = totals["origin_year"].nunique()
@@ -57,7 +59,7 @@ def score(
 
     return (
         Scores.build(tidy(scores)),
-        ScoresByYearsAhead.build(tidy(_measures(totals, "years_ahead"))),
+        ScoresByYearsAhead.build(tidy(_by_years_ahead(totals, later))),
         ScoresByType.build(tidy(_measures(rows, "equipment_type"))),
     )
 
@@ -108,6 +110,17 @@ def _credible(scores: pd.DataFrame) -> pd.DataFrame:
 
 def _within_noise(scores: pd.DataFrame, name: str) -> bool:
     return bool(scores["within_noise"].fillna(False)[name])
+
+
+def _by_years_ahead(totals: pd.DataFrame, later: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    parts = []
+    for part in (totals, *([pd.concat(later, ignore_index=True)] if later else [])):
+        part = part.assign(
+            strategy=pd.Categorical(part["strategy"], CONTENDERS),
+            years_ahead=part["year"] - part["origin_year"],
+        )
+        parts.append(_measures(part.sort_values("strategy", kind="stable"), "years_ahead"))
+    return pd.concat(parts).sort_index()
 
 
 def _measures(cells: pd.DataFrame, *keys: str) -> pd.DataFrame:

@@ -5,6 +5,10 @@ from functools import partial
 from typing import cast
 
 from krplan.batches import Aside, Mapper, at_once, in_turn
+from krplan.risk import forecast_risk
+from krplan.risk.combination import weigh_model
+from krplan.risk.long_range import LongRange, carry_on, model_by_type
+from krplan.risk.tally import tally_lives
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest, Curves, Forecast
 from tasks.forecasting.backtesting import backtest
@@ -38,6 +42,18 @@ def forecast(
     strategy = cast(Risk, fits.strategies["risk"])
     risk = strategy.weighed(expectations.risk, earlier, fits.effects, plan)
     return replace(expectations, predictions=expectations.predictions | {"risk": risk})
+
+
+def long_range(
+    fleet: Fleet, fits: Fits, tested: Backtest, years: int, simulations: int
+) -> LongRange:
+    """`risk` by type for `years`, which begin with the plan's own V(t)."""
+    plan, lives = fleet.settings.plan, fits.lives
+    near = forecast_risk(fits.risk, lives.held, plan.years, simulations=0)
+    tally = tally_lives(lives, len(fits.types))
+    weighing = weigh_model(tally, near, tested.weighings)
+    model = model_by_type(fits.risk, lives.held, years, simulations, plan.seed)
+    return carry_on(weighing, model, plan.seed)
 
 
 def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at_once) -> Forecast:

@@ -23,6 +23,7 @@ from tasks.forecasting.strategies import Expectations, Fits
 from tasks.forecasting.strategies.base import Prediction
 
 _MILLION = 10**COUNT_DECIMALS
+_TINY = 1e-9
 
 
 class _Holdings(NamedTuple):
@@ -75,13 +76,10 @@ def volume_tables(
         units.append(_rows(strategy, unit_keys, amounts, None))
         amounts = _Amounts(*(_by_type(holdings.type, column, len(names)) for column in amounts))
         simulated = _Simulated(draws, draws * prices) if strategy == "risk" else None
-        parts, weight = _parts(expectations.predictions[strategy], repairable)
-        volumes.append(_rows(strategy, type_keys | _flat(parts) | weight, amounts, simulated))
+        by_type, by_year = _parts(expectations.predictions[strategy], repairable)
+        volumes.append(_rows(strategy, type_keys | _flat(by_type), amounts, simulated))
         amounts, simulated = amounts.summed(), simulated and simulated.summed()
-        parts = {name: part.sum(axis=1) for name, part in parts.items()}
-        totals.append(
-            _rows(strategy, {"year": years, **_flat(parts), **weight}, amounts, simulated)
-        )
+        totals.append(_rows(strategy, {"year": years, **_flat(by_year)}, amounts, simulated))
         period_totals.append(
             _rows(strategy, {}, amounts.summed(), simulated and simulated.summed())
         )
@@ -95,13 +93,22 @@ def volume_tables(
 
 def _parts(
     prediction: Prediction, repairable: Bools
-) -> tuple[dict[str, Floats], dict[str, object]]:
-    """What the model and recent counts gave, by [year, type], and the model's weight."""
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """What the model and past counts gave, and the model's weight: by [year, type], and by year.
+
+    Where the types' weights differ, a year's terms are such that its count still follows from them.
+    """
     if not prediction.weighings:
         return {}, {}
     weighing = prediction.weighings[-1]
-    parts = {"model": weighing.model * repairable, "recent": weighing.recent * repairable}
-    return parts, {"model_weight": round(weighing.weight, COUNT_DECIMALS)}
+    model, recent = weighing.model * repairable, weighing.recent * repairable
+    weights = weighing.weights
+    weight = np.average(weights, axis=1, weights=model + _TINY)
+    rest = (1 - weights + _TINY) / (1 - weight + _TINY)[:, None]
+    return (
+        {"model": model, "recent": recent, "model_weight": weights},
+        {"model": model.sum(axis=1), "recent": (rest * recent).sum(axis=1), "model_weight": weight},
+    )
 
 
 def _flat(parts: Mapping[str, Floats]) -> dict[str, object]:

@@ -55,7 +55,7 @@ def _forecast_bars(view: View, strategy: str) -> Series:
 def backtest(view: View) -> Figure:
     words = view.words
     series = []
-    for name in (name for name in view.strategies if name != "mean_3_years"):
+    for name in (name for name in view.strategies if not name.startswith("mean_")):
         rows = _year_ahead(view, name)
         x, y = floats(rows.index), floats(rows["forecast"])
         line = Series(view.strategy_name(name), x, y, STRATEGY_COLOURS[name])

@@ -21,9 +21,8 @@ from krplan.risk import (
     fit_risk,
     forecast_risk,
 )
-from krplan.risk.combination import combine
+from krplan.risk.combination import combine, weigh_model
 from krplan.risk.tally import tally_lives
-from krplan.risk.weighing import weigh
 from schemas.forecast import COUNT_DECIMALS
 from schemas.settings import PlanSettings
 from tasks.forecasting.effects import item_columns
@@ -65,7 +64,7 @@ class Risk(Strategy):
     ) -> Prediction:
         """The `model` combined with recent counts, and shared out among the items by `effects`."""
         held, tally = self.held, tally_lives(self.lives, len(self.types))
-        weighing = weigh(tally, model.volume, model.standard_error, earlier)
+        weighing = weigh_model(tally, model, earlier)
         forecast = share_out(
             effects, self.fit, self.lives, combine(model, held, weighing, plan.seed)
         )

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from schemas.forecast import NAIVE
 from schemas.vocabulary import STRATEGIES
 from tasks.forecasting import backtest
 from tests.fleets import fleet, item_rows, madison_fleet, simulated_rows
@@ -27,6 +28,17 @@ def lively():
     return backtest(lively_fleet(lively_rows()))
 
 
+def test_the_years_after_the_period_score_as_a_long_period_would():
+    rows = lively_rows(first_year=2019)
+    short, long = (backtest(lively_fleet(rows, years=years)) for years in (3, 10))
+    keys = ["strategy", "years_ahead"]
+    later = short.scores_by_years_ahead.query("years_ahead > 3").set_index(keys)
+    assert set(later.index.get_level_values(0)) == {"risk", *NAIVE}
+    whole = long.scores_by_years_ahead.set_index(keys).loc[later.index]
+    assert later["actual"].tolist() == whole["actual"].tolist()
+    assert later["bias"].tolist() == pytest.approx(whole["bias"].tolist(), abs=0.05)
+
+
 def test_a_small_history_by_hand():
     years = [2022, 2023, 2024]
     rows = [
@@ -46,7 +58,8 @@ def test_a_small_history_by_hand():
     ]
     assert of(result.backtest, "last_year")["forecast"].tolist() == [1, 1, 2]
     # The reports begin in 2022, so there are not yet three years to average.
-    assert of(result.backtest, "mean_3_years")["forecast"].tolist() == [1, 1, 1.5]
+    for mean in ("mean_3_years", "mean_all_years"):
+        assert of(result.backtest, mean)["forecast"].tolist() == [1, 1, 1.5]
     scores = result.scores.set_index("strategy")[["origins", "error", "bias"]]
     assert scores.loc[["norm", "last_year"]].to_numpy().tolist() == [[2, 0.4, -0.4], [2, 0.2, -0.2]]
 
@@ -107,7 +120,7 @@ def test_an_obsolete_type_is_not_scored(obsolete_from, scored):
 @pytest.mark.parametrize("name", ["no KR at all", "never in service"])
 def test_without_an_ended_life_there_is_no_error_to_give(name):
     scores = backtest(lively_fleet(ODD_REPORTS[name](lively_rows(first_year=2024)))).scores
-    assert len(scores) == 5
+    assert len(scores) == 6
     assert scores[["error", "bias"]].isna().all(axis=None)
 
 

@@ -11,7 +11,7 @@ from tests.fleets import fleet
 
 def findings(errors, bias=0.0, within_noise=None, **settings):
     columns = {"error": errors, "bias": bias, "within_noise": within_noise}
-    scores = Scores.build({"strategy": CONTENDERS, "origins": 3, **columns})
+    scores = Scores.build({"strategy": CONTENDERS[:5], "origins": 3, **columns})
     case = fleet([{"item_id": "1", "commissioned_year": 2020}], settings=settings)
     return strategy_findings(case, Backtest(BacktestRows.build(), scores))
 
@@ -49,7 +49,7 @@ def test_the_interval_score_adds_twenty_times_the_shortfall_to_the_width(by_hand
 def test_chance_alone_is_poisson_about_the_forecast_at_the_actual_level(by_hand):
     means = np.array([8, 6]) * 10 / 14
     missed = sum(stats.poisson(mean).expect(lambda n, m=mean: abs(n - m)) for mean in means)
-    assert by_hand[0]["chance_error"].tolist() == pytest.approx([missed / 10] * 5, abs=1e-6)
+    assert by_hand[0]["chance_error"].tolist() == pytest.approx([missed / 10] * 6, abs=1e-6)
 
 
 def test_errors_by_years_ahead_and_by_type(by_hand):
@@ -63,7 +63,7 @@ def test_errors_by_years_ahead_and_by_type(by_hand):
 def test_noise_is_that_of_a_paired_t_test():
     random = np.random.default_rng(1)
     years = pd.DataFrame({"origin_year": range(2000, 2012), "year": range(2001, 2013)})
-    sizes = dict(zip(CONTENDERS, [60, 60, 5, 5.5, 6], strict=True))
+    sizes = dict(zip(CONTENDERS, [60, 60, 5, 5.5, 6, 7], strict=True))
     missed = {name: random.uniform(0.5, 1.5, 12) * size for name, size in sizes.items()}
     rows = pd.concat(
         years.assign(strategy=name, equipment_type="a", forecast=100 + miss, actual=100)
@@ -76,7 +76,7 @@ def test_noise_is_that_of_a_paired_t_test():
 
 
 def test_one_origin_tells_no_contenders_apart(by_hand):
-    assert by_hand[0]["within_noise"].dropna().tolist() == [True] * 4
+    assert by_hand[0]["within_noise"].dropna().tolist() == [True] * 5
 
 
 def test_a_lost_strategy_is_told_who_won():
