@@ -129,6 +129,12 @@ class Fleet:
     def period(self) -> range:
         return range(self.year + 1, self.year + 1 + self.settings.plan.years)
 
+    @property
+    def horizon(self) -> range:
+        """The outlook's years, which begin with the period's."""
+        years = max(self.settings.outlook.years, self.settings.plan.years)
+        return range(self.year + 1, self.year + 1 + years)
+
     @cached_property
     def use(self) -> meters.Use | None:
         """The cleaned meter readings, by row. None if no report has one."""

@@ -55,6 +55,7 @@ class Reference:
     decisions: pd.DataFrame = field(default_factory=REFERENCE_MODELS["decisions"].build)
     kr_log: pd.DataFrame = field(default_factory=REFERENCE_MODELS["kr_log"].build)
     renames: pd.DataFrame = field(default_factory=REFERENCE_MODELS["renames"].build)
+    deliveries: pd.DataFrame = field(default_factory=REFERENCE_MODELS["deliveries"].build)
     # By column of `equipment_types` and by type: "family" or "defaults", for a cell that was blank.
     borrowed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 

@@ -72,6 +72,11 @@ class PlanSettings(Strict):
         return YearEnd.parse(self.year_ends)
 
 
+class OutlookSettings(Strict):
+    years: int = Field(default=10, ge=1, le=40, strict=True)
+    one_budget: bool = False
+
+
 def _inflation_form(value: Any) -> str:
     return "by year" if isinstance(value, dict) else ""
 
@@ -83,6 +88,17 @@ class Prices(Strict):
         Discriminator(_inflation_form),
     ] = Decimal(0)
     currency: Name = "RUB"
+    discount_rate: Annotated[Rate, Field(ge=0)] = Decimal(0)
+
+    def carried_on(self, to_year: int) -> "Prices":
+        """With the last of the yearly rates going on, in the years that have none, up to a year."""
+        rates = self.inflation
+        if not isinstance(rates, dict) or not rates:
+            return self
+        carried = dict(rates)
+        for year in range(min(rates) + 1, to_year + 1):
+            carried.setdefault(year, carried[year - 1])
+        return self.model_copy(update={"inflation": carried})
 
     def index(self, report_year: int, year: int) -> Fraction:
         """What multiplies a base price in `year`, in a plan made from `report_year`."""
@@ -211,6 +227,7 @@ class Settings(Strict):
     history: HistorySettings = HistorySettings()
     gate: Gate = Gate()
     schedule: Schedule = Schedule()
+    outlook: OutlookSettings = OutlookSettings()
 
     def words_for(self, column: InputColumn) -> dict[str, Any]:
         """The table of krplan.toml that lists the words of a column's cells, if it has one."""

@@ -27,6 +27,9 @@ class Equipment:
     modernisation_from_year: int | None = None
     modernisation_cost: int | None = None
     priority: int = 1
+    service_life_years: int | None = None
+    replacement_cost: int | None = None
+    replaced_by: str | None = None
 
     @property
     def meter_unit(self) -> str | None:

@@ -28,6 +28,9 @@ class TypeFacts:
     # NaN and None for a type without a norm of use.
     norm_meter: Floats
     meter_unit: list[str | None]
+    # The age at which an item retires, in whole years, and the type that replaces it.
+    service_life: Floats
+    successor: Ints
 
     def __len__(self) -> int:
         return len(self.names)
@@ -35,6 +38,10 @@ class TypeFacts:
     def repairable(self, period: range) -> Bools:
         """By [year, type]: whether the type is not yet obsolete."""
         return np.array(period)[:, None] < self.obsolete_from_year
+
+    def retirement_year(self, kind: Ints, commissioned_year: Ints, first_year: int) -> Floats:
+        """An item that has outlived its service life retires in `first_year`."""
+        return np.maximum(commissioned_year + self.service_life[kind], first_year)
 
     def work(self, kind: Ints, year: Floats | Ints) -> Ints:
         """The place in `WORKS` of what is done to an item of type `kind` in `year`."""
@@ -56,6 +63,10 @@ def type_facts(fleet: Fleet) -> TypeFacts:
         modernisation_from_year=_floats(types["modernisation_from_year"], blank=np.inf),
         norm_meter=_floats(types["norm_meter"]),
         meter_unit=types["meter_unit"].to_numpy(object, na_value=None).tolist(),
+        service_life=np.maximum(np.floor(_floats(types["service_life_years"], np.inf) + 0.5), 1),
+        successor=pd.Index(types["equipment_type"]).get_indexer(
+            types["replaced_by"].fillna(types["equipment_type"])
+        ),
     )
 
 

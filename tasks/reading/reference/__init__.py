@@ -53,7 +53,7 @@ def read_reference(
         _check_plausibility(own, table, log)
     borrowed = borrow_blanks(types, settings.defaults, log)
     _check_spending(entries.get("actual_spending", []), log)
-    _check_decisions(entries.get("decisions", []), log)
+    _check_decisions(entries.get("decisions", []), types, log)
 
     findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))
     if errors := [finding for finding in findings if finding.is_error]:
@@ -144,11 +144,23 @@ def _check_plausibility(entries: Sequence[Entry], table: ReferenceTable, log: Lo
             log.add(InputError("implausible_value", message), **entry.place(column.name))
 
 
-def _check_decisions(entries: Sequence[Entry], log: Log) -> None:
+def _check_replacement(types: Sequence[Entry], log: Log) -> None:
+    for entry in types:
+        if entry.values.get("replaced_by") and entry.values.get("replacement_cost", 0) is None:
+            fault = InputError("replacement_incomplete", Message("replacing.no_price"))
+            log.add(fault, **entry.place("replacement_cost"))
+
+
+def _check_decisions(entries: Sequence[Entry], types: Sequence[Entry], log: Log) -> None:
+    prices = {e.values.get("equipment_type"): e.values.get("replacement_cost", 0) for e in types}
     for entry in entries:
-        if entry.values.get("action") == "fix" and entry.values.get("year", 0) is None:
-            message = Message("reading.reference.fix_needs_year")
-            log.add(InputError("missing_value", message), **entry.place("year"))
+        action, name = entry.values.get("action"), entry.values.get("equipment_type")
+        if action in ("fix", "replace") and entry.values.get("year", 0) is None:
+            key = "reading.reference.fix_needs_year" if action == "fix" else "replacing.needs_year"
+            log.add(InputError("missing_value", Message(key)), **entry.place("year"))
+        if action == "replace" and prices.get(name, 0) is None:
+            message = Message("replacing.needs_price", name=name)
+            log.add(InputError("missing_value", message), **entry.place("action"))
 
 
 def _check_spending(entries: Sequence[Entry], log: Log) -> None:

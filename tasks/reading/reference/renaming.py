@@ -41,6 +41,8 @@ def read_renames(entries: Sequence[Entry], type_names: Sequence[str], log: Log) 
 def rename_entries(entries: Sequence[Entry], renames: Renames, type_names: Sequence[str]) -> None:
     """Give rows their present names. An old name that is in use again means today's type."""
     for values in (entry.values for entry in entries if entry.values.get("equipment_type")):
+        if (successor := values.get("replaced_by")) and successor not in type_names:
+            values["replaced_by"] = renames.present_name(successor, None, 0)[0]
         kind, item_id = (values.get(name) for name in _NAMES)
         present = renames.present_name(str(kind), item_id, inf if kind in type_names else 0)
         values.update(
