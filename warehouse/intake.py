@@ -100,6 +100,14 @@ def report_digests(warehouse: Warehouse, reports: Collection[Report]) -> dict[Re
     return {report: row["sum"] for report, row in selected}
 
 
+def without_held_items(warehouse: Warehouse, reports: Collection[Report]) -> set[Report]:
+    """Those of `reports` whose rows are all written off."""
+    if not reports:
+        return set()
+    with warehouse.given("chosen", as_table(reports)):
+        return {Report(**row) for row in warehouse.rows(statement("without_held_items"))}
+
+
 def _select(
     warehouse: Warehouse, reports: Collection[Report], what: str
 ) -> list[tuple[Report, Row]]:

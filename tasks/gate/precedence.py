@@ -8,6 +8,8 @@ from tasks.grouping import grouped
 from warehouse.intake import FileState, Report
 
 Subject = tuple[str, int]
+# What reports compete for: a subject, and whether they are lists of disposals.
+Slot = tuple[str, int, bool]
 
 
 class Precedence:
@@ -16,6 +18,8 @@ class Precedence:
     A file that is saved over also supersedes its earlier self for every year that it holds, so
     that a mistyped unit can be corrected in place; but not where `same_fleet` finds no item in
     both, as when two units give their files one name.
+
+    A list of disposals supersedes only another such list, and a report only another report.
     """
 
     def __init__(
@@ -23,15 +27,17 @@ class Precedence:
         files: Mapping[int, FileState],
         reports: Sequence[Report],
         same_fleet: Callable[[FileState, FileState], bool],
+        disposals: Iterable[Report] = (),
     ) -> None:
         self.same_fleet = cache(same_fleet)
         self._files = files
-        self._latest: dict[Subject, FileState] = {}
+        self._disposals = {(each.file_id, *each.subject) for each in disposals}
+        self._latest: dict[Slot, FileState] = {}
         self._latest_at_path: dict[tuple[str, int], FileState] = {}
         self._reports_of = grouped(reports, lambda report: report.file_id)
         for report in sorted(reports, key=lambda report: files[report.file_id].arrival_run_no):
             file = files[report.file_id]
-            self._latest[report.subject] = file
+            self._latest[self._slot(report.file_id, *report.subject)] = file
             self._latest_at_path[file.path, report.report_year] = file
         newest_copy = {file.sha256: file.file_id for file in files.values()}
         self._moved = {
@@ -40,9 +46,15 @@ class Precedence:
             if not file.in_folder and newest_copy[file.sha256] != file.file_id
         }
 
+    def _slot(self, file_id: int, unit_id: str, year: int) -> Slot:
+        return unit_id, year, (file_id, unit_id, year) in self._disposals
+
+    def by_slot(self, reports: Iterable[Report]) -> dict[Slot, list[Report]]:
+        return grouped(reports, lambda report: self._slot(report.file_id, *report.subject))
+
     def successor(self, file_id: int, unit_id: str, year: int) -> FileState | None:
         file = self._files[file_id]
-        latest = self._latest.get((unit_id, year), file)
+        latest = self._latest.get(self._slot(file_id, unit_id, year), file)
         if latest.arrival_run_no > file.arrival_run_no:
             return latest
         latest = self._latest_at_path.get((file.path, year), file)
@@ -59,11 +71,11 @@ class Precedence:
         if file_id in self._moved:
             return False
         unit_id, year = finding.unit_id, finding.report_year
-        if unit_id is not None and year is not None and (unit_id, year) in self._latest:
+        if (
+            unit_id is not None
+            and year is not None
+            and self._slot(file_id, unit_id, year) in self._latest
+        ):
             return self.successor(file_id, unit_id, year) is None
         reports = self._reports_of[file_id]
         return not reports or any(self.stands(report) for report in reports)
-
-
-def by_subject(reports: Iterable[Report]) -> dict[Subject, list[Report]]:
-    return grouped(reports, lambda report: report.subject)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from krplan.messages import Message
 from schemas.settings import Gate
-from tasks.gate.precedence import Precedence, by_subject
+from tasks.gate.precedence import Precedence
 from tasks.grouping import grouped
 from warehouse import intake
 from warehouse.connection import Warehouse
@@ -74,7 +74,7 @@ class Replacements:
 
     def _lineages(self) -> Iterator[list[Report]]:
         """Each report that stands, after those that it replaced."""
-        for versions in by_subject(self._reports).values():
+        for versions in self._precedence.by_slot(self._reports).values():
             current = list(filter(self._precedence.stands, versions))
             replaced = [
                 r for r in versions if r not in current and self._files[r.file_id].ever_accepted

@@ -50,7 +50,12 @@ def twins_of_unknown_types(
             before, after = (read(holders[subject]).get(subject, []) for subject in pair)
             held = [row for row in before if row["status"] != "written_off"]
             sides = (*_only_in(held, after, is_new=False), *_only_in(after, before, is_new=True))
-            twins += find_twins([row | {"year": pair[1][1]} for row in sides])
+            # A name that both reports use has not changed: the other spelling is a slip.
+            kept = set.intersection(
+                *({row["equipment_type"] for row in each} for each in (held, after))
+            )
+            found_twins = find_twins([row | {"year": pair[1][1]} for row in sides])
+            twins += (each for each in found_twins if each[0]["equipment_type"] not in kept)
     return twins
 
 

@@ -1,6 +1,6 @@
 """The gate's verdict, as a function of what the warehouse held at a run."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -9,8 +9,10 @@ from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.settings import Gate
 from tasks.gate.corrections import about_report, doubtful_corrections, superseded_in_folder
+from tasks.gate.disposals import lists_of_disposals
 from tasks.gate.history import as_findings, history_findings
-from tasks.gate.precedence import Precedence, Subject, by_subject
+from tasks.gate.precedence import Precedence, Slot
+from tasks.gate.skipped_rows import unused_skips
 from tasks.gate.twins import unknown_type_breaches
 from tasks.gate.unknown_types import twins_of_unknown_types
 from tasks.project.files import Inputs
@@ -46,10 +48,12 @@ def judge(
     gate = inputs.settings.gate
     files = {file.file_id: file for file in intake.file_states(warehouse, run_no) if file.counts}
     reports = list(intake.report_sizes(warehouse, list(files.values())))
-    precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse))
-    current, conflicts = _settle_ties(warehouse, files, filter(precedence.stands, reports), gate)
+    disposals = lists_of_disposals(warehouse, files, reports)
+    precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse), disposals)
+    current = precedence.by_slot(filter(precedence.stands, reports))
+    conflicts = _settle_ties(warehouse, files, current, gate)
     before = verdicts.accepted_reports(warehouse, previous_gate_run_no)
-    fallback = _still_there(before, reports)
+    fallback = precedence.by_slot(_still_there(before, reports))
 
     found: list[Filed] = []
     for row in intake.parse_findings(warehouse, list(files.values())):
@@ -72,7 +76,8 @@ def judge(
             (file_id, one)
             for file_id, one in history_findings(trial, files, gate)
             # A unit whose report is in quarantine has reported.
-            if file_id is not None or (one.finding.unit_id, one.finding.report_year) not in current
+            if file_id is not None
+            or (one.finding.unit_id, one.finding.report_year, False) not in current
         ]
 
     tried, everything = (_admitted(current, fallback, held) for held in (held_back(), set()))
@@ -85,6 +90,7 @@ def judge(
         trial = history.Trial(warehouse, accepted)
 
     raised = [*map(raise_finding, inputs.reference_warnings), *(one for _, one in found)]
+    raised += map(raise_finding, unused_skips([one.finding for one in raised], inputs.settings))
     quarantined = held_back() - {report.file_id for report in accepted}
     return Verdict(
         accepted,
@@ -108,15 +114,25 @@ def _foreseen_errors(foreseen: Sequence[Filed], found: Sequence[Filed]) -> list[
 
 
 def _settle_ties(
-    warehouse: Warehouse, files: Mapping[int, FileState], reports: Iterable[Report], gate: Gate
-) -> tuple[dict[Subject, list[Report]], list[Filed]]:
-    """Of files that came together for one unit and year, copies count once and others conflict."""
-    current = by_subject(reports)
-    tied = [report for versions in current.values() if len(versions) > 1 for report in versions]
-    disputed = history.disputed(warehouse, tied)
+    warehouse: Warehouse,
+    files: Mapping[int, FileState],
+    current: Mapping[Slot, list[Report]],
+    gate: Gate,
+) -> list[Filed]:
+    """Of files that came together for one unit and year, copies count once and others conflict.
+
+    The copies are taken out of `current`.
+    """
+    tied = {slot: versions for slot, versions in current.items() if len(versions) > 1}
+    disputed = {
+        kind: history.disputed(
+            warehouse, [one for slot in tied if slot[2] == kind for one in tied[slot]]
+        )
+        for kind in (False, True)
+    }
     conflicts: list[Filed] = []
-    for (unit_id, year), versions in current.items():
-        if (unit_id, year) not in disputed:
+    for (unit_id, year, kind), versions in tied.items():
+        if (unit_id, year) not in disputed[kind]:
             del versions[1:]
             continue
         for report in versions:
@@ -124,25 +140,23 @@ def _settle_ties(
             message = Message("correction.conflicting", year=year, unit=unit_id, others=others)
             file = files[report.file_id]
             conflicts += about_report(gate, "conflicting_reports", message, file, report, others)
-    return current, conflicts
+    return conflicts
 
 
-def _still_there(
-    before: Sequence[Report], reports: Sequence[Report]
-) -> dict[Subject, list[Report]]:
+def _still_there(before: Sequence[Report], reports: Sequence[Report]) -> list[Report]:
     """The reports accepted last time, in their files' present readings."""
     was_accepted = {(report.file_id, report.subject) for report in before}
-    return by_subject(each for each in reports if (each.file_id, each.subject) in was_accepted)
+    return [each for each in reports if (each.file_id, each.subject) in was_accepted]
 
 
 def _admitted(
-    current: Mapping[Subject, list[Report]],
-    fallback: Mapping[Subject, list[Report]],
+    current: Mapping[Slot, list[Report]],
+    fallback: Mapping[Slot, list[Report]],
     held_back: set[int],
 ) -> list[Report]:
     """While a correction is in quarantine, the report that it would replace stays."""
     admitted: list[Report] = []
-    for subject, reports in sorted(current.items()):
+    for slot, reports in sorted(current.items()):
         blocked = any(report.file_id in held_back for report in reports)
-        admitted += fallback.get(subject, []) if blocked else reports
+        admitted += fallback.get(slot, []) if blocked else reports
     return admitted

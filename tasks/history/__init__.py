@@ -9,7 +9,7 @@ from dataclasses import replace
 from schemas.fleet import Fleet
 from tasks.history.ages import with_estimated_ages, with_known_ages
 from tasks.history.events import merge_log
-from tasks.history.findings import log_findings
+from tasks.history.findings import later_events, log_findings
 from tasks.history.past import past_of
 from tasks.history.years import with_logged_years
 from tasks.identity.log import with_log_identified
@@ -20,7 +20,7 @@ def completed(fleet: Fleet) -> Fleet:
     fleet = with_log_identified(replace(fleet, rows=with_known_ages(fleet.rows)))
     merged = merge_log(fleet)
     if merged is None:
-        return replace(fleet, rows=with_estimated_ages(fleet))
+        return replace(fleet, rows=with_estimated_ages(fleet), findings=tuple(later_events(fleet)))
     rows = with_estimated_ages(replace(fleet, rows=merged.rows), merged.existed_by())
     past = past_of(merged, replace(fleet, rows=rows))
     return replace(

@@ -20,11 +20,28 @@ _TOLD = ("year", "kr_count", "start", "end", "usual", "items", "events")
 _RECENT_YEARS = 5
 # A Poisson count with this mean is 0 less than once in a thousand times.
 _SURELY_SOME = 7
+_MANY_IN_A_YEAR = 4
+_SHORT_SHARE_OF_NORM = 0.25
+_LEAST_SHORT_GAPS = 5
 
 
 def log_findings(fleet: Fleet, merged: Merged, past: Past) -> Iterator[Finding]:
-    file = fleet.reference.kr_log["file"].iloc[0]
-    found = [*_limits(fleet, merged, past), *_unused(fleet, merged), *_disagreements(merged)]
+    found = [
+        *_limits(fleet, merged, past),
+        *_unmatched(merged),
+        *_too_many(fleet, merged),
+        *_later(fleet),
+    ]
+    return _worded(fleet, [*found, *_disagreements(merged)])
+
+
+def later_events(fleet: Fleet) -> Iterator[Finding]:
+    """For a log that has no event up to the plan's year."""
+    return _worded(fleet, list(_later(fleet)))
+
+
+def _worded(fleet: Fleet, found: list[_Found]) -> Iterator[Finding]:
+    file = fleet.reference.kr_log["file"].iloc[0] if found else None
     for rule, about, text in found:
         given = {name: value for name, value in about.items() if not pd.isna(value)}
         subject = " ".join(given[name] for name in ID if name in given)
@@ -65,13 +82,35 @@ def _usual_before_silence(fleet: Fleet, merged: Merged) -> float | None:
     return usual if usual * (fleet.year - end) >= _SURELY_SOME else None
 
 
-def _unused(fleet: Fleet, merged: Merged) -> Iterator[_Found]:
-    log, whole = merged.log, fleet.reference.kr_log
+def _unmatched(merged: Merged) -> Iterator[_Found]:
+    log = merged.log
     unmatched = log[(log["item"] == NO_ITEM)]
     # What became of an item before the log is complete is of no use, and no fault.
     left_early = (unmatched["event"] == "written_off") & (unmatched["year"] < merged.first_year)
     unmatched = unmatched[~unmatched["item_id"].isin(unmatched["item_id"][left_early])]
     yield from _each("log_unused", unmatched.drop_duplicates(ID), "no_item")
+
+
+def _too_many(fleet: Fleet, merged: Merged) -> Iterator[_Found]:
+    """Signs that smaller jobs are logged as KRs. A few rows may be the lines of one overhaul."""
+    krs = merged.log[(merged.log["event"] == "kr") & (merged.log["item"] != NO_ITEM)]
+    counts = krs.groupby(["item", "year"])["row"].transform("size")
+    if (crowded := counts >= _MANY_IN_A_YEAR).any():
+        worst = krs.loc[[counts.idxmax()]].to_dict("records")[0]
+        told = {"events": counts.max(), "items": krs["item"][crowded].nunique()}
+        yield "log_too_many_krs", worst | told, "many_in_a_year"
+        return
+    years = krs.drop_duplicates(["item", "year"]).sort_values(["item", "year"])
+    gaps = years.groupby("item")["year"].diff().dropna()
+    norms = fleet.reference.equipment_types.set_index("equipment_type")["norm_years"]
+    soon = gaps <= years["equipment_type"][gaps.index].map(norms) * _SHORT_SHARE_OF_NORM
+    if soon.sum() >= _LEAST_SHORT_GAPS and soon.mean() > 0.5:
+        first = years.loc[[soon.idxmax()]].to_dict("records")[0]
+        yield "log_too_many_krs", first | {"events": soon.sum()}, "too_soon"
+
+
+def _later(fleet: Fleet) -> Iterator[_Found]:
+    whole = fleet.reference.kr_log
     later = whole[(whole["year"] > fleet.year) & (whole["event"] != "other")]
     if len(later):
         place = {"sheet": later["sheet"].iloc[0], "row": later["row"].iloc[0]}

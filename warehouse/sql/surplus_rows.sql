@@ -1,7 +1,8 @@
 WITH one_per_unit AS (
-    -- Where files of one unit disagree about an item, none of its rows is good.
-    SELECT * FROM steps
-    WINDOW unit AS (PARTITION BY equipment_type, item_id, report_year, unit_id)
+    -- Where files of one unit disagree about an item, none of its rows is good. A list of
+    -- disposals is no such file: it gives way to the unit's report below.
+    SELECT * FROM steps JOIN trial_sizes USING (file_id, unit_id, report_year)
+    WINDOW unit AS (PARTITION BY equipment_type, item_id, report_year, unit_id, held_items = 0)
     QUALIFY count(DISTINCT ({report_columns})) OVER unit = 1
 ),
 kept AS (

@@ -12,6 +12,11 @@ FROM tried JOIN files USING (file_id) JOIN years USING (report_year);
 CREATE OR REPLACE TEMP VIEW trial_rows AS
 SELECT * FROM parsed_rows JOIN trial_reports USING (run_no, file_id, unit_id, report_year);
 
+-- A report without a held item is a list of disposals.
+CREATE OR REPLACE TEMP TABLE trial_sizes AS
+SELECT file_id, unit_id, report_year, count(*) AS items, count_if(status <> 'written_off') AS held_items
+FROM trial_rows GROUP BY ALL;
+
 -- Nearly every item is in order, so a cheap pass finds the rest: those with a row that meets the
 -- line "Screen" of some rule, in which the window `item` runs over an item's rows by year.
 CREATE OR REPLACE TEMP TABLE steps AS
@@ -27,7 +32,7 @@ doubtful AS (
 ),
 sightings AS (SELECT * FROM trial_rows WHERE hash(equipment_type, item_id) IN (FROM doubtful)),
 yearly AS (
-    SELECT equipment_type, item_id, report_year, first(sightings ORDER BY unit_id, file_id) AS one
+    SELECT equipment_type, item_id, report_year, first(sightings ORDER BY unit_id, status = 'written_off', file_id) AS one
     FROM sightings GROUP BY ALL
 ),
 linked AS (

@@ -1,0 +1,71 @@
+"""Lists of disposals, settings that skip nothing, and changes that are no fault."""
+
+from tests.projects import item
+
+HELD = [item(f"H{n}") for n in range(6)]
+SOLD = [item(f"S{n}", status="written_off") for n in range(6)]
+
+
+def rules(office):
+    return [finding["rule"] for finding in office.findings()]
+
+
+def counted(office):
+    return dict(office.sql("SELECT status, count(*) FROM accepted_rows GROUP BY ALL"))
+
+
+def test_disposals_stand_beside_the_report_and_each_is_corrected_on_its_own(office):
+    office.report("A", 2025, HELD)
+    office.report("A", 2025, SOLD[:4], "sold.csv")
+    office.succeed("ingest")
+    assert (counted(office), rules(office)) == ({"in_service": 6, "written_off": 4}, [])
+    office.report("A", 2025, SOLD, "sold-again.csv")
+    office.succeed("ingest")
+    assert (counted(office), rules(office)) == (
+        {"in_service": 6, "written_off": 6},
+        ["report_superseded"],
+    )
+    office.report("A", 2025, HELD[:5])
+    office.succeed("ingest")
+    assert counted(office) == {"in_service": 5, "written_off": 6}
+
+
+def test_an_item_in_both_lists_is_an_error_and_once_waived_is_held(office):
+    office.report("A", 2025, HELD)
+    office.succeed("ingest")
+    office.report("A", 2025, [item("H1", 2001, status="written_off"), SOLD[0]], "sold.csv")
+    assert (office.run("ingest").status, rules(office)) == (1, ["item_held_and_gone"])
+    office.succeed("ingest", "--accept", "H1 is a new pump")
+    assert counted(office) == {"in_service": 6, "written_off": 1}
+
+
+def test_a_report_saved_over_with_everything_written_off_replaces_itself(office):
+    office.report("A", 2025, HELD)
+    office.succeed("ingest")
+    office.report("A", 2025, [row | {"status": "written_off"} for row in HELD])
+    office.succeed("ingest")
+    assert counted(office) == {"written_off": 6}
+
+
+def test_dropping_old_write_offs_from_a_report_is_no_jump_in_size(office):
+    office.report("A", 2024, HELD[:3] + SOLD)
+    office.report("A", 2025, HELD[:3])
+    office.succeed("ingest")
+    assert rules(office) == []
+
+
+def test_a_slip_in_one_rows_type_is_no_renaming(office):
+    office.report("A", 2024, HELD)
+    office.report("A", 2025, [item("H0", equipment_type="pmp"), *HELD[1:]])
+    office.run("ingest")
+    assert rules(office) == ["unknown_type"]
+
+
+def test_a_header_to_skip_by_that_no_file_has(office):
+    office.report("A", 2025, HELD)
+    office.write("krplan.toml", '[input.skip_rows]\nitem_id = "H0"\nOwnrship = "Leased"')
+    office.succeed("ingest")
+    assert (counted(office), rules(office)) == (
+        {"in_service": 5},
+        ["rows_skipped", "skip_rows_unused"],
+    )
