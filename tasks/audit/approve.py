@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from krplan.errors import UsageError
-from krplan.messages import Message, joined
+from krplan.errors import DataError, UsageError
+from krplan.messages import Message, first_few, joined
 from schemas.rolling import Approval
 from schemas.strict import did_you_mean
 from tasks.audit.export import require_unaltered, write_recorded_files
@@ -12,12 +12,15 @@ from tasks.audit.runs import find_run
 from tasks.project.files import ProjectFolder
 from tasks.project.handed_in import handed_in, proposed_variant
 from tasks.project.plan_digest import plan_digest
+from tasks.project.plan_reports import added_since, withdrawn_since
 from tasks.project.recording import inputs_of, recorded
 from tasks.publish.output import commit_output
 from tasks.texts.answer import Answer
 from warehouse import results, trail
 from warehouse.connection import Warehouse
 from warehouse.trail import Entry
+
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,11 @@ def approve(
         run_id = find_run(entries, str(before.run_no)).run_id
         return Approved(run_id, plan.run_id, variant, year, digest, blocks=[said])
     require_unaltered(warehouse, plan)
+    withdrawn = withdrawn_since(warehouse, entries, plan)
+    if withdrawn and not reason:
+        files = first_few(withdrawn, _MOST_NAMED)
+        raise DataError(Message("approve_stale.refused", run=plan.run_id, files=files))
+    stale = {"withdrawn": withdrawn, "added": added_since(warehouse, entries, plan)}
     facts = {
         "plan_run_no": plan.run_no,
         "plan_hash": plan.hash,
@@ -69,6 +77,7 @@ def approve(
         "supersedes": before and before.run_no,
         "reason": reason,
         "approver": by,
+        "withdrawn_reports": withdrawn,
     }
     with recorded(project, warehouse, "approve", inputs_of(warehouse, plan)) as run:
         approval = Approval(run.run_no, variant, run.user, run.started_at, plan.hash, by, reason)
@@ -82,8 +91,15 @@ def approve(
     if max(plans) > year:
         lines.append(Message("approve.plan_again", year=max(plans)))
     lines += [Message("approve.hash", digest=digest), Message("approve.files", folder=folder)]
+    warnings = [
+        Message(f"approve_stale.{how}", files=first_few(files, _MOST_NAMED))
+        for how, files in stale.items()
+        if files
+    ]
     told = joined(lines, "\n")
-    return Approved(run.run_id, plan.run_id, variant, year, digest, folder, blocks=[told])
+    return Approved(
+        run.run_id, plan.run_id, variant, year, digest, folder, blocks=[told], warnings=warnings
+    )
 
 
 def _substance(approval: Approval) -> tuple[str | None, ...]:

@@ -9,6 +9,7 @@ from schemas.funding import Funding
 from schemas.rolling import CHANGES, Changes, ChangeYears, Earlier, HandedIn, Rolling
 from schemas.vocabulary import proposed
 from tasks.budget.carry_over import ITEM, left_join, with_fates
+from tasks.budget.earlier import in_same_currency
 from tasks.texts import text
 
 _PLACE = ["due_year", "year", "cost"]
@@ -39,6 +40,8 @@ def compare(fleet: Fleet, forecast: Forecast, funding: Funding, earlier: Earlier
     keys = rows["reason_key"].dropna().unique()
     rows = rows.assign(variant=variant, reason=rows["reason_key"].map({k: text(k) for k in keys}))
     changes = Changes.build(rows.sort_values(ITEM, kind="stable"))
+    if not in_same_currency(before.currency, fleet):
+        return Rolling(changes)
     return Rolling(changes, _by_year(changes, variant, fleet.period))
 
 

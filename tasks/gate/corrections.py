@@ -28,6 +28,20 @@ def superseded_in_folder(
             yield from ((None, one) for _, one in found)
 
 
+def returned(known: Sequence[FileState], run_no: int, gate: Gate) -> Iterator[Filed]:
+    """Files that were withdrawn and arrive again, unless that is to mend their `[defaults]`."""
+
+    def as_read(file: FileState) -> tuple[object, ...]:
+        return file.sha256, file.default_year, file.default_unit_id
+
+    withdrawn = {as_read(file): file.path for file in known if file.withdrawn}
+    for file in known:
+        if file.counts and file.arrival_run_no == run_no and as_read(file) in withdrawn:
+            message = Message("correction.returned", file=withdrawn[as_read(file)])
+            for finding in gate.findings("withdrawn_returned", message, file=file.path):
+                yield file.file_id, raise_finding(finding, file)
+
+
 def about_report(
     gate: Gate, rule: str, message: str, file: FileState, report: Report, value: str | None = None
 ) -> Iterator[Filed]:

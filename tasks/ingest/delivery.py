@@ -25,12 +25,11 @@ def survey(
     unseen = {file.path: file for file in known if file.in_folder}
     by_bytes = {file.sha256: file for file in known if not file.withdrawn}
     delivery = Delivery()
-    # These cannot be moved out of their archives, and must not come back.
-    withdrawn = {
-        (file.path, file.sha256) for file in known if file.withdrawn and is_member(file.path)
-    }
+    # These cannot be moved out of their archives, and must not come back in any archive.
+    kept_out = {file.sha256 for file in known if file.withdrawn and is_member(file.path)}
+    kept_out -= {file.sha256 for file in known if file.counts}
     for source in folder:
-        if (source.name, source.sha256) in withdrawn:
+        if source.sha256 in kept_out and is_member(source.name):
             continue
         before = unseen.pop(source.name, None)
         unchanged = before is not None and before.sha256 == source.sha256

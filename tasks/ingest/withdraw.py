@@ -1,19 +1,21 @@
 """Taking back a file that should never have been loaded."""
 
-import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from pathlib import PurePath
+from itertools import chain, count
+from pathlib import Path, PurePath
 
 from krplan.errors import UsageError
 from krplan.messages import Message
 from schemas.strict import did_you_mean
 from tasks.ingest.delivery import Delivery
 from tasks.ingest.step import Intake, take_in
+from tasks.project.durable import move_file
 from tasks.project.files import ProjectFolder
 from tasks.project.folders import file_hash
 from tasks.project.recording import Run
 from warehouse import intake
-from warehouse.intake import FileState
 
 
 def withdraw(run: Run, file: str, year: int | None, reason: str, unit: str | None = None) -> Intake:
@@ -49,15 +51,27 @@ def withdraw(run: Run, file: str, year: int | None, reason: str, unit: str | Non
             key = f"withdraw_refusal.no_{wanted}"
             raise UsageError(Message(key, file=paths[0], unit=unit, year=year))
     copies = [each for each in known if each.counts and each.sha256 == versions[-1].sha256]
-    for copy in copies:
-        _set_aside(run.project, copy)
+    run.with_commit.append(_set_aside(run.project, versions[-1].sha256))
     delivery = Delivery(departed={each.file_id: "withdrawn" for each in copies})
     return replace(take_in(run, delivery), reason=reason)
 
 
-def _set_aside(project: ProjectFolder, file: FileState) -> None:
-    """Left in reports/, it would come back with the next ingest."""
-    path = project.folder / file.path
-    if path.is_file() and file_hash(path) == file.sha256:
-        project.withdrawn.mkdir(exist_ok=True)
-        shutil.move(path, project.withdrawn / f"{path.stem}-{file.sha256[:8]}{path.suffix}")
+@contextmanager
+def _set_aside(project: ProjectFolder, sha256: str) -> Iterator[None]:
+    """Move each file with these contents to withdrawn/, and back again if the block fails.
+
+    Left in reports/, under whatever name, it would return with the next ingest.
+    """
+    with ExitStack() as undo:
+        for _, path in list(project.paths("reports")):
+            if path.is_file() and file_hash(path) == sha256:
+                place = _free_place(project.withdrawn / f"{path.stem}-{sha256[:8]}{path.suffix}")
+                move_file(path, place)
+                undo.callback(move_file, place, path)
+        yield
+        undo.pop_all()
+
+
+def _free_place(wanted: Path) -> Path:
+    numbered = (wanted.with_stem(f"{wanted.stem}-{number}") for number in count(2))
+    return next(path for path in chain([wanted], numbered) if not path.exists())

@@ -3,7 +3,7 @@
 import getpass
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
@@ -39,6 +39,8 @@ class Run:
         self.run_id = f"{self.run_no:04}-{self.started_at:%Y%m%d-%H%M%S}"
         self.user = _user_name()
         self.committed = False
+        # Changes to the project's files that are made with the commit, and undone if it fails.
+        self.with_commit: list[AbstractContextManager[None]] = []
 
     @property
     def heading(self) -> dict[str, Any]:
@@ -66,8 +68,10 @@ class Run:
         return trail.add_entry(self.warehouse, self.run_no, self.heading | basis | facts, tables)
 
     def commit(self) -> None:
-        with uninterrupted():
+        with uninterrupted(), ExitStack() as changes:
             stop_if_interrupted()
+            for change in self.with_commit:
+                changes.enter_context(change)
             self.warehouse.commit()
             self.committed = True
 

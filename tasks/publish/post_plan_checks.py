@@ -10,7 +10,8 @@ from tasks.project.blocking import blocked_by
 from tasks.project.finding_identity import raise_finding
 from tasks.project.recording import Run
 from tasks.publish.drift import drift_findings, not_ingested
-from tasks.publish.follow_up import funded_not_done, plan_not_approved
+from tasks.publish.follow_up import follow_up_findings
+from tasks.publish.log_losses import log_shortened
 from tasks.publish.price_base import price_base_moved
 from tasks.publish.report_gaps import missing_values, strength_mismatches, units_without_history
 from warehouse import verdicts
@@ -23,13 +24,13 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
         *not_ingested(run),
         *drift_findings(run, gated.entry.run_no, computed.fleet, computed.forecast),
         *price_base_moved(run, computed.fleet),
+        *log_shortened(run, computed.fleet),
         *computed.fleet.findings,
         *units_without_history(computed.fleet),
         *missing_values(computed.fleet),
         *strength_mismatches(computed.fleet),
-        *plan_not_approved(computed),
         *computed.findings,
-        *funded_not_done(computed),
+        *follow_up_findings(run, computed),
     ]
     raised = [raise_finding(finding) for finding in own]
     run.warehouse.append("findings", run.run_no, [one.as_row() for one in raised])

@@ -7,7 +7,10 @@ from tasks.texts.blocks import Block, Grid, GridColumn, Paragraph
 
 
 def applies(view: View) -> bool:
-    return view.plan.compared is not None and len(view.plan.rolling.change_years) > 0
+    rolling = view.plan.rolling
+    return view.plan.compared is not None and not (
+        rolling.changes.empty and rolling.change_years.empty
+    )
 
 
 def in_brief(view: View) -> list[str]:
@@ -42,13 +45,19 @@ def changes(view: View) -> list[Block]:
     counts = counts.assign(place=counts["change"].map(CHANGES.index))
     counts = counts.sort_values(["place", "items"], ascending=[True, False], kind="stable")
     names, total = "change reason_key items", sums(counts, "items")
-    tables = tabulate(view, "change_counts", counts, names, total=total, keys=2), _money(view)
+    tables = [tabulate(view, "change_counts", counts, names, total=total, keys=2)]
+    if view.plan.rolling.change_years.empty:
+        lead += f" {words('changes.other_currency', currency=earlier.currency)}"
+    else:
+        tables.append(_money(view))
     return [Paragraph(lead), *(_of_variant(view, table) for table in tables)]
 
 
 def by_item(view: View) -> Grid:
     rows = view.plan.rolling.changes.rename(columns={"year": "start_year", "cost": "new_cost"})
-    names = "unit_id equipment_type item_id change was_year start_year was_cost new_cost reason_key"
+    names = (
+        "unit_id equipment_type item_id change was_year start_year was_cost? new_cost reason_key"
+    )
     return _of_variant(view, tabulate(view, "changes", rows, names, keys=3))
 
 
@@ -64,4 +73,6 @@ def _money(view: View) -> Grid:
 
 
 def _of_variant(view: View, table: Grid) -> Grid:
-    return view.of_variant(table, view.plan.rolling.change_years["variant"].iloc[0])
+    rolling = view.plan.rolling
+    rows = rolling.changes if rolling.change_years.empty else rolling.change_years
+    return view.of_variant(table, rows["variant"].iloc[0])
