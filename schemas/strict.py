@@ -113,8 +113,21 @@ def validated(model: type[Model], table: dict[str, Any], file: str) -> Model:
         raise UsageError(joined((_located(each, file) for each in error.errors()), "\n")) from None
 
 
+def faults_by_key(model: type[BaseModel], table: dict[str, Any]) -> dict[str, str]:
+    """By dotted key. A fault of a whole table has that table's key."""
+    try:
+        model.model_validate(table)
+    except ValidationError as error:
+        return {_key(each): _fault(each) for each in error.errors()}
+    return {}
+
+
+def _key(problem: Any) -> str:
+    return ".".join(str(part) for part in problem["loc"] if part not in ("[key]", ""))
+
+
 def _located(problem: Any, file: str) -> Message:
-    key = ".".join(str(part) for part in problem["loc"] if part not in ("[key]", ""))
+    key = _key(problem)
     place = f"{file}: {key}" if key else file
     return Message("setting_fault.at", place=place, fault=_fault(problem))
 

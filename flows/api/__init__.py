@@ -6,7 +6,7 @@ result has `blocks` to show, and may have `warnings`. It imports its work only w
 which keeps `krplan --help` quick.
 """
 
-from flows.api import audit, backups, intake, own_files, planning, studies, whatifs
+from flows.api import audit, backups, editing, intake, own_files, planning, studies, whatifs
 from flows.api.workspace import Workspace
 
 
@@ -26,6 +26,18 @@ class Project(Workspace):
     withdraw = intake.withdraw
     findings = intake.findings
     open_findings = intake.open_findings
+
+    read_table = editing.read_table
+    check_table = editing.check_table
+    save_table = editing.save_table
+    read_settings = editing.read_settings
+    check_settings = editing.check_settings
+    change_settings = editing.change_settings
+    replace_settings = editing.replace_settings
+    decide = editing.decide
+    undecide = editing.undecide
+    edits = editing.edits
+    undo = editing.undo
 
     plan = planning.plan
     backtest = planning.backtest

@@ -1,6 +1,6 @@
 """An empty project: commented settings, reference tables with only headers, a report template."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 
@@ -10,11 +10,11 @@ from schemas.findings import FindingsError
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import Language
+from tasks.editing.table_file import blank_table
 from tasks.own_files.blank.template import report_template
 from tasks.project.durable import make_folder, write_new
 from tasks.project.files import Inputs, ProjectFolder
 from tasks.reading.reference import table_named
-from tasks.texts import text
 
 __all__ = ["TEMPLATE_FILE", "blank_settings", "write_blank_project"]
 
@@ -43,16 +43,9 @@ def _files(inputs: Inputs, language: Language) -> Iterator[tuple[str, bytes]]:
     yield SETTINGS_FILE, blank_settings(language)
     # A table may be there in another format.
     present = {table_named(source.name): source.name for source in inputs.under("reference")}
-    for name, table in REFERENCE_TABLES.items():
-        yield present.get(name, f"reference/{name}.csv"), _header(table.columns, language)
+    for name in REFERENCE_TABLES:
+        yield present.get(name, f"reference/{name}.csv"), blank_table(name, language)
     yield TEMPLATE_FILE, report_template(language, inputs.settings, _type_names(inputs))
-
-
-def _header(columns: Iterable[str], language: Language) -> bytes:
-    if language == "en":
-        return f"{','.join(columns)}\n".encode()
-    # As a spreadsheet with Russian settings expects it.
-    return f"{';'.join(text(f'column.{each}', language) for each in columns)}\n".encode("utf-8-sig")
 
 
 def _type_names(inputs: Inputs) -> list[str]:

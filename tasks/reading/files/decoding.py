@@ -18,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # Each with the handicap of being rarer.
-_CODE_PAGES = {"cp1251": 0, "cp1252": 0, "cp866": 0, "koi8-r": 5, "mac-cyrillic": 5}
+CODE_PAGES = {"cp1251": 0, "cp1252": 0, "cp866": 0, "koi8-r": 5, "mac-cyrillic": 5}
 # Those of names in an archive. Windows writes them in the code pages of DOS.
 _NAME_PAGES = {"cp866": 0, "cp850": 0, "cp437": 0, "cp1251": 2, "cp1252": 2}
 _LEAST_LEAD = 1
@@ -136,13 +136,13 @@ def _code_page(content: bytes) -> str:
     found = (word for line in islice(lines, 20 * _WORDS_WEIGHED) for word in _WORD.findall(line))
     words = list(islice(dict.fromkeys(found), _WORDS_WEIGHED))
     readings: dict[tuple[str, ...], tuple[int, str]] = {}
-    for page, handicap in _CODE_PAGES.items():
+    for page, handicap in CODE_PAGES.items():
         if "\ufffd" not in content.decode(page, errors="replace"):
             reading = tuple(word.decode(page) for word in words)
             readings.setdefault(reading, (handicap + sum(map(_oddity, reading)), page))
     (oddity, page), *others = sorted(readings.values())
     beyond_ascii = sum(byte > 127 for word in words for byte in word)
-    if oddity - _CODE_PAGES[page] > _MOST_ODDITY * (beyond_ascii + 1):
+    if oddity - CODE_PAGES[page] > _MOST_ODDITY * (beyond_ascii + 1):
         raise unreadable_file(
             Message("reading.encoding.unknown"),
             row=content.count(b"\n", 0, shapes.find(words[0])) + 1,

@@ -16,12 +16,12 @@ from tasks.reading.sheet import Row, Sheet, check_extent, has_text
 
 SEPARATORS = ",;\t|"
 # Spreadsheets obey this first line and do not show it, so it has no row number.
-_DECLARED = re.compile(r'"?sep=([^"\w\r\n ])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\w\r\n ])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _SAMPLE_LENGTH = 20_000
 
 
 def read_delimited(text: str, layout: Layout) -> Sheet:
-    if declared := _DECLARED.match(text):
+    if declared := DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = find_separator(text, layout)

@@ -67,7 +67,7 @@ def read_entries(name: str, source: Source, settings: Settings, log: Log) -> lis
     table = _with_own_words(REFERENCE_TABLES[name], settings)
     blocks, faults = read_blocks(source, table_layout(name, settings))
     for block in blocks:
-        block.records = list(_without_dittos(block.records))
+        block.records = list(without_dittos(block.records))
         faults += [*_scales_in_title(block, table), *_measures_in_header(block, table)]
         if "work_status" in block.header.positions:
             faults += finished_orders(block, _known_words(table.columns["work_status"]))
@@ -177,7 +177,7 @@ def _cells(
     return cells
 
 
-def _without_dittos(records: list[Row]) -> Iterator[Row]:
+def without_dittos(records: list[Row]) -> Iterator[Row]:
     above = Row(0, [])
     for row in records:
         cells = row.cells

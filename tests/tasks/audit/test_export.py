@@ -47,7 +47,9 @@ def test_a_locked_file_keeps_the_old_files_and_the_run_is_not_done(planned, monk
     def locked(source, place):
         """As on Windows, where an open file also holds its folder."""
         if source in (folder, folder / "scores.csv"):
-            raise PermissionError(13, "The file is being used by another process", str(source))
+            error = PermissionError(13, "The file is being used by another process", str(source))
+            error.winerror = 32
+            raise error
         return rename(source, place)
 
     monkeypatch.setattr(Path, "rename", locked)

@@ -44,6 +44,9 @@ class Package:
         sheets = (each for tag, each in self.elements(self.workbook) if tag == "sheet")
         return is_named and all(map(link_of, sheets))
 
+    def stored_name(self, part: str) -> str:
+        return self._names[part]
+
     def open(self, part: str) -> IO[bytes]:
         return self._archive.open(self._names[part])
 
