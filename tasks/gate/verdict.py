@@ -8,7 +8,12 @@ from itertools import chain
 from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.settings import Gate
-from tasks.gate.corrections import about_report, doubtful_corrections, superseded_in_folder
+from tasks.gate.corrections import (
+    about_report,
+    doubtful_corrections,
+    returned,
+    superseded_in_folder,
+)
 from tasks.gate.disposals import lists_of_disposals
 from tasks.gate.history import as_findings, history_findings
 from tasks.gate.precedence import Precedence, Slot
@@ -46,7 +51,8 @@ def judge(
     is_waived: Callable[[Raised], bool],
 ) -> Verdict:
     gate = inputs.settings.gate
-    files = {file.file_id: file for file in intake.file_states(warehouse, run_no) if file.counts}
+    known = intake.file_states(warehouse, run_no)
+    files = {file.file_id: file for file in known if file.counts}
     reports = list(intake.report_sizes(warehouse, list(files.values())))
     disposals = lists_of_disposals(warehouse, files, reports)
     precedence = Precedence(files, reports, partial(intake.share_an_item, warehouse), disposals)
@@ -64,6 +70,7 @@ def judge(
     renamed = unknown_type_breaches(twins, inputs.reference.type_names)
     found += as_findings("item_renamed", renamed, files, gate)
     found += conflicts
+    found += returned(known, run_no, gate)
     found += superseded_in_folder(files, reports, precedence, gate)
     found += doubtful_corrections(warehouse, files, reports, precedence, gate)
 
