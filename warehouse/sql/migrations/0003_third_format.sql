@@ -12,3 +12,53 @@ ALTER TABLE decision_outcomes ADD COLUMN free_due_year INTEGER;
 ALTER TABLE equipment_types ADD COLUMN service_life_years DOUBLE;
 ALTER TABLE equipment_types ADD COLUMN replacement_cost DECIMAL(18, 2);
 ALTER TABLE equipment_types ADD COLUMN replaced_by VARCHAR;
+
+-- The long-term outlook.
+
+CREATE TABLE outlook (
+    run_no INTEGER, position BIGINT,
+    variant VARCHAR, year INTEGER, equipment_type VARCHAR, held DOUBLE, kr_due DOUBLE,
+    kr_done DOUBLE, waiting DOUBLE, retired DOUBLE, replaced DOUBLE, delivered DOUBLE,
+    kr_cost DECIMAL(18, 2), purchase_cost DECIMAL(18, 2), waiting_cost DECIMAL(18, 2),
+    mean_age DOUBLE, serviceable_share DOUBLE, left_queue DOUBLE, retired_early DOUBLE,
+    kr_further DOUBLE, unbought DOUBLE
+);
+
+CREATE TABLE outlook_totals (
+    run_no INTEGER, position BIGINT,
+    variant VARCHAR, year INTEGER, held DOUBLE, kr_due DOUBLE, kr_done DOUBLE, waiting DOUBLE,
+    retired DOUBLE, replaced DOUBLE, delivered DOUBLE, kr_cost DECIMAL(18, 2),
+    purchase_cost DECIMAL(18, 2), waiting_cost DECIMAL(18, 2), mean_age DOUBLE,
+    serviceable_share DOUBLE, left_queue DOUBLE, retired_early DOUBLE, kr_further DOUBLE,
+    unbought DOUBLE, budget DECIMAL(18, 2), kr_due_low INTEGER, kr_due_high INTEGER,
+    waiting_low INTEGER, waiting_high INTEGER, kr_cost_low DECIMAL(18, 2),
+    kr_cost_high DECIMAL(18, 2), waiting_cost_low DECIMAL(18, 2),
+    waiting_cost_high DECIMAL(18, 2), serviceable_share_low DOUBLE, serviceable_share_high DOUBLE
+);
+
+CREATE TABLE outlook_sensitivity (
+    run_no INTEGER, position BIGINT,
+    variant VARCHAR, share DOUBLE, year INTEGER, budget DECIMAL(18, 2), kr_done DOUBLE,
+    waiting DOUBLE, kr_cost DECIMAL(18, 2), purchase_cost DECIMAL(18, 2),
+    waiting_cost DECIMAL(18, 2), serviceable_share DOUBLE
+);
+
+CREATE TABLE level_money (
+    run_no INTEGER, position BIGINT,
+    goal VARCHAR, target DOUBLE, money DECIMAL(18, 2), most_waiting DOUBLE, last_waiting DOUBLE,
+    least_serviceable_share DOUBLE
+);
+
+CREATE TABLE replacement (
+    run_no INTEGER, position BIGINT,
+    equipment_type VARCHAR, replace_from_age INTEGER, yearly_cost DECIMAL(18, 2),
+    yearly_cost_overhauling DECIMAL(18, 2), held INTEGER, yearly_saving DECIMAL(18, 2),
+    service_life_years INTEGER, kr_price DECIMAL(18, 2), new_price DECIMAL(18, 2),
+    discount_rate DOUBLE
+);
+
+CREATE TABLE course (
+    run_no INTEGER, position BIGINT,
+    variant VARCHAR, year INTEGER, measure VARCHAR, was DOUBLE, was_low DOUBLE, was_high DOUBLE,
+    now DOUBLE, reported BOOLEAN, off_course BOOLEAN, equipment_type VARCHAR
+);
