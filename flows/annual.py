@@ -22,6 +22,9 @@ from warehouse.trail import Entry
 if TYPE_CHECKING:
     from schemas.fleet import Fleet
     from schemas.forecast import Backtest, Forecast
+    from schemas.funding import Funding
+    from schemas.rolling import Earlier
+    from tasks.outlook import Ageing, Prospect
     from tasks.planning import Computed
     from tasks.project.stored_work import StoredWork
 
@@ -79,19 +82,32 @@ def compute(
     from flows.steps import planning
     from tasks.planning import Computed
 
-    backtest, forecast = predict(fleet, stored)
+    backtest, forecast, ageing = predict(fleet, stored)
     studies, study_findings = planning.studies(inputs, fleet, forecast)
     review = planning.review(warehouse, earlier_runs, fleet, forecast)
     earlier = planning.earlier_plans(warehouse, earlier_runs, fleet)
-    funding = planning.budget(fleet, forecast, earlier)
+    funding, prospect = fund(fleet, forecast, ageing, earlier)
+    outlook = planning.outlook(fleet, prospect, forecast)
+    outlook = planning.course(warehouse, earlier_runs, fleet, review, outlook, earlier)
     forecast = planning.name_items(fleet, forecast, funding)
     rolling = planning.changes(fleet, forecast, funding, earlier)
     return Computed(
-        fleet, forecast, backtest, review, funding, studies, rolling, study_findings, earlier
+        fleet,
+        forecast,
+        backtest,
+        review,
+        funding,
+        studies,
+        rolling,
+        study_findings,
+        earlier,
+        outlook=outlook,
     )
 
 
-def predict(fleet: "Fleet", stored: "StoredWork | None" = None) -> tuple["Backtest", "Forecast"]:
+def predict(
+    fleet: "Fleet", stored: "StoredWork | None" = None
+) -> tuple["Backtest", "Forecast", "Ageing"]:
     """The part of a plan that no budget changes."""
     from flows.steps import planning
 
@@ -101,7 +117,19 @@ def predict(fleet: "Fleet", stored: "StoredWork | None" = None) -> tuple["Backte
     fits = planning.fit(fleet, history)
     del history
     expected = planning.forecast(fleet, fits, in_batches, backtest)
-    return backtest, planning.cost(fleet, fits, expected, aside)
+    forecast = planning.cost(fleet, fits, expected, aside)
+    return backtest, forecast, planning.ageing(fleet, fits, backtest)
+
+
+def fund(
+    fleet: "Fleet", forecast: "Forecast", ageing: "Ageing", earlier: "Earlier"
+) -> tuple["Funding", "Prospect"]:
+    """The proposal, and the fleet as cohorts that go on from it."""
+    from flows.steps import planning
+
+    replacement = planning.replacement(fleet, ageing)
+    funding = planning.budget(fleet, forecast, earlier)
+    return funding, planning.prospect(fleet, ageing, replacement, forecast, funding)
 
 
 if not TYPE_CHECKING:

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from flows.annual import admit, predict
+from flows.annual import admit, fund, predict
 from flows.api.memo import Memo
 from flows.api.workspace import Workspace
 from flows.runner import OnProgress, Runner, ShouldCancel, Step
@@ -24,6 +24,7 @@ from tasks.forecasting import absences_of
 from tasks.gate.open_findings import findings_after
 from tasks.gate.step import Gated
 from tasks.ingest.step import verdict_stands
+from tasks.outlook import Ageing
 from tasks.project.files import WAREHOUSE_FILE, Inputs, ProjectFolder
 from tasks.project.recording import last_gate
 from tasks.project.stored_work import StoredWork
@@ -33,17 +34,18 @@ from warehouse.trail import Entry
 # The settings that a step does not read. Any other, a new one included, makes it run again.
 _OF_FUNDING: dict[str, Any] = {
     "budgets": True,
+    "outlook": {"one_budget"},
     "plan": {
         "goal",
-        "strategy",
         "include_overdue",
         "max_waiting_share",
         "solver_seconds",
         "early_start_years",
     },
 }
+_AFTER_FORECAST = _OF_FUNDING | {"prices": True, "plan": _OF_FUNDING["plan"] | {"strategy"}}
 _UNREAD = {
-    **dict.fromkeys(("history", "backtest", "fit", "forecast"), _OF_FUNDING | {"prices": True}),
+    **dict.fromkeys(("history", "backtest", "fit", "forecast"), _AFTER_FORECAST),
     "cost": _OF_FUNDING,
     "load": {"budgets": True},
     "earlier_plans": {"budgets": True},
@@ -77,10 +79,10 @@ def what_ifs(
     def plan(settings: Settings) -> tuple[Forecast, Funding]:
         fleet = replace(loaded.fleet, settings=settings)
         key = _key("cost", basis, settings)
-        forecast = memo.get("costed", key, lambda: predict(fleet, stored)[1], _MOST_KEPT)
+        forecast, ageing = memo.get("costed", key, lambda: predict(fleet, stored)[1:], _MOST_KEPT)
         key = _key("earlier_plans", (basis, entries[-1].hash), settings)
         earlier = memo.get("earlier", key, lambda: earlier_plans(fleet), _MOST_KEPT)
-        return forecast, planning.budget(fleet, forecast, earlier)
+        return forecast, fund(fleet, forecast, ageing, earlier)[0]
 
     with _Reusing(memo, basis, progress, cancel):
         key = _key("load", basis, inputs.settings)
@@ -93,18 +95,23 @@ class Keeping(Runner):
 
     _fleet: Fleet
     _forecast: Forecast
+    _ageing: Ageing
 
     def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
         result = super().run(step, *args, **kwargs)
         if step.name == "cost" and isinstance(result, Forecast):
             self._fleet, self._forecast = args[0], result
+        if isinstance(result, Ageing):
+            self._ageing = result
         return result
 
     def keep_in(self, memo: Memo, session: Session, gated: Gated) -> None:
         basis = _basis(gated.entry, session.inputs, session.request.year)
         settings = session.inputs.settings
         memo.put("loaded", _key("load", basis, settings), _with_caveats(self._fleet, gated))
-        memo.put("costed", _key("cost", basis, settings), self._forecast, _MOST_KEPT)
+        memo.put(
+            "costed", _key("cost", basis, settings), (self._forecast, self._ageing), _MOST_KEPT
+        )
 
 
 class _Reusing(Runner):

@@ -1,12 +1,13 @@
 """A finished plan, as the documents present it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
+from schemas.outlook import Outlook
 from schemas.rolling import Approval, HandedIn, Rolling
 from schemas.study_result import StudyResult
 from schemas.waiver import Waiver
@@ -21,6 +22,7 @@ class Results:
     funding: Funding
     studies: tuple[StudyResult, ...]
     rolling: Rolling
+    outlook: Outlook = field(default_factory=Outlook, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The tables that a plan stores, by their name in the warehouse and in its folder."""
 
-from schemas import effects, forecast, funding, inputs, rolling
+from schemas import effects, forecast, funding, inputs, outlook, rolling
 from schemas.table import Table, blank_allowed
 
 
@@ -47,6 +47,12 @@ RESULT_TABLES: dict[str, type[Table]] = {
     "sufficient_money": funding.SufficientMoney,
     "changes": rolling.Changes,
     "change_years": rolling.ChangeYears,
+    "outlook": outlook.OutlookRows,
+    "outlook_totals": outlook.OutlookTotals,
+    "outlook_sensitivity": outlook.OutlookSensitivity,
+    "level_money": outlook.LevelMoney,
+    "replacement": outlook.Replacement,
+    "course": outlook.Course,
     "studies": Studies,
 }
 

@@ -24,6 +24,7 @@ from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
 from tasks.history import completed
 from tasks.identity.decisions import with_decisions_identified
+from tasks.outlook.course import course_findings
 from tasks.project.files import Inputs, ProjectFolder
 from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
@@ -43,13 +44,14 @@ class Computed(Results):
             *forecasting.unusual_findings(self.fleet, self.forecast),
             *forecasting.strategy_findings(self.fleet, self.backtest),
             *decision_findings(self.fleet, self.funding),
+            *course_findings(self.fleet, self.outlook.course, self.earlier.compared),
             *self.study_findings,
         ]
 
     def tables(self) -> dict[str, pa.Table]:
         frames = {"studies": Studies.build([_study_row(study) for study in self.studies])}
         results = self.forecast, self.backtest, self.review, self.funding, self.rolling
-        for part in (self.fleet.reference, *results):
+        for part in (self.fleet.reference, *results, self.outlook):
             frames |= vars(part)
         return {name: model.to_arrow(frames[name]) for name, model in RESULT_TABLES.items()}
 

@@ -23,6 +23,17 @@ def stored(warehouse: Warehouse, table: str, run_no: int, /, **equal_to: object)
     )
 
 
+def of_variant(warehouse: Warehouse, table: str, run_no: int, variant: str) -> "pa.Table":
+    """A run's rows of one variant."""
+    import pyarrow as pa
+
+    with warehouse.given("wanted", pa.table({"variant": [variant]})):
+        return warehouse.batches(f"""
+            FROM {identifier(table)} SEMI JOIN wanted USING (variant)
+            WHERE run_no = {run_no} ORDER BY position
+        """).read_all()
+
+
 def differences(
     warehouse: Warehouse, table: str, run_no: int, expected: "pa.Table", *, exact: bool, most: int
 ) -> list[tuple[Row | None, Row | None]]:

@@ -11,6 +11,8 @@ from tasks.budget.changes import compare
 from tasks.budget.named_items import as_proposed
 from tasks.forecasting.memory import require_memory
 from tasks.gate.step import Gated, require_latest_year
+from tasks.outlook import ageing_of, outlook_of, prospect_of, replacement_table
+from tasks.outlook.course import with_course
 from tasks.project.recording import Run
 from tasks.publish.post_plan_checks import clear
 
@@ -22,9 +24,14 @@ cost = Step("cost", forecasting.cost)
 studies = Step("studies", planning.project_studies)
 review = Step("review", planning.review_past_plans)
 earlier_plans = Step("earlier_plans", earlier.earlier_plans)
+ageing = Step("ageing", ageing_of)
+replacement = Step("replacement", replacement_table)
 budget = Step("budget", fund)
 name_items = Step("name_items", as_proposed)
 changes = Step("changes", compare)
+prospect = Step("prospect", prospect_of)
+outlook = Step("outlook", outlook_of)
+course = Step("course", with_course)
 post_plan_checks = Step("clearance", clear)
 
 

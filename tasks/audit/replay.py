@@ -7,6 +7,7 @@ from datetime import datetime
 import pyarrow as pa
 
 from schemas.funding import Funding
+from schemas.outlook import Outlook
 from schemas.rolling import Rolling
 from tasks import forecasting
 from tasks.gate.verdict import judge
@@ -19,7 +20,9 @@ from warehouse import contents, intake, migrations, results, verdicts
 from warehouse.connection import Row, Warehouse
 from warehouse.trail import Entry
 
-FUNDING_TABLES = frozenset(table.name for part in (Funding, Rolling) for table in fields(part))
+FUNDING_TABLES = frozenset(
+    table.name for part in (Funding, Rolling, Outlook) for table in fields(part)
+)
 
 
 def can_replay(entry: Entry) -> bool:

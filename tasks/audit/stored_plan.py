@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from schemas.forecast import Backtest, Forecast
 from schemas.funding import Funding, Review
+from schemas.outlook import Outlook
 from schemas.plan import Plan
 from schemas.results import RESULT_TABLES
 from schemas.rolling import Rolling
@@ -55,6 +56,7 @@ def stored_plan(warehouse: Warehouse, entry: Entry) -> Plan:
         findings=tuple(findings.open),
         waivers=findings.waivers(each.record for each in entries),
         rolling=part(Rolling),
+        outlook=part(Outlook),
         compared=compared_with([each for each in entries if each.run_no < entry.run_no], year),
         digest=plan_digest(record),
     )

@@ -146,7 +146,7 @@ def _hindcasts(
     most = max(_SIMULATED_TYPES // len(types), _LEAST_SIMULATIONS)
     plan = plan.model_copy(update={"simulations": min(plan.simulations, most)})
     absences = with_reports_without_history(absences_of(fleet), fleet)
-    shared = (record, platoons_of(fleet.rows), absences, types, plan, max(10, plan.years))
+    shared = (record, platoons_of(fleet.rows), absences, types, plan, len(fleet.horizon))
     origins = [_Origin(year, *shared) for year in record.report_years[:-1].tolist()]
     at_once = max(_ITEMS_AT_ONCE // len(absences.item_starts), 1)
     for start in range(0, len(origins), at_once):

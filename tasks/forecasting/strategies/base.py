@@ -16,6 +16,7 @@ from krplan.lives import Lives
 from krplan.messages import Message
 from krplan.moments import Weibull
 from krplan.risk import RiskForecast, Weighing
+from krplan.years import round_half_up
 from schemas.settings import PlanSettings
 from tasks.forecasting.encoding import TypeFacts
 
@@ -85,6 +86,10 @@ class Strategy(ABC):
     def explain_item(stored: StoredItem) -> Iterator[str]:
         """What the item puts into that formula."""
         yield Message("formula.started", year=stored.item["life_start_year"])
+
+    def life_years(self, kind: Ints, factor: Floats, use_rate: Floats) -> Ints:
+        """The whole years from a KR or from commissioning to the next KR, for the outlook."""
+        return round_half_up(self.types.norm_years[kind])
 
     def parameters(self, plan: PlanSettings) -> Iterator[tuple[Row, list[str]]]:
         """By type: the strategy's own cells of `parameters.csv`, and the keys of its notes."""

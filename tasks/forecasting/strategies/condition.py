@@ -14,6 +14,7 @@ from krplan.laws import nearest_law, pearson_chi2
 from krplan.lives import Lives
 from krplan.messages import Message
 from krplan.moments import empirical_distribution
+from krplan.years import round_half_up
 from schemas.forecast import COUNT_DECIMALS, Chains
 from schemas.settings import PlanSettings
 from tasks.forecasting.encoding import NO_PLATOON, TypeFacts, whole
@@ -63,6 +64,13 @@ class Condition(Norm):
         return Prediction(
             due_year, {**by_norm.columns, **groups, "duration": duration.round(COUNT_DECIMALS)}
         )
+
+    def life_years(self, kind: Ints, factor: Floats, use_rate: Floats) -> Ints:
+        """The mode, since a platoon's turn has parted its items; without a mode, the mean."""
+        by_type = [(fit.law.mode or fit.moments.mean) if fit.law else np.nan for fit in self.fits]
+        life = np.array(by_type, np.float64)[kind] * factor
+        by_norm = super().life_years(kind, factor, use_rate)
+        return round_half_up(np.where(np.isnan(life), by_norm, life))
 
     def windows(self, plan: PlanSettings) -> list[range]:
         return [

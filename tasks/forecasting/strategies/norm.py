@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from krplan import norm
-from krplan.arrays import Ints
+from krplan.arrays import Floats, Ints
 from krplan.batches import Mapper
 from krplan.messages import Message, joined
+from krplan.years import round_half_up
 from schemas.settings import PlanSettings
 from tasks.forecasting.strategies.base import Prediction, Row, StoredItem, Strategy, window_cells
 from tasks.texts.wording import Numeral, figure
@@ -27,6 +28,11 @@ class Norm(Strategy):
             due_year = np.fmin(due_year, np.maximum(by_use, held.start_year))
             columns |= {"life_use": use, "use_rate": rate}
         return Prediction(due_year, columns)
+
+    def life_years(self, kind: Ints, factor: Floats, use_rate: Floats) -> Ints:
+        with np.errstate(divide="ignore"):
+            by_use = self.types.norm_meter[kind] / use_rate
+        return round_half_up(np.fmin(self.types.norm_years[kind], by_use))
 
     def windows(self, plan: PlanSettings) -> list[range]:
         """By type, the start years of the lives that the strategy looks at for the period."""

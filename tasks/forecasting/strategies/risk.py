@@ -22,6 +22,7 @@ from krplan.risk import (
     forecast_risk,
 )
 from krplan.risk.combination import combine, weigh_model
+from krplan.risk.fit import FIXED_SHAPE
 from krplan.risk.tally import tally_lives
 from schemas.forecast import COUNT_DECIMALS
 from schemas.settings import PlanSettings
@@ -45,7 +46,7 @@ class Risk(Strategy):
 
     def __init__(self, lives: Lives, types: TypeFacts) -> None:
         super().__init__(lives, types)
-        self.fit = fit_risk(lives, types.norm_years, types.family)
+        self.fit = fit_risk(lives, types.norm_years, types.family, service_life=types.service_life)
 
     def predict(self, plan: PlanSettings, platoon: Ints, mapper: Mapper) -> Prediction:
         """The model alone. It is `weighed` once the earlier origins are known."""
@@ -118,6 +119,8 @@ class Risk(Strategy):
         yield Message("formula.risk.survival")
         if fit["write_off_scale"] is None:
             yield Message("formula.risk.no_write_offs")
+        elif fit["write_off_shape"] == FIXED_SHAPE:
+            yield Message("replacing.in_formula", life=said["write_off_scale"])
         else:
             yield Message("formula.risk.write_offs", **said)
         yield Message("formula.risk.next_kr")

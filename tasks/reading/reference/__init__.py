@@ -53,6 +53,7 @@ def read_reference(
         _check_plausibility(own, table, log)
     borrowed = borrow_blanks(types, settings.defaults, log)
     _check_spending(entries.get("actual_spending", []), log)
+    _check_replacement(types, log)
     _check_decisions(entries.get("decisions", []), types, log)
 
     findings = sorted(log.findings, key=lambda each: (each.file, each.sheet or "", each.row or 0))

@@ -1,0 +1,96 @@
+"""Prices, shops, budgets and deliveries over the outlook's years, as the mathematics takes them."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from krplan.arrays import Floats
+from krplan.money import times, to_cents
+from krplan.renewal.model import Spending
+from krplan.renewal.shops import Offer, Shops
+from schemas.fleet import Fleet
+from tasks.budget.demand import _offers
+from tasks.forecasting.encoding import TypeFacts, type_facts
+
+
+def price_levels(fleet: Fleet) -> list[Fraction]:
+    """Each year's prices over the base year's."""
+    prices = fleet.settings.prices.carried_on(fleet.horizon[-1])
+    return [prices.index(fleet.year, year) for year in fleet.horizon]
+
+
+def kr_prices(fleet: Fleet, years: int | None = None) -> Floats:
+    """In cents, by [year, type]."""
+    levels = price_levels(fleet)[:years]
+    types = fleet.reference.equipment_types
+    modernised = (
+        np.array(fleet.horizon[:years])[:, None] >= type_facts(fleet).modernisation_from_year
+    )
+    base = np.where(
+        modernised, types["modernisation_cost"].fillna(types["kr_cost"]), types["kr_cost"]
+    )
+    return np.floor(np.array(levels, float)[:, None] * base.astype(float) + 0.5)
+
+
+def new_prices(fleet: Fleet) -> Floats:
+    """In cents, by [year, type]. NaN for a type that is not replaced."""
+    base = fleet.reference.equipment_types["replacement_cost"].to_numpy(float, na_value=np.nan)
+    return np.floor(np.outer(np.array(price_levels(fleet), float), base) + 0.5)
+
+
+def shops(fleet: Fleet) -> Shops:
+    offers, totals = [], {None: np.inf}
+    by_type = _offers(fleet.reference.contractors, fleet.reference.type_names)
+    for kind, name in enumerate(fleet.reference.type_names):
+        for each in by_type[name]:
+            shop = None
+            capacity = np.inf if each.capacity is None else each.capacity
+            offers.append(Offer(kind, list(totals).index(shop), float(each.price_factor), capacity))
+    priority = fleet.reference.equipment_types["priority"].to_numpy(float)
+    return Shops.of(offers, list(totals.values()), priority)
+
+
+def budget(fleet: Fleet, variant: str) -> list[int] | None:
+    """Cents by year. The last year that is given goes on at constant prices."""
+    given = fleet.settings.budgets.get(variant)
+    if given is None:
+        return None
+    last, levels = max(given, default=0), price_levels(fleet)
+    # A budget that ended before the period goes on from the first year's prices.
+    level_then = levels[min(max(last - fleet.period[0], 0), len(levels) - 1)]
+    return [
+        times(to_cents(given.get(last, 0)), level / level_then)
+        if year > max(last, fleet.period[-1])
+        else to_cents(given.get(year, 0))
+        for year, level in zip(fleet.horizon, levels, strict=True)
+    ]
+
+
+def spending(fleet: Fleet, variant: str) -> Spending:
+    settings = fleet.settings
+    if (money := budget(fleet, variant)) is not None:
+        return Spending(np.array(money, float), pays_purchases=settings.outlook.one_budget)
+    return Spending(waiting_share=settings.plan.max_waiting_share * (variant == "minimum"))
+
+
+def deliveries(fleet: Fleet) -> Floats:
+    """By [year, type]: reference/deliveries, and the items that the reports show on order.
+
+    An item still on order comes in the first year at the earliest. A delivery of a past year is
+    taken to be in the reports.
+    """
+    first, place = fleet.period[0], {n: at for at, n in enumerate(fleet.reference.type_names)}
+    counts = np.zeros((len(fleet.horizon), len(place)))
+    for rows in (fleet.reference.deliveries,):
+        rows = rows[rows["year"].isin(fleet.horizon)]
+        where = rows["year"].to_numpy(int) - first, rows["equipment_type"].map(place).to_numpy(int)
+        np.add.at(counts, where, rows["count"].to_numpy(float))
+    return counts
+
+
+def still_in_kr(fleet: Fleet, types: TypeFacts, kind: np.ndarray, began: np.ndarray) -> Floats:
+    """By [year, type], the KRs in hand that run on into the next year."""
+    ends = began + np.ceil(types.kr_duration_years)[kind]
+    return np.array(
+        [np.bincount(kind, ends > year + 1, len(types)) for year in fleet.horizon], float
+    )
