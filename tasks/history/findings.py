@@ -103,7 +103,7 @@ def _too_many(fleet: Fleet, merged: Merged) -> Iterator[_Found]:
     years = krs.drop_duplicates(["item", "year"]).sort_values(["item", "year"])
     gaps = years.groupby("item")["year"].diff().dropna()
     norms = fleet.reference.equipment_types.set_index("equipment_type")["norm_years"]
-    soon = gaps <= years["equipment_type"][gaps.index].map(norms) * _SHORT_SHARE_OF_NORM
+    soon = gaps <= norms[years["equipment_type"][gaps.index]].to_numpy() * _SHORT_SHARE_OF_NORM
     if soon.sum() >= _LEAST_SHORT_GAPS and soon.mean() > 0.5:
         first = years.loc[[soon.idxmax()]].to_dict("records")[0]
         yield "log_too_many_krs", first | {"events": soon.sum()}, "too_soon"
