@@ -118,13 +118,17 @@ def distribute(
 
 def _as_finished(client: Client, futures: Sequence[Future[Any]]) -> Iterator[Future[Any]]:
     """Dask itself would wait for ever on a cluster without workers."""
-    pending = set(futures)
+    pending, next_question = set(futures), 0.0
     deadline = time.monotonic() + NO_WORKERS_SECONDS
     while pending:
         time.sleep(0.05)
         finished = {future for future in pending if future.done()}
         pending -= finished
         yield from finished
+        # The local scheduler runs in this process, and each question takes a worker's time.
+        if not finished and time.monotonic() < next_question:
+            continue
+        next_question = time.monotonic() + 1
         if finished or client.nthreads():
             deadline = time.monotonic() + NO_WORKERS_SECONDS
         elif time.monotonic() > deadline:
