@@ -131,7 +131,7 @@ class Planner:
         schedule = Schedule(self._needs, [each for part in parts for each in part.schedule.starts])
         self._known.append(schedule)
         optimal = all(part.optimal for part in parts)
-        self._stopped |= effort.expired and not optimal
+        self._stopped |= bool(effort.timeouts) or (effort.expired and not optimal)
         if optimal and not self._stopped:
             return Solution(schedule, "optimal", 0.0)
         value = schedule.wait if goal == "wait" else sum(part.schedule.cost for part in parts)

@@ -1,6 +1,6 @@
 """An integer program, built block by block and solved by scipy's HiGHS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, prod
 from time import monotonic
 
@@ -21,7 +21,7 @@ _DIGIT = 1024
 _LARGEST_COST = 2.0**20
 # Starting nothing is always feasible, so a hunt for feasibility only takes time.
 _TUNING = {"mip_heuristic_run_feasibility_jump": False}
-_INFEASIBLE = 2
+_LIMIT_REACHED, _INFEASIBLE = 1, 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,9 @@ class Effort:
     deadline: float
     gap: float = 0.0
     nodes: int = 1
+    # The solver's message each time that its own clock stopped it. That is the wall clock, which a
+    # correction or a sleep can step past the limit. Copies of an effort share the list.
+    timeouts: list[str] = field(default_factory=list, compare=False)
 
     @property
     def expired(self) -> bool:
@@ -155,6 +158,8 @@ class Program:
                 ),
                 options=options,
             )
+        if result.status == _LIMIT_REACHED and "time limit" in result.message.lower():
+            effort.timeouts.append(result.message)
         if result.status == _INFEASIBLE and presolve:
             # Presolve can lose a solution that meets a limit exactly.
             return self._solve(objective, effort, whole=whole, presolve=False)

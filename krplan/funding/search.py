@@ -124,5 +124,5 @@ def _place_exactly(queues: Queues, counts: Ints, fallback: Ints, effort: Effort)
     objective = np.zeros(program.size)
     objective[by_kind] = np.arange(-need.years, 0) * (need.backlog * need.years + 1)
     objective[served] = -1
-    values = program.minimise(objective, Effort(effort.deadline, nodes=effort.nodes)).values
+    values = program.minimise(objective, replace(effort, gap=0.0)).values
     return fallback if values is None else queues.deal(values[by_kind].round().astype(np.int64))
