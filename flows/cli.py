@@ -13,6 +13,7 @@ from typing import Annotated
 
 import typer
 
+from flows.arguments import as_meant
 from flows.commands.audit import approve, diff, explain, export, extract, runs, verify
 from flows.commands.backup import backup, restore
 from flows.commands.check import check
@@ -81,7 +82,7 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
             _log_to_terminal(context)
         try:
             with timed(command.__name__):
-                command(*args, **kwargs)
+                command(*args, **{name: as_meant(value) for name, value in kwargs.items()})
         except Exception as error:
             if not isinstance(error, typer.Exit):
                 log_failure(error)
@@ -119,6 +120,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # With a heap of its own, Arrow would hold a large fleet's freed memory beside NumPy's.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # pandera reads these as it is imported, and would stop at a value that it does not know.
+    for name in [name for name in os.environ if name.startswith("PANDERA_")]:
+        del os.environ[name]
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise get a code page that lacks most alphabets.
         if isinstance(stream, io.TextIOWrapper):
@@ -128,7 +132,7 @@ def main() -> None:
             interruptible(lambda: tell(Message("command.interrupted"))),
             solver_off_standard_output(),
         ):
-            app()
+            app(windows_expand_args=False)
     except Exception as error:
         from tasks.project.faults import in_plain_words
 

@@ -37,6 +37,8 @@ def ingest_warnings(gated: Gated, workbooks: Path) -> Iterator[str]:
     yield from cause_lines([*errors, *(each for each in gated.fresh if not each.is_error)])
     if warnings := [finding for finding in gated.findings.open if not finding.is_error]:
         yield Message("ingested.warnings", count=len(warnings), rules=by_rule(warnings))
+    if gated.stale_workbooks:
+        yield gated.stale_workbooks
     if errors:
         yield Message("ingested.workbooks", folder=workbooks)
         yield message_of(blocked_by(errors))

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from krplan.errors import UsageError
 from krplan.messages import Message
+from krplan.typed_text import require_readable
+from tasks.project.durable import nearest_folder, require_writable
 from tasks.project.faults import plain_disk_errors
 from tasks.project.files import INPUT_FOLDERS, Inputs, ProjectFolder
 from tasks.project.lock import sole_job
@@ -34,6 +36,7 @@ class Request:
     def __post_init__(self) -> None:
         if self.accept is not None and not self.accept.strip():
             raise UsageError(Message("request.accept_reason"))
+        require_readable(self.accept)
         if self.out is not None:
             _check_out(self.out, self.project)
 
@@ -110,3 +113,5 @@ def _check_out(out: Path, project: Path) -> None:
     for name in ("reports", *INPUT_FOLDERS, "findings", ".krplan"):
         if out.resolve().is_relative_to((project / name).resolve()):
             raise UsageError(Message("request.out_inside", name=name))
+    with plain_disk_errors():
+        require_writable(nearest_folder(out))

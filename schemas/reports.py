@@ -9,7 +9,7 @@ from pandera.errors import SchemaErrorReason, SchemaErrors
 
 from schemas.columns import REPORT_COLUMNS, ReportColumn
 from schemas.rules import RULES
-from schemas.table import Table, blank_allowed
+from schemas.table import Table, blank_allowed, every_check
 from schemas.vocabulary import STATUSES
 
 # pandera's own way with blanks would search every column of every row for them.
@@ -115,9 +115,9 @@ class PlausibleReportRows(ReportRows):
         schema = cls.to_schema()
         checks = [*schema.columns["report_year"].checks, begun]
         try:
-            schema.update_column("report_year", checks=checks).validate(
-                rows, lazy=True, inplace=True
-            )
+            with every_check():
+                schema = schema.update_column("report_year", checks=checks)
+                schema.validate(rows, lazy=True, inplace=True)
         except SchemaErrors as errors:
             for error in errors.schema_errors:
                 if error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:

@@ -1,6 +1,7 @@
 """The base of every table model."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
 
@@ -8,10 +9,16 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 import pyarrow
+from pandera.config import ValidationDepth, config_context
 
 # A whole number that may be blank.
 Whole = pd.Int64Dtype
 _LONG_LIST = 1000
+
+
+def every_check() -> AbstractContextManager[None]:
+    """Whatever pandera's environment variables say, or a program that also uses pandera has set."""
+    return config_context(True, ValidationDepth.SCHEMA_AND_DATA, use_narwhals_backend=False)
 
 
 def blank_allowed(**checks: Any) -> Any:
@@ -75,7 +82,8 @@ class Table(pa.DataFrameModel):
             absent = name not in given and (column.nullable or len(given) == 0)
             dtype = str(column.dtype)
             columns[name] = _blanks(len(given), dtype) if absent else _cast(given[name], dtype)
-        return cls.validate(pd.DataFrame(columns, copy=False), inplace=True)
+        with every_check():
+            return cls.validate(pd.DataFrame(columns, copy=False), inplace=True)
 
     @classmethod
     def money_columns(cls) -> list[str]:

@@ -8,6 +8,7 @@ from hashlib import sha256
 from typing import Any
 
 from krplan.messages import Message
+from krplan.typed_text import escaped
 from warehouse.connection import Warehouse
 from warehouse.errors import WarehouseError
 from warehouse.migrations import own_tables, scripts
@@ -39,7 +40,7 @@ class Entry:
     def record(self) -> dict[str, Any]:
         if not self.is_intact:
             raise WarehouseError(Message("warehouse_fault.record_altered", run_no=self.run_no))
-        return json.loads(self.text)
+        return json.loads(self.text, object_hook=_printable if "\\ud" in self.text else None)
 
     @property
     def run_id(self) -> str:
@@ -80,6 +81,11 @@ class Entry:
     @property
     def is_gate(self) -> bool:
         return self.record.get("gate_run_no") == self.run_no
+
+
+def _printable(facts: dict[str, Any]) -> dict[str, Any]:
+    """Earlier releases recorded a reason even if it came in the wrong encoding."""
+    return {name: escaped(it) if isinstance(it, str) else it for name, it in facts.items()}
 
 
 def entries(warehouse: Warehouse) -> list[Entry]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from flows.api.workspace import StrPath, Workspace, optional_path
 from flows.runner import OnProgress, Runner, ShouldCancel
+from krplan.typed_text import require_readable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +37,7 @@ def approve(
     from tasks.audit.approve import approve
     from tasks.audit.runs import find_plan
 
+    require_readable(reason, by)
     folder = _checked_out(project, out)
     with project.holding(write=True) as (warehouse, entries):
         plan = find_plan(entries, run_name(run))

@@ -12,6 +12,7 @@ from flows.api.workspace import StrPath, Workspace, paths
 from flows.runner import OnProgress, Runner, ShouldCancel, Step
 from krplan.errors import UsageError
 from krplan.messages import Language, Message, joined
+from krplan.typed_text import require_readable
 from schemas.findings import Finding
 from tasks.texts.answer import Answer
 
@@ -77,6 +78,7 @@ def withdraw(
 
     if not reason.strip():
         raise UsageError(Message("request.withdraw_reason"))
+    require_readable(reason)
     work = partial(withdraw, file=str(file), year=year, reason=reason, unit=unit)
     with Runner(progress, cancel), open_project(Request(project.folder, year)) as session:
         return _ingested(admit(session, Step("withdraw", work)), project)
@@ -155,10 +157,13 @@ def check(
     written: list[Path] = []
     if workbook and reading.findings:
         from tasks.gate.findings_workbook import write_findings_workbooks
+        from tasks.project.folders import staged
 
         contents = {source.name: source.content for source in sources}
         settings = settings.model_copy(update={"language": language or settings.language})
-        written += write_findings_workbooks(Path(workbook), reading.findings, contents, settings)
+        with staged(Path(workbook)) as draft:
+            drafts = write_findings_workbooks(draft, reading.findings, contents, settings)
+        written += (Path(workbook) / each.name for each in drafts)
     lines = [*cause_lines(reading.findings), *_what_was_read(sources, reading)]
     warnings = [] if project else [Message("check.no_project")]
     warnings += (Message("check.wrote", path=path) for path in written)

@@ -74,8 +74,9 @@ def whatif(
 def _write(comparison: "Comparison", caveats: Sequence[str], folder: Path) -> None:
     from schemas.whatif import WhatIfs
     from tasks.documents.page.whatif import write_whatif_page
+    from tasks.project.folders import staged
     from tasks.texts.csv_text import write_tables
 
-    folder.mkdir(parents=True, exist_ok=True)
-    write_tables(folder, {"whatif": WhatIfs.to_arrow(comparison.table)})
-    write_whatif_page(comparison, caveats, datetime.now(UTC), folder / "whatif.html")
+    with staged(folder) as draft:
+        write_tables(draft, {"whatif": WhatIfs.to_arrow(comparison.table)})
+        write_whatif_page(comparison, caveats, datetime.now(UTC), draft / "whatif.html")

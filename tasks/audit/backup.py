@@ -1,12 +1,9 @@
 """A project in one zip file, and back."""
 
-import shutil
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from uuid import uuid4
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from krplan.errors import DataError, UsageError
@@ -14,6 +11,8 @@ from krplan.messages import Message
 from schemas.settings import SETTINGS_FILE
 from tasks.audit.integrity import find_breaches
 from tasks.audit.published import unknown_runs
+from tasks.project.durable import draft_folder, drafted, make_folder, move_file
+from tasks.project.file_system import flush_file
 from tasks.project.files import INPUT_FOLDERS, WAREHOUSE_FILE, ProjectFolder
 from tasks.texts.answer import Answer
 from warehouse import trail
@@ -45,16 +44,14 @@ def back_up(project: ProjectFolder, target: Path) -> Backup:
         raise UsageError(Message("backup.exists", file=target))
     if any(target.resolve().is_relative_to((project.folder / name).resolve()) for name in _FOLDERS):
         raise UsageError(Message("backup.inside", file=target))
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with open_warehouse(project.warehouse) as warehouse, _aside(target.parent) as aside:
-        copy, draft = aside / WAREHOUSE_FILE, aside / "backup.zip"
+    with open_warehouse(project.warehouse) as warehouse, drafted(target) as draft:
+        copy = draft.with_name(WAREHOUSE_FILE)
         copy_to(warehouse, copy)
         entries = _checked(copy, project.warehouse)
         with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
             archive.write(copy, WAREHOUSE_FILE)
             for name, file in _project_files(project):
                 archive.write(file, name)
-        draft.rename(target)
     said = Message("backup.done", file=target, runs=len(entries))
     return Backup(target, len(entries), blocks=[said])
 
@@ -65,8 +62,8 @@ def restore(backup: Path, folder: Path) -> Restored:
             raise UsageError(Message("restore.exists", file=folder / name))
     if not backup.is_file():
         raise UsageError(Message("restore.no_file", file=backup))
-    folder.mkdir(parents=True, exist_ok=True)
-    with _aside(folder) as unpacked:
+    make_folder(folder)
+    with draft_folder(folder) as unpacked:
         _unpack(backup, unpacked)
         entries = _checked(unpacked / WAREHOUSE_FILE, backup)
         files = sorted(path for path in unpacked.rglob("*") if path.is_file())
@@ -75,27 +72,16 @@ def restore(backup: Path, folder: Path) -> Restored:
         for file in sorted(files, key=lambda file: file == unpacked / WAREHOUSE_FILE):
             target = folder / file.relative_to(unpacked)
             if not target.exists():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                shutil.move(file, target)
+                flush_file(file)
+                move_file(file, target)
             elif target.read_bytes() != file.read_bytes():
                 kept.append(target)
-    (folder / "reports").mkdir(exist_ok=True)
+    make_folder(folder / "reports")
     warnings: list[str] = [Message("restore.kept", file=path) for path in kept]
     if newer := list(unknown_runs(ProjectFolder(folder).out, entries)):
         warnings += [*newer, Message("restore.older")]
     said = Message("restore.done", runs=len(entries), folder=folder)
     return Restored(folder, len(entries), kept, blocks=[said], warnings=warnings)
-
-
-@contextmanager
-def _aside(parent: Path) -> Iterator[Path]:
-    """On Windows, files made in one of `tempfile`'s folders stay closed to other users."""
-    folder = parent / f".krplan-{uuid4().hex[:8]}"
-    folder.mkdir()
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _project_files(project: ProjectFolder) -> Iterator[tuple[str, Path]]:

@@ -70,6 +70,7 @@ def verify(
         Message("verify.cut", folder=line) for line in published.unknown_runs(out, entries)
     )
     notices = [*auditor.notices, *_recorded_twice(entries)]
+    notices += published.without_manifest(out, entries)
     for file, change in published.changed_files(out, entries):
         # People polish the documents before they hand them in; the tables are the record.
         (failures if file.suffix == ".csv" else notices).append(change)

@@ -12,6 +12,7 @@ from tasks.demo import tables
 from tasks.demo.equipment import LAST_REPORT
 from tasks.demo.studies import studies
 from tasks.demo.workbook import russian_workbook
+from tasks.project.folders import staged
 
 _INPUT_FOLDERS = ("reports", "reference", "studies")
 _UNITS_WITH_EXCEL = ("Depot 07", "Depot 19", "Depot 26")
@@ -24,13 +25,15 @@ def write_demo(folder: Path) -> None:
     for path in sorted({*contents, *inputs}):
         if path.is_file() and not path.name.startswith(".") and not _is_demo(path, contents):
             raise UsageError(Message("demo.folder_in_use", path=path, folder=folder))
-    for path, content in contents.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+    with staged(folder) as draft:
+        for path, content in contents.items():
+            file = draft / path.relative_to(folder)
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(content)
 
 
 def _is_demo(path: Path, contents: dict[Path, bytes]) -> bool:
-    # An interrupted demo leaves the start of a file.
+    # An interrupted demo of an earlier release left the start of a file.
     return path in contents and contents[path].startswith(path.read_bytes())
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from hashlib import sha256
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 
@@ -22,6 +21,7 @@ from schemas.settings import Settings
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.grouping import grouped
+from tasks.project.file_names import unit_stems
 from tasks.reading.headings.headers import Header
 from tasks.reading.reports.ownership import OwnedRows, owned_rows
 from tasks.reading.sheet import Row
@@ -84,12 +84,7 @@ def _only_unit(tables: Sequence[OwnedRows]) -> str | None:
 
 
 def _file_names(units: Sequence[str | None]) -> dict[str | None, str]:
-    """Safe on any system, and distinct even where case does not count."""
-    stems = {unit: re.sub(r"[\W_]+", "-", unit)[:50].strip("-") for unit in units if unit}
-    taken = Counter(stem.casefold() for stem in stems.values())
-    for unit, stem in stems.items():
-        if not stem or taken[stem.casefold()] > 1:
-            stems[unit] = f"{stem}_{sha256(unit.encode()).hexdigest()[:8]}"
+    stems = unit_stems(filter(None, units))
     return {unit: f"{stems[unit] if unit else '_no-unit'}-findings.xlsx" for unit in units}
 
 

@@ -8,10 +8,15 @@ from schemas.findings import Finding
 from tasks.gate.open_findings import GateFindings, Shown, findings_after
 from tasks.ingest.step import Intake
 from tasks.project.blocking import GateBlockedError
+from tasks.project.durable import write_file
+from tasks.project.faults import in_plain_words
 from tasks.project.recording import Run, last_gate, stored_sources
 from warehouse import intake, verdicts
 from warehouse.trail import Entry
 from warehouse.verdicts import Raised
+
+# In the project's scratch folder, while findings/ is behind the gate's verdict.
+_STALE = "findings.stale"
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Gated:
     shown: Shown = field(default_factory=Shown)
     # The errors that this run accepted.
     waived: Sequence[Finding] = ()
+    # Why findings/ could not be brought up to date.
+    stale_workbooks: str | None = None
 
 
 def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = None) -> Gated:
@@ -35,7 +42,10 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
     if previous and not taken.changed:
         findings = findings_after(run.warehouse, previous)
         if not (accept and findings.affecting(year).errors):
-            return Gated(previous, findings, is_new=False, shown=shown)
+            stale = None
+            if (run.project.scratch / _STALE).exists():
+                stale = _refresh_workbooks(run, findings.open, previous.record["report_year"])
+            return Gated(previous, findings, is_new=False, shown=shown, stale_workbooks=stale)
 
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.gate.verdict import judge
@@ -66,12 +76,12 @@ def gate(run: Run, taken: Intake, accept: str | None = None, year: int | None = 
         quarantined=verdict.quarantined,
     )
     # Before the commit, so that a rerun after a kill here writes them again.
-    _tell_units(run, findings.open, latest_year)
+    stale = _refresh_workbooks(run, findings.open, latest_year)
     run.commit()
     known = {one.finding_id for one in verdicts.raised(run.warehouse, previous_run_no)}
     fresh = [one.finding for one in verdict.raised if one.finding_id not in known]
     accepted = [one.finding for one in errors if one.finding_id in newly_waived]
-    return Gated(entry, findings, is_new=True, fresh=fresh, shown=shown, waived=accepted)
+    return Gated(entry, findings, True, fresh, shown, waived=accepted, stale_workbooks=stale)
 
 
 def require_latest_year(gated: Gated) -> None:
@@ -83,6 +93,19 @@ def require_latest_year(gated: Gated) -> None:
             Message("gate_refusal.latest_year_lost", year=year),
             [one.finding for one in lost],
         )
+
+
+def _refresh_workbooks(run: Run, findings: Sequence[Finding], year: int | None) -> str | None:
+    """Why it failed, if it did. A workbook that is open in Excel must not keep a report out."""
+    marker = run.project.scratch / _STALE
+    try:
+        _tell_units(run, findings, year)
+    except PermissionError as error:
+        write_file(marker, b"")
+        why = in_plain_words(error) or str(error)
+        return Message("writing.findings_stale", folder=run.project.findings, why=why)
+    marker.unlink(missing_ok=True)
+    return None
 
 
 def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None:

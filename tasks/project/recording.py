@@ -9,9 +9,12 @@ from typing import Any
 
 from krplan.errors import Cancelled, DataError, KrplanError
 from krplan.messages import Message, message_of
+from krplan.typed_text import escaped
 from schemas.findings import FindingsError
 from schemas.source import Source
 from tasks.project.blocking import GateBlockedError
+from tasks.project.durable import write_file
+from tasks.project.file_system import flush_folder
 from tasks.project.files import Inputs, ProjectFolder
 from tasks.project.finding_identity import raise_finding
 from tasks.project.folders import settle
@@ -74,6 +77,8 @@ class Run:
                 changes.enter_context(change)
             self.warehouse.commit()
             self.committed = True
+            # DuckDB flushes its files, and not the names of those that are new.
+            flush_folder(self.project.folder)
 
 
 @contextmanager
@@ -84,7 +89,7 @@ def recorded(
     recover(project, warehouse)
     run, marker = Run(project, warehouse, kind, inputs), project.scratch / _MARKER
     try:
-        marker.write_text(json.dumps(run.heading), encoding="utf-8")
+        write_file(marker, json.dumps(run.heading).encode())
         warehouse.begin()
         yield run
     except BaseException as error:
@@ -166,6 +171,6 @@ def _status_of(error: BaseException) -> str:
 
 def _user_name() -> str:
     try:
-        return getpass.getuser()
+        return escaped(getpass.getuser())
     except (ImportError, KeyError, OSError):
         return "unknown"

@@ -9,6 +9,7 @@ import pyarrow as pa
 from schemas.study_result import StudyResult
 from schemas.table import records
 from schemas.vocabulary import Language
+from tasks.project.folders import staged
 from tasks.texts.csv_text import write_tables
 
 
@@ -34,13 +35,13 @@ def write_study(result: StudyResult, folder: Path, language: Language = "en") ->
     # Imported late: the annual flow's studies step has no use for the drawing code.
     from tasks.documents.study_charts import study_chart_svg
 
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "study.json").write_text(json_text(result) + "\n", encoding="utf-8")
     tables = {
         name: pa.Table.from_pandas(table, preserve_index=False)
         for name, table in result.tables.items()
     }
-    write_tables(folder, tables)
-    for chart in result.charts:
-        file = folder / f"{chart.title.removeprefix('study.')}.svg"
-        file.write_text(study_chart_svg(result, chart, language), encoding="utf-8")
+    with staged(folder) as draft:
+        (draft / "study.json").write_text(json_text(result) + "\n", encoding="utf-8")
+        write_tables(draft, tables)
+        for chart in result.charts:
+            file = draft / f"{chart.title.removeprefix('study.')}.svg"
+            file.write_text(study_chart_svg(result, chart, language), encoding="utf-8")
