@@ -9,6 +9,7 @@ from krplan.money import to_cents
 from krplan.simulation import FleetDesign, simulate_fleet
 from schemas.fleet import Fleet, FleetRows
 from schemas.inputs import REFERENCE_MODELS, Reference
+from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from schemas.vocabulary import STATUSES
 from tasks.demo import tables
@@ -117,7 +118,9 @@ def _filled(table, defaults):
 def _table(name, table):
     model = REFERENCE_MODELS[name]
     frame = pd.DataFrame(table)
-    for name in set(model.money_columns()) & set(frame):
-        cents = [None if pd.isna(amount) else to_cents(str(amount)) for amount in frame[name]]
-        frame[name] = pd.array(cents, dtype="Int64")
-    return model.build(frame)
+    for column in set(model.money_columns()) & set(frame):
+        cents = [None if pd.isna(amount) else to_cents(str(amount)) for amount in frame[column]]
+        frame[column] = pd.array(cents, dtype="Int64")
+    columns = REFERENCE_TABLES[name].columns.values()
+    defaults = {each.name: each.default for each in columns if each.default is not None}
+    return model.build(_filled(frame, defaults) if len(frame) else frame)
