@@ -5,7 +5,12 @@ from decimal import Decimal
 from fractions import Fraction
 from math import floor, prod
 
+from krplan.errors import DataError
+from krplan.messages import Message
+
 Exact = int | Decimal | Fraction
+# Amounts are stored as 64-bit numbers of cents.
+MOST_CENTS = 2**63 - 1
 
 
 def times(cents: int, factor: Exact) -> int:
@@ -19,6 +24,12 @@ def to_cents(amount: Exact) -> int:
 
 def from_cents(cents: int) -> Decimal:
     return Decimal(int(cents)).scaleb(-2)
+
+
+def storable(cents: int, what: Message) -> int:
+    if cents > MOST_CENTS:
+        raise DataError(Message("too_costly.refusal", what=what, amount=from_cents(cents)))
+    return cents
 
 
 def inflation_index(rates: Decimal | Mapping[int, Decimal], base_year: int, year: int) -> Fraction:

@@ -1,7 +1,9 @@
 """Everything that a plan is computed from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ from schemas.inputs import Reference
 from schemas.settings import Settings
 from schemas.table import Table
 
+Derived = TypeVar("Derived")
 # A blank commissioning year, until tasks/history fills it in.
 UNKNOWN_YEAR = 0
 _READ_AS_GIVEN = (
@@ -134,6 +137,16 @@ class Fleet:
         """The outlook's years, which begin with the period's."""
         years = max(self.settings.outlook.years, self.settings.plan.years)
         return range(self.year + 1, self.year + 1 + years)
+
+    def derived(self, make: Callable[["Fleet"], Derived]) -> Derived:
+        """`make(self)`, made once: a cached property for the layers above."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return self._derived[make]
+
+    @cached_property
+    def _derived(self) -> dict[object, Any]:
+        return {}
 
     @cached_property
     def use(self) -> meters.Use | None:

@@ -13,9 +13,11 @@ from schemas.table import Table, records
 
 
 def _column(column: ReferenceColumn, unique: bool) -> pa.Column:
-    nullable = not column.required and column.default is None
+    nullable = not column.required and (column.default is None or column.extra)
+    # A price that stays blank is for the invoices to give.
+    nullable |= column.name == "kr_cost"
     checks = [pa.Check.isin(list(column.words))] if column.words else []
-    if column.is_figure:
+    if column.is_figure and not column.signed:
         checks.append(pa.Check.ge(0) if column.dtype == "Int64" else pa.Check.gt(0))
     dtype = column.dtype if nullable else column.dtype.lower()
     metadata = {"money": column.kind == "money"}

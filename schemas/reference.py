@@ -26,6 +26,7 @@ class ReferenceColumn:
     kind: str
     required: bool = False
     extra: bool = False
+    signed: bool = False
     blank: Literal["refused", "borrowed", "skipped"] = "refused"
     setting: str | None = None
     default: float | str | None = None

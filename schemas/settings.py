@@ -60,6 +60,7 @@ class PlanSettings(Strict):
     simulations: int = Field(default=2000, ge=200, le=100_000, strict=True)
     solver_seconds: float = Field(default=60, gt=0, strict=True)
     year_ends: str = "12-31"
+    objective: Literal["items", "worth"] = "items"
 
     @field_validator("year_ends")
     @classmethod
@@ -89,6 +90,21 @@ class Prices(Strict):
     ] = Decimal(0)
     currency: Name = "RUB"
     discount_rate: Annotated[Rate, Field(ge=0)] = Decimal(0)
+    size: Name | None = None
+    kr_cost: dict[Name, Amount] = Field(default_factory=dict)
+
+    @field_validator("size")
+    @classmethod
+    def _holds_numbers(cls, name: str | None) -> str | None:
+        name = name and " ".join(name.split())
+        if name in REPORT_COLUMNS and REPORT_COLUMNS[name].dtype == "str":
+            raise ValueError(Message("setting_fault.size_is_text", name=name))
+        return name
+
+    @property
+    def has_inflation(self) -> bool:
+        """Whether the user has set it, even to 0."""
+        return "inflation" in self.model_fields_set
 
     def carried_on(self, to_year: int) -> "Prices":
         """With the last of the yearly rates going on, in the years that have none, up to a year."""
@@ -121,11 +137,6 @@ class RiskSettings(Strict):
     @classmethod
     def _distinct(cls, names: list[str]) -> list[str]:
         return list(dict.fromkeys(" ".join(name.split()) for name in names))
-
-    @property
-    def further_columns(self) -> tuple[str, ...]:
-        """The covariates that are not among a report's own columns."""
-        return tuple(name for name in self.covariates if name not in REPORT_COLUMNS)
 
 
 class Defaults(Strict):
@@ -229,6 +240,12 @@ class Settings(Strict):
     schedule: Schedule = Schedule()
     outlook: OutlookSettings = OutlookSettings()
 
+    @property
+    def further_columns(self) -> tuple[str, ...]:
+        """The covariates and the size, as far as they are not among a report's own columns."""
+        names = dict.fromkeys([*self.risk.covariates, self.prices.size])
+        return tuple(name for name in names if name and name not in REPORT_COLUMNS)
+
     def words_for(self, column: InputColumn) -> dict[str, Any]:
         """The table of krplan.toml that lists the words of a column's cells, if it has one."""
         return attrgetter(column.setting)(self) if column.setting else {}
@@ -239,7 +256,8 @@ class Settings(Strict):
         cls, columns: dict[str, list[str]], info: ValidationInfo
     ) -> dict[str, list[str]]:
         covariates = info.data.get("risk", RiskSettings()).covariates
-        require_known("column", columns, [*INPUT_COLUMNS, *covariates])
+        size = info.data.get("prices", Prices()).size
+        require_known("column", columns, [*INPUT_COLUMNS, *covariates, *filter(None, [size])])
         return columns
 
     @field_validator("events")

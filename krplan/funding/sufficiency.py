@@ -8,18 +8,19 @@ from krplan.arrays import Floats
 from krplan.funding.need import Need
 
 
-def simulated_costs(needs: Sequence[Need], counts: Floats) -> Floats:
+def simulated_costs(needs: Sequence[Need], counts: Floats, factors: Floats | None = None) -> Floats:
     """What `counts` by [simulation, year, type] cost, by [simulation, year].
 
     The cheapest contractors are filled first, and work beyond all capacity is priced as the
-    dearest one's. Work that is not allowed or that nobody takes costs nothing.
+    dearest one's. Work that is not allowed or that nobody takes costs nothing. `factors`, in the
+    shape of `counts`, are the prices paid over those of the type's mean item.
     """
     costs = np.zeros(counts.shape[:2])
     for row, need in enumerate(needs):
         left = counts[:, :, row] * need.current
         for number, (prices, capacity) in enumerate(zip(need.prices, need.capacity, strict=True)):
             taken = left if number == len(need.capacity) - 1 else np.minimum(left, capacity)
-            costs += taken * prices.astype(float)
+            costs += taken * prices.astype(float) * (1 if factors is None else factors[:, :, row])
             left = left - taken
     return costs
 

@@ -73,3 +73,10 @@ def shape(standardised: Floats) -> Floats:
     """Evenly spaced quantiles: the residuals' own, drawn towards the normal where they are few."""
     own = len(standardised) / (len(standardised) + _SHAPE_WEIGHT)
     return own * np.quantile(standardised, _LEVELS) + (1 - own) * ndtri(_LEVELS)
+
+
+def scatter_of_means(counts: Floats, variance: Floats, random: np.random.Generator) -> Floats:
+    """Draws of the mean of so many prices over its expectation. `variance` is that of one."""
+    varies = (counts > 0) & (variance > 0)
+    shapes = np.where(varies, counts / np.maximum(variance, 1e-12), 1)
+    return np.where(varies, random.gamma(shapes) / shapes, 1)

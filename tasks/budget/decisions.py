@@ -29,7 +29,8 @@ class Decisions:
         self._kinds = {each.name: at for at, each in enumerate(free.types)}
         held = free.items[[*ITEM, "began"]].reset_index(names="row")
         self._all = list(left_join(fleet.reference.decisions, held).itertuples())
-        open_ones = [each for each in self._all if self._closed(each) is None]
+        # A quote alone changes a price, and not the need.
+        open_ones = [e for e in self._all if self._closed(e) is None and e.action != "quote"]
         self.excluded = [int(each.row) for each in open_ones if each.action == "exclude"]
         self.demand = self._applied(open_ones)
         self._fixes = {}
@@ -68,7 +69,11 @@ class Decisions:
         """The outcome of one that no plan for this period can act on."""
         if pd.isna(decision.row):
             return "not_held"
-        if decision.action == "fix" and decision.year < self._first:
+        if (
+            decision.action in ("fix", "quote")
+            and pd.notna(decision.year)
+            and decision.year < self._first
+        ):
             return "done" if self._first + decision.began >= decision.year else "past"
         return None
 

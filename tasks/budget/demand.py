@@ -1,9 +1,9 @@
 """The items in need under the chosen strategy, in the form that the mathematics takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,11 @@ import pandas as pd
 from krplan.arrays import Floats, Ints
 from krplan.funding.naming import likeliest
 from krplan.funding.need import Need
-from krplan.money import times
 from krplan.years import round_half_up
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
 from tasks.budget.carry_over import ITEM, left_join, with_fates
+from tasks.budget.terms import Terms
 from tasks.forecasting.encoding import spelled
 
 _COLUMNS = [
@@ -35,19 +35,22 @@ class TypeDemand:
     contractors: list[str | None]
     # The kind of work, by year.
     works: list[str]
-    # What a KR that the period leaves undone costs in its last year; None if it will get none.
-    later_price: int | None
+    # Whether a KR that the period leaves undone can still be done after it.
+    goes_on: bool
     held: int
     # By year, the items whose KR from before the period still runs into the next year.
     still_in_kr: Ints
     # Expected KRs for which no item is left to name, since each is named once.
     unnamed: int
+    # The fields of `need` that hold the prices and worth of these rows of `Fleet.held`.
+    terms_of: Callable[[Ints], dict[str, Ints]]
 
     def of_rows(self, items: pd.DataFrame, rows: Ints, due: Ints) -> "TypeDemand":
         """With other items in the need."""
-        order = np.argsort(due, kind="stable")
-        need = replace(self.need, **_queue(_arrays(items), rows[order], due[order]))
-        return replace(self, need=need, rows=rows[order])
+        order, columns = np.argsort(due, kind="stable"), _arrays(items)
+        rows, due = rows[order], due[order]
+        own = _queue(columns, rows, due) | self.terms_of(columns["listed"][rows])
+        return replace(self, need=replace(self.need, **own), rows=rows)
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,20 @@ class Demand:
     items: pd.DataFrame
     # In the order of the reference table.
     types: list[TypeDemand]
+    terms: Terms
 
     @property
     def rows(self) -> Ints:
         """Of `items`: those in the need, type after type."""
         return np.concatenate([each.rows for each in self.types])
+
+    @cached_property
+    def unit_prices(self) -> Ints:
+        """By [item of `rows`, year], before any contractor's factor."""
+        listed = self.items["listed"].to_numpy()
+        return np.concatenate(
+            [self.terms.unit_prices(at, listed[each.rows]) for at, each in enumerate(self.types)]
+        )
 
 
 def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = None) -> Demand:
@@ -70,11 +82,10 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
     items = _queued(fleet, _held(fleet, forecast, carried))
     volumes = of_strategy(forecast.volumes, strategy)
     expected = _by_type_and_year(fleet, volumes, "count").fillna(0).to_numpy(dtype=float)
-    prices = _by_type_and_year(fleet, forecast.prices, "unit_price").to_numpy().tolist()
     works = _by_type_and_year(fleet, forecast.prices, "work").to_numpy().tolist()
     next_kr = _next_kr(fleet, items, forecast.chances) if strategy == "risk" else None
     rows_of, columns = items.groupby("equipment_type").indices, _arrays(items)
-    offers = _offers(fleet.reference.contractors, fleet.reference.type_names)
+    terms = Terms(fleet)
 
     types = []
     for at, kind in enumerate(fleet.reference.equipment_types.itertuples()):
@@ -85,8 +96,8 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
             named, years = likeliest(next_kr[held], expected[at], columns["was_due"][held])
             rows, due = np.append(rows, held[named]), np.append(due, years)
             unnamed = int(round_half_up(expected[at].sum())) - len(named)
-        own = offers[kind.equipment_type]
-        limits = _limits(kind, own, prices[at], works[at], len(held))
+        limits = terms.of_type(at, kind, works[at], len(held))
+        limits |= terms.of_items(at, columns["listed"][rows])
         goes_on = pd.isna(kind.obsolete_from_year) or kind.obsolete_from_year > fleet.period.stop
         years = np.arange(1, len(fleet.period) + 1)
         types.append(
@@ -94,15 +105,16 @@ def demand_of(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None = N
                 name=kind.equipment_type,
                 need=Need(**_queue(columns, rows, due), **limits),
                 rows=rows,
-                contractors=[each.contractor for each in own],
+                contractors=[each.contractor for each in terms.offers[at]],
                 works=works[at],
-                later_price=prices[at][-1] if goes_on else None,
+                goes_on=bool(goes_on),
                 held=len(held),
                 still_in_kr=(columns["kr_ends"][held, None] > years).sum(axis=0),
                 unnamed=unnamed,
+                terms_of=partial(terms.of_items, at),
             )
         )
-    return Demand(fleet.period, items, types)
+    return Demand(fleet.period, items, types, terms)
 
 
 def _held(fleet: Fleet, forecast: Forecast, carried: pd.DataFrame | None) -> pd.DataFrame:
@@ -177,7 +189,16 @@ def _next_kr(fleet: Fleet, items: pd.DataFrame, chances: pd.DataFrame) -> Floats
 
 def _arrays(items: pd.DataFrame) -> dict[str, Any]:
     """For the work done type by type, where pandas would be slow."""
-    names = ("in_need", "due", "was_due", "backlog", "platoon_number", "clear_from", "kr_ends")
+    names = (
+        "in_need",
+        "due",
+        "was_due",
+        "backlog",
+        "platoon_number",
+        "clear_from",
+        "kr_ends",
+        "listed",
+    )
     return {name: items[name].to_numpy() for name in names}
 
 
@@ -187,42 +208,4 @@ def _queue(columns: dict[str, Any], rows: Ints, due: Ints) -> dict[str, Any]:
         "platoon": columns["platoon_number"][rows],
         "clear_from": columns["clear_from"][rows],
         "backlog": int(columns["backlog"][rows].sum()),
-    }
-
-
-class _Offer(NamedTuple):
-    price_factor: Decimal
-    contractor: str | None
-    # None for no limit.
-    capacity: int | None
-
-
-def _offers(contractors: pd.DataFrame, names: list[str]) -> dict[str, list[_Offer]]:
-    """The cheapest first. Without a contractors table, anyone does any amount at the unit price."""
-    offers = {name: [_Offer(Decimal(1), None, None)] * contractors.empty for name in names}
-    for row in contractors.sort_values(["price_factor", "contractor"]).itertuples():
-        capacity = None if pd.isna(row.capacity_per_year) else row.capacity_per_year
-        offer = _Offer(Decimal(str(row.price_factor)), row.contractor, capacity)
-        offers[row.equipment_type].append(offer)
-    return offers
-
-
-def _limits(
-    kind: Any, offers: list[_Offer], prices: list[int], works: list[str], held: int
-) -> dict[str, Any]:
-    def by_contractor(unit_prices: list[int]) -> Ints:
-        rows = [[times(price, each.price_factor) for price in unit_prices] for each in offers]
-        return np.array(rows, dtype=np.int64).reshape(-1, len(works))
-
-    modernised = kind.kr_cost if pd.isna(kind.modernisation_cost) else kind.modernisation_cost
-    base = {"kr": kind.kr_cost, "kr_modernisation": modernised, "none": 0}
-    # No item has more than one KR a year, so the number held is as good as no limit.
-    capacities = [held if each.capacity is None else min(each.capacity, held) for each in offers]
-    return {
-        "prices": by_contractor(prices),
-        "constant_prices": by_contractor([int(base[work]) for work in works]),
-        "capacity": np.array(capacities, dtype=np.int64),
-        "obsolete_from": works.index("none") if "none" in works else len(works),
-        "priority": Fraction(str(kind.priority)),
-        "duration": kind.kr_duration_years,
     }

@@ -12,13 +12,13 @@ from krplan.funding.crowding import out_of_service
 from krplan.funding.reasons import REASONS, reasons
 from krplan.funding.schedule import Schedule
 from krplan.messages import Message
+from krplan.money import storable
 from schemas.fleet import Fleet
 from schemas.funding import CrowdedPlatoons, Proposal, Sensitivity, Variants, VariantYears
 from schemas.vocabulary import WORKS
 from tasks.budget.demand import Demand
 from tasks.budget.notes import note_columns
 from tasks.budget.variants import Variant
-from tasks.forecasting.prices import storable
 from tasks.texts import text
 
 _REASONS = (*REASONS, "decided")
@@ -52,16 +52,14 @@ def proposal(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
 def _work(demand: Demand, variant: Variant) -> Ints:
     """Rows of each item's start, work, contractor, cost and reason."""
     pool, starts = variant.schedule.pool, variant.schedule.all_starts
-    funded, contractor = starts < pool.years, pool.contractors(starts)
+    funded, contractor = starts < pool.years, variant.schedule.contractors
     works = np.array([[WORKS.index(work) for work in each.works] for each in demand.types])
     work = works[pool.row, np.where(funded, starts, pool.joined("due"))]
-    cost = np.zeros(len(starts), dtype=np.int64)
-    cost[funded] = pool.joined("prices")[contractor[funded], starts[funded]]
     why = reasons(variant.schedule, budgeted=variant.budgets is not None)
     by_type = pool.split(why)
     for fix in variant.plan.met:
         by_type[fix.row][fix.item] = _REASONS.index("decided")
-    return np.array([starts, work, contractor, cost, why])
+    return np.array([starts, work, contractor, variant.schedule.item_costs, why])
 
 
 def _named(names: Sequence[str | None], numbers: Ints) -> ExtensionArray:
@@ -119,13 +117,11 @@ def comparison(
 
 
 def _handed_on(demand: Demand, schedule: Schedule) -> dict[str, int]:
-    left = [
-        (waiting, each.later_price)
-        for each, waiting in zip(demand.types, schedule.waiting[:, -1].tolist(), strict=True)
-        if each.later_price is not None
-    ]
-    cost = storable(sum(count * price for count, price in left), Message("too_costly.undone"))
-    return {"handed_on": sum(count for count, _ in left), "handed_on_cost": cost}
+    pool = schedule.pool
+    left = (schedule.all_starts == pool.years) & (pool.joined("due") < pool.years)
+    left &= pool.per_item([each.goes_on for each in demand.types]).astype(bool)
+    cost = storable(sum(demand.unit_prices[left, -1].tolist()), Message("too_costly.undone"))
+    return {"handed_on": int(left.sum()), "handed_on_cost": cost}
 
 
 def sensitivity(what_ifs: dict[Decimal, Variant]) -> pd.DataFrame:

@@ -7,10 +7,9 @@ from math import floor
 
 from krplan.funding.decisions import Decided, DecidedPlanner, Fix
 from krplan.funding.schedule import Schedule
-from krplan.money import times, to_cents
+from krplan.money import MOST_CENTS, times, to_cents
 from schemas.fleet import Fleet
 from tasks.budget.demand import Demand
-from tasks.forecasting.prices import MOST_CENTS
 
 _SHARES = [Decimal(share) for share in ("0.5", "0.75", "0.9", "1", "1.1", "1.25", "1.5")]
 
@@ -36,7 +35,8 @@ class Variant:
     def status(self) -> str:
         status = self.plan.solution.status
         unmet = self.allowed is not None and self.schedule.excess(self.allowed).any()
-        return "infeasible" if unmet and status == "optimal" else status
+        proven = status == "optimal" or (status == "near_optimal" and self.plan.solution.infeasible)
+        return "infeasible" if unmet and proven else status
 
     def timed_out(self) -> "Variant":
         stopped = replace(self.plan.solution, status="time_limit")

@@ -1,7 +1,8 @@
 """V(t) and its cost: by unit, by type, by year and for the period.
 
 A count is rounded to millionths and priced once, for a year, unit and type. All else is sums of
-those whole numbers, so every total can be redone exactly from the published tables.
+those whole numbers, so every total can be redone exactly from the published tables. Where a type's
+items differ in price, the count is priced at their mean, each weighed by its expected KRs.
 """
 
 from collections.abc import Mapping
@@ -12,15 +13,17 @@ import pandas as pd
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.messages import Message
+from krplan.money import storable
 from schemas.fleet import Fleet
 from schemas.forecast import COUNT_DECIMALS, PeriodTotals, Totals, Units, Volumes
 from schemas.vocabulary import STRATEGIES
 from tasks.forecasting.encoding import spelled, sum_rows
 from tasks.forecasting.intervals import interval
 from tasks.forecasting.items import item_states
-from tasks.forecasting.prices import storable
 from tasks.forecasting.strategies import Expectations, Fits
 from tasks.forecasting.strategies.base import Prediction
+from tasks.pricing import price_book
+from tasks.pricing.uncertainty import mix, price_factors
 
 _MILLION = 10**COUNT_DECIMALS
 _TINY = 1e-9
@@ -58,6 +61,13 @@ class _Simulated(NamedTuple):
         return _Simulated(*(column.sum(axis=-1) for column in self))
 
 
+class _OwnPrices(NamedTuple):
+    """The held items of the types whose items differ in price, and their prices by [item, year]."""
+
+    items: Ints
+    prices: Floats
+
+
 def volume_tables(
     fleet: Fleet, fits: Fits, expectations: Expectations, prices: Ints, draws: Ints
 ) -> dict[str, pd.DataFrame]:
@@ -70,12 +80,16 @@ def volume_tables(
     unit_keys = _grid(years, unit_id=holdings.unit_id, equipment_type=spelled(names, holdings.type))
     type_keys = _grid(years, equipment_type=pd.Series(names, dtype="str"))
 
+    own = _own_prices(fleet)
+
     units, volumes, totals, period_totals = [], [], [], []
     for strategy in STRATEGIES:
-        amounts = _by_holding(strategy, fits, expectations, holdings, prices)
+        amounts = _by_holding(strategy, fits, expectations, holdings, prices, own)
         units.append(_rows(strategy, unit_keys, amounts, None))
         amounts = _Amounts(*(_by_type(holdings.type, column, len(names)) for column in amounts))
-        simulated = _Simulated(draws, draws * prices) if strategy == "risk" else None
+        simulated = None
+        if strategy == "risk":
+            simulated = _Simulated(draws, _simulated_costs(fleet, expectations, own, prices, draws))
         by_type, by_year = _parts(expectations.predictions[strategy], repairable)
         volumes.append(_rows(strategy, type_keys | _flat(by_type), amounts, simulated))
         amounts, simulated = amounts.summed(), simulated and simulated.summed()
@@ -89,6 +103,25 @@ def volume_tables(
         "totals": Totals.build(pd.concat(totals)),
         "period_totals": PeriodTotals.build(pd.concat(period_totals)),
     }
+
+
+def _own_prices(fleet: Fleet) -> _OwnPrices:
+    book = price_book(fleet)
+    items = np.flatnonzero(book.itemised[book.type_row])
+    return _OwnPrices(items, book.of_items(items, fleet.period).astype(float))
+
+
+def _simulated_costs(
+    fleet: Fleet, expectations: Expectations, own: _OwnPrices, prices: Ints, draws: Ints
+) -> Ints:
+    book, krs = price_book(fleet), expectations.predictions["risk"].krs(fleet.period)
+    mean, variance = mix(book.type_row[own.items], krs[own.items], own.prices, prices.shape[1])
+    factors = price_factors(book, draws.astype(float), variance)
+    if factors is None:
+        return draws * prices
+    costs = draws * np.where(mean > 0, mean, prices) * factors
+    storable(int(costs.sum(axis=(1, 2)).max()), Message("too_costly.simulated"))
+    return np.rint(costs).astype(np.int64)
 
 
 def _parts(
@@ -123,7 +156,12 @@ def _holdings(fleet: Fleet, fits: Fits) -> _Holdings:
 
 
 def _by_holding(
-    strategy: str, fits: Fits, expectations: Expectations, holdings: _Holdings, prices: Ints
+    strategy: str,
+    fits: Fits,
+    expectations: Expectations,
+    holdings: _Holdings,
+    prices: Ints,
+    own: _OwnPrices,
 ) -> _Amounts:
     """By [year, holding]."""
     period, size = expectations.period, len(holdings.type)
@@ -135,14 +173,18 @@ def _by_holding(
         counts[0] = np.bincount(holdings.of_item, chosen, size)
         return counts
 
-    needed = sum_rows(holdings.of_item, prediction.krs(period), size)
+    by_item, unit_prices = prediction.krs(period), prices[:, holdings.type]
+    needed = sum_rows(holdings.of_item, by_item, size)
+    if len(own.items):
+        mean, _ = mix(holdings.of_item[own.items], by_item[own.items], own.prices, size)
+        unit_prices = np.where(mean > 0, np.rint(mean).astype(np.int64), unit_prices)
     needed_millionths = np.rint(needed * _MILLION).astype(np.int64)
     krs = needed_millionths * fits.types.repairable(period)[:, holdings.type]
     lapsed = on_first_year(states.obsolete & (prediction.due_year < period[0]))
     return _Amounts(
         krs=krs,
         obsolete=needed_millionths - krs + lapsed * _MILLION,
-        cost=_priced(krs, prices[:, holdings.type]),
+        cost=_priced(krs, unit_prices),
         backlog=on_first_year(states.backlog),
         overdue=on_first_year(states.overdue),
     )

@@ -10,6 +10,7 @@ from krplan.arrays import Bools, Floats, Ints
 from schemas.fleet import UNKNOWN_YEAR, Fleet, FleetRows, opens_id
 from schemas.reports import has_left
 from tasks.history.ages import opens_item
+from tasks.pricing.jobs import without_further_invoices
 
 ID = ["equipment_type", "item_id"]
 # What an item keeps from year to year, as far as anyone knows. Other columns are measurements.
@@ -128,7 +129,7 @@ class Merged:
 
 def merge_log(fleet: Fleet) -> Merged | None:
     """None where the log has nothing to tell of the years up to the plan's."""
-    whole = fleet.reference.kr_log
+    whole = without_further_invoices(fleet)
     log = _events(whole[whole["year"] <= fleet.year])
     if log.empty:
         return None

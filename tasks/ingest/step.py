@@ -173,6 +173,7 @@ def _key(inputs: Inputs, *more: object) -> str:
         settings.input.model_dump(),
         settings.defaults.equipment_type,
         settings.risk.covariates,
+        settings.prices.size,
         settings.plan.year_ends,
     ]
     parts = [code_digest(), settings.columns, settings.gate.rules, words, given, *more]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
+from krplan.money import storable
 from krplan.renewal.intervals import Bounds
 from krplan.renewal.model import FleetModel, Proposal
 from krplan.renewal.projection import Projection
 from schemas.forecast import COUNT_DECIMALS
-from tasks.forecasting.prices import storable
 
 _MONEY = ("kr_cost", "purchase_cost", "waiting_cost")
 _COUNTS = [each.name for each in fields(Projection) if each.name not in _MONEY]

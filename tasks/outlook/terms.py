@@ -5,12 +5,13 @@ from fractions import Fraction
 import numpy as np
 
 from krplan.arrays import Floats
+from krplan.funding.need import Shop
 from krplan.money import times, to_cents
 from krplan.renewal.model import Spending
 from krplan.renewal.shops import Offer, Shops
 from schemas.fleet import Fleet
-from tasks.budget.demand import _offers
-from tasks.forecasting.encoding import TypeFacts, type_facts
+from tasks.forecasting.encoding import TypeFacts
+from tasks.pricing import offers_of, price_book
 
 
 def price_levels(fleet: Fleet) -> list[Fraction]:
@@ -21,15 +22,8 @@ def price_levels(fleet: Fleet) -> list[Fraction]:
 
 def kr_prices(fleet: Fleet, years: int | None = None) -> Floats:
     """In cents, by [year, type]."""
-    levels = price_levels(fleet)[:years]
-    types = fleet.reference.equipment_types
-    modernised = (
-        np.array(fleet.horizon[:years])[:, None] >= type_facts(fleet).modernisation_from_year
-    )
-    base = np.where(
-        modernised, types["modernisation_cost"].fillna(types["kr_cost"]), types["kr_cost"]
-    )
-    return np.floor(np.array(levels, float)[:, None] * base.astype(float) + 0.5)
+    index, book = price_levels(fleet)[:years], price_book(fleet)
+    return book.of_types(fleet.horizon[:years], index=index, obsolete_too=True).astype(float)
 
 
 def new_prices(fleet: Fleet) -> Floats:
@@ -39,11 +33,14 @@ def new_prices(fleet: Fleet) -> Floats:
 
 
 def shops(fleet: Fleet) -> Shops:
-    offers, totals = [], {None: np.inf}
-    by_type = _offers(fleet.reference.contractors, fleet.reference.type_names)
+    offers = []
+    totals: dict[Shop | None, float] = {None: np.inf}
+    by_type = offers_of(fleet)
     for kind, name in enumerate(fleet.reference.type_names):
         for each in by_type[name]:
-            shop = None
+            shop = each.shop
+            if shop:
+                totals[shop] = shop.capacity
             capacity = np.inf if each.capacity is None else each.capacity
             offers.append(Offer(kind, list(totals).index(shop), float(each.price_factor), capacity))
     priority = fleet.reference.equipment_types["priority"].to_numpy(float)

@@ -12,6 +12,8 @@ from krplan.money import from_cents, times
 from krplan.studies.fleet_states import ACTIVE, FAULTY, WRITTEN_OFF, estimate_rates
 from schemas.fleet import Fleet
 from schemas.strict import did_you_mean
+from tasks.pricing import offers_of, price_book
+from tasks.pricing.invoices import PRICE_COLUMNS
 
 STATE_OF = {
     "in_service": ACTIVE,
@@ -87,8 +89,11 @@ class TypeFacts:
         return table[table["equipment_type"] == self.equipment_type]
 
     def price(self, column: str) -> float | None:
-        """A price of the reference table, brought to the report year."""
+        """A price of the reference table, brought to the report year. A KR's is the plan's own."""
         cents = self.reference[column]
+        if column in PRICE_COLUMNS and (column == "kr_cost" or pd.notna(cents)):
+            row = self.fleet.reference.type_names.index(self.equipment_type)
+            cents = price_book(self.fleet).base[PRICE_COLUMNS.index(column), row]
         if pd.isna(cents):
             return None
         index = self.fleet.settings.prices.index(self.fleet.year, self.fleet.year)
@@ -110,5 +115,6 @@ class TypeFacts:
     @property
     def repairs_a_year(self) -> int | None:
         """What the contractors can take; None where they set no limit."""
-        capacity = self.own(self.fleet.reference.contractors)["capacity_per_year"]
-        return int(capacity.sum()) if len(capacity) and capacity.notna().all() else None
+        offers = offers_of(self.fleet)[self.equipment_type]
+        limits = [each.capacity for each in offers if each.capacity is not None]
+        return sum(limits) if offers and len(limits) == len(offers) else None

@@ -45,7 +45,7 @@ def report_template(language: Language, settings: Settings, type_names: Sequence
             sheet.write_string(_HEADER_ROW, at, text(f"column.{name}", language), heading)
             rule = _validation(name, language, lists)
             sheet.data_validation(_HEADER_ROW + 1, at, _LAST_ROW, at, rule)
-        further = settings.risk.further_columns
+        further = settings.further_columns
         sheet.write_row(_HEADER_ROW, at + 1, further, light)
         sheet.set_column(at + 1, at + 1 + len(further), 20)
         sheet.set_row(_HEADER_ROW, 32)

@@ -68,11 +68,12 @@ class Layout:
         return self.skipped.get(_key(label), ()) if self.skipped else ()
 
 
-def table_layout(name: str, settings: Settings) -> Layout:
+def table_layout(name: str, settings: Settings, *, invoiced: bool = False) -> Layout:
     """`name` is "report" or that of a reference table."""
     own = tuple((column, each) for column, texts in settings.columns.items() for each in texts)
     defaults = frozenset(key for key, value in settings.defaults if value is not None)
-    covariates = settings.risk.further_columns
+    defaults |= {"kr_cost"} if invoiced else set()
+    covariates = settings.further_columns
     return _table_layout(name, own, settings.input, defaults, covariates, settings.plan.year_end)
 
 

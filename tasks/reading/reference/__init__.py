@@ -51,8 +51,10 @@ def read_reference(
         _unify_spellings(own, table)
         _check_duplicates(own, table.key, log)
         _check_plausibility(own, table, log)
-    borrowed = borrow_blanks(types, settings.defaults, log)
-    _check_spending(entries.get("actual_spending", []), log)
+    borrowed = borrow_blanks(types, settings.defaults, log, invoiced=_is_invoiced(entries))
+    if spending := entries.get("actual_spending"):
+        spending[:] = _summed(spending)
+        _check_spending(spending, log)
     _check_replacement(types, log)
     _check_decisions(entries.get("decisions", []), types, log)
 
@@ -82,9 +84,9 @@ def _file_names() -> dict[str, str]:
 def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str, list[Entry]]:
     """A file with only a header, as `krplan init` writes it, gives way to one with rows."""
     tables: dict[str, list[Entry]] = {}
-    for source in sources:
-        name = table_named(source.name)
-        entries = read_entries(name, source, settings, log) if name else []
+    for source in sorted(sources, key=lambda each: table_named(each.name) != "kr_log"):
+        name, invoiced = table_named(source.name), _is_invoiced(tables)
+        entries = read_entries(name, source, settings, log, invoiced=invoiced) if name else []
         if name and entries and (first := tables.setdefault(name, entries)) is not entries:
             message = Message("reading.reference.two_files", file=first[0].file, table=name)
             log.add(InputError("duplicate_reference", message), file=source.name)
@@ -94,6 +96,11 @@ def _tables(sources: Sequence[Source], settings: Settings, log: Log) -> dict[str
             near = get_close_matches(_file_key(source.name), lacking, n=1, cutoff=0.75)
             log.add(_stray(source, lacking[near[0]] if near else None), file=source.name)
     return tables
+
+
+def _is_invoiced(tables: dict[str, list[Entry]]) -> bool:
+    rows = (entry.values for entry in tables.get("kr_log", []))
+    return any(row.get("event") == "kr" and (row.get("cost") or 0) > 0 for row in rows)
 
 
 def _stray(source: Source, meant: str | None) -> InputError:
@@ -159,13 +166,26 @@ def _check_decisions(entries: Sequence[Entry], types: Sequence[Entry], log: Log)
         if action in ("fix", "replace") and entry.values.get("year", 0) is None:
             key = "reading.reference.fix_needs_year" if action == "fix" else "replacing.needs_year"
             log.add(InputError("missing_value", Message(key)), **entry.place("year"))
+        if action == "quote" and entry.values.get("cost", 0) is None:
+            log.add(
+                InputError("missing_value", Message("pricing.quote_needs_cost")),
+                **entry.place("cost"),
+            )
         if action == "replace" and prices.get(name, 0) is None:
             message = Message("replacing.needs_price", name=name)
             log.add(InputError("missing_value", message), **entry.place("action"))
 
 
-def _check_spending(entries: Sequence[Entry], log: Log) -> None:
-    whole = [each for each in entries if {"year", "spent", "equipment_type"} <= set(each.values)]
+def _summed(spending: Sequence[Entry]) -> list[Entry]:
+    """One row for each year and type, in the place of its first."""
+    whole = [each for each in spending if {"year", "spent", "equipment_type"} <= set(each.values)]
+    parts = grouped(whole, lambda each: (each.values["year"], each.values["equipment_type"]))
+    for own in parts.values():
+        own[0].values["spent"] = sum(each.values["spent"] for each in own)
+    return [own[0] for own in parts.values()]
+
+
+def _check_spending(whole: Sequence[Entry], log: Log) -> None:
     by_types: Counter[int] = Counter()
     for entry in whole:
         if entry.values["equipment_type"]:

@@ -17,20 +17,28 @@ _MOST_NAMED = 5
 
 
 def borrow_blanks(
-    types: Sequence[Entry], defaults: Defaults, log: Log
+    types: Sequence[Entry], defaults: Defaults, log: Log, *, invoiced: bool
 ) -> dict[str, dict[str, str]]:
-    """Fills in the blanks. Gives, by column and type, where each value came from."""
+    """Fills in the blanks. Gives, by column and type, where each value came from.
+
+    In a project that is `invoiced` a price may stay blank, and the plan says which it borrowed.
+    """
     columns = REFERENCE_TABLES["equipment_types"].columns.values()
     named = [entry for entry in types if entry.values.get("equipment_type")]
     return {
-        column.name: _borrow(named, column, getattr(defaults, column.name), log)
+        column.name: _borrow(
+            named,
+            column,
+            getattr(defaults, column.name),
+            None if invoiced and column.kind == "money" else log,
+        )
         for column in columns
         if column.blank == "borrowed"
     }
 
 
 def _borrow(
-    types: Sequence[Entry], column: ReferenceColumn, default: Any, log: Log
+    types: Sequence[Entry], column: ReferenceColumn, default: Any, log: Log | None
 ) -> dict[str, str]:
     name = column.name
     if default is not None and column.kind == "money":
@@ -45,11 +53,11 @@ def _borrow(
         elif default is not None:
             entry.values[name] = default
             sources["defaults"].append(entry)
-        else:
+        elif log:
             message = Message("reading.borrowed.nowhere", column=column_name(name), key=name)
             log.add(InputError("missing_value", message), **entry.place(name))
     for source, entries in sources.items():
-        if entries:
+        if entries and log:
             names = first_few((each.values["equipment_type"] for each in entries), _MOST_NAMED)
             said = {"column": column_name(name), "count": len(entries), "names": names}
             fault = InputError("value_borrowed", Message(f"reading.borrowed.{source}", **said))

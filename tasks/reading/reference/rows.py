@@ -63,9 +63,12 @@ class Entry:
         return where | {"value": None if value is None else str(value)}
 
 
-def read_entries(name: str, source: Source, settings: Settings, log: Log) -> list[Entry]:
+def read_entries(
+    name: str, source: Source, settings: Settings, log: Log, *, invoiced: bool = False
+) -> list[Entry]:
+    """In a project that is `invoiced`, the types need no column of prices."""
     table = _with_own_words(REFERENCE_TABLES[name], settings)
-    blocks, faults = read_blocks(source, table_layout(name, settings))
+    blocks, faults = read_blocks(source, table_layout(name, settings, invoiced=invoiced))
     for block in blocks:
         block.records = list(without_dittos(block.records))
         faults += [*_scales_in_title(block, table), *_measures_in_header(block, table)]
@@ -204,7 +207,7 @@ def _figure(column: ReferenceColumn, label: str, mark: str | None, cell: str) ->
             raise unreadable_value(Message("reading.cell.no_capacity", text=quoted(text)))
         return None
     if column.kind == "money":
-        return parse_cents(cell, mark, money_scale(label))
+        return parse_cents(cell, mark, money_scale(label), signed=column.signed)
     if column.dtype == "Int64":
         return parse_whole(cell, mark)
     if column.kind == "meter":

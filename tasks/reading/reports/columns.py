@@ -86,7 +86,7 @@ def parse_columns(
     """`files` numbers each row's file. Without `type_names`, any name is taken as it is typed."""
     # A row's faults are listed names first.
     in_order = sorted(REPORT_COLUMNS.values(), key=lambda column: column.dtype != "str")
-    further = [ReportColumn.covariate(name) for name in settings.risk.further_columns]
+    further = [ReportColumn.covariate(name) for name in settings.further_columns]
     columns = {
         each.name: _column(parts, each, _parser(each, settings, type_names))
         for each in (*in_order, *further)

@@ -24,6 +24,8 @@ _AFFIXED = re.compile(
     r"(?P<sign>[-+−–]?)(?P<before>[^\d\s.,+−–-]*) ?(?P<digits>[.,]?\d.*?) ?(?P<after>[^\d\s.,]\D*)?"
 )
 _MOST_CENTS = 10**17
+# As accounts write it: "(1,200.00)", "1.200,00-" or "1200 CR".
+_CREDIT = re.compile(r"\((.*\d.*)\)|(.*\d) ?[-−–]|(.*\d) ?CR")
 
 
 def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
@@ -78,16 +80,20 @@ def parse_whole(text: str, decimal_mark: str | None = None) -> int:
     return int(value)
 
 
-def parse_cents(text: str, decimal_mark: str | None = None, scale: int = 1) -> int:
-    """`scale` is the header's multiplier."""
+def parse_cents(
+    text: str, decimal_mark: str | None = None, scale: int = 1, *, signed: bool = False
+) -> int:
+    """`scale` is the header's multiplier. Only a `signed` amount may be below zero."""
+    if signed and (credit := _CREDIT.fullmatch(cell_text(text))):
+        return -parse_cents(credit[credit.lastindex or 0], decimal_mark, scale)
     value, unit = parse_quantity(text, decimal_mark, "money")
     scale = one_scale(text, unit, scale)
     readings = _readings(text)
     # No price has three decimals, so "9.000" is more likely nine thousand than nine.
-    if scale == 1 and value < max(readings.values()):
+    if scale == 1 and abs(value) < max(map(abs, readings.values())):
         raise _ambiguous(text, readings)
     cents = to_cents(value * scale)
-    if not 0 <= cents < _MOST_CENTS:
+    if not 0 <= (abs(cents) if signed else cents) < _MOST_CENTS:
         raise unreadable_value(Message("reading.cell.bad_amount", text=quoted(text)))
     return cents
 

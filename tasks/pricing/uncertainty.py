@@ -1,0 +1,64 @@
+"""How far what is paid may lie from the price book."""
+
+from math import log
+
+import numpy as np
+
+from krplan.arrays import Floats, Ints
+from krplan.prices import PriceModel, scatter_of_means
+from tasks.pricing.book import PriceBook
+from tasks.pricing.invoices import is_modernised, kind_of
+
+# Tells these draws from the counts', which have the same seed.
+_STREAM = 22
+
+
+def price_factors(book: PriceBook, counts: Floats, mix_variance: Floats) -> Floats | None:
+    """The mean price paid for `counts` over the expected one, by [simulation, year, type].
+
+    `mix_variance`, by [year, type], is the relative variance of the book's price of whichever item
+    needs KR. None where prices are certain: there are no invoices, and a type's items are alike.
+    """
+    fleet, model = book.fleet, book.learned.model
+    if model is None and not book.itemised.any():
+        return None
+    random = np.random.default_rng([fleet.settings.plan.seed, fleet.year, _STREAM])
+    if model is None:
+        return scatter_of_means(counts, mix_variance, random)
+    rows, years = np.arange(counts.shape[2]), np.array(fleet.period)[:, None]
+    modernised = is_modernised(fleet, rows, years)
+    kinds = kind_of(rows, modernised)
+    distinct, place = np.unique(kinds, return_inverse=True)
+    levels = model.simulate(fleet.period, distinct, len(counts), random)
+    levels = np.take_along_axis(levels, place.reshape(1, *kinds.shape), axis=2)
+    levels *= _doubt_of_inflation(book, model, len(counts), random)
+    variance = (1 + mix_variance) * (1 + model.relative_variance[model.numbers(kinds)]) - 1
+    return levels * scatter_of_means(counts, variance, random)
+
+
+def mix(rows: Ints, weights: Floats, prices: Floats, types: int) -> tuple[Floats, Floats]:
+    """The mean and relative variance of `prices` by [year, type], or 0 where nothing weighs.
+
+    `weights` and `prices` are by [item, year], and `rows` are the items' types.
+    """
+    total, first, second = (
+        np.array([np.bincount(rows, column, types) for column in (weights * prices**power).T])
+        for power in range(3)
+    )
+    mean = np.divide(first, total, out=np.zeros(total.shape), where=total > 0)
+    square = np.divide(second, first * mean, out=np.ones(total.shape), where=first > 0)
+    return mean, np.maximum(square - 1, 0).round(9)
+
+
+def _doubt_of_inflation(
+    book: PriceBook, model: PriceModel, simulations: int, random: np.random.Generator
+) -> Floats:
+    """The set inflation holds. How far it parts from the invoices' trend is one more error."""
+    fleet, prices = book.fleet, book.fleet.settings.prices
+    apart = np.zeros(len(fleet.period))
+    if prices.has_inflation:
+        since = max(book.base_year, fleet.year)
+        for at, year in enumerate(fleet.period):
+            rise = prices.index(fleet.year, year) / prices.index(fleet.year, since)
+            apart[at] = log(rise) - (year - since) * log(1 + model.trend)
+    return np.exp(random.standard_normal((simulations, 1)) * apart - apart**2 / 2)[:, :, None]
