@@ -79,6 +79,8 @@ class Grid:
     note: str = ""
     # Whether the page draws the last column as bars too.
     bars: bool = False
+    # The table that this one is the head of. A page that is narrowed looks there for its rows.
+    uncut: "Grid | None" = None
 
     @classmethod
     def from_rows(
@@ -123,7 +125,7 @@ class Grid:
             shown=words.number(limit),
             all=words.number(self.length),
         )
-        return replace(self.take(range(limit)), note=f"{self.note} {cut}".strip())
+        return replace(self.take(range(limit)), note=f"{self.note} {cut}".strip(), uncut=self)
 
     def parts(self, width: float, words: Wording) -> Iterator["Grid"]:
         """Tables of at most `width` characters that share the columns out and repeat the keys."""

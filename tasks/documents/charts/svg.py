@@ -188,11 +188,11 @@ def _tags(all_series: Sequence[Series], plot: _Plot) -> Iterator[str]:
             clear = (
                 (x, y)
                 for x, y in chain([end], seen)
-                if all(abs(x - left) > 14 or abs(y - top) > 10 for left, top in taken)
+                if all(abs(x - left) > 16 or abs(y - top) > 12 for left, top in taken)
             )
             x, y = next(clear, end)
             taken.append((x, y))
-            yield _text(x + 4, y + 4, series.tag, f'font-size="10" fill="{INK}"')
+            yield _text(x + 4, y + 4, series.tag, f'fill="{INK}"')
 
 
 def _legend(figure: Figure, width: int, top: float) -> tuple[list[str], float]:

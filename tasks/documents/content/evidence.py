@@ -1,5 +1,7 @@
 """What the model and recent counts each gave, and what the back-test can and cannot tell."""
 
+from dataclasses import replace
+
 from schemas.table import records
 from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View
@@ -64,7 +66,7 @@ def by_type(view: View) -> Grid:
 
 
 def of_each_type(view: View) -> list[Block]:
-    return [by_type(view)]
+    return [replace(by_type(view), note=view.words("narrowed.by_type"))]
 
 
 def weights(view: View) -> Grid:

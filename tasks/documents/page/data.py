@@ -1,11 +1,7 @@
-"""What the page's script works on: the list of items, and the figures by unit and type.
-
-A column of the list is its distinct texts in sorted order and, per item, a place among them. That
-keeps the file small, and lets the browser search and sort whole numbers instead of text.
-"""
+"""What the page's script works on: the list of items, and the figures by unit and type."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -14,20 +10,39 @@ import pyarrow.compute as pc
 
 from krplan.arrays import Ints
 from schemas.table import records
+from tasks.documents.page.html import NARROWING
+from tasks.documents.page.items import item_columns
 from tasks.documents.view import View
+from tasks.grouping import grouped
 from tasks.project.memory import release_memory
-from tasks.texts.wording import BLANK, printable
+from tasks.texts.wording import printable
 
-_ITEM = ["equipment_type", "item_id"]
-_NARROWING = ["unit_id", "equipment_type"]
-_LISTED = [*_NARROWING, "item_id", "state", "due_year", "basis", "probability", "raised_by"]
+# The texts that the script fills in. It puts its values in place of #1, #2 and so on.
+_TEXTS = {
+    "any": ("items.any", ()),
+    "total": ("total", ()),
+    "count": ("items.count", ("first", "last", "all")),
+    "none": ("items.none", ()),
+    "filter": ("items.filter", ("choices",)),
+    "unfiltered": ("items.unfiltered", ()),
+    "fleet": ("narrowed.fleet", ()),
+    "equipment_type": ("narrowed.all_units", ("name",)),
+    "unit_id": ("narrowed.all_types", ("name",)),
+    "tally": ("narrowed.tally", ("held", "need", "done", "unfunded")),
+    "not_by_unit": ("narrowed.not_by_unit", ()),
+}
 
 
 def page_data(view: View) -> Iterator[str]:
     """JSON that is safe inside a script element, a column at a time."""
     release_memory()
-    yield f'{{"years":{_json(list(view.years))},"cells":{_json(_cells(view))},"columns":['
-    for at, column in enumerate(_columns(view)):
+    texts = {
+        name: view.words(key, **{place: f"#{at}" for at, place in enumerate(places, 1)})
+        for name, (key, places) in _TEXTS.items()
+    }
+    figures = {"years": list(view.years), "cells": _cells(view), "types": _types(view)}
+    yield _json(figures | {"texts": texts})[:-1] + ',"columns":['
+    for at, column in enumerate(item_columns(view)):
         release_memory()
         codes = _json_of_whole_numbers(column.pop("codes"))
         yield f'{"," * bool(at)}{_json(column)[:-1]},"codes":{codes}}}'
@@ -44,78 +59,48 @@ def _json_of_whole_numbers(numbers: Ints) -> str:
     return f"[{pc.binary_join(texts, ',')[0]}]"
 
 
-def _cells(view: View) -> dict[str, list[Any]]:
-    """The forecast and the proposed work by year, unit and type, named by the list's codes."""
-    keys = ["year", *_NARROWING]
+def _cells(view: View) -> dict[str, Any]:
+    """The forecast and the proposed work by year, unit and type."""
+    keys = ["year", *NARROWING]
     expected = view.chosen(view.plan.forecast.units).set_index(keys)[["count", "cost"]]
-    proposal = view.plan.funding.proposal
-    funded = proposal[proposal["variant"] == view.main_variant].groupby(keys)["cost"]
-    cells = expected.join(funded.agg(done="size", spent="sum"), how="outer").fillna(0).reset_index()
-    items = view.plan.fleet.held
+    funded = view.proposed_items.groupby(keys)["cost"].agg(done="size", spent="sum")
+    cells = expected.join(funded, how="outer").fillna(0).reset_index()
+    coded = {name: pd.factorize(cells[name]) for name in NARROWING}
     return {
         **{
-            name: pd.Index(items[name].unique()).sort_values().get_indexer(cells[name]).tolist()
-            for name in _NARROWING
+            name: {"codes": codes.tolist(), "texts": [printable(each) for each in names]}
+            for name, (codes, names) in coded.items()
         },
         "year": (cells["year"].astype(int) - view.years[0]).tolist(),
-        "count": cells["count"].round(4).tolist(),
-        "cost": (cells["cost"] // 100).astype(int).tolist(),
+        "count": cells["count"].round(6).tolist(),
+        "cost": (cells["cost"] / 100).tolist(),
         "done": cells["done"].astype(int).tolist(),
         # As text, since a browser's numbers have too few digits for exact money.
         "spent": cells["spent"].astype("int64").astype(str).tolist(),
     }
 
 
-def _columns(view: View) -> Iterator[dict[str, Any]]:
+def _types(view: View) -> list[dict[str, Any]]:
+    """What cannot be added up from the cells: a type's intervals and its own back-test."""
     words = view.words
-    items = _most_urgent_first(view)
+    scores = records(view.chosen(view.plan.backtest.scores_by_type))
+    errors = {row["equipment_type"]: row["error"] for row in scores}
+    volumes = records(view.volumes[["equipment_type", "year", "low", "high"]])
 
-    def of(name: str, show: Callable[[Any], str] = printable, **options: object) -> dict[str, Any]:
-        return _coded(words(f"column.{name}"), items[name], show) | options
+    def tested(error: float | None) -> str:
+        if error is None:
+            return words("narrowed.untested")
+        return words("narrowed.error", error=words.percent(error, 1))
 
-    yield from (of(name, narrows=name) for name in _NARROWING)
-    yield of("item_id")
-    yield of("state", lambda state: words(f"state.{state}"), filter=True)
-    yield of("due_year", str, filter=True, number=True)
-    if items["basis"].notna().any():
-        yield of("basis", lambda basis: words(f"need_basis.{basis}"), filter=True)
-    if items["probability"].notna().any():
-        rounded = items["probability"].round(2)
-        yield _coded(words("column.probability"), rounded, words.probability) | {"number": True}
-    if items["raised_by"].notna().any():
-        yield of("raised_by", lambda name: printable(words.name("column", name)), filter=True)
-    proposal = view.plan.funding.proposal
-    listed = items[_ITEM].assign(place=range(len(items)))
-    places = proposal[_ITEM].merge(listed, how="left")["place"]
-    for variant, rows in proposal.set_axis(places).groupby("variant", sort=False):
-        codes, texts = _outcomes(view, rows)
-        by_item = codes.reindex(range(len(items)), fill_value=len(texts)).to_numpy()
-        heading = printable(view.variant_name(variant))
-        yield {"heading": heading, "texts": [*texts, BLANK], "codes": by_item, "filter": True}
-
-
-def _most_urgent_first(view: View) -> pd.DataFrame:
-    items = view.plan.forecast.items
-    keys = view.chosen(items[["strategy", "state", "due_year", "probability"]])
-    keys = keys.assign(serving=keys["state"] != "backlog", calm=-keys["probability"])
-    order = keys.sort_values(["serving", "due_year", "calm"], kind="stable").index
-    return items[_LISTED].loc[order]
-
-
-def _outcomes(view: View, rows: pd.DataFrame) -> tuple[pd.Series, list[str]]:
-    """The year of an item's KR in a variant and, on a second line, why it is not on time."""
-    groups = rows.groupby(["year", "reason_key"], dropna=False)
-    texts = [
-        f"{each['year'] or view.words('items.unfunded')}\n{view.notes(each['reason_key'])}".strip()
-        for each in records(groups.size().index.to_frame())
+    return [
+        {
+            "name": printable(name),
+            "intervals": {
+                row["year"]: f"{words.number(row['low'])}–{words.number(row['high'])}"
+                for row in rows
+                if row["high"] is not None
+            },
+            "tested": tested(errors.get(name)),
+        }
+        for name, rows in grouped(volumes, lambda row: row["equipment_type"]).items()
     ]
-    return groups.ngroup()[rows.index.notna()], texts
-
-
-def _coded(heading: str, values: pd.Series, show: Callable[[Any], str]) -> dict[str, Any]:
-    codes, distinct = pd.factorize(values, sort=True)
-    texts = [show(value) for value in distinct.tolist()]
-    if (codes < 0).any():
-        codes[codes < 0] = len(texts)
-        texts.append(BLANK)
-    return {"heading": heading, "texts": texts, "codes": codes}

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from hashlib import sha256
 from importlib.resources import files
 from itertools import groupby
@@ -23,7 +24,9 @@ _TABLE_WIDTH = 128  # characters
 # A longer table scrolls between its headings and its total.
 _LONG_TABLE = 32
 # The columns by which a reader narrows the page.
-_NARROWING = ("equipment_type", "unit_id")
+NARROWING = ("equipment_type", "unit_id")
+# Of a table that is cut short, the page holds so many rows for narrowing to find.
+_MOST_ROWS_HELD = 5000
 
 
 def tag(name: str, content: str | Iterable[str] = "", /, **attributes: object) -> str:
@@ -42,6 +45,12 @@ def tag(name: str, content: str | Iterable[str] = "", /, **attributes: object) -
 
 def fold(heading: str, content: str, /, **attributes: object) -> str:
     return tag("details", tag("summary", heading) + content, **attributes)
+
+
+def scrolling(table: str, words: Wording) -> str:
+    """`table` in a box that scrolls sideways, under a cue that the script shows when it does."""
+    cue = tag("p", safe(words("page.more_columns")), class_="cue", hidden=True)
+    return cue + tag("div", table, class_="scroll", tabindex="0")
 
 
 def page(
@@ -93,36 +102,66 @@ def _block(block: Block, words: Wording, chart_width: int) -> str:
                 "dl", (f"<dt>{safe(name)}</dt><dd>{safe(fact)}</dd>" for name, fact in pairs)
             )
         case Grid():
-            return "\n".join(_table(part, words) for part in block.parts(_TABLE_WIDTH, words))
+            return "\n".join(_tables(block, words))
         case Figure():
             note = tag("figcaption", safe(block.note), class_="aside") if block.note else ""
             chart = draw_svg(block, words, chart_width)
             return tag("figure", tag("h4", safe(block.title)) + chart + note)
 
 
-def _table(table: Grid, words: Wording) -> str:
+def _tables(table: Grid, words: Wording) -> Iterator[str]:
+    """A table in as many parts as its width needs. Each row names its type and unit."""
+    by = [column.name for column in table.columns if column.name in NARROWING]
+    held, notes = table, [tag("p", safe(table.note), class_="aside")] if table.note else []
+    if by and (uncut := table.uncut):
+        rows = uncut.take(range(min(uncut.length, max(table.length, _MOST_ROWS_HELD))))
+        pairs = zip(rows.columns, table.columns, strict=True)
+        held = replace(table, columns=[replace(new, heading=old.heading) for new, old in pairs])
+        notes = [tag("p", safe(table.note), class_="aside if-whole")]
+        if held.length < uncut.length:
+            partial = words("narrowed.partial", rows=held.length, all=uncut.length)
+            notes.append(tag("p", safe(partial), class_="aside if-followed", hidden=True))
+    openings = _row_openings(held, table.length)
+    empty = tag("p", safe(words("narrowed.no_rows")), class_="aside if-empty", hidden=True)
+    look = "table" + " long" * (table.length > _LONG_TABLE)
+    parts = list(held.parts(_TABLE_WIDTH, words))
+    for part in parts:
+        content = [
+            tag("h4", safe(part.title)) if part.title else "",
+            scrolling(_table(part, openings, words), words),
+            empty if by else "",
+            *(notes if part is parts[-1] else ()),
+        ]
+        yield tag("div", content, class_=look + " barred" * part.bars, data_by=" ".join(by))
+
+
+def _row_openings(table: Grid, visible: int) -> list[str]:
+    naming = [column for column in table.columns if column.name in NARROWING]
+
+    def opening(row: int) -> str:
+        names = (
+            f' data-{column.name}="{safe(name)}"'
+            for column in naming
+            if (name := column.values[row])
+        )
+        return "<tr" + "".join(names) + ' class="beyond" hidden' * (row >= visible) + ">"
+
+    return [*map(opening, range(table.length)), *['<tr class="total">'] * table.total]
+
+
+def _table(table: Grid, openings: list[str], words: Wording) -> str:
     headings, columns = [], []
     for at, column in enumerate(table.columns):
         look = "text" if column.kind == "text" else "key" if at < table.keys else ""
         opening = tag("td", class_="text path" if column.name == "file" else look)[: -len("</td>")]
         columns.append([f"{opening}{safe(text)}</td>" for text in column.texts(words)])
-        narrows = column.name if column.name in _NARROWING else ""
-        heading = tag("span", safe(column.heading))
-        headings.append(tag("th", heading, class_=look and "text", data_narrows=narrows))
+        headings.append(tag("th", tag("span", safe(column.heading)), class_=look and "text"))
     if table.bars:
         headings.append('<td class="bar"></td>')
         columns.append(_bars(table))
-    rows = ["<tr>" + "".join(cells) + "</tr>\n" for cells in zip(*columns, strict=True)]
-    if table.total:
-        rows[-1] = rows[-1].replace("<tr>", '<tr class="total">', 1)
+    rows = ["".join(cells) + "</tr>\n" for cells in zip(openings, *columns, strict=True)]
     grid = tag("thead", tag("tr", headings)) + tag("tbody", rows)
-    parts = [
-        tag("h4", safe(table.title)) if table.title else "",
-        tag("div", tag("table", grid, aria_label=table.title), class_="scroll", tabindex="0"),
-        tag("p", safe(table.note), class_="aside") if table.note else "",
-    ]
-    look = "table" + " barred" * table.bars + " long" * (table.length > _LONG_TABLE)
-    return tag("div", parts, class_=look)
+    return tag("table", grid, aria_label=table.title)
 
 
 def _bars(table: Grid) -> list[str]:

@@ -14,3 +14,12 @@ addEventListener("beforeprint", () => {
 addEventListener("afterprint", () => {
   for (const each of openedForPrint) each.open = false;
 });
+
+// A table that is wider than its place says so.
+const widths = new ResizeObserver((changes) => {
+  for (const { target } of changes) {
+    const box = target.closest(".scroll");
+    box.previousElementSibling.hidden = box.scrollWidth <= box.clientWidth + 1;
+  }
+});
+for (const each of document.querySelectorAll(".scroll, .scroll > table")) widths.observe(each);
