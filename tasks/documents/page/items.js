@@ -133,6 +133,7 @@ function turnBy({ target }) {
 function addColumn(column) {
   const heading = add(byId("item-table").tHead.rows[0], "th");
   if (!column.number) heading.className = column.main ? "text main" : "text";
+  heading.dataset.heading = column.heading;
   add(heading, "button", column.heading).addEventListener("click", () => sortBy(column, heading));
   if (!column.choices) return;
   if (column.natural) column.choices.sort(([a], [b]) => naturally(a, b));

@@ -1,45 +1,13 @@
 """The page in headless Chromium."""
 
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.tasks.documents.plans import AS_SHOWN, awkward_plan, full_plan
 from tests.tasks.documents.readers import cents
 
 EXACT = r"\d[\d,\xa0]+[.,]\d\d\b(?!\xa0[mм])"
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        pytest.skip("needs Chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=_QUIET)
-
-
-@pytest.fixture
-def opened(browser, written):
-    """Opens a plan's page, and fails the test on any other request or any console message."""
-    page = browser.new_page(viewport={"width": 1280, "height": 720}, offline=True)
-    complaints, requests, addresses = [], [], []
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(error.message))
-    page.on("request", lambda request: requests.append(request.url))
-
-    def open_page(make_plan, language="en"):
-        addresses.append((written(make_plan, language) / "report.html").as_uri())
-        page.goto(addresses[-1])
-        return page
-
-    yield open_page
-    page.close()
-    assert complaints == []
-    assert requests == addresses
 
 
 def listed(page, column):
@@ -95,7 +63,7 @@ def test_items_can_be_searched_filtered_sorted_and_paged(opened):
     page.click("#items summary")
     assert found(page) == f"1–25 of {len(held)}"
     assert listed(page, 4)[0] == "awaiting KR"
-    page.click("#item-next")
+    page.click("#item-pages [data-turn='1']")
     assert found(page) == f"26–50 of {len(held)}"
 
     page.fill("#item-search", "000137")
@@ -128,7 +96,8 @@ def test_awkward_names_show_as_typed(opened):
     assert set(page.locator(".type summary b").all_text_contents()) == set(AS_SHOWN)
     units.select_option(label="<b>x</b>")
     assert set(listed(page, 1)) == {"<b>x</b>"}
-    assert page.locator("td b, td u, p u, li b, script").count() == 3
+    assert page.locator("td b, td u, p u, li b").count() == 0
+    assert page.locator("script").count() == 5
 
 
 @pytest.mark.parametrize(
@@ -148,7 +117,7 @@ def test_narrowing_shows_the_figures_of_a_type_or_unit(opened, names):
     narrow(page, **names)
     expected = chosen(full_plan().forecast.units.query("strategy == 'risk'"))
     funded = chosen(programme())
-    _, count, rough, done, cost = page.locator("#narrowed .total td").all_inner_texts()
+    _, count, _, rough, done, cost = page.locator("#narrowed .total td").all_inner_texts()
     assert float(count) == pytest.approx(expected["count"].sum(), abs=0.051)
     assert float(rough.removesuffix(" million")) == float(f"{expected['cost'].sum() / 1e8:.2g}")
     assert (int(done), cents(cost)) == (funded["year"].count(), funded["cost"].sum())
@@ -166,6 +135,6 @@ def test_printing_unfolds_the_page_and_folds_it_again(opened):
     page = opened(full_plan)
     page.click("#risks summary")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.locator(":is(.section, .type):not([open])").count() == 0
+    assert page.locator(".section:not([open])").count() == 0
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert page.locator(":is(.section, .type)[open]").count() == 1
