@@ -21,6 +21,7 @@ from flows.commands.fit import fit
 from flows.commands.init import init, templates
 from flows.commands.intake import findings, ingest, withdraw
 from flows.commands.plan import backtest, plan
+from flows.commands.questions import answer, questions
 from flows.commands.run import demo, run, serve
 from flows.commands.study import study
 from flows.commands.whatif import whatif
@@ -101,7 +102,7 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
 
 # In the order of the help.
 for command in (
-    *(demo, init, run, ingest, plan, whatif, approve, serve),
+    *(demo, init, questions, answer, run, ingest, plan, whatif, approve, serve),
     *(check, findings, withdraw, backtest, templates),
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),

@@ -24,6 +24,7 @@ from krplan.money import inflation_index
 from schemas.columns import REPORT_COLUMNS
 from schemas.findings import Finding, Severity
 from schemas.fiscal_year import YearEnd
+from schemas.questions import UNKNOWN, is_overruled, is_question, kind_and_subject
 from schemas.reference import INPUT_COLUMNS, REFERENCE_TABLES, InputColumn
 from schemas.rules import RULES
 from schemas.strict import Strict, parse_toml, require_known, validated
@@ -239,6 +240,25 @@ class Settings(Strict):
     gate: Gate = Gate()
     schedule: Schedule = Schedule()
     outlook: OutlookSettings = OutlookSettings()
+    # By the id of each question that `init` raised, what is assumed until it is answered.
+    unanswered: dict[str, str] = Field(default_factory=dict)
+
+    @property
+    def open_questions(self) -> dict[str, str]:
+        """The unanswered ones, less those that another setting has since decided otherwise."""
+        return {
+            id_: taken
+            for id_, taken in self.unanswered.items()
+            if not is_overruled(id_, taken, self)
+        }
+
+    @property
+    def unknown_statuses(self) -> list[str]:
+        """Words that await an answer. Until then their items count as in service."""
+        asked = (
+            kind_and_subject(id_) for id_, taken in self.unanswered.items() if taken == UNKNOWN
+        )
+        return [word for kind, word in asked if kind == "status"]
 
     @property
     def further_columns(self) -> tuple[str, ...]:
@@ -259,6 +279,14 @@ class Settings(Strict):
         size = info.data.get("prices", Prices()).size
         require_known("column", columns, [*INPUT_COLUMNS, *covariates, *filter(None, [size])])
         return columns
+
+    @field_validator("unanswered")
+    @classmethod
+    def _known_questions(cls, unanswered: dict[str, str]) -> dict[str, str]:
+        for id_ in unanswered:
+            if not is_question(id_):
+                raise ValueError(Message("question.unknown", id=id_))
+        return unanswered
 
     @field_validator("events")
     @classmethod

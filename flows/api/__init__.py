@@ -7,6 +7,7 @@ which keeps `krplan --help` quick.
 """
 
 from flows.api import audit, backups, editing, intake, own_files, planning, studies, whatifs
+from flows.api import questions as asking
 from flows.api.workspace import Workspace
 
 
@@ -19,6 +20,9 @@ class Project(Workspace):
 
     init = staticmethod(own_files.init)
     demo = staticmethod(own_files.demo)
+    preview = staticmethod(asking.preview)
+    questions = asking.questions
+    answer = asking.answer
     templates = own_files.templates
 
     check = intake.check

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from flows.api.questions import carry_out, drafted, tried_out
 from flows.api.workspace import StrPath, Workspace, paths
 from krplan.errors import UsageError
 from krplan.messages import Language, Message, joined
 from tasks.texts.answer import Answer
+
+if TYPE_CHECKING:
+    from tasks.own_files.setting_up import SetUp
 
 
 @dataclass(frozen=True)
@@ -25,32 +29,56 @@ class Started(Answer):
 
     folder: Path
     ok: bool = True
+    # The ids of the questions that the files raise.
+    still_open: Sequence[str] = ()
 
 
 def init(
-    folder: StrPath, files: StrPath | Iterable[StrPath] = (), language: Language | None = None
+    folder: StrPath,
+    files: StrPath | Iterable[StrPath] = (),
+    language: Language | None = None,
+    answers: Mapping[str, object] | None = None,
 ) -> Started:
-    """Start a project in `folder`: an empty one, or one for a register, reports or a log of KRs."""
+    """Start a project in `folder`: an empty one, or one for a register, reports or a log of KRs.
+
+    `answers` are to the questions that `preview` gives for the same files.
+    """
     from tasks.own_files.blank import TEMPLATE_FILE, write_blank_project
 
     folder = Path(folder)
     if given := paths(files):
-        return _init_from(folder, given, language)
+        return _init_from(drafted(folder, given, answers, language), folder, language)
     written = _written(write_blank_project(folder, language))
     places = {"reference": folder / "reference", "reports": folder / "reports", "folder": folder}
     advice = Message("init.next.blank", template=TEMPLATE_FILE, **places)
     return Started(folder, blocks=written.blocks, warnings=[*written.warnings, "", advice])
 
 
-def _init_from(folder: Path, files: list[Path], language: Language | None) -> Started:
-    from tasks.own_files import set_up_from
-    from tasks.project.files import given_files
+def _init_from(result: "SetUp", folder: Path, language: Language | None) -> Started:
+    from tasks.own_files.showing import is_in_russian, shown_arrangement, shown_doubts
 
-    setup = set_up_from(folder, given_files(files), language, date.today().year)
-    if setup.refusal:
-        return Started(folder, ok=False, blocks=setup.blocks, warnings=["", setup.refusal])
-    steps = (Message("started.step", number=n, step=s) for n, s in enumerate(setup.next_steps, 1))
-    return Started(folder, blocks=setup.blocks, warnings=["", Message("init.next.heading"), *steps])
+    (arranged,), settings, doubts = result.arranged, result.draft.settings, result.doubts
+    withdrawn, still_open = carry_out(result), [doubt.id for doubt in doubts]
+    blocks = list(shown_arrangement(arranged, settings))
+    if is_in_russian(arranged) and not language and settings.language == "en":
+        blocks.append(Message("init.russian"))
+    blocks += [*tried_out(result, True)[1], *shown_doubts(doubts)]
+    if not result.draft.names("reports"):
+        refusal = Message("init.no_register", settings=folder / "krplan.toml", folder=folder)
+        return Started(folder, False, still_open, blocks=blocks, warnings=["", refusal])
+    steps = [
+        Message(f"init.next.{name}", folder=folder, currency=settings.prices.currency)
+        for name, applies in {
+            "answer": any(doubt.taken for doubt in doubts),
+            "fill_in": not all(doubt.taken for doubt in doubts),
+            "currency": "currency" not in settings.prices.model_fields_set,
+            "run": True,
+        }.items()
+        if applies
+    ]
+    numbered = (Message("started.step", number=n, step=step) for n, step in enumerate(steps, 1))
+    advice = [*withdrawn, "", Message("init.next.heading"), *numbered]
+    return Started(folder, True, still_open, blocks=blocks, warnings=advice)
 
 
 def demo(folder: StrPath) -> Path:

@@ -13,7 +13,7 @@ from tasks.audit.integrity import find_breaches
 from tasks.audit.published import unknown_runs
 from tasks.project.durable import draft_folder, drafted, make_folder, move_file
 from tasks.project.file_system import flush_file
-from tasks.project.files import INPUT_FOLDERS, WAREHOUSE_FILE, ProjectFolder
+from tasks.project.files import ANSWERS_FILE, INPUT_FOLDERS, WAREHOUSE_FILE, ProjectFolder
 from tasks.texts.answer import Answer
 from warehouse import trail
 from warehouse.connection import open_warehouse
@@ -85,8 +85,9 @@ def restore(backup: Path, folder: Path) -> Restored:
 
 
 def _project_files(project: ProjectFolder) -> Iterator[tuple[str, Path]]:
-    if project.settings_file.exists():
-        yield SETTINGS_FILE, project.settings_file
+    for name in (SETTINGS_FILE, ANSWERS_FILE):
+        if (project.folder / name).exists():
+            yield name, project.folder / name
     for folder in _FOLDERS:
         yield from project.paths(folder)
 

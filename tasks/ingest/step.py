@@ -175,6 +175,7 @@ def _key(inputs: Inputs, *more: object) -> str:
         settings.risk.covariates,
         settings.prices.size,
         settings.plan.year_ends,
+        settings.unknown_statuses,
     ]
     parts = [code_digest(), settings.columns, settings.gate.rules, words, given, *more]
     return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,55 +1,81 @@
 """What `init --from` tells the user: every guess, beside the cells that it rests on."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Sequence
 
-import pandas as pd
-
-from krplan.messages import Message, joined
-from schemas.findings import Finding
+from krplan.messages import Message, first_few, joined
+from schemas.questions import answer_text, question_id, question_text
 from schemas.settings import Settings
-from schemas.source import Source
-from tasks.grouping import grouped
-from tasks.own_files.guesses import LOG, REGISTER, TYPES, header_score, status_of
-from tasks.own_files.settings_text import words_in
-from tasks.own_files.tables import FoundTable, Profile, by_header, is_record, longest
+from tasks.gate.causes import cause_lines
+from tasks.own_files.asking import Doubt, money_in, rows_with
+from tasks.own_files.hints import header_score
+from tasks.own_files.interpretation import Interpretation
+from tasks.own_files.setting_up import Arranged
+from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, Profile, by_header, longest
+from tasks.own_files.trial import Trial
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.sheet import column_letters
 from tasks.texts.blocks import Block, Grid, capped
+from tasks.texts.wording import Numeral
 
 _SAMPLES, _SAMPLE_LENGTH, _MOST_ROWS, _MOST_FILES = 3, 20, 40, 8
 
 
-def shown_tables(tables: Sequence[FoundTable], settings: Settings) -> Iterator[Block]:
-    """`settings` are those from before the guesses."""
-    for group in by_header(each for each in tables if not each.is_derived):
+def shown_arrangement(arranged: Arranged, settings: Settings) -> Iterator[Block]:
+    yield from _tables(arranged.reading)
+    yield from _words(arranged.reading)
+    yield from _assumptions(arranged.reading, settings)
+    yield from _files(arranged)
+    yield from arranged.notes
+
+
+def is_in_russian(arranged: Arranged) -> bool:
+    return any(re.search("[А-я]", "".join(each.header.labels)) for each in arranged.reading.tables)
+
+
+def shown_trial(trial: Trial, settings: Settings) -> Block:
+    """In the words of `ingest`."""
+    lines: list[str] = [Message("init.trial_errors", errors=len(trial.errors))]
+    if trial.year:
+        day, first = settings.plan.year_end.said_of(trial.year), trial.year + 1
+        lines.append(
+            Message("init.trial", day=day, held=trial.held, gone=trial.written_off, first=first)
+        )
+    return joined([joined(lines), *cause_lines(trial.findings)], "\n")
+
+
+def shown_doubts(doubts: Sequence[Doubt]) -> list[Block]:
+    rows = [
+        [question_text(each.id), answer_text(each.id, each.taken) if each.taken else ""]
+        for each in doubts
+    ]
+    return _grid(["question", "until_answered"], rows)
+
+
+def _tables(reading: Interpretation) -> Iterator[Block]:
+    for group in by_header(each for each in reading.tables if not each.is_derived):
         table, others = longest(group), group[1:]
         more = Message("init.more_tables", count=len(others)) if others else ""
-        rows = sum(is_record(row) for each in group for row in each.body)
-        kind = Message(f"init.role.{table.kind or 'unused'}")
-        yield Message("init.table", place=table.place, more=more, rows=rows, role=kind)
+        rows = sum(len(each.cells.records) for each in group)
+        role = Message(f"init.role.{TYPES if table.kind == TYPES else table.role}")
+        yield Message("init.table", place=table.place, more=more, rows=rows, role=role)
         if table.kind != TYPES:
-            yield from capped(
-                Grid.from_rows(_headings("header", "taken_for", "cells"), _rows(table, settings)),
-                _MOST_ROWS,
-            )
+            yield from _grid(["header", "taken_for", "cells"], _columns(table, reading))
         if table.kind == LOG and "event" not in table.taken:
             yield Message("init.every_row")
 
 
-def _headings(*names: str) -> list[str]:
-    return [Message(f"init.heading.{name}") for name in names]
-
-
-def _rows(table: FoundTable, settings: Settings) -> list[list[str]]:
-    layout = table_layout(table.kind or REGISTER, settings)
+def _columns(table: FoundTable, reading: Interpretation) -> list[list[object]]:
+    layout = table_layout(table.kind or REGISTER, reading.given.settings)
     names = {at: name for name, at in table.taken.items()}
-    rows = []
+    rows: list[list[object]] = []
     for column in sorted(table.columns, key=lambda each: each.position not in names):
         name = names.get(column.position)
         if column.position in table.logged:
             name = Message("init.past_kr")
         elif name and not header_score(name, column.label, layout):
-            name = Message("init.by_cells", name=name)
+            is_answered = reading.answers.has(f"column.{name}", table.subject)
+            name = name if is_answered else Message("init.by_cells", name=name)
         if column.label or column.counts:
             label = column.label or Message("init.column", letters=column_letters(column.position))
             rows.append([label, name or Message("init.not_read"), _samples(column)])
@@ -66,91 +92,49 @@ def _samples(column: Profile) -> str:
     )
 
 
-def shown_settings(
-    tables: Sequence[FoundTable], settings: Settings, defaults: Mapping[str, object]
-) -> Iterator[Block]:
-    words = [
-        *(
-            [word, Message("init.status", name=name)]
-            for name, each in settings.statuses.items()
-            for word in each
-        ),
-        *(
-            [word, Message("init.event", name=name)]
-            for name, each in settings.events.items()
-            for word in each
-        ),
-        *([word, Message("init.blank")] for word in settings.input.blank_words),
-        *(
-            [word, Message("init.unknown_status")]
-            for word in words_in(tables, "status")
-            if not status_of(word, settings)
-        ),
-    ]
-    if words:
-        yield from capped(Grid.from_rows(_headings("word", "taken_for"), words), _MOST_ROWS)
-    lacking = [[name, str(value), "[defaults]"] for name, value in defaults.items()]
-    lacking += (
+def _words(reading: Interpretation) -> list[Block]:
+    rows: list[list[object]] = []
+    for word in (each for each in reading.words if each.standing != "rest"):
+        found = rows_with(reading, [word])
+        count, money = sum(int(chosen.sum()) for chosen in found.values()), money_in(found)
+        meaning = answer_text(question_id(word.kind, word.text), word.meaning)
+        amount = None if money is None else Numeral(f"{money:,.0f}")
+        rows.append([word.text, count, amount, meaning])
+    return _grid(["word", "rows", "money", "taken_for"], rows)
+
+
+def _assumptions(reading: Interpretation, settings: Settings) -> Iterator[Block]:
+    rows: list[list[object]] = [[n, str(v), "[defaults]"] for n, v in reading.defaults.items()]
+    rows += (
         [name, value, Message("init.by_name", place=each.place)]
-        for each in tables
+        for each in reading.tables
         for name, value in each.added.items()
     )
     if first := settings.input.two_digit_years_from:
-        lacking.append(
-            [
-                Message("init.century"),
-                Message("init.years_from", first=first, last=first + 99),
-                "[input]",
-            ]
-        )
-    if lacking:
-        yield from capped(
-            Grid.from_rows(_headings("lacking", "assumed", "by"), lacking), _MOST_ROWS
-        )
-    kinds = {table.kind for table in tables}
-    if (
-        REGISTER in kinds
-        and LOG not in kinds
-        and all("last_kr_year" not in each.taken for each in tables)
-    ):
+        years = Message("init.years_from", first=first, last=first + 99)
+        rows.append([Message("init.century"), years, "[input]"])
+    if blanks := settings.input.blank_words:
+        rows.append([Message("init.blank"), first_few(blanks, _SAMPLES), "[input]"])
+    yield from _grid(["lacking", "assumed", "by"], rows)
+    registers = reading.of_kind(REGISTER)
+    has_krs = reading.of_kind(LOG) or any("last_kr_year" in each.taken for each in registers)
+    if registers and not has_krs:
         yield Message("init.no_krs")
 
 
-def shown_files(
-    files: Sequence[tuple[Source, Sequence[FoundTable]]], originals: Mapping[Source, str]
-) -> list[Block]:
-    rows = [
+def _files(arranged: Arranged) -> list[Block]:
+    rows: list[list[object]] = [
         [source.name, Message("init.copy")]
         if source.content == tables[0].source.content
         else [source.name, Message("init.rows_of", places=[table.place for table in tables])]
-        for source, tables in files
+        for source, tables in arranged.files
     ]
-    rows += ([name, Message("init.original")] for name in originals.values())
-    return capped(Grid.from_rows(_headings("in_project", "is"), rows), _MOST_FILES) if rows else []
+    rows += ([name, Message("init.original")] for name in arranged.originals)
+    return _grid(["in_project", "is"], rows, _MOST_FILES)
 
 
-def shown_trial(rows: pd.DataFrame, findings: Sequence[Finding]) -> Block:
-    """What the reader makes of the files with these settings, one line for each cause."""
-    told = (f for f in findings if f.is_error or f.rule != "sheet_ignored")
-    by_cause = grouped(told, lambda finding: (finding.rule, finding.column))
-    errors = sum(finding.is_error for finding in findings)
-    lines: list[str] = [Message("init.trial_errors", errors=errors)]
-    if len(rows):
-        year = rows["report_year"].max()
-        gone = rows["status"][rows["report_year"] == year] == "written_off"
-        lines[0] = Message(
-            "init.trial",
-            rows=len(rows),
-            errors=errors,
-            year=year,
-            held=(~gone).sum(),
-            gone=gone.sum(),
-            first=year + 1,
-        )
-    for first, *others in by_cause.values():
-        lines.append(
-            Message("init.more_like_it", line=first.line, count=len(others))
-            if others
-            else first.line
-        )
-    return joined(lines, "\n")
+def _grid(
+    names: list[str], rows: Sequence[Sequence[object]], most: int = _MOST_ROWS
+) -> list[Block]:
+    headings = [Message(f"init.heading.{name}") for name in names]
+    return capped(Grid.from_rows(headings, rows), most) if rows else []

@@ -2,31 +2,44 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import PurePosixPath
 from statistics import median_high
 
+import numpy as np
+import pandas as pd
+
 from krplan.messages import Message
+from schemas.questions import NO_COLUMN
 from schemas.source import Source
 from tasks.grouping import grouped
+from tasks.own_files.hints import hints, holds
 from tasks.reading.faults import read_or_none
 from tasks.reading.files.opening import read_sheets
 from tasks.reading.headings.headers import ROWS_SEARCHED, Header, find_header
 from tasks.reading.headings.layouts import Layout, match_header
-from tasks.reading.headings.titles import Title, read_title
 from tasks.reading.records.row_kinds import texts_of
 from tasks.reading.records.stand_ins import with_century
-from tasks.reading.sheet import Row, Sheet
+from tasks.reading.sheet import Row, Sheet, column_letters
 from tasks.reading.values.cells import is_blank
 from tasks.reading.values.years import parse_year
 from tasks.reading.words import pattern, tidy
 
+REGISTER, LOG, TYPES = "report", "kr_log", "equipment_types"
+# Among the parts of an id, for the row's number.
+ROW_NUMBER = -1
+
 _ROWS_WEIGHED = 20_000
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"\s*\d[\d\s.,/-]*")
+_FIGURE = re.compile(r"\D{0,4}\d[\d\s.,']*\D{0,6}")
+_NO_CODE = re.compile(r"\d[.,]\d|\s.*\s")
+_UNKNOWN = re.compile(
+    r"\?+|9999|-1|(?:unk|not? ?(?:known|rec|avail)|n/?k$|tb[acd]|неизв|нет св)\D*", re.I
+)
 _SERIAL = re.compile(r"[\d ,]{5,}(?:\.\d+)?")
 
 
@@ -38,6 +51,8 @@ class Profile:
     label: str
     counts: Counter[str]
     rows: int
+    # What an answer calls it: its header, or its letter if that would not tell it from the others.
+    name: str
 
     @cached_property
     def filled(self) -> float:
@@ -72,6 +87,15 @@ class Profile:
         return 2 * sum(any(map(str.isalpha, cell)) for cell in self.counts) > len(self.counts)
 
     @cached_property
+    def is_numeric(self) -> bool:
+        return self.counts.total() > 0 and all(map(_FIGURE.fullmatch, self.counts))
+
+    @cached_property
+    def is_code(self) -> bool:
+        """Whether its cells look like ids, and not like measurements or descriptions."""
+        return not any(map(_NO_CODE.search, self.counts))
+
+    @cached_property
     def numbers_the_rows(self) -> bool:
         return list(self.counts) == [str(number + 1) for number in range(self.counts.total())]
 
@@ -84,21 +108,65 @@ class Profile:
         return {cell.casefold().lstrip("0") for cell in self.counts}
 
 
+class Cells:
+    """The rows under a header. Every reading of a table shares them, and what is known of them."""
+
+    def __init__(self, sheet: Sheet, header: Header) -> None:
+        self.body = [row for row in sheet.rows if row.number > header.last_row]
+        self.records = list(filter(is_record, self.body))
+        self._labels = header.labels
+        self._columns: dict[tuple[int, ...], pd.Series] = {}
+
+    def of(self, parts: tuple[int, ...]) -> pd.Series:
+        """By record, the cells at these positions as one text. A blank is missing."""
+        if parts not in self._columns:
+            typed = [joined_cell(row, parts) for row in self.records]
+            tidied = {cell: None if is_blank(cell) else tidy(cell) for cell in set(typed)}
+            self._columns[parts] = pd.Series(map(tidied.get, typed), dtype="category")
+        return self._columns[parts]
+
+    def profile(self, parts: tuple[int, ...], position: int, label: str, name: str) -> Profile:
+        cells = self.of(parts)[:_ROWS_WEIGHED]
+        return Profile(position, label, Counter(cells.dropna().tolist()), max(len(cells), 1), name)
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        def name(at: int, label: str) -> str:
+            is_own = label and label != NO_COLUMN and self._labels.count(label) == 1
+            return label if is_own else f"({column_letters(at)})"
+
+        labels = enumerate(self._labels)
+        return [self.profile((at,), at, label, name(at, label)) for at, label in labels]
+
+
 @dataclass(eq=False)
 class FoundTable:
-    """`taken` gives the position of each column that it is taken to have, once that is guessed."""
+    """A table of the user's, and what it is taken for."""
 
     source: Source
     sheet: Sheet
     header: Header
+    cells: Cells
+    # What its questions call it: its file, and its sheet if the file has several.
+    subject: str
     kind: str | None = None
+    # The position of each column that it is taken to have.
     taken: dict[str, int] = field(default_factory=dict)
-    # The positions of those whose dates have gone into a log.
+    # Whether it is a register of items that have all left.
+    is_of_disposals: bool = False
+    # Where no one column tells the items apart, those that do so together.
+    id_parts: tuple[int, ...] = ()
+    # The positions of the columns whose dates have gone into a log.
     logged: Sequence[int] = ()
     # Whether it is such a log, and no sheet of its file.
     is_derived: bool = False
     # Columns that it lacks, with the value that its name or title suggests.
     added: dict[str, str] = field(default_factory=dict)
+    # The report year of a register that has no column for it.
+    year: int | None = None
+
+    def copy(self) -> "FoundTable":
+        return replace(self, taken=dict(self.taken), added=dict(self.added))
 
     @property
     def place(self) -> str:
@@ -110,29 +178,65 @@ class FoundTable:
         """Of its sheet and its file."""
         return [*filter(None, [self.sheet.name]), PurePosixPath(self.source.name).stem]
 
-    @cached_property
-    def title(self) -> Title:
+    @property
+    def role(self) -> str:
+        roles: dict[str | None, str] = {REGISTER: "register", LOG: "log"}
+        return "disposals" if self.is_of_disposals else roles.get(self.kind, "unused")
+
+    @property
+    def title_lines(self) -> list[Row]:
         above = self.sheet.rows[:ROWS_SEARCHED]
-        return read_title([row for row in above if row.number < self.header.first_row])
+        return [row for row in above if row.number < self.header.first_row]
 
-    @cached_property
-    def body(self) -> list[Row]:
-        return [row for row in self.sheet.rows if row.number > self.header.last_row]
-
-    @cached_property
+    @property
     def columns(self) -> list[Profile]:
-        records = list(filter(is_record, self.body[:_ROWS_WEIGHED]))
-        profiles = []
-        for at, label in enumerate(self.header.labels):
-            counts: Counter[str] = Counter()
-            for cell, count in Counter(row.at(at) for row in records).items():
-                if not is_blank(cell):
-                    counts[tidy(cell)] += count
-            profiles.append(Profile(at, label, counts, max(len(records), 1)))
-        return profiles
+        """An id that is made of several stands after the table's own."""
+        return [*self.cells.profiles, self._joined_id] if self.id_parts else self.cells.profiles
 
     def column(self, name: str) -> Profile:
         return self.columns[self.taken[name]]
+
+    def values(self, name: str) -> pd.Series:
+        return self.cells.of(self.parts_of(name))
+
+    def cell(self, row: Row, name: str) -> str:
+        return joined_cell(row, self.parts_of(name))
+
+    def take(self, name: str, parts: tuple[int, ...]) -> None:
+        """Reads `name` from the columns at `parts`, or from none. They lose any other meaning."""
+        self.taken.pop(name, None)
+        is_joined = len(parts) > 1 or parts == (ROW_NUMBER,)
+        if name == "item_id":
+            self.id_parts = parts if is_joined else ()
+        if parts:
+            at = len(self.header.labels) if is_joined else parts[0]
+            self.taken = {each: own for each, own in self.taken.items() if own != at} | {name: at}
+
+    def name_of(self, parts: tuple[int, ...]) -> str:
+        """The answer that chooses these columns."""
+        names = ("(row)" if at == ROW_NUMBER else self.cells.profiles[at].name for at in parts)
+        return " + ".join(names) or NO_COLUMN
+
+    def parts_of(self, name: str) -> tuple[int, ...]:
+        if name == "item_id" and self.id_parts:
+            return self.id_parts
+        return (self.taken[name],) if name in self.taken else ()
+
+    @property
+    def _joined_id(self) -> Profile:
+        return _joined_profile(self.cells, self.id_parts, self.name_of(self.id_parts))
+
+
+@lru_cache(maxsize=4)
+def _joined_profile(cells: Cells, parts: tuple[int, ...], name: str) -> Profile:
+    return cells.profile(parts, len(cells.profiles), name, name)
+
+
+def joined_cell(row: Row, parts: tuple[int, ...]) -> str:
+    if len(parts) == 1 and parts != (ROW_NUMBER,):
+        return row.at(parts[0])
+    cells = (f"row {row.number}" if at == ROW_NUMBER else tidy(row.at(at)) for at in parts)
+    return " / ".join(filter(None, cells))
 
 
 def is_record(row: Row) -> bool:
@@ -142,21 +246,41 @@ def is_record(row: Row) -> bool:
     return len(texts) > 1 and has_digits and not pattern("total").match(texts[0])
 
 
-def tables_in(source: Source, layout: Layout) -> Iterator[FoundTable]:
+def tables_in(source: Source, layout: Layout) -> list[FoundTable]:
     """One for each visible sheet that has a header and rows. Raises `InputError`."""
+    found = []
     for sheet in read_sheets(source, layout):
         header = None if sheet.hidden else _header(sheet.rows, layout)
         if header and sheet.rows[-1].number > header.last_row:
-            yield FoundTable(source, sheet, header)
+            found.append((sheet, header))
+    return [
+        FoundTable(
+            source,
+            sheet,
+            header,
+            Cells(sheet, header),
+            f"{source.name}/{sheet.name}" if len(found) > 1 else source.name,
+        )
+        for sheet, header in found
+    ]
 
 
 def by_header(tables: Iterable[FoundTable]) -> list[list[FoundTable]]:
-    return list(grouped(tables, lambda table: tuple(table.header.labels)).values())
+    """Tables that are read alike. A list of disposals may have the header of the active list."""
+
+    def key(table: FoundTable) -> object:
+        return tuple(table.header.labels), is_named(table, "disposals")
+
+    return list(grouped(tables, key).values())
+
+
+def is_named(table: FoundTable, kind: str) -> bool:
+    return any(holds(hints()["table"][kind], name) for name in table.names)
 
 
 def longest(tables: Sequence[FoundTable]) -> FoundTable:
     """Of equals the last, which is likely the latest."""
-    return max(reversed(tables), key=lambda table: len(table.body))
+    return max(reversed(tables), key=lambda table: len(table.cells.body))
 
 
 def century_start() -> int:
@@ -164,8 +288,19 @@ def century_start() -> int:
     return date.today().year - 99
 
 
+@lru_cache(maxsize=100_000)
 def year_in(cell: str) -> int | None:
     return read_or_none(parse_year, with_century(cell, century_start()))
+
+
+def years_of(cells: pd.Series) -> pd.Series:
+    """Of a column from `Cells.of`. A cell that is no date gives NaN."""
+    years = np.array([*map(year_in, cells.cat.categories), None], float)
+    return pd.Series(years[cells.cat.codes])
+
+
+def means_unknown(cell: str) -> bool:
+    return not year_in(cell) and _UNKNOWN.fullmatch(cell) is not None
 
 
 def _has_figures(row: Row) -> bool:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from schemas.inputs import Reference
 
 WAREHOUSE_FILE = "warehouse.duckdb"
+ANSWERS_FILE = "answers.toml"
 # Beside reports/. The originals, of files that `init` has rewritten, are only kept on record.
 INPUT_FOLDERS = ("reference", "studies", "templates", "originals")
 
@@ -72,7 +73,7 @@ class ProjectFolder:
 
     def inputs(self) -> Inputs:
         sources = (source for folder in INPUT_FOLDERS for source in self.files(folder))
-        inputs = Inputs((*_settings_source(self.folder), *sources))
+        inputs = Inputs((*_present(self.folder, SETTINGS_FILE, ANSWERS_FILE), *sources))
         inputs.settings  # noqa: B018 - wrong settings stop a command before it starts a run
         return inputs
 
@@ -86,12 +87,11 @@ class ProjectFolder:
 
 
 def settings_in(folder: Path) -> Settings:
-    return Inputs(tuple(_settings_source(folder))).settings
+    return Inputs(tuple(_present(folder, SETTINGS_FILE))).settings
 
 
-def _settings_source(folder: Path) -> Iterator[Source]:
-    if (folder / SETTINGS_FILE).exists():
-        yield _read(folder / SETTINGS_FILE, SETTINGS_FILE)
+def _present(folder: Path, *names: str) -> Iterator[Source]:
+    return (_read(folder / name, name) for name in names if (folder / name).exists())
 
 
 def given_files(paths: Iterable[Path]) -> list[Source]:

@@ -14,6 +14,7 @@ from tasks.publish.follow_up import follow_up_findings
 from tasks.publish.log_losses import log_shortened
 from tasks.publish.price_base import price_base_moved
 from tasks.publish.report_gaps import missing_values, strength_mismatches, units_without_history
+from tasks.publish.unanswered import unanswered
 from warehouse import verdicts
 
 
@@ -22,6 +23,7 @@ def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Pla
     year = computed.fleet.year
     own = [
         *not_ingested(run),
+        *unanswered(computed.fleet.settings),
         *drift_findings(run, gated.entry.run_no, computed.fleet, computed.forecast),
         *price_base_moved(run, computed.fleet),
         *log_shortened(run, computed.fleet),

@@ -1,5 +1,6 @@
 """Tables as UTF-8 CSV in which text stays text."""
 
+import re
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -28,6 +29,11 @@ def write_tables(folder: Path, tables: Mapping[str, pa.Table]) -> None:
 
 def csv_chunks(table: pa.Table) -> Iterator[str]:
     return (str(chunk, "utf-8") for chunk in _encoded(table))
+
+
+def guarded(text: str) -> str:
+    """A cell that a spreadsheet will not run as a formula."""
+    return re.sub(_FORMULA, r"'\1", text)
 
 
 def _encoded(table: pa.Table) -> Iterator[bytes | pa.Buffer]:

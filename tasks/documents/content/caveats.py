@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from krplan.messages import Message
 from schemas.findings import Finding
+from schemas.questions import still_open
 from tasks.documents.view import Footing, View
 from tasks.texts.blocks import Paragraph
 from tasks.texts.wording import NO_BREAK, Wording
+
+_MOST_QUESTIONS = 3
 
 
 def units_left_out(footing: Footing) -> list[str]:
@@ -22,9 +26,19 @@ def units_left_out(footing: Footing) -> list[str]:
     return [caveat]
 
 
+def unanswered(footing: Footing) -> list[str]:
+    assumed = [still_open(*each) for each in footing.fleet.settings.open_questions.items()]
+    if not assumed:
+        return []
+    shown, rest = assumed[:_MOST_QUESTIONS], len(assumed) - _MOST_QUESTIONS
+    more = [Message("question.more_open", count=rest)] if rest > 0 else []
+    return [footing.words.say(Message("question.caveat", count=len(assumed), assumed=shown + more))]
+
+
 # A line here adds a caveat. Those about the data head a what-if too.
 OF_THE_DATA: list[Callable[[Footing], Sequence[str]]] = [
     units_left_out,
+    unanswered,
 ]
 OF_THE_PLAN: list[Callable[[View], Sequence[str]]] = []
 

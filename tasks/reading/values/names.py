@@ -116,6 +116,7 @@ def known_statuses(settings: Settings) -> Known:
         (word, status) for status in built_in for each in built_in[status].values() for word in each
     ]
     words += [(status, status) for status in built_in]
+    words += [(word, "in_service") for word in settings.unknown_statuses]
     words += [(word, status) for status, own in settings.statuses.items() for word in own]
     # A project's own word overrides a built-in one that is spelled alike.
     spellings = dict({name_key(word): (word, status) for word, status in words}.values())

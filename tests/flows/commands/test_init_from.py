@@ -6,8 +6,6 @@ from zipfile import ZipFile
 
 import pytest
 
-from schemas.settings import Settings
-from tasks.own_files import settings_text
 from tasks.project.files import ProjectFolder
 from tasks.reading.reports import read_reports
 from tests.projects import krplan
@@ -219,13 +217,11 @@ def test_next_years_log_replaces_only_one_that_it_continues(init, fleet):
     assert (fleet / "originals" / "kr_log.csv").read_bytes() == as_csv([header, *old])
 
 
-def test_a_word_that_the_project_has_for_a_kr_is_not_given_another_meaning(monkeypatch):
-    def words_in(_, *columns):
-        return ["Type B", "Painting"] if columns == ("event",) else []
-
-    monkeypatch.setattr(settings_text, "words_in", words_in)
-    settings = Settings.model_validate({"events": {"kr": ["type b"]}})
-    assert settings_text.word_settings([], settings)["events"] == {"other": ["Painting"]}
+def test_a_word_that_the_project_has_for_a_kr_is_not_given_another_meaning(init, fleet):
+    log = [["Tag", "Date", "Event"], ["PU-100", 2010, "Type B"], ["PU-103", 2011, "Painting"]]
+    files = {"a.csv": [["Tag", "Model", "Built"], *BASICS], "kr_log.csv": log}
+    init(files | {"krplan.toml": b"[events]\nkr = ['type b']"})
+    assert ProjectFolder(fleet).settings().events == {"kr": ["type b"], "other": ["Painting"]}
 
 
 def warned_of(fleet):
