@@ -80,7 +80,7 @@ class Draft:
             own = self._values.get(key)
             if isinstance(value, list) and own is not None:
                 own = self._values[key] = [each for each in _listed(own) if each not in value]
-            if own in (value, []):
+            if own is not None and own in (value, []):
                 del self._values[key]
         self._parsed = None
 

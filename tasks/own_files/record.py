@@ -14,6 +14,7 @@ from schemas.strict import Strict, parse_toml, validated
 from tasks.own_files.draft import Draft, flat
 from tasks.project.files import ANSWERS_FILE
 
+_IGNORED = ("input", "ignore_columns")
 _HEADING = "# Kept by krplan. To change an answer, run `krplan answer`.\n\n"
 
 
@@ -65,6 +66,9 @@ def take_back(batch: Batch, draft: Draft) -> dict[str, str]:
         ids = [id_ for id_ in (*batch.asked, *batch.answers) if id_.startswith("year:")]
         accepted |= dict.fromkeys(ids, str(year))
         added["defaults", "report_year"] = year
+    # So is a header that she has named under [columns], and its other lines stay as she left them.
+    named = {header for headers in settings.columns.values() for header in headers}
+    added[_IGNORED] = [each for each in added.get(_IGNORED, ()) if each not in named]
     draft.remove_settings({key: v for key, v in added.items() if key[-1] not in overruled})
     for path in batch.files.values():
         draft.changes[path] = None
