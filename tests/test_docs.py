@@ -53,7 +53,7 @@ def test_the_table_of_report_columns_is_current():
 
 
 def test_every_rule_is_listed():
-    assert set(RULES) <= quoted(page("gate") + page("inputs"))
+    assert set(RULES) <= quoted(page("rules") + page("inputs"))
 
 
 def test_every_setting_is_listed_and_the_examples_are_valid():
