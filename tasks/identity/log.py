@@ -79,9 +79,9 @@ def _name_reused(fleet: Fleet, events: pd.DataFrame, taken_for: pd.DataFrame) ->
         return
     examples = (
         Message("identity.event_of", item_id=item_id, year=year, name=name, present_id=present_id)
-        for item_id, year, name, present_id in events[["item_id", "year"]]
-        .join(taken_for, rsuffix="_now")
-        .itertuples(index=False)
+        for item_id, year, (name, present_id) in zip(
+            events["item_id"], events["year"], taken_for.to_numpy(), strict=True
+        )
     )
     message = Message("identity.log", events=len(events), examples=first_few(examples, _MOST_NAMED))
     place = events[["file", "sheet", "row"]].iloc[0].dropna().to_dict()
