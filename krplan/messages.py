@@ -25,7 +25,7 @@ layer, such as tasks/texts:
 import json
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache, partial
 from numbers import Integral, Real
@@ -35,6 +35,8 @@ from typing import Any, Literal, Self
 Language = Literal["en", "ru"]
 # One text in every language, with whatever else its file says of it.
 Entry = Mapping[str, Any]
+# Puts the user's own terms into a text of some language, before its places are filled.
+Rewording = Callable[[str, Language], str] | None
 
 _TOPIC = re.compile(r"^\[?(\w+)[.\]]", re.MULTILINE)
 _INCLUDED = re.compile(r"\{@([\w.]+)\}")
@@ -109,8 +111,8 @@ class Message(str):
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Message, self.key, **self.values), ()
 
-    def worded(self, language: Language, *, in_app: bool = False) -> str:
-        return fill(self.key, language, self.values, in_app=in_app)
+    def worded(self, language: Language, *, in_app: bool = False, terms: Rewording = None) -> str:
+        return fill(self.key, language, self.values, in_app=in_app, terms=terms)
 
     def to_json(self) -> str:
         return json.dumps(_encoded(self), ensure_ascii=False)
@@ -145,17 +147,31 @@ def message_of(error: BaseException) -> str:
     return given if isinstance(given, Message) else str(error)
 
 
-def worded(said: object, language: Language, *, in_app: bool = False) -> str:
+def worded(
+    said: object, language: Language, *, in_app: bool = False, terms: Rewording = None
+) -> str:
     """A message or an exception in `language`. Anything else is shown as it is."""
     if isinstance(said, BaseException):
         said = message_of(said)
-    return said.worded(language, in_app=in_app) if isinstance(said, Message) else str(said)
+    return (
+        said.worded(language, in_app=in_app, terms=terms)
+        if isinstance(said, Message)
+        else str(said)
+    )
 
 
-def fill(key: str, language: Language, values: Mapping[str, Any], *, in_app: bool = False) -> str:
+def fill(
+    key: str,
+    language: Language,
+    values: Mapping[str, Any],
+    *,
+    in_app: bool = False,
+    terms: Rewording = None,
+) -> str:
     """The text of `key`, with `values` in its places."""
-    shown = {name: _Shown(value, language, in_app) for name, value in values.items()}
-    return template(key, language, in_app).format_map(shown)
+    shown = {name: _Shown(value, language, in_app, terms) for name, value in values.items()}
+    text = template(key, language, in_app)
+    return (terms(text, language) if terms else text).format_map(shown)
 
 
 @cache
@@ -168,8 +184,8 @@ def template(key: str, language: Language, in_app: bool = False) -> str:
 class _Shown:
     """A value that formats itself for one language."""
 
-    def __init__(self, value: Any, language: Language, in_app: bool) -> None:
-        self._value, self._language, self._in_app = value, language, in_app
+    def __init__(self, value: Any, language: Language, in_app: bool, terms: Rewording) -> None:
+        self._value, self._language, self._in_app, self._terms = value, language, in_app, terms
 
     def __repr__(self) -> str:
         return repr(self._value)
@@ -180,9 +196,10 @@ class _Shown:
             return spec[1:].split("|")[_plural_form(value, self._language)]
         if isinstance(value, list | tuple):
             separator = spec.removeprefix("join") if spec else ", "
-            return separator.join(f"{_Shown(each, self._language, self._in_app)}" for each in value)
+            parts = (_Shown(each, self._language, self._in_app, self._terms) for each in value)
+            return separator.join(map(format, parts))
         if isinstance(value, Message | BaseException):
-            return worded(value, self._language, in_app=self._in_app)
+            return worded(value, self._language, in_app=self._in_app, terms=self._terms)
         if spec and isinstance(value, Real | Decimal):
             return format(value, spec).translate(_NUMBER_MARKS[self._language])
         return format(value, spec)

@@ -220,6 +220,26 @@ class HistorySettings(Strict):
     log_names: Literal["of_the_time", "present"] | None = None
 
 
+def _forms_of_a_term(forms: tuple[str, ...]) -> tuple[str, ...]:
+    if len(forms) not in (0, 1, 2, 12):
+        raise ValueError(Message("own_words.forms", count=len(forms)))
+    for word in forms:
+        # They would be read as a place in the texts that the term goes into.
+        if set(word) & set("{|}"):
+            raise ValueError(Message("own_words.signs", word=word))
+    return forms
+
+
+Term = Annotated[Words, AfterValidator(_forms_of_a_term)]
+
+
+class OwnWords(Strict):
+    kr: Term = ()
+    unit: Term = ()
+    platoon: Term = ()
+    item: Term = ()
+
+
 class Settings(Strict):
     language: Language = "en"
     plan: PlanSettings = PlanSettings()
@@ -240,6 +260,7 @@ class Settings(Strict):
     gate: Gate = Gate()
     schedule: Schedule = Schedule()
     outlook: OutlookSettings = OutlookSettings()
+    words: OwnWords = OwnWords()
     # By the id of each question that `init` raised, what is assumed until it is answered.
     unanswered: dict[str, str] = Field(default_factory=dict)
 

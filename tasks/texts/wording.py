@@ -10,10 +10,11 @@ from html import escape
 from math import floor, isinf, log10
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from krplan.messages import Message, fill, worded
+from krplan.messages import Message, Rewording, fill, worded
 from krplan.money import from_cents
 from schemas.vocabulary import Language
 from tasks.texts import catalogue
+from tasks.texts.terms import Terms
 
 if TYPE_CHECKING:
     from schemas.settings import Settings
@@ -45,8 +46,8 @@ class Numeral(Message):
     def __reduce__(self) -> tuple[Any, ...]:
         return Numeral, (self.values["written"],)
 
-    def worded(self, language: Language, *, in_app: bool = False) -> str:
-        written = super().worded(language, in_app=in_app)
+    def worded(self, language: Language, *, in_app: bool = False, terms: Rewording = None) -> str:
+        written = super().worded(language, in_app=in_app, terms=terms)
         return _MARK_IN_NUMBER.sub(lambda mark: mark[0].translate(_MARKS[language]), written)
 
 
@@ -87,24 +88,27 @@ class Wording:
     in_app: bool = False
     # Whether a text under `doc.approved` takes the place of its namesake, which says "proposed".
     approved: bool = False
+    terms: Terms | None = None
 
     @classmethod
     def of(cls, settings: "Settings", *, in_app: bool = False, approved: bool = False) -> Self:
-        return cls(settings.language, settings.prices.currency, in_app, approved)
+        terms = Terms.of(settings.language, settings.words.model_dump())
+        return cls(settings.language, settings.prices.currency, in_app, approved, terms)
 
     def __call__(self, key: str, /, **values: object) -> str:
         """One of the documents' own texts."""
         if self.approved and f"doc.approved.{key}" in catalogue():
             key = f"approved.{key}"
-        return fill(f"doc.{key}", self.language, {"currency": self.currency, **values})
+        values = {"currency": self.currency, **values}
+        return fill(f"doc.{key}", self.language, values, terms=self.terms)
 
     def say(self, said: object) -> str:
         """A message in this language, and any other text as it is."""
-        return worded(said, self.language, in_app=self.in_app)
+        return worded(said, self.language, in_app=self.in_app, terms=self.terms)
 
     def label(self, key: str, fallback: str) -> str:
         """Any text of the catalogue, or `fallback` for a name that a user chose."""
-        return fill(key, self.language, {}) if key in catalogue() else fallback
+        return fill(key, self.language, {}, terms=self.terms) if key in catalogue() else fallback
 
     def name(self, group: str, name: str) -> str:
         return self.label(f"{group}.{name}", name)
