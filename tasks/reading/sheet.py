@@ -1,7 +1,7 @@
 """A sheet of any format, as rows of text."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from krplan.messages import Message
 from tasks.reading.faults import too_large
@@ -12,6 +12,17 @@ class Number(str):
     """A workbook's numeric cell. Its point is a decimal point, whatever the typed cells use."""
 
     __slots__ = ()
+
+
+class NumberWithUnit(Number):
+    """One whose format shows a unit, as in "1 500 €". Its text is the bare number."""
+
+    unit: str
+
+    def __new__(cls, number: str, unit: str = "") -> Self:
+        cell = super().__new__(cls, number)
+        cell.unit = unit
+        return cell
 
 
 class Row(NamedTuple):

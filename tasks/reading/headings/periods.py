@@ -1,9 +1,10 @@
 """Periods in a title, as accounting systems print them. A report describes its period's end."""
 
 import re
+from collections.abc import Iterator
 
 from schemas.fiscal_year import CALENDAR_YEAR, YearEnd
-from tasks.reading.values.dates import MONTH, days_meant
+from tasks.reading.values.dates import MONTH, Days, days_meant
 
 _YEAR = r"(?:19|2[01])\d\d"
 _MONTH = rf"{MONTH}[^\W\d]*\.?"
@@ -33,9 +34,18 @@ def without_periods(
     def take(found: re.Match[str]) -> str:
         if not (year := re.search(_YEAR, found["end"])):
             return found[0]
-        days = days_meant(_TIME.sub("", found["end"]), int(year[0]))
+        days = _last_days(found)
         closed = days.year_closed(year_end)
         ends.append((closed or max(days.years(year_end), default=int(year[0])), bool(closed)))
         return gap
 
     return _PERIOD.sub(take, line), ends
+
+
+def period_ends(line: str) -> Iterator[Days]:
+    return (days for found in _PERIOD.finditer(line) if (days := _last_days(found)).possible)
+
+
+def _last_days(period: re.Match[str]) -> Days:
+    year = re.search(_YEAR, period["end"])
+    return days_meant(_TIME.sub("", period["end"]), int(year[0])) if year else Days()

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
 from krplan.messages import Message
 from schemas.fiscal_year import CALENDAR_YEAR, YearEnd
-from tasks.reading.headings.periods import without_periods
+from tasks.reading.headings.periods import period_ends, without_periods
 from tasks.reading.sheet import Row
 from tasks.reading.values.dates import MONTH, Days, days_meant, with_spans_named
 from tasks.reading.words import pattern, tidy
@@ -106,11 +106,8 @@ def read_title(
         if not year_end.is_calendar:
             line = with_spans_named(_FISCAL_PREFIX.sub("", line))
         years += _years_of_line(line, row.number, names, is_relevant, loosely, year_end)
-        for days in _dates_as_of(line) if is_relevant else ():
-            closed = days.year_closed(year_end)
-            dates.append(
-                AsOf(year_end.last_day(closed) if closed else days.possible[0], row.number)
-            )
+        if is_relevant:
+            dates += (AsOf(day, row.number) for day in _positions(line, year_end))
     # An accounting system names the whole organisation above its unit.
     if not any(mention.sureness == _LABELLED for mention in units):
         units += owners
@@ -191,6 +188,16 @@ def _years(line: str, year_end: YearEnd) -> Iterator[tuple[int, int]]:
         else:
             later = year_end.year_of(days.possible[0])
             yield from ((_BARE, later - 1), (_BARE, later))
+
+
+def _positions(line: str, year_end: YearEnd) -> Iterator[date]:
+    """The dates that the line gives the position on. One near a year's end becomes that end."""
+    ends = () if _planned_period().search(line) else period_ends(line)
+    for days in (*_dates_as_of(line), *ends):
+        closed = days.year_closed(year_end)
+        day = year_end.last_day(closed) if closed else days.possible[0]
+        # As 1 January stands for 31 December, so 1 July does for 30 June.
+        yield day - timedelta(day.day == 1 and not closed)
 
 
 def _dates_as_of(line: str) -> Iterator[Days]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from krplan.messages import Message
-from schemas.reference import column_name
+from schemas.reference import INPUT_COLUMNS, column_name
 from schemas.source import Source
 from tasks.reading.faults import InputError
 from tasks.reading.files.opening import read_sheets
@@ -15,8 +15,11 @@ from tasks.reading.records.row_kinds import RowKinds, is_signature, texts_of
 from tasks.reading.records.row_widths import without_shifted
 from tasks.reading.records.skipping import skip_rows
 from tasks.reading.records.stand_ins import counted_from_1900
-from tasks.reading.sheet import Row, Sheet
+from tasks.reading.sheet import Number, NumberWithUnit, Row, Sheet
+from tasks.reading.values.units import currency_in
 from tasks.reading.words import pattern, quoted
+
+_MEASURED = ("money", "duration", "meter", "age")
 
 
 @dataclass
@@ -93,6 +96,18 @@ def _count_from_1900(block: Block) -> None:
             row.cells[at] = cell
 
 
+def _write_out_units(block: Block) -> None:
+    """In a column of figures, a unit that the cell's format shows counts as if it were typed."""
+    for at in block.header.positions.values():
+        match = block.header.matches[at]
+        kind = INPUT_COLUMNS[match.column].kind if match and match.column in INPUT_COLUMNS else None
+        for row in block.records if kind in _MEASURED else ():
+            cell = row.at(at)
+            # A currency format is easily spread over a whole table, and then means nothing.
+            if isinstance(cell, NumberWithUnit) and (kind == "money" or not currency_in(cell.unit)):
+                row.cells[at] = Number(f"{cell} {cell.unit}")
+
+
 class _Walk:
     """Reads one sheet from top to bottom into `blocks` and `faults`."""
 
@@ -122,6 +137,8 @@ class _Walk:
                 self.faults += faults
         for block in self.blocks if sheet.counts_from_1904 else ():
             _count_from_1900(block)
+        for block in () if sheet.separator else self.blocks:
+            _write_out_units(block)
         self.faults += skip_rows([(block.header, block.records) for block in self.blocks])
 
     def _take(self, row: Row, index: int) -> None:

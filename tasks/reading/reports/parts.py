@@ -225,13 +225,15 @@ def _fill_from_outside(part: Part, column: str, default: object) -> None:
         return
     part.cells.pop(column, None)
     said = {"column": column_name(column), "example": _EXAMPLES[column]}
-    if doubted:
-        message = Message("reading.title.doubted", year=doubted.value, doubt=doubted.doubt, **said)
-        part.fault("missing_column", message, column, doubted.row)
-    elif mentions and column == "report_year" and part.title.dates:
-        day, row = part.title.dates[0]
+    year_end = part.header.layout.year_end
+    within = [each for each in part.title.dates if not year_end.year_closed_on(each.day)]
+    if mentions and column == "report_year" and within:
+        day, row = within[0]
         message = Message("reading.title.mid_year", date=said_date(day), day=f"{day:%m-%d}", **said)
         part.fault("missing_column", message, column, row)
+    elif doubted:
+        message = Message("reading.title.doubted", year=doubted.value, doubt=doubted.doubt, **said)
+        part.fault("missing_column", message, column, doubted.row)
     elif mentions:
         both = [quoted(mention.value) for mention in mentions]
         message = Message("reading.title.ambiguous", both=both, **said)

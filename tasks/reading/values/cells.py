@@ -1,6 +1,7 @@
 """What every cell goes through before it is read as a name, a year or a number."""
 
 import re
+import unicodedata
 
 from krplan.messages import Message
 from tasks.reading.faults import unreadable_value
@@ -13,12 +14,16 @@ _GUARDED = re.compile(r"=\"(.*)\"|'([^']+)")
 _ERROR = re.compile(
     r"#(?:[^\W\d][\w/]*[!?]|N/A|Н/Д|NV|#+)|(?:Err|Ошибка):\d+|=[A-Za-zА-Яа-я$(\d].*", re.IGNORECASE
 )
+_WIDE_FIGURE = re.compile("[０-９][０-９．，／.,/-]*")
 _LOST_LETTERS = re.compile("\ufffd|\\?\\?")
 
 
 def cell_text(cell: str) -> str:
     """The tidy text of a cell that holds a value at all."""
     text = tidy(cell)
+    # East Asian keyboards type digits and their marks twice as wide.
+    if _WIDE_FIGURE.fullmatch(text):
+        text = unicodedata.normalize("NFKC", text)
     if guarded := _GUARDED.fullmatch(text):
         text = (guarded[1] or guarded[2] or "").strip()
     if len(text) > LONGEST_CELL:

@@ -151,6 +151,12 @@ def test_a_title_names_the_fiscal_year(title):
     assert (years, rules(findings)) == ([], ["missing_column"])
 
 
+@pytest.mark.parametrize("title", ["на 01.07.2025", "Report for 01.07.2024 - 30.06.2025"])
+def test_the_finding_offers_the_years_last_day(title):
+    for year in ([], [2025]):
+        assert 'year_ends = "06-30"' in titled(title, year=year)[1][0].message
+
+
 def test_a_report_of_another_day_than_the_years_end_is_a_finding():
     _, [refusal] = titled("As of June 30 2025")
     _, [warning] = titled("As of June 30 2025", year=[2025])

@@ -1,13 +1,18 @@
 """A unit or a currency beside a figure is honoured, converted or refused."""
 
+from io import BytesIO
+
 import pandas as pd
 import pytest
+import xlsxwriter
+import xlwt
 
 from schemas.findings import FindingsError
 from schemas.settings import Settings
 from schemas.source import Source
+from tasks.reading.reference import read_reference
 from tasks.reading.reports import read_reports
-from tests.tasks.reading.saving import HEADER, TYPES, as_csv, found
+from tests.tasks.reading.saving import HEADER, TYPES, as_csv, as_ods, found, rezipped
 from tests.tasks.reading.tables import read_tables, rules
 
 
@@ -35,6 +40,7 @@ def types_with(header, *cells, toml="", **more):
         ("Norm, months", "8 years", "norm_years", 8),
         ("Norm, months", "96", "norm_years", 8),
         ("KR cost", "1,5 млн", "kr_cost", 150_000_000),
+        ("KR cost", "１２．５", "kr_cost", 1250),
         ("KR cost", "12k", "kr_cost", 1_200_000),
         ("KR cost", "250 т.р.", "kr_cost", 25_000_000),
         ("KR cost", "250 тыс. руб.", "kr_cost", 25_000_000),
@@ -111,3 +117,63 @@ def test_meters_are_brought_into_their_types_unit():
 def test_without_a_unit_of_its_own_a_type_has_the_commonest_in_the_file():
     cells = ["1 h", "2 h", "100 km", "200 км", "100 miles"]
     assert meters("Odometer", cells) == ([1, 2, 100, 200, 160.93], [])
+
+
+def xlsx_with_formats(rows):
+    """A cell is a value, or a value, its number format and the text that this shows."""
+    content = BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for r, c, (value, code, _) in with_formats(rows):
+            sheet.write(r, c, value, book.add_format({"num_format": code}))
+    return content.getvalue()
+
+
+def xls_with_formats(rows):
+    book, content = xlwt.Workbook(), BytesIO()
+    sheet = book.add_sheet("Types")
+    for r, c, (value, code, _) in with_formats(rows):
+        sheet.write(r, c, value, xlwt.easyxf(num_format_str=code))
+    book.save(content)
+    return content.getvalue()
+
+
+def ods_with_formats(rows):
+    def show(xml):
+        for _, _, (value, _, shown) in with_formats(rows):
+            xml = xml.replace(f">{value}<".encode(), f">{shown}<".encode())
+        return xml
+
+    values = [[cell[0] if isinstance(cell, tuple) else cell for cell in row] for row in rows]
+    return rezipped(as_ods(values), "content.xml", show)
+
+
+def with_formats(rows):
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            yield r, c, cell if isinstance(cell, tuple) else (cell, "General", cell)
+
+
+@pytest.mark.parametrize("save", [xlsx_with_formats, xls_with_formats, ods_with_formats])
+def test_a_unit_that_only_the_cells_format_shows(save):
+    rows = [
+        ["Type", "Norm", "KR cost"],
+        [
+            (7, "#,##0.00 [$€-407]", "7,00 €"),
+            (18, '0" мес."', "18 мес."),
+            (250, '0" тыс. €"', "250 тыс. €"),
+        ],
+        ["Pump", 8, (400_000, '#,##0," k€"', "400 k€")],
+        ["Fan", (9, "$0.00", "$9.00"), (1500, "#,##0.00 [$€-407]", "1.500,00 €")],
+    ]
+    reference, warnings = read_reference(
+        [Source("reference/equipment_types.xls", save(rows))], Settings()
+    )
+    assert reference.equipment_types[
+        ["equipment_type", "norm_years", "kr_cost"]
+    ].values.tolist() == [
+        ["7", 1.5, 25_000_000],
+        ["Fan", 9, 150_000],
+        ["Pump", 8, 40_000_000],
+    ]
+    assert rules(warnings) == ["currency_differs"]

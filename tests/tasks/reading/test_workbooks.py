@@ -9,7 +9,7 @@ import pytest
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.reading.files import workbooks
-from tasks.reading.files.workbooks.survey import padded_text, pads_with_zeros
+from tasks.reading.files.workbooks.number_formats import padded_text, pads_with_zeros
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.records.blocks import read_blocks
 from tests.tasks.reading.saving import (

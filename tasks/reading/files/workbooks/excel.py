@@ -6,7 +6,8 @@ from io import BytesIO
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from tasks.reading.files.workbooks.survey import Survey, fill_merged, number_text, padded_text
+from tasks.reading.files.workbooks.number_formats import formatted
+from tasks.reading.files.workbooks.survey import Survey, fill_merged, number_text
 from tasks.reading.sheet import Row, Sheet, has_text
 
 
@@ -27,10 +28,10 @@ def read_excel(content: bytes, surveys: Mapping[int, Survey]) -> list[Sheet]:
 
 def _rows(sheet: CalamineSheet, survey: Survey) -> list[Row]:
     grid = sheet.to_python(skip_empty_area=False)
-    for (row, column), code in survey.padded.items():
+    for (row, column), code in survey.formats.items():
         value = grid[row][column] if row < len(grid) and column < len(grid[row]) else None
-        if isinstance(value, int | float) and 0 <= value < 1e15 and value == int(value):
-            grid[row][column] = padded_text(int(value), code)
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            grid[row][column] = formatted(value, code)
     for (row, column), error in survey.errors.items():
         grid.extend([] for _ in range(row + 1 - len(grid)))
         grid[row].extend([""] * (column + 1 - len(grid[row])))

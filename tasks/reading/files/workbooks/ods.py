@@ -3,6 +3,7 @@
 import re
 from zipfile import ZipFile
 
+from tasks.reading.files.workbooks.number_formats import as_shown
 from tasks.reading.files.workbooks.survey import (
     UNCALCULATED,
     Attributes,
@@ -119,7 +120,7 @@ def _cell_text(cell: Attributes, paragraphs: list[str]) -> str:
     if kind in ("float", "currency", "percentage"):
         text = number_text(float(cell["office:value"]))
         is_padded = _PADDED.fullmatch(shown) and re.sub(r"\D", "", shown).lstrip("0") == text
-        return shown if is_padded and shown != text else text
+        return shown if is_padded and shown != text else as_shown(float(text), shown)
     if kind == "date":
         return cell["office:date-value"][:10]
     if kind == "boolean":

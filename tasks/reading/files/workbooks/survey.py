@@ -1,6 +1,5 @@
 """What is learnt of a sheet before its cells are loaded, and what the formats share."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -15,7 +14,6 @@ from tasks.reading.sheet import Number, Row, check_extent, column_letters
 # Stands for a formula that was saved without its result.
 UNCALCULATED = "#FORMULA!"
 
-_FORMAT_PART = re.compile(r'0|"([^"]*)"|\\(.)|([-/ ])')
 _EXACT_BELOW = 1e15
 
 Cell = tuple[int, int]
@@ -28,8 +26,8 @@ class Survey:
 
     name: str
     errors: dict[Cell, str] = field(default_factory=dict)
-    # The number formats that give leading zeros.
-    padded: dict[Cell, str] = field(default_factory=dict)
+    # The number formats that give leading zeros or a unit.
+    formats: dict[Cell, str] = field(default_factory=dict)
     rows: int = 0
     columns: int = 0
     filled: int = 0
@@ -61,23 +59,6 @@ def locked() -> InputError:
 def number_text(value: float) -> Number:
     """Past fifteen digits a spreadsheet has rounded the number, and the text shows it."""
     return Number(f"{value:.15G}" if abs(value) < _EXACT_BELOW else f"{value:.14E}")
-
-
-def pads_with_zeros(code: str) -> bool:
-    """Whether a number format is like 00000 or "A-"000-00."""
-    first = code.split(";")[0]
-    parts = [part[0] for part in _FORMAT_PART.finditer(first)]
-    return "".join(parts) == first and parts.count("0") > 1
-
-
-def padded_text(value: int, code: str) -> str:
-    parts = list(_FORMAT_PART.finditer(code.split(";")[0]))
-    places = sum(part[0] == "0" for part in parts)
-    digits = str(value).zfill(places)
-    spare = len(digits) - places
-    # The first place takes the digits for which the format has none.
-    fillings = iter([digits[: spare + 1], *digits[spare + 1 :]])
-    return "".join(next(fillings) if part[0] == "0" else "".join(part.groups("")) for part in parts)
 
 
 def fill_merged(rows: list[Row], merges: Iterable[tuple[int, int, int]]) -> None:

@@ -5,7 +5,8 @@ from struct import unpack_from
 
 from krplan.messages import Message
 from tasks.reading.faults import unreadable_file
-from tasks.reading.files.workbooks.survey import UNCALCULATED, Cell, Survey, locked, pads_with_zeros
+from tasks.reading.files.workbooks.number_formats import adds_meaning
+from tasks.reading.files.workbooks.survey import UNCALCULATED, Cell, Survey, locked
 
 _BOF, _EOF, _FILE_PASS, _BOUND_SHEET, _FORMAT, _XF = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
 _FORMULA, _BOOL_ERR, _NUMBER, _RK, _MUL_RK, _DIMENSIONS = 0x06, 0x205, 0x203, 0x27E, 0xBD, 0x200
@@ -39,12 +40,12 @@ def survey_xls(stream: bytes) -> dict[int, Survey]:
             counts_from_1904 = body[0] == 1
         was_calculated |= kind == _RECALC_ID
     styles = ((style, codes.get(format_id, "")) for style, format_id in enumerate(format_ids))
-    padded = {style: code for style, code in styles if pads_with_zeros(code)}
+    formats = {style: code for style, code in styles if adds_meaning(code)}
     surveys = {}
     for index, (start, name) in enumerate(sheets):
         survey = surveys[index] = Survey(name, counts_from_1904=counts_from_1904)
         records = list(_records(stream, start))
-        _survey_cells(survey, records, padded)
+        _survey_cells(survey, records, formats)
         survey.errors |= dict.fromkeys(_stand_ins(records, was_calculated), UNCALCULATED)
     return surveys
 
@@ -61,7 +62,7 @@ def _stand_ins(records: Sequence[Record], was_calculated: bool) -> list[Cell]:
     return blank if is_stale or (not was_calculated and len(blank) == len(formulas)) else []
 
 
-def _survey_cells(survey: Survey, records: Sequence[Record], padded: dict[int, str]) -> None:
+def _survey_cells(survey: Survey, records: Sequence[Record], formats: dict[int, str]) -> None:
     for kind, body in records:
         if kind == _DIMENSIONS:
             top, bottom, left, right = unpack_from("<IIHH", body)
@@ -74,8 +75,8 @@ def _survey_cells(survey: Survey, records: Sequence[Record], padded: dict[int, s
         starts = range(4, len(body) - 2, 6) if kind == _MUL_RK else [4]
         for column, start in enumerate(starts, start=first):
             survey.note(row, column)
-            if code := padded.get(unpack_from("<H", body, start)[0]):
-                survey.padded[row, column] = code
+            if code := formats.get(unpack_from("<H", body, start)[0]):
+                survey.formats[row, column] = code
         if kind == _BOOL_ERR and body[7]:
             survey.errors[row, first] = _ERRORS.get(body[6], "#VALUE!")
         elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:

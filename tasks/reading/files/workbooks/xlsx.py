@@ -1,14 +1,14 @@
-"""A survey of an xlsx workbook: its sheets' extents, error cells and padded numbers."""
+"""A survey of an xlsx workbook: its sheets' extents, error cells and telling number formats."""
 
 from functools import cache
 
+from tasks.reading.files.workbooks.number_formats import adds_meaning
 from tasks.reading.files.workbooks.package import Package, link_of
 from tasks.reading.files.workbooks.survey import (
     UNCALCULATED,
     Attributes,
     Survey,
     local_name,
-    pads_with_zeros,
     walk_xml,
 )
 
@@ -22,20 +22,20 @@ def survey_xlsx(package: Package) -> dict[int, Survey]:
     }
     # A program that cannot calculate stores a stand-in, and asks the spreadsheet to do it.
     stand_ins = options.get("fullCalcOnLoad") in _TRUE or options.get("calcCompleted") in _FALSE
-    padded = _padded_styles(package)
+    formats = _number_formats(package)
     surveys = {}
     sheets = (each for tag, each in elements if tag == "sheet" and link_of(each))
     for index, sheet in enumerate(sheets):
         _, part = package.links[link_of(sheet)]
         survey = Survey(sheet["name"], counts_from_1904=options.get("date1904") in _TRUE)
-        walk = _SheetWalk(survey, padded, stand_ins)
+        walk = _SheetWalk(survey, formats, stand_ins)
         with package.open(part) as file:
             walk_xml(file, walk.start, walk.end, walk.text)
         surveys[index] = survey
     return surveys
 
 
-def _padded_styles(package: Package) -> dict[str, str]:
+def _number_formats(package: Package) -> dict[str, str]:
     codes: dict[str, str] = {}
     format_ids: list[str] = []
     in_cell_styles = False
@@ -47,14 +47,14 @@ def _padded_styles(package: Package) -> dict[str, str]:
         elif tag == "xf" and in_cell_styles:
             format_ids.append(attributes.get("numFmtId", ""))
     styles = ((str(style), codes.get(id_, "")) for style, id_ in enumerate(format_ids))
-    return {style: code for style, code in styles if pads_with_zeros(code)}
+    return {style: code for style, code in styles if adds_meaning(code)}
 
 
 class _SheetWalk:
-    def __init__(self, survey: Survey, padded_styles: dict[str, str], stand_ins: bool) -> None:
+    def __init__(self, survey: Survey, styles: dict[str, str], stand_ins: bool) -> None:
         self.survey = survey
         self._stand_ins = stand_ins
-        self._padded_styles = padded_styles
+        self._styles = styles
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._inside = ""
@@ -96,8 +96,8 @@ class _SheetWalk:
             self.survey.errors[cell] = self._value if self._value[:1] == "#" else "#VALUE!"
         elif self._has_formula and self._is_uncalculated(kind):
             self.survey.errors[cell] = UNCALCULATED
-        elif code := self._padded_styles.get(self._cell.get("s", "0")):
-            self.survey.padded[cell] = code
+        elif code := self._styles.get(self._cell.get("s", "0")):
+            self.survey.formats[cell] = code
 
     def _is_uncalculated(self, kind: str | None) -> bool:
         if self._stand_ins and self._value in ("", "0"):
