@@ -1,10 +1,13 @@
 """What-ifs: the plan's own steps under other settings, each run again only if it is affected."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from flows.annual import admit, fund, predict
 from flows.api.memo import Memo
@@ -24,7 +27,8 @@ from tasks.forecasting import absences_of
 from tasks.gate.open_findings import findings_after
 from tasks.gate.step import Gated
 from tasks.ingest.step import verdict_stands
-from tasks.outlook import Ageing
+from tasks.outlook import Ageing, Prospect
+from tasks.outlook.variants import expected_totals
 from tasks.project.files import WAREHOUSE_FILE, Inputs, ProjectFolder
 from tasks.project.recording import last_gate
 from tasks.project.stored_work import StoredWork
@@ -59,15 +63,32 @@ class _Loaded(NamedTuple):
     caveats: list[str]
 
 
-def what_ifs(
+class Trial(NamedTuple):
+    """A plan that is not on record."""
+
+    fleet: Fleet
+    forecast: Forecast
+    funding: Funding
+    prospect: Prospect
+
+
+class Trials(NamedTuple):
+    """`plan` gives the project's plan under any settings. `caveats` are about its data."""
+
+    report_year: int
+    caveats: list[str]
+    plan: Callable[[Settings], Trial]
+
+
+@contextmanager
+def trying(
     project: Workspace,
     inputs: Inputs,
-    scenarios: list[Scenario],
     year: int | None,
     progress: OnProgress | None,
     cancel: ShouldCancel | None,
-) -> tuple[Comparison, list[str]]:
-    """Also gives the caveats about the data. Nothing is written."""
+) -> Iterator[Trials]:
+    """Nothing is written."""
     entries, memo = project.entries(), project.memo
     basis = _basis(last_gate(entries), inputs, year)
     stored = StoredWork.of(project.files, read_only=True)
@@ -76,18 +97,40 @@ def what_ifs(
         with project.reading() as (warehouse, runs):
             return planning.earlier_plans(warehouse, runs, fleet)
 
-    def plan(settings: Settings) -> tuple[Forecast, Funding]:
+    def funded(settings: Settings) -> Trial:
         fleet = replace(loaded.fleet, settings=settings)
         key = _key("cost", basis, settings)
         forecast, ageing = memo.get("costed", key, lambda: predict(fleet, stored)[1:], _MOST_KEPT)
         key = _key("earlier_plans", (basis, entries[-1].hash), settings)
         earlier = memo.get("earlier", key, lambda: earlier_plans(fleet), _MOST_KEPT)
-        return forecast, fund(fleet, forecast, ageing, earlier)[0]
+        return Trial(fleet, forecast, *fund(fleet, forecast, ageing, earlier))
+
+    def plan(settings: Settings) -> Trial:
+        key = basis, entries[-1].hash, settings.model_dump_json()
+        return memo.get("funded", key, lambda: funded(settings), _MOST_KEPT)
 
     with _Reusing(memo, basis, progress, cancel):
         key = _key("load", basis, inputs.settings)
         loaded = memo.get("loaded", key, lambda: _load(project, inputs, year))
-        return compare(scenarios, loaded.fleet.year, plan), loaded.caveats
+        yield Trials(loaded.fleet.year, loaded.caveats, plan)
+
+
+def what_ifs(
+    project: Workspace,
+    inputs: Inputs,
+    scenarios: list[Scenario],
+    year: int | None,
+    progress: OnProgress | None,
+    cancel: ShouldCancel | None,
+) -> tuple[Comparison, list[str]]:
+    """Also gives the caveats about the data."""
+
+    def plan(settings: Settings) -> tuple[Forecast, Funding, pd.DataFrame]:
+        fleet, forecast, funding, prospect = trials.plan(settings)
+        return forecast, funding, expected_totals(fleet, prospect)
+
+    with trying(project, inputs, year, progress, cancel) as trials:
+        return compare(scenarios, trials.report_year, plan), trials.caveats
 
 
 class Keeping(Runner):

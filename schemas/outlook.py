@@ -1,15 +1,27 @@
 """The long-term outlook. Counts are expected values, and money is in each year's prices."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 import pandera.pandas as pa
 
+from krplan.errors import UsageError
+from krplan.messages import Message
+from schemas.settings import Settings
 from schemas.table import Table, Whole, blank_allowed, money
 
+LONGEST_OUTLOOK = 40
 GOALS = ("hold", "clear", "serviceable")
 # What a plan is compared in with the outlook before it.
 MEASURES = ("held", "kr_due", "kr_done", "waiting", "kr_cost", "purchase_cost", "budget")
+_RANGES = {
+    **dict.fromkeys(("years", "clear_in", "cut_years"), ("years", 1, LONGEST_OUTLOOK)),
+    **dict.fromkeys(("serviceable", "cut"), ("share", 0, 1)),
+    "budget": ("money", 0, 10**14),
+}
 
 
 class _Figures(Table):
@@ -144,3 +156,50 @@ class Outlook:
     level_money: pd.DataFrame = field(default_factory=LevelMoney.build)
     replacement: pd.DataFrame = field(default_factory=Replacement.build)
     course: pd.DataFrame = field(default_factory=Course.build)
+
+
+@dataclass(frozen=True)
+class Asked:
+    """Questions about the outlook, as `Project.outlook` takes them."""
+
+    years: int | None
+    budget: Decimal | None
+    clear_in: int | None
+    serviceable: Decimal | None
+    cut: Decimal | None
+    cut_years: int
+
+    @classmethod
+    def checked(cls, **given: Any) -> Self:
+        values: dict[str, Any] = dict.fromkeys(given)
+        for name, value in given.items():
+            if value is None and name != "cut_years":
+                continue
+            kind, least, most = _RANGES[name]
+            is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+            if not (is_number and least <= float(value) <= most) or (kind == "years" and value % 1):
+                what = Message(f"outlook_asked.{name}")
+                raise UsageError(Message(f"outlook_asked.bad_{kind}", what=what, value=value))
+            values[name] = int(value) if kind == "years" else Decimal(str(value))
+        return cls(**values)
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """The outlook is at least as long as the question about its backlog."""
+        years = max(self.years or settings.outlook.years, self.clear_in or 1)
+        outlook = settings.outlook.model_copy(update={"years": years})
+        return settings.model_copy(update={"outlook": outlook})
+
+
+class CutEffects(NamedTuple):
+    """What a cut has done by the outlook's end. The first three are cents at the first year's prices."""
+
+    withheld: int
+    saved: int
+    backlog: int
+    years_waited: float
+    least_serviceable_share: float
+    least_serviceable_share_uncut: float
+
+    def in_units(self) -> dict[str, float]:
+        money = {name: getattr(self, name) / 100 for name in self._fields[:3]}
+        return self._asdict() | money

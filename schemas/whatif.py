@@ -37,6 +37,13 @@ class WhatIfs(Table):
     chance_suffices: float = blank_allowed()
     status: str
     gap: float = blank_allowed()
+    # The end of the outlook's last year, and what is spent in all its years.
+    outlook_year: int
+    outlook_waiting: float
+    outlook_waiting_cost: int = money()
+    outlook_serviceable_share: float = blank_allowed()
+    outlook_kr_cost: int = money()
+    outlook_purchase_cost: int = money()
 
 
 @dataclass(frozen=True)

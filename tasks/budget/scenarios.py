@@ -20,7 +20,7 @@ from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
 from tasks.grouping import grouped
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
-_CHANGEABLE = ("plan", "prices", "budgets", "coefficients")
+_CHANGEABLE = ("plan", "prices", "budgets", "coefficients", "outlook")
 
 
 def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Scenario]:
@@ -72,22 +72,25 @@ def _scenarios(
 def compare(
     scenarios: list[Scenario],
     report_year: int,
-    plan: Callable[[Settings], tuple[Forecast, Funding]],
+    plan: Callable[[Settings], tuple[Forecast, Funding, pd.DataFrame]],
 ) -> Comparison:
-    """Scenarios that differ in budgets alone are variants of one `plan`, and share all the rest."""
+    """Scenarios that differ in budgets alone are variants of one `plan`, and share all the rest.
+
+    It gives the forecast, the funding, and the outlook's totals by variant and year.
+    """
     groups = grouped(scenarios, lambda each: each.settings.model_dump_json(exclude={"budgets"}))
     totals, years = {}, {}
     for group in groups.values():
         budgets = {_alias(each): each for one in group for each in one.settings.budgets.values()}
-        forecast, funding = plan(group[0].settings.model_copy(update={"budgets": budgets}))
+        planned = plan(group[0].settings.model_copy(update={"budgets": budgets}))
         for scenario in group:
-            totals[scenario.name], years[scenario.name] = _results(scenario, forecast, funding)
+            totals[scenario.name], years[scenario.name] = _results(scenario, *planned)
     table, by_year = (pd.concat(each[one.name] for one in scenarios) for each in (totals, years))
     return Comparison(report_year, scenarios, WhatIfs.build(table), by_year)
 
 
 def _results(
-    scenario: Scenario, forecast: Forecast, funding: Funding
+    scenario: Scenario, forecast: Forecast, funding: Funding, outlook: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     settings = scenario.settings
     solved_as = {"required": "required", "minimum": "minimum"}
@@ -97,6 +100,12 @@ def _results(
     expected = forecast.period_totals.set_index("strategy").loc[settings.plan.strategy]
     variants = funding.variants.set_index("variant")
     variants["budget"] = yearly.groupby("variant")["budget"].sum(min_count=1)
+    courses = outlook.groupby("variant")
+    at_the_end = courses[["year", "waiting", "waiting_cost", "serviceable_share"]].last(
+        skipna=False
+    )
+    in_all = courses[["kr_cost", "purchase_cost"]].sum()
+    variants = variants.join(at_the_end.join(in_all).add_prefix("outlook_"))
     totals = variants.loc[list(solved_as.values())].assign(
         scenario=scenario.name,
         changes=scenario.changes or None,

@@ -38,6 +38,16 @@ def outlook_of(fleet: Fleet, prospect: Prospect, forecast: Forecast) -> Outlook:
     )
 
 
+def expected_totals(fleet: Fleet, prospect: Prospect) -> pd.DataFrame:
+    """Each variant's yearly totals, without the intervals, which take longer."""
+    totals = []
+    for variant, proposal in prospect.proposals.items():
+        course = project(prospect.model, terms.spending(fleet, variant), proposal)
+        total = tables.totals(tables.by_type(prospect.model, course, proposal), fleet.horizon)
+        totals.append(total.assign(variant=variant))
+    return pd.concat(totals)
+
+
 def _simulated(fleet: Fleet, prospect: Prospect, required: Projection) -> SimulatedCounts | None:
     if (forecast := prospect.forecast) is None:
         return None

@@ -13,6 +13,7 @@ from tasks.documents.content import (
     evidence,
     expected_funding,
     grounds,
+    outlook,
     proposal_checks,
     quality,
     risks,
@@ -43,6 +44,11 @@ class Section:
 PLAN = {
     "variants": Section(sections.variants),
     "results": Section(sections.results, on_page=sections.ranked_results),
+    "outlook": Section(outlook.outlook, outlook.has_outlook, sheet=outlook.outlook_sheet),
+    "replacement": Section(
+        outlook.replacement, outlook.has_replacement, sheet=outlook.replacement_sheet
+    ),
+    "course": Section(outlook.course, outlook.has_course, sheet=outlook.course_sheet),
     "expected_funding": Section(expected_funding.section, expected_funding.applies),
     "changes": Section(changes.changes, changes.applies),
     "decisions": Section(proposal_checks.decisions, proposal_checks.has_decisions),

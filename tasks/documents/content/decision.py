@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from tasks.documents.charts.axes import BLUE, ORANGE
-from tasks.documents.content import caveats, changes, expected_funding, summary, tables
+from tasks.documents.content import caveats, changes, expected_funding, outlook, summary, tables
 from tasks.documents.content.figures import floats
 from tasks.documents.view import View
 from tasks.texts.blocks import Block, Bullets, Figure, Heading, Paragraph, Series
@@ -165,6 +165,7 @@ _TOPICS: dict[str, Callable[[View], list[Block]]] = {
     "asked": _asked,
     "buys": _buys,
     "undone": _undone,
+    "outlook": lambda view: _paragraph(outlook.in_brief(view)),
     "sure": _how_sure,
     "changed": lambda view: _paragraph(changes.in_brief(view)),
 }
