@@ -191,7 +191,7 @@ class Asked:
 
 
 class CutEffects(NamedTuple):
-    """What a cut has done by the outlook's end. The first three are cents at the first year's prices."""
+    """What a cut has done by the last year. Amounts are cents at the first year's prices."""
 
     withheld: int
     saved: int

@@ -147,6 +147,10 @@ def _bars(
 
 def _curve(series: Series, plot: _Plot, words: Wording) -> Iterator[str]:
     points = _finite(series.x, series.y)
+    if series.low and series.high:
+        edge = [*_finite(series.x, series.high), *reversed(_finite(series.x, series.low))]
+        band = _path(plot.at(*point) for point in edge)
+        yield f'<path d="{band}z" fill="{series.colour}" fill-opacity="0.15"/>'
     if series.mark != "dots":
         dashes = ' stroke-dasharray="5 4"' if series.mark == "dashes" else ""
         path = "".join(_path(run) for run in _runs(series, plot))
