@@ -26,8 +26,7 @@ def answered(
     totals, added, effects = planned.outlook_totals, {}, None
     money = money_of(fleet, totals[totals["variant"] == proposed(fleet.settings.budgets)])
     if asked.budget is not None:
-        prices = terms.price_levels(fleet)
-        money = [times(to_cents(asked.budget), level / prices[0]) for level in prices]
+        money = [times(to_cents(asked.budget), each) for each in terms.money_index(fleet)]
         added[TRIED] = with_budget(fleet, prospect, money)
     if asked.cut is not None:
         kept = 1 - Fraction(asked.cut)

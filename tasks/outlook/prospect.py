@@ -59,7 +59,6 @@ def prospect_of(
     ages = replacement.set_index("equipment_type")["replace_from_age"].reindex(types.names)
     in_kr = (items["status"] == "in_kr").to_numpy()
     began = items["life_start_year"].to_numpy(np.int64, na_value=fleet.year)
-    levels = terms.price_levels(fleet)
     model = FleetModel(
         wear=ageing.wear,
         cohorts=Cohorts(
@@ -82,7 +81,7 @@ def prospect_of(
         new_price=terms.new_prices(fleet),
         deliveries=terms.deliveries(fleet)[:, ageing.wear.type] * ageing.mix,
         still_in_kr=terms.still_in_kr(fleet, types, kind[in_kr], began[in_kr]),
-        index=np.array([float(level / levels[0]) for level in levels]),
+        index=np.array(terms.money_index(fleet), np.float64),
     )
     if ageing.forecast is not None:
         volume = ageing.forecast.volume

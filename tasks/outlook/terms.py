@@ -6,7 +6,7 @@ import numpy as np
 
 from krplan.arrays import Floats
 from krplan.funding.need import Shop
-from krplan.money import times, to_cents
+from krplan.money import inflation_index, times, to_cents
 from krplan.renewal.model import Spending
 from krplan.renewal.shops import Offer, Shops
 from schemas.fleet import Fleet
@@ -18,6 +18,16 @@ def price_levels(fleet: Fleet) -> list[Fraction]:
     """Each year's prices over the base year's."""
     prices = fleet.settings.prices.carried_on(fleet.horizon[-1])
     return [prices.index(fleet.year, year) for year in fleet.horizon]
+
+
+def money_index(fleet: Fleet) -> list[Fraction]:
+    """What keeps money's worth, 1 in the first year: the set inflation, or the invoices' trend."""
+    book = price_book(fleet)
+    if book.estimates and book.follows_trend.any():
+        trend, first = book.estimates.trend, fleet.period[0]
+        return [inflation_index(trend, first, year) for year in fleet.horizon]
+    levels = price_levels(fleet)
+    return [level / levels[0] for level in levels]
 
 
 def kr_prices(fleet: Fleet, years: int | None = None) -> Floats:
@@ -44,6 +54,8 @@ def shops(fleet: Fleet) -> Shops:
             capacity = np.inf if each.capacity is None else each.capacity
             offers.append(Offer(kind, list(totals).index(shop), float(each.price_factor), capacity))
     priority = fleet.reference.equipment_types["priority"].to_numpy(float)
+    if fleet.settings.plan.objective == "worth":
+        priority = priority * np.maximum(kr_prices(fleet, 1)[0], 1)
     return Shops.of(offers, list(totals.values()), priority)
 
 
@@ -52,7 +64,7 @@ def budget(fleet: Fleet, variant: str) -> list[int] | None:
     given = fleet.settings.budgets.get(variant)
     if given is None:
         return None
-    last, levels = max(given, default=0), price_levels(fleet)
+    last, levels = max(given, default=0), money_index(fleet)
     # A budget that ended before the period goes on from the first year's prices.
     level_then = levels[min(max(last - fleet.period[0], 0), len(levels) - 1)]
     return [

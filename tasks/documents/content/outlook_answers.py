@@ -17,10 +17,12 @@ def answer_blocks(
 ) -> list[Block]:
     """The tables are those of what was tried, or else of the proposed variant."""
     words, years, rows = Wording.of(fleet.settings), fleet.horizon, outlook.outlook_totals
-    main = proposed(fleet.settings.budgets)
-    labels = {main: variant_name(main, words)}
+    uncut = proposed(fleet.settings.budgets)
+    labels = {uncut: variant_name(uncut, words)}
     if asked.budget is not None:
+        uncut = TRIED
         labels[TRIED] = words("outlook.tried", money=words.rough_amount(int(100 * asked.budget)))
+    lead = tables.where_it_leads(words, fleet, labels[uncut], rows[rows["variant"] == uncut])
     if effects:
         labels[CUT] = words("outlook.with_cut")
     courses = {label: rows[rows["variant"] == name] for name, label in labels.items()}
@@ -29,7 +31,7 @@ def answer_blocks(
     if effects:
         answers.append(_cut(words, years, asked, effects))
     blocks: list[Block] = [
-        Paragraph(tables.where_it_leads(words, fleet, label, totals)),
+        Paragraph(lead),
         Bullets(answers),
         tables.backlog_chart(words, courses),
         Heading(label),

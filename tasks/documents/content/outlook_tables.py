@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from schemas.fleet import Fleet
@@ -30,7 +31,7 @@ def grid(
     """
     wanted = [name.removesuffix("?") for name in names.split() if _is_shown(frame, name)]
     amounts = frame[[name for name in wanted if _definition(name).get("kind") == "money"]]
-    largest = 0 if exact else amounts.astype(float).max(axis=None) / 100
+    largest = np.nanmax(amounts.to_numpy(float, na_value=np.nan), initial=0) / 100
     scale = next((each for each in _SCALES if largest >= 10 * each[0]), None)
     columns = [_column(words, frame, name, scale, exact) for name in wanted]
     return Grid(title, columns, keys)
