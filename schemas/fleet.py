@@ -1,7 +1,7 @@
 """Everything that a plan is computed from."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
@@ -43,12 +43,16 @@ def _column(column: ReportColumn) -> Column:
 
 
 class FleetRows(Table):
-    """Accepted `ReportRows` without their origin. Repeated words are codes, to save memory."""
+    """Accepted `ReportRows` without their origin. Repeated words are codes, to save memory.
+
+    `made_from` is blank for a row of a report. Any other is from the `log`, or is a copy of the
+    `last_report` of a unit that is late.
+    """
 
     @classmethod
     def more_columns(cls) -> dict[str, Column]:
         columns = {name: _column(column) for name, column in REPORT_COLUMNS.items()}
-        others = {"covariates": "category", "age_estimated": "boolean"}
+        others = {"covariates": "category", "age_estimated": "boolean", "made_from": "category"}
         return columns | {name: Column(dtype, nullable=True) for name, dtype in others.items()}
 
     @classmethod
@@ -127,6 +131,8 @@ class Fleet:
     # The first report's year, where the log may have added earlier ones.
     reported_since: int | None = None
     findings: tuple[Finding, ...] = ()
+    # The late units whose last report stands in for that of `year`, each with its year.
+    stand_ins: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def period(self) -> range:

@@ -74,8 +74,10 @@ def absences_of(fleet: Fleet) -> Absences:
     back_in = np.where(opens[following] | (following == last), 0, year[following])
 
     reported = np.zeros((len(rows["unit_id"].cat.categories), len(report_years)), np.bool_)
+    # A write-off in the log tells of one item, and is no sign that its unit has reported.
+    speaks = ((rows["made_from"] != "log") | (rows["status"] != "written_off")).to_numpy()
     for at, each in enumerate(report_years):
-        reported[unit[year == each], at] = True
+        reported[unit[speaks & (year == each)], at] = True
     until = np.where(back_in > 0, back_in, fleet.year + 1)
     between = (year[last, None] < report_years) & (report_years < until[:, None])
     gap, place = np.nonzero(between & ~reported[unit[last]])
@@ -83,11 +85,14 @@ def absences_of(fleet: Fleet) -> Absences:
     owed = np.zeros_like(reported)
     owed[unit[row[held]], place[held]] = True
     absent = owed[unit[row], place]
+    # An item whose last row stands in is unseen too, but is in the plan.
+    copies = np.flatnonzero(rows["made_from"] == "last_report")
+    first = (held & (year[row] == report_years[place - 1]))[absent]
     return Absences(
-        row=row[absent],
-        year=report_years[place][absent],
-        first=(held & (year[row] == report_years[place - 1]))[absent],
-        back_in=back_in[gap][absent],
+        row=np.append(row[absent], copies),
+        year=np.append(report_years[place][absent], year[copies]),
+        first=np.pad(first, (0, len(copies))),
+        back_in=np.append(back_in[gap][absent], year[copies]),
         item_starts=np.flatnonzero(opens),
     )
 

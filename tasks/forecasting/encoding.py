@@ -120,7 +120,10 @@ def history_missing_from(fleet: Fleet) -> Floats:
     age = year[blank] - untold["commissioned_year"].to_numpy()
     surprisals = surprisal(age / norm_lives(untold, fleet))
     by_report = np.bincount(report[blank], surprisals, tells.size).astype(np.float64).reshape(shape)
-    return without_history_from(years, tells, by_report).ravel()[report]
+    missing = without_history_from(years, tells, by_report).ravel()[report]
+    # Nor can a copy of an earlier report show a KR.
+    missing[(rows["made_from"] == "last_report").to_numpy()] = years[-1:]
+    return missing
 
 
 def platoons_of(rows: pd.DataFrame) -> Ints:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from krplan.messages import joined
+from krplan.messages import Message, joined
 from schemas.findings import Finding
 from schemas.rules import RULES
 from schemas.settings import Gate
@@ -40,6 +40,8 @@ def as_findings(
     for row in sorted(breaches, key=_place):
         file = files[row["file_id"]] if "file_id" in row else None
         message = rule.breach(row)
+        if name == "unit_missing" and gate.stand_in_years:
+            message = Message("stand_in.unit_missing", unit=row["unit_id"], year=row["report_year"])
         finding = Finding(
             severity=severity,
             rule=name,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Floats, Ints, numbered_repeats
+from krplan.arrays import Bools, Floats, Ints, numbered_repeats
 from krplan.lives.tracker import LONGEST_KR_YEARS
 from schemas.fleet import FleetRows, opens_id
 from tasks.history.events import LASTING, Events, Merged, key
@@ -21,6 +21,7 @@ def with_logged_years(merged: Merged, rows: pd.DataFrame, past: Past) -> pd.Data
         .iloc[nearest]
         .assign(
             report_year=year,
+            made_from=_from_log(np.ones(len(year), np.bool_)),
             status=_statuses(merged, nearest, following, year),
             last_kr_year=_last_kr_years(merged, item, year),
             kr_count=past.undated_krs[nearest] + krs.count(item, year),
@@ -33,13 +34,21 @@ def with_logged_years(merged: Merged, rows: pd.DataFrame, past: Past) -> pd.Data
     )
     counted = pd.Series(past.undated_krs + krs.count(merged.item, merged.year), dtype="Int64")
     counted = counted.where(merged.year >= merged.first_year)
-    filled = rows.assign(last_kr_year=dated, kr_count=rows["kr_count"].fillna(counted))
+    filled = rows.assign(
+        last_kr_year=dated,
+        kr_count=rows["kr_count"].fillna(counted),
+        made_from=_from_log(~merged.is_reported),
+    )
 
     order = np.argsort(np.append(key(merged.item, merged.year), key(item, year)))
     every = FleetRows.build(pd.concat([filled, added.astype({"status": "category"})]).iloc[order])
     # In the year in which an id changes hands, the new item has its row.
     handed_over = ~opens_id(every)[1:] & (np.diff(every["report_year"]) <= 0)
     return every[np.append(~handed_over, True)].reset_index(drop=True)
+
+
+def _from_log(which: Bools) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.where(which, 0, -1), pd.Index(["log"]))
 
 
 def _missing_years(merged: Merged, rows: pd.DataFrame, past: Past) -> tuple[Ints, Ints]:

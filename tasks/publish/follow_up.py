@@ -105,6 +105,8 @@ def _funded_not_done(computed: Computed) -> Iterator[Finding]:
     undone = with_fates(funded[funded["report_year"] == plan.report_year], fleet, items)
     undone = undone[undone["fate"] == "open"].drop(columns="unit_id")
     undone = left_join(undone, items[[*ITEM, "unit_id", "status"]])
+    # Whether a late unit's KRs were done is not yet known.
+    undone = undone[~undone["unit_id"].isin(fleet.stand_ins)]
     certain = undone["basis"].isin(["waiting", "decided"]) | (undone["status"] == "awaiting_kr")
     certain |= plan.strategy != "risk"
     for row in undone[certain].itertuples():

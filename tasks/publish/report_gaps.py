@@ -16,7 +16,8 @@ _MOST_NAMED = 5
 
 def units_without_history(fleet: Fleet) -> Iterator[Finding]:
     """Units whose reports say nothing of past KRs."""
-    latest = fleet.rows[fleet.rows["report_year"] == fleet.year]
+    rows = fleet.rows
+    latest = rows[(rows["report_year"] == fleet.year) & ~rows["unit_id"].isin(fleet.stand_ins)]
     missing = ~np.isnan(history_missing_from(replace(fleet, rows=latest)))
     for unit_id in sorted(latest.loc[missing, "unit_id"].unique()):
         yield from fleet.settings.gate.findings(

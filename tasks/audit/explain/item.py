@@ -79,6 +79,8 @@ def explain_item(
         yield Message(f"explain.{gone}", year=seen[-1]["report_year"])
         return
     latest = seen[-1]
+    if latest["report_year"] < plan.year:
+        yield Message("explain_stand_in.item", year=plan.year, last_year=latest["report_year"])
     if latest["commissioned_year"] is None:
         latest = latest | {"commissioned_year": plan.commissioned_year(equipment_type, item_id)}
         yield Message("explain.year_taken", year=latest["commissioned_year"])

@@ -35,9 +35,24 @@ def unanswered(footing: Footing) -> list[str]:
     return [footing.words.say(Message("question.caveat", count=len(assumed), assumed=shown + more))]
 
 
+def units_standing_in(footing: Footing) -> list[str]:
+    fleet = footing.fleet
+    if not fleet.stand_ins:
+        return []
+    caveat = footing.words(
+        "stand_in.caveat",
+        year=fleet.year,
+        units=[f"{unit}{NO_BREAK}({year})" for unit, year in fleet.stand_ins.items()],
+        items=int(fleet.held["unit_id"].isin(fleet.stand_ins).sum()),
+        held=len(fleet.held),
+    )
+    return [caveat]
+
+
 # A line here adds a caveat. Those about the data head a what-if too.
 OF_THE_DATA: list[Callable[[Footing], Sequence[str]]] = [
     units_left_out,
+    units_standing_in,
     unanswered,
 ]
 OF_THE_PLAN: list[Callable[[View], Sequence[str]]] = []

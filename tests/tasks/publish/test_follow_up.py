@@ -5,10 +5,10 @@ import pytest
 from tests.projects import TYPES, Office, item, read_csv
 
 NORM = '[plan]\nstrategy = "norm"\nsimulations = 200\n'
-LOG = "item_id,year,event\n" + "".join(f"L{n},{2018 + n},kr\n" for n in range(6))
-# By the norm of 8 years, pumps 1 and 2 and the crane are due in 2025. The others had their KRs.
-ROWS = [item("1", 2017), item("2", 2017), item("3", 2015, equipment_type="crane")]
-ROWS = [row | {"kr_count": ""} for row in (*ROWS, *(item(f"L{n}", 2012) for n in range(6)))]
+LOG = "item_id,year,event\n" + "".join(f"L{n},{2016 + n},kr\n" for n in range(6))
+# By the norm of 8 years, pumps 1 and 2 and the crane are due in 2023. The others had their KRs.
+ROWS = [item("1", 2015), item("2", 2015), item("3", 2013, equipment_type="crane")]
+ROWS = [row | {"kr_count": ""} for row in (*ROWS, *(item(f"L{n}", 2010) for n in range(6)))]
 
 
 @pytest.fixture(scope="module")
@@ -16,8 +16,8 @@ def original(tmp_path_factory):
     office = Office.empty(tmp_path_factory.mktemp("followed") / "project")
     office.write("krplan.toml", NORM)
     office.write("reference/kr_log.csv", LOG)
-    office.report("A", 2024, ROWS)
-    office.report("B", 2024, [item("B1", 2018)])
+    office.report("A", 2022, ROWS)
+    office.report("B", 2022, [item("B1", 2016)])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("tasks.publish.plan.write_documents", lambda *_: None)
         office.succeed("ingest")
@@ -43,21 +43,21 @@ def plan(office, year=None):
 
 
 def test_a_plan_on_withdrawn_reports_is_approved_only_with_a_reason(office, without_documents):
-    office.succeed("withdraw", "B-2024.csv", "--reason", "not our fleet")
+    office.succeed("withdraw", "B-2022.csv", "--reason", "not our fleet")
     refused = office.run("approve")
-    assert (refused.status, "reports/B-2024.csv" in refused.err) == (1, True)
-    office.report("C", 2024, [item("C1", 2024)])
+    assert (refused.status, "reports/B-2022.csv" in refused.err) == (1, True)
+    office.report("C", 2022, [item("C1", 2022)])
     office.succeed("ingest")
     warned = office.succeed("approve", "--reason", "handed in on 3 March").err
-    assert "withdrawn: reports/B-2024.csv" in warned
-    assert "came after it: reports/C-2024.csv" in warned
-    found = plan(office, 2025)
+    assert "withdrawn: reports/B-2022.csv" in warned
+    assert "came after it: reports/C-2022.csv" in warned
+    found = plan(office, 2023)
     assert (found["plan_on_withdrawn"], found["planned_item_missing"]) == (["run 2"], ["B"])
 
 
 def test_money_is_not_compared_across_currencies(office):
     office.write("krplan.toml", NORM + '[prices]\ncurrency = "EUR"\ninflation = 0.1\n')
-    found = plan(office, 2025)
+    found = plan(office, 2023)
     assert (found["currency_changed"], "price_base_moved" in found) == (["RUB → EUR"], False)
     out = office.last_output
     assert {row["was_cost"] for row in read_csv(out / "changes.csv")} == {""}
@@ -70,10 +70,10 @@ def test_money_is_not_compared_across_currencies(office):
 @pytest.mark.parametrize(
     ("file", "content", "lost"),
     [
-        ("reference/kr_log.csv", "item_id,year\nL5,2023\nL0,2024\n", ["6 → 1"]),
+        ("reference/kr_log.csv", "item_id,year\nL5,2021\nL0,2022\n", ["6 → 1"]),
         ("reference/kr_log.csv", "item_id,year\n", ["6 → 0"]),
         ("krplan.toml", NORM + '[events]\nother = ["kr"]\n', ["6 → 0"]),
-        ("reference/kr_log.csv", LOG.replace("L0,2018,kr\n", "").replace("2019", "2020"), None),
+        ("reference/kr_log.csv", LOG.replace("L0,2016,kr\n", "").replace("2017", "2018"), None),
     ],
     ids=["its last year only", "emptied", "read otherwise", "kept up"],
 )
@@ -86,24 +86,24 @@ def test_a_log_that_has_lost_its_events_is_a_finding(
 
 def test_what_an_exclusion_or_obsolescence_took_out_returns_with_its_end(office, without_documents):
     types = (
-        "equipment_type,norm_years,kr_cost,obsolete_from_year\npump,8,1000,\ncrane,10,9000,2025\n"
+        "equipment_type,norm_years,kr_cost,obsolete_from_year\npump,8,1000,\ncrane,10,9000,2023\n"
     )
     office.write("reference/equipment_types.csv", types)
     office.write(
         "reference/decisions.csv", "equipment_type,item_id,action,reason\npump,1,exclude,sold\n"
     )
-    # A period of one year: the plan of 2024 is then too old to be consulted in 2027.
+    # A period of one year: the plan of 2022 is then too old to be consulted in 2025.
     office.write("krplan.toml", NORM + "years = 1\n")
 
     def need():
         proposal = read_csv(office.last_output / "proposal.csv")
         return {row["item_id"] for row in proposal} & {"1", "2", "3"}
 
-    plan(office, 2025)
+    plan(office, 2023)
     assert need() == {"2"}
     office.write("reference/equipment_types.csv", TYPES)
-    plan(office, 2026)
+    plan(office, 2024)
     assert need() == {"2", "3"}
     (office.folder / "reference/decisions.csv").unlink()
-    plan(office, 2027)
+    plan(office, 2025)
     assert need() == {"1", "2", "3"}
