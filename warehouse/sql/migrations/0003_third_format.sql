@@ -62,3 +62,11 @@ CREATE TABLE course (
     variant VARCHAR, year INTEGER, measure VARCHAR, was DOUBLE, was_low DOUBLE, was_high DOUBLE,
     now DOUBLE, reported BOOLEAN, off_course BOOLEAN, equipment_type VARCHAR
 );
+
+-- Items on order, which are in no report's rows.
+
+CREATE TABLE parsed_orders (
+    run_no INTEGER, position BIGINT,
+    file_id INTEGER, report_year INTEGER, unit_id VARCHAR, equipment_type VARCHAR, item_id VARCHAR,
+    commissioned_year INTEGER
+);
