@@ -18,7 +18,7 @@ from schemas.covariates import covariates_of
 from schemas.findings import Finding
 from schemas.inputs import Reference
 from schemas.settings import Settings
-from schemas.table import Table
+from schemas.table import Table, blank_allowed
 
 Derived = TypeVar("Derived")
 # A blank commissioning year, until tasks/history fills it in.
@@ -85,6 +85,15 @@ class FleetRows(Table):
         )
 
 
+class OrderedItems(Table):
+    """The items that the latest reports have on order. A year is that of the expected delivery."""
+
+    unit_id: str
+    equipment_type: str
+    item_id: str = blank_allowed()
+    commissioned_year: pd.Int64Dtype = blank_allowed()
+
+
 def opens_id(rows: pd.DataFrame) -> Bools:
     """True at the first of `FleetRows` with each type and id."""
     ids, kind = pa.array(rows["item_id"]), rows["equipment_type"].cat.codes.to_numpy()
@@ -114,7 +123,7 @@ def readings_of(rows: pd.DataFrame) -> meters.Readings:
 
 @dataclass(frozen=True)
 class Fleet:
-    """The fleet as known on 31 December of `year`.
+    """The fleet as known at the end of `year`.
 
     `rows` are `FleetRows` of that year and earlier ones, one per item and year, sorted by type,
     item and year. Their types are all in the reference table. A usage group or climate that the
@@ -133,6 +142,7 @@ class Fleet:
     findings: tuple[Finding, ...] = ()
     # The late units whose last report stands in for that of `year`, each with its year.
     stand_ins: Mapping[str, int] = field(default_factory=dict)
+    on_order: pd.DataFrame = field(default_factory=OrderedItems.build)
 
     @property
     def period(self) -> range:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from krplan.errors import DataError, UsageError
 from krplan.messages import Message
 from schemas.findings import Finding
-from schemas.fleet import Fleet, FleetRows
+from schemas.fleet import Fleet, FleetRows, OrderedItems
 from schemas.forecast import Forecast
 from schemas.funding import Review
 from schemas.plan import Results
@@ -22,6 +22,7 @@ from tasks.budget import decision_findings
 from tasks.budget.earlier import planned_work
 from tasks.budget.review import review
 from tasks.gate.open_findings import findings_after
+from tasks.gate.orders import accepted_orders
 from tasks.history import completed
 from tasks.identity.decisions import with_decisions_identified
 from tasks.outlook.course import course_findings
@@ -77,7 +78,8 @@ def as_reported(warehouse: Warehouse, gate_run_no: int, inputs: Inputs, year: in
     year = year or years[-1]
     batches = verdicts.accepted_rows(warehouse, gate_run_no, year)
     rows = FleetRows.from_batches(batches)
-    return Fleet(year, rows, inputs.reference, inputs.settings)
+    on_order = OrderedItems.build(accepted_orders(warehouse, gate_run_no, year))
+    return Fleet(year, rows, inputs.reference, inputs.settings, on_order=on_order)
 
 
 def load_fleet(project_folder: Path, year: int | None = None) -> Fleet:

@@ -135,10 +135,17 @@ def share_an_item(warehouse: Warehouse, one: FileState, other: FileState) -> boo
 
 def parse_findings(warehouse: Warehouse, files: Sequence[FileState]) -> list[Row]:
     """Those of the files' last readings, as they are stored."""
+    return _of_last_readings(warehouse, files, "parse_findings")
+
+
+def parsed_orders(warehouse: Warehouse, files: Sequence[FileState]) -> list[Row]:
+    """The items on order in the files' last readings."""
+    return _of_last_readings(warehouse, files, "parsed_orders")
+
+
+def _of_last_readings(warehouse: Warehouse, files: Sequence[FileState], table: str) -> list[Row]:
     readings = {(file.file_id, file.reading_run_no) for file in files}
-    rows = warehouse.rows(
-        "SELECT * EXCLUDE (position) FROM parse_findings ORDER BY file_id, position"
-    )
+    rows = warehouse.rows(f"SELECT * EXCLUDE (position) FROM {table} ORDER BY file_id, position")
     return [row for row in rows if (row["file_id"], row.pop("run_no")) in readings]
 
 

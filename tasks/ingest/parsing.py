@@ -13,6 +13,7 @@ from schemas.inputs import Reference
 from schemas.reports import ReportRows
 from schemas.settings import Settings
 from schemas.source import Source
+from schemas.table import records
 from tasks.project.files import Inputs
 from tasks.reading.reports import read_reports
 from warehouse.connection import Row
@@ -32,6 +33,7 @@ class Parsed:
     readings: list[Row]
     rows: pa.Table
     findings: list[Row]
+    orders: list[Row]
 
     def only(self, file_ids: set[int]) -> "Parsed":
         wanted = pc.is_in(self.rows["file_id"], pa.array(file_ids, pa.int64()))
@@ -39,6 +41,7 @@ class Parsed:
             [row for row in self.readings if row["file_id"] in file_ids],
             self.rows.filter(wanted),
             [row for row in self.findings if row["file_id"] in file_ids],
+            [row for row in self.orders if row["file_id"] in file_ids],
         )
 
     def tables(self) -> dict[str, pa.Table | list[Row]]:
@@ -51,6 +54,7 @@ class Parsed:
                 [(key, "ascending") for key in keys]
             ),
             "parse_findings": self.findings,
+            "parsed_orders": self.orders,
         }
 
 
@@ -70,6 +74,7 @@ def parse(
         [row for part in parts for row in part.readings],
         pa.concat_tables(part.rows for part in parts),
         [row for part in parts for row in part.findings],
+        [row for part in parts for row in part.orders],
     )
 
 
@@ -108,4 +113,5 @@ def _parse_batch(settings: Settings, reference: Reference, this_year: int, batch
         [{"file_id": id_, "first_year": reading.years.get(path)} for path, id_ in ids.items()],
         rows.drop_columns("file").append_column("file_id", pa.array(ids.values()).take(places)),
         sorted(findings, key=lambda row: row["file_id"]),
+        [{"file_id": ids[row.pop("file")], **row} for row in records(reading.orders)],
     )

@@ -131,10 +131,14 @@ def _rounds(files: Sequence[File], size: Callable[[File], int], most: int) -> It
 def _read_differently(
     warehouse: Warehouse, files: Sequence[FileState], parsed: "Parsed"
 ) -> set[int]:
-    before = grouped(intake.parse_findings(warehouse, files), itemgetter("file_id"))
-    now = grouped(parsed.findings, itemgetter("file_id"))
-    other_findings = {id_ for id_ in {*before, *now} if before.get(id_) != now.get(id_)}
-    return other_findings | intake.files_read_differently(warehouse, files, parsed.rows)
+    different = intake.files_read_differently(warehouse, files, parsed.rows)
+    for stored, read in (
+        (intake.parse_findings(warehouse, files), parsed.findings),
+        (intake.parsed_orders(warehouse, files), parsed.orders),
+    ):
+        before, now = (grouped(rows, itemgetter("file_id")) for rows in (stored, read))
+        different |= {id_ for id_ in {*before, *now} if before.get(id_) != now.get(id_)}
+    return different
 
 
 def verdict_stands(entries: Sequence[Entry], inputs: Inputs) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from tasks.reading.headings.layouts import table_layout
 from tasks.reading.reports.columns import SAYS_NONE, parse_columns
 from tasks.reading.reports.figures import packed
 from tasks.reading.reports.meter_units import convert_meters
-from tasks.reading.reports.orders import on_order, order_counts
+from tasks.reading.reports.orders import ORDER_COLUMNS, on_order, order_counts, orders_of
 from tasks.reading.reports.parts import Part, read_parts
 from tasks.reading.reports.renaming import rename_columns
 from tasks.reading.reports.rules import Batch, breaches
@@ -35,6 +35,8 @@ class Reading:
     rows: pd.DataFrame
     findings: list[Finding]
     years: dict[str, int]
+    # The items on order, which are not among `rows`.
+    orders: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=ORDER_COLUMNS))
 
 
 def read_reports(
@@ -80,8 +82,8 @@ def read_reports(
         file = batch.files[index]
         if logs[file].add(fault, file=sources[file].name, **_place(batch, index, column)):
             good[index] = False
-    rows = rows if good.all() else rows[good].reset_index(drop=True)
-    return Reading(rows, _in_order(logs), _first_years(batch, names))
+    kept = rows if good.all() else rows[good].reset_index(drop=True)
+    return Reading(kept, _in_order(logs), _first_years(batch, names), orders_of(rows[ordered]))
 
 
 def _batch(

@@ -1,14 +1,18 @@
-"""Items on order or under construction. They are counted, and left out of the fleet."""
+"""Items on order or under construction. They are kept apart from the fleet, for the outlook."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
-from krplan.messages import Message
+from krplan.messages import Message, joined
+from tasks.grouping import grouped
 from tasks.reading.faults import InputError
 from tasks.reading.reports.columns import Mask
 from tasks.reading.reports.rules import Batch, Breach
+
+ORDER_COLUMNS = ["file", "report_year", "unit_id", "equipment_type", "item_id", "commissioned_year"]
 
 
 def on_order(batch: Batch, *, later_years_too: bool) -> Mask:
@@ -20,11 +24,19 @@ def on_order(batch: Batch, *, later_years_too: bool) -> Mask:
     return found
 
 
+def orders_of(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of rows on order, those whose type and report are known."""
+    return rows[ORDER_COLUMNS].dropna(subset=["report_year", "unit_id", "equipment_type"])
+
+
 def order_counts(batch: Batch, ordered: Mask) -> Iterator[Breach]:
     """One finding for each report, on its first such row."""
-    at = np.flatnonzero(ordered)
-    reports = np.stack([batch.files[at], batch["unit_id"][at], batch["report_year"][at]])
-    _, firsts, counts = np.unique(reports, axis=1, return_index=True, return_counts=True)
-    for first, count in zip(at[firsts].tolist(), counts.tolist(), strict=True):
-        message = Message("reading.report.on_order", count=count)
-        yield first, "status", InputError("items_on_order", message)
+    reports = grouped(
+        np.flatnonzero(ordered).tolist(),
+        lambda at: (batch.files[at], batch["unit_id"][at], batch["report_year"][at]),
+    )
+    for rows in reports.values():
+        message = Message("reading.report.on_order", count=len(rows))
+        if untyped := int((~batch.known("equipment_type")[rows]).sum()):
+            message = joined([message, Message("reading.report.untyped_orders", count=untyped)])
+        yield rows[0], "status", InputError("items_on_order", message)

@@ -102,17 +102,14 @@ def _several_items(batch: Batch) -> Iterator[Breach]:
         start += len(part.rows)
 
 
-def _alike(batch: Batch, columns: Sequence[str], counted: Mask) -> list[list[int]]:
-    """The groups of two or more rows of one file that agree in `columns`."""
-    # Equal rows have equal digests. Rows that only share a digest part again below.
+def _suspects(batch: Batch, columns: Sequence[str], counted: Mask) -> Indices:
+    """The rows that may agree with another of their file in `columns`, by a digest of those."""
     digests = batch.files.astype(np.int64)
     for name in columns:
         digests = digests * 1_000_003 + batch[name]
     ordered = np.sort(digests)
     repeated = np.isin(digests, ordered[1:][ordered[1:] == ordered[:-1]])
-    suspects = _where(repeated & counted & batch.known(*columns))
-    groups = grouped(suspects, lambda at: (batch.files[at], *(batch[name][at] for name in columns)))
-    return [group for group in groups.values() if len(group) > 1]
+    return np.flatnonzero(repeated & counted & batch.known(*columns))
 
 
 def _ids_in_two_types(batch: Batch, counted: Mask) -> Iterator[Breach]:
@@ -121,18 +118,23 @@ def _ids_in_two_types(batch: Batch, counted: Mask) -> Iterator[Breach]:
     Where each type has its own numbers, most shared ids differ in age, and a match is chance.
     """
     types, born = batch["equipment_type"], batch["commissioned_year"]
-    shared = _alike(batch, _ID_IN_UNIT, counted & batch.known("equipment_type"))
-    pairs = [(first, at) for first, *later in shared for at in later if types[at] != types[first]]
-    for in_file in grouped(pairs, lambda pair: batch.files[pair[0]]).values():
-        twins = [(first, at) for first, at in in_file if born[at] == born[first]]
-        for first, at in twins if 2 * len(twins) > len(in_file) else ():
-            message = Message(
-                "reading.report.id_in_two_types",
-                item_id=batch.columns["item_id"].value_at(at),
-                place=_place_from(batch, at, first),
-                other=batch.columns["equipment_type"].value_at(first),
-            )
-            yield at, "equipment_type", InputError("id_in_two_types", message)
+    rows = _suspects(batch, _ID_IN_UNIT, counted & batch.known("equipment_type"))
+    if not len(rows):
+        return
+    keys = [batch.files[rows], *(batch[name][rows] for name in _ID_IN_UNIT)]
+    firsts = pd.Series(rows).groupby(keys).transform("first").to_numpy()
+    other_type = types[rows] != types[firsts]
+    rows, firsts = rows[other_type], firsts[other_type]
+    same_age = pd.Series(born[rows] == born[firsts])
+    twins = same_age & (same_age.groupby(batch.files[rows]).transform("mean") > 0.5)
+    for at, first in zip(rows[twins].tolist(), firsts[twins].tolist(), strict=True):
+        message = Message(
+            "reading.report.id_in_two_types",
+            item_id=batch.columns["item_id"].value_at(at),
+            place=_place_from(batch, at, first),
+            other=batch.columns["equipment_type"].value_at(first),
+        )
+        yield at, "equipment_type", InputError("id_in_two_types", message)
 
 
 def _place_from(batch: Batch, index: int, other: int) -> Message:
@@ -142,7 +144,10 @@ def _place_from(batch: Batch, index: int, other: int) -> Message:
 
 def _duplicates(batch: Batch, counted: Mask) -> Iterator[Breach]:
     """Of identical rows for one item, the first is kept. If they differ, all are refused."""
-    for first, *later in _alike(batch, (*_ID_IN_UNIT, "equipment_type"), counted):
+    item = (*_ID_IN_UNIT, "equipment_type")
+    suspects = _suspects(batch, item, counted).tolist()
+    groups = grouped(suspects, lambda at: (batch.files[at], *(batch[name][at] for name in item)))
+    for first, *later in groups.values():
         facts = {
             tuple(column.value_at(index) for column in batch.columns.values())
             for index in (first, *later)

@@ -1,5 +1,6 @@
 """Lists of disposals, settings that skip nothing, and changes that are no fault."""
 
+from tasks.planning import load_fleet
 from tests.projects import item
 
 HELD = [item(f"H{n}") for n in range(6)]
@@ -69,3 +70,23 @@ def test_a_header_to_skip_by_that_no_file_has(office):
         {"in_service": 5},
         ["rows_skipped", "skip_rows_unused"],
     )
+
+
+def test_items_on_order_go_with_their_report_or_with_a_file_of_their_own(office):
+    def ordered():
+        office.succeed("ingest")
+        return (
+            load_fleet(office.folder)
+            .on_order[["equipment_type", "commissioned_year"]]
+            .values.tolist()
+        )
+
+    office.report("A", 2024, [*HELD, item("", 2025, status="on_order")])
+    office.report("A", 2025, [*HELD, item("", 2027, status="on_order")])
+    office.report(
+        "A", 2025, [item("N", 2028, status="on_order", equipment_type="hoist")], "new.csv"
+    )
+    assert ordered() == [["pump", 2027]]
+    office.edit("reference/equipment_types.csv", "crane", "hoist")
+    office.report("A", 2025, HELD)
+    assert ordered() == [["hoist", 2028]]
