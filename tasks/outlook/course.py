@@ -24,6 +24,7 @@ _TOLERANCE = 0.1
 _MONEY = ("kr_cost", "purchase_cost", "budget")
 _KEYS = ["year", "measure"]
 _NAMED = 4
+_SAME = 1e-6
 
 
 def with_course(
@@ -111,7 +112,7 @@ def _is_off(rows: pd.DataFrame) -> pd.Series:
 
 
 def _moved_most(was: pd.DataFrame, now: pd.DataFrame, off: pd.DataFrame) -> pd.Series:
-    """For each row of `off`, the type that has moved furthest in the direction of the total."""
+    """For each row of `off`, the type that has moved furthest the total's way, unless two tie."""
     keys = [*_KEYS, "equipment_type"]
     before, after = (each.groupby(keys)["value"].sum() for each in (was, now))
     change = after.sub(before, fill_value=0).rename("change").reset_index()
@@ -119,8 +120,8 @@ def _moved_most(was: pd.DataFrame, now: pd.DataFrame, off: pd.DataFrame) -> pd.S
     change = change.merge(now.dropna(subset="equipment_type")[_KEYS].drop_duplicates())
     both = off.reset_index().merge(change, on=_KEYS)
     both["change"] *= np.sign(both["now"] - both["was"])
-    most = both.sort_values("change", ascending=False, kind="stable").drop_duplicates("index")
-    return most.set_index("index")["equipment_type"]
+    furthest = both[both["change"] >= both.groupby("index")["change"].transform("max") - _SAME]
+    return furthest.drop_duplicates("index", keep=False).set_index("index")["equipment_type"]
 
 
 def departures(course: pd.DataFrame) -> list[Message]:
