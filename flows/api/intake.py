@@ -148,12 +148,14 @@ def check(
     from tasks.reading.reports import read_reports
 
     sources = list(unpacked(given_files(paths(files))))
-    settings, type_names, renames = Settings(), None, None
+    settings, type_names, renames, meter_units = Settings(), None, None, None
     if project:
         inputs = project.inputs()
         settings = inputs.settings
         type_names, renames = inputs.reference.type_names, inputs.reference.renaming
-    reading = read_reports(sources, settings, type_names, date.today().year, renames)
+        meter_units = inputs.reference.meter_units
+    this_year = settings.plan.year_end.year_of(date.today())
+    reading = read_reports(sources, settings, type_names, this_year, renames, meter_units)
     written: list[Path] = []
     if workbook and reading.findings:
         from tasks.gate.findings_workbook import write_findings_workbooks

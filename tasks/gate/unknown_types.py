@@ -44,7 +44,7 @@ def twins_of_unknown_types(
         rows = records(read_stored(warehouse, files[file_id], inputs, names)[_SEEN])
         return grouped(rows, lambda row: (row["unit_id"], row["report_year"]))
 
-    twins = []
+    twins: list[Twins] = []
     for pair in pairwise(sorted(holders)):
         if pair[0][0] == pair[1][0] and unknown[pair[0]] != unknown[pair[1]]:
             before, after = (read(holders[subject]).get(subject, []) for subject in pair)

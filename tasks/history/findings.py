@@ -16,11 +16,13 @@ from tasks.history.past import Past
 # The rule, the row of the log or the report's item that it is about, and the key of its text.
 # Those of the row's cells that are in `_TOLD` are the text's values.
 _Found = tuple[str, dict[Any, Any], str]
-_TOLD = ("year", "kr_count", "start", "end", "usual", "items", "events")
+_TOLD = ("year", "kr_count", "start", "end", "usual", "items", "events", "many")
 _RECENT_YEARS = 5
 # A Poisson count with this mean is 0 less than once in a thousand times.
 _SURELY_SOME = 7
 _MANY_IN_A_YEAR = 4
+# One overhaul may have several invoices.
+_MANY_INVOICES_IN_A_YEAR = 10
 _SHORT_SHARE_OF_NORM = 0.25
 _LEAST_SHORT_GAPS = 5
 
@@ -95,9 +97,10 @@ def _too_many(fleet: Fleet, merged: Merged) -> Iterator[_Found]:
     """Signs that smaller jobs are logged as KRs. A few rows may be the lines of one overhaul."""
     krs = merged.log[(merged.log["event"] == "kr") & (merged.log["item"] != NO_ITEM)]
     counts = krs.groupby(["item", "year"])["row"].transform("size")
-    if (crowded := counts >= _MANY_IN_A_YEAR).any():
+    many = _MANY_INVOICES_IN_A_YEAR if krs["cost"].notna().any() else _MANY_IN_A_YEAR
+    if (crowded := counts >= many).any():
         worst = krs.loc[[counts.idxmax()]].to_dict("records")[0]
-        told = {"events": counts.max(), "items": krs["item"][crowded].nunique()}
+        told = {"events": counts.max(), "many": many, "items": krs["item"][crowded].nunique()}
         yield "log_too_many_krs", worst | told, "many_in_a_year"
         return
     years = krs.drop_duplicates(["item", "year"]).sort_values(["item", "year"])

@@ -154,10 +154,10 @@ def verdict_stands(entries: Sequence[Entry], inputs: Inputs) -> bool:
 def _gate_key(inputs: Inputs) -> str:
     reference = {source.name: source.sha256 for source in inputs.under("reference")}
     # With the settings by which the reference tables are read, as their warnings are the gate's.
-    sections = {"gate", "language", "events", "work_statuses"}
-    wanted = {"defaults": {"norm_years", "kr_cost"}, "prices": {"currency"}}
-    read_by = inputs.settings.model_dump_json(include=dict.fromkeys(sections, True) | wanted)
-    return _key(inputs, reference, read_by)
+    settings = inputs.settings
+    sections = settings.model_dump_json(include={"gate", "language", "events", "work_statuses"})
+    defaults = settings.defaults.model_dump_json(include={"norm_years", "kr_cost"})
+    return _key(inputs, reference, sections, defaults, settings.prices.currency)
 
 
 def _reading_key(inputs: Inputs) -> str:

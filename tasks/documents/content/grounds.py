@@ -15,9 +15,11 @@ def basis(view: View) -> list[Facts]:
     words, plan = view.words, view.plan
     fleet, settings = plan.fleet, plan.fleet.settings
     first_year = int(fleet.rows["report_year"].min()) if len(fleet.rows) else fleet.year
+    year_end = settings.plan.year_end
+    fiscal = words("basis.fiscal", period=view.period, end=year_end.said)
     values = {
-        "period": view.period,
-        "position": words("basis.date", year=fleet.year),
+        "period": view.period if year_end.is_calendar else fiscal,
+        "position": words.say(year_end.said_of(fleet.year)),
         "reports": words.span(fleet.reported_since or first_year, fleet.year),
         **({"log": words.span(logged[0], logged[-1])} if (logged := fleet.log_years) else {}),
         "units": words.number(fleet.held["unit_id"].nunique()),

@@ -61,9 +61,9 @@ def _meaning(view: View, variant: str) -> str:
 
 
 def review(view: View) -> list[Block]:
-    past = tables.past_years(view)
+    fleet, past = view.plan.fleet, tables.past_years(view)
     return [
-        Paragraph(view.words("review.lead", year=view.plan.fleet.year)),
+        Paragraph(view.words("review.lead", date=fleet.settings.plan.year_end.said_of(fleet.year))),
         tables.holdings(view),
         past if past.length else Paragraph(view.words("review.no_past"), "aside"),
     ]
