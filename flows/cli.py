@@ -1,11 +1,8 @@
 """The `krplan` command."""
 
-import atexit
-import gc
 import inspect
 import io
 import logging
-import os
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -20,6 +17,7 @@ from flows.commands.check import check
 from flows.commands.fit import fit
 from flows.commands.init import init, templates
 from flows.commands.intake import findings, ingest, withdraw
+from flows.commands.open import open
 from flows.commands.plan import backtest, plan
 from flows.commands.questions import answer, questions
 from flows.commands.run import demo, run, serve
@@ -27,6 +25,7 @@ from flows.commands.study import study
 from flows.commands.whatif import whatif
 from flows.log import log_failure, logging_to, timed
 from flows.terminal import speak, tell, tell_findings
+from flows.tuning import tune_process
 from krplan.errors import KrplanError
 from krplan.messages import Message
 from krplan.solver_output import solver_off_standard_output
@@ -102,7 +101,7 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
 
 # In the order of the help.
 for command in (
-    *(demo, init, questions, answer, run, ingest, plan, whatif, approve, serve),
+    *(open, demo, init, questions, answer, run, ingest, plan, whatif, approve, serve),
     *(check, findings, withdraw, backtest, templates),
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),
@@ -111,19 +110,7 @@ for command in (
 
 
 def main() -> None:
-    # Importing the numerical libraries makes a great many objects and no garbage.
-    gc.set_threshold(100_000)
-    # Or the exit would search them all for it, for 0.3 s.
-    atexit.register(gc.freeze)
-    # A thread that waits for DuckDB or Arrow needs the interpreter often, and only for a moment.
-    sys.setswitchinterval(0.0005)
-    # The matrices are small, and BLAS's idle threads would spin on the cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # With a heap of its own, Arrow would hold a large fleet's freed memory beside NumPy's.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    # pandera reads these as it is imported, and would stop at a value that it does not know.
-    for name in [name for name in os.environ if name.startswith("PANDERA_")]:
-        del os.environ[name]
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise get a code page that lacks most alphabets.
         if isinstance(stream, io.TextIOWrapper):

@@ -45,9 +45,13 @@ def timed(name: str) -> Iterator[None]:
 
 
 def log_failure(error: BaseException) -> None:
+    LOG.error(places_of(error))
+
+
+def places_of(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     places = (f"{'/'.join(Path(each.filename).parts[-3:])}:{each.lineno}" for each in frames)
-    LOG.error("%s at %s", type(error).__name__, " > ".join(places))
+    return f"{type(error).__name__} at {' > '.join(places)}"
 
 
 def _since(start: float) -> float:

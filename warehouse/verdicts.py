@@ -93,3 +93,12 @@ def changed_rows(
     """`old` and `new` are each a gate run and the last report year to see."""
     bounds = dict(zip(("old_gate", "old_year", "new_gate", "new_year"), (*old, *new), strict=True))
     return warehouse.rows(statement("changed_rows"), most=most, **bounds)
+
+
+def latest_rows(warehouse: Warehouse, gate_run_no: int, year: int) -> "pa.Table":
+    """What a list of the items shows of that year's accepted rows."""
+    return warehouse.batches(f"""
+        SELECT item_id, equipment_type, unit_id, status, commissioned_year, last_kr_year
+        FROM accepted_rows_at({gate_run_no}) WHERE report_year = {year}
+        ORDER BY equipment_type, length(item_id), item_id
+    """).read_all()

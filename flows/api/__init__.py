@@ -6,7 +6,20 @@ result has `blocks` to show, and may have `warnings`. It imports its work only w
 which keeps `krplan --help` quick.
 """
 
-from flows.api import audit, backups, editing, intake, own_files, planning, studies, whatifs
+from flows.api import (
+    audit,
+    backups,
+    editing,
+    fleet,
+    intake,
+    own_files,
+    planning,
+    reports,
+    standing,
+    stored_plans,
+    studies,
+    whatifs,
+)
 from flows.api import questions as asking
 from flows.api.workspace import Workspace
 
@@ -25,6 +38,13 @@ class Project(Workspace):
     answer = asking.answer
     templates = own_files.templates
 
+    standing = standing.standing
+
+    add_reports = reports.add_reports
+    reads_as_it_is = reports.reads_as_it_is
+    report_files = reports.report_files
+    report_rows = reports.report_rows
+    findings_archive = reports.findings_archive
     check = intake.check
     ingest = intake.ingest
     withdraw = intake.withdraw
@@ -34,6 +54,7 @@ class Project(Workspace):
     read_table = editing.read_table
     check_table = editing.check_table
     save_table = editing.save_table
+    change_prices = editing.change_prices
     read_settings = editing.read_settings
     check_settings = editing.check_settings
     change_settings = editing.change_settings
@@ -43,7 +64,13 @@ class Project(Workspace):
     edits = editing.edits
     undo = editing.undo
 
+    items = fleet.items
+    item_history = fleet.item_history
+    decision_for = fleet.decision_for
+
     plan = planning.plan
+    plan_view = stored_plans.plan_view
+    output_files = stored_plans.output_files
     backtest = planning.backtest
     whatif = whatifs.whatif
     study = studies.study

@@ -4,6 +4,7 @@ A change keeps all else in the file, and gives an `Edit` to undo it by, or None 
 to change. It is refused if it makes a mistake, or if the file has left the `version` that was read.
 """
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from flows.api.workspace import Workspace
@@ -33,6 +34,21 @@ def save_table(project: Workspace, name: str, rows: "Rows", version: str) -> "Ed
     from tasks.editing.tables import save_table
 
     return save_table(project.files, name, rows, version)
+
+
+def change_prices(project: Workspace, prices: Mapping[str, object]) -> "Edit | None":
+    """Set the `kr_cost` of these types in their table."""
+    from tasks.reading.words import name_key
+
+    table = read_table(project, "equipment_types")
+    at = [column.name for column in table.columns].index("equipment_type")
+    wanted = {name_key(name): price for name, price in prices.items()}
+    rows = [
+        table.changed_row(row, {"kr_cost": wanted[key]}) if key in wanted else row
+        for row in table.rows
+        for key in [name_key(row[at])]
+    ]
+    return save_table(project, table.name, list(enumerate(rows)), table.version)
 
 
 def read_settings(project: Workspace) -> "EditableSettings":

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from threading import Lock
+from threading import Lock, RLock
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -13,16 +13,28 @@ class Memo:
 
     def __init__(self) -> None:
         self._values: defaultdict[str, dict[Hashable, Any]] = defaultdict(dict)
+        self._computing: defaultdict[str, RLock] = defaultdict(RLock)
         self._lock = Lock()
 
     def get(self, name: str, key: Hashable, compute: Callable[[], Value], most: int = 1) -> Value:
-        """Of each name, the `most` that were last used are kept."""
+        """Of each name, the `most` that were last used are kept.
+
+        A thread that asks for what another is computing waits for that.
+        """
         with self._lock:
-            kept = self._values[name]
-            if key in kept:
-                kept[key] = kept.pop(key)
-                return kept[key]
-        return self.put(name, key, compute(), most)
+            computing = self._computing[name]
+        with computing:
+            with self._lock:
+                kept = self._values[name]
+                if key in kept:
+                    kept[key] = kept.pop(key)
+                    return kept[key]
+            return self.put(name, key, compute(), most)
+
+    def last(self, name: str) -> Any:
+        """Whatever its key. A LookupError if there is none."""
+        with self._lock:
+            return list(self._values[name].values())[-1]
 
     def put(self, name: str, key: Hashable, value: Value, most: int = 1) -> Value:
         with self._lock:

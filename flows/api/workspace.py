@@ -4,12 +4,14 @@ import os
 import shutil
 import threading
 import tomllib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from secrets import token_hex
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from flows.api.memo import Memo, Value
+from krplan.errors import ProjectBusy
 from krplan.messages import Language
 
 if TYPE_CHECKING:
@@ -26,7 +28,18 @@ class Trail(NamedTuple):
     entries: list["Entry"]
 
 
+class _Frozen(NamedTuple):
+    """A copy of the warehouse, and the stamp that the original had when it was made."""
+
+    copy: Path
+    stamp: Hashable
+
+
 class Workspace:
+    # While a job elsewhere holds the warehouse: give what was last read, and not `ProjectBusy`.
+    shows_last_known = False
+    _frozen: _Frozen | None = None
+
     def __init__(self, folder: StrPath) -> None:
         self._open(Path(folder).absolute(), keeps=True)
 
@@ -63,18 +76,48 @@ class Workspace:
 
     def entries(self) -> list["Entry"]:
         """The audit trail, which is empty before the first ingest."""
-        if not self.files.warehouse.exists():
+        if not (self._frozen.copy if self._frozen else self.files.warehouse).exists():
             return []
         return self.from_warehouse("entries", lambda trail: trail.entries)
 
-    def from_warehouse(self, name: str, read: Callable[[Trail], Value]) -> Value:
-        """What `read` gives, kept until the warehouse changes."""
+    def from_warehouse(
+        self, name: str, read: Callable[[Trail], Value], key: Hashable = None
+    ) -> Value:
+        """What `read` gives, kept until the warehouse changes, or else until `key` does."""
 
         def compute() -> Value:
             with self.reading() as trail:
                 return read(trail)
 
-        return self.memo.get(name, self._warehouse_stamp(), compute)
+        try:
+            return self.memo.get(name, self._warehouse_stamp() if key is None else key, compute)
+        except ProjectBusy:
+            if self.shows_last_known and key is None:
+                with suppress(LookupError):
+                    return self.memo.last(name)
+            raise
+
+    def stamp(self) -> int:
+        """Changes with the settings, the tables and the warehouse. It is quick to take."""
+        tables = tuple((name, stamp_of(path)) for name, path in self.files.paths("reference"))
+        return hash((stamp_of(self.files.settings_file), tables, self._warehouse_stamp()))
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Within the block a copy of the warehouse is read, so that a job may have the original."""
+        self.files.scratch.mkdir(exist_ok=True)
+        copy = self.files.scratch / f"frozen-{token_hex(4)}.duckdb"
+        try:
+            if self.files.warehouse.exists():
+                self.copy_warehouse(copy)
+            self._frozen = _Frozen(copy, self._warehouse_stamp())
+            yield
+        finally:
+            self._frozen = None
+            # With any that a crash has left, or that a reader still had open.
+            for file in self.files.scratch.glob("frozen-*"):
+                with suppress(OSError):
+                    file.unlink()
 
     @contextmanager
     def reading(self) -> Iterator[Trail]:
@@ -84,7 +127,9 @@ class Workspace:
         if already := getattr(self._this_thread, "trail", None):
             yield already
             return
-        with between_jobs(self.files), self._trail(write=False) as trail:
+        frozen = self._frozen
+        path, turn = (frozen.copy, nullcontext()) if frozen else (None, between_jobs(self.files))
+        with turn, self._trail(path) as trail:
             self._this_thread.trail = trail
             try:
                 yield trail
@@ -104,27 +149,28 @@ class Workspace:
 
         # Opened first, so that a writer who is not krplan is noticed.
         with self.reading():
-            pass
-        with between_jobs(self.files):
+            frozen = self._frozen
+        source = frozen.copy if frozen else self.files.warehouse
+        with nullcontext() if frozen else between_jobs(self.files):
             for suffix in ("", ".wal"):
-                copy = target.with_name(target.name + suffix)
-                copy.unlink(missing_ok=True)
                 with suppress(FileNotFoundError):
-                    shutil.copyfile(f"{self.files.warehouse}{suffix}", copy)
+                    shutil.copyfile(f"{source}{suffix}", f"{target}{suffix}")
 
     @contextmanager
-    def _trail(self, *, write: bool) -> Iterator[Trail]:
+    def _trail(self, path: Path | None = None, *, write: bool = False) -> Iterator[Trail]:
         from tasks.project.faults import plain_disk_errors
         from warehouse import trail
         from warehouse.connection import open_warehouse
 
-        path = self.files.warehouse
+        path = path or self.files.warehouse
         with plain_disk_errors(), open_warehouse(path, write=write and path.exists()) as warehouse:
             yield Trail(warehouse, trail.entries(warehouse))
 
-    def _warehouse_stamp(self) -> tuple[object, ...]:
+    def _warehouse_stamp(self) -> Hashable:
+        if frozen := self._frozen:
+            return frozen.stamp
         path = self.files.warehouse
-        return _stamp(path), _stamp(path.with_name(f"{path.name}.wal"))
+        return stamp_of(path), stamp_of(path.with_name(f"{path.name}.wal"))
 
 
 def language_in(folder: Path) -> Language:
@@ -146,7 +192,7 @@ def paths(given: StrPath | Iterable[StrPath]) -> list[Path]:
     return [Path(given)] if isinstance(given, str | os.PathLike) else [Path(each) for each in given]
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
+def stamp_of(path: Path) -> tuple[int, ...]:
     try:
         found = path.stat()
     except OSError:

@@ -1,0 +1,76 @@
+"""The items of the latest reports, each with what the last plan does for it."""
+
+from typing import TYPE_CHECKING, Any
+
+from flows.api.stored_plans import plan_view
+from flows.api.workspace import Workspace
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tasks.documents.view import View
+
+_ITEM = ["equipment_type", "item_id"]
+_REPORTED = ["item_id", "equipment_type", "unit_id", "status", "commissioned_year", "last_kr_year"]
+_FORECAST = ["state", "due_year", "probability"]
+_PROPOSED = ["year", "work", "contractor", "cost", "reason_key"]
+
+
+def items(project: Workspace) -> "pd.DataFrame":
+    """A row for each item of the latest accepted reports, with its place in the last plan.
+
+    `outcome` is `funded`, `unfunded` or `not_due`, and blank for an item that the plan did not
+    hold. `year` and `cost`, in cents, are those of the proposed variant. Do not change the frame.
+    """
+    import pandas as pd
+
+    from flows.frames import as_frame
+    from tasks.project.recording import last_gate
+    from warehouse.verdicts import latest_rows
+
+    entries = project.entries()
+    gate = last_gate(entries)
+    if gate is None or (year := gate.record["report_year"]) is None:
+        return pd.DataFrame(columns=[*_REPORTED, *_FORECAST, *_PROPOSED, "outcome"])
+    view = plan_view(project) if any(entry.is_plan for entry in entries) else None
+
+    def listed() -> pd.DataFrame:
+        with project.reading() as (warehouse, _):
+            rows = as_frame(latest_rows(warehouse, gate.run_no, year))
+        if view is None:
+            return rows.assign(**dict.fromkeys([*_FORECAST, *_PROPOSED, "outcome"]))
+        return rows.merge(_planned(view), on=_ITEM, how="left")
+
+    key = gate.hash, view and (view.plan.run_id, view.main_variant)
+    return project.memo.get("items", key, listed)
+
+
+def _planned(view: "View") -> "pd.DataFrame":
+    import numpy as np
+
+    proposal = view.plan.funding.proposal
+    proposed = proposal.loc[proposal["variant"] == view.main_variant, [*_ITEM, *_PROPOSED]]
+    held = view.chosen(view.plan.forecast.items)[[*_ITEM, *_FORECAST]]
+    both = held.merge(proposed.drop_duplicates(_ITEM), on=_ITEM, how="left")
+    cases = [both["year"].notna(), both["work"].notna()]
+    return both.assign(outcome=np.select(cases, ["funded", "unfunded"], "not_due"))
+
+
+def item_history(project: Workspace, equipment_type: str, item_id: str) -> list[dict[str, Any]]:
+    """The item's accepted row of each year, with its file, sheet and row number."""
+    from schemas.vocabulary import FIRST_YEAR, LAST_YEAR
+    from tasks.project.recording import last_gate
+    from warehouse.verdicts import sightings
+
+    with project.reading() as (warehouse, entries):
+        gate, years = last_gate(entries), range(FIRST_YEAR, LAST_YEAR + 1)
+        return sightings(warehouse, gate.run_no, years, equipment_type, item_id) if gate else []
+
+
+def decision_for(project: Workspace, equipment_type: str, item_id: str) -> dict[str, Any]:
+    """The item's row of the decisions, which is empty if it has none. Money is in cents."""
+    from schemas.table import records
+
+    rows = project.inputs().reference.decisions
+    own = rows[(rows["equipment_type"] == equipment_type) & (rows["item_id"] == item_id)]
+    return next(iter(records(own)), {})
