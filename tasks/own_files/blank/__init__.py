@@ -10,8 +10,8 @@ from schemas.findings import FindingsError
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import SETTINGS_FILE
 from schemas.vocabulary import Language
+from tasks.collecting.workbook import report_template
 from tasks.editing.table_file import blank_table
-from tasks.own_files.blank.template import report_template
 from tasks.project.durable import make_folder, write_new
 from tasks.project.files import Inputs, ProjectFolder
 from tasks.reading.reference import table_named

@@ -23,6 +23,7 @@ from tasks.reading.headings.titles import Title
 from tasks.reading.records.blocks import Block, read_blocks
 from tasks.reading.records.stand_ins import are_plain_years, placeholder_dates, replacements
 from tasks.reading.reports.ages import years_from_ages
+from tasks.reading.reports.form_code import unchanged_form
 from tasks.reading.reports.mid_year import mid_year_faults
 from tasks.reading.reports.mistaken import (
     is_model_year,
@@ -95,6 +96,7 @@ def read_parts(
         else:
             blocks, faults = read_blocks(source, layout)
             parts = [part_of(block, settings) for block in blocks if block.records]
+            faults += unchanged_form(blocks)
             if not parts and all(fault.rule not in _EXPLAINS_NO_ROWS for fault in faults):
                 message = Message("reading.file.no_rows")
                 faults.append(InputError("no_table", message))
