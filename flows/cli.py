@@ -14,6 +14,7 @@ from flows.arguments import as_meant
 from flows.commands.audit import approve, diff, explain, export, extract, runs, verify
 from flows.commands.backup import backup, restore
 from flows.commands.check import check
+from flows.commands.collect import collect
 from flows.commands.fit import fit
 from flows.commands.init import init, templates
 from flows.commands.intake import findings, ingest, withdraw
@@ -102,7 +103,7 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
 # In the order of the help.
 for command in (
     *(open, demo, init, questions, answer, run, ingest, plan, whatif, approve, serve),
-    *(check, findings, withdraw, backtest, templates),
+    *(collect, check, findings, withdraw, backtest, templates),
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),
 ):

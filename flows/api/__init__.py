@@ -9,6 +9,7 @@ which keeps `krplan --help` quick.
 from flows.api import (
     audit,
     backups,
+    collecting,
     editing,
     fleet,
     intake,
@@ -45,6 +46,7 @@ class Project(Workspace):
     report_files = reports.report_files
     report_rows = reports.report_rows
     findings_archive = reports.findings_archive
+    collect = collecting.collect
     check = intake.check
     ingest = intake.ingest
     withdraw = intake.withdraw
