@@ -8,6 +8,7 @@ import pandera.pandas as pa
 
 from krplan.arrays import Ints
 from schemas.effects import Calibration, Coefficients, Effects, ItemEffects, ListScores
+from schemas.pricing import Invoices, ItemPrices, MoneyBacktest, MoneyScores, Offers, TypePrices
 from schemas.table import Table, Whole, blank_allowed, money
 from schemas.vocabulary import LAST_YEAR, STRATEGIES, WORKS
 
@@ -286,6 +287,10 @@ class Forecast:
     effects: pd.DataFrame = field(default_factory=Effects.build)
     item_effects: pd.DataFrame = field(default_factory=ItemEffects.build)
     coefficients: pd.DataFrame = field(default_factory=Coefficients.build)
+    type_prices: pd.DataFrame = field(default_factory=TypePrices.build)
+    item_prices: pd.DataFrame = field(default_factory=ItemPrices.build)
+    invoices: pd.DataFrame = field(default_factory=Invoices.build)
+    offers: pd.DataFrame = field(default_factory=Offers.build)
 
 
 @dataclass(frozen=True)
@@ -300,3 +305,5 @@ class Backtest:
     weighings: tuple["Weighing", ...] = ()
     list_scores: pd.DataFrame = field(default_factory=ListScores.build)
     calibration: pd.DataFrame = field(default_factory=Calibration.build)
+    money_backtest: pd.DataFrame = field(default_factory=MoneyBacktest.build)
+    money_scores: pd.DataFrame = field(default_factory=MoneyScores.build)

@@ -1,10 +1,11 @@
 """The review of the past period, and the funding variants."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 import pandera.pandas as pa
 
+from schemas.pricing import CostDifference
 from schemas.table import Table, Whole, blank_allowed, money
 from schemas.vocabulary import WORKS
 
@@ -61,6 +62,8 @@ class Proposal(Table):
     basis: str = blank_allowed(isin=BASES)
     # That the item needs KR within the period, by `risk` whatever the strategy.
     probability: float = blank_allowed()
+    # Of the item's KR in its due year, funded or not, before any contractor's factor.
+    price: Whole = money(nullable=True)
 
 
 class Variants(Table):
@@ -90,6 +93,9 @@ class Variants(Table):
     free_cost: Whole = money(nullable=True)
     free_done: Whole = blank_allowed()
     free_weighted_wait: float = blank_allowed()
+    # The sums of the proposal's `price`.
+    need_worth: Whole = money(nullable=True)
+    unfunded_worth: Whole = money(nullable=True)
 
 
 class VariantYears(Table):
@@ -157,6 +163,7 @@ class SufficientMoney(Table):
 class Review:
     holdings: pd.DataFrame
     past_work: pd.DataFrame
+    cost_difference: pd.DataFrame = field(default_factory=CostDifference.build)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The tables that a plan stores, by their name in the warehouse and in its folder."""
 
-from schemas import effects, forecast, funding, inputs, outlook, rolling
+from schemas import effects, forecast, funding, inputs, outlook, pricing, rolling
 from schemas.table import Table, blank_allowed
 
 
@@ -22,6 +22,10 @@ RESULT_TABLES: dict[str, type[Table]] = {
     "items": forecast.Items,
     "chances": forecast.Chances,
     "prices": forecast.Prices,
+    "type_prices": pricing.TypePrices,
+    "item_prices": pricing.ItemPrices,
+    "invoices": pricing.Invoices,
+    "offers": pricing.Offers,
     "units": forecast.Units,
     "volumes": forecast.Volumes,
     "totals": forecast.Totals,
@@ -31,6 +35,8 @@ RESULT_TABLES: dict[str, type[Table]] = {
     "scores": forecast.Scores,
     "scores_by_years_ahead": forecast.ScoresByYearsAhead,
     "scores_by_type": forecast.ScoresByType,
+    "money_backtest": pricing.MoneyBacktest,
+    "money_scores": pricing.MoneyScores,
     "effects": effects.Effects,
     "item_effects": effects.ItemEffects,
     "coefficients": effects.Coefficients,
@@ -38,6 +44,7 @@ RESULT_TABLES: dict[str, type[Table]] = {
     "calibration": effects.Calibration,
     "holdings": funding.Holdings,
     "past_work": funding.PastWork,
+    "cost_difference": pricing.CostDifference,
     "proposal": funding.Proposal,
     "variants": funding.Variants,
     "variant_years": funding.VariantYears,

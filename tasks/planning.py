@@ -26,6 +26,7 @@ from tasks.gate.orders import accepted_orders
 from tasks.history import completed
 from tasks.identity.decisions import with_decisions_identified
 from tasks.outlook.course import course_findings
+from tasks.pricing.findings import price_findings
 from tasks.project.files import Inputs, ProjectFolder
 from tasks.project.recording import inputs_of, last_gate
 from tasks.studies import as_json, run_studies
@@ -44,6 +45,7 @@ class Computed(Results):
         return [
             *forecasting.unusual_findings(self.fleet, self.forecast),
             *forecasting.strategy_findings(self.fleet, self.backtest),
+            *price_findings(self.fleet),
             *decision_findings(self.fleet, self.funding),
             *course_findings(self.fleet, self.outlook.course, self.earlier.compared),
             *self.study_findings,

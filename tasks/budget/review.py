@@ -4,6 +4,8 @@ import pandas as pd
 
 from schemas.fleet import Fleet
 from schemas.funding import Holdings, PastWork, Review
+from tasks.budget.difference import cost_difference
+from tasks.pricing.spending import past_spending
 
 _NEW_YEARS = 10
 _KEYS = ["year", "equipment_type"]
@@ -11,7 +13,8 @@ _KEYS = ["year", "equipment_type"]
 
 def review(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> Review:
     """`earlier` has `planned` and `planned_cost` by year and type, from the plans then in force."""
-    return Review(_holdings(fleet), _past_work(fleet, lives, earlier))
+    past = _past_work(fleet, lives, earlier)
+    return Review(_holdings(fleet), past, cost_difference(fleet, past))
 
 
 def _holdings(fleet: Fleet) -> pd.DataFrame:
@@ -35,7 +38,7 @@ def _past_work(fleet: Fleet, lives: pd.DataFrame, earlier: pd.DataFrame) -> pd.D
     years = range(fleet.year + 1 - fleet.settings.plan.years, fleet.year + 1)
     planned = _typed(earlier, ["planned", "planned_cost"])
     done = _typed(_repairs(fleet, lives, years[0]), ["repaired", "modernised"])
-    rows = pd.concat([planned, done, _spending(fleet.reference.actual_spending)])
+    rows = pd.concat([planned, done, _spending(past_spending(fleet))])
     rows = rows[rows["year"].isin(years)].groupby(_KEYS, dropna=False).sum(min_count=1)
     rows = rows.fillna({"repaired": 0, "modernised": 0}).reset_index()
     # A plan that left a type out planned nothing for it; a year without a plan stays blank.

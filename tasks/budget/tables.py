@@ -28,7 +28,7 @@ def proposal(demand: Demand, variants: list[Variant]) -> pd.DataFrame:
     first, pool = demand.period[0], variants[0].schedule.pool
     items = demand.items[["unit_id", "item_id", "equipment_type", "basis", "probability"]]
     items = items.iloc[demand.rows].reset_index(drop=True)
-    items = items.assign(due_year=first + pool.joined("due"))
+    items = items.assign(due_year=first + pool.joined("due"), price=_worth(demand))
     items = items.sort_values(["equipment_type", "due_year", "unit_id", "item_id"])
     by_variant = (_work(demand, variant)[:, items.index] for variant in variants)
     start, work, contractor, cost, why = np.hstack(list(by_variant))
@@ -109,11 +109,24 @@ def comparison(
             "status": variant.status,
             "chance_suffices": suffices[variant.name][-1],
             **note_columns(fleet, demand, variant),
+            **_left_out(demand, variant.schedule),
             **_handed_on(demand, variant.schedule),
             **optimum.get(variant.name, {}),
         }
         for variant in variants
     )
+
+
+def _worth(demand: Demand) -> Ints:
+    """By item of the need, the price of its KR in its due year."""
+    due = np.concatenate([each.need.due for each in demand.types])
+    return demand.unit_prices[np.arange(len(due)), np.minimum(due, len(demand.period) - 1)]
+
+
+def _left_out(demand: Demand, schedule: Schedule) -> dict[str, int]:
+    worth, unfunded = _worth(demand), schedule.all_starts == len(demand.period)
+    whole = storable(sum(worth.tolist()), Message("too_costly.period"))
+    return {"need_worth": whole, "unfunded_worth": int(worth[unfunded].sum())}
 
 
 def _handed_on(demand: Demand, schedule: Schedule) -> dict[str, int]:

@@ -41,6 +41,7 @@ from tasks.forecasting.record import Record, record_of
 from tasks.forecasting.scores import score
 from tasks.forecasting.strategies import Fits, expect, fit_strategies
 from tasks.grouping import grouped
+from tasks.pricing.backtest import backtest_money
 from tasks.project.stored_work import StoredWork
 
 # Simulations × types at an origin. A fleet of many types gets fewer than the plan has.
@@ -118,6 +119,7 @@ def backtest(
     weighings: list[Weighing] = []
     lists: list[ScoredList] = []
     later: list[pd.DataFrame] = []
+    draws: dict[int, Ints] = {}
     cells, total_bounds = [], []
     for origin, hindcast in _hindcasts(fleet, record, mapper, stored):
         model = hindcast.model
@@ -126,7 +128,7 @@ def backtest(
         shared = by_age
         if hindcast.log_hazards is not None:
             shared = share_by(hindcast.log_hazards, hindcast.fit, hindcast.held, by_age, due=False)
-        risk, bounds = _risk_columns(origin, hindcast, weighings[-1], shared)
+        risk, bounds, draws[origin.year] = _risk_columns(origin, hindcast, weighings[-1], shared)
         lists += map(score_list, _past_list(origin, hindcast, (shared, by_age)))
         cells.append(_cells(origin, hindcast, risk, record.latest_lives))
         total_bounds.append(bounds)
@@ -136,7 +138,8 @@ def backtest(
         return Backtest(BacktestRows.build(), Scores.build())
     rows = BacktestRows.build(pd.concat(each[name] for name in CONTENDERS for each in cells))
     scores = score(rows, pd.concat(total_bounds), later)
-    return Backtest(rows, *scores, tuple(weighings), *list_tables(lists))
+    money = backtest_money(fleet, rows, draws)
+    return Backtest(rows, *scores, tuple(weighings), *list_tables(lists), *money)
 
 
 def _hindcasts(
@@ -199,8 +202,8 @@ def _draws_among(seen: Bools, fits: Fits, of_all: Ints, plan: PlanSettings) -> I
 
 def _risk_columns(
     origin: _Origin, hindcast: _Hindcast, weighing: Weighing, combined: RiskForecast
-) -> tuple[dict[str, Floats | Ints], pd.DataFrame]:
-    """`risk`'s cells by [year, type], and the bounds of its yearly totals."""
+) -> tuple[dict[str, Floats | Ints], pd.DataFrame, Ints]:
+    """`risk`'s cells by [year, type], the bounds of its yearly totals, and its simulations."""
     model, held, repairable = hindcast.model, hindcast.held, origin.types.repairable(origin.period)
     krs = sum_rows(held.type, combined.expected * hindcast.seen.T, len(origin.types))
     share = np.divide(krs, combined.volume, np.ones_like(krs), where=combined.volume > 0).round(9)
@@ -215,7 +218,7 @@ def _risk_columns(
     columns["low"], columns["high"] = interval(draws, krs)
     low, high = interval(draws.sum(axis=2), krs.sum(axis=1).round(COUNT_DECIMALS))
     years = {"origin_year": origin.year, "year": origin.period}
-    return columns, pd.DataFrame({**years, "low": low, "high": high})
+    return columns, pd.DataFrame({**years, "low": low, "high": high}), draws
 
 
 def _later_totals(

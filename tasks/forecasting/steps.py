@@ -22,6 +22,7 @@ from tasks.forecasting.strategies import Expectations, Fits, expect, fit_strateg
 from tasks.forecasting.strategies.condition import Condition
 from tasks.forecasting.strategies.risk import Risk
 from tasks.forecasting.volumes import volume_tables
+from tasks.pricing.tables import price_tables
 
 
 def fit(fleet: Fleet, record: Record | None = None) -> Fits:
@@ -79,4 +80,5 @@ def cost(fleet: Fleet, fits: Fits, expectations: Expectations, aside: Aside = at
         parameters=parameters_table(fits, plan),
         curves=Curves.build(curves()),
         **volumes,
+        **price_tables(fleet),
     )

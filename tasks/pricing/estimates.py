@@ -36,19 +36,22 @@ def estimates(
     """`row` and `sizes` are by held item."""
     types, prices = len(fleet.reference.type_names), fleet.settings.prices
     kinds, year = np.array([kind_of(np.arange(types), each) for each in (0, 1)]), fleet.period[0]
+    sound = learned.jobs[~learned.is_wild]
     trend = Decimal(f"{model.trend:.{_DIGITS}f}")
     mean, held = model.expected(year, kinds), np.bincount(row, minlength=types)
     if not np.isnan(sizes).all():
         for modernised, own in enumerate(mean):
-            total = np.bincount(row, _expected(model, year, kind_of(row, modernised), sizes), types)
+            total = np.bincount(
+                row, expected_by_size(model, year, kind_of(row, modernised), sizes), types
+            )
             own[held > 0] = total[held > 0] / held[held > 0]
     # Back to the report year by the invoices' own trend, and further as the plan will come forward.
     base_year = prices.base_year or fleet.year
     turn = max(base_year, fleet.year) if prices.has_inflation else base_year
     mean *= float(1 + trend) ** (turn - year) / float(prices.index(fleet.year, turn))
-    mean /= _mean_factors(fleet, learned.sound)
+    mean /= _mean_factors(fleet, sound)
     low, high = model.mean_interval(year, kinds)
-    counts = np.bincount(learned.sound["kind"], minlength=2 * types)[kinds]
+    counts = np.bincount(sound["kind"], minlength=2 * types)[kinds]
     return Estimates(counts, *(_rounded(mean * each) for each in (1, low, high)), trend)
 
 
@@ -62,15 +65,15 @@ def size_factors(fleet: Fleet, model: PriceModel | None, row: Ints, sizes: Float
     by_invoices = model is not None and model.design.has_sizes
     if model is not None and by_invoices:
         year = fleet.period[0]
-        relative = _expected(
+        relative = expected_by_size(
             model, year, kind_of(row, is_modernised(fleet, row, np.array(year))), relative
         )
     factors[known] = relative * np.bincount(row)[row] / np.bincount(row, relative)[row]
     return factors.round(_DIGITS if by_invoices else 12)
 
 
-def _expected(model: PriceModel, year: int, kind: Ints, sizes: Floats) -> Floats:
-    """A large fleet has few distinct sizes."""
+def expected_by_size(model: PriceModel, year: int, kind: Ints, sizes: Floats) -> Floats:
+    """`model.expected`, once for each kind and size: a large fleet has few distinct ones."""
     codes, distinct = pd.factorize(sizes, use_na_sentinel=False)
     place, pairs = pd.factorize(kind * len(distinct) + codes)
     return model.expected(year, pairs // len(distinct), distinct[pairs % len(distinct)])[place]

@@ -1,13 +1,15 @@
 """The costs in `kr_log`, as a row for each KR, and the price model that they give."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Ints
+from krplan.arrays import Bools, Ints
 from krplan.prices import PriceModel, fit_prices
 from schemas.fleet import Fleet
+from tasks.pricing.inflation import planned_rate
 from tasks.pricing.jobs import job_years
 from tasks.pricing.sizes import ID, sizes_at
 
@@ -34,10 +36,17 @@ class Learned:
     jobs: pd.DataFrame
     model: PriceModel | None
 
-    @property
-    def sound(self) -> pd.DataFrame:
-        """The jobs whose amounts are not wild."""
-        return self.jobs.drop(index=self.model.wild) if self.model else self.jobs
+    @cached_property
+    def is_wild(self) -> Bools:
+        return np.isin(np.arange(len(self.jobs)), self.model.wild if self.model else [])
+
+    @cached_property
+    def usual(self) -> Ints:
+        """By job, the mean price of one like it."""
+        if self.model is None:
+            return np.empty(0, dtype=np.int64)
+        jobs = (self.jobs[name] for name in ("year", "kind", "size", "contractor"))
+        return np.rint(self.model.expected(*jobs)).astype(np.int64)
 
 
 def learned(fleet: Fleet) -> Learned:
@@ -58,7 +67,8 @@ def jobs_of(fleet: Fleet) -> pd.DataFrame:
     """
     log = fleet.reference.kr_log
     rows = log.assign(year=job_years(fleet))[log["year"] <= fleet.year]
-    rows = rows.dropna(subset=["equipment_type", "year", "cost"]).astype({"year": "int64"})
+    rows = rows[rows["equipment_type"].isin(fleet.reference.type_names)]
+    rows = rows.dropna(subset=["year", "cost"]).astype({"year": "int64"})
     by_job = rows.sort_values("cost", ascending=False, kind="stable").groupby([*ID, "year"])
     jobs = by_job[["contractor", "file", "sheet", "row"]].first()
     jobs = jobs.assign(cost=by_job["cost"].sum(), invoices=by_job.size()).reset_index()
@@ -92,4 +102,5 @@ def fitted(fleet: Fleet, jobs: pd.DataFrame, *, typed: bool) -> PriceModel:
         contractor=jobs["contractor"],
         families=families,
         typed=stated,
+        inflation=planned_rate(fleet),
     )

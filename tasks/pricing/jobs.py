@@ -16,9 +16,13 @@ def job_years(fleet: Fleet) -> pd.Series:
     An invoice belongs to a KR that began up to `kr_duration_years` before, unless the reports date
     a KR in each of the two years. A credit note belongs to the item's last KR.
     """
+    return fleet.derived(_job_years)
+
+
+def _job_years(fleet: Fleet) -> pd.Series:
     log = fleet.reference.kr_log
     years = log["year"].astype("Int64").where(log["event"] == "kr")
-    if log["cost"].isna().all():
+    if log["cost"][years.notna()].isna().all():
         return years
     rows = log[[*_ID, "year", "cost"]][years.notna()].fillna({"equipment_type": ""})
     is_credit = (rows["cost"] < 0).fillna(False)
@@ -45,6 +49,7 @@ def _with_first_years(fleet: Fleet, rows: pd.DataFrame) -> pd.DataFrame:
     lasts = years["equipment_type"].map(
         lasts.where(types["norm_years"] > _NORM_OVER_DURATION * lasts)
     )
+    lasts = lasts.astype(float)
     gap = years.groupby(_ID)["year"].diff()
     near = np.flatnonzero((gap <= lasts) & (years["cost"] > 0))
     began = years["year"].to_numpy().copy()

@@ -1,16 +1,16 @@
 """How far what is paid may lie from the price book."""
 
-from math import log
-
 import numpy as np
 
 from krplan.arrays import Floats, Ints
 from krplan.prices import PriceModel, scatter_of_means
+from schemas.fleet import Fleet
 from tasks.pricing.book import PriceBook
+from tasks.pricing.inflation import rise
 from tasks.pricing.invoices import is_modernised, kind_of
 
 # Tells these draws from the counts', which have the same seed.
-_STREAM = 22
+_STREAM = 7
 
 
 def price_factors(book: PriceBook, counts: Floats, mix_variance: Floats) -> Floats | None:
@@ -25,15 +25,30 @@ def price_factors(book: PriceBook, counts: Floats, mix_variance: Floats) -> Floa
     random = np.random.default_rng([fleet.settings.plan.seed, fleet.year, _STREAM])
     if model is None:
         return scatter_of_means(counts, mix_variance, random)
-    rows, years = np.arange(counts.shape[2]), np.array(fleet.period)[:, None]
-    modernised = is_modernised(fleet, rows, years)
-    kinds = kind_of(rows, modernised)
-    distinct, place = np.unique(kinds, return_inverse=True)
-    levels = model.simulate(fleet.period, distinct, len(counts), random)
-    levels = np.take_along_axis(levels, place.reshape(1, *kinds.shape), axis=2)
-    levels *= _doubt_of_inflation(book, model, len(counts), random)
-    variance = (1 + mix_variance) * (1 + model.relative_variance[model.numbers(kinds)]) - 1
+    levels, variance = price_levels(fleet, model, fleet.period, mix_variance, len(counts), random)
     return levels * scatter_of_means(counts, variance, random)
+
+
+def price_levels(
+    fleet: Fleet,
+    model: PriceModel,
+    years: range,
+    mix_variance: Floats,
+    simulations: int,
+    random: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Mean prices over the expected, by [simulation, year, type]; and a job's relative variance."""
+    rows = np.arange(mix_variance.shape[1])
+    kinds = kind_of(rows, is_modernised(fleet, rows, np.array(years)[:, None]))
+    distinct, place = np.unique(kinds, return_inverse=True)
+    levels = model.simulate(years, distinct, simulations, random)
+    levels = np.take_along_axis(levels, place.reshape(1, *kinds.shape), axis=2)
+    if fleet.settings.prices.has_inflation:
+        # The set inflation holds. How far it parts from the invoices' trend is one more error.
+        rises = np.log([rise(fleet, years[0] - 1, year) for year in years])
+        apart = rises - np.arange(1, len(years) + 1) * np.log1p(model.trend)
+        levels *= np.exp(random.standard_normal((simulations, 1)) * apart - apart**2 / 2)[..., None]
+    return levels, (1 + mix_variance) * (1 + model.relative_variance[model.numbers(kinds)]) - 1
 
 
 def mix(rows: Ints, weights: Floats, prices: Floats, types: int) -> tuple[Floats, Floats]:
@@ -48,17 +63,3 @@ def mix(rows: Ints, weights: Floats, prices: Floats, types: int) -> tuple[Floats
     mean = np.divide(first, total, out=np.zeros(total.shape), where=total > 0)
     square = np.divide(second, first * mean, out=np.ones(total.shape), where=first > 0)
     return mean, np.maximum(square - 1, 0).round(9)
-
-
-def _doubt_of_inflation(
-    book: PriceBook, model: PriceModel, simulations: int, random: np.random.Generator
-) -> Floats:
-    """The set inflation holds. How far it parts from the invoices' trend is one more error."""
-    fleet, prices = book.fleet, book.fleet.settings.prices
-    apart = np.zeros(len(fleet.period))
-    if prices.has_inflation:
-        since = max(book.base_year, fleet.year)
-        for at, year in enumerate(fleet.period):
-            rise = prices.index(fleet.year, year) / prices.index(fleet.year, since)
-            apart[at] = log(rise) - (year - since) * log(1 + model.trend)
-    return np.exp(random.standard_normal((simulations, 1)) * apart - apart**2 / 2)[:, :, None]

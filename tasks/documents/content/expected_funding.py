@@ -11,6 +11,7 @@ from krplan.money import to_cents
 from schemas.inputs import totals
 from tasks.documents.content.tabulate import sums, tabulate
 from tasks.documents.view import View, once
+from tasks.pricing.spending import partly_invoiced, past_spending
 from tasks.texts.blocks import Block, Paragraph
 
 _VARIANT = "programme"
@@ -24,7 +25,10 @@ def applies(view: View) -> bool:
 def _past(view: View) -> pd.DataFrame:
     fleet = view.plan.fleet
     budgets = fleet.settings.budgets.get(_VARIANT, {})
-    return past_funding(budgets, fleet.reference.actual_spending, fleet.year)
+    spending = past_spending(fleet)
+    return past_funding(
+        budgets, spending[~spending["year"].isin(partly_invoiced(fleet).index)], fleet.year
+    )
 
 
 def in_brief(view: View) -> list[str]:

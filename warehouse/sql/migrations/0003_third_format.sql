@@ -70,3 +70,52 @@ CREATE TABLE parsed_orders (
     file_id INTEGER, report_year INTEGER, unit_id VARCHAR, equipment_type VARCHAR, item_id VARCHAR,
     commissioned_year INTEGER
 );
+
+-- Prices from invoices, sizes and quotes, and the back-test of money.
+
+ALTER TABLE proposal ADD COLUMN price DECIMAL(18, 2);
+ALTER TABLE variants ADD COLUMN need_worth DECIMAL(18, 2);
+ALTER TABLE variants ADD COLUMN unfunded_worth DECIMAL(18, 2);
+
+CREATE TABLE type_prices (
+    run_no INTEGER, position BIGINT,
+    equipment_type VARCHAR, work VARCHAR, source VARCHAR, price DECIMAL(18, 2), invoices BIGINT,
+    invoice_price DECIMAL(18, 2), invoice_low DECIMAL(18, 2), invoice_high DECIMAL(18, 2),
+    elasticity DOUBLE, trend DOUBLE, follows_trend BOOLEAN
+);
+
+CREATE TABLE item_prices (
+    run_no INTEGER, position BIGINT,
+    equipment_type VARCHAR, item_id VARCHAR, size DOUBLE, size_factor DOUBLE, quote DECIMAL(18, 2),
+    quote_year INTEGER, price DECIMAL(18, 2)
+);
+
+CREATE TABLE invoices (
+    run_no INTEGER, position BIGINT,
+    equipment_type VARCHAR, item_id VARCHAR, year INTEGER, work VARCHAR, contractor VARCHAR,
+    size DOUBLE, invoices BIGINT, cost DECIMAL(18, 2), usual DECIMAL(18, 2), wild BOOLEAN,
+    file VARCHAR, sheet VARCHAR, "row" BIGINT
+);
+
+CREATE TABLE offers (
+    run_no INTEGER, position BIGINT,
+    equipment_type VARCHAR, contractor VARCHAR, price_factor DOUBLE, factor_from_invoices BOOLEAN,
+    capacity BIGINT, shared_capacity BIGINT
+);
+
+CREATE TABLE money_backtest (
+    run_no INTEGER, position BIGINT,
+    strategy VARCHAR, origin_year INTEGER, year INTEGER, forecast DECIMAL(18, 2),
+    low DECIMAL(18, 2), high DECIMAL(18, 2), actual DECIMAL(18, 2), priced_from VARCHAR
+);
+
+CREATE TABLE money_scores (
+    run_no INTEGER, position BIGINT,
+    strategy VARCHAR, origins BIGINT, error DOUBLE, bias DOUBLE, coverage DOUBLE
+);
+
+CREATE TABLE cost_difference (
+    run_no INTEGER, position BIGINT,
+    year INTEGER, planned_cost DECIMAL(18, 2), spent DECIMAL(18, 2), volume DECIMAL(18, 2),
+    mix DECIMAL(18, 2), price DECIMAL(18, 2)
+);
