@@ -19,19 +19,22 @@ from krplan.batches import Result
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast
 from schemas.funding import Funding
+from schemas.plan import Plan
 from schemas.rolling import Earlier
 from schemas.settings import Settings
 from schemas.whatif import Comparison, Scenario
 from tasks.budget.scenarios import compare
-from tasks.forecasting import absences_of
+from tasks.documents.view import Footing, View
 from tasks.gate.open_findings import findings_after
 from tasks.gate.step import Gated
 from tasks.ingest.step import verdict_stands
 from tasks.outlook import Ageing, Prospect
 from tasks.outlook.variants import expected_totals
 from tasks.project.files import WAREHOUSE_FILE, Inputs, ProjectFolder
-from tasks.project.recording import last_gate
+from tasks.project.recording import Run, last_gate
 from tasks.project.stored_work import StoredWork
+from tasks.publish.post_plan_checks import clear_data
+from tasks.texts.wording import Wording
 from warehouse.connection import open_warehouse
 from warehouse.trail import Entry
 
@@ -58,11 +61,6 @@ _UNREAD = {
 _MOST_KEPT = 3
 
 
-class _Loaded(NamedTuple):
-    fleet: Fleet
-    caveats: list[str]
-
-
 class Trial(NamedTuple):
     """A plan that is not on record."""
 
@@ -73,10 +71,9 @@ class Trial(NamedTuple):
 
 
 class Trials(NamedTuple):
-    """`plan` gives the project's plan under any settings. `caveats` are about its data."""
+    """`plan` gives the project's plan under any settings."""
 
-    report_year: int
-    caveats: list[str]
+    footing: Footing
     plan: Callable[[Settings], Trial]
 
 
@@ -112,7 +109,7 @@ def trying(
     with _Reusing(memo, basis, progress, cancel):
         key = _key("load", basis, inputs.settings)
         loaded = memo.get("loaded", key, lambda: _load(project, inputs, year))
-        yield Trials(loaded.fleet.year, loaded.caveats, plan)
+        yield Trials(loaded, plan)
 
 
 def what_ifs(
@@ -122,28 +119,28 @@ def what_ifs(
     year: int | None,
     progress: OnProgress | None,
     cancel: ShouldCancel | None,
-) -> tuple[Comparison, list[str]]:
-    """Also gives the caveats about the data."""
-
+) -> tuple[Comparison, Footing]:
     def plan(settings: Settings) -> tuple[Forecast, Funding, pd.DataFrame]:
         fleet, forecast, funding, prospect = trials.plan(settings)
         return forecast, funding, expected_totals(fleet, prospect)
 
     with trying(project, inputs, year, progress, cancel) as trials:
-        return compare(scenarios, trials.report_year, plan), trials.caveats
+        return compare(scenarios, trials.footing.fleet.year, plan), trials.footing
 
 
 class Keeping(Runner):
     """Runs a plan afresh, and notes what a later what-if can start from."""
 
-    _fleet: Fleet
+    _plan: Plan
     _forecast: Forecast
     _ageing: Ageing
 
     def run(self, step: Step[..., Result], *args: Any, **kwargs: Any) -> Result:
         result = super().run(step, *args, **kwargs)
         if step.name == "cost" and isinstance(result, Forecast):
-            self._fleet, self._forecast = args[0], result
+            self._forecast = result
+        if isinstance(result, Plan):
+            self._plan = result
         if isinstance(result, Ageing):
             self._ageing = result
         return result
@@ -151,7 +148,7 @@ class Keeping(Runner):
     def keep_in(self, memo: Memo, session: Session, gated: Gated) -> None:
         basis = _basis(gated.entry, session.inputs, session.request.year)
         settings = session.inputs.settings
-        memo.put("loaded", _key("load", basis, settings), _with_caveats(self._fleet, gated))
+        memo.put("loaded", _key("load", basis, settings), View(self._plan).footing)
         memo.put(
             "costed", _key("cost", basis, settings), (self._forecast, self._ageing), _MOST_KEPT
         )
@@ -186,13 +183,13 @@ def _key(step: str, basis: Hashable, settings: Settings) -> Hashable:
     return basis, settings.model_dump_json(exclude=_UNREAD[step])
 
 
-def _load(project: Workspace, inputs: Inputs, year: int | None) -> _Loaded:
+def _load(project: Workspace, inputs: Inputs, year: int | None) -> Footing:
     request = Request(project.folder, year)
     with project.reading() as (warehouse, entries):
         if (gate := last_gate(entries)) and verdict_stands(entries, inputs):
             gated = Gated(gate, findings_after(warehouse, gate), is_new=False)
             session = Session(request, project.files, inputs, warehouse)
-            return _with_caveats(planning.load(session, gated), gated)
+            return _cleared(project, session, gated)
     # The tables or settings have changed since, so the reports are judged again: on a copy.
     with TemporaryDirectory() as folder:
         project.copy_warehouse(Path(folder) / WAREHOUSE_FILE)
@@ -200,13 +197,10 @@ def _load(project: Workspace, inputs: Inputs, year: int | None) -> _Loaded:
         with open_warehouse(copy.warehouse, write=True) as warehouse:
             session = Session(request, copy, inputs, warehouse)
             gated = admit(session)
-            return _with_caveats(planning.load(session, gated), gated)
+            return _cleared(project, session, gated)
 
 
-def _with_caveats(fleet: Fleet, gated: Gated) -> _Loaded:
-    raised = gated.findings.affecting(fleet.year).raised
-    caveats = {
-        "waived": any(each.finding.is_error for each in raised),
-        "left_out": len(absences_of(fleet).left_out(fleet.year)),
-    }
-    return _Loaded(fleet, [name for name, applies in caveats.items() if applies])
+def _cleared(project: Workspace, session: Session, gated: Gated) -> Footing:
+    fleet = planning.load(session, gated)
+    run = Run(project.files, session.warehouse, "whatif", session.inputs)
+    return Footing(fleet, *clear_data(run, gated, fleet), Wording.of(fleet.settings))

@@ -70,13 +70,18 @@ def parse_toml(content: bytes, file: str) -> dict[str, Any]:
         raise UsageError(_syntax_fault(file, text, str(error))) from None
 
 
-def dotted(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def dotted(table: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """The values of nested tables, each with a key such as `plan.years`."""
+    return ((".".join(path), value) for path, value in by_path(table))
+
+
+def by_path(table: Mapping[Any, Any], *above: str) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The same with keys such as `("plan", "years")`, whose parts may hold a dot."""
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from dotted(value, f"{prefix}{key}.")
+            yield from by_path(value, *above, str(key))
         else:
-            yield f"{prefix}{key}", value
+            yield (*above, str(key)), value
 
 
 def _syntax_fault(file: str, text: str, complaint: str) -> Message:

@@ -12,11 +12,25 @@ BASE = "current"
 
 
 @dataclass(frozen=True)
+class Change:
+    """A setting that differs from the project's. `was` is None where the project lacks it."""
+
+    path: tuple[str, ...]
+    was: object
+    now: object
+
+    @property
+    def key(self) -> str:
+        return ".".join(self.path)
+
+
+@dataclass(frozen=True)
 class Scenario:
     name: str
     settings: Settings
-    # Each setting that differs from the project's, as `dotted.key = value`.
-    changes: str
+    # Its file, or else its name, for a refusal or a warning to name.
+    place: str
+    changed: tuple[Change, ...] = ()
 
 
 class WhatIfs(Table):
@@ -44,6 +58,12 @@ class WhatIfs(Table):
     outlook_serviceable_share: float = blank_allowed()
     outlook_kr_cost: int = money()
     outlook_purchase_cost: int = money()
+    first_year: int
+    last_year: int
+    handed_on: int
+    handed_on_cost: int = money()
+    # At the end of the period.
+    serviceable_share: float = blank_allowed()
 
 
 @dataclass(frozen=True)
@@ -55,3 +75,5 @@ class Comparison:
     table: pd.DataFrame
     # `VariantYears` of each scenario's proposed variant, with the column `scenario`.
     years: pd.DataFrame
+    # Its items `waiting` at each year's end, by `scenario`, `year` and `equipment_type`.
+    types: pd.DataFrame

@@ -10,6 +10,7 @@ from flows.api.workspace import StrPath, Workspace, optional_path, paths
 from flows.runner import OnProgress, ShouldCancel
 from krplan.messages import Message
 from tasks.texts.answer import Answer
+from tasks.texts.blocks import Block, Paragraph
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,7 @@ Scenarios = Mapping[str, Mapping[Any, Any]] | StrPath | Iterable[StrPath]
 
 @dataclass(frozen=True)
 class Tried(Answer):
-    """`caveats` name what the data lacks: `waived` errors, or units that are `left_out`."""
+    """`caveats` are those that a plan would carry. `warnings` name changes that have no effect."""
 
     comparison: "Comparison" = field(repr=False)
     caveats: Sequence[str]
@@ -49,10 +50,11 @@ def whatif(
     It writes nothing, unless `out` names a folder for whatif.csv and whatif.html.
     """
     from flows.session import Request
-    from flows.summary import whatif_blocks
     from flows.whatif import what_ifs
     from schemas.settings import SETTINGS_FILE
+    from tasks.budget.scenario_checks import idle_changes
     from tasks.budget.scenarios import given_scenarios, read_scenarios
+    from tasks.documents.content.whatif import whatif_blocks
     from tasks.project.faults import plain_disk_errors
     from tasks.project.files import given_file
 
@@ -63,15 +65,17 @@ def whatif(
     else:
         tried = read_scenarios(own, [given_file(file) for file in paths(scenarios)])
     with plain_disk_errors():
-        comparison, caveats = what_ifs(project, inputs, tried, year, progress, cancel)
-        blocks = list(whatif_blocks(comparison, caveats))
+        comparison, footing = what_ifs(project, inputs, tried, year, progress, cancel)
+        blocks = whatif_blocks(comparison, footing)
+        warnings = idle_changes(comparison, footing.fleet)
         if request.out:
-            _write(comparison, caveats, request.out)
+            _write(comparison, [*(Paragraph(w, "alert") for w in warnings), *blocks], request.out)
             blocks.append(Message("summary.whatif_in", folder=request.out))
-    return Tried(comparison, caveats, blocks=blocks)
+    caveats = [each.text for each in blocks if isinstance(each, Paragraph) and each.tone == "alert"]
+    return Tried(comparison, caveats, blocks=blocks, warnings=warnings)
 
 
-def _write(comparison: "Comparison", caveats: Sequence[str], folder: Path) -> None:
+def _write(comparison: "Comparison", blocks: Sequence[Block], folder: Path) -> None:
     from schemas.whatif import WhatIfs
     from tasks.documents.page.whatif import write_whatif_page
     from tasks.project.folders import staged
@@ -79,4 +83,4 @@ def _write(comparison: "Comparison", caveats: Sequence[str], folder: Path) -> No
 
     with staged(folder) as draft:
         write_tables(draft, {"whatif": WhatIfs.to_arrow(comparison.table)})
-        write_whatif_page(comparison, caveats, datetime.now(UTC), draft / "whatif.html")
+        write_whatif_page(comparison, blocks, datetime.now(UTC), draft / "whatif.html")

@@ -9,18 +9,21 @@ import numpy as np
 import pandas as pd
 
 from krplan.errors import UsageError
-from krplan.messages import Message
+from krplan.messages import Message, message_of
 from schemas.forecast import Forecast
 from schemas.funding import Funding
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.source import Source
-from schemas.strict import dotted, parse_toml, validated
+from schemas.strict import by_path, parse_toml, validated
 from schemas.vocabulary import proposed
-from schemas.whatif import BASE, Comparison, Scenario, WhatIfs
+from schemas.whatif import BASE, Change, Comparison, Scenario, WhatIfs
 from tasks.grouping import grouped
+from tasks.reading.values.names import name_key
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
 _CHANGEABLE = ("plan", "prices", "budgets", "coefficients", "outlook")
+# These decide how the files are read, too.
+_FIXED = ("prices.currency", "prices.size", "plan.year_ends")
 
 
 def read_scenarios(project_settings: bytes, files: Sequence[Source]) -> list[Scenario]:
@@ -48,25 +51,41 @@ def _scenarios(
 ) -> list[Scenario]:
     """Each is given by its name, its place for a refusal to name, and its own settings."""
     own = parse_toml(project_settings, SETTINGS_FILE)
-    base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), "")
-    before = dict(dotted(base.settings.model_dump()))
+    base = Scenario(BASE, validated(Settings, own, SETTINGS_FILE), SETTINGS_FILE)
+    before = dict(by_path(base.settings.model_dump()))
     scenarios = {BASE: base}
     for name, place, changed in given:
-        settings = validated(Settings, _overlaid(own, changed), place)
-        after = dotted(settings.model_dump())
-        changes = {key: _as_typed(value) for key, value in after if value != before.get(key)}
-        for key in changes:
-            if not key.startswith(_CHANGEABLE) or key == "prices.currency":
+        settings = validated(Settings, _overlaid(own, _respelled(changed, base.settings)), place)
+        changes = tuple(
+            Change(path, before.get(path), value)
+            for path, value in by_path(settings.model_dump())
+            if value != before.get(path)
+        )
+        for key in (change.key for change in changes):
+            if not key.startswith(_CHANGEABLE) or key in _FIXED:
                 tables = [f"[{table}]" for table in _CHANGEABLE]
                 raise UsageError(
                     Message("scenario_refusal.fixed_setting", file=place, key=key, tables=tables)
                 )
         if name in scenarios:
             raise UsageError(Message("scenario_refusal.name_taken", file=place, name=name))
-        scenarios[name] = Scenario(
-            name, settings, "; ".join(f"{k} = {v}" for k, v in changes.items())
-        )
+        scenarios[name] = Scenario(name, settings, place, changes)
     return list(scenarios.values())
+
+
+def _respelled(changed: Mapping[str, Any], settings: Settings) -> Mapping[str, Any]:
+    """A group or a climate may be spelt in any case, as it may in a report."""
+    if not isinstance(tables := changed.get("coefficients"), dict):
+        return changed
+    respelled = dict(tables)
+    for column, own in settings.coefficients:
+        spellings = {name_key(name): name for name in own}
+        if isinstance(given := tables.get(column), dict):
+            respelled[column] = {
+                name if name in own else spellings.get(name_key(name), name): value
+                for name, value in given.items()
+            }
+    return {**changed, "coefficients": respelled}
 
 
 def compare(
@@ -79,19 +98,31 @@ def compare(
     It gives the forecast, the funding, and the outlook's totals by variant and year.
     """
     groups = grouped(scenarios, lambda each: each.settings.model_dump_json(exclude={"budgets"}))
-    totals, years = {}, {}
+    results = {}
     for group in groups.values():
         budgets = {_alias(each): each for one in group for each in one.settings.budgets.values()}
-        planned = plan(group[0].settings.model_copy(update={"budgets": budgets}))
-        for scenario in group:
-            totals[scenario.name], years[scenario.name] = _results(scenario, *planned)
-    table, by_year = (pd.concat(each[one.name] for one in scenarios) for each in (totals, years))
-    return Comparison(report_year, scenarios, WhatIfs.build(table), by_year)
+        try:
+            planned = plan(group[0].settings.model_copy(update={"budgets": budgets}))
+        except UsageError as error:
+            if group[0].name == BASE:
+                raise
+            raise UsageError(_blaming(group[0], message_of(error))) from None
+        results |= {scenario.name: _results(scenario, *planned) for scenario in group}
+    in_order = zip(*(results[scenario.name] for scenario in scenarios), strict=True)
+    table, years, types = map(pd.concat, in_order)
+    return Comparison(report_year, scenarios, WhatIfs.build(table), years, types)
+
+
+def _blaming(scenario: Scenario, fault: str) -> Message:
+    """The project's own settings have been planned by now, so the fault is the scenario's."""
+    if isinstance(fault, Message) and fault.values.get("file") == SETTINGS_FILE:
+        return Message(fault.key, **{**fault.values, "file": scenario.place})
+    return Message("idle_change.of", scenario=scenario.place, fault=fault)
 
 
 def _results(
     scenario: Scenario, forecast: Forecast, funding: Funding, outlook: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     settings = scenario.settings
     solved_as = {"required": "required", "minimum": "minimum"}
     solved_as |= {name: _alias(budget) for name, budget in settings.budgets.items()}
@@ -100,6 +131,8 @@ def _results(
     expected = forecast.period_totals.set_index("strategy").loc[settings.plan.strategy]
     variants = funding.variants.set_index("variant")
     variants["budget"] = yearly.groupby("variant")["budget"].sum(min_count=1)
+    variants["serviceable_share"] = yearly.groupby("variant")["serviceable_share"].last()
+    changes = (f"{change.key} = {_as_typed(change.now)}" for change in scenario.changed)
     courses = outlook.groupby("variant")
     at_the_end = courses[["year", "waiting", "waiting_cost", "serviceable_share"]].last(
         skipna=False
@@ -108,13 +141,26 @@ def _results(
     variants = variants.join(at_the_end.join(in_all).add_prefix("outlook_"))
     totals = variants.loc[list(solved_as.values())].assign(
         scenario=scenario.name,
-        changes=scenario.changes or None,
+        changes="; ".join(changes) or None,
+        first_year=yearly["year"].min(),
+        last_year=yearly["year"].max(),
         variant=list(solved_as),
         proposed=[name == main for name in solved_as],
         expected_count=expected["count"],
         expected_cost=expected["cost"],
     )
-    return totals, yearly.loc[[solved_as[main]]].assign(scenario=scenario.name)
+    years = yearly.loc[[solved_as[main]]]
+    need = funding.proposal[funding.proposal["variant"] == solved_as[main]]
+    types = pd.concat(_waiting(need, year) for year in years["year"])
+    return totals, years.assign(scenario=scenario.name), types.assign(scenario=scenario.name)
+
+
+def _waiting(need: pd.DataFrame, year: int) -> pd.DataFrame:
+    """By type, the items that are due by the end of `year` and not yet funded."""
+    waits = (need["due_year"] <= year) & ~(need["year"] <= year).fillna(False)
+    return (
+        need[waits].groupby("equipment_type").size().reset_index(name="waiting").assign(year=year)
+    )
 
 
 def _alias(budget: Mapping[int, object]) -> str:

@@ -2,7 +2,10 @@
 
 from dataclasses import fields
 
+from schemas.findings import Finding
+from schemas.fleet import Fleet
 from schemas.plan import Plan, Results
+from schemas.waiver import Waiver
 from tasks.gate.open_findings import GateFindings
 from tasks.gate.step import Gated
 from tasks.planning import Computed
@@ -18,19 +21,38 @@ from tasks.publish.unanswered import unanswered
 from warehouse import verdicts
 
 
+def clear_data(run: Run, gated: Gated, fleet: Fleet) -> tuple[list[Finding], tuple[Waiver, ...]]:
+    """The warnings and waivers of a what-if, unless an error stops it as it would a plan.
+
+    `run` is never recorded, and nothing is written.
+    """
+    raised = [*gated.findings.affecting(fleet.year).raised]
+    raised += map(raise_finding, _of_the_data(run, fleet))
+    findings = GateFindings(raised, verdicts.waivers(run.warehouse, run.run_no))
+    if findings.errors:
+        raise blocked_by(findings.errors)
+    return findings.open, findings.waivers(entry.record for entry in run.earlier)
+
+
+def _of_the_data(run: Run, fleet: Fleet) -> list[Finding]:
+    return [
+        *not_ingested(run),
+        *unanswered(fleet.settings),
+        *price_base_moved(run, fleet),
+        *log_shortened(run, fleet),
+        *fleet.findings,
+        *units_without_history(fleet),
+        *missing_values(fleet),
+        *strength_mismatches(fleet),
+    ]
+
+
 def clear(run: Run, gated: Gated, computed: Computed, accept: str | None) -> Plan:
     """The plan with its warnings and waivers, unless a rule that is set to `error` stops it."""
     year = computed.fleet.year
     own = [
-        *not_ingested(run),
-        *unanswered(computed.fleet.settings),
+        *_of_the_data(run, computed.fleet),
         *drift_findings(run, gated.entry.run_no, computed.fleet, computed.forecast),
-        *price_base_moved(run, computed.fleet),
-        *log_shortened(run, computed.fleet),
-        *computed.fleet.findings,
-        *units_without_history(computed.fleet),
-        *missing_values(computed.fleet),
-        *strength_mismatches(computed.fleet),
         *computed.findings,
         *follow_up_findings(run, computed),
     ]

@@ -76,8 +76,8 @@ def test_no_plan_goes_on_record(compared):
 
 def test_the_terminal_and_the_page_set_the_scenarios_side_by_side(compared):
     office, printed, _ = compared
-    assert "lean: budgets.programme.2027 = 1_000\n" in printed
-    assert "same: Nothing" in printed
+    assert "for 2027 is 1,000.00\xa0RUB in place of 30,000.00\xa0RUB." in printed
+    assert "same\n\nNothing" in printed
     assert re.search("Years with no budget +2030\n", printed)
     rows = [
         row for row in read_csv(office.folder / "whatif/whatif.csv") if row["proposed"] == "true"
@@ -85,7 +85,7 @@ def test_the_terminal_and_the_page_set_the_scenarios_side_by_side(compared):
     costs = [f"{float(row['cost']):,.2f}" for row in rows]
     assert next(line for line in printed.splitlines() if "  Cost," in line).split()[2:] == costs
     page = lxml.html.parse(office.folder / "whatif/whatif.html")
-    assert page.xpath("//thead//th[position() > 1]/span/text()") == ["current", *SCENARIOS]
+    assert page.xpath("(//thead)[1]//th[position() > 1]/span/text()") == ["current", *SCENARIOS]
     assert page.xpath("//tr[td[1] = 'Cost, RUB']/td[position() > 1]/text()") == costs
 
 
