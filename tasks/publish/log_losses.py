@@ -8,7 +8,6 @@ import pandas as pd
 from krplan.errors import KrplanError
 from krplan.messages import Message
 from schemas.findings import Finding
-from schemas.fleet import Fleet
 from tasks.project.recording import Run, inputs_of
 from tasks.reading.reference import table_named
 from warehouse.trail import Entry
@@ -19,15 +18,15 @@ _LEAST_LOSS = 3
 _READING = ("columns", "events", "input", "work_statuses")
 
 
-def log_shortened(run: Run, fleet: Fleet) -> Iterator[Finding]:
+def log_shortened(run: Run, report_year: int) -> Iterator[Finding]:
     """Events are counted and not matched, so that no rename or corrected date looks like a loss."""
-    log, losses = fleet.reference.kr_log, []
-    for plan in _plans_with_other_logs(run, fleet.year):
+    log, losses = run.inputs.reference.kr_log, []
+    for plan in _plans_with_other_logs(run, report_year):
         try:
             before = _years(inputs_of(run.warehouse, plan).reference.kr_log)
         except KrplanError:
             continue  # This version refuses what an earlier one read.
-        now = int((_years(run.inputs.reference.kr_log) <= before.max()).sum())
+        now = int((_years(log) <= before.max()).sum())
         if len(before) - now > min(_LEAST_LOSS, len(before) / 2):
             losses.append((len(before) - now, plan.run_no, len(before), int(before.max())))
     if losses:
@@ -36,7 +35,7 @@ def log_shortened(run: Run, fleet: Fleet) -> Iterator[Finding]:
             "follow_up.log_shortened", before=had, now=had - lost, year=year, run_no=run_no
         )
         file = log["file"].iloc[0] if len(log) else None
-        yield from fleet.settings.gate.findings(
+        yield from run.inputs.settings.gate.findings(
             "log_shortened", message, file=file, value=f"{had} → {had - lost}"
         )
 

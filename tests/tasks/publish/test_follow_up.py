@@ -2,7 +2,11 @@
 
 import pytest
 
+from tasks.project.files import ProjectFolder
+from tasks.project.recording import Run
+from tasks.publish.log_losses import log_shortened
 from tests.projects import TYPES, Office, item, read_csv
+from warehouse.connection import open_warehouse
 
 NORM = '[plan]\nstrategy = "norm"\nsimulations = 200\n'
 LOG = "item_id,year,event\n" + "".join(f"L{n},{2016 + n},kr\n" for n in range(6))
@@ -51,7 +55,9 @@ def test_a_plan_on_withdrawn_reports_is_approved_only_with_a_reason(office, with
     warned = office.succeed("approve", "--reason", "handed in on 3 March").err
     assert "withdrawn: reports/B-2022.csv" in warned
     assert "came after it: reports/C-2022.csv" in warned
+    office.write("reference/kr_log.csv", "item_id,year\n")
     found = plan(office, 2023)
+    assert found["log_shortened"] == ["6 → 0"]
     assert (found["plan_on_withdrawn"], found["planned_item_missing"]) == (["run 2"], ["B"])
 
 
@@ -73,15 +79,16 @@ def test_money_is_not_compared_across_currencies(office):
         ("reference/kr_log.csv", "item_id,year\nL5,2021\nL0,2022\n", ["6 → 1"]),
         ("reference/kr_log.csv", "item_id,year\n", ["6 → 0"]),
         ("krplan.toml", NORM + '[events]\nother = ["kr"]\n', ["6 → 0"]),
-        ("reference/kr_log.csv", LOG.replace("L0,2016,kr\n", "").replace("2017", "2018"), None),
+        ("reference/kr_log.csv", LOG.replace("L0,2016,kr\n", "").replace("2017", "2018"), []),
     ],
     ids=["its last year only", "emptied", "read otherwise", "kept up"],
 )
-def test_a_log_that_has_lost_its_events_is_a_finding(
-    office, without_documents, file, content, lost
-):
+def test_a_log_that_has_lost_its_events_is_a_finding(office, file, content, lost):
     office.write(file, content)
-    assert plan(office).get("log_shortened") == lost
+    project = ProjectFolder(office.folder)
+    with open_warehouse(project.warehouse) as warehouse:
+        found = log_shortened(Run(project, warehouse, "plan", project.inputs()), 2022)
+        assert [each.value for each in found] == lost
 
 
 def test_what_an_exclusion_or_obsolescence_took_out_returns_with_its_end(office, without_documents):
