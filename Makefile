@@ -6,7 +6,7 @@ INSTALL := $(PIP) install --quiet -c constraints.txt -e
 UV := $(BIN)/uv --native-tls
 LOWEST ?= .venv-lowest
 
-.PHONY: demo test lint bench test-lowest test-setup
+.PHONY: demo test lint bench test-lowest test-setup test-windows
 
 demo: $(VENV)/installed
 	$(BIN)/krplan demo
@@ -24,6 +24,10 @@ test-lowest: $(VENV)/installed-dev
 
 test-setup: $(VENV)/installed-dev
 	KRPLAN_TEST_SETUP=1 $(BIN)/pytest tests/test_setup.py
+
+# On a Windows Python under Wine. Some tests only: ONLY=tests/tasks/project
+test-windows: $(VENV)/installed-dev
+	LINUX_PYTHON=$(BIN)/python .ci/windows $(ONLY)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

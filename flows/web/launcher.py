@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from krplan.errors import KrplanError, UsageError
 from krplan.messages import Message
+from tasks.project.durable import write_file
 
 if TYPE_CHECKING:
     from flows.web.desk import Desk
@@ -44,7 +45,7 @@ def write_shortcut(project: Path | None) -> Path:
     else:
         shortcut = folder / ("krplan.command" if sys.platform == "darwin" else "krplan.sh")
         text = _shell_script(bool(project))
-    shortcut.write_bytes(text.encode())
+    write_file(shortcut, text.encode())
     shortcut.chmod(0o755)
     return shortcut
 

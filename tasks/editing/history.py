@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 from krplan.errors import ProjectBusy, UsageError
 from krplan.messages import Message
 from tasks.project.durable import make_folder, remove_file, write_file
+from tasks.project.faults import plain_disk_errors
 from tasks.project.files import ProjectFolder
 
 # The version of a file that is not there.
@@ -129,9 +130,10 @@ def _note(project: ProjectFolder, number: int) -> Path:
 @contextmanager
 def _alone(project: ProjectFolder) -> Iterator[None]:
     """Not the job's lock: a job reads its inputs once, so editing may go on while it runs."""
-    make_folder(project.scratch)
-    try:
-        with FileLock(project.scratch / "edit.lock", timeout=_LOCK_SECONDS):
-            yield
-    except Timeout:
-        raise ProjectBusy(Message("project.busy", folder=project.folder)) from None
+    with plain_disk_errors():
+        make_folder(project.scratch)
+        try:
+            with FileLock(project.scratch / "edit.lock", timeout=_LOCK_SECONDS):
+                yield
+        except Timeout:
+            raise ProjectBusy(Message("project.busy", folder=project.folder)) from None

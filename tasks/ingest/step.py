@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import partial
 from hashlib import sha256
 from itertools import accumulate, groupby
@@ -64,21 +65,36 @@ def take_in(
     """Store `delivery`, and read the stored files again if that could give another result."""
     previous = last_gate(run.earlier)
     old_keys = previous.record["keys"] if previous else {}
-    if not delivery and verdict_stands(run.earlier, run.inputs):
+    ahead = _were_ahead_of_the_clock(run, previous) if previous else set()
+    if not (delivery or ahead) and verdict_stands(run.earlier, run.inputs):
         return Intake(changed=False, keys=old_keys)
 
     keys = {"gate": _gate_key(run.inputs), "reading": _reading_key(run.inputs)}
     departures = [{"file_id": id_, "cause": cause} for id_, cause in delivery.departed.items()]
     run.warehouse.append("departures", run.run_no, departures)
-    stale = []
-    if old_keys.get("reading") != keys["reading"]:
-        stale = [file for file in intake.file_states(run.warehouse, run.run_no) if file.counts]
+    files = [file for file in intake.file_states(run.warehouse, run.run_no) if file.counts]
+    is_read_alike = old_keys.get("reading") == keys["reading"]
+    stale = [file for file in files if not is_read_alike or file.file_id in ahead]
     run.warehouse.append("files", run.run_no, [vars(file) for file, _ in delivery.new])
     parse = partial(_parse, run, mapper, on_cluster)
     reread = _read_again(run, stale, parse) if stale else 0
     _read_new(run, delivery, parse, _ROUND_BYTES if on_cluster else _SHORT_ROUND_BYTES)
     counts = {"new": len(delivery.new), "reread": reread, "departed": len(departures)}
     return Intake(changed=True, keys=keys, counts=counts)
+
+
+def _were_ahead_of_the_clock(run: Run, previous: Entry) -> set[int]:
+    """The files that were refused for a year yet to come, if the clock now shows another year."""
+    then = datetime.fromisoformat(previous.record["started_at"])
+    if _year_at(then, run.inputs) == _year_at(run.started_at, run.inputs):
+        return set()
+    files = [file for file in intake.file_states(run.warehouse, run.run_no) if file.counts]
+    found = intake.parse_findings(run.warehouse, files)
+    return {row["file_id"] for row in found if row["rule"] == "report_in_future"}
+
+
+def _year_at(moment: datetime, inputs: Inputs) -> int:
+    return inputs.settings.plan.year_end.year_of(moment.date())
 
 
 def _read_again(run: Run, stale: Sequence[FileState], parse: Parse) -> int:
@@ -113,7 +129,7 @@ def _parse(run: Run, mapper: Mapper, on_cluster: bool, files: "Batch") -> "Parse
     # Imported late: an ingest with nothing new does without Arrow and pandas.
     from tasks.ingest.parsing import parse
 
-    this_year = run.inputs.settings.plan.year_end.year_of(run.started_at.date())
+    this_year = _year_at(run.started_at, run.inputs)
     return parse(files, run.inputs, this_year, mapper, on_cluster=on_cluster)
 
 

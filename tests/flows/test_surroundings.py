@@ -4,8 +4,9 @@ import json
 import os
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 from zipfile import ZipFile
 
 import pytest
@@ -71,6 +72,18 @@ def test_a_step_of_the_solvers_clock_is_on_record_and_fails_no_verification(plan
     }
     assert statuses["programme"] == "time_limit"
     planned.succeed("verify", "--run", 3)
+
+
+def test_a_report_that_a_wrong_clock_refused_is_let_in_once_the_clock_is_right(office):
+    office.report("A", 2024, [item("1")])
+    with patch(
+        "tasks.project.recording.datetime", Mock(now=lambda zone: datetime(2001, 1, 1, tzinfo=zone))
+    ):
+        assert "report_in_future" in office.run("ingest").err
+    office.succeed("ingest")
+    assert office.accepted() == [("A", 2024, "1")]
+    assert "Nothing" in office.succeed("ingest").out
+    office.succeed("verify")
 
 
 @pytest.mark.parametrize(
