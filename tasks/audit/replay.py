@@ -73,7 +73,8 @@ def _gate_tables(
     read = [files[row["file_id"]] for row in results.stored(warehouse, "readings", entry.run_no)]
     if read:
         stored = contents.fetch(warehouse, (file.sha256 for file in read))
-        year = datetime.fromisoformat(entry.record["started_at"]).year
+        today = datetime.fromisoformat(entry.record["started_at"]).date()
+        year = inputs.settings.plan.year_end.year_of(today)
         yield from (
             parse([(file, stored[file.sha256]) for file in read], inputs, year).tables().items()
         )
