@@ -39,7 +39,7 @@ def _of_the_data(run: Run, fleet: Fleet) -> list[Finding]:
         *not_ingested(run),
         *unanswered(fleet.settings),
         *price_base_moved(run, fleet),
-        *log_shortened(run, fleet),
+        *log_shortened(run, fleet.year),
         *fleet.findings,
         *units_without_history(fleet),
         *missing_values(fleet),
