@@ -123,7 +123,9 @@ def _tell_units(run: Run, findings: Sequence[Finding], year: int | None) -> None
         return
     from tasks.gate.findings_workbook import write_findings_workbooks
 
-    named = {finding.file for finding in current}
+    # A file that was refused whole has no rows to show, and may be very large.
+    refused = {each.file for each in current if each.rule in ("unreadable_file", "file_too_large")}
+    named = {finding.file for finding in current} - refused
     files = intake.file_states(run.warehouse, run.run_no)
     hashes = {file.path: file.sha256 for file in files if file.counts and file.path in named}
     contents = {source.name: source.content for source in stored_sources(run.warehouse, hashes)}

@@ -2,6 +2,7 @@
 
 from tasks.planning import load_fleet
 from tests.projects import item
+from warehouse import contents
 
 HELD = [item(f"H{n}") for n in range(6)]
 SOLD = [item(f"S{n}", status="written_off") for n in range(6)]
@@ -90,3 +91,17 @@ def test_items_on_order_go_with_their_report_or_with_a_file_of_their_own(office)
     office.edit("reference/equipment_types.csv", "crane", "hoist")
     office.report("A", 2025, HELD)
     assert ordered() == [["hoist", 2028]]
+
+
+def test_a_file_that_is_too_large_is_not_loaded_again_for_the_findings(office, monkeypatch):
+    fetched, fetch = [], contents.fetch
+
+    def watched(warehouse, hashes):
+        found = fetch(warehouse, hashes)
+        fetched.extend(map(len, found.values()))
+        return found
+
+    monkeypatch.setattr(contents, "fetch", watched)
+    office.write("reports/blank.csv", "item_id" + "\n" * 2_000_001)
+    assert (office.run("ingest").status, rules(office)) == (1, ["file_too_large"])
+    assert max(fetched, default=0) < 2_000_000
