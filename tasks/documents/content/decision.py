@@ -33,11 +33,14 @@ def in_one_breath(view: View) -> str:
         return " ".join([*sentences, words("decision.funds_all", done=variant["done"])])
     counts = {name: variant[name] for name in ("done", "need", "unfunded")}
     sentences.append(words("decision.funds", **counts))
-    if variant["handed_on_cost"]:
-        sentences.append(
-            words("decision.worth", cost=words.rough_amount(variant["handed_on_cost"]))
-        )
+    if worth := _worth_undone(view):
+        sentences.append(words("decision.worth", cost=words.rough_amount(worth)))
     return " ".join(sentences)
+
+
+def _worth_undone(view: View) -> int | None:
+    """A plan from before items had their own prices knows only the cost of its queue."""
+    return view.proposed["unfunded_worth"] or view.proposed["handed_on_cost"]
 
 
 def _asked(view: View) -> list[Block]:
@@ -98,6 +101,9 @@ def left_undone(view: View) -> list[str]:
     words, variant = view.words, view.proposed
     unfunded, queue = variant["unfunded"], variant["handed_on"]
     sentences = [words("decision.unfunded", unfunded=unfunded)]
+    if worth := variant["unfunded_worth"]:
+        share = words.percent(worth / variant["need_worth"])
+        sentences.append(words("decision.share", cost=words.rough_amount(worth), share=share))
     if queue:
         key = "decision.all_handed_on" if queue == unfunded else "decision.handed_on"
         cost = words.rough_amount(variant["handed_on_cost"])

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from schemas.table import records
-from tasks.documents.content.tabulate import sums, tabulate
+from schemas.table import plain, records
+from tasks.documents.content.tabulate import column, sums, tabulate
 from tasks.documents.view import View
-from tasks.texts.blocks import Block, Grid, Paragraph
+from tasks.texts.blocks import Block, Grid, GridColumn, Paragraph
 
 # A share of late KRs under this is not worth a sentence.
 _NOTABLY_LATE = 0.05
@@ -57,6 +57,19 @@ def by_years_ahead(view: View) -> Grid:
     frame = view.in_order(view.plan.backtest.scores_by_years_ahead)
     names = "strategy years_ahead error bias coverage"
     return tabulate(view, "scores_by_years_ahead", frame, names, keys=2)
+
+
+def errors_ahead(view: View) -> Grid:
+    """The errors of that table alone, with a column for each strategy."""
+    scores = view.plan.backtest.scores_by_years_ahead
+    wide = scores.pivot(index="years_ahead", columns="strategy", values="error")
+    errors = [
+        GridColumn(view.strategy_name(name), "share", plain(wide[name]))
+        for name in view.strategies
+        if name in wide
+    ]
+    ahead = column(view, wide.index.to_frame(), "years_ahead")
+    return Grid(view.words("table.scores_by_years_ahead"), [ahead, *errors])
 
 
 def by_type(view: View) -> Grid:

@@ -82,6 +82,6 @@ def backtest(view: View) -> list[Block]:
         lead.append(view.words("backtest.partial", years=view.words.years(years)))
     blocks: list[Block] = [Paragraph(" ".join(lead)), tables.scores(view), *evidence.noise(view)]
     if len(view.plan.backtest.scores_by_years_ahead):
-        blocks.append(evidence.by_years_ahead(view))
+        blocks.append(evidence.errors_ahead(view))
     has_course = view.plan.backtest.backtest["origin_year"].nunique() > 1
     return [*blocks, figures.backtest(view)] if has_course else blocks

@@ -19,7 +19,8 @@ def text_of(file):
 @pytest.fixture(scope="module")
 def approved(planned_original, tmp_path_factory):
     office = planned_original.copy(tmp_path_factory.mktemp("approved") / "project")
-    said = office.succeed("approve", "--variant", "minimum", "--reason", "Order 17").out
+    cited = "--reason", "Order 17", "--by", "The Board"
+    said = office.succeed("approve", "--variant", "minimum", *cited).out
     return office, re.search(r"hash is (\w{64})", said)[1]
 
 
@@ -38,12 +39,31 @@ def test_a_draft_and_its_approved_documents_carry_one_hash(approved):
     assert office.run("verify", "--run", 1, "--expect", digest[::-1]).status == 1
 
 
+def test_approved_documents_cite_the_approver_and_the_resolution(approved):
+    _, final = sorted((approved[0].folder / "out").iterdir())
+    for name in DOCUMENTS:
+        text = text_of(final / name)
+        assert re.search("approved by The Board; recorded by .*? Resolution: Order 17", text), name
+        assert not re.search(">[^<>]*[Pp]roposed [^<>]*<", text.split('<script id="data"')[0]), name
+
+
+def test_a_corrected_name_is_a_new_approval_that_keeps_the_resolution(
+    approved, tmp_path, without_documents
+):
+    office = approved[0].copy(tmp_path / "project")
+    office.succeed("approve", "--variant", "minimum", "--by", "The Council")
+    assert 'approved by The Council, "Order 17"' in office.succeed("runs").out
+
+
 def test_a_later_approval_supersedes_on_record(approved, tmp_path, without_documents):
     office = approved[0].copy(tmp_path / "project")
     assert "approved already, by run 3" in office.succeed("approve", "--variant", "minimum").out
     assert "supersedes run 0002" in office.succeed("approve").out
     listed = office.succeed("runs").out
-    assert "run 2, variant 'minimum', superseded by run 4, \"Order 17\"" in listed
+    assert (
+        "run 2, variant 'minimum', approved by The Board, superseded by run 4, \"Order 17\""
+        in listed
+    )
     assert "run 2, variant 'programme'" in listed
 
     office.succeed("plan")

@@ -121,3 +121,12 @@ def test_the_proposal_is_not_given_without_its_unmet_decisions():
     first_screen = lxml.html.fromstring(opening(View(plan))).find_class("decision")[0]
     assert "cannot meet: 1." in first_screen.find_class("warning")[0].text
     assert "under “Data quality”: 1." in first_screen.text_content()
+
+
+def test_a_banner_names_every_missing_unit():
+    worn = worn_fleet(90, ["pump"], [f"U{number}" for number in range(20)], reports=2)
+    rows = worn.rows[(worn.rows["report_year"] < 2025) | (worn.rows["unit_id"] == "U0")]
+    (banner,) = caveats.notices(View(plan_of(replace(worn, rows=rows.reset_index(drop=True)))))
+    missing = set(rows["unit_id"]) - {"U0"}
+    assert len(missing) > 12
+    assert all(f"{unit}\xa0(" in banner.text for unit in missing)
