@@ -119,3 +119,8 @@ CREATE TABLE cost_difference (
     year INTEGER, planned_cost DECIMAL(18, 2), spent DECIMAL(18, 2), volume DECIMAL(18, 2),
     mix DECIMAL(18, 2), price DECIMAL(18, 2)
 );
+
+-- Items that retire, or are replaced in place of a KR.
+
+ALTER TABLE items ADD COLUMN retirement_year INTEGER;
+ALTER TABLE proposal ADD COLUMN purchase_cost DECIMAL(18, 2);
