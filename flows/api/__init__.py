@@ -13,6 +13,7 @@ from flows.api import (
     editing,
     fleet,
     intake,
+    long_term,
     own_files,
     planning,
     reports,
@@ -75,6 +76,7 @@ class Project(Workspace):
     output_files = stored_plans.output_files
     backtest = planning.backtest
     whatif = whatifs.whatif
+    outlook = long_term.outlook
     study = studies.study
 
     approve = audit.approve

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from krplan.messages import Message
 from schemas.findings import Finding
 from schemas.questions import still_open
+from tasks.documents.content.outlook import left_to_outlook
 from tasks.documents.view import Footing, View
 from tasks.texts.blocks import Paragraph
 from tasks.texts.wording import NO_BREAK, Wording
@@ -55,7 +56,9 @@ OF_THE_DATA: list[Callable[[Footing], Sequence[str]]] = [
     units_standing_in,
     unanswered,
 ]
-OF_THE_PLAN: list[Callable[[View], Sequence[str]]] = []
+OF_THE_PLAN: list[Callable[[View], Sequence[str]]] = [
+    left_to_outlook,
+]
 
 
 def notices(view: View) -> list[Paragraph]:

@@ -34,6 +34,8 @@ def in_brief(view: View) -> list[str]:
 
 def left_to_outlook(view: View) -> list[str]:
     """A proposal names each item once, which a long period outruns."""
+    if not has_outlook(view):
+        return []
     required = _totals(view, "required")
     further = required["kr_further"].sum()
     if further < max(1, 0.02 * required["kr_due"][: len(view.years)].sum()):
