@@ -128,7 +128,7 @@ def fund(
     from flows.steps import planning
 
     replacement = planning.replacement(fleet, ageing)
-    funding = planning.budget(fleet, forecast, earlier)
+    funding = planning.budget(fleet, forecast, earlier, replacement)
     return funding, planning.prospect(fleet, ageing, replacement, forecast, funding)
 
 

@@ -135,6 +135,8 @@ class Items(ByStrategy):
     # Under `risk`: what the columns besides age do to the item's hazard, and which raises it most.
     hazard_ratio: float = blank_allowed()
     raised_by: str = blank_allowed()
+    # Where its type has a service life. It gets no KR from this year on.
+    retirement_year: Whole = blank_allowed()
 
 
 class Chances(Table):

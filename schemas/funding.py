@@ -64,6 +64,8 @@ class Proposal(Table):
     probability: float = blank_allowed()
     # Of the item's KR in its due year, funded or not, before any contractor's factor.
     price: Whole = money(nullable=True)
+    # Where `work` is `replace`: the new item's price. It stands beside the KRs, so `cost` is 0.
+    purchase_cost: Whole = money(nullable=True)
 
 
 class Variants(Table):

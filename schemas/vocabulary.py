@@ -9,7 +9,7 @@ Strategy = Literal["norm", "condition", "risk"]
 Status = Literal["in_service", "awaiting_kr", "in_kr", "written_off"]
 # An item on order is not in the fleet yet, so no stored row has that status.
 ReportedStatus = Literal[Status, "on_order"]
-Work = Literal["kr", "kr_modernisation", "none"]
+Work = Literal["kr", "kr_modernisation", "none", "replace"]
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 STATUSES: tuple[Status, ...] = get_args(Status)

@@ -1,12 +1,12 @@
 """Plans around the planner's decisions: those take their places first, and the rest is solved."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from krplan.arrays import Ints
+from krplan.arrays import Floats, Ints
 from krplan.funding.crowding import staggered
 from krplan.funding.itemised import ItemPlanner
 from krplan.funding.need import Need, Pool
@@ -32,7 +32,10 @@ class Decided:
 
 
 class DecidedPlanner:
-    """A `Planner` that honours `fixes`, and starts work up to `early_years` before it is due."""
+    """A `Planner` that honours `fixes`, and starts work up to `early_years` before it is due.
+
+    `ends` gives, for the items of all the needs, the first year in which each may no longer start.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,9 @@ class DecidedPlanner:
         fixes: Sequence[Fix] = (),
         early_years: int = 0,
         seconds: float = 60,
+        ends: Floats | None = None,
     ) -> None:
+        self._ends = ends
         self._needs = Pool(needs)
         self._fixes = fixes
         self._early_years = early_years
@@ -48,22 +53,52 @@ class DecidedPlanner:
         self._rests: dict[tuple[tuple[Fix, ...], int], _ByCounts | _ByItems] = {}
 
     def required(self) -> Decided:
-        rest, met, unmet = self._rest(None, self._early_years)
-        return Decided(rest.required(), met, unmet)
+        return self._in_time(lambda rest: rest.required(), None, self._early_years)
 
     def minimum(self, allowed: Sequence[int]) -> Decided:
         """It spends as late as it can, and so starts nothing early of its own accord."""
-        rest, met, unmet = self._rest(None, 0)
-        return Decided(rest.minimum(allowed), met, unmet)
+        return self._in_time(lambda rest: rest.minimum(allowed), None, 0, sooner=True)
 
     def within(self, budgets: Budgets, *, estimate: bool = False) -> Decided:
-        rest, met, unmet = self._rest(budgets, self._early_years)
-        return Decided(rest.within(budgets, estimate=estimate), met, unmet)
+        def solve(rest: _ByCounts | _ByItems) -> Solution:
+            return rest.within(budgets, estimate=estimate)
+
+        return self._in_time(solve, budgets, self._early_years)
+
+    def _in_time(
+        self,
+        solve: Callable[["_ByCounts | _ByItems"], Solution],
+        budgets: Budgets | None,
+        early_years: int,
+        *,
+        sooner: bool = False,
+    ) -> Decided:
+        """The solvers know no item's end, so a plan that starts one too late is made again.
+
+        Such an item is then fixed for after the period. With `sooner`, it first gets its last year.
+        """
+        needs, own = self._needs, dict[int, Fix]()
+        first = np.searchsorted(needs.row, needs.row)
+        while True:
+            rest, met, unmet = self._rest([*self._fixes, *own.values()], budgets, early_years)
+            solution = solve(rest)
+            starts, ends = solution.schedule.all_starts, self._ends
+            if ends is None or not (late := (starts >= ends) & (starts < needs.years)).any():
+                break
+            if not sooner:
+                # Those that it left out would only take the places that are freed.
+                late |= (starts >= ends) & (ends < needs.years)
+            for at in np.flatnonzero(late).tolist():
+                year = int(ends[at]) - 1 if sooner and at not in own else needs.years
+                own[at] = Fix(int(needs.row[at]), at - int(first[at]), year)
+        given = set(self._fixes)
+        met = tuple(fix for fix in met if fix in given)
+        return Decided(solution, met, {fix: why for fix, why in unmet.items() if fix in given})
 
     def _rest(
-        self, budgets: Budgets | None, early_years: int
+        self, fixes: Sequence[Fix], budgets: Budgets | None, early_years: int
     ) -> tuple["_ByCounts | _ByItems", tuple[Fix, ...], dict[Fix, str]]:
-        booked, unmet = _book(self._needs, self._fixes, budgets)
+        booked, unmet = _book(self._needs, fixes, budgets)
         key = tuple(booked), early_years
         if key not in self._rests:
             solver = _ByCounts if all(need.interchangeable for need in self._needs) else _ByItems

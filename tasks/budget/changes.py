@@ -22,6 +22,7 @@ def compare(fleet: Fleet, forecast: Forecast, funding: Funding, earlier: Earlier
     variants = set(funding.variants["variant"])
     variant = before.variant if before.variant in variants else proposed(variants)
     now = funding.proposal[funding.proposal["variant"] == variant]
+    now, to_replace = now[now["work"] != "replace"], now[now["work"] == "replace"]
     items = of_strategy(forecast.items, fleet.settings.plan.strategy)
     was = with_fates(earlier.compared_need, fleet, items)
     was = was[["unit_id", *ITEM, "fate", "basis", *_PLACE]].rename(
@@ -32,7 +33,7 @@ def compare(fleet: Fleet, forecast: Forecast, funding: Funding, earlier: Earlier
     staying = left_join(now, was[goes_on].drop(columns="unit_id"))
     rows = pd.concat(
         [
-            _gone(was[~goes_on], fleet),
+            _gone(was[~goes_on], fleet, items, to_replace),
             _stayed(staying[staying["fate"].notna()], fleet),
             _added(staying[staying["fate"].isna()], before),
         ]
@@ -55,13 +56,19 @@ def _why(reasons: dict[str, pd.Series], otherwise: str | pd.Series) -> np.ndarra
     return np.select(holds, [f"change.{name}" for name in reasons], np.array(otherwise, object))
 
 
-def _gone(rows: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
+def _gone(
+    rows: pd.DataFrame, fleet: Fleet, items: pd.DataFrame, to_replace: pd.DataFrame
+) -> pd.DataFrame:
     types = fleet.reference.equipment_types.set_index("equipment_type")
     obsolete_from = rows["equipment_type"].map(types["obsolete_from_year"]).astype(float)
     decisions = fleet.reference.decisions
     fates = ("done", "written_off", "replaced", "not_reported", "corrected")
     reasons = {fate: rows["fate"] == fate for fate in fates} | {
         "excluded": _among(rows, decisions[decisions["action"] == "exclude"]),
+        "to_replace": _among(rows, to_replace),
+        "retires": _among(
+            rows, items[(items["retirement_year"] < fleet.period.stop).fillna(False)]
+        ),
         "obsolete": obsolete_from <= rows["was_due_year"].clip(lower=fleet.period[0]),
     }
     change = np.where(rows["fate"] == "done", "done", "dropped")

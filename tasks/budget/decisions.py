@@ -14,29 +14,36 @@ from schemas.fleet import Fleet
 from schemas.funding import FULFILLED, DecisionOutcomes, Funding
 from tasks.budget.carry_over import ITEM, left_join
 from tasks.budget.demand import Demand
+from tasks.budget.replacing import Retirements
 from tasks.budget.variants import Variant
 from tasks.grouping import grouped
 
 
 class Decisions:
-    """`demand` is the need with them, or `free` itself if all are closed.
+    """`free` is the need for KR without them, and `demand` with them: the same if all are closed.
 
-    They change no other item's place in it.
+    They change no other item's place in it. A KR that is fixed overrules an item's retirement.
     """
 
-    def __init__(self, fleet: Fleet, free: Demand) -> None:
-        self._free, self._first = free, fleet.period[0]
-        self._kinds = {each.name: at for at, each in enumerate(free.types)}
-        held = free.items[[*ITEM, "began"]].reset_index(names="row")
-        self._all = list(left_join(fleet.reference.decisions, held).itertuples())
+    def __init__(self, fleet: Fleet, named: Demand, retirements: Retirements) -> None:
+        self.free, self._first = retirements.without(named), fleet.period[0]
+        self._kinds = {each.name: at for at, each in enumerate(named.types)}
+        held = named.items[[*ITEM, "began"]].reset_index(names="row")
+        rows = left_join(fleet.reference.decisions, held)
+        self._all = list(rows.itertuples())
         # A quote alone changes a price, and not the need.
         open_ones = [e for e in self._all if self._closed(e) is None and e.action != "quote"]
-        self.excluded = [int(each.row) for each in open_ones if each.action == "exclude"]
-        self.demand = self._applied(open_ones)
+        self.open = rows.loc[[each.Index for each in open_ones]].astype({"row": "int64"})
+        self.fixed = self.open.loc[self.open["action"] == "fix", "row"].tolist()
+        # The items that get no KR, whatever the forecast expects of them.
+        self.excluded = sorted({*self.open["row"], *retirements.spared} - set(self.fixed))
+        self.demand = self.free
+        if open_ones:
+            self.demand = retirements.without(self._applied(named, open_ones), self.fixed)
         self._fixes = {}
         for each in open_ones:
             if each.action == "fix" and (place := self._place(self.demand, each)):
-                year = min(each.year - self._first, len(free.period))
+                year = min(each.year - self._first, len(named.period))
                 self._fixes[each.Index] = Fix(*place, int(year))
 
     def __len__(self) -> int:
@@ -56,10 +63,10 @@ class Decisions:
                     {
                         "variant": variant.name,
                         **{name: getattr(each, name) for name in (*ITEM, "action", "reason")},
-                        "decided_year": each.year if each.action == "fix" else None,
+                        "decided_year": each.year if each.action in ("fix", "replace") else None,
                         "outcome": self._closed(each) or unmet or "met",
                         "year": self._start(self.demand, variant, each),
-                        "free_year": self._start(self._free, optimum, each),
+                        "free_year": self._start(self.free, optimum, each),
                         "free_due_year": self._free_due_year(each),
                     }
                 )
@@ -69,6 +76,8 @@ class Decisions:
         """The outcome of one that no plan for this period can act on."""
         if pd.isna(decision.row):
             return "not_held"
+        if decision.action == "replace" and decision.year < self._first:
+            return "past"
         if (
             decision.action in ("fix", "quote")
             and pd.notna(decision.year)
@@ -77,15 +86,12 @@ class Decisions:
             return "done" if self._first + decision.began >= decision.year else "past"
         return None
 
-    def _applied(self, decisions: list[Any]) -> Demand:
-        free = self._free
-        if not decisions:
-            return free
+    def _applied(self, free: Demand, decisions: list[Any]) -> Demand:
         types = list(free.types)
         for at, own in grouped(decisions, lambda each: self._kinds[each.equipment_type]).items():
             due = dict(zip(types[at].rows.tolist(), types[at].need.due.tolist(), strict=True))
             for each in own:
-                if each.action == "exclude":
+                if each.action in ("exclude", "replace"):
                     due.pop(int(each.row), None)
                 elif each.year in free.period:
                     due.setdefault(int(each.row), each.year - self._first)
@@ -104,8 +110,8 @@ class Decisions:
         return (at, int(found[0])) if len(found) else None
 
     def _free_due_year(self, decision: Any) -> int | None:
-        place = self._place(self._free, decision)
-        return place and self._first + int(self._free.types[place[0]].need.due[place[1]])
+        place = self._place(self.free, decision)
+        return place and self._first + int(self.free.types[place[0]].need.due[place[1]])
 
     def _start(self, demand: Demand, variant: Variant, decision: Any) -> int | None:
         if place := self._place(demand, decision):

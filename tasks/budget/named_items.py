@@ -19,7 +19,8 @@ def as_proposed(fleet: Fleet, forecast: Forecast, funding: Funding) -> Forecast:
     The year in which its own probability reaches a half is kept as `median_year`.
     """
     items, strategy = forecast.items, fleet.settings.plan.strategy
-    need = funding.proposal[[*ITEM, "due_year", "basis"]][funding.proposal["variant"] == "required"]
+    need = funding.proposal[funding.proposal["variant"] == "required"]
+    need = need[[*ITEM, "due_year", "basis", "work"]]
     own = left_join(items[[*ITEM, "state"]][items["strategy"] == strategy], need)
     items = items.assign(
         median_year=items["due_year"].where(items["strategy"] == "risk"), basis=own["basis"]
@@ -35,6 +36,8 @@ def as_proposed(fleet: Fleet, forecast: Forecast, funding: Funding) -> Forecast:
         work = works.reindex(pd.MultiIndex.from_frame(when))
         items["state"] = _replaced(items["state"], moved.index, state)
         items["work"] = _replaced(items["work"], when.index, work)
+    replaced = own.loc[own["work"] == "replace", "work"]
+    items["work"] = _replaced(items["work"], replaced.index, replaced)
     return replace(forecast, items=items)
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import zip_longest
 from math import floor
 
+from krplan.arrays import Floats
 from krplan.funding.decisions import Decided, DecidedPlanner, Fix
 from krplan.funding.schedule import Schedule
 from krplan.money import MOST_CENTS, times, to_cents
@@ -44,15 +46,27 @@ class Variant:
 
 
 def solve_variants(
-    fleet: Fleet, demand: Demand, fixes: Sequence[Fix] = (), *, sensitivity: bool = True
+    fleet: Fleet,
+    demand: Demand,
+    fixes: Sequence[Fix] = (),
+    *,
+    sensitivity: bool = True,
+    ends: Floats | None = None,
+    purchases: Sequence[int] = (),
 ) -> tuple[list[Variant], dict[Decimal, Variant]]:
-    """The variants in the order shown, and the leading one at several shares of its money."""
+    """The variants in the order shown, and the leading one at several shares of its money.
+
+    `ends` are by item of the need. `purchases`, by year, come out of each budget first.
+    """
     plan, needs = fleet.settings.plan, [each.need for each in demand.types]
-    planner = DecidedPlanner(needs, fixes, plan.early_start_years, plan.solver_seconds)
+    planner = DecidedPlanner(needs, fixes, plan.early_start_years, plan.solver_seconds, ends)
     built_in = ["required", "programme", "minimum"]
     names = built_in + sorted(set(fleet.settings.budgets) - set(built_in))
     budgets = {
-        name: [to_cents(fleet.settings.budgets[name].get(year, 0)) for year in fleet.period]
+        name: [
+            max(to_cents(fleet.settings.budgets[name].get(year, 0)) - spent, 0)
+            for year, spent in zip_longest(fleet.period, purchases, fillvalue=0)
+        ]
         for name in names
         if name in fleet.settings.budgets
     }

@@ -173,9 +173,16 @@ class View:
     def variants(self) -> dict[str, dict[str, Any]]:
         return {row["variant"]: row for row in records(self.plan.funding.variants)}
 
+    @cached_property
+    def repairs(self) -> pd.DataFrame:
+        """The proposal without the items to replace, which stand beside a variant's KRs."""
+        proposal = self.plan.funding.proposal
+        is_replaced = proposal["work"] == "replace"
+        return proposal[~is_replaced] if is_replaced.any() else proposal
+
     @property
     def has_need(self) -> bool:
-        return len(self.plan.funding.proposal) > 0
+        return len(self.repairs) > 0
 
     @property
     def main_variant(self) -> str:
@@ -194,7 +201,7 @@ class View:
 
     @property
     def proposed_items(self) -> pd.DataFrame:
-        return self._of_main_variant(self.plan.funding.proposal)
+        return self._of_main_variant(self.repairs)
 
     @property
     def proposed_years(self) -> pd.DataFrame:
@@ -208,8 +215,7 @@ class View:
     @cached_property
     def schedule(self) -> pd.DataFrame:
         """The funded work of each variant, by year, type and contractor."""
-        proposal = self.plan.funding.proposal
-        funded = proposal[proposal["year"].notna()]
+        funded = self.repairs[self.repairs["year"].notna()]
         keys = ["variant", "year", "equipment_type", "work", "contractor"]
         sums = funded.groupby(keys, dropna=False)["cost"].agg(done="size", cost="sum").reset_index()
         return self.by_variant(sums)
@@ -217,7 +223,7 @@ class View:
     @cached_property
     def outcomes(self) -> pd.DataFrame:
         """The need of each variant, by type and kind of work, and how much of it is funded."""
-        groups = self.plan.funding.proposal.groupby(["variant", "equipment_type", "work"])
+        groups = self.repairs.groupby(["variant", "equipment_type", "work"])
         sums = groups.agg(need=("year", "size"), done=("year", "count"), cost=("cost", "sum"))
         return self.by_variant(sums.assign(unfunded=sums["need"] - sums["done"]).reset_index())
 

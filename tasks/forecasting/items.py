@@ -41,10 +41,12 @@ def item_states(strategy: str, fits: Fits, expectations: Expectations) -> States
 def items_table(fleet: Fleet, fits: Fits, expectations: Expectations) -> pd.DataFrame:
     """By strategy, type and item."""
     held, period = fits.lives.held, fleet.period
+    retires = fits.types.retirement_year(held.type, held.commissioned_year, period[0])
     shared = fleet.held[[*_ITEM, "status", "platoon"]].assign(
         life_start_year=held.start_year,
         life_start_estimated=~held.start_known,
         factor=held.factor,
+        retirement_year=whole(retires, np.isinf(retires)),
     )
 
     def rows(strategy: str) -> pd.DataFrame:

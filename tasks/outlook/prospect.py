@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from krplan.arrays import Floats, Ints
+from krplan.arrays import Bools, Floats, Ints
 from krplan.renewal.calibration import calibrate
 from krplan.renewal.hazards import hazards_of
 from krplan.renewal.model import Cohorts, FleetModel, Proposal, Spending, TypeRules
@@ -45,12 +45,13 @@ def prospect_of(
     types, first = ageing.types, fleet.period[0]
     items = of_strategy(forecast.items, fleet.settings.plan.strategy).reset_index(drop=True)
     kind = ageing.wear.type[ageing.wear_of[ageing.cohort]]
-    rows = funding.proposal
+    rows = pd.concat([funding.proposal, _replaced_later(fleet, funding)])
     required = rows[rows["variant"] == "required"]
     # Every variant lists the same items in the same order.
     named = left_join(required[ITEM], items[ITEM].reset_index())["index"].to_numpy(np.int64)
+    new_price = terms.new_prices(fleet)
     proposals = {
-        variant: _proposal(fleet, ageing, rows[rows["variant"] == variant], named)
+        variant: _proposal(fleet, ageing, rows[rows["variant"] == variant], named, new_price)
         for variant in funding.variants["variant"]
     }
     hazard = ageing.hazard
@@ -78,7 +79,7 @@ def prospect_of(
         ),
         shops=terms.shops(fleet),
         kr_price=terms.kr_prices(fleet),
-        new_price=terms.new_prices(fleet),
+        new_price=new_price,
         deliveries=terms.deliveries(fleet)[:, ageing.wear.type] * ageing.mix,
         still_in_kr=terms.still_in_kr(fleet, types, kind[in_kr], began[in_kr]),
         index=np.array(terms.money_index(fleet), np.float64),
@@ -93,7 +94,19 @@ def prospect_of(
     return Prospect(model, proposals, replacement, ageing.forecast)
 
 
-def _proposal(fleet: Fleet, ageing: Ageing, rows: pd.DataFrame, named: Ints) -> Proposal:
+def _replaced_later(fleet: Fleet, funding: Funding) -> pd.DataFrame:
+    """Rows like the proposal's, for the decisions to replace an item after the period."""
+    decided = funding.decision_outcomes.drop(columns="year").rename(
+        columns={"decided_year": "year"}
+    )
+    later = (decided["action"] == "replace") & (decided["outcome"] == "met")
+    rows = decided.loc[later & (decided["year"] >= fleet.period.stop), ["variant", *ITEM, "year"]]
+    return rows.assign(due_year=rows["year"].astype("int64"), work="replace")
+
+
+def _proposal(
+    fleet: Fleet, ageing: Ageing, rows: pd.DataFrame, named: Ints, new_price: Floats
+) -> Proposal:
     """`named` is the held item of each of a variant's `rows`."""
     years, cohorts, cohort = len(fleet.period), len(ageing.age), ageing.cohort[named]
     start = rows["year"].to_numpy(np.float64, na_value=np.inf) - fleet.period[0]
@@ -101,19 +114,24 @@ def _proposal(fleet: Fleet, ageing: Ageing, rows: pd.DataFrame, named: Ints) -> 
     due = np.minimum(rows["due_year"].to_numpy() - fleet.period[0], start)
     is_kr, waiting = (rows["work"] != "replace").to_numpy(), ageing.waiting[named]
 
-    def by_year(year: Floats, chosen: np.ndarray, years: int = years) -> Floats:
+    def by_year(year: Floats, chosen: Bools, years: int = years) -> Floats:
         chosen = chosen & (year < years)
         return cross_table(year[chosen].astype(np.int64), cohort[chosen], (years, cohorts))
 
-    done = is_kr & (start < years)
-    kind = ageing.wear.type[ageing.wear_of[cohort[done]]]
-    cost = rows["cost"].to_numpy(np.float64, na_value=0)[done]
+    def by_type(column: str, chosen: Bools, years: int, less: Floats | None = None) -> Floats:
+        cells = start[chosen].astype(np.int64), ageing.wear.type[ageing.wear_of[cohort[chosen]]]
+        cents = rows[column].to_numpy(np.float64, na_value=0)[chosen]
+        return cross_table(
+            *cells, (years, len(ageing.types)), cents - (0 if less is None else less[cells])
+        )
+
     return Proposal(
         backlog=ageing.by_cohort(named[is_kr & waiting]),
         due=by_year(due, is_kr & ~waiting),
         replaced=by_year(start, ~is_kr, len(fleet.horizon)),
         done=by_year(start, is_kr),
-        cost=cross_table(start[done].astype(np.int64), kind, (years, len(ageing.types)), cost),
+        cost=by_type("cost", is_kr & (start < years), years),
+        quoted=by_type("purchase_cost", ~is_kr & (start < years), len(new_price), new_price),
     )
 
 

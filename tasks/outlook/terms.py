@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from krplan.arrays import Floats
+from krplan.arrays import Floats, Ints
 from krplan.funding.need import Shop
 from krplan.money import inflation_index, times, to_cents
 from krplan.renewal.model import Spending
@@ -89,15 +89,17 @@ def deliveries(fleet: Fleet) -> Floats:
     taken to be in the reports.
     """
     first, place = fleet.period[0], {n: at for at, n in enumerate(fleet.reference.type_names)}
+    arrives = fleet.on_order["commissioned_year"].fillna(first).clip(lower=first)
+    ordered = fleet.on_order.assign(year=arrives, count=1)
     counts = np.zeros((len(fleet.horizon), len(place)))
-    for rows in (fleet.reference.deliveries,):
+    for rows in (fleet.reference.deliveries, ordered):
         rows = rows[rows["year"].isin(fleet.horizon)]
         where = rows["year"].to_numpy(int) - first, rows["equipment_type"].map(place).to_numpy(int)
         np.add.at(counts, where, rows["count"].to_numpy(float))
     return counts
 
 
-def still_in_kr(fleet: Fleet, types: TypeFacts, kind: np.ndarray, began: np.ndarray) -> Floats:
+def still_in_kr(fleet: Fleet, types: TypeFacts, kind: Ints, began: Ints) -> Floats:
     """By [year, type], the KRs in hand that run on into the next year."""
     ends = began + np.ceil(types.kr_duration_years)[kind]
     return np.array(

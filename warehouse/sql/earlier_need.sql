@@ -4,7 +4,11 @@ WITH
 planned AS (
     SELECT
         position, run_no, unit_id, equipment_type, item_id, basis, due_year, year, cost
-    FROM proposal SEMI JOIN wanted USING (variant) WHERE run_no = {run_no}
+    FROM proposal SEMI JOIN wanted USING (variant) WHERE run_no = {run_no} AND work <> 'replace'
+    UNION ALL BY NAME
+    -- An item that was to be replaced still needs its KR or its replacement, until it is gone.
+    SELECT position, run_no, equipment_type, item_id, 'excluded' AS basis, due_year
+    FROM proposal SEMI JOIN wanted USING (variant) WHERE run_no = {run_no} AND work = 'replace'
     UNION ALL BY NAME
     -- An exclusion only suspends an item's place in the need.
     SELECT

@@ -48,6 +48,7 @@ _PROPOSAL_COLUMNS = {
     "work": "work",
     "contractor": "contractor",
     "cost": "cost",
+    "purchase_cost": "purchase_cost",
     "reason": "reason",
 }
 _CHANGE_COLUMNS = {"change": "change", "was_in": "was_year", "now_in": "year", "reason": "reason"}
@@ -136,7 +137,8 @@ def _funding(plan: StoredPlan, key: Row) -> Iterator[Block]:
         return
     yield Message("explain.proposed", strategy=term(plan.strategy))
     yield stored_grid(proposed, _PROPOSAL_COLUMNS)
-    if years := sorted({row["year"] for row in proposed if row["year"] is not None}):
+    repairs = [row for row in proposed if row["work"] != "replace"]
+    if years := sorted({row["year"] for row in repairs if row["year"] is not None}):
         lines = [price_line(plan, key["equipment_type"], year) for year in years]
         if any(row["contractor"] for row in proposed):
             lines.append(Message("explain.contractor"))

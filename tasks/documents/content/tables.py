@@ -117,8 +117,7 @@ def sensitivity(view: View) -> Grid:
 
 
 def reasons(view: View) -> Grid:
-    proposal = view.plan.funding.proposal
-    counts = proposal.groupby(["variant", "reason_key"]).size().rename("items").reset_index()
+    counts = view.repairs.groupby(["variant", "reason_key"]).size().rename("items").reset_index()
     frame = view.by_variant(counts.sort_values("items", ascending=False, kind="stable"))
     return tabulate(view, "reasons", frame, "variant reason_key items", keys=2)
 
@@ -158,8 +157,8 @@ def proposal(view: View, variant: str) -> Grid:
     rows = view.plan.funding.proposal
     rows = rows[rows["variant"] == variant].rename(columns={"year": "start_year"})
     names = "unit_id equipment_type item_id due_year start_year work contractor cost reason_key"
-    names += " basis? probability?"
-    total = {"cost": int(rows["cost"].sum())}
+    names += " basis? probability? purchase_cost?"
+    total = {name: int(rows[name].sum()) for name in ("cost", "purchase_cost")}
     note = view.words("table.proposal_note")
     table = tabulate(view, "proposal", rows, names, total=total, keys=3, note=note)
     return view.of_variant(table, variant)

@@ -136,7 +136,7 @@ def _facts_by_type(view: View) -> dict[str, dict[str, Any]]:
 
 
 def _units_by_theme(view: View) -> dict[Theme, list[str]]:
-    proposal = view.plan.funding.proposal
+    proposal = view.repairs
     funded = proposal[(proposal["variant"] == view.main_variant) & proposal["year"].notna()]
     units: dict[Theme, list[str]] = {}
     counts = funded.groupby([*_THEME, "unit_id"]).size().sort_values(ascending=False, kind="stable")

@@ -40,7 +40,7 @@ class Fits:
 
 @dataclass(frozen=True)
 class Expectations:
-    """By strategy. The due year of an item that is waiting is NaN."""
+    """By strategy. The due year of an item that is waiting, or retires first, is NaN."""
 
     period: range
     predictions: dict[str, Prediction]
@@ -58,8 +58,10 @@ def fit_strategies(lives: Lives, types: TypeFacts, readings: Readings) -> Fits:
 
 def expect(fits: Fits, platoon: Ints, plan: PlanSettings, mapper: Mapper = in_turn) -> Expectations:
     """`platoon` is by held item."""
-    predictions, waiting = {}, fits.lives.held.waiting
+    predictions, held, first = {}, fits.lives.held, fits.lives.year + 1
+    retires = fits.types.retirement_year(held.type, held.commissioned_year, first)
     for name, strategy in fits.strategies.items():
         own = strategy.predict(plan, platoon, mapper)
-        predictions[name] = replace(own, due_year=np.where(waiting, np.nan, own.due_year))
+        no_kr = held.waiting | (np.isfinite(retires) & (np.maximum(own.due_year, first) >= retires))
+        predictions[name] = replace(own, due_year=np.where(no_kr, np.nan, own.due_year))
     return Expectations(strategy.period(plan), predictions)
