@@ -80,7 +80,11 @@ INPUT_COLUMNS: dict[str, InputColumn] = (
 )
 CATALOGUE.add(
     {
-        f"column_name.{name}": {"en": name, "ru": f"«{column.label['ru']}»"}
+        f"column_name.{name}": {
+            "en": name,
+            "ru": f"«{column.label['ru']}»",
+            "app": {"en": f"“{column.label['en']}”", "ru": f"«{column.label['ru']}»"},
+        }
         for name, column in INPUT_COLUMNS.items()
     }
 )

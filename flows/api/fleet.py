@@ -19,8 +19,8 @@ _PROPOSED = ["year", "work", "contractor", "cost", "reason_key"]
 def items(project: Workspace) -> "pd.DataFrame":
     """A row for each item of the latest accepted reports, with its place in the last plan.
 
-    `outcome` is `funded`, `unfunded` or `not_due`, and blank for an item that the plan did not
-    hold. `year` and `cost`, in cents, are those of the proposed variant. Do not change the frame.
+    `outcome` is `funded`, `unfunded`, `replaced` or `not_due`, and blank if the plan did not hold
+    it. `year` and `cost`, in cents, are those of the proposed variant. Do not change the frame.
     """
     import pandas as pd
 
@@ -52,8 +52,9 @@ def _planned(view: "View") -> "pd.DataFrame":
     proposed = proposal.loc[proposal["variant"] == view.main_variant, [*_ITEM, *_PROPOSED]]
     held = view.chosen(view.plan.forecast.items)[[*_ITEM, *_FORECAST]]
     both = held.merge(proposed.drop_duplicates(_ITEM), on=_ITEM, how="left")
-    cases = [both["year"].notna(), both["work"].notna()]
-    return both.assign(outcome=np.select(cases, ["funded", "unfunded"], "not_due"))
+    has_year = both["year"].notna()
+    cases = [has_year & (both["work"] == "replace"), has_year, both["work"].notna()]
+    return both.assign(outcome=np.select(cases, ["replaced", "funded", "unfunded"], "not_due"))
 
 
 def item_history(project: Workspace, equipment_type: str, item_id: str) -> list[dict[str, Any]]:

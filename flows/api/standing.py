@@ -43,6 +43,10 @@ class Standing:
     needs_judging: bool = False
     plan: LastPlan | None = None
 
+    @property
+    def has_files(self) -> bool:
+        return bool(self.report_year or self.waiting or self.errors)
+
 
 def standing(project: Workspace) -> Standing:
     """What has been done for the latest reports, and what is in the way."""

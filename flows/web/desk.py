@@ -149,5 +149,5 @@ def _notice_of(title: str, result: JobResult, done: Notice | None) -> Notice:
             return Notice(Message("app.job.crashed", title=title), "bad")
         case "not_ok" if result.method in ("ingest", "withdraw"):
             link = ("/reports#findings", Message("app.job.see_errors"))
-            return Notice(Message("app.job.blocked"), "warning", result.said, link=link)
+            return Notice(Message("app.job.blocked"), "warning", link=link)
     return Notice(Message("app.job.refused", title=title), "bad", result.said, result.findings)

@@ -173,7 +173,8 @@ def _overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, An
     for key, value in over.items():
         both_tables = isinstance(value, dict) and isinstance(under.get(key), dict)
         merged[key] = _overlaid(under[key], value) if both_tables else value
-    return merged
+    # A program puts a setting back to its default with None.
+    return {key: value for key, value in merged.items() if value is not None}
 
 
 def _as_typed(value: object) -> str:

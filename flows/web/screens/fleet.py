@@ -5,12 +5,12 @@ from contextlib import suppress
 import pandas as pd
 from fastapi import APIRouter, HTTPException, Response
 
+from flows.web.item_list import list_as_workbook
 from flows.web.page import CurrentPage, Page, Posted, required, typed
 from flows.web.templating import address
 from krplan.errors import UsageError
 from schemas.reference import REFERENCE_TABLES
 from schemas.table import records
-from tasks.texts import sentences
 
 router = APIRouter()
 
@@ -29,6 +29,7 @@ def fleet(page: CurrentPage) -> Response:
     return page.render(
         "fleet.html",
         total=len(items),
+        written_off=int((items["status"] == "written_off").sum()),
         rows=records(found.iloc[paging.rows]),
         paging=paging,
         choices={name: own for name, own in choices.items() if 0 < len(own) <= _MOST_CHOICES},
@@ -36,6 +37,14 @@ def fleet(page: CurrentPage) -> Response:
         has_probability=items["probability"].notna().any(),
         year=page.project.standing().report_year,
     )
+
+
+@router.get("/fleet/list.xlsx")
+def whole_list(page: CurrentPage) -> Response:
+    """All the items that match, to print or pass on."""
+    found = _sorted(_matching(page.project.items(), page), page.query.get("sort", ""))
+    chosen = {name: value for name in ("q", *_FILTERS) if (value := page.query.get(name))}
+    return page.download_bytes(list_as_workbook(found, chosen, page), "items.xlsx")
 
 
 def _matching(items: pd.DataFrame, page: Page) -> pd.DataFrame:
@@ -78,12 +87,13 @@ def item(page: CurrentPage, type: str, id: str) -> Response:
     if not history:
         raise HTTPException(404)
     now, row = project.standing(), listed[0] if listed else None
+    reasons = (row["reason_key"] or "").split() if row else []
     decisions = REFERENCE_TABLES["decisions"].columns
     return page.render(
         "item.html",
         latest=history[-1],
         row=row,
-        reason=row and row["reason_key"] and sentences(row["reason_key"], page.language),
+        reason=" ".join(page.words.label(key, key) for key in reasons),
         history=history[::-1],
         explanation=explanation and page.blocks(explanation.blocks),
         decision={} if now.faults else project.decision_for(type, id),

@@ -13,6 +13,7 @@ from flows.web.screens.start import new_folder
 from flows.web.uploads import received
 from krplan.errors import UsageError
 from krplan.messages import Message, message_of
+from schemas.questions import column_asked
 
 router = APIRouter()
 
@@ -41,7 +42,9 @@ def preview(page: CurrentPage) -> Response:
     return page.render(
         "import.html",
         preview=shown,
-        questions=list(incoming.asked.values()),
+        questions=[each for each in incoming.asked.values() if not column_asked(each.id)],
+        of_columns=[each for each in incoming.asked.values() if column_asked(each.id)],
+        notes=[each for each in shown.warnings if getattr(each, "key", "") != "init.types_found"],
         answers=incoming.answers,
         rows_shown=_ROWS_SHOWN,
         name=incoming.name or incoming.files[0].stem,
@@ -59,11 +62,13 @@ def finish(page: CurrentPage, form: Posted) -> Response:
     desk, language = page.desk, page.language
     desk.require_idle()
     incoming = _take_answers(page, form)
-    if not _previewed(page, incoming, incoming.answers).ok:
+    if not (shown := _previewed(page, incoming, incoming.answers)).ok:
         raise UsageError(Message("app.import.no_register"))
+    # She has seen these over her own columns, and let them stand.
+    seen = {q.id: q.taken for q in shown.questions if column_asked(q.id) and q.id in incoming.asked}
     name = incoming.name or incoming.files[0].stem
     folder = desk.project.folder if desk.project else new_folder(desk, name)
-    Project.init(folder, incoming.files, language, incoming.answers)
+    Project.init(folder, incoming.files, language, seen | incoming.answers)
     desk.drop_incoming()
     if desk.project is None:
         desk.open(folder)

@@ -37,7 +37,7 @@ def overview(page: CurrentPage) -> Response:
         _approval(now),
     ]
     # Faulty tables stop the reading of reports, so they come first.
-    first = stages[1:3] if now.faults and (now.waiting or now.report_year) else stages
+    first = stages[1:3] if now.faults and now.has_files else stages
     left = [stage for stage in first if stage.state == "to_do"]
     # What is only advised is put forward until there is a plan, with a way to skip it.
     is_new = now.plan is None or now.plan.report_year != now.report_year
@@ -59,6 +59,8 @@ def _said(key: str, **values: object) -> Message:
 
 
 def _reports(now: Standing) -> Stage:
+    if now.waiting and now.faults:
+        return Stage("reports", "later", Message("app.reports.tables_first"), "/reports")
     if now.waiting or (now.errors and now.needs_judging):
         text = _said("waiting", count=len(now.waiting)) if now.waiting else _said("judge_again")
         return Stage("reports", "to_do", text, "/reports", "/reports/ingest")
@@ -72,10 +74,14 @@ def _reports(now: Standing) -> Stage:
 def _questions(now: Standing) -> Stage:
     if now.questions:
         return Stage("questions", "optional", _said("open", count=now.questions), "/questions")
+    if not now.has_files:
+        return Stage("questions", "later", _said("after_reports"), "/questions")
     return Stage("questions", "done", _said("no_questions"), "/questions")
 
 
 def _tables(now: Standing) -> Stage:
+    if not now.has_files:
+        return Stage("tables", "later", _said("after_reports"), "/tables")
     if now.faults:
         return Stage("tables", "to_do", _said("faults", count=len(now.faults)), "/tables")
     return Stage("tables", "done", _said("tables_whole"), "/tables")

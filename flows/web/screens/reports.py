@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fastapi import APIRouter, HTTPException, Response
 
+from flows.api.collecting import Collected
+from flows.api.reports import zipped
 from flows.jobs import Call
 from flows.web.desk import Notice
 from flows.web.page import CurrentPage, Page, Posted, required, typed
 from flows.web.uploads import received
-from krplan.messages import Message
+from krplan.errors import UsageError
+from krplan.messages import Message, joined
 from schemas.findings import Finding
 from schemas.rules import RULES
 from tasks.grouping import grouped
@@ -40,7 +42,7 @@ def reports(page: CurrentPage) -> Response:
         "reports.html",
         now=now,
         has_files=bool(files),
-        units=[],
+        collected=_collected(page) if now.report_year else None,
         causes=causes,
         shown=_SHOWN_OF_A_CAUSE,
         has_workbooks=bool(causes) and any(project.files.findings.glob("*.xlsx")),
@@ -61,6 +63,14 @@ def findings_of_a_rule(page: CurrentPage, rule: str) -> Response:
     paging = page.paging(len(found))
     title = RULES[rule].title if rule in RULES else rule
     return page.render("findings.html", title=title, findings=found[paging.rows], paging=paging)
+
+
+def _collected(page: Page) -> Collected:
+    """For the year being collected, unless the user asks for the latest that has reports."""
+    project, asked = page.project, page.query.get("year", "")
+    year = int(asked) if asked.isdecimal() else None
+    key = year, project.stamp()
+    return project.from_warehouse("collected", lambda _: project.collect(year, forms=False), key)
 
 
 def _findings(page: Page) -> Sequence[Finding]:
@@ -145,9 +155,9 @@ def findings_to_send_back(page: CurrentPage) -> Response:
 
 
 @router.get("/reports/forms.zip")
-def forms_to_send_out(page: CurrentPage) -> Response:
-    from flows.api.reports import zipped
-
+def forms_to_send_out(page: CurrentPage, year: int) -> Response:
     with TemporaryDirectory() as folder:
-        page.project.collect(out=Path(folder))
-        return page.download_bytes(zipped(sorted(Path(folder).glob("*.xlsx"))), "forms.zip")
+        collected = page.project.collect(year, folder)
+        if not collected.forms:
+            raise UsageError(joined(collected.warnings))
+        return page.download_bytes(zipped(collected.forms.values()), f"forms-{year}.zip")

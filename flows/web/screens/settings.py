@@ -15,6 +15,8 @@ from krplan.messages import Message
 
 router = APIRouter()
 
+# Set by the switch of language, under Questions, and in the table of types.
+_ELSEWHERE = ("language", "unanswered", "prices.kr_cost")
 # What a planner sets each year. Everything else is folded, under its table's heading.
 _OPEN = {
     "budgets": ("budgets", "prices.currency", "prices.inflation", "prices.base_year"),
@@ -31,7 +33,10 @@ def settings(page: CurrentPage) -> Response:
     opened = {name: [fields[key] for key in keys] for name, keys in _OPEN.items()}
     folded: dict[str, list[SettingField]] = {}
     for key, field in fields.items():
-        if key != "language" and not any(key in keys for keys in _OPEN.values()):
+        is_elsewhere = key in _ELSEWHERE and not (
+            key == "prices.kr_cost" and field.value_in(saved.tables)
+        )
+        if not is_elsewhere and not any(key in keys for keys in _OPEN.values()):
             heading = own_text(f"setting_group.{field.path[0]}") or field.path[0].capitalize()
             folded.setdefault(page.words.say(heading), []).append(field)
     return page.render(

@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import JSONResponse, RedirectResponse
 
+from flows.jobs import Call
 from flows.web.page import CurrentPage, Page, Posted, required, typed
 from flows.web.setting_fields import own_text
 from krplan.errors import UsageError
@@ -63,6 +64,7 @@ def table(page: CurrentPage, name: str) -> Response:
         shown=shown,
         paging=paging,
         titles={each: own_text(f"table_title.{each}") or each for each in REFERENCE_TABLES},
+        has_money=any(column.kind == "money" for column in found.columns),
         help=own_text(f"table_help.{name}"),
         faulty={table_named(each.file or "") for each in project.standing().faults},
         edits=[edit for edit in project.edits() if edit.file == found.file][:1],
@@ -77,7 +79,8 @@ def _column(page: Page, table: EditableTable, at: int) -> dict[str, Any]:
     is_usual = column.required or defined is None or not defined.extra
     few = len(table.columns) <= 7
     return {
-        "label": say(label or column.header),
+        "label": say(label or column.header)
+        + f", {page.words.currency}" * (column.kind == "money"),
         "header": column.header,
         "name": column.name,
         "help": say(own_text(f"column_help.{column.name}") or ""),
@@ -105,7 +108,12 @@ def save(page: CurrentPage, name: str, form: Posted) -> Response:
         cells = _worded(page, faults, range(int(start), int(start) + len(edited)))
         refusal = page.t("tables.not_saved", count=blocking) if blocking else ""
         return JSONResponse({"cells": cells, "error": refusal})
-    return page.saved(f"/tables/{name}", project.save_table(name, rows, version))
+    was_faulty, edit = project.standing().faults, project.save_table(name, rows, version)
+    now = project.standing()
+    # The reports were only waiting for this.
+    if was_faulty and now.waiting and not (now.faults or page.desk.jobs.current):
+        return page.start(Message("app.job.ingest"), Call("ingest"), at="/")
+    return page.saved(f"/tables/{name}", edit)
 
 
 def _rows(sent: str) -> Rows:

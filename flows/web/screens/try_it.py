@@ -13,6 +13,7 @@ from flows.web.setting_fields import SettingField, setting_fields
 from flows.web.settings_form import Path, SettingsForm
 from krplan.errors import KrplanError, UsageError
 from krplan.messages import Message, message_of
+from tasks.texts.blocks import Paragraph
 
 router = APIRouter()
 
@@ -20,7 +21,13 @@ _FIRST = ("prices.kr_cost", "prices.inflation", "plan.years", "plan.strategy")
 _PRICE = ("prices", "kr_cost")
 _CHANGEABLE = ("budgets", "plan", "prices", "coefficients")
 # They change no figure, or what the reports mean.
-_NOT_TRIED = ("plan.goal", "plan.year_ends", "plan.solver_seconds", "prices.currency")
+_NOT_TRIED = (
+    "plan.goal",
+    "plan.year_ends",
+    "plan.solver_seconds",
+    "prices.currency",
+    "prices.size",
+)
 
 
 def _fields() -> list[SettingField]:
@@ -39,7 +46,7 @@ def try_it(page: CurrentPage) -> Response:
     if changes and not form.faults:
         try:
             tried = project.whatif({page.t("try.name"): _scenario(changes)})
-            answer = page.blocks(tried.blocks)
+            answer = page.blocks([*(Paragraph(w, "alert") for w in tried.warnings), *tried.blocks])
         except KrplanError as error:
             refusal = message_of(error)
     elif not changes:

@@ -1,6 +1,6 @@
 // What every page does: taking dropped files, opening dialogs, and following the job.
 
-import { isSending, one } from "./forms.js";
+import { all, isSending, one } from "./forms.js";
 
 const { stamp } = document.body.dataset;
 
@@ -32,14 +32,34 @@ for (const name of ["dragover", "dragleave", "drop"]) {
 // Buttons
 
 document.addEventListener("click", (event) => {
-  const pressed = event.target.closest("[data-opens], [data-closes], [data-reloads], .menu");
+  const pressed = event.target.closest("[data-opens], [data-closes], [data-reloads], [data-confirms], .menu");
   if (!pressed) return;
   event.preventDefault();
   if (pressed.dataset.opens) one(`#${pressed.dataset.opens}`).showModal();
   else if ("closes" in pressed.dataset) pressed.closest("dialog").close();
   else if ("reloads" in pressed.dataset) location.reload();
+  else if ("confirms" in pressed.dataset) confirmAssumed();
   else pressed.setAttribute("aria-expanded", pressed.getAttribute("aria-expanded") === "false");
 });
+
+function confirmAssumed() {
+  for (const radio of all("[data-assumed]")) {
+    if (radio.form.elements[radio.name].checked ?? radio.form.elements[radio.name].value) continue;
+    radio.checked = true;
+    radio.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+}
+
+// After a turn of the page, the list is seen from its top and the same key turns it again.
+document.addEventListener("click", ({ target }) => target.matches(".pager a") && sessionStorage.setItem("turned", target.rel));
+one(`.pager a[rel="${sessionStorage.getItem("turned")}"]`)?.focus({ preventScroll: true });
+sessionStorage.removeItem("turned");
+
+// A table of the report that is wider than its place says so.
+function showCues() {
+  for (const box of all(".cue + .scroll")) box.previousElementSibling.hidden = box.scrollWidth <= box.clientWidth + 1;
+}
+new ResizeObserver(() => requestAnimationFrame(showCues)).observe(one("main"));
 
 // The job
 

@@ -174,7 +174,7 @@ for (const form of all("form[data-checked]")) {
 for (const form of all("form[data-follows]")) {
   let timer;
   form.addEventListener("change", ({ target }) => {
-    if (!target.name.includes(":")) return;
+    if (!target.name.includes(":") || target.closest("[data-changes-nothing-else]")) return;
     // A choice goes before what was typed for the same question.
     if (target.type === "radio") all(".typed input", target.closest("fieldset")).forEach((each) => (each.value = ""));
     clearTimeout(timer);

@@ -28,7 +28,7 @@ function heading(column, at) {
     made.append(element("datalist", { id: `choices-${at}` }, ...options));
   }
   if (column.isFigure && !saved.isReadOnly) {
-    made.append(element("button", { type: "button", hidden: true, onclick: () => fillBlanks(at) }, form.dataset.fill));
+    made.append(element("button", { type: "button", onclick: () => fillBlanks(at) }, form.dataset.fill));
   }
   return made;
 }
@@ -80,8 +80,8 @@ function tidy() {
   const filled = rows.filter((row) => !isBlank(row));
   all("thead th", table).forEach((each, at) => {
     const values = filled.map((row) => cellsOf(row)[at].value.trim());
-    const wanted = columns[at].isRequired || !columns[at].isFolded;
-    one("button", each)?.toggleAttribute("hidden", !(wanted && values.some(Boolean) && values.includes("") && one(`tbody tr > :nth-child(${at + 2}) .edited`, table)));
+    const isBeingFilled = filled.some((row) => cellsOf(row)[at].matches(".edited"));
+    one("button", each)?.classList.toggle("offered", isBeingFilled && values.some(Boolean) && values.includes(""));
   });
 }
 
@@ -117,7 +117,10 @@ function showCellFaults(faults) {
     if (told.has(kind)) continue;
     told.add(kind);
     const text = element("p", { className: isError ? "error" : "" }, message);
-    row.after(element("tr", { className: "remark" }, element("th"), element("td", { colSpan: columns.length + 1 }, text)));
+    if (!row.nextElementSibling?.matches(".remark")) {
+      row.after(element("tr", { className: "remark" }, element("th"), element("td", { colSpan: columns.length + 1 })));
+    }
+    row.nextElementSibling.lastChild.append(text);
   }
   const list = one("[data-cell-faults]", form);
   list.replaceChildren(...elsewhere.slice(0, 20));
@@ -191,8 +194,9 @@ body.addEventListener("keydown", (event) => {
   event.preventDefault();
   const [rows, row] = [dataRows(), input.closest("tr")];
   const next = rows[rows.indexOf(row) + step];
-  if (next) cellsOf(next)[cellsOf(row).indexOf(input)].select();
-  if (next) cellsOf(next)[cellsOf(row).indexOf(input)].focus();
+  const below = next && cellsOf(next)[cellsOf(row).indexOf(input)];
+  below?.focus();
+  below?.select();
 });
 
 const unfolding = one("[data-unfolds]", form);
@@ -207,8 +211,9 @@ unfolding.addEventListener("change", () => unfold(unfolding.checked));
 body.addEventListener("input", changed);
 form.addEventListener("formdata", ({ formData }) => formData.set("rows", JSON.stringify(typedRows())));
 form.addEventListener("refused", ({ detail }) => {
-  if (detail.cells) showCellFaults(detail.cells);
-  if (detail.cells) one("[aria-invalid]", body)?.focus();
+  if (!detail.cells) return;
+  showCellFaults(detail.cells);
+  one("[aria-invalid]", body)?.focus();
 });
 form.addEventListener("sent", () => sessionStorage.removeItem(draftKey(form)));
 form.addEventListener("reset", () => (sessionStorage.removeItem(draftKey(form)), location.reload()));
