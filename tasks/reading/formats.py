@@ -1,5 +1,7 @@
 """Which files are input at all, and how large one may be. Light enough for listing a folder."""
 
+import re
+
 MAX_FILE_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_ROWS = 2_000_000
@@ -14,9 +16,22 @@ SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods", ".htm", ".html", ".mht", ".mhtml", ".xml"),
 )
 
+ZIP = b"PK\x03\x04"
+COMPOUND = b"\xd0\xcf\x11\xe0"
+MARKUP = re.compile(r"(?:\xef\xbb\xbf)?\s*(?:<[?!a-z]|MIME-Version)", re.IGNORECASE)
+
 _LITTER_NAMES = frozenset(
     {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "icon\r", "@eadir"}
 )
+
+
+def is_workbook_or_page(content: bytes) -> bool:
+    is_markup = MARKUP.match(content[:1000].decode("latin-1")) is not None
+    return is_markup or content.startswith((ZIP, COMPOUND))
+
+
+def lines_in(text: bytes) -> int:
+    return max(text.count(b"\n"), text.count(b"\r"))
 
 
 def is_litter(name: str) -> bool:

@@ -11,7 +11,14 @@ from krplan.messages import Message
 from schemas.source import Source
 from tasks.reading.faults import InputError, too_large, unreadable_file
 from tasks.reading.files.decoding import decode_names
-from tasks.reading.formats import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, is_litter
+from tasks.reading.formats import (
+    MAX_FILE_BYTES,
+    MAX_ROWS,
+    MAX_UNPACKED_BYTES,
+    is_litter,
+    is_workbook_or_page,
+    lines_in,
+)
 
 MAX_MEMBERS = 20_000
 _DEEPEST = 3
@@ -86,7 +93,12 @@ def _content(archive: ZipFile, info: ZipInfo) -> bytes:
     if info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
         raise unreadable_file(Message("reading.archive.method"))
     with archive.open(info) as file:
-        return file.read(MAX_FILE_BYTES + 1)
+        content = file.read(MAX_FILE_BYTES + 1)
+    # Of a text past the limit of rows, only enough is kept to refuse it.
+    is_text = not is_workbook_or_page(content)
+    while is_text and lines_in(half := content[: len(content) // 2]) > MAX_ROWS:
+        content = half
+    return content
 
 
 def _names(infos: Sequence[ZipInfo]) -> list[str]:

@@ -1,7 +1,6 @@
 """A file of any supported format, as sheets."""
 
 import re
-from codecs import BOM_UTF8
 from pathlib import PurePosixPath
 
 from krplan.messages import Message
@@ -10,13 +9,18 @@ from tasks.reading.faults import too_large, unreadable_file
 from tasks.reading.files.archives import is_archive, members
 from tasks.reading.files.decoding import decode
 from tasks.reading.files.delimited import read_delimited
-from tasks.reading.formats import MAX_FILE_BYTES, SUFFIXES
+from tasks.reading.formats import (
+    COMPOUND,
+    MARKUP,
+    MAX_FILE_BYTES,
+    SUFFIXES,
+    ZIP,
+    is_workbook_or_page,
+    lines_in,
+)
 from tasks.reading.headings.layouts import Layout
 from tasks.reading.sheet import Sheet, check_extent
 
-ZIP = b"PK\x03\x04"
-COMPOUND = b"\xd0\xcf\x11\xe0"
-_MARKUP = re.compile(r"\s*(?:<[?!a-z]|MIME-Version)", re.IGNORECASE)
 _DOCUMENT = re.compile(r"\s*(?:%PDF|\{\\rtf)")
 
 
@@ -30,16 +34,14 @@ def text_of(source: Source, encoding: str | None) -> str | None:
         raise unreadable_file(Message("reading.file.suffix", suffix=suffix))
     if len(source.content) > MAX_FILE_BYTES:
         raise too_large(Message("reading.file.too_large", most=MAX_FILE_BYTES // 2**20))
-    if source.content.startswith((ZIP, COMPOUND)):
-        return None
-    if _MARKUP.match(source.content[:1000].removeprefix(BOM_UTF8).decode("latin-1")):
+    if is_workbook_or_page(source.content):
         return None
     # Before decoding, so that many files of nothing but line ends are not all held as text.
-    check_extent(max(source.content.count(b"\n"), source.content.count(b"\r")), 1)
+    check_extent(lines_in(source.content), 1)
     text = decode(source.content, encoding)
     if _DOCUMENT.match(text):
         raise unreadable_file(Message("reading.file.document"))
-    return None if _MARKUP.match(text) else text
+    return None if MARKUP.match(text) else text
 
 
 def read_sheets(source: Source, layout: Layout) -> list[Sheet]:

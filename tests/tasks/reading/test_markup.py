@@ -4,7 +4,7 @@ import tracemalloc
 from email.message import EmailMessage
 from io import BytesIO
 from unicodedata import normalize
-from zipfile import ZipFile, ZipInfo
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pytest
 
@@ -140,3 +140,12 @@ def test_files_of_blank_lines_are_refused_without_being_held_as_text(line_end):
     tracemalloc.stop()
     assert [each.rule for each in reading.findings] == ["file_too_large"] * 5
     assert peak < len(content)
+
+
+def test_a_member_past_the_limit_of_rows_is_kept_only_as_far_as_shows_it():
+    content = BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("blank.csv", b"item_id" + b"\n" * 20_000_000)
+    [member] = members(Source("a.zip", content.getvalue()))
+    assert len(member.content) < 5_000_000
+    assert found(read(member.content)) == [("file_too_large", None, None)]
