@@ -124,3 +124,9 @@ CREATE TABLE cost_difference (
 
 ALTER TABLE items ADD COLUMN retirement_year INTEGER;
 ALTER TABLE proposal ADD COLUMN purchase_cost DECIMAL(18, 2);
+
+-- Where a late unit's last report stands in, that report's year.
+
+ALTER TABLE items ADD COLUMN stand_in_from INTEGER;
+ALTER TABLE units ADD COLUMN stand_in_from INTEGER;
+ALTER TABLE proposal ADD COLUMN stand_in_from INTEGER;
