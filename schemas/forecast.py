@@ -137,6 +137,8 @@ class Items(ByStrategy):
     raised_by: str = blank_allowed()
     # Where its type has a service life. It gets no KR from this year on.
     retirement_year: Whole = blank_allowed()
+    # The year of the report that stands in, where the unit is late.
+    stand_in_from: Whole = blank_allowed()
 
 
 class Chances(Table):
@@ -165,6 +167,8 @@ class Units(ByStrategy):
     equipment_type: str
     count: float = pa.Field(ge=0)
     cost: int = money()
+    # The year of the report that stands in, where the unit is late.
+    stand_in_from: Whole = blank_allowed()
 
 
 class Totals(ByStrategy):

@@ -66,6 +66,8 @@ class Proposal(Table):
     price: Whole = money(nullable=True)
     # Where `work` is `replace`: the new item's price. It stands beside the KRs, so `cost` is 0.
     purchase_cost: Whole = money(nullable=True)
+    # The year of the report that stands in, where the unit is late.
+    stand_in_from: Whole = blank_allowed()
 
 
 class Variants(Table):

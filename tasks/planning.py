@@ -56,6 +56,10 @@ class Computed(Results):
         results = self.forecast, self.backtest, self.review, self.funding, self.rolling
         for part in (self.fleet.reference, *results, self.outlook):
             frames |= vars(part)
+        if stand_ins := self.fleet.stand_ins:
+            for name in ("items", "units", "proposal"):
+                years = frames[name]["unit_id"].map(stand_ins).astype("Int64")
+                frames[name] = frames[name].assign(stand_in_from=years)
         return {name: model.to_arrow(frames[name]) for name, model in RESULT_TABLES.items()}
 
 

@@ -6,6 +6,7 @@ import pytest
 from tasks import forecasting
 from tasks.history import completed
 from tests.fleets import fleet, item_rows, simulated_rows
+from tests.projects import item, read_csv
 
 ON = {"gate": {"stand_in_years": 1}}
 A = item_rows("a", 2018, [2023, 2024, 2025])
@@ -77,3 +78,20 @@ def test_a_copy_is_no_evidence_of_a_year_without_kr():
             pd.DataFrame({"entry": lives.entry, "time": lives.time, "upper": lives.upper})
         )
     pd.testing.assert_frame_equal(*fitted)
+
+
+def test_a_plan_marks_what_stands_in_wherever_it_counts(office):
+    settings = '[plan]\nstrategy = "norm"\nsimulations = 200\n[gate]\nstand_in_years = 1\n'
+    office.write("krplan.toml", settings)
+    for unit, year in (("A", 2024), ("A", 2025), ("B", 2024)):
+        office.report(unit, year, [item(f"{unit}1", 2018)])
+    assert "leaves out" not in office.succeed("ingest").err
+    assert "as reported for 2024" in office.succeed("plan").out
+    out = office.last_output
+    for table in ("items", "units", "proposal"):
+        marks = {(row["unit_id"], row["stand_in_from"]) for row in read_csv(out / f"{table}.csv")}
+        assert marks == {("A", ""), ("B", "2024")}
+    page = (out / "report.html").read_text("utf-8")
+    assert "rests on old reports: 1 of its 2 items" in page
+    assert "only part of the fleet" not in page
+    assert "its row of 2024 stands in" in office.succeed("explain", "--item", "B1").out
