@@ -1,5 +1,6 @@
 """What no figure may be read without. It heads every document, whatever its template."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from krplan.messages import Message
@@ -11,6 +12,17 @@ from tasks.texts.blocks import Paragraph
 from tasks.texts.wording import NO_BREAK, Wording
 
 _MOST_QUESTIONS = 3
+# The rules whose warning means that a figure may be wrong, and not only that a file is untidy.
+_WEIGHTY_RULES = (
+    "mid_year_report",
+    "work_status_unknown",
+    "value_borrowed",
+    "currency_differs",
+    "id_in_two_types",
+    "log_too_many_krs",
+    "log_stale",
+    "kr_history_missing",
+)
 
 
 def units_left_out(footing: Footing) -> list[str]:
@@ -50,11 +62,22 @@ def units_standing_in(footing: Footing) -> list[str]:
     return [caveat]
 
 
+def weighty_warnings(footing: Footing) -> list[str]:
+    words, counts = footing.words, Counter(finding.rule for finding in footing.findings)
+    found = [
+        f"{words.name('rule', rule)} ({words.number(counts[rule])})"
+        for rule in _WEIGHTY_RULES
+        if counts[rule]
+    ]
+    return [words("decision.weighty", warnings=found)] if found else []
+
+
 # A line here adds a caveat. Those about the data head a what-if too.
 OF_THE_DATA: list[Callable[[Footing], Sequence[str]]] = [
     units_left_out,
     units_standing_in,
     unanswered,
+    weighty_warnings,
 ]
 OF_THE_PLAN: list[Callable[[View], Sequence[str]]] = [
     left_to_outlook,

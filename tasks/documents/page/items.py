@@ -78,12 +78,16 @@ def _variant(view: View, name: str, rows: pd.DataFrame, items: int) -> ItemColum
     """The year of an item's KR in a variant and, on a second line, why it is not on time."""
     words = view.words
     funded, unfunded = words("items.funded"), words("items.unfunded")
-    groups = rows.groupby(["year", "reason_key"], dropna=False)
+    keys = ["replaced", "year", "reason_key"]
+    groups = rows.assign(replaced=rows["work"] == "replace").groupby(keys, dropna=False)
     texts, labels = [], []
     for each in records(groups.size().index.to_frame()):
         when, why = str(each["year"] or unfunded), view.notes(each["reason_key"])
+        kinds = [funded] if each["year"] else []
+        if each["replaced"]:
+            when, kinds = words("items.replaced_in", year=when), [words("items.replaced")]
         texts.append(f"{when}\n{why}".strip())
-        labels.append([*[funded] * bool(each["year"]), when, *[f"{when}: {why}"] * bool(why)])
+        labels.append([*kinds, when, *[f"{when}: {why}"] * bool(why and not each["replaced"])])
     codes = groups.ngroup()[rows.index.notna()].reindex(range(items), fill_value=len(texts))
     heading, is_main = printable(view.variant_name(name)), name == view.main_variant
     return {

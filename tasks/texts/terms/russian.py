@@ -17,11 +17,11 @@ _PLURAL_PLACE = re.compile(r"(\{\w+:)\|([^{}]*)\}")
 _TOKEN = re.compile(
     r"`[^`]*`|\{[^{}]*\}|[Кк]апитальн\w+ ремонт\w*(?: \(КР\))?|\w+(?:[-.]\w+)*|\s+|.", re.DOTALL
 )
-_NUMBER = re.compile(r"\d+|\{(\w+):,.*\}|\{(count|done|need|all|items)\}")
+_NUMBER = re.compile(r"\d+|\{(\w+):,.*\}|\{(count|done|need|all|items|share)\}")
 _PREPOSITIONS = {
     word: cases.split()
     for words, cases in (
-        ("без для до из из-за кроме около от после против среди у вместо вне", "gent"),
+        ("без для до из из-за кроме около от после против среди у вместо вне выше ниже", "gent"),
         ("к по", "datv"),
         ("на", "accs loct"),
         ("в во", "loct accs"),
@@ -80,6 +80,9 @@ class _Token:
         """By its likeliest reading."""
         likeliest = readings(self.word)[:1] if self.text.isalpha() else ()
         return any(not parts_of_speech or each.tag.POS in parts_of_speech for each in likeliest)
+
+
+_STOP = _Token(".", 0)
 
 
 def reworded(template: str, own: Mapping[str, Sequence[str]]) -> str:
@@ -165,7 +168,9 @@ def _replace(
 
 def _reading(token: _Token, form: Form, gender: str) -> Any:
     """`token` as an attribute of a noun in that form, if it can be one."""
-    if not token.is_a() or re.fullmatch("его|её|их|это|данны.|ожида.щ.+|.*вши.+", token.word):
+    if not token.is_a() or re.fullmatch(
+        "его|её|их|это|данны.|ожида.щ.+|котор.+|.*вши.+", token.word
+    ):
         return None
     number, case = form
     for each in readings(token.word, *_ATTRIBUTES):
@@ -176,44 +181,49 @@ def _reading(token: _Token, form: Form, gender: str) -> Any:
 
 
 def _governed(forms: list[Form], before: list[_Token], after: list[_Token]) -> Form:
-    """The first of `forms` that suits the words around the term."""
+    """The one of `forms` that suits the words around the term."""
     before, after = (
-        [each for each in side if each.word not in _SKIPPED] for side in (before, after)
+        [t for t in side if t.word not in _SKIPPED] or [_STOP] for side in (before, after)
     )
-    governor, following = (side[0] if side else _Token(".", 0) for side in (before, after))
-    if governor.word in (",", "и") and len(before) > 1 and _is_in(before[1], "gent"):
-        governor = before[1]
-    number = "sing"
+    if before[0].word in (",", "и") and before[1:] and _is_in(before[1], "gent"):
+        before = before[1:]
+    cases, is_counted = _cases(before, after[0], len(forms) == len(FORMS))
+    relative = after[1:2] if after[0].text == "," else []
+    is_plural = is_counted or any(
+        re.search("(ые|ых|ие|ся)$", t.word) for t in relative if t.is_a("ADJF", "PRTF")
+    )
+    suited = next(filter(None, ([f for f in forms if f[1] == case] for case in cases)), forms)
+    return min(suited, key=lambda form: (form[0] == "plur") != is_plural)
+
+
+def _cases(
+    before: list[_Token], following: _Token, is_abbreviation: bool
+) -> tuple[list[str], bool]:
+    """The cases that the term may be in, the likeliest first, and whether it is counted."""
+    governor = before[0]
     if governor.word in _PREPOSITIONS:
-        cases = _PREPOSITIONS[governor.word]
-        if any(_GOING.match(token.word) for token in before[1:3]):
-            cases = ["accs", *cases]
-    elif following.lemma == "ожидать" and len(forms) == len(FORMS):
-        cases = ["gent"]
-    elif following.is_a(*_PREDICATES) and governor.is_a("NOUN") and _is_aside(before):
-        cases = ["nomn"]
-    elif governor.lemma in _COUNTING or _NUMBER.fullmatch(governor.text) or governor.is_a("NUMR"):
-        cases, number = ["gent", "nomn"], "plur"
-    elif governor.lemma in _WITH_GENITIVE or governor.is_a("NOUN"):
-        cases = ["gent"]
-    elif governor.is_a("PRTS", "ADJS") and "neut" in readings(governor.word)[0].tag:
-        # As in "Выполнено КР", unless the term is neuter itself.
-        cases, number = (["gent"], "plur") if len(forms) == len(FORMS) else (["nomn"], "sing")
-    elif _takes_object(governor) and not any(token.is_a("VERB") for token in after[:1]):
-        cases = ["accs"]
-    else:
-        cases = ["nomn"]
-    suited = (form for case in cases for form in forms if form[1] == case)
-    return min(suited, key=lambda form: form[0] != number, default=forms[0])
+        goes = any(_GOING.match(token.word) for token in (*before[1:3], following))
+        return ["accs"] * (goes and governor.word == "в") + _PREPOSITIONS[governor.word], False
+    if governor.lemma in _COUNTING or _NUMBER.fullmatch(governor.text) or governor.is_a("NUMR"):
+        return ["gent", "nomn"], True
+    if following.word == "нет" or (following.lemma == "ожидать" and is_abbreviation):
+        return ["gent"], False
+    if following.is_a(*_PREDICATES) and governor.is_a("NOUN") and _is_aside(governor):
+        return ["nomn"], False
+    if governor.lemma in _WITH_GENITIVE or governor.is_a("NOUN") or governor.text == "КР":
+        return ["gent"], False
+    if is_abbreviation and governor.is_a("PRTS") and "neut" in readings(governor.word)[0].tag:
+        return ["gent"], True  # as in "Выполнено КР"
+    return ["accs" if _takes_object(governor) and not following.is_a("VERB") else "nomn"], False
 
 
 def _is_in(token: _Token, case: str) -> bool:
     return token.is_a("NOUN") and readings(token.word)[0].tag.case == case
 
 
-def _is_aside(before: list[_Token]) -> bool:
+def _is_aside(noun: _Token) -> bool:
     """Whether the noun before a term only says when or for whom, as in "в этом году КР нужен"."""
-    return _is_in(before[0], "datv") or before[0].word in ("году", "годах", "периоде")
+    return _is_in(noun, "datv") or noun.word in ("году", "годах", "период", "периоде")
 
 
 def _takes_object(token: _Token) -> bool:

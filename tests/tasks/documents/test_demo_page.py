@@ -65,11 +65,11 @@ class Demo:
             self.plan = stored_plan(warehouse, trail.entries(warehouse)[-1])
 
     @cache  # noqa: B019
-    def csv(self, name):
+    def csv(self, name, whole=False):
         rows = pd.read_csv(self.folder / f"{name}.csv", dtype={"item_id": str, "platoon": str})
         for column, chosen in (("strategy", "risk"), ("variant", "programme")):
             rows = rows[rows[column] == chosen] if column in rows else rows
-        return rows
+        return rows[rows["work"] != "replace"] if name == "proposal" and not whole else rows
 
     def of(self, name, choices):
         rows = self.csv(name)
@@ -126,6 +126,8 @@ def check_list(demo, seen, choices):
         (row.equipment_type, row.item_id): "unfunded" if pd.isna(row.year) else f"{row.year:.0f}"
         for row in demo.of("proposal", choices).itertuples()
     }
+    for row in demo.csv("proposal", whole=True).query("work == 'replace'").itertuples():
+        years[row.equipment_type, row.item_id] = f"replace: {row.year:.0f}"
     assert list(items["Programme (proposed)"]) == [years.get(key, "—") for key in items.index]
 
 
@@ -184,7 +186,7 @@ def test_the_filters_list_what_the_proposal_has(opened, demo):
         ({"variant.programme": "2027"}, need[need["year"] == 2027]),
         ({"variant.programme": "unfunded"}, need[need["year"].isna()]),
         ({"variant.programme": "funded, in any year"}, need[need["year"].notna()]),
-        ({"due_year": "2026"}, need[need["due_year"] == 2026]),
+        ({"due_year": "2026"}, demo.csv("proposal", whole=True).query("due_year == 2026")),
         ({"state": "in KR now"}, items[items["status"] == "in_kr"]),
     ):
         assert list(listed(page.evaluate(SEEN, choices)).index) == keys(wanted) != [], choices

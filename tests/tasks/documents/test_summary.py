@@ -7,6 +7,7 @@ import docx
 import lxml.html
 import pytest
 
+from schemas.rules import RULES
 from tasks.documents.content import caveats, figures, summary
 from tasks.documents.page.opening import opening
 from tasks.documents.view import View
@@ -130,3 +131,10 @@ def test_a_banner_names_every_missing_unit():
     missing = set(rows["unit_id"]) - {"U0"}
     assert len(missing) > 12
     assert all(f"{unit}\xa0(" in banner.text for unit in missing)
+
+
+def test_a_warning_that_bears_on_the_figures_is_a_caveat():
+    borrowed = replace(WARNING, rule="value_borrowed")
+    (caveat,) = caveats.notices(View(replace(full_plan(), findings=(WARNING, borrowed, borrowed))))
+    assert caveat.text.endswith("taken from the family or the defaults (2).")
+    assert set(caveats._WEIGHTY_RULES) <= set(RULES)
