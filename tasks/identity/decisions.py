@@ -1,6 +1,6 @@
 """A decision stays with its item, even where another item takes the name in its row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,32 +30,34 @@ def with_decisions_identified(warehouse: Warehouse, runs: Sequence[Entry], fleet
     decisions = fleet.reference.decisions
     if decisions.empty:
         return fleet
-    typed = _names(decisions)
-    subjects = _subjects(warehouse, runs, fleet)
-    # Where no plan has seen a name that is no longer in use, the renames still lead on from it.
-    followed = _names(fleet.reference.renamed(decisions, 0))
+    typed, subjects = _names(decisions), _subjects(warehouse, runs, fleet)
     wanted = {item_id for _, item_id in (*typed, *(each.name for each in subjects.values()))}
     held = fleet.held[fleet.held["item_id"].isin(wanted)]
     commissioned = dict(zip(_names(held), held["commissioned_year"], strict=True))
+    # Where no plan has seen a name that is no longer in use, the renames still lead on from it.
+    followed = _names(fleet.reference.renamed(decisions, 0))
     meant = [
         subjects[at].name if at in subjects else name if name in commissioned else followed[at]
         for at, name in enumerate(typed)
     ]
-    meant = _without_clashes(typed, meant)
-    lapsed = {
-        at
-        for at, subject in subjects.items()
-        if meant[at] == subject.name
-        and commissioned.get(subject.name, 0) > subject.plan.record["report_year"]
-    }
-    moved = {at for at in subjects if meant[at] != typed[at] and typed[at] in commissioned}
-    findings = [
-        finding
-        for at in sorted(lapsed | moved)
-        for finding in _name_reused(fleet, typed[at], subjects[at], lapsed=at in lapsed)
-    ]
+    meant = _with_rows_updated(decisions, typed, meant)
+
+    kept: dict[Name, int] = {}
+    findings: list[Finding] = []
+    # A row under an item's present name goes before one under its old name.
+    for at in sorted(range(len(typed)), key=lambda at: meant[at] != typed[at]):
+        subject = subjects[at] if at in subjects and subjects[at].name == meant[at] else None
+        if meant[at] in kept:
+            fate = "superseded"
+        elif subject and commissioned.get(meant[at], 0) > subject.plan.record["report_year"]:
+            fate = "lapsed"
+        else:
+            kept[meant[at]] = at
+            fate = "followed" if meant[at] != typed[at] and typed[at] in commissioned else ""
+        if fate:
+            findings += _name_reused(fleet, fate, typed[at], meant[at], subject)
     named = decisions.assign(**pd.DataFrame(meant, columns=ITEM, dtype="str"))
-    named = named.drop(index=list(lapsed)).reset_index(drop=True)
+    named = named.iloc[sorted(kept.values())].reset_index(drop=True)
     reference = replace(fleet.reference, decisions=named)
     return replace(fleet, reference=reference, findings=(*fleet.findings, *findings))
 
@@ -81,33 +83,28 @@ def _subjects(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> dict
     return subjects
 
 
-def _without_clashes(typed: Sequence[Name], meant: Sequence[Name]) -> list[Name]:
-    """If an item has a row under its new name, the row under its old one means the new holder."""
-    settled = list(meant)
+def _with_rows_updated(
+    decisions: pd.DataFrame, typed: Sequence[Name], meant: Sequence[Name]
+) -> list[Name]:
+    """Where the same decision stands under an item's new name too, the planner has brought the
+    table up to date, and the row under its old name is for the new holder."""
+    orders, settled = list(zip(decisions["action"], decisions["reason"], strict=True)), list(meant)
     while True:
-        staying = {name for name, own in zip(typed, settled, strict=True) if name == own}
-        clashing = [
-            at
-            for at, name in enumerate(settled)
-            if name != typed[at] and (name in staying or name in settled[:at])
-        ]
-        if not clashing:
+        rows = list(zip(typed, settled, orders, strict=True))
+        current = {(name, order) for name, own, order in rows if name == own}
+        updated = [name if (own, order) in current else own for name, own, order in rows]
+        if updated == settled:
             return settled
-        for at in clashing:
-            settled[at] = typed[at]
+        settled = updated
 
 
 def _name_reused(
-    fleet: Fleet, typed: Name, subject: _Subject, *, lapsed: bool
-) -> Iterator[Finding]:
-    message = Message(
-        "identity.decision_lapsed" if lapsed else "identity.decision_followed",
-        typed=" ".join(typed),
-        present=" ".join(subject.name),
-        run_no=subject.plan.run_no,
-    )
-    yield from fleet.settings.gate.findings(
-        "name_reused", message, column="item_id", value=" ".join(typed)
+    fleet: Fleet, fate: str, typed: Name, meant: Name, subject: _Subject | None
+) -> list[Finding]:
+    names = {"typed": " ".join(typed), "present": " ".join(meant)}
+    message = Message(f"identity.decision_{fate}", run_no=subject and subject.plan.run_no, **names)
+    return fleet.settings.gate.findings(
+        "name_reused", message, column="item_id", value=names["typed"]
     )
 
 

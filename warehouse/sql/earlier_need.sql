@@ -20,7 +20,7 @@ planned AS (
 ),
 held AS NOT MATERIALIZED (
     SELECT
-        run_no, unit_id, equipment_type, item_id, life_start_year, state,
+        run_no, unit_id, equipment_type, item_id, life_start_year, state, retirement_year,
         coalesce(present_type, equipment_type) AS present_type,
         coalesce(present_id, item_id) AS present_id
     FROM items SEMI JOIN wanted USING (strategy)
@@ -30,6 +30,9 @@ SELECT
     present_type AS equipment_type, present_id AS item_id, own.unit_id, life_start_year, basis,
     due_year, year, cost
 FROM planned JOIN (FROM held WHERE run_no = {run_no}) AS own USING (equipment_type, item_id)
--- A type's year of obsolescence may yet be put off.
-ANTI JOIN (FROM held WHERE run_no IN ({later}) AND state <> 'obsolete') USING (present_type, present_id)
+-- A year of obsolescence or of retirement may yet be put off, so it settles nothing.
+ANTI JOIN (
+    FROM held JOIN (SELECT run_no, max(year) AS last_year FROM totals GROUP BY ALL) USING (run_no)
+    WHERE run_no IN ({later}) AND state <> 'obsolete' AND coalesce(retirement_year > last_year, true)
+) USING (present_type, present_id)
 ORDER BY basis IS NOT DISTINCT FROM 'excluded', position

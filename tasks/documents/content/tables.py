@@ -156,8 +156,9 @@ def proposal(view: View, variant: str) -> Grid:
     """Every item in need, with what the variant does for it."""
     rows = view.plan.funding.proposal
     rows = rows[rows["variant"] == variant].rename(columns={"year": "start_year"})
+    rows = rows.assign(stand_in_from=rows["unit_id"].map(view.plan.fleet.stand_ins).astype("Int64"))
     names = "unit_id equipment_type item_id due_year start_year work contractor cost reason_key"
-    names += " basis? probability? purchase_cost?"
+    names += " basis? probability? purchase_cost? stand_in_from?"
     total = {name: int(rows[name].sum()) for name in ("cost", "purchase_cost")}
     note = view.words("table.proposal_note")
     table = tabulate(view, "proposal", rows, names, total=total, keys=3, note=note)

@@ -1,7 +1,14 @@
 """A waiver covers what was shown, and what is shown is grouped by cause."""
 
+import openpyxl
+import pytest
+
 from schemas.findings import Finding
 from tasks.gate.causes import cause_lines
+from tasks.gate.findings_table import findings_table
+from tasks.history import completed
+from tasks.project.finding_identity import raise_finding
+from tests.fleets import fleet
 from tests.projects import item
 
 
@@ -42,3 +49,36 @@ def test_one_fault_in_5000_rows_is_one_problem_and_hides_no_other():
         "  the first, 0.csv, row 2, column status: Mend it.",
         "error: 0.csv, row 9000, column item_id: Mend it. [missing_value]",
     ]
+
+
+def test_a_finding_of_no_file_keeps_the_id_that_the_releases_waived_it_under():
+    rows = [{"item_id": str(n), "commissioned_year": 2010} for n in range(8)]
+    log = [{"equipment_type": "pump", "item_id": str(n), "year": 2020} for n in range(8)]
+    [stale] = (each for each in completed(fleet(rows, kr_log=log)).findings if each.is_error)
+    assert raise_finding(stale).finding_id == "07d1e64604aee0d6ab67"
+
+
+def test_a_stored_finding_is_worded_in_the_projects_language_and_its_waiver_outlasts_a_change(
+    office,
+):
+    office.write("krplan.toml", 'language = "ru"')
+    office.report("A", 2025, [item("1", last_kr_year=2027, kr_count=1), item("2")])
+    russian, english = (
+        "КР 2027 года позже отчётного 2025 года.",
+        "The KR of 2027 is after the report",
+    )
+    assert f"строка 2, столбец «Год последнего КР»: {russian}" in office.run("ingest").err
+    assert office.findings()[0]["message"].startswith(russian)
+    listing = openpyxl.load_workbook(office.folder / "findings/A-findings.xlsx").worksheets[0]
+    assert any(str(cell).startswith(russian) for cell in list(listing.values)[-1])
+    assert office.sql("SELECT message FROM findings")[0][0].startswith(english)
+    office.succeed("ingest", "--accept", "по телефону")
+    office.write("krplan.toml", "")
+    office.succeed("ingest")
+
+
+@pytest.mark.parametrize("data", [None, '{"key": "no.longer", "values": {}}'])
+def test_a_finding_that_this_version_cannot_word_keeps_its_text(data):
+    row = vars(Finding(severity="error", rule="no_table", message="As it was.", sheet="1"))
+    stored = Finding.from_row(row | {"message_data": data})
+    assert findings_table([stored], "ru")["message"].to_pylist() == ["Sheet 1: As it was."]

@@ -116,9 +116,17 @@ HANDOVER = RENAMES + "pump,pump,x2,02,\npump,pump,04,09,2025\npump,pump,03,04,20
             ["pump 04", "pump 09"],
             False,
         ),
+        ("pump,04,exclude,,to be sold\npump,09,fix,2027,kept after all\n", ["pump 09"], True),
         ("pump,03,fix,2027,by order\n", ["pump 04"], False),
     ],
-    ids=["left as it was", "brought up to date", "a new decision", "both", "a name out of use"],
+    ids=[
+        "left as it was",
+        "brought up to date",
+        "a new decision",
+        "both",
+        "superseded",
+        "a name out of use",
+    ],
 )
 def test_a_decision_stays_with_its_item_when_its_id_passes_on(office, rows, meant, warned):
     office.write("reference/renames.csv", HANDOVER)
