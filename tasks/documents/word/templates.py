@@ -8,7 +8,7 @@ from krplan.messages import Message
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.documents.word.built_in import built_in_template
-from tasks.project.durable import write_new
+from tasks.project.durable import make_folder, write_new
 
 NAMES = ("note.docx", "cards.docx")
 _OTHER_FORMATS = (".doc", ".docm", ".dot", ".dotx", ".odt", ".rtf", ".docx.docx")
@@ -29,6 +29,7 @@ def choose_template(name: str, given: Sequence[Source], language: Language) -> S
 
 def write_templates(folder: Path, language: Language) -> dict[Path, bool]:
     """Write the built-in templates that `folder` lacks. Tells, for each, whether it was written."""
+    make_folder(folder)
     present = {path.name.casefold(): path for path in folder.iterdir()}
     paths = {name: present.get(name, folder / name) for name in NAMES}
     return {
