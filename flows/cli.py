@@ -21,6 +21,7 @@ from flows.commands.intake import findings, ingest, withdraw
 from flows.commands.open import open
 from flows.commands.outlook import outlook
 from flows.commands.plan import backtest, plan
+from flows.commands.prices import prices
 from flows.commands.questions import answer, questions
 from flows.commands.run import demo, run, serve
 from flows.commands.study import study
@@ -104,7 +105,7 @@ def _with_verbose(command: Callable[..., None]) -> Callable[..., None]:
 # In the order of the help.
 for command in (
     *(open, demo, init, questions, answer, run, ingest, plan, whatif, outlook, approve, serve),
-    *(collect, check, findings, withdraw, backtest, templates),
+    *(collect, check, findings, withdraw, backtest, prices, templates),
     *(runs, explain, diff, verify, export, extract, backup, restore),
     *(fit, study),
 ):

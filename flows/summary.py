@@ -15,7 +15,7 @@ from schemas.findings import Finding
 from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
-from schemas.vocabulary import STRATEGIES
+from schemas.vocabulary import STRATEGIES, proposed
 from schemas.whatif import Comparison
 from tasks.budget import variant_note
 from tasks.forecasting.list_scores import overall_scores
@@ -54,6 +54,18 @@ def backtest_blocks(backtest: Backtest) -> Iterator[Block]:
     chance = scores["chance_error"].max()
     by_chance = "" if pd.isna(chance) else Message("summary.chance", error=chance)
     yield Message("summary.error_is", chance=by_chance)
+    if len(money := backtest.money_scores):
+        yield Message("summary.money")
+        yield Grid.from_rows(
+            _headings("strategy", "origin_count", "error", "bias", "held"),
+            [
+                (
+                    *(row.strategy, row.origins, _blank_or(row.error, ".2f")),
+                    *(_blank_or(row.bias, "+.2f"), _blank_or(row.coverage, ".0%")),
+                )
+                for row in money.itertuples()
+            ],
+        )
     if backtest.list_scores["needed"].any():
         yield Message("summary.which_items")
         forms = {"auc": ".2f", "hit_share": ".0%", "brier": ".3f"}
@@ -146,6 +158,7 @@ def _variants(plan: Plan) -> Grid:
 
 
 def _remarks(plan: Plan) -> Iterator[str]:
+    yield from _left_out(plan)
     for row in plan.funding.variants.dropna(subset="note").itertuples():
         note = variant_note(row.note_keys, row.note_subjects, plan.fleet.settings.language)
         yield Message("summary.variant_note", variant=row.variant, note=note)
@@ -173,6 +186,24 @@ def whatif_blocks(comparison: Comparison, caveats: Sequence[str]) -> Iterator[Bl
     labels, *figures = table.columns
     yield replace(table, title="", note="", columns=[replace(labels, heading=""), *figures])
     yield from (words(f"whatif.{caveat}") for caveat in caveats)
+
+
+def _left_out(plan: Plan) -> Iterator[str]:
+    """A count of funded items can hide that all of one dear type is left out."""
+    name, rows = proposed(plan.fleet.settings.budgets), plan.funding.proposal
+    rows = rows[(rows["variant"] == name) & rows["year"].isna()]
+    worth = rows.groupby("equipment_type")["price"].agg(["sum", "size"])
+    whole = plan.funding.variants.set_index("variant")["need_worth"][name]
+    if len(worth) and whole:
+        most = worth["sum"].idxmax()
+        yield Message(
+            "summary.left_out",
+            variant=name,
+            share=worth["sum"].sum() / whole,
+            name=most,
+            count=worth["size"][most],
+            unfunded=len(rows),
+        )
 
 
 def _headings(*names: str) -> list[Message]:

@@ -103,7 +103,7 @@ def trying(
         return Trial(fleet, forecast, *fund(fleet, forecast, ageing, earlier))
 
     def plan(settings: Settings) -> Trial:
-        key = basis, entries[-1].hash, settings.model_dump_json()
+        key = basis, entries[-1].hash, settings.model_dump_json(), settings.prices.has_inflation
         return memo.get("funded", key, lambda: funded(settings), _MOST_KEPT)
 
     with _Reusing(memo, basis, progress, cancel):
@@ -180,7 +180,8 @@ def _basis(gate: Entry | None, inputs: Inputs, year: int | None) -> Hashable:
 
 
 def _key(step: str, basis: Hashable, settings: Settings) -> Hashable:
-    return basis, settings.model_dump_json(exclude=_UNREAD[step])
+    # Inflation that is not set and inflation of 0 are dumped alike.
+    return basis, settings.model_dump_json(exclude=_UNREAD[step]), settings.prices.has_inflation
 
 
 def _load(project: Workspace, inputs: Inputs, year: int | None) -> Footing:

@@ -97,7 +97,7 @@ def compare(
 
     It gives the forecast, the funding, and the outlook's totals by variant and year.
     """
-    groups = grouped(scenarios, lambda each: each.settings.model_dump_json(exclude={"budgets"}))
+    groups = grouped(scenarios, lambda each: _but_for_budgets(each.settings))
     results = {}
     for group in groups.values():
         budgets = {_alias(each): each for one in group for each in one.settings.budgets.values()}
@@ -161,6 +161,10 @@ def _waiting(need: pd.DataFrame, year: int) -> pd.DataFrame:
     return (
         need[waits].groupby("equipment_type").size().reset_index(name="waiting").assign(year=year)
     )
+
+
+def _but_for_budgets(settings: Settings) -> tuple[str, bool]:
+    return settings.model_dump_json(exclude={"budgets"}), settings.prices.has_inflation
 
 
 def _alias(budget: Mapping[int, object]) -> str:

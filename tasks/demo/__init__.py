@@ -8,7 +8,7 @@ import pandas as pd
 from krplan.errors import UsageError
 from krplan.messages import Message
 from schemas.settings import SETTINGS_FILE
-from tasks.demo import tables
+from tasks.demo import invoices, tables
 from tasks.demo.equipment import LAST_REPORT
 from tasks.demo.studies import studies
 from tasks.demo.workbook import russian_workbook
@@ -41,8 +41,9 @@ def _files() -> Iterator[tuple[str, bytes]]:
     yield SETTINGS_FILE, tables.SETTINGS.read_bytes()
     for name, content in studies():
         yield f"studies/{name}", content.encode()
-    rows = tables.reports()
-    for name, table in tables.reference(rows).items():
+    rows = invoices.with_sizes(tables.reports())
+    reference = tables.reference(rows)
+    for name, table in (reference | {"kr_log": invoices.kr_log(rows, reference)}).items():
         yield f"reference/{name}.csv", _csv(table)
     for (year, unit_id), report in rows.groupby(["report_year", "unit_id"]):
         stem = f"reports/{year}/{unit_id.lower().replace(' ', '-')}"

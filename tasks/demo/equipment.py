@@ -31,6 +31,11 @@ class Equipment:
     replacement_cost: int | None = None
     replaced_by: str | None = None
 
+    def price_in(self, year: int) -> int:
+        """The list price of that year's work, in the base year's money."""
+        modernised = year >= (self.modernisation_from_year or year + 1)
+        return (modernised and self.modernisation_cost) or self.kr_cost
+
     @property
     def meter_unit(self) -> str | None:
         return _METERS[self.family][0] if self.family in _METERS else None

@@ -86,9 +86,6 @@ def _actual_spending(rows: pd.DataFrame) -> pd.DataFrame:
     recent = repairs[repairs["report_year"] > LAST_REPORT - 3]
     spending = []
     for (year, name), count in recent.groupby(["report_year", "equipment_type"]).size().items():
-        equipment = EQUIPMENT[name]
-        modernised = year >= (equipment.modernisation_from_year or year + 1)
-        price = (modernised and equipment.modernisation_cost) or equipment.kr_cost
-        listed = times(count * price, prices.index(LAST_REPORT, year))
+        listed = times(count * EQUIPMENT[name].price_in(year), prices.index(LAST_REPORT, year))
         spending.append((year, name, int(round(listed * random.uniform(0.95, 1.1), -2))))
     return pd.DataFrame(spending, columns=list(REFERENCE_TABLES["actual_spending"].columns))

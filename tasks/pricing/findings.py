@@ -18,6 +18,7 @@ from tasks.pricing.invoices import PRICE_COLUMNS
 from tasks.pricing.spending import partly_invoiced
 from tasks.pricing.tables import invoices, type_prices
 
+PRICE_RULES = ("price_disagrees", "inflation_disagrees", "invoice_wild", "kr_too_cheap")
 _MOST_NAMED = 5
 # A typed price is questioned on so many invoices, if outside their interval and this share off.
 _LEAST_INVOICES, _PRICE_SHARE = 3, 0.15

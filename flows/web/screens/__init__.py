@@ -14,6 +14,7 @@ from flows.web.screens import (
     importing,
     overview,
     plan,
+    prices,
     questions,
     record,
     reports,
@@ -43,6 +44,7 @@ SCREENS = (
     Screen("settings", settings.router, "data"),
     Screen("fleet", fleet.router, "results"),
     Screen("plan", plan.router, "results"),
+    Screen("prices", prices.router, "results"),
     Screen("try", try_it.router, "results"),
     Screen("record", record.router, "results"),
 )

@@ -6,7 +6,7 @@ from itertools import accumulate
 from krplan.messages import Message, joined
 from schemas.columns import REPORT_COLUMNS
 from tasks.audit.explain.effects import why_ranked
-from tasks.audit.explain.formulas import fit_lines, price_line
+from tasks.audit.explain.formulas import contractor_lines, fit_lines, item_price_lines
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.weighing import explain_factors
 from tasks.audit.showing import grid, indented, stored_grid, term
@@ -139,7 +139,7 @@ def _funding(plan: StoredPlan, key: Row) -> Iterator[Block]:
     yield stored_grid(proposed, _PROPOSAL_COLUMNS)
     repairs = [row for row in proposed if row["work"] != "replace"]
     if years := sorted({row["year"] for row in repairs if row["year"] is not None}):
-        lines = [price_line(plan, key["equipment_type"], year) for year in years]
-        if any(row["contractor"] for row in proposed):
-            lines.append(Message("explain.contractor"))
+        lines = list(item_price_lines(plan, key, years))
+        if contractors := {row["contractor"] for row in repairs} - {None}:
+            lines += contractor_lines(plan, key, contractors)
         yield joined(lines, "\n")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from krplan.messages import Message, joined
-from tasks.audit.explain.formulas import fit_lines, price_line
+from tasks.audit.explain.formulas import fit_lines, own_prices_line, price_line
 from tasks.audit.explain.stored_plan import StoredPlan
 from tasks.audit.explain.weighing import explain_weight, weighted_sum
 from tasks.audit.showing import indented, stored_grid, term
@@ -47,13 +47,14 @@ def explain_type(
     lines = fit_lines(plan, strategy, equipment_type)
     yield indented([Message("explain.type", type=equipment_type, strategy=term(strategy)), *lines])
     latest = {row["item_id"]: row for row in plan.sightings(equipment_type, None, plan.year)}
+    own_prices = own_prices_line(plan, equipment_type)
     for each in [year] if year else plan.period:
         key = {"strategy": strategy, "year": each, "equipment_type": equipment_type}
         units = plan.rows("units", unit_id=unit_id, **key)
         [total] = plan.rows("volumes", **key) if unit_id is None else [_sum(units)]
         in_unit = Message("explain.type_in_unit", type=equipment_type, unit=unit_id)
         headline = _headline(plan, total | key, in_unit if unit_id else equipment_type)
-        yield joined([headline, price_line(plan, equipment_type, each)], "\n")
+        yield joined([headline, price_line(plan, equipment_type, each), own_prices], "\n")
         if counted := [unit for unit in units if unit["count"]]:
             yield Message("explain.by_unit")
             yield stored_grid(counted, {"unit": "unit_id", "count": "count", "cost": "cost"})

@@ -14,6 +14,7 @@ from tasks.documents.content import (
     expected_funding,
     grounds,
     outlook,
+    prices,
     proposal_checks,
     quality,
     risks,
@@ -63,6 +64,8 @@ ANNEX = {
     "method": Section(grounds.method),
     "lifetimes": Section(grounds.lifetimes),
     "backtest": Section(grounds.backtest, by_type=evidence.of_each_type),
+    "prices": Section(prices.section, prices.applies, sheet=prices.sheet),
+    "money_backtest": Section(prices.backtest, prices.has_backtest),
     "effects": Section(effects.effects),
 }
 SECTIONS = PLAN | ANNEX

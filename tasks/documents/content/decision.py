@@ -5,7 +5,15 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from tasks.documents.charts.axes import BLUE, ORANGE
-from tasks.documents.content import caveats, changes, expected_funding, outlook, summary, tables
+from tasks.documents.content import (
+    caveats,
+    changes,
+    expected_funding,
+    left_out,
+    outlook,
+    summary,
+    tables,
+)
 from tasks.documents.content.figures import floats
 from tasks.documents.view import View
 from tasks.texts.blocks import Block, Bullets, Figure, Heading, Paragraph, Series
@@ -92,7 +100,7 @@ def _undone(view: View) -> list[Block]:
         return []
     if not view.proposed["unfunded"]:
         return [Paragraph(view.words("decision.nothing_undone")), tables.dearest_types(view)]
-    points = [_who_bears_it(view), *_with_more_money(view)]
+    points = [" ".join([_who_bears_it(view), *left_out.in_brief(view)]), *_with_more_money(view)]
     return [*_paragraph(left_undone(view)), Bullets(points), tables.dearest_types(view)]
 
 

@@ -1,6 +1,6 @@
 """The sections on the forecast, its funding and the past period."""
 
-from tasks.documents.content import figures, proposal_checks, summary, tables
+from tasks.documents.content import figures, left_out, prices, proposal_checks, summary, tables
 from tasks.documents.content.tabulate import largest_first
 from tasks.documents.view import View
 from tasks.texts.blocks import Block, Bullets, Paragraph
@@ -45,6 +45,7 @@ def variants(view: View) -> list[Block]:
         tables.handed_on(view),
         *proposal_checks.sufficient_money(view),
         tables.proposed(view),
+        *left_out.tables(view),
     ]
     if view.plan.funding.variant_years["waiting"].any():
         blocks.append(figures.waiting(view))
@@ -66,4 +67,5 @@ def review(view: View) -> list[Block]:
         Paragraph(view.words("review.lead", date=fleet.settings.plan.year_end.said_of(fleet.year))),
         tables.holdings(view),
         past if past.length else Paragraph(view.words("review.no_past"), "aside"),
+        *prices.difference(view),
     ]

@@ -8,14 +8,14 @@ from typing import Any, cast
 import pandas as pd
 
 from schemas.table import plain
-from tasks.documents.view import View
+from tasks.documents.view import Footing, View, variant_name
 from tasks.texts import catalogue
 from tasks.texts.blocks import Grid, GridColumn
 from tasks.texts.wording import Kind
 
 
 def tabulate(
-    view: View,
+    view: View | Footing,
     key: str,
     frame: pd.DataFrame,
     names: str,
@@ -41,7 +41,7 @@ def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
 
 
 def column(
-    view: View, frame: pd.DataFrame, name: str, total: Mapping[str, Any] | None = None
+    view: View | Footing, frame: pd.DataFrame, name: str, total: Mapping[str, Any] | None = None
 ) -> GridColumn:
     def values(of: str) -> list[Any]:
         cells = plain(frame[of])
@@ -92,9 +92,9 @@ def _kind(name: str, values: list[Any]) -> Kind:
     return kind
 
 
-def _translation(view: View, name: str) -> Callable[[str], str] | None:
-    if name.endswith(("_key", "_keys")):
+def _translation(view: View | Footing, name: str) -> Callable[[str], str] | None:
+    if name.endswith(("_key", "_keys")) and isinstance(view, View):
         return view.notes
     if terms := _definition(name).get("terms"):
         return partial(view.words.name, terms)
-    return view.variant_name if name == "variant" else None
+    return partial(variant_name, words=view.words) if name == "variant" else None
