@@ -37,12 +37,18 @@ class Absences:
 
         It keeps nothing else of what later reports tell.
         """
-        starts = self.item_starts[np.isin(self.item_starts, rows, kind="table")]
-        start = self.item_starts[np.searchsorted(self.item_starts, self.row, "right") - 1]
-        kept = np.isin(self.year, years) & np.isin(start, starts)
-        row, year = np.unique([np.searchsorted(rows, start[kept]), self.year[kept]], axis=1)
+        within = np.isin(self.year, years)
+        start = self.item_starts[np.searchsorted(self.item_starts, self.row[within], "right") - 1]
+        place = np.searchsorted(rows, start)
+        is_known = rows.take(place, mode="clip") == start
+        row, year = np.unique([place[is_known], self.year[within][is_known]], axis=1)
+        starts = row
+        if len(row):  # or `unseen` has no use for them
+            opens = np.zeros(max(rows[-1], self.item_starts[-1]) + 1, np.bool_)
+            opens[self.item_starts] = True
+            starts = np.flatnonzero(opens[rows])
         blank = np.zeros_like(row)
-        return Absences(row, year, blank > 0, blank, np.searchsorted(rows, starts))
+        return Absences(row, year, blank > 0, blank, starts)
 
     def left_out(self, year: int) -> Ints:
         """The last rows of the items that the report year before `year` still showed."""
