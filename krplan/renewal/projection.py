@@ -102,7 +102,11 @@ class _Run:
         """Gives the items that retire."""
         stock, result, rules = self._stock, self.result, self._model.rules
         retired, waited = stock.retire()
-        due = stock.fall_due(self._multipliers.held[year], self._multipliers.new[year])
+        of_new = self._multipliers.new[year]
+        if year < self._proposal.years:
+            # A proposal is in whole items, and a small fraction of a KR would only blur it.
+            of_new = of_new * (stock.new_krs(of_new) >= 0.5)
+        due = stock.fall_due(self._multipliers.held[year], of_new)
         oldest_repaired = np.where(year < rules.obsolete_from, rules.replace_from_age - 1, -1)
         too_old = stock.age > oldest_repaired[self._model.wear.type]
         withdrawn, at_once = stock.withdraw(too_old), due * too_old

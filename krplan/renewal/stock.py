@@ -120,6 +120,13 @@ class Stock:
             restarted *= 1 - again[:, None]
         return due.copy()
 
+    def new_krs(self, multiplier: Floats) -> Floats:
+        """By type, the first KRs that this year would bring of the items not held at first."""
+        if not self._is_open:
+            return np.zeros(len(multiplier))
+        hazard = multiplier[self._wear.type] * self._new_hazard[self.year : 0 : -1]
+        return self.by_type(self.running[self._held_now : self._arrived] * -np.expm1(-hazard))
+
     def named_fall_due(self) -> Floats:
         due = self._of_year(self._proposal.due)
         self.named -= due

@@ -199,11 +199,8 @@ def mixed(request):
 
 def test_the_first_years_are_the_proposal(mixed):
     both = mixed.variant_years.merge(mixed.outlook_totals, on=["variant", "year"])
-    # Items bought within the period are in no proposal, and under `risk` a few need a KR at once.
-    further = both.groupby("variant")["kr_further"].cumsum()
-    assert further.max() < 0.5
-    assert (both["kr_done"] - both["done"]).between(0, further + 1e-6).all()
-    assert (both["kr_cost"] - both["cost"]).between(0, 120_000 * further).all()
+    assert both["kr_done"].tolist() == both["done"].tolist()
+    assert both["kr_cost"].tolist() == both["cost"].tolist()
 
 
 def test_items_and_money_balance_in_the_tables(mixed):
