@@ -25,7 +25,7 @@ WORKS = {
 
 
 def _offers(table: dict[str, Any], facts: TypeFacts) -> Offers:
-    rates = facts.rates
+    rates, planned = facts.rates, facts.planned_purchases_a_year
     offers = {
         **_serviceable(table.get("start"), facts.in_service),
         "start.faulty": len(facts.held) - facts.in_service,
@@ -34,11 +34,14 @@ def _offers(table: dict[str, Any], facts: TypeFacts) -> Offers:
         "rates.failure_in_use": rates.get("failure_in_use"),
         "rates.repair": rates.get("repair"),
         "rates.write_off": rates.get("write_off"),
-        "rates.purchases": facts.purchases_a_year,
+        "rates.purchases": facts.purchases_a_year if planned is None else planned,
         "costs.repair": facts.price("kr_cost"),
         "costs.modernisation": facts.price("modernisation_cost"),
+        "costs.purchase": facts.price("replacement_cost"),
         "costs.inflation": facts.inflation,
     }
+    if "years" not in table:
+        offers["years"] = len(facts.fleet.horizon)
     if "programme" in table:
         offers["programme.size"] = facts.authorised or len(facts.held) or None
         offers["programme.max_repairs"] = facts.repairs_a_year

@@ -37,6 +37,7 @@ def _offers(table: dict[str, Any], facts: TypeFacts) -> Offers:
     by_norm = None if "required_readiness" in table else float(facts.reference["norm_years"])
     return {
         "repair_interval": by_norm,
+        "costs.purchase": facts.price("replacement_cost"),
         "costs.overhaul": facts.price("kr_cost"),
         "costs.inflation": facts.inflation,
     }

@@ -12,6 +12,8 @@ from krplan.money import from_cents, times
 from krplan.studies.fleet_states import ACTIVE, FAULTY, WRITTEN_OFF, estimate_rates
 from schemas.fleet import Fleet
 from schemas.strict import did_you_mean
+from tasks.forecasting.encoding import type_facts
+from tasks.outlook.terms import deliveries
 from tasks.pricing import offers_of, price_book
 from tasks.pricing.invoices import PRICE_COLUMNS
 
@@ -80,6 +82,31 @@ class TypeFacts:
             return None
         commissioned = self.rows.groupby("item_id")["commissioned_year"].last()
         return int((commissioned > first).sum()) / (self.fleet.year - first)
+
+    @property
+    def planned_purchases_a_year(self) -> float | None:
+        """The mean over the outlook's years: deliveries, and the replacements at a service life.
+
+        Write-offs are replaced at the pace of the past. None where no input tells of either.
+        """
+        fleet, years = self.fleet, self.fleet.horizon
+        types, own = type_facts(fleet), fleet.reference.type_names.index(self.equipment_type)
+        is_bought = fleet.reference.equipment_types["replacement_cost"].notna().to_numpy()
+        kind = pd.Index(types.names).get_indexer(fleet.held["equipment_type"])
+        born = fleet.held["commissioned_year"].to_numpy(np.int64)
+        arrives = types.retirement_year(kind, born, years[0])[
+            (is_bought & (types.successor == own))[kind]
+        ]
+        delivered = deliveries(fleet)[:, own]
+        if not (np.isfinite(arrives).any() or delivered.any()):
+            return None
+        counts = np.array([np.count_nonzero(arrives == year) for year in years]) + delivered
+        life = types.service_life[own]
+        if is_bought[own] and types.successor[own] == own:
+            if np.isinf(life):
+                return float(counts.mean()) + (self.purchases_a_year or 0)
+            counts *= 1 + np.arange(len(years))[::-1] // life
+        return float(counts.mean())
 
     @property
     def reference(self) -> pd.Series:
