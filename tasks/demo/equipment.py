@@ -6,6 +6,19 @@ FIRST_REPORT = 2013
 LAST_REPORT = 2025
 # By family, the unit of the meter and the usual use in a year. Pumps have none.
 _METERS = {"vehicles": ("km", 12_000), "earthmoving": ("h", 900), "power": ("h", 600)}
+_NEW_PRICES = {
+    "Compressor K-7": 4_200_000,
+    "Crane C-16": 31_000_000,
+    "Excavator E-20": 27_000_000,
+    "Generator G-100": 14_500_000,
+    "Generator G-30": 4_600_000,
+    "Loader L-3": 13_800_000,
+    "Pump P-100": 1_000_000,
+    "Pump P-250": 5_900_000,
+    "Pump P-400": 8_700_000,
+    "Tanker W-12": 15_600_000,
+    "Truck T-8": 11_900_000,
+}
 
 
 @dataclass(frozen=True)
@@ -28,8 +41,14 @@ class Equipment:
     modernisation_cost: int | None = None
     priority: int = 1
     service_life_years: int | None = None
-    replacement_cost: int | None = None
-    replaced_by: str | None = None
+
+    @property
+    def replacement_cost(self) -> int:
+        return _NEW_PRICES[self.successor or self.name]
+
+    @property
+    def replaced_by(self) -> str | None:
+        return self.successor
 
     def price_in(self, year: int) -> int:
         """The list price of that year's work, in the base year's money."""
@@ -83,7 +102,17 @@ EQUIPMENT = {
         Equipment("Pump P-100", "pumps", 4, 9.5, 3.0, 8, 385_500),
         Equipment("Pump P-250", "pumps", 2, 11.5, 3.2, 8, 910_000, priority=2),
         Equipment("Pump P-400", "pumps", 2, 12.5, 3.5, 10, 1_340_000, made_from=2022, priority=2),
-        Equipment("Tanker W-12", "vehicles", 1, 12.5, 4.5, 10, 2_600_000, priority=2),
+        Equipment(
+            "Tanker W-12",
+            "vehicles",
+            1,
+            12.5,
+            4.5,
+            10,
+            2_600_000,
+            priority=2,
+            service_life_years=25,
+        ),
         Equipment(
             "Truck T-5",
             "vehicles",

@@ -7,12 +7,12 @@ from tasks.studies.model import MODELS, example_file
 
 # The type that a study is about, and the example's keys that are left for the warehouse to fill.
 _TIED = {
-    "service-life": ("Pump P-100", "overhaul inflation"),
+    "service-life": ("Pump P-100", "purchase overhaul inflation"),
     "repair-shop": ("Loader L-3", "items failure_rate plant_time"),
     "fleet-states": (
         "Compressor K-7",
         "stored faulty active failure_in_storage failure_in_use repair write_off purchases "
-        "inflation size",
+        "purchase inflation size",
     ),
 }
 

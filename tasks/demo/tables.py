@@ -43,6 +43,9 @@ def reference(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "contractors": _contractors(),
         "authorised_strength": _authorised_strength(rows),
         "actual_spending": _actual_spending(rows),
+        "deliveries": pd.DataFrame(
+            {"equipment_type": "Pump P-400", "year": [2027, 2028], "count": 12}
+        ),
     }
     return {
         name: table.reindex(columns=list(REFERENCE_TABLES[name].columns)).convert_dtypes()
