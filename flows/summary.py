@@ -98,10 +98,20 @@ def plan_blocks(outcome: Planned) -> Iterator[Block]:
     yield _strategies(plan)
     yield Message("summary.proposal", strategy=fleet.settings.plan.strategy)
     yield _variants(plan)
+    yield _long_term(plan)
     if remarks := list(_remarks(plan)):
         yield joined(remarks, "\n")
     yield Message("summary.files_in", folder=outcome.folder)
     yield Message("summary.draft")
+
+
+def _long_term(plan: Plan) -> str:
+    # Imported late: a back-test needs none of the documents.
+    from tasks.documents.content.outlook import in_brief, left_to_outlook
+    from tasks.documents.view import View
+
+    view = View(plan)
+    return joined([*left_to_outlook(view), *in_brief(view)], "\n")
 
 
 def _strategies(plan: Plan) -> Grid:

@@ -21,6 +21,7 @@ _RANGES = {
     **dict.fromkeys(("years", "clear_in", "cut_years"), ("years", 1, LONGEST_OUTLOOK)),
     **dict.fromkeys(("serviceable", "cut"), ("share", 0, 1)),
     "budget": ("money", 0, 10**14),
+    "share": ("multiple", 0, 10),
 }
 
 
@@ -164,6 +165,7 @@ class Asked:
 
     years: int | None
     budget: Decimal | None
+    share: Decimal | None
     clear_in: int | None
     serviceable: Decimal | None
     cut: Decimal | None
@@ -171,17 +173,17 @@ class Asked:
 
     @classmethod
     def checked(cls, **given: Any) -> Self:
-        values: dict[str, Any] = dict.fromkeys(given)
-        for name, value in given.items():
-            if value is None and name != "cut_years":
-                continue
-            kind, least, most = _RANGES[name]
-            is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
-            if not (is_number and least <= float(value) <= most) or (kind == "years" and value % 1):
-                what = Message(f"outlook_asked.{name}")
-                raise UsageError(Message(f"outlook_asked.bad_{kind}", what=what, value=value))
-            values[name] = int(value) if kind == "years" else Decimal(str(value))
-        return cls(**values)
+        asked = {name for name, value in given.items() if value is not None} | {"cut_years"}
+        return cls(**given | {name: cls.valid(name, given[name]) for name in sorted(asked)})
+
+    @staticmethod
+    def valid(name: str, value: Any) -> int | Decimal:
+        kind, least, most = _RANGES[name]
+        is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+        if not (is_number and least <= float(value) <= most) or (kind == "years" and value % 1):
+            what = Message(f"outlook_asked.{name}")
+            raise UsageError(Message(f"outlook_asked.bad_{kind}", what=what, value=value))
+        return int(value) if kind == "years" else Decimal(str(value))
 
     def applied_to(self, settings: Settings) -> Settings:
         """The outlook is at least as long as the question about its backlog."""

@@ -36,6 +36,7 @@ def outlook(
     years: int | None = None,
     *,
     budget: float | Decimal | None = None,
+    share: float | None = None,
     clear_in: int | None = None,
     serviceable: float | None = None,
     cut: float | None = None,
@@ -49,9 +50,10 @@ def outlook(
     Args:
         years: Its length, in place of `outlook.years`.
         budget: A level yearly amount to try, at the first year's prices.
+        share: Try this many times the proposed money, or `budget`, in every year.
         clear_in: Also find the money that clears the backlog in so many years.
         serviceable: Also find the money that keeps this share of the fleet serviceable.
-        cut: Also show what it does to cut the proposed money, or `budget`, by this share.
+        cut: Also show what it does to cut that money by this share.
         cut_years: How many years the cut lasts.
         year: The report year to plan from. By default, the latest.
     """
@@ -65,7 +67,7 @@ def outlook(
 
     inputs = project.inputs()
     given: dict[str, Any] = {"budget": budget, "clear_in": clear_in, "serviceable": serviceable}
-    asked = Asked.checked(years=years, cut=cut, cut_years=cut_years, **given)
+    asked = Asked.checked(years=years, share=share, cut=cut, cut_years=cut_years, **given)
     with plain_disk_errors(), trying(project, inputs, year, progress, cancel) as trials:
         trial = trials.plan(asked.applied_to(inputs.settings))
     fleet, prospect = trial.fleet, trial.prospect

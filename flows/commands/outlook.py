@@ -19,6 +19,9 @@ def outlook(
         float | None,
         typer.Option(metavar="AMOUNT", help="Try this much a year, at the first year's prices."),
     ] = None,
+    share: Annotated[
+        float | None, typer.Option(metavar="TIMES", help="Try so many times the proposed money.")
+    ] = None,
     clear_in: Annotated[
         int | None,
         typer.Option(metavar="N", help="Find the money that clears the backlog in N years."),
@@ -38,6 +41,7 @@ def outlook(
         projected = opened(project).outlook(
             years,
             budget=budget,
+            share=share,
             clear_in=clear_in,
             serviceable=serviceable,
             cut=cut,

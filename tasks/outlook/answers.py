@@ -27,6 +27,9 @@ def answered(
     money = money_of(fleet, totals[totals["variant"] == proposed(fleet.settings.budgets)])
     if asked.budget is not None:
         money = [times(to_cents(asked.budget), each) for each in terms.money_index(fleet)]
+    if asked.share is not None:
+        money = [times(each, asked.share) for each in money]
+    if asked.budget is not None or asked.share is not None:
         added[TRIED] = with_budget(fleet, prospect, money)
     if asked.cut is not None:
         kept = 1 - Fraction(asked.cut)

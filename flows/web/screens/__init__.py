@@ -12,6 +12,7 @@ from fastapi import APIRouter
 from flows.web.screens import (
     fleet,
     importing,
+    outlook,
     overview,
     plan,
     prices,
@@ -45,6 +46,7 @@ SCREENS = (
     Screen("fleet", fleet.router, "results"),
     Screen("plan", plan.router, "results"),
     Screen("prices", prices.router, "results"),
+    Screen("outlook", outlook.router, "results"),
     Screen("try", try_it.router, "results"),
     Screen("record", record.router, "results"),
 )

@@ -19,7 +19,7 @@ router = APIRouter()
 
 _FIRST = ("prices.kr_cost", "prices.inflation", "plan.years", "plan.strategy")
 _PRICE = ("prices", "kr_cost")
-_CHANGEABLE = ("budgets", "plan", "prices", "coefficients")
+_CHANGEABLE = ("budgets", "plan", "prices", "coefficients", "outlook")
 # They change no figure, or what the reports mean.
 _NOT_TRIED = (
     "plan.goal",

@@ -4,6 +4,7 @@ import pandas as pd
 
 from krplan.messages import first_few
 from tasks.documents.content import outlook_tables as tables
+from tasks.documents.content.proposal_checks import has_platoons
 from tasks.documents.view import View
 from tasks.outlook.course import departures
 from tasks.texts.blocks import Block, Bullets, Grid, Paragraph
@@ -80,7 +81,7 @@ def assumptions(view: View) -> list[str]:
         )
     if view.whole["overdue"] and not settings.plan.include_overdue:
         said.append(words("outlook.overdue", count=view.whole["overdue"], year=view.years.stop))
-    return [*said, words("outlook.no_platoons")]
+    return said + [words("outlook.no_platoons")] * bool(has_platoons(view))
 
 
 def has_replacement(view: View) -> bool:

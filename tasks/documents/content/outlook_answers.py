@@ -20,8 +20,12 @@ def answer_blocks(
     uncut = proposed(fleet.settings.budgets)
     labels = {uncut: variant_name(uncut, words)}
     if asked.budget is not None:
-        uncut = TRIED
-        labels[TRIED] = words("outlook.tried", money=words.rough_amount(int(100 * asked.budget)))
+        money = words.rough_amount(
+            int(100 * asked.budget * (1 if asked.share is None else asked.share))
+        )
+        uncut, labels[TRIED] = TRIED, words("outlook.tried", money=money)
+    elif asked.share is not None:
+        uncut, labels[TRIED] = TRIED, tables.share_of(words, float(asked.share), labels[uncut])
     lead = tables.where_it_leads(words, fleet, labels[uncut], rows[rows["variant"] == uncut])
     if effects:
         labels[CUT] = words("outlook.with_cut")

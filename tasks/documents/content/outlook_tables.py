@@ -14,6 +14,8 @@ from tasks.texts.blocks import Figure, Grid, GridColumn, Series
 from tasks.texts.wording import Kind, Wording
 
 _SCALES = ((10**9, "billion"), (10**6, "million"), (10**3, "thousand"))
+# A fleet that falls to this share of its items is said to shrink.
+_SHRUNK = 0.9
 _YEARLY = "held kr_due kr_due_low? kr_done waiting waiting_low? serviceable_share mean_age"
 _MONEY = "budget? kr_cost kr_cost_low? purchase_cost? waiting_cost waiting_cost_low?"
 ALL_FIGURES = (
@@ -109,9 +111,15 @@ def course(words: Wording, rows: pd.DataFrame) -> Grid:
     return grid(words, words("outlook.course_table"), rows, names, keys=2)
 
 
+def share_of(words: Wording, share: float, variant: str) -> str:
+    percent = words("percent", number=words.real(100 * share))
+    return words("outlook.share_of", share=percent, variant=variant)
+
+
 def where_it_leads(words: Wording, fleet: Fleet, variant: str, totals: pd.DataFrame) -> str:
-    last = records(totals)[-1]
-    return words(
+    """With a word of warning where the queue is short only because the fleet has shrunk."""
+    last, held = records(totals)[-1], len(fleet.held)
+    said = words(
         "outlook.in_brief" if round(last["waiting"]) else "outlook.in_brief_none",
         variant=variant,
         year=last["year"],
@@ -119,6 +127,9 @@ def where_it_leads(words: Wording, fleet: Fleet, variant: str, totals: pd.DataFr
         waiting=round(last["waiting"]),
         cost=words.rough_amount(last["waiting_cost"]),
     )
+    if last["held"] > _SHRUNK * held or not held:
+        return said
+    return f"{said} {words('outlook.shrinks', now=held, then=round(last['held']))}"
 
 
 def level_money(words: Wording, answers: pd.DataFrame, years: range) -> list[str]:

@@ -9,6 +9,7 @@ from tasks.documents.page.controls import item_list, narrowed_figures, narrowing
 from tasks.documents.page.data import page_data
 from tasks.documents.page.html import fold, page, render, tag
 from tasks.documents.page.opening import opening
+from tasks.documents.page.outlook import budget_to_try
 from tasks.documents.page.types import type_accounts
 from tasks.documents.view import View
 from tasks.texts.wording import safe
@@ -59,6 +60,8 @@ def banners(view: View) -> str:
 def section(view: View, name: str) -> str:
     words, defined = view.words, SECTIONS[name]
     content = render(defined.on_page(view) if defined.on_page else defined.of(view), words)
+    if name == "outlook":
+        return content + budget_to_try(view)
     if name == "lifetimes":
         return content + type_accounts(view)
     if name == "data_quality" and (found := quality.findings(view)).length:
