@@ -14,6 +14,7 @@ NAMES = (
     "cluster",
     "funding",
     "prices",
+    "outlook",
     "rolling",
     "studies",
     "server_start",

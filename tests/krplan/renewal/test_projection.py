@@ -4,15 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.renewal_fleets import MIXED, Kind, model_of, simulate, spread
 from krplan.renewal.calibration import calibrate
 from krplan.renewal.model import Proposal, Spending
 from krplan.renewal.projection import project
 from krplan.renewal.shops import Offer, Shops, Workload
-from tests.krplan.renewal_fleets import Kind, model_of, simulate
-
-
-def spread(items, oldest):
-    return [at % oldest + 0.5 for at in range(items)]
 
 
 @pytest.mark.parametrize(
@@ -43,23 +39,6 @@ def test_fixed_lives_repeat_until_the_item_retires_and_a_new_one_takes_over():
     assert np.flatnonzero(course.kr_done[:, 0] > 0.5).tolist() == [5, 17]
     assert np.flatnonzero(course.replaced[:, 0]).tolist() == [11]
     assert course.purchase_cost.sum() == pytest.approx(550)
-
-
-MIXED = [
-    Kind(spread(2400, 24), 9, 3, 7, service_life=25, new_price=900, replace_from_age=21),
-    Kind(spread(1500, 15), 8, None, price=250, service_life=20, new_price=2000, priority=3),
-    Kind(spread(1500, 20), 11, 2.5, price=60, new_price=400, obsolete_from=6, successor=3),
-    Kind(
-        spread(1200, 6),
-        12,
-        4,
-        price=120,
-        write_off=(30, 3),
-        capacity=170,
-        waiting_ages=[5.5] * 150,
-        deliveries={2: 300, 9: 200},
-    ),
-]
 
 
 @pytest.mark.parametrize("budget", [None, 60_000, 35_000])

@@ -3,6 +3,7 @@ import random
 import numpy as np
 import pytest
 
+from benchmarks.renewal_fleets import Kind, model_of, simulate
 from krplan.renewal.intervals import bounds, simulate_counts
 from krplan.renewal.model import Spending
 from krplan.renewal.projection import project
@@ -12,7 +13,6 @@ from krplan.renewal.questions import (
     keeping_serviceable,
     level_money,
 )
-from tests.krplan.renewal_fleets import Kind, model_of, simulate
 
 
 def steady(**more):

@@ -32,6 +32,28 @@ class Kind:
     deliveries: dict = field(default_factory=dict)
 
 
+def spread(items, oldest):
+    return [at % oldest + 0.5 for at in range(items)]
+
+
+# 6,750 items, with every kind of life, retirement and limit.
+MIXED = [
+    Kind(spread(2400, 24), 9, 3, 7, service_life=25, new_price=900, replace_from_age=21),
+    Kind(spread(1500, 15), 8, None, price=250, service_life=20, new_price=2000, priority=3),
+    Kind(spread(1500, 20), 11, 2.5, price=60, new_price=400, obsolete_from=6, successor=3),
+    Kind(
+        spread(1200, 6),
+        12,
+        4,
+        price=120,
+        write_off=(30, 3),
+        capacity=170,
+        waiting_ages=[5.5] * 150,
+        deliveries={2: 300, 9: 200},
+    ),
+]
+
+
 def life_hazards(kind, scale, years):
     if kind.shape is None:
         return fixed_hazards(np.array([scale]), years)[:, 0]
