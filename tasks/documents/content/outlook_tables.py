@@ -127,7 +127,7 @@ def where_it_leads(words: Wording, fleet: Fleet, variant: str, totals: pd.DataFr
         waiting=round(last["waiting"]),
         cost=words.rough_amount(last["waiting_cost"]),
     )
-    if last["held"] > _SHRUNK * held or not held:
+    if last.get("held", held) >= _SHRUNK * held:
         return said
     return f"{said} {words('outlook.shrinks', now=held, then=round(last['held']))}"
 
