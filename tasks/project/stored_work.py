@@ -16,9 +16,11 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 from pydantic import BaseModel
 
-from krplan.batches import Batch, Mapper, Result
+from krplan.batches import Batch, Mapper, Result, in_turn
 from tasks.project.files import ProjectFolder
 from tasks.project.versions import versions
 
@@ -36,6 +38,11 @@ class StoredWork:
     def of(cls, project: ProjectFolder, *, read_only: bool = False) -> Self:
         return cls(project.scratch / "stored", read_only)
 
+    def result(self, name: str, inputs: object, work: Callable[[], Result]) -> Result:
+        """As `map`, for one piece of work that is done in this process."""
+        [result] = self.map(in_turn, name, lambda _: work(), {name: inputs}, lambda given: given)
+        return result
+
     def map(
         self,
         mapper: Mapper,
@@ -48,7 +55,7 @@ class StoredWork:
 
         `inputs_of` must give all that `work` reads of a batch. A result replaces the one stored
         under its batch's name, so the folder does not grow with the number of runs. It can be read
-        back if it is made of arrays, plain values and krplan's own dataclasses, tuples and enums.
+        back if it is made of arrays, DataFrames, plain values and krplan's own data classes.
         """
         if self.folder is None:
             yield from mapper(label, work, list(batches.values()))
@@ -116,7 +123,8 @@ class _File:
         return None
 
     def write(self, result: object) -> None:
-        pickled = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
+        _DataPickler(written := BytesIO(), pickle.HIGHEST_PROTOCOL).dump(result)
+        pickled = written.getbuffer()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("wb") as file:
@@ -125,8 +133,24 @@ class _File:
             with suppress(OSError):
                 self.path.unlink()
 
-    def _head(self, pickled: bytes) -> bytes:
+    def _head(self, pickled: bytes | memoryview) -> bytes:
         return self.inputs_digest + zlib.crc32(pickled).to_bytes(_CHECKSUM_BYTES)
+
+
+class _DataPickler(pickle.Pickler):
+    """A DataFrame goes in Arrow's format, which is data alone."""
+
+    def reducer_override(self, value: object) -> Any:
+        if not isinstance(value, pd.DataFrame):
+            return NotImplemented
+        table, sink = pa.Table.from_pandas(value), pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, table.schema) as stream:
+            stream.write_table(table)
+        return _frame, (sink.getvalue().to_pybytes(),)
+
+
+def _frame(arrow: bytes) -> pd.DataFrame:
+    return pa.ipc.open_stream(arrow).read_pandas().copy()
 
 
 class _DataUnpickler(pickle.Unpickler):
@@ -134,6 +158,7 @@ class _DataUnpickler(pickle.Unpickler):
 
     _PLAIN = frozenset(
         {
+            (__name__, "_frame"),
             ("builtins", "range"),
             ("builtins", "slice"),
             ("numpy", "dtype"),

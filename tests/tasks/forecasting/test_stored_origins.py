@@ -49,7 +49,10 @@ def test_a_new_year_adds_one_origin(rows, computed, monkeypatch):
     monkeypatch.setattr("tasks.project.stored_work._File.write", None)
     assert computed(rows[rows["report_year"] < 2025]) == []
     monkeypatch.undo()
+    written = []
+    monkeypatch.setattr("tasks.project.stored_work._File.write", lambda it, _: written.append(it))
     assert computed(rows) == [2024]
+    assert [each.path.name for each in written] == ["origin-2024", "back-test"]
 
 
 def test_a_correction_reaches_the_origins_that_knew_of_it(rows, computed):
