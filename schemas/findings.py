@@ -68,8 +68,8 @@ class Finding:
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> Self:
-        own = {name: row[name] for name in cls.__dataclass_fields__}
-        return cls(**own | {"message": Message.from_json(row["message_data"], row["message"])})
+        own = {name: row[name] for name in cls.__dataclass_fields__ if name != "message"}
+        return cls(**own, message=Message.from_json(row["message_data"], row["message"]))
 
 
 class FindingsError(DataError):

@@ -148,7 +148,8 @@ def _likely_meant(fleet: Fleet, strangers: pd.DataFrame) -> dict[tuple[object, o
         fleet.held[ITEM].assign(key=_bare(fleet.held["item_id"])),
         _bare(strangers["item_id"]),
     )
-    held, hints = held[held["key"].isin(wanted)], {}
+    held = held[held["key"].isin(wanted)]
+    hints: dict[tuple[object, object], str] = {}
     for (kind, item), key in zip(strangers.itertuples(index=False), wanted, strict=True):
         alike = held[held["key"] == key]
         if (own := alike["equipment_type"] == kind).any():

@@ -5,7 +5,7 @@ import pytest
 from tasks.budget.earlier import earlier_plans
 from tasks.planning import fleet_at
 from tasks.project.recording import inputs_of
-from tests.projects import TYPES, Office, item, read_csv
+from tests.projects import TYPES, Office, item
 from warehouse import trail
 from warehouse.connection import open_warehouse
 
@@ -146,16 +146,3 @@ def test_a_decision_does_not_pass_to_a_new_item_under_the_old_id(office):
         "pump 04",
         True,
     )
-
-
-def test_an_item_that_cannot_be_found_is_a_finding(office, without_documents):
-    office.write(
-        "krplan.toml", NORM + '[gate.rules]\nitem_vanished = "off"\nitem_renamed = "off"\n'
-    )
-    rows = pumps(i01="77", i03=None)
-    office.report("A", 2025, [*rows, item("03", 2019, status="written_off")])
-    office.succeed("ingest")
-    office.succeed("plan")
-    findings = read_csv(office.last_output / "findings.csv")
-    missing = [row["value"] for row in findings if row["rule"] == "planned_item_missing"]
-    assert missing == ["pump 01"]

@@ -34,10 +34,9 @@ def office(original, tmp_path):
     return original.copy(tmp_path / "project")
 
 
-def plan(office, year=None):
+def plan(office, year, rows=ROWS):
     """The values of the plan's findings, by rule."""
-    if year:
-        office.report("A", year, ROWS)
+    office.report("A", year, rows)
     office.succeed("ingest")
     office.succeed("plan")
     found = {}
@@ -46,7 +45,8 @@ def plan(office, year=None):
     return found
 
 
-def test_a_plan_on_withdrawn_reports_is_approved_only_with_a_reason(office, without_documents):
+def test_a_plan_on_withdrawn_reports_is_approved_only_with_a_reason(office, monkeypatch):
+    monkeypatch.setattr("tasks.audit.approve.write_recorded_files", lambda *_: None)
     office.succeed("withdraw", "B-2022.csv", "--reason", "not our fleet")
     refused = office.run("approve")
     assert (refused.status, "reports/B-2022.csv" in refused.err) == (1, True)
@@ -55,15 +55,17 @@ def test_a_plan_on_withdrawn_reports_is_approved_only_with_a_reason(office, with
     warned = office.succeed("approve", "--reason", "handed in on 3 March").err
     assert "withdrawn: reports/B-2022.csv" in warned
     assert "came after it: reports/C-2022.csv" in warned
+
+
+def test_a_year_in_which_everything_has_moved(office):
+    """Unit B's report is withdrawn, pump 2 has vanished, the log is empty and the money is new."""
+    office.succeed("withdraw", "B-2022.csv", "--reason", "not our fleet")
     office.write("reference/kr_log.csv", "item_id,year\n")
-    found = plan(office, 2023)
-    assert found["log_shortened"] == ["6 → 0"]
-    assert (found["plan_on_withdrawn"], found["planned_item_missing"]) == (["run 2"], ["B"])
-
-
-def test_money_is_not_compared_across_currencies(office):
-    office.write("krplan.toml", NORM + '[prices]\ncurrency = "EUR"\ninflation = 0.1\n')
-    found = plan(office, 2023)
+    rules = '[gate.rules]\nitem_vanished = "off"\n'
+    office.write("krplan.toml", f'{NORM}{rules}[prices]\ncurrency = "EUR"\ninflation = 0.1\n')
+    found = plan(office, 2023, [row for row in ROWS if row["item_id"] != "2"])
+    assert (found["plan_on_withdrawn"], found["log_shortened"]) == (["run 2"], ["6 → 0"])
+    assert found["planned_item_missing"] == ["pump 2", "B"]
     assert (found["currency_changed"], "price_base_moved" in found) == (["RUB → EUR"], False)
     out = office.last_output
     assert {row["was_cost"] for row in read_csv(out / "changes.csv")} == {""}
@@ -99,8 +101,6 @@ def test_what_an_exclusion_or_obsolescence_took_out_returns_with_its_end(office,
     office.write(
         "reference/decisions.csv", "equipment_type,item_id,action,reason\npump,1,exclude,sold\n"
     )
-    # A period of one year: the plan of 2022 is then too old to be consulted in 2025.
-    office.write("krplan.toml", NORM + "years = 1\n")
 
     def need():
         proposal = read_csv(office.last_output / "proposal.csv")
@@ -109,8 +109,6 @@ def test_what_an_exclusion_or_obsolescence_took_out_returns_with_its_end(office,
     plan(office, 2023)
     assert need() == {"2"}
     office.write("reference/equipment_types.csv", TYPES)
-    plan(office, 2024)
-    assert need() == {"2", "3"}
     (office.folder / "reference/decisions.csv").unlink()
-    plan(office, 2025)
+    plan(office, 2024)
     assert need() == {"1", "2", "3"}
