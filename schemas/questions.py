@@ -15,7 +15,17 @@ if TYPE_CHECKING:
 # The kinds of word that a cell may hold, each with the table of krplan.toml that lists them.
 WORD_SETTINGS = {"status": "statuses", "event": "events", "work_status": "work_statuses"}
 # The kinds whose answers are among a few words, which have texts of their own.
-_CHOICES = (*WORD_SETTINGS, "role", "other_events", "later", "undated")
+_CHOICES = (
+    *WORD_SETTINGS,
+    "role",
+    "other_events",
+    "later",
+    "undated",
+    "repeated",
+    "unnumbered",
+    "unnamed_work",
+    "again",
+)
 KINDS = (*_CHOICES, "column", "year", "year_end")
 # The answer that no column is the one asked for.
 NO_COLUMN = "none"
@@ -39,7 +49,9 @@ def column_asked(id_: str) -> str:
 
 def is_question(id_: str) -> bool:
     kind, _, column = kind_and_subject(id_)[0].partition(".")
-    return kind in KINDS and (column in INPUT_COLUMNS if kind == "column" else not column)
+    return kind in KINDS and (
+        column in (*INPUT_COLUMNS, "size") if kind == "column" else not column
+    )
 
 
 def is_overruled(id_: str, taken: str, settings: "Settings") -> bool:
@@ -56,7 +68,8 @@ def is_overruled(id_: str, taken: str, settings: "Settings") -> bool:
 def question_text(id_: str) -> Message:
     kind, subject = kind_and_subject(id_)
     kind, _, column = kind.partition(".")
-    return Message(f"question.{kind}", subject=subject, column=column and column_name(column))
+    name = Message("question.size") if column == "size" else column and column_name(column)
+    return Message(f"question.{kind}", subject=subject, column=name)
 
 
 def answer_text(id_: str, value: str) -> str:

@@ -37,6 +37,7 @@ class Project(Workspace):
     demo = staticmethod(own_files.demo)
     preview = staticmethod(asking.preview)
     questions = asking.questions
+    next_question = asking.next_question
     answer = asking.answer
     templates = own_files.templates
 

@@ -1,6 +1,6 @@
 """The user's own files: how they would be read, the questions that they raise, and the answers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,6 +15,7 @@ from tasks.texts.answer import Answer
 from tasks.texts.blocks import Block
 
 if TYPE_CHECKING:
+    from tasks.own_files.asking import Doubt
     from tasks.own_files.preview import TablePreview
     from tasks.own_files.questions import Question
     from tasks.own_files.setting_up import SetUp
@@ -56,7 +57,7 @@ def preview(
     tried, told = tried_out(result, trial)
     return Preview(
         list(previews(arranged.reading)),
-        [doubt.asked() for doubt in result.doubts],
+        [doubt.asked for doubt in (*result.clashes, *result.doubts)],
         tried,
         ok=bool(draft.names("reports")),
         blocks=[*shown_arrangement(arranged, draft.settings), *told],
@@ -66,15 +67,25 @@ def preview(
 
 def questions(project: Workspace) -> list["Question"]:
     """The open questions, with their evidence. The first ones may change those that follow."""
+    return [doubt.asked for doubt in _doubts(project)]
+
+
+def next_question(project: Workspace, passed: Container[str] = ()) -> tuple["Question", int] | None:
+    """The first whose id is not among `passed`, and how many such there are."""
+    left = [doubt for doubt in _doubts(project) if doubt.id not in passed]
+    return (left[0].asked, len(left)) if left else None
+
+
+def _doubts(project: Workspace) -> list["Doubt"]:
     from tasks.own_files.draft import Draft
     from tasks.own_files.setting_up import open_doubts
 
-    def asked() -> list["Question"]:
-        return [doubt.asked() for doubt in open_doubts(Draft(project.folder), date.today().year)]
-
     key = tuple((source.name, source.sha256) for source in project.inputs().sources)
     stamps = tuple(path.stat().st_mtime_ns for _, path in project.files.paths("reports"))
-    return project.memo.get("questions", (key, stamps), asked)
+    year = date.today().year
+    return project.memo.get(
+        "doubts", (key, stamps), lambda: open_doubts(Draft(project.folder), year)
+    )
 
 
 def answer(project: Workspace, answers: Mapping[str, object], *, trial: bool = True) -> Answered:

@@ -53,7 +53,7 @@ def answer(
     own, given = opened(project), parsed_answers(answers or ())
     if as_assumed:
         own.answer(given, trial=False)
-        given = {each.id: each.taken for each in own.questions() if each.taken}
+        given = own.settings.open_questions
     elif not given:
         if not can_ask():
             raise UsageError(Message("answering.how", folder=project))
@@ -78,13 +78,13 @@ def can_ask() -> bool:
 def ask(project: Project) -> None:
     """Each answer is written at once, so that stopping half way loses none."""
     passed: set[str] = set()
-    while left := [each for each in project.questions() if each.id not in passed]:
-        question = left[0]
+    while found := project.next_question(passed):
+        question, left = found
         print()
         show(question.blocks)
         prompt = "asking.prompt" if question.options else "asking.prompt_number"
         try:
-            typed = input(worded(Message(prompt, left=len(left)), project.language)).strip()
+            typed = input(worded(Message(prompt, left=left), project.language)).strip()
         except EOFError:
             return
         try:

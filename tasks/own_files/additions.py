@@ -1,15 +1,18 @@
 """The settings under which the reader takes the user's files as they were interpreted."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
+from schemas.columns import REPORT_COLUMNS
 from schemas.questions import UNKNOWN, WORD_SETTINGS, column_asked
-from schemas.settings import Settings
+from schemas.reference import REFERENCE_TABLES
 from tasks.editing.settings import Key
 from tasks.own_files.dating import CALENDAR
+from tasks.own_files.figures import currency_of
 from tasks.own_files.hints import suggests
-from tasks.own_files.interpretation import DATE_COLUMNS, Interpretation
+from tasks.own_files.interpretation import Interpretation
 from tasks.own_files.tables import LOG, REGISTER, FoundTable, Profile, century_start, means_unknown
 from tasks.own_files.words import SKIP, words_in
 from tasks.reading.headings.layouts import LOOSE, hints_at, is_aside, match_header, table_layout
@@ -20,27 +23,31 @@ from tasks.reading.words import pattern
 Additions = dict[Key, Any]
 
 _WORDS_WEIGHED = 20
+_HEADED = {*REPORT_COLUMNS, *REFERENCE_TABLES[LOG].columns}
 
 
 def additions_for(reading: Interpretation, unanswered: Mapping[str, str]) -> Additions:
     additions = {
-        **_of_headers(reading.tables, reading.given.settings),
+        **_of_headers(reading),
         **_of_words(reading),
         **_of_dates(reading),
+        **_of_prices(reading),
         **{("defaults", name): value for name, value in reading.defaults.items()},
     }
     labels = {label for table in reading.tables for label in table.header.labels}
+    ages = additions.get(("columns", "age_years"), ())
     for id_, taken in unanswered.items():
         additions["unanswered", id_] = taken
         # So that another header in its place shows that the user has settled it.
-        if (name := column_asked(id_)) and taken in labels:
+        if (name := column_asked(id_)) in _HEADED and taken in labels and taken not in ages:
             additions["columns", name] = list(
                 dict.fromkeys([*additions.get(("columns", name), ()), taken])
             )
     return {key: value for key, value in additions.items() if value}
 
 
-def _of_headers(tables: Sequence[FoundTable], settings: Settings) -> Additions:
+def _of_headers(reading: Interpretation) -> Additions:
+    tables, settings = reading.tables, reading.given.settings
     has_log = any(table.kind == LOG for table in tables)
     spellings: dict[str, dict[str, None]] = defaultdict(dict)
     taken: set[str] = set()
@@ -49,7 +56,7 @@ def _of_headers(tables: Sequence[FoundTable], settings: Settings) -> Additions:
         if table.kind not in (REGISTER, LOG):
             continue
         layout = table_layout(table.kind, settings)
-        names = {at: name for name, at in table.taken.items()}
+        names = table.meanings
         matches = [match_header(layout, label) for label in table.header.labels]
         for at, (label, match) in enumerate(zip(table.header.labels, matches, strict=True)):
             if at not in names:
@@ -66,21 +73,24 @@ def _of_headers(tables: Sequence[FoundTable], settings: Settings) -> Additions:
         for fault in table.header.faults if table.kind == REGISTER else ():
             if fault.rule == "misspelt_column":
                 mistaken[fault.place["value"]] = None
-        mistaken |= dict.fromkeys(_irrelevant_headers(table, settings, has_log))
+        mistaken |= dict.fromkeys(_irrelevant_headers(table, reading, has_log))
+        taken.update(each.label for name, each in table.figures.items() if name == "size")
     additions: Additions = {("columns", name): list(each) for name, each in spellings.items()}
     return additions | {("input", "ignore_columns"): [x for x in mistaken if x not in taken]}
 
 
-def _irrelevant_headers(table: FoundTable, settings: Settings, has_log: bool) -> Iterator[str]:
+def _irrelevant_headers(table: FoundTable, reading: Interpretation, has_log: bool) -> Iterator[str]:
     """Unread headers that look like none of our columns, so that no ingest need warn of them."""
+    settings = reading.given.settings
     layout = table_layout(table.kind or REGISTER, settings)
     absent = [name for name in layout.columns if name not in table.taken]
     if not set(absent) & set(layout.watched):
         return
+    absent = [name for name in absent if not reading.answers.has(f"column.{name}", table.subject)]
     # The list holds for every file, and no other must lose a column to it.
     layouts = [table_layout(kind, settings) for kind in (REGISTER, LOG)]
     resembling = {fault.place["value"] for fault in table.header.faults if fault.place["column"]}
-    for column in table.columns:
+    for column in table.cells.profiles:
         label = column.label
         if column.position in table.taken.values() or is_aside(label):
             continue
@@ -95,7 +105,11 @@ def _irrelevant_headers(table: FoundTable, settings: Settings, has_log: bool) ->
             or (column.is_plainly_dated and "last_kr_year" in absent and not has_log)
             or any(_has_words_of(kind, column) for kind in ("status", "event") if kind in absent)
         )
-        if column.position in table.logged or not (by_header or by_cells):
+        if (
+            column.position in table.logged
+            or column in table.figures.values()
+            or not (by_header or by_cells)
+        ):
             yield label
 
 
@@ -117,8 +131,17 @@ def _of_words(reading: Interpretation) -> Additions:
     return additions
 
 
+def _of_prices(reading: Interpretation) -> Additions:
+    sizes = (table.figures["size"].label for table in reading.tables if "size" in table.figures)
+    return {
+        ("prices", "size"): next(sizes, None),
+        ("prices", "currency"): currency_of(reading.tables),
+    }
+
+
 def _of_dates(reading: Interpretation) -> Additions:
-    dates, first_year = words_in(reading.tables, *DATE_COLUMNS), century_start()
+    cells = (words_in([table], *table.date_columns) for table in reading.tables)
+    dates, first_year = list(dict.fromkeys(chain(*cells))), century_start()
     blanks = list(filter(means_unknown, dates))
     if reading.answer_on("undated", list(reading.undated), "blank", "errors") != "errors":
         blanks += dict.fromkeys(cell for cells in reading.undated.values() for cell in cells)

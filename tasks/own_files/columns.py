@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from statistics import fmean
 
+from schemas.columns import AGE
 from schemas.questions import NO_COLUMN
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
@@ -22,6 +23,7 @@ MOST_KINDS = 60
 # An id may repeat in this share of a register's rows and still be the id, with some mistakes.
 UNIQUE = 0.9
 _CELLS_ALONE = 1
+_YES_OR_NO = ("y", "n", "yes", "no", "true", "false", "да", "нет", "ja", "nein", "oui", "non")
 _PARTS_TRIED = 5
 
 
@@ -35,7 +37,6 @@ def register_fits(table: FoundTable, settings: Settings) -> dict[str, Fit]:
             each.has_dates and each.filled > 0.1,
             _is_full_of_dates(each) and _mean_year(each) == first_year and len(each.years) > 1,
         ),
-        "age_years": lambda each: _if(each.is_numeric and not each.has_dates),
         "report_year": lambda each: _if(each.has_dates and (repeats or len(each.years) == 1)),
         "last_kr_year": lambda each: _if(each.has_dates, 0.5 * holds(LAST, each.label)),
         "written_off_year": lambda each: _if(each.has_dates),
@@ -43,9 +44,7 @@ def register_fits(table: FoundTable, settings: Settings) -> dict[str, Fit]:
             all(re.fullmatch(r"\d\d?(\.0)?", cell) for cell in each.counts)
         ),
         "status": lambda each: _status_fit(each, settings),
-        "unit_id": lambda each: _if(
-            each.filled > 0.98 and (each.distinct <= 0.5 or each.rows < 10)
-        ),
+        "unit_id": lambda each: _if(each.filled == 1 and (each.distinct <= 0.5 or each.rows < 10)),
     }
 
 
@@ -72,13 +71,15 @@ def take_register_columns(table: FoundTable, settings: Settings, answers: Answer
     settled = _take_answered(table, layout, answers)
     _assign(table, layout, {"item_id": _id_fit}, settled, only_these=True)
     _assign(table, layout, register_fits(table, settings), settled)
-    if {"age_years", "commissioned_year"} <= table.taken.keys():
-        is_dated = header_score(
-            "commissioned_year", table.column("commissioned_year").label, layout
-        )
-        del table.taken[
-            "age_years" if is_dated or "commissioned_year" in settled else "commissioned_year"
-        ]
+    is_dated = "commissioned_year" in table.taken and table.score("commissioned_year", layout) > 0
+    if not (is_dated or "commissioned_year" in settled):
+        for column in ages_in(table, layout)[:1]:
+            table.take("commissioned_year", (column.position,))
+
+
+def ages_in(table: FoundTable, layout: Layout) -> list[Profile]:
+    columns = (each for each in table.cells.profiles if each.has_ages)
+    return [each for each in columns if header_score(AGE.name, each.label, layout) > 0]
 
 
 def take_log_columns(
@@ -133,8 +134,8 @@ def id_choices(table: FoundTable, layout: Layout) -> Iterator[tuple[int, ...]]:
 
 
 def _share_distinct(table: FoundTable, parts: tuple[int, ...]) -> float:
-    cells = table.cells.of(parts)
-    return len(cells.cat.categories) / max(cells.count(), 1)
+    cells = list(filter(None, table.cells.texts(parts)))
+    return len(set(cells)) / max(len(cells), 1)
 
 
 def has_several_years(table: FoundTable) -> bool:
@@ -197,6 +198,10 @@ def is_of_kinds(column: Profile) -> bool:
     return 0 < len(column.counts) <= MOST_KINDS and not column.has_dates
 
 
+def _is_flag(column: Profile) -> bool:
+    return all(cell.casefold() in _YES_OR_NO for cell in column.counts)
+
+
 def _if(is_possible: bool, fit: float = 0) -> float | None:
     return fit if is_possible else None
 
@@ -215,7 +220,12 @@ def _type_fit(column: Profile) -> float | None:
     if column.filled < 0.5 or (column.distinct > 0.8 and column.rows > 10):
         return None
     is_likely = few and column.has_words and len(column.counts) > 1 and column.filled >= 0.9
-    return 1 + len(column.counts) / 1000 if is_likely else -0.5 - (column.filled < 0.9)
+    is_likely &= not (column.has_dates or _is_flag(column) or "://" in next(iter(column.counts)))
+    if is_likely:
+        return 1 + len(column.counts) / 1000
+    # Nearly a name for each item: that takes a strong header.
+    is_names = column.distinct > 0.5 and len(column.counts) > MOST_KINDS
+    return -0.5 - (column.filled < 0.9) - 2 * is_names
 
 
 def _status_fit(column: Profile, settings: Settings) -> float | None:
@@ -232,7 +242,7 @@ def _status_fit(column: Profile, settings: Settings) -> float | None:
 
 def _event_fit(column: Profile, log: FoundTable) -> float | None:
     """Words that name no KR still sort the work, unless the log is said to hold only KRs."""
-    if not column.has_words or column.has_dates:
+    if not column.has_words or column.has_dates or _is_flag(column):
         return None
     if any(suggests("event", word) == "kr" for word in column.counts):
         return float(column.distinct < 0.2 and is_of_kinds(column))

@@ -7,21 +7,22 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import PurePosixPath
 
-import pandas as pd
+import numpy as np
 
+from krplan.arrays import Bools, Floats
 from schemas.settings import Settings
 from tasks.grouping import grouped
 from tasks.own_files.answers import Answers
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, years_of
-from tasks.own_files.words import assumed_meaning, known_meaning
-from tasks.reading.headings.titles import Title, read_title
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
+from tasks.own_files.words import assumed_meaning, known_meaning, meanings_in
+from tasks.reading.headings.titles import Mention, Title, read_title
 
 YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 CALENDAR = "12-31"
 # So many dates in its last three years show that a register stops there.
 _BUSY = 10
 # A register has a few items on order. With more than this share, its name's year is not its own.
-_LATER = 0.1
+_LATER = 0.25
 
 
 @dataclass(frozen=True)
@@ -52,67 +53,73 @@ def year_end_in_titles(tables: Sequence[FoundTable], this_year: int) -> tuple[st
 
 
 def date_registers(
-    tables: Sequence[FoundTable], settings: Settings, answers: Answers, this_year: int
+    tables: Sequence[FoundTable],
+    settings: Settings,
+    answers: Answers,
+    this_year: int,
+    has_reports: bool,
 ) -> list[YearGuess]:
     """Sets each register's `year`. Gives the guesses among them that await an answer."""
     registers = [t for t in tables if t.kind == REGISTER and "report_year" not in t.taken]
     dates = {table: _dates(table, settings, this_year) for table in tables}
     undated = [t for t in tables if t.kind == LOG or t in registers]
     all_dates = sum((dates[table] for table in undated), Counter[int]())
-    latest = settings.defaults.report_year or _latest_year(all_dates, this_year)
-    unsure = []
-    for table in registers:
-        table.year, is_sure = _titled_year(table, settings, dates[table])
-        if table.year and not is_sure:
-            table.added["report_year"] = ""
-        unsure += [] if is_sure else [table]
-    untitled = [table for table in unsure if table.year is None]
-    named = {table: _year_in_name(table, this_year) for table in untitled}
+    logged = sum((dates[table] for table in tables if table.kind == LOG), Counter[int]())
+    latest, default = _latest_year(all_dates, logged, this_year), settings.defaults.report_year
+    if default and not (has_reports and max(all_dates, default=0) > default):
+        latest = default
+    titles = {t: [m for m in title_of(t, settings).years if not m.is_planned] for t in registers}
+    named = {table: _year_in_name(table, this_year) for table in registers if not titles[table]}
     is_of_else = any(year and _is_overtaken(year, dates[table]) for table, year in named.items())
-    for table in untitled:
-        table.year = latest if is_of_else else named[table] or latest
-    if not is_of_else and None not in named.values() and len(set(named.values())) > 2:
-        # Files named for one year after another are that series.
-        unsure = [table for table in unsure if table not in named]
+    for table in registers:
+        own = _titled_year(titles[table], dates[table]) if titles[table] else None
+        table.year = own or (None if is_of_else else named[table]) or latest
+    unsure = [table for table in registers if not _is_stated(titles[table])]
+    # Files that are named or titled for one year after another are that series.
+    told = {table.year for table in registers if titles[table] or (named[table] and not is_of_else)}
     guesses = []
-    for year, group in grouped(unsure, lambda table: table.year).items():
+    for year, group in grouped(unsure, lambda table: table.year or latest).items():
         answer = answers.like(YEAR.pattern, "year", group[0].subject)
         for table in group:
-            table.year = int(answer) if answer else year
-            if "report_year" in table.added:
+            table.year = int(answer or year)
+            if titles[table] and not _reader_takes(table.year, titles[table]):
                 table.added["report_year"] = str(table.year)
-        titled = (int(each.value) for each in title_of(group[0], settings).years)
-        claims = {named.get(group[0]), max(all_dates, default=None), this_year - 1, *titled}
-        if year and not answer and year != settings.defaults.report_year:
+        # The default year is that of the reports that came before, if any did.
+        is_settled = (year == default and not has_reports) or (year in told and len(told) > 2)
+        if not (answer or is_settled):
+            titled = (int(each.value) for each in titles[group[0]])
+            claims = {named.get(group[0]), max(all_dates, default=None), this_year - 1, *titled}
             guesses.append(YearGuess(group, year, sorted(filter(None, claims - {year}))))
     return guesses
 
 
-def later_rows(table: FoundTable) -> pd.Series:
+def later_rows(table: FoundTable) -> Bools:
     """By record, whether the item is commissioned after the year of its report."""
-    if "commissioned_year" not in table.taken:
-        return pd.Series(False, range(len(table.cells.records)))
-    return years_of(table.values("commissioned_year")) > report_years(table)
+    return table.years("commissioned_year") > report_years(table)
 
 
-def report_years(table: FoundTable) -> pd.Series:
+def report_years(table: FoundTable) -> Floats:
     if "report_year" in table.taken:
-        return years_of(table.values("report_year"))
-    return pd.Series(table.year, range(len(table.cells.records)), dtype=float)
+        return table.years("report_year")
+    return np.full(len(table.cells.records), table.year, float)
 
 
-def _titled_year(
-    table: FoundTable, settings: Settings, dates: Counter[int]
-) -> tuple[int | None, bool]:
-    """The title's year, and whether the reader takes that as it stands."""
-    mentions = [each for each in title_of(table, settings).years if not each.is_planned]
-    if not mentions:
-        return None, False
-    stated = min(int(each.value) for each in mentions)
-    is_clear = len(mentions) == 1 and not mentions[0].doubt
-    if is_clear and (mentions[0].is_explicit or not _is_overtaken(stated, dates)):
-        return stated, True
-    return max(stated, *dates, 0), False
+def _titled_year(mentions: Sequence[Mention], dates: Counter[int]) -> int:
+    """A title of mid-year names two years: it is the later one if something happened in that."""
+    years = sorted(int(each.value) for each in mentions)
+    if _is_stated(mentions):
+        return years[0]
+    if _is_overtaken(years[-1], dates):
+        return max(dates)
+    return max(year for year in years if year == years[0] or dates[year])
+
+
+def _is_stated(mentions: Sequence[Mention]) -> bool:
+    return len(mentions) == 1 and mentions[0].is_explicit
+
+
+def _reader_takes(year: int, mentions: Sequence[Mention]) -> bool:
+    return [(each.value, each.doubt) for each in mentions] == [(str(year), None)]
 
 
 def _is_overtaken(year: int, dates: Counter[int]) -> bool:
@@ -128,26 +135,22 @@ def _year_in_name(table: FoundTable, this_year: int) -> int | None:
 
 def _dates(table: FoundTable, settings: Settings, this_year: int) -> Counter[int]:
     """The years of what has happened. An order that is not finished may be dated ahead."""
-    names = table.taken.keys() & {"commissioned_year", "last_kr_year", "written_off_year", "year"}
+
+    def meaning(kind: str, word: str) -> str:
+        return known_meaning(kind, word, settings) or assumed_meaning(kind, word)
+
+    is_past = np.isin(meanings_in(table, "work_status", meaning), ["", "done"])
+    is_past &= meanings_in(table, "status", meaning) != "on_order"
     counts: Counter[int] = Counter()
-    for name in names if table.kind else ():
-        years = years_of(table.values(name))
-        for kind, past in (("work_status", {"done"}), ("status", None)):
-            if kind in table.taken:
-                words = table.values(kind)
-                meanings = {
-                    word: known_meaning(kind, word, settings) or assumed_meaning(kind, word)
-                    for word in words.cat.categories
-                }
-                ahead = [
-                    w for w, m in meanings.items() if (m not in past if past else m == "on_order")
-                ]
-                years = years[~words.isin(ahead)]
-        counts.update(years[years <= this_year].astype(int).tolist())
+    for name in table.date_columns if table.kind else ():
+        years = table.years(name)
+        counts.update(years[is_past & (years <= this_year)].astype(int).tolist())
     return counts
 
 
-def _latest_year(dates: Counter[int], this_year: int) -> int:
+def _latest_year(dates: Counter[int], logged: Counter[int], this_year: int) -> int:
+    """The last year of the data, if that is too busy to have stopped by chance."""
     latest = max(dates, default=0)
-    is_busy = sum(dates[latest - back] for back in range(3)) >= _BUSY
+    last_three = range(latest - 2, latest + 1)
+    is_busy = sum(dates[year] for year in last_three) >= _BUSY or all(map(logged.get, last_three))
     return latest if is_busy else max(latest, this_year - 1)

@@ -1,17 +1,14 @@
 """What a reading of the tables comes to: items held and KRs. A quick count, to compare answers."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from tasks.own_files.dating import later_rows, report_years
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, years_of
-from tasks.own_files.words import SKIP
-
-# The meaning of a word, given its kind.
-Meaning = Callable[[str, str], str]
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
+from tasks.own_files.words import SKIP, Meaning, meanings_in
 
 RECENT_YEARS = 10
 
@@ -25,56 +22,29 @@ class Effect(NamedTuple):
 
 def effect_of(tables: Sequence[FoundTable], meaning: Meaning) -> Effect:
     registers = [t for t in tables if t.kind == REGISTER and "item_id" in t.taken]
-    if not registers:
-        return Effect(0, 0, 0)
-    rows = pd.concat([_register_rows(table, meaning) for table in registers])
-    year = rows["report_year"].max()
-    held = rows[(rows["report_year"] == year) & rows["is_held"]].drop_duplicates(["type", "id"])
-    logs = [t for t in tables if t.kind == LOG and {"item_id", "year"} <= t.taken.keys()]
-    krs = pd.concat([rows[["id", "year"]], *(_logged_krs(table, meaning) for table in logs)])
-    years = krs[krs["id"].isin(rows["id"]) & (krs["year"] <= year)].drop_duplicates()["year"]
-    return Effect(len(held), len(years), (years > year - RECENT_YEARS).sum() / RECENT_YEARS)
+    year = max((np.nanmax(report_years(table), initial=0) for table in registers), default=0)
+    held, ids, krs = set[Any](), set[str](), set[Any]()
+    for table in registers:
+        own, reported = table.texts("item_id"), report_years(table)
+        status = meanings_in(table, "status", meaning)
+        is_listed = (own != "") & (status != "on_order") & (status != SKIP) & ~later_rows(table)
+        has_left = (table.years("written_off_year") <= reported) & (status == "")
+        is_gone = has_left | (status == "written_off") | table.is_of_disposals
+        held.update(
+            _pairs(table.texts("equipment_type"), own, is_listed & ~is_gone & (reported == year))
+        )
+        ids.update(own[is_listed])
+        last = np.where(status == "in_kr", reported, table.years("last_kr_year"))
+        krs.update(_pairs(own, last, is_listed & (last <= year)))
+    for table in (each for each in tables if each.kind == LOG):
+        event, state = (meanings_in(table, kind, meaning) for kind in ("event", "work_status"))
+        is_kr = np.isin(event, ["", "kr", "failed"]) & np.isin(state, ["", "done"])
+        years = table.years("year")
+        krs.update(_pairs(table.texts("item_id"), years, is_kr & (years <= year)))
+    known = [when for id_, when in krs if id_ in ids]
+    recent = sum(when > year - RECENT_YEARS for when in known)
+    return Effect(len(held), len(known), float(recent) / RECENT_YEARS)
 
 
-def _register_rows(table: FoundTable, meaning: Meaning) -> pd.DataFrame:
-    report_year = report_years(table)
-    status = _meanings(table, "status", meaning)
-    has_left = (_years(table, "written_off_year") <= report_year) & status.isna()
-    is_absent = status.isin(["on_order", SKIP]) | later_rows(table)
-    rows = pd.DataFrame(
-        {
-            "id": table.values("item_id").astype("str"),
-            "type": _texts(table, "equipment_type"),
-            "report_year": report_year,
-            "year": _years(table, "last_kr_year").mask(status == "in_kr", report_year),
-            "is_held": ~(has_left | (status == "written_off") | table.is_of_disposals),
-        }
-    )
-    return rows[~is_absent & rows["id"].notna()]
-
-
-def _logged_krs(table: FoundTable, meaning: Meaning) -> pd.DataFrame:
-    is_kr = _meanings(table, "event", meaning).fillna("kr").isin(["kr", "failed"])
-    is_done = _meanings(table, "work_status", meaning).fillna("done") == "done"
-    krs = pd.DataFrame({"id": table.values("item_id").astype("str"), "year": _years(table, "year")})
-    return krs[is_kr & is_done]
-
-
-def _meanings(table: FoundTable, kind: str, meaning: Meaning) -> pd.Series:
-    if kind not in table.taken:
-        return _texts(table, kind)
-    words = table.values(kind).cat
-    meanings = np.array([*(meaning(kind, word) for word in words.categories), None], object)
-    return pd.Series(meanings[words.codes], dtype="str")
-
-
-def _texts(table: FoundTable, name: str) -> pd.Series:
-    if name in table.taken:
-        return table.values(name).astype("str")
-    return pd.Series(None, range(len(table.cells.records)), dtype="str")
-
-
-def _years(table: FoundTable, name: str) -> pd.Series:
-    if name in table.taken:
-        return years_of(table.values(name))
-    return pd.Series(np.nan, range(len(table.cells.records)))
+def _pairs(one: NDArray[Any], other: NDArray[Any], chosen: NDArray[np.bool_]) -> Iterator[Any]:
+    return zip(one[chosen].tolist(), other[chosen].tolist(), strict=True)

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from io import StringIO
 from pathlib import PurePosixPath
@@ -14,6 +14,7 @@ from schemas.settings import Settings
 from schemas.source import Source
 from schemas.vocabulary import Language
 from tasks.own_files.draft import Draft
+from tasks.own_files.figures import figures_by_type
 from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable
 from tasks.own_files.words import usual_spellings
 from tasks.reading.faults import InputError, Log
@@ -31,6 +32,7 @@ from tasks.texts.csv_text import guarded
 # The end of a row of the table of types as it is written here, with every cell between blank.
 _UNFILLED = re.compile(r"[,;]{5,}n = \d+$")
 _MOST_NAMED = 10
+TYPES_FILE = f"reference/{TYPES}.csv"
 
 
 def put(draft: Draft, source: Source, notes: list[str]) -> bool:
@@ -41,7 +43,7 @@ def put(draft: Draft, source: Source, notes: list[str]) -> bool:
     """
     if draft.content(source.name) == source.content:
         return True
-    refusal = "init.kept"
+    refusal = "init.kept" if source.name.startswith("reference/") else "init.report_kept"
     if source.name.startswith("reference/"):
         table = table_named(source.name) or ""
         present = table_files(draft, table)
@@ -68,16 +70,18 @@ def table_files(draft: Draft, table: str) -> list[Source]:
     return [each for each in draft.files("reference") if table_named(each.name) == table]
 
 
-def list_types(draft: Draft, logs: Sequence[FoundTable]) -> Iterator[Message]:
+def list_types(draft: Draft, tables: Sequence[FoundTable]) -> Iterator[Message]:
     """Writes the table of the reports' types, unless the user has begun to fill one in."""
+    logs = [table for table in tables if table.kind == LOG]
     filled = list(filter(_is_filled, table_files(draft, TYPES)))
     reports = (Source(n, c) for n, c in draft.changes.items() if c and n.startswith("reports/"))
     found = _types(
         list(reports if filled else unpacked(draft.files("reports"))), logs, draft.settings
     )
     if not filled:
-        name = f"reference/{TYPES}.csv"
-        put(draft, Source(name, _types_table(found, draft.settings.language)), [])
+        name = TYPES_FILE
+        figures = figures_by_type(tables, draft.settings.defaults.equipment_type or "")
+        put(draft, Source(name, _types_table(found, figures, draft.settings.language)), [])
         names = first_few(sorted(found), _MOST_NAMED)
         yield Message("init.types_found", name=name, count=len(found), names=names)
         return
@@ -131,7 +135,9 @@ def _is_unfilled(line: str) -> bool:
     return not any(next(csv.reader([line], delimiter=found[0][0]))[1:-1])
 
 
-def _types_table(found: Counter[str], language: Language) -> bytes:
+def _types_table(
+    found: Counter[str], figures: Mapping[str, Mapping[str, float]], language: Language
+) -> bytes:
     """The columns to fill in come first. A spreadsheet with Russian settings expects semicolons."""
     table = REFERENCE_TABLES[TYPES]
     columns = sorted(table.columns, key=lambda name: not table.columns[name].required)
@@ -140,5 +146,10 @@ def _types_table(found: Counter[str], language: Language) -> bytes:
     writer = csv.writer(content, delimiter="," if language == "en" else ";", lineterminator="\n")
     writer.writerow([*labels, "note" if language == "en" else "Примечание"])
     for name, rows in sorted(found.items()):
-        writer.writerow([guarded(name), *[""] * (len(columns) - 1), f"n = {rows}"])
+        own = figures.get(name_key(name), {})
+        cells = (f"{round(own[each], 2):.15g}" if each in own else "" for each in columns[1:])
+        mark = "." if language == "en" else ","
+        writer.writerow(
+            [guarded(name), *(cell.replace(".", mark) for cell in cells), f"n = {rows}"]
+        )
     return content.getvalue().encode("utf-8" if content.getvalue().isascii() else "utf-8-sig")

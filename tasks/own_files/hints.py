@@ -24,11 +24,13 @@ def holds(hint: str | None, text: str) -> bool:
     return bool(hint and re.search(hint, _spaced(text), re.IGNORECASE))
 
 
+@lru_cache(maxsize=20_000)
 def suggests(kind: str, word: str) -> str | None:
     """The meaning that some part of a word points to. It finds a column, and decides no count."""
     return next((name for name, hint in hints()["part"][kind].items() if holds(hint, word)), None)
 
 
+@lru_cache(maxsize=20_000)
 def guessed(kind: str, word: str) -> str | None:
     """The meaning of a phrase that is familiar as a whole: "overhaul", but not "brake overhaul"."""
     whole = " ".join(_spaced(word).split()).strip(" .")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from krplan.arrays import Bools
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.strict import validated
 from tasks.own_files.answers import Answers
@@ -15,14 +16,15 @@ from tasks.own_files.dating import (
     later_rows,
     year_end_in_titles,
 )
+from tasks.own_files.figures import take_figures
+from tasks.own_files.odd_rows import mend_rows
 from tasks.own_files.placing import fill_gaps
 from tasks.own_files.roles import identify, logs_within
 from tasks.own_files.tables import LOG, REGISTER, FoundTable, means_unknown, year_in
-from tasks.own_files.words import Word, assumed_meaning, known_meaning, words_of
+from tasks.own_files.words import SKIP, Word, assumed_meaning, known_meaning, meanings_in, words_of
 from tasks.reading.values.cells import is_ditto, says_none
 from tasks.reading.words import name_key
 
-DATE_COLUMNS = ("commissioned_year", "last_kr_year", "written_off_year", "year")
 _MONTH_AND_DAY = r"(?:0[1-9]|1[0-2])-[0-3]\d"
 
 
@@ -50,8 +52,10 @@ class Interpretation:
         self.titled_year_end, self.year_end = self._year_ends()
         self.settings = _with_year_end(given.settings, self.year_end)
         self.year_guesses: list[YearGuess] = date_registers(
-            self.tables, self.settings, answers, given.this_year
+            self.tables, self.settings, answers, given.this_year, given.has_reports
         )
+        self.odd_rows = list(mend_rows(self.tables, answers))
+        self.figure_guesses = take_figures(self.tables, self.settings, answers)
         self.defaults = fill_gaps(self.tables, self.settings)
         self.words: list[Word] = list(words_of(self.tables, self.settings, answers))
 
@@ -64,26 +68,20 @@ class Interpretation:
         return [table for table in self.tables if table.kind in kinds]
 
     def meaning(self, kind: str, word: str) -> str:
-        return (
-            self._meanings.get((kind, name_key(word)))
-            or known_meaning(kind, word, self.settings)
-            or assumed_meaning(kind, word)
-        )
+        if (key := (kind, name_key(word))) not in self._meanings:
+            known = known_meaning(kind, word, self.settings)
+            self._meanings[key] = known or assumed_meaning(kind, word)
+        return self._meanings[key]
 
     @cached_property
-    def later(self) -> dict[FoundTable, int]:
+    def later(self) -> dict[FoundTable, Bools]:
         """The registers with items commissioned after their year, whose status does not say why."""
         counts = {}
         for table in self.of_kind(REGISTER):
-            later = later_rows(table)
-            if "status" in table.taken:
-                words = table.values("status")
-                absent = ("on_order", "skip")
-                later &= ~words.isin(
-                    [w for w in words.cat.categories if self.meaning("status", w) in absent]
-                )
+            status = meanings_in(table, "status", self.meaning)
+            later = later_rows(table) & (status != "on_order") & (status != SKIP)
             if later.any():
-                counts[table] = int(later.sum())
+                counts[table] = later
         return {} if self.settings.input.later_years_are_orders else counts
 
     @cached_property
@@ -92,8 +90,8 @@ class Interpretation:
         found: dict[FoundTable, Counter[str]] = {}
         blanks = set(map(name_key, self.settings.input.blank_words))
         for table in self.of_kind(REGISTER, LOG):
-            for name in table.taken.keys() & DATE_COLUMNS:
-                for cell, count in table.values(name).value_counts(sort=False).items():
+            for name in table.date_columns:
+                for cell, count in table.counts(name).items():
                     is_read = year_in(cell) or says_none(cell) or is_ditto(cell)
                     if not (is_read or means_unknown(cell) or name_key(cell) in blanks):
                         found.setdefault(table, Counter())[cell] += count

@@ -5,17 +5,22 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from io import StringIO
+from itertools import compress
 from pathlib import PurePosixPath
 
+import numpy as np
+
+from schemas.reference import INPUT_COLUMNS
 from schemas.settings import Settings
 from schemas.source import Source
 from tasks.own_files.dating import YEAR, report_years, title_of
 from tasks.own_files.tables import LOG, REGISTER, FoundTable, is_record
 from tasks.reading.headings.headers import find_header
-from tasks.reading.headings.layouts import table_layout
+from tasks.reading.headings.layouts import match_header, table_layout
 from tasks.reading.records.stand_ins import counted_from_1900
+from tasks.reading.values.cells import is_not_given
 
-_ONE_UNIT, _ONE_TYPE = "Fleet", "Equipment"
+_ONE_UNIT, _ONE_TYPE, _NO_TYPE = "Fleet", "Equipment", "Unspecified"
 
 
 def fill_gaps(tables: Sequence[FoundTable], settings: Settings) -> dict[str, str | int]:
@@ -39,7 +44,7 @@ def fill_gaps(tables: Sequence[FoundTable], settings: Settings) -> dict[str, str
             for table, value in lacking.items():
                 table.added[column] = str(value)
 
-    years = {table: report_years(table).max() for table in registers}
+    years = {table: np.nanmax(report_years(table), initial=0) for table in registers}
 
     def rivals(table: FoundTable, column: str) -> list[FoundTable]:
         """The active lists of its year that lack the column too."""
@@ -69,12 +74,13 @@ def fill_gaps(tables: Sequence[FoundTable], settings: Settings) -> dict[str, str
     share("equipment_type", equipment_type)
     typed = (table for table in registers if "equipment_type" in table.taken)
     if any(map(_has_blank_types, typed)):
-        defaults.setdefault("equipment_type", settings.defaults.equipment_type or _ONE_TYPE)
+        defaults.setdefault("equipment_type", settings.defaults.equipment_type or _NO_TYPE)
     return defaults
 
 
 def _has_blank_types(table: FoundTable) -> bool:
-    return bool((table.values("equipment_type").isna() & table.values("item_id").notna()).any())
+    rows = compress(table.cells.records, table.texts("item_id"))
+    return any(map(is_not_given, {table.cell(row, "equipment_type") for row in rows}))
 
 
 def _bare(name: str) -> str:
@@ -114,7 +120,7 @@ def placed(
         # The reader goes through every sheet of a file.
         sheets = (each for each in tables if each.source == source and not each.is_derived)
         whole = [each for each in sheets if each.kind or _looks_like(each, kind, settings)]
-        if whole == group and all(not each.added and _is_read(each, settings) for each in group):
+        if whole == group and all(_is_copied(each, settings) for each in group):
             yield Source(name, source.content), group
         else:
             name = str(PurePosixPath(name).with_suffix(".csv"))
@@ -135,37 +141,58 @@ def _is_read(table: FoundTable, settings: Settings) -> bool:
     header = find_header(table.sheet.rows, table_layout(table.kind or REGISTER, settings))
     if header is None or table.kind not in (REGISTER, LOG):
         return header is not None
-    return header.positions == table.taken and all(len(at) == 1 for at in header.claims.values())
+    own = {name: at for name, at in header.positions.items() if name in INPUT_COLUMNS}
+    return own == table.taken and all(len(at) == 1 for at in header.claims.values())
+
+
+def _is_copied(table: FoundTable, settings: Settings) -> bool:
+    return not (table.added or table.new_ids) and _is_read(table, settings)
 
 
 def _as_csv(tables: Sequence[FoundTable], settings: Settings) -> bytes:
     content = StringIO()
     writer = csv.writer(content)
     for table in tables:
-        labels = table.header.labels if _is_read(table, settings) else _plain_labels(table)
-        width = len(table.header.labels)
         above = (row.cells for row in table.sheet.rows if row.number < table.header.first_row)
-        writer.writerows([*above, [*table.added, *labels]])
-        rows = [[*row.cells, *[""] * (width - len(row.cells))] for row in table.cells.body]
-        if table.id_parts:
-            for cells, row in zip(rows, table.cells.body, strict=True):
-                cells.insert(width, table.cell(row, "item_id") if is_record(row) else "")
-        for name, at in table.taken.items() if table.sheet.counts_from_1904 else ():
-            if name.endswith("year"):
-                for cells, cell in zip(
-                    rows, counted_from_1900([each[at] for each in rows]), strict=True
-                ):
-                    cells[at] = cell
+        writer.writerows([*above, [*table.added, *_labels(table, settings)]])
         dated = table.taken.get("commissioned_year", 0)
-        for cells in rows:
+        for cells in _rows(table):
             # A note or a total does not become an item.
             is_item = sum(map(bool, cells)) > 1 or cells[dated]
             writer.writerow([*(each if is_item else "" for each in table.added.values()), *cells])
     return content.getvalue().encode("utf-8-sig")
 
 
-def _plain_labels(table: FoundTable) -> list[str]:
-    names = {at: name for name, at in table.taken.items()}
-    others = (" ".join(["Unread", *re.findall(r"\w+", label)]) for label in table.header.labels)
-    own = [names.get(at, label) for at, label in enumerate(others)]
-    return [*own, "item_id"] if table.id_parts else own
+def _rows(table: FoundTable) -> list[list[str]]:
+    """With the ids that the answers give. A row left out stays blank, to keep the numbering."""
+    width, records = len(table.header.labels), table.cells.records
+    new_ids = {records[at].number: id_ for at, id_ in table.new_ids.items()}
+    rows = []
+    for row in table.cells.body:
+        cells = [*row.cells, *[""] * (width - len(row.cells))]
+        if table.id_parts:
+            cells.insert(width, table.cell(row, "item_id") if is_record(row) else "")
+        if row.number in new_ids:
+            cells[table.taken["item_id"]] = new_ids[row.number]
+        rows.append([""] * len(cells) if new_ids.get(row.number) == "" else cells)
+    for name, at in table.taken.items() if table.sheet.counts_from_1904 else ():
+        if name.endswith("year"):
+            for cells, cell in zip(rows, counted_from_1900([r[at] for r in rows]), strict=True):
+                cells[at] = cell
+    return rows
+
+
+def _labels(table: FoundTable, settings: Settings) -> list[str]:
+    """Its own, but for those that the reader would take for something else."""
+    if _is_read(table, settings):
+        return table.header.labels
+    layout = table_layout(table.kind or REGISTER, settings)
+    names = table.meanings
+    names |= {each.position: each.label for name, each in table.figures.items() if name == "size"}
+    labels = []
+    for at, label in enumerate(table.header.labels):
+        match = match_header(layout, label)
+        if (match.column if match else None) != names.get(at):
+            label = names.get(at) or " ".join(["Unread", *re.findall(r"\w+", label)])
+        labels.append(label)
+    return [*labels, "item_id"] if table.id_parts else labels

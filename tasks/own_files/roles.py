@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
+
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
 from tasks.own_files.columns import (
@@ -25,15 +27,15 @@ from tasks.own_files.tables import (
     by_header,
     is_named,
     longest,
-    years_of,
 )
 from tasks.reading.headings.headers import find_header
-from tasks.reading.headings.layouts import table_layout
+from tasks.reading.headings.layouts import match_header, table_layout
 from tasks.reading.reference import table_named
 from tasks.reading.sheet import Row
 from tasks.reading.values.cells import is_blank
 
 ROLES = ("register", "disposals", "log", "unused")
+_NEEDED = {"item_id", "commissioned_year"}
 # What repeated ids and a name such as "overhauls" count against a register, beside its header.
 _REPEATS, _NAMED_AS_LOG = 5, 3.5
 
@@ -49,7 +51,7 @@ def identify(tables: Sequence[FoundTable], settings: Settings, answers: Answers)
     for table in samples:
         # Answers about a log's columns would not fit a register's.
         take_register_columns(table, settings, answers.leniently())
-        table.kind = REGISTER if _is_dated(table) and "item_id" in table.taken else None
+        table.kind = REGISTER if table.taken.keys() >= _NEEDED else None
 
     def rank(table: FoundTable) -> tuple[object, ...]:
         is_said = roles[table] in ("register", "disposals")
@@ -61,17 +63,9 @@ def identify(tables: Sequence[FoundTable], settings: Settings, answers: Answers)
         role = roles[table]
         if not role and _is_of_types(table, settings):
             table.kind = TYPES
-        elif role == "unused" or (
-            role == "log" and not _take_as_log(table, registers, settings, answers)
-        ):
+        elif not _take_for(role, table, registers, settings, answers):
             table.kind = None
-        elif role == "log" or (
-            not role
-            and _is_log(table, registers)
-            and _take_as_log(table, registers, settings, answers)
-        ):
-            pass
-        elif _take_as_register(table, role, settings, answers):
+        elif table.kind == REGISTER:
             registers.append(table)
     for sample, group in zip(samples, groups, strict=True):
         for table in group:
@@ -111,34 +105,40 @@ def logs_within(
             )
 
 
+def _take_for(
+    role: str | None,
+    table: FoundTable,
+    registers: Sequence[FoundTable],
+    settings: Settings,
+    answers: Answers,
+) -> bool:
+    """Whether it has the columns for the role that it is given, or else for any."""
+    may_be_log = role == "log" or (not role and _is_log(table, registers))
+    if may_be_log and _take_as_log(table, registers, settings, answers):
+        return True
+    return role not in ("log", "unused") and _take_as_register(table, role, settings, answers)
+
+
 def _take_as_register(
     table: FoundTable, role: str | None, settings: Settings, answers: Answers
 ) -> bool:
     chosen_id = table.parts_of("item_id")
     take_register_columns(table, settings, answers)
     layout = table_layout(REGISTER, settings)
-    is_headed = any(header_score(name, table.column(name).label, layout) for name in _dating(table))
+    is_headed = "commissioned_year" in table.taken and table.score("commissioned_year", layout) > 0
     if chosen_id or role or is_headed:
         mend_id(table, settings, answers)
-    table.kind = REGISTER if _is_dated(table) and "item_id" in table.taken else None
+    table.kind = REGISTER if table.taken.keys() >= _NEEDED else None
     if table.kind:
         is_guessed = is_named(table, "disposals") and not _has_items_in_service(table)
         table.is_of_disposals = role == "disposals" or (not role and is_guessed)
     return table.kind is not None
 
 
-def _dating(table: FoundTable) -> set[str]:
-    return table.taken.keys() & {"commissioned_year", "age_years"}
-
-
-def _is_dated(table: FoundTable) -> bool:
-    return bool(_dating(table))
-
-
 def _all_have_left(table: FoundTable) -> bool:
     if "written_off_year" not in table.taken or "status" in table.taken:
         return False
-    return bool(years_of(table.values("written_off_year")).notna().all())
+    return not np.isnan(table.years("written_off_year")).any()
 
 
 def _has_items_in_service(table: FoundTable) -> bool:
@@ -155,22 +155,19 @@ def _likelihood_of_register(table: FoundTable) -> float:
         return -SET
     # The settings may name a header that a log has too, such as "Year".
     layout = table_layout(REGISTER, Settings())
-    score = max(header_score(name, table.column(name).label, layout) for name in _dating(table))
-    return score - WEAK - _REPEATS * _repeats(table) - _NAMED_AS_LOG * is_named(table, "log")
+    score = table.score("commissioned_year", layout)
+    return score - WEAK - _REPEATS * repeats_ids(table) - _NAMED_AS_LOG * is_named(table, "log")
 
 
-def _repeats(table: FoundTable) -> bool:
+def repeats_ids(table: FoundTable) -> bool:
     return "report_year" not in table.taken and table.column("item_id").distinct < UNIQUE
 
 
 def _is_of_types(table: FoundTable, settings: Settings) -> bool:
-    header = find_header(table.sheet.rows, table_layout(TYPES, settings))
-    is_complete = header is not None and not header.missing and len(header.positions) > 1
-    return (
-        not table.kind
-        and is_complete
-        and {"norm_years", "kr_cost"} & header.positions.keys() != set()
-    )
+    layout = table_layout(TYPES, settings)
+    matches = (match_header(layout, label) for label in table.header.labels)
+    named = {match.column for match in matches if match}
+    return not table.kind and {"equipment_type", "norm_years"} <= named
 
 
 def _is_log(table: FoundTable, registers: Sequence[FoundTable]) -> bool:
@@ -189,13 +186,13 @@ def _is_same_fleet(table: FoundTable, shared: Shared) -> bool:
     register, ids, own_ids = shared
     if ids.distinct < UNIQUE and "report_year" not in table.taken:
         return False
-    if any("commissioned_year" not in each.taken for each in (table, register)):
+    if any("commissioned_year" not in each.date_columns for each in (table, register)):
         return True
     years, known = (
         dict(
             zip(
-                each.cells.of((column.position,)),
-                years_of(each.values("commissioned_year")),
+                each.cells.texts((column.position,)),
+                each.years("commissioned_year"),
                 strict=True,
             )
         )

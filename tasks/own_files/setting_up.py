@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import count, islice
 from pathlib import PurePosixPath
 
 from krplan.errors import UsageError
 from krplan.messages import Message, first_few, message_of
-from schemas.questions import WORD_SETTINGS, answer_text, kind_and_subject
+from schemas.questions import WORD_SETTINGS, answer_text, kind_and_subject, question_id
 from schemas.settings import SETTINGS_FILE
 from schemas.source import Source
 from tasks.own_files.additions import additions_for
 from tasks.own_files.answers import Answers
 from tasks.own_files.asking import Doubt, doubts
 from tasks.own_files.draft import Draft, nested
-from tasks.own_files.filing import list_types, put
+from tasks.own_files.filing import TYPES_FILE, list_types, put
 from tasks.own_files.interpretation import Given, Interpretation
 from tasks.own_files.placing import placed, short_names
 from tasks.own_files.questions import Option, Question
@@ -29,6 +29,7 @@ from tasks.reading.headings.layouts import table_layout
 from tasks.reading.reference import table_named
 
 _FIGURES = ("norm_years", "kr_cost")
+_AGAIN = ("keep", "replace", "next")
 _NUMBER = r"\d[\d_ ]*(?:[.,]\d{1,2})?"
 
 
@@ -52,6 +53,8 @@ class SetUp:
     draft: Draft
     arranged: list[Arranged] = field(default_factory=list)
     retracted: list[str] = field(default_factory=list)
+    # About files that were not taken, as reports of their names are there. They stay no warning.
+    clashes: list[Doubt] = field(default_factory=list)
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -68,11 +71,47 @@ def add_files(
     own = list(_after_settings_and_tables(draft, short_names(list(unpacked(sources))), notes))
     batches, digests = batches_of(draft), {source.sha256 for source in own}
     same = [each for each in batches if {s.sha256 for s in sources_of(each, draft)} == digests]
-    result, answers = SetUp(draft), Answers(new)
-    _set_up_anew(result, batches, same[0] if same else None, own, answers, this_year)
+    result, answers, old = SetUp(draft), Answers(new), next(iter(same), None)
+    corrected: list[str] = []
+    for at, source in enumerate(own if old is None else ()):
+        if not (earlier := _namesake(source, draft)):
+            continue
+        choice = answers.among(_AGAIN, "again", source.name)
+        if choice == "next":
+            own[at] = _in_a_later_year(source, draft, this_year)
+        elif choice == "replace":
+            corrected.append(earlier.name)
+            old = old or next((each for each in batches if source.name in each.files), None)
+            notes.append(
+                Message("init.moved", name=earlier.name, original=draft.keep_original(earlier))
+            )
+        elif choice is None:
+            result.clashes.append(Doubt(question_id("again", source.name), "keep", _again))
+    if old and corrected:
+        given = {source.name for source in own}
+        own += [source for source in sources_of(old, draft) if source.name not in given]
+    draft.changes |= dict.fromkeys(corrected)
+    _set_up_anew(result, batches, old, own, answers, this_year)
+    # A correction goes through the gate, which compares it with what it replaces.
+    result.retracted = [name for name in result.retracted if name not in corrected]
     result.arranged[0].notes[:0] = notes
     _finish(result, batches, answers)
     return result
+
+
+def _namesake(source: Source, draft: Draft) -> Source | None:
+    stem = PurePosixPath("reports", source.name).with_suffix("")
+    for name in draft.names("reports"):
+        if PurePosixPath(name).with_suffix("") == stem and draft.content(name) != source.content:
+            return Source(name, draft.content(name) or b"")
+    return None
+
+
+def _in_a_later_year(source: Source, draft: Draft, this_year: int) -> Source:
+    """In a folder named for the first year that has no such file, which is then its likely year."""
+    first = (draft.settings.defaults.report_year or this_year - 2) + 1
+    renamed = (Source(f"{year}/{source.name}", source.content) for year in count(first))
+    return next(each for each in renamed if not _namesake(each, draft))
 
 
 def with_answers(draft: Draft, new: Mapping[str, object], this_year: int) -> SetUp:
@@ -174,12 +213,16 @@ def _arrange(draft: Draft, sources: Sequence[Source], answers: Answers, this_yea
     copies = set(places.values())
     others = dict.fromkeys(t.source for t in tables if t.source not in {*places, *refused})
     originals = {source: draft.keep_original(source) for source in others}
+    written = {source.name: source.sha256 for source, _ in files if source.name not in copies}
     if any(own[0].kind == REGISTER for _, own in files):
-        notes += list_types(draft, reading.of_kind(LOG))
+        types = draft.content(TYPES_FILE)
+        notes += list_types(draft, reading.tables)
+        if (listed := draft.content(TYPES_FILE)) and listed != types:
+            written[TYPES_FILE] = Source(TYPES_FILE, listed).sha256
     places |= originals
     batch = Batch(
         files={source.name: places[source] for source in sources if source in places},
-        written={source.name: source.sha256 for source, _ in files if source.name not in copies},
+        written=written,
         answers=answers.kept,
         settings=nested(added),
     )
@@ -218,6 +261,10 @@ def _present(draft: Draft) -> list[FoundTable]:
         with suppress(InputError):
             return tables_in(source, table_layout(REGISTER, draft.settings))
     return []
+
+
+def _again(id_: str, taken: str) -> Question:
+    return Question(id_, taken, [Option(each, answer_text(id_, each)) for each in _AGAIN])
 
 
 def _confirmation(id_: str, taken: str) -> Question:

@@ -7,8 +7,8 @@ from krplan.messages import Message, first_few, joined
 from schemas.questions import answer_text, question_id, question_text
 from schemas.settings import Settings
 from tasks.gate.causes import cause_lines
-from tasks.own_files.asking import Doubt, money_in, rows_with
-from tasks.own_files.hints import header_score
+from tasks.own_files.asking import Doubt
+from tasks.own_files.evidence import money_in, rows_with
 from tasks.own_files.interpretation import Interpretation
 from tasks.own_files.setting_up import Arranged
 from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, Profile, by_header, longest
@@ -68,12 +68,13 @@ def _tables(reading: Interpretation) -> Iterator[Block]:
 def _columns(table: FoundTable, reading: Interpretation) -> list[list[object]]:
     layout = table_layout(table.kind or REGISTER, reading.given.settings)
     names = {at: name for name, at in table.taken.items()}
+    names |= {column.position: name for name, column in table.figures.items()}
     rows: list[list[object]] = []
     for column in sorted(table.columns, key=lambda each: each.position not in names):
         name = names.get(column.position)
         if column.position in table.logged:
             name = Message("init.past_kr")
-        elif name and not header_score(name, column.label, layout):
+        elif name and name in table.taken and not table.score(name, layout):
             is_answered = reading.answers.has(f"column.{name}", table.subject)
             name = name if is_answered else Message("init.by_cells", name=name)
         if column.label or column.counts:

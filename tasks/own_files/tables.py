@@ -1,8 +1,8 @@
 """The tables in a user's files, whatever their headers, and what each column's cells are like."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, OrderedDict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
@@ -10,13 +10,15 @@ from pathlib import PurePosixPath
 from statistics import median_high
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
+from krplan.arrays import Floats
 from krplan.messages import Message
+from schemas.columns import AGE
 from schemas.questions import NO_COLUMN
 from schemas.source import Source
 from tasks.grouping import grouped
-from tasks.own_files.hints import hints, holds
+from tasks.own_files.hints import header_score, hints, holds
 from tasks.reading.faults import read_or_none
 from tasks.reading.files.opening import read_sheets
 from tasks.reading.headings.headers import ROWS_SEARCHED, Header, find_header
@@ -32,7 +34,9 @@ REGISTER, LOG, TYPES = "report", "kr_log", "equipment_types"
 # Among the parts of an id, for the row's number.
 ROW_NUMBER = -1
 
-_ROWS_WEIGHED = 20_000
+Texts = NDArray[np.object_]
+
+_ROWS_WEIGHED, _CELLS_TRIED, _MOST_KEPT = 20_000, 200, 6
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"\s*\d[\d\s.,/-]*")
 _FIGURE = re.compile(r"\D{0,4}\d[\d\s.,']*\D{0,6}")
@@ -40,6 +44,8 @@ _NO_CODE = re.compile(r"\d[.,]\d|\s.*\s")
 _UNKNOWN = re.compile(
     r"\?+|9999|-1|(?:unk|not? ?(?:known|rec|avail)|n/?k$|tb[acd]|неизв|нет св)\D*", re.I
 )
+_DATE_COLUMNS = ("commissioned_year", "last_kr_year", "written_off_year", "year")
+_AGE = re.compile(r"1?\d?\d(?:[.,]\d+)?\D*")
 _SERIAL = re.compile(r"[\d ,]{5,}(?:\.\d+)?")
 
 
@@ -73,9 +79,10 @@ class Profile:
     @cached_property
     def has_dates(self) -> bool:
         """Words such as "unknown" may stand among them."""
-        figures = {cell: n for cell, n in self.counts.items() if re.search("[1-9]", cell)}
-        dates = sum(n for cell, n in figures.items() if year_in(cell))
-        return dates > 0.8 * sum(figures.values())
+        figures = [(cell, n) for cell, n in self.counts.items() if re.search("[1-9]", cell)]
+        # Enough to tell, where a column has thousands of different cells.
+        figures = figures[:: max(len(figures) // _CELLS_TRIED, 1)]
+        return sum(n for cell, n in figures if year_in(cell)) > 0.8 * sum(n for _, n in figures)
 
     @cached_property
     def is_plainly_dated(self) -> bool:
@@ -89,6 +96,10 @@ class Profile:
     @cached_property
     def is_numeric(self) -> bool:
         return self.counts.total() > 0 and all(map(_FIGURE.fullmatch, self.counts))
+
+    @cached_property
+    def has_ages(self) -> bool:
+        return self.is_numeric and all(map(_AGE.fullmatch, self.counts))
 
     @cached_property
     def is_code(self) -> bool:
@@ -115,19 +126,26 @@ class Cells:
         self.body = [row for row in sheet.rows if row.number > header.last_row]
         self.records = list(filter(is_record, self.body))
         self._labels = header.labels
-        self._columns: dict[tuple[int, ...], pd.Series] = {}
+        self._texts: dict[tuple[int, ...], Texts] = {}
+        self._years: dict[tuple[int, ...], Floats] = {}
 
-    def of(self, parts: tuple[int, ...]) -> pd.Series:
-        """By record, the cells at these positions as one text. A blank is missing."""
-        if parts not in self._columns:
+    def texts(self, parts: tuple[int, ...]) -> Texts:
+        """By record, the cells at these positions as one tidy text, which is empty for a blank."""
+        if parts not in self._texts:
             typed = [joined_cell(row, parts) for row in self.records]
-            tidied = {cell: None if is_blank(cell) else tidy(cell) for cell in set(typed)}
-            self._columns[parts] = pd.Series(map(tidied.get, typed), dtype="category")
-        return self._columns[parts]
+            tidied = {cell: "" if is_blank(cell) else tidy(cell) for cell in set(typed)}
+            self._texts[parts] = np.array([tidied[cell] for cell in typed], object)
+        return self._texts[parts]
+
+    def years(self, parts: tuple[int, ...]) -> Floats:
+        """By record. A cell that is no date gives NaN."""
+        if parts not in self._years:
+            self._years[parts] = np.array(list(map(year_in, self.texts(parts))), float)
+        return self._years[parts]
 
     def profile(self, parts: tuple[int, ...], position: int, label: str, name: str) -> Profile:
-        cells = self.of(parts)[:_ROWS_WEIGHED]
-        return Profile(position, label, Counter(cells.dropna().tolist()), max(len(cells), 1), name)
+        cells = self.texts(parts)[:_ROWS_WEIGHED]
+        return Profile(position, label, Counter(filter(None, cells)), max(len(cells), 1), name)
 
     @cached_property
     def profiles(self) -> list[Profile]:
@@ -164,6 +182,10 @@ class FoundTable:
     added: dict[str, str] = field(default_factory=dict)
     # The report year of a register that has no column for it.
     year: int | None = None
+    # By record, an id in place of its own. A blank one leaves the row out.
+    new_ids: Mapping[int, str] = field(default_factory=dict)
+    # Columns that tell of the types or their prices.
+    figures: Mapping[str, Profile] = field(default_factory=dict)
 
     def copy(self) -> "FoundTable":
         return replace(self, taken=dict(self.taken), added=dict(self.added))
@@ -184,6 +206,19 @@ class FoundTable:
         return "disposals" if self.is_of_disposals else roles.get(self.kind, "unused")
 
     @property
+    def meanings(self) -> dict[int, str]:
+        """By position, what the reader must take each header for."""
+        return {at: self.spelled_as(name) for name, at in self.taken.items()}
+
+    def spelled_as(self, name: str) -> str:
+        """Ages may stand for the years of commissioning."""
+        return AGE.name if name == "commissioned_year" and self.column(name).has_ages else name
+
+    @property
+    def date_columns(self) -> list[str]:
+        return [name for name in self.meanings.values() if name in _DATE_COLUMNS]
+
+    @property
     def title_lines(self) -> list[Row]:
         above = self.sheet.rows[:ROWS_SEARCHED]
         return [row for row in above if row.number < self.header.first_row]
@@ -196,8 +231,24 @@ class FoundTable:
     def column(self, name: str) -> Profile:
         return self.columns[self.taken[name]]
 
-    def values(self, name: str) -> pd.Series:
-        return self.cells.of(self.parts_of(name))
+    def texts(self, name: str) -> Texts:
+        """By record. All are blank for a column that it lacks."""
+        texts = self.cells.texts(self.parts_of(name))
+        if name == "item_id" and self.new_ids:
+            texts = texts.copy()
+            texts[list(self.new_ids)] = list(self.new_ids.values())
+        return texts
+
+    def years(self, name: str) -> Floats:
+        return self.cells.years(self.parts_of(name))
+
+    def score(self, name: str, layout: Layout) -> int:
+        """How well the header of a column that it has names it."""
+        return header_score(self.spelled_as(name), self.column(name).label, layout)
+
+    def counts(self, name: str) -> Counter[str]:
+        """Over all its records, where a profile has only the first ones."""
+        return Counter(filter(None, self.texts(name)))
 
     def cell(self, row: Row, name: str) -> str:
         return joined_cell(row, self.parts_of(name))
@@ -258,11 +309,23 @@ def tables_in(source: Source, layout: Layout) -> list[FoundTable]:
             source,
             sheet,
             header,
-            Cells(sheet, header),
+            _cells(source, sheet, header),
             f"{source.name}/{sheet.name}" if len(found) > 1 else source.name,
         )
         for sheet, header in found
     ]
+
+
+# The cells of the last few tables, since each answer reads the same files again.
+_KEPT: OrderedDict[object, Cells] = OrderedDict()
+
+
+def _cells(source: Source, sheet: Sheet, header: Header) -> Cells:
+    key = source.sha256, sheet.name, len(sheet.rows), header.last_row, tuple(header.labels)
+    cells = _KEPT[key] = _KEPT.pop(key, None) or Cells(sheet, header)
+    if len(_KEPT) > _MOST_KEPT:
+        _KEPT.popitem(last=False)
+    return cells
 
 
 def by_header(tables: Iterable[FoundTable]) -> list[list[FoundTable]]:
@@ -291,12 +354,6 @@ def century_start() -> int:
 @lru_cache(maxsize=100_000)
 def year_in(cell: str) -> int | None:
     return read_or_none(parse_year, with_century(cell, century_start()))
-
-
-def years_of(cells: pd.Series) -> pd.Series:
-    """Of a column from `Cells.of`. A cell that is no date gives NaN."""
-    years = np.array([*map(year_in, cells.cat.categories), None], float)
-    return pd.Series(years[cells.cat.codes])
 
 
 def means_unknown(cell: str) -> bool:

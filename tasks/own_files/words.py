@@ -1,19 +1,24 @@
 """What the words in a column of statuses or of work mean: known, answered, or for now assumed."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import chain
+
+import numpy as np
 
 from schemas.questions import UNKNOWN, WORD_SETTINGS
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
 from tasks.own_files.hints import guessed, suggests
-from tasks.own_files.tables import LOG, REGISTER, FoundTable
-from tasks.reading.faults import read_or_none
+from tasks.own_files.tables import LOG, REGISTER, FoundTable, Texts
 from tasks.reading.values.cells import is_blank, is_ditto
-from tasks.reading.values.names import known_statuses
-from tasks.reading.words import name_key
+from tasks.reading.words import data, name_key
+
+# The meaning of a word, given its kind.
+Meaning = Callable[[str, str], str]
 
 SKIP = "skip"
 MEANINGS = {
@@ -63,14 +68,35 @@ def words_of(tables: Sequence[FoundTable], settings: Settings, answers: Answers)
 
 def known_meaning(kind: str, word: str, settings: Settings) -> str | None:
     """By a whole spelling of the reader's or of the project's."""
+    key = name_key(word)
+    if kind == "status" and word in settings.unknown_statuses:
+        return "in_service"
+    lists = getattr(settings, WORD_SETTINGS[kind]).items()
+    own = (name for name, words in lists if key in _keys(tuple(words)))
+    return next(own, None) or _built_in(kind).get(key)
+
+
+@lru_cache(maxsize=32)
+def _keys(words: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(map(name_key, words))
+
+
+@cache
+def _built_in(kind: str) -> dict[str, str]:
     if kind == "status":
-        return read_or_none(known_statuses(settings).parse, word)
-    built_in = REFERENCE_TABLES[LOG].columns[kind].words
-    lists = [
-        *getattr(settings, WORD_SETTINGS[kind]).items(),
-        *((name, (name, *words)) for name, words in built_in.items()),
-    ]
-    return next((name for name, words in lists if name_key(word) in map(name_key, words)), None)
+        lists = {name: chain(*each.values()) for name, each in data("values")["status"].items()}
+    else:
+        lists = {
+            name: chain(each) for name, each in REFERENCE_TABLES[LOG].columns[kind].words.items()
+        }
+    return {name_key(word): name for name, words in lists.items() for word in (name, *words)}
+
+
+def meanings_in(table: FoundTable, kind: str, meaning: Meaning) -> Texts:
+    """By record. A blank cell has a blank meaning."""
+    words = table.texts(kind)
+    meanings = {word: word and meaning(kind, word) for word in set(words)}
+    return np.array([meanings[word] for word in words], object)
 
 
 def assumed_meaning(kind: str, word: str) -> str:
@@ -82,7 +108,7 @@ def words_in(tables: Iterable[FoundTable], *columns: str) -> list[str]:
     counts: Counter[str] = Counter()
     for table in tables:
         for name in table.taken.keys() & columns if table.kind in (REGISTER, LOG) else ():
-            counts.update(table.values(name).dropna().tolist())
+            counts.update(table.counts(name))
     meant = Counter({w: n for w, n in counts.items() if not (is_blank(w) or is_ditto(w))})
     return [word for word, _ in usual_spellings(meant).most_common()]
 

@@ -144,7 +144,7 @@ class _Walk:
     def _take(self, row: Row, index: int) -> None:
         if self._kinds.is_plainly_a_record(row):
             self._add_record(row)
-        elif header := header_at(self._sheet.rows[index : index + DEEPEST], self._header.layout):
+        elif header := self._header_at(index):
             self._start_block(header)
         elif self._kinds.is_named_like_a_total(row):
             self._take_doubtful_total(row)
@@ -155,6 +155,15 @@ class _Walk:
             self._is_signed |= is_signature(row)
         else:
             self._add_record(row)
+
+    def _header_at(self, index: int) -> Header | None:
+        """One cell that spells a header, such as the type "Equipment", heads no wider table."""
+        header = header_at(self._sheet.rows[index : index + DEEPEST], self._header.layout)
+        return (
+            header
+            if header and len(header.positions) >= min(2, len(self._header.positions))
+            else None
+        )
 
     def _add_record(self, row: Row) -> None:
         if self._notes:
