@@ -25,7 +25,7 @@ _ASKED = {
         "written_off_year",
         "last_kr_year",
     ),
-    LOG: ("item_id", "year", "event", "work_status"),
+    LOG: ("item_id", "year", "event", "work_status", "cost"),
 }
 
 

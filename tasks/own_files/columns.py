@@ -10,6 +10,7 @@ from schemas.columns import AGE
 from schemas.questions import NO_COLUMN
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
+from tasks.own_files.figures import amounts
 from tasks.own_files.hints import SPELLED, header_score, hints, holds, suggests
 from tasks.own_files.tables import LOG, REGISTER, ROW_NUMBER, FoundTable, Profile, is_named
 from tasks.own_files.words import known_meaning
@@ -95,6 +96,11 @@ def take_log_columns(
     if ids and "item_id" not in settled:
         table.take("item_id", (ids.position,))
     _assign(table, layout, log_fits(table, registers), settled)
+    # One amount that cannot be read would stop every plan, which the log's dates alone need not.
+    if "cost" in table.taken and "cost" not in settled:
+        read = zip(table.texts("cost"), amounts(table, table.column("cost")), strict=True)
+        if any(cell and amount is None for cell, amount in read):
+            table.take("cost", ())
 
 
 def mend_id(table: FoundTable, settings: Settings, answers: Answers) -> None:
@@ -113,7 +119,7 @@ def mend_id(table: FoundTable, settings: Settings, answers: Answers) -> None:
 
 def id_choices(table: FoundTable, layout: Layout) -> Iterator[tuple[int, ...]]:
     """The likeliest first: a column that tells the items apart, then a pair, then the row."""
-    others = {at for name, at in table.taken.items() if name != "item_id"}
+    others = {at for name, at in table.taken.items() if name not in ("item_id", "unit_id")}
     scores = {
         each: score
         for each in table.cells.profiles

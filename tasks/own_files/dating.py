@@ -74,6 +74,9 @@ def date_registers(
     for table in registers:
         own = _titled_year(titles[table], dates[table]) if titles[table] else None
         table.year = own or (None if is_of_else else named[table]) or latest
+    active = [t for t in tables if t.kind == REGISTER and not t.is_of_disposals]
+    for table in (t for t in named if t.is_of_disposals and active and not named[t]):
+        table.year = int(max(np.nanmax(report_years(each), initial=0) for each in active))
     unsure = [table for table in registers if not _is_stated(titles[table])]
     # Files that are named or titled for one year after another are that series.
     told = {table.year for table in registers if titles[table] or (named[table] and not is_of_else)}

@@ -80,7 +80,7 @@ def amounts(table: FoundTable, column: Profile, *, is_money: bool = True) -> lis
     parse: Callable[[str], float] = partial(parse_years, label=column.label, mark=mark)
     if is_money:
         scale = money_scale(column.label)
-        parse = lambda cell: parse_cents(cell, mark, scale) / 100  # noqa: E731
+        parse = lambda cell: parse_cents(cell, mark, scale, signed=True) / 100  # noqa: E731
     cells = table.cells.texts((column.position,))
     parsed = {cell: read_or_none(parse, cell) for cell in set(cells) if cell}
     return list(map(parsed.get, cells))

@@ -15,7 +15,7 @@ HEADER = ["item_id", "equipment_type", "commissioned_year"]
 BUSES = [[f"B{n:02}", "Bus", 2000 + n] for n in range(12)]
 JOBS = [
     ["Vehicle", "Job Type", "Date Opened", "Invoice Amount"],
-    *([f"B{n:02}", "Midlife Overhaul", f"{2016 + n}-05-01", "$140,000"] for n in range(4)),
+    *([f"B{n:02}", "Midlife Overhaul", f"{2016 + n}-05-01", "$140,000.00"] for n in range(4)),
     *([f"B{n:02}", "Brake Reline", "2021-05-01", "$900"] for n in range(4, 10)),
 ]
 FIGURES = {"norm_years": 9, "kr_cost": 100}
@@ -85,7 +85,7 @@ def test_part_of_a_word_decides_nothing(asked):
     readings = {
         "Removed from service": "written_off",
         "Выведена из эксплуатации": "written_off",
-        "Under construction": "on_order",
+        "Proposed": "on_order",
         "После капремонта": "in_service",
         **dict.fromkeys(["Außer Betrieb", "Hors service", "Not sold", "К списанию"], "unknown"),
         **dict.fromkeys(["Awaiting disposal", "Shop spare"], "unknown"),
@@ -146,13 +146,13 @@ def test_an_answer_can_be_changed_and_an_unfit_one_changes_nothing(start):
 
 
 def test_settings_edited_by_hand_are_answers(start):
-    project = start({"a 2024.csv": with_status("Laid up", "Running", "Sold")})
+    project = start({"a 2024.csv": with_status("Laid up", "Running", "Auctioned")})
     path = project.folder / "krplan.toml"
-    text = path.read_text("utf-8").replace('["Sold"]', '["Sold", "Laid up"]')
+    text = path.read_text("utf-8").replace('["Auctioned"]', '["Auctioned", "Laid up"]')
     text = text.replace('"status:Running" = "in_service"\n', "")
     path.write_text(text.replace("report_year = 2024", "report_year = 2022"), "utf-8")
     assert "status:Laid up" not in project.settings.open_questions
-    answered = project.answer({"status:Sold": "written_off"})
+    answered = project.answer({"status:Auctioned": "written_off"})
     assert answered.still_open == ["norm_years", "kr_cost"]
     assert (answered.trial.year, answered.trial.held) == (2022, 10)
 
@@ -248,12 +248,12 @@ def test_the_trial_says_what_ingest_says(given, tmp_path):
 
 
 def test_every_type_is_listed_as_text_and_a_coarser_column_is_offered(start):
-    names = ["NONE", "=1+1", "Equipment", "", *(f"Model {n}" for n in range(36))]
+    names = ["NONE", "@Home", "Equipment", "", *(f"Model {n}" for n in range(36))]
     rows = [[f"V{n}", name, 2000, ["Car", "Van"][n % 2]] for n, name in enumerate(names * 2)]
     project = start({"a 2024.csv": [[*HEADER, "Body"], *rows]})
     types = project.folder / "reference" / "equipment_types.csv"
     listed = {line.partition(",")[0] for line in types.read_text("utf-8").splitlines()}
-    assert {"NONE", "'=1+1", "Equipment", "Unspecified"} <= listed
+    assert {"NONE", "'@Home", "Equipment", "Unspecified"} <= listed
     question = project.questions()[0]
     assert question.options[1].value == "Body"
     assert project.answer(FIGURES).trial.held == 80
