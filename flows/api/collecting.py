@@ -63,7 +63,8 @@ def collect(
     with project.reading() as trail:
         gate = last_gate(trail.entries)
         round_ = Round(trail.warehouse, gate, inputs.settings) if gate else None
-        year = year or (round_ and round_.open_year(trail.entries, date.today()))
+        if round_ and not year:
+            year = round_.open_year(trail.entries, date.today())
         if not (round_ and year):
             raise DataError(Message("collect.no_reports"))
         units = round_.units(year)

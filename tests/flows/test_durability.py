@@ -87,9 +87,11 @@ def test_every_command_flushes_all_that_it_writes(planned, tmp_path, unflushed):
 
 @needs_limits
 @pytest.mark.parametrize("command", ["init", "whatif", "collect"])
-def test_a_full_disk_leaves_every_file_as_it_was(planned, command):
+def test_a_full_disk_leaves_every_file_as_it_was(planned, command, monkeypatch):
     import resource
 
+    # Python would leave the bytecode of a late import cut short.
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
     register = planned.write("register.csv", "id,type,commissioned,year,unit\n1,pump,2010,2025,C\n")
     planned.write("krplan.toml", "# a remark\n" * 300 + "[budgets.programme]\n2026 = 5\n")
     planned.write("whatif/whatif.csv", "old")
