@@ -29,6 +29,13 @@ SIMULATED: dict[str, dict[str, Any]] = {
         "boom": 0.5,
         "adrift": 0.05,
     },
+    "ways of working change": {
+        "jobs": 60,
+        "types": 6,
+        "scatter": 0.6,
+        "adrift": 0.15,
+        "spread": 0.05,
+    },
     "slips of a thousand": {"jobs": 40, "types": 4, "scatter": 0.3, "slips": 0.02},
 }
 
@@ -43,6 +50,7 @@ def simulated_jobs(
     boom: float = 0,
     adrift: float = 0.01,
     slips: float = 0,
+    spread: float = 0,
 ) -> pd.DataFrame:
     """Sixteen years. `typed` is the cost as the table has it, and `cost` the true one."""
     rng, count = np.random.default_rng(seed), 16 * jobs
@@ -56,7 +64,7 @@ def simulated_jobs(
     own = rng.normal(0, adrift, (16, types)).cumsum(axis=0) + rng.normal(10, 1, types)
     by_size = fixed + (size / 150) ** rng.uniform(0.5, 1, types)[kind]
     factor = {
-        "normal": rng.lognormal(0, scatter, count),
+        "normal": rng.lognormal(0, scatter * (1.0 + spread) ** (year - 8), count),
         "gamma": rng.gamma(1.4 / scatter**2, 1, count),
         "student": np.exp((rng.standard_t(4, count) * scatter * 0.75).clip(-6, 2.5)),
     }[noise]

@@ -48,6 +48,7 @@ _OF_FUNDING: dict[str, Any] = {
         "max_waiting_share",
         "solver_seconds",
         "early_start_years",
+        "objective",
     },
 }
 _AFTER_FORECAST = _OF_FUNDING | {"prices": True, "plan": _OF_FUNDING["plan"] | {"strategy"}}
@@ -98,6 +99,7 @@ def trying(
         fleet = replace(loaded.fleet, settings=settings)
         key = _key("cost", basis, settings)
         forecast, ageing = memo.get("costed", key, lambda: predict(fleet, stored)[1:], _MOST_KEPT)
+        fleet.take_derived(memo.get("priced", key, lambda: fleet, _MOST_KEPT))
         key = _key("earlier_plans", (basis, entries[-1].hash), settings)
         earlier = memo.get("earlier", key, lambda: earlier_plans(fleet), _MOST_KEPT)
         return Trial(fleet, forecast, *fund(fleet, forecast, ageing, earlier))
@@ -149,6 +151,7 @@ class Keeping(Runner):
         basis = _basis(gated.entry, session.inputs, session.request.year)
         settings = session.inputs.settings
         memo.put("loaded", _key("load", basis, settings), View(self._plan).footing)
+        memo.put("priced", _key("cost", basis, settings), self._plan.fleet, _MOST_KEPT)
         memo.put(
             "costed", _key("cost", basis, settings), (self._forecast, self._ageing), _MOST_KEPT
         )

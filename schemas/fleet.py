@@ -160,6 +160,10 @@ class Fleet:
             self._derived[make] = make(self)
         return self._derived[make]
 
+    def take_derived(self, other: "Fleet") -> None:
+        """From a fleet that differs only in settings which nothing derived depends on."""
+        self._derived.update(other._derived)
+
     @cached_property
     def _derived(self) -> dict[object, Any]:
         return {}

@@ -16,6 +16,7 @@ from flows.api import (
     long_term,
     own_files,
     planning,
+    pricing,
     reports,
     standing,
     stored_plans,
@@ -76,6 +77,7 @@ class Project(Workspace):
     plan_view = stored_plans.plan_view
     output_files = stored_plans.output_files
     backtest = planning.backtest
+    prices = pricing.prices
     whatif = whatifs.whatif
     outlook = long_term.outlook
     study = studies.study

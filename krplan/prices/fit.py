@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
+from functools import partial
 from math import log, log1p
 
 import numpy as np
@@ -25,6 +26,8 @@ _PRIOR_DEGREES = 1.5
 # Residuals beyond so many standard deviations count for less: Huber's weights.
 _HUBER = 2.0
 _ROUNDS, _MEAN_ROUNDS = 8, 4
+# Intervals are checked on so many past forecasts, of so many years, from at least so many jobs.
+_PAST_FORECASTS, _YEARS_AHEAD, _LEAST_KNOWN = 2, 3, 30
 
 
 def fit_prices(
@@ -48,7 +51,8 @@ def fit_prices(
     >>> model.expected(4, "pump", [5, 10]).round(-1).tolist()
     [120.0, 240.0]
     """
-    amounts, years, names, sizes, makers = _columns(cost, year, kind, size, contractor)
+    columns = _columns(cost, year, kind, size, contractor)
+    amounts, years, names, sizes, makers = columns
     used, net_share = _net_of_credits(amounts, years, names)
     families, typed = families or {}, {k: v for k, v in (typed or {}).items() if v[0] > 0}
     kinds = {name: at for at, name in enumerate(dict.fromkeys([*names[used], *typed, *families]))}
@@ -90,7 +94,25 @@ def fit_prices(
         size_variance=size_variance,
         relative_variance=relative_variance,
         log_unit=log_unit + log(net_share),
+        past_distances=partial(
+            _past_distances, [each[used] for each in columns], families, inflation
+        ),
     )
+
+
+def _past_distances(
+    columns: list[np.ndarray], families: Mapping[Hashable, Hashable], inflation: float
+) -> Floats:
+    """No model knows all the ways in which prices move. Its own past forecasts show the rest."""
+    amounts, years, names, log_size, makers = columns
+    jobs, found = (amounts, years, names, np.exp(log_size), makers), [np.empty(0)]
+    for origin in years.max() - _YEARS_AHEAD * np.arange(1, _PAST_FORECASTS + 1):
+        known, later = years <= origin, (years > origin) & (years <= origin + _YEARS_AHEAD)
+        if known.sum() >= _LEAST_KNOWN and later.any():
+            *past, contractor = (each[known] for each in jobs)
+            model = fit_prices(*past, contractor=contractor, families=families, inflation=inflation)
+            found.append(model.distances(*(each[later] for each in jobs)))
+    return np.concatenate(found)
 
 
 class _Fitting:

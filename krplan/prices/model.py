@@ -1,7 +1,8 @@
 """A fitted price model, and what it says of future jobs."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from math import expm1
 from typing import Any
 
@@ -17,6 +18,8 @@ from krplan.prices.scatter import Scatter
 # The variances are estimates, from few years: errors have tails as Student's with so many degrees.
 _DEGREES = 10
 _REACH = float(stdtrit(_DEGREES, 0.95))
+# Intervals go half way to what so many past jobs ask for, within these factors.
+_CALIBRATING_JOBS, _STRETCH = 100, (0.9, 2)
 # Rows whose errors are worked out at once.
 _BATCH = 20_000
 
@@ -43,6 +46,8 @@ class PriceModel:
     relative_variance: Floats
     # The log of the amount that the effects are measured from, net of unmatched credit notes.
     log_unit: float
+    # The `distances` of the last years' jobs under models fitted before them. It takes those fits.
+    past_distances: Callable[[], Floats] = field(repr=False)
 
     def expected(
         self,
@@ -64,16 +69,15 @@ class PriceModel:
     ) -> tuple[Floats, Floats]:
         """The 5% and 95% points of one job's price."""
         jobs, shape = self._jobs(year, kind, size, contractor)
-        deviation = self.scatter.at(jobs.kind, self.design.relative_size(jobs))
-        unknown = np.isnan(jobs.log_size) * self.elasticities[jobs.kind] ** 2
-        other = self._variance(jobs) + unknown * self.size_variance[jobs.kind]
-        low, middle, high = np.quantile(self.shape, [0.05, 0.5, 0.95], method="hazen")
-        centre = self._log_price(self.usual, jobs) + middle * deviation
-        deviation = deviation * self.scatter.widening[jobs.kind]
-        below, above = (
-            np.sqrt((deviation * (end - middle)) ** 2 + _REACH**2 * other) for end in (low, high)
-        )
-        return np.exp(centre - below).reshape(shape), np.exp(centre + above).reshape(shape)
+        centre, below, above = (each.reshape(shape) for each in self._reach(jobs))
+        return np.exp(centre - self._stretch * below), np.exp(centre + self._stretch * above)
+
+    def distances(
+        self, cost: Floats, year: ArrayLike, kind: ArrayLike, size: ArrayLike, contractor: ArrayLike
+    ) -> Floats:
+        """How far each cost is from the middle, where 1 is the end of the model's own interval."""
+        centre, below, above = self._reach(self._jobs(year, kind, size, contractor)[0])
+        return np.maximum((centre - np.log(cost)) / below, (np.log(cost) - centre) / above)
 
     def mean_interval(self, year: ArrayLike, kind: ArrayLike) -> tuple[Floats, Floats]:
         """The 5% and 95% points of the mean price of many jobs, as factors on `expected`."""
@@ -129,6 +133,27 @@ class PriceModel:
         errors *= np.sqrt(_DEGREES / random.chisquare(_DEGREES, (simulations, 1, 1)))
         factors = np.exp(errors.clip(-3, 3))
         return factors / factors.mean(axis=0)
+
+    @cached_property
+    def _stretch(self) -> float:
+        """What intervals would have needed to hold 90% of later jobs, as far as those show it."""
+        distances = self.past_distances()
+        trust = len(distances) / (len(distances) + _CALIBRATING_JOBS)
+        needed = np.quantile(distances, 0.9) if len(distances) else 1
+        return 1 + trust * (float(np.clip(needed, *_STRETCH)) - 1)
+
+    def _reach(self, jobs: Jobs) -> tuple[Floats, Floats, Floats]:
+        """The log of the median price, and how far the 5% and 95% points are from it."""
+        deviation = self.scatter.at(jobs.kind, self.design.relative_size(jobs))
+        unknown = np.isnan(jobs.log_size) * self.elasticities[jobs.kind] ** 2
+        other = self._variance(jobs) + unknown * self.size_variance[jobs.kind]
+        low, middle, high = np.quantile(self.shape, [0.05, 0.5, 0.95], method="hazen")
+        centre = self._log_price(self.usual, jobs) + middle * deviation
+        deviation = deviation * self.scatter.widening[jobs.kind]
+        below, above = (
+            np.sqrt((deviation * (end - middle)) ** 2 + _REACH**2 * other) for end in (low, high)
+        )
+        return centre, below, above
 
     def _jobs(
         self, year: ArrayLike, kind: ArrayLike, size: ArrayLike | None, contractor: ArrayLike | None

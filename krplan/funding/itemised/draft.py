@@ -30,7 +30,9 @@ class Draft:
         one_place = np.array([need.per_year == 1 for need in options.pool])
         for year in range(options.pool.years):
             own = options.of_year[year]
-            own = own[among[own] & (share[own] > _TRACE)]
+            # One that found no room in its own year is tried again in the next.
+            missed = so_far[options.item[own]] > 0.5
+            own = own[among[own] & ((share[own] > _TRACE) | missed)]
             so_far += np.bincount(options.item[own], share[own], len(so_far))
             quota = np.bincount(options.contractor[own], share[own], contractors)
             own = own[~options.funded[self.plan[options.item[own]]]]
@@ -41,6 +43,8 @@ class Draft:
             keys = share[own], sure, np.maximum(sure, together)
             own = own[np.lexsort([-(key * 50).round().astype(np.int16) for key in keys])]
             self._take(own, options.contractor, np.floor(quota + 0.5).astype(np.int64))
+            own = own[~options.funded[self.plan[options.item[own]]]]
+            self._take(own[so_far[options.item[own]] > 0.5])
 
     def fill(self, regret: Floats, among: Bools) -> None:
         """Bring forward all that fits. Then every wait is due to a limit that can be named."""

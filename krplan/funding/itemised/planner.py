@@ -1,8 +1,9 @@
 """The variants, for items that have their own prices or worth, or share shops."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 from time import monotonic
 
 import numpy as np
@@ -33,6 +34,8 @@ _NODES = 2000
 _BACKLOG_WEIGHT = (20, 100)
 # Where money is short even for the backlog, its items' shadow prices have so much further to go.
 _SHORT_BACKLOG_SCALE = 8
+# The rounds after which a relaxation shows what it tends to.
+_SETTLING_ROUNDS = 4
 # What an item-year of waiting beyond the limit is worth, in the dearest type's mean prices.
 _EXCESS_PRICE = 8
 
@@ -128,37 +131,51 @@ class ItemPlanner:
         options = problem.options
         found = Found(tidied(problem, self._idle(options)), {"backlog": problem.floor("backlog")})
         relaxation = Relaxation(
-            options, problem.objective("backlog"), problem.limits, options.weight
+            options, problem.objective("backlog"), problem.limits, _wait_scale(options)
         )
         return self._rounded(problem, found, relaxation, effort, BACKLOG)
 
-    def _after_backlog(self, problem: Problem, found: Found, first: Found) -> Relaxation:
-        """Of the wait, among plans that serve the backlog as soon as `found` does.
+    def _after_backlog(self, problem: Problem, found: Found, first: Found) -> Iterator[Relaxed]:
+        """Relaxes the wait, among plans that serve the backlog as soon as `found` does.
 
         The backlog's wait is added many times over, and the shadow prices start from that many
         times those of `first`, the backlog's own plan. Any weight gives a true bound. A great
-        one is spoilt by whatever `found` may be short of the backlog's best.
+        one is spoilt by whatever `found` may be short of the backlog's best, so the weight is
+        raised only where the relaxation still gives the backlog up.
         """
         options, held = self._options, problem.measure(found.plan, "backlog")
         proven = first.relaxed.bound if first.relaxed else first.bounds["backlog"]
-        least_wait = problem.measure(found.plan, "wait")
-        weight = float(
-            np.clip(GOOD_GAP / 5 * least_wait / max(held - proven, 1e-9), *_BACKLOG_WEIGHT)
-        )
-        objective = problem.objective("wait") + weight * problem.objective("backlog")
-        prices = np.zeros(len(problem.limits.room))
+        tolerated = GOOD_GAP / 5 * problem.measure(found.plan, "wait")
+        weight = float(np.clip(tolerated / max(held - proven, 1e-9), *_BACKLOG_WEIGHT))
+        own = np.zeros(len(problem.limits.room))
         if first.relaxed:
-            own, theirs = options.limit_names, self._backlog.options.limit_names
-            prices[np.searchsorted(own, theirs)] = first.relaxed.prices[: len(theirs)]
+            names, theirs = options.limit_names, self._backlog.options.limit_names
+            own[np.searchsorted(names, theirs)] = first.relaxed.prices[: len(theirs)]
             money = first.relaxed.prices[len(theirs) :]
-            prices[len(own) : len(own) + len(money)] = money
-        limits, scale = problem.limits, options.weight
-        if first is not self._soonest:
-            scale = scale * np.where(options.pool.in_backlog, _SHORT_BACKLOG_SCALE, 1)
-        return Relaxation(options, objective, limits, scale, weight * prices, less=weight * held)
+            own[len(names) : len(names) + len(money)] = money
+        short = options.pool.in_backlog & (first is not self._soonest)
+        scale = _wait_scale(options) * np.where(short, _SHORT_BACKLOG_SCALE, 1)
+        prices, shares = weight * own, None
+        while True:
+            objective = options.wait + weight * options.backlog_wait
+            relaxation = Relaxation(
+                options, objective, problem.limits, scale, prices, less=weight * held, shares=shares
+            )
+            for rounds, relaxed in enumerate(relaxation, 1):
+                yield relaxed
+                given_up = (relaxed.share * options.backlog_wait).sum() - held
+                if rounds >= _SETTLING_ROUNDS and weight * given_up > tolerated:
+                    break
+            prices, shares, weight = relaxed.prices + 2 * weight * own, relaxed.share, 3 * weight
+            scale = scale * np.where(options.pool.in_backlog, 3, 1)
 
     def _rounded(
-        self, problem: Problem, found: Found, relaxation: Relaxation, effort: Effort, aim: Aim
+        self,
+        problem: Problem,
+        found: Found,
+        relaxation: Iterable[Relaxed],
+        effort: Effort,
+        aim: Aim,
     ) -> Found:
         """The least wait, among plans that serve the backlog as soon as `found` does."""
         options, idle = problem.options, self._idle(problem.options)
@@ -182,19 +199,25 @@ class ItemPlanner:
         options, limits = self._options, problem.limits + problem.waiting
         soft = np.arange(len(limits.room)) >= len(problem.limits.room)
 
+        unit, once = np.ones(len(found.plan)), np.where(soft, 1, np.inf)
+        least_excess = Relaxation(options, problem.objective("excess"), limits, unit, most=once)
+
         def rounded(relaxed: Relaxed) -> Ints:
             draft = Draft(problem, self._idle(options))
             draft.follow(relaxed, options.funded)
             return tidied(problem, draft.plan, relaxed.regret)
 
+        def mended(relaxed: Relaxed) -> Ints:
+            """Where too many still wait, the shares move to the nearest that keep the limit."""
+            plan = rounded(relaxed)
+            if problem.measure(plan, "excess") <= problem.measure(found.plan, "excess"):
+                return plan
+            *_, nearest = islice(replace(least_excess, shares=relaxed.share), _SETTLING_ROUNDS)
+            return min(plan, rounded(replace(relaxed, share=nearest.share)), key=problem.score)
+
         if problem.measure(found.plan, "excess"):
-            objective, scale = problem.objective("excess"), np.ones(len(found.plan))
-            relaxation = Relaxation(
-                options, objective, limits, scale, most=np.where(soft, 1, np.inf)
-            )
-            first = approximate(
-                problem, Found(found.plan, {"excess": 0}), relaxation, rounded, effort
-            )
+            first = Found(found.plan, {"excess": 0})
+            first = approximate(problem, first, least_excess, rounded, effort)
             found = Found(first.plan, found.bounds | first.bounds)
         scale = _mean_prices(problem)[options.pool.row]
         penalty = _EXCESS_PRICE * scale.max()
@@ -206,7 +229,7 @@ class ItemPlanner:
             most=np.where(soft, penalty, np.inf),
             less=penalty * problem.measure(found.plan, "excess"),
         )
-        return approximate(problem, found, relaxation, rounded, effort)
+        return approximate(problem, found, relaxation, mended, effort)
 
     def _solution(self, problem: Problem, found: Found, effort: Effort) -> Solution:
         schedule = self._options.schedule(found.plan)
@@ -215,6 +238,11 @@ class ItemPlanner:
             return Solution(schedule, "optimal", 0.0)
         status: Status = "time_limit" if self._stopped else "near_optimal"
         return Solution(schedule, status, found.gap(problem))
+
+
+def _wait_scale(options: Options) -> Floats:
+    """By item. Waits grow with the period; the steps were settled on one of three years."""
+    return options.weight * max(options.pool.years / 3, 1)
 
 
 def _mean_prices(problem: Problem) -> Floats:

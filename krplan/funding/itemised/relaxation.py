@@ -52,6 +52,8 @@ class Relaxation:
     start: Floats | float = 0.0
     most: Floats | float = np.inf
     less: float = 0.0
+    # By option, the shares to start from. By default, each item's best at those prices.
+    shares: Floats | None = None
 
     def __iter__(self) -> Iterator[Relaxed]:
         options, room = self.options, self.limits.room.astype(float)
@@ -60,6 +62,7 @@ class Relaxation:
         charged = self.objective + use.T @ prices
         share = (charged == options.least(charged)[item]).astype(float)
         share /= np.add.reduceat(share, options.first)[item]
+        share = share if self.shares is None else self.shares
         # Items with one option take no part.
         sizes = options.last - options.first + 1
         open_ = sizes[item] > 1

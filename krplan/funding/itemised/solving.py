@@ -1,6 +1,6 @@
 """One problem's best plan: exact where it is small, and else within a known gap."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import ceil
@@ -11,7 +11,7 @@ import numpy as np
 from krplan.arrays import Floats, Ints
 from krplan.funding.itemised.draft import tidied
 from krplan.funding.itemised.problem import Problem
-from krplan.funding.itemised.relaxation import Relaxation, Relaxed
+from krplan.funding.itemised.relaxation import Relaxed
 from krplan.funding.itemised.search import Search
 from krplan.funding.model import Goal
 from krplan.funding.need import rank_within
@@ -37,7 +37,7 @@ class Aim(NamedTuple):
     doubtful_options: tuple[int, ...]
 
 
-GOOD = Aim(GOOD_GAP, (1, 2, 4), (120, 500, 2500))
+GOOD = Aim(GOOD_GAP, (1, 2, 4, 8), (120, 500, 2500))
 ESTIMATE = Aim(3 * GOOD_GAP, (1, 2), (120,))
 # Whatever the backlog's plan is short of its best, the bound on the others' wait loses many times.
 BACKLOG = Aim(GOOD_GAP / 10, (2, 4), (120, 400))
@@ -77,23 +77,27 @@ def exact(problem: Problem, found: Found, effort: Effort) -> Found:
 def approximate(
     problem: Problem,
     found: Found,
-    relaxation: Relaxation,
+    relaxation: Iterable[Relaxed],
     rounded: Callable[[Relaxed], Ints],
     effort: Effort,
     aim: Aim = GOOD,
 ) -> Found:
     """Rounds the relaxation of the last goal in `found.bounds`, then searches, to a good gap."""
     *_, goal = found.bounds
-    answers = iter(relaxation)
+    answers, a_year = iter(relaxation), problem.options.weight.mean()
 
-    def is_good() -> bool:
-        own = gap_of(problem.measure(found.plan, goal), found.bounds[goal])
+    def is_good(years: int = 1) -> bool:
+        value, bound = problem.measure(found.plan, goal), found.bounds[goal]
+        # In a small plan 1% is less than an item's year or two, which is slow to rule out.
+        is_near = gap_of(value, bound) <= aim.gap or (
+            goal == "wait" and value - bound <= years * a_year
+        )
         first = problem.goals[0]
         # An item too many in a queue fails the variant, however small a share of them it is.
         held = first != "excess" or problem.measure(found.plan, first) <= found.bounds[first]
-        return effort.expired or (own <= aim.gap and held)
+        return effort.expired or (is_near and held)
 
-    relaxed = None
+    relaxed, latest = None, found.plan
     first_rounds = int(np.clip(_FIRST_WORK // max(len(problem.options), 1), *_FIRST_ROUNDS))
     for rounds in (first_rounds, *aim.later_rounds):
         if is_good():
@@ -102,22 +106,26 @@ def approximate(
         for relaxed in islice(answers, rounds):
             bound = max(bound, relaxed.bound)
         assert relaxed is not None
-        plan = min(found.plan, rounded(relaxed), key=problem.score)
+        latest = rounded(relaxed)
+        plan = min(found.plan, latest, key=problem.score)
         bounds = found.bounds | {goal: _attainable(bound, problem.objective(goal))}
         found = Found(plan, bounds, relaxed=relaxed)
 
     assert relaxed is not None
     brief = replace(effort, gap=aim.gap / 4, nodes=_DOUBTFUL_NODES)
-    for most in aim.doubtful_options:
-        if is_good():
+    for tried, most in enumerate(aim.doubtful_options):
+        if is_good(years=max(tried, 1)):
             break
-        free = _doubtful(problem, found.plan, relaxed, most)
+        # A rounding that leaves a few too many waiting is mended, and then beats any other plan.
+        start = latest if problem.allowed is not None else found.plan
+        free = _doubtful(problem, start, relaxed, most)
         whole = len(free) == len(found.plan)
-        search = Search(problem, found.plan, free, replace(brief, gap=aim.gap) if whole else brief)
+        search = Search(problem, start, free, replace(brief, gap=aim.gap) if whole else brief)
         for each, bound in found.bounds.items():
             if problem.measure(search.plan, each) > bound:
                 search.improve(each)
-        found = replace(found, plan=tidied(problem, search.plan))
+        latest = tidied(problem, search.plan)
+        found = replace(found, plan=min(latest, found.plan, key=problem.score))
         if whole:
             bounds = {g: max(b, search.bounds.get(g, b)) for g, b in found.bounds.items()}
             return replace(found, bounds=bounds)

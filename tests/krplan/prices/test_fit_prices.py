@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.prices import SIMULATED, forecasts, scores, simulated_jobs
+from benchmarks.prices import REAL, SIMULATED, forecasts, scores, simulated_jobs
 from krplan import FitError, fit_prices
+from tests.outside_data import outside_data
 
 
 def invoices(count=600, scatter=0.3, seed=1):
@@ -127,3 +128,13 @@ def test_on_tables_unlike_the_model_intervals_hold_and_it_beats_the_mean_of_five
     assert 0.85 < found["held"] < 0.95
     assert found["model, job"] < found["naive, job"]
     assert found["model, year"] < found["naive, year"]
+
+
+@pytest.mark.parametrize(
+    ("name", "job", "year"), [("boiler-retrofits", 0.56, 0.26), ("chicago-streets", 0.35, 0.10)]
+)
+def test_real_cost_tables(name, job, year):
+    found = scores(forecasts(pd.read_csv(outside_data(f"costs/{name}.csv")), REAL[name]))
+    assert found["model, job"] <= job
+    assert found["model, year"] <= year
+    assert 0.85 <= found["held"] <= 0.95
