@@ -57,9 +57,10 @@ def _asked(view: View) -> list[Block]:
     name = view.main_variant
     key = "budgeted" if name in view.plan.fleet.settings.budgets else name
     lead = view.words(f"decision.variant.{key}", variant=view.variant_name(name))
+    exact = view.words("decision.exactly", cost=view.words.amount(view.proposed["cost"]))
     return [
         *summary.goal(view),
-        *_paragraph([lead, *summary.shortfalls(view, name)]),
+        *_paragraph([lead, exact, *summary.shortfalls(view, name)]),
         tables.proposed_years(view),
     ]
 
@@ -155,7 +156,7 @@ def _how_sure(view: View) -> list[Block]:
     words, whole, sentences = view.words, view.whole, []
     if whole["high"]:
         ranges = {"range": summary.count_range(view), "cost": summary.cost_range(view)}
-        sentences.append(words("decision.range", expected=summary.expected_count(view), **ranges))
+        sentences.append(words("decision.range", **ranges))
     else:
         sentences.append(words("decision.no_range"))
     if score := view.scores.get(view.strategy):

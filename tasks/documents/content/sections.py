@@ -36,9 +36,10 @@ def variants(view: View) -> list[Block]:
         lead.append(words("variants.named"))
     if (view.plan.funding.proposal["basis"] == "carried").any():
         lead.append(words("changes.keep_place" if view.strategy == "risk" else "changes.carried"))
+    platoons = words("variants.platoons") if proposal_checks.has_platoons(view) else ""
     blocks: list[Block] = [
         Paragraph(" ".join(lead)),
-        Paragraph(words("variants.limits")),
+        Paragraph(words("variants.limits", platoons=platoons)),
         Bullets([_meaning(view, name) for name in view.variants]),
         tables.variants(view),
         tables.variant_years(view),

@@ -8,7 +8,6 @@ from datetime import datetime
 from functools import cache
 from io import BytesIO
 from itertools import accumulate, count
-from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +23,13 @@ from tasks.texts.wording import Kind, Wording, printable, shortened
 ROWS_PER_SHEET = 1_000_000
 _NAME_LENGTH = 31
 _A4 = 9
-# Widths in characters. The last two are what stays legible on an upright and a turned page.
-_WIDEST = 60
+# Widths in characters. The last two fit an upright and a turned page in letters of 7 pt.
+_WIDEST = 48
 _PARAGRAPH = 140
 _NARROWEST_SHEET = 70
-_PORTRAIT = 125
-_LANDSCAPE = 260
+_PORTRAIT = 108
+_LANDSCAPE = 162
+_LEAST_PER_CENT = 72
 _ROWS_ON_ONE_PAGE = 45
 
 _NUMBER_FORMATS: dict[Kind, str] = {
@@ -49,7 +49,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "caption": {"bold": True, "font_size": 11, "font_color": "#17395C"},
     "lead": {"bold": True, "font_color": "#17395C", "text_wrap": True},
     "plain": {"text_wrap": True},
-    "aside": {"font_color": "#5B6876", "font_size": 9, "text_wrap": True},
+    "aside": {"font_color": "#5B6876", "text_wrap": True},
     "alert": {"bold": True, "font_color": "#8C1D18", "bg_color": "#FDECEB", "text_wrap": True},
     "heading": {
         "bold": True,
@@ -140,7 +140,7 @@ class Book:
                     self._total(sheet, block)
                 if block.note:
                     self._paragraph(sheet, Paragraph(block.note, "aside"))
-        if sheet.row <= _ROWS_ON_ONE_PAGE:
+        if sheet.row <= _ROWS_ON_ONE_PAGE and sum(widths) <= _PORTRAIT:
             sheet.cells.fit_to_pages(1, 1)
 
     def save(self, path: Path, title: str, subject: str, created: datetime) -> None:
@@ -165,9 +165,14 @@ class Book:
         cells.set_paper(_A4)
         if sum(widths) > _PORTRAIT:
             cells.set_landscape()
-        cells.fit_to_pages(ceil(sum(widths) / _LANDSCAPE), 0)
+        if sum(widths) > _LANDSCAPE:
+            cells.set_print_scale(_LEAST_PER_CENT)
+        else:
+            cells.fit_to_pages(1, 0)
         cells.set_margins(0.5, 0.5, 0.6, 0.7)
-        cells.set_footer(f"&L&8 {_for_margin(self._stamp)}&R&8 &A · &P / &N")
+        cells.set_footer(
+            f"&L&8 {_for_margin(self._stamp)}&R&8 &A · &P / &N", {"scale_with_doc": False}
+        )
         cells.set_row(0, 22)
         _write_text(cells, 0, 0, title, self._format("title"))
         sheet = _Sheet(cells, widths, row=1)

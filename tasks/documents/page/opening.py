@@ -27,7 +27,7 @@ def _decision(view: View) -> str:
         return _answer(words("answer.proposed"), words("answer.nothing"), "", []) + remarks
     funded = words("answer.funded", all=words.number(variant["need"]))
     lines = [words("answer.cost", cost=words.amount(variant["cost"]))]
-    lines += [" ".join(decision.left_undone(view))] if variant["unfunded"] else []
+    lines += [" ".join(decision.left_undone(view)[:2])] if variant["unfunded"] else []
     warning = " ".join(summary.shortfalls(view, view.main_variant))
     title = view.title_for(words("answer.proposed"), view.main_variant)
     answer = _answer(title, words.number(variant["done"]), funded, lines, warning)

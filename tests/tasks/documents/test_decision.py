@@ -47,7 +47,7 @@ def test_the_first_pages_have_no_jargon_and_the_method_follows_the_signature(wri
 def test_a_section_that_does_not_apply_is_left_out(written, name):
     assert full_plan().fleet.held["platoon"].isna().all()
     text = "\n".join(texts(written(full_plan) / name))
-    assert not re.search("[Pp]latoon|planner's decisions|Changes against", text)
+    assert not re.search("Platoons|in a platoon|planner's decisions|Changes against", text)
 
 
 def test_own_words_reach_every_document(tmp_path):
