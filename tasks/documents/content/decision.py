@@ -53,7 +53,7 @@ def _worth_undone(view: View) -> int | None:
 
 def _asked(view: View) -> list[Block]:
     if not view.has_need:
-        return [*summary.goal(view)]
+        return [*summary.goal(view), *_purchases(view)]
     name = view.main_variant
     key = "budgeted" if name in view.plan.fleet.settings.budgets else name
     lead = view.words(f"decision.variant.{key}", variant=view.variant_name(name))
@@ -62,7 +62,18 @@ def _asked(view: View) -> list[Block]:
         *summary.goal(view),
         *_paragraph([lead, exact, *summary.shortfalls(view, name)]),
         tables.proposed_years(view),
+        *_purchases(view),
     ]
+
+
+def _purchases(view: View) -> list[Block]:
+    """The items to replace are in neither the need nor the cost of the KRs."""
+    rows = view.plan.funding.proposal
+    rows = rows[(rows["variant"] == view.main_variant) & (rows["work"] == "replace")]
+    if rows.empty:
+        return []
+    cost = view.words.rough_amount(int(rows["purchase_cost"].sum()))
+    return [Paragraph(view.words("decision.purchases", count=len(rows), cost=cost))]
 
 
 def _buys(view: View) -> list[Block]:
@@ -111,8 +122,7 @@ def left_undone(view: View) -> list[str]:
     unfunded, queue = variant["unfunded"], variant["handed_on"]
     sentences = [words("decision.unfunded", unfunded=unfunded)]
     if worth := variant["unfunded_worth"]:
-        share = words.percent(worth / variant["need_worth"])
-        sentences.append(words("decision.share", cost=words.rough_amount(worth), share=share))
+        sentences.append(words("decision.own_prices", cost=words.rough_amount(worth)))
     if queue:
         key = "decision.all_handed_on" if queue == unfunded else "decision.handed_on"
         cost = words.rough_amount(variant["handed_on_cost"])

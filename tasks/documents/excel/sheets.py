@@ -27,6 +27,7 @@ _A4 = 9
 _WIDEST = 48
 _PARAGRAPH = 140
 _NARROWEST_SHEET = 70
+_UNSHRUNK = 85
 _PORTRAIT = 108
 _LANDSCAPE = 162
 _LEAST_PER_CENT = 72
@@ -170,9 +171,9 @@ class Book:
         else:
             cells.fit_to_pages(1, 0)
         cells.set_margins(0.5, 0.5, 0.6, 0.7)
-        cells.set_footer(
-            f"&L&8 {_for_margin(self._stamp)}&R&8 &A · &P / &N", {"scale_with_doc": False}
-        )
+        # The footer shrinks with a wide sheet.
+        size = "&8" if sum(widths) <= _UNSHRUNK else "&10"
+        cells.set_footer(f"&L{size} {_for_margin(self._stamp)}&R{size} &A · &P / &N")
         cells.set_row(0, 22)
         _write_text(cells, 0, 0, title, self._format("title"))
         sheet = _Sheet(cells, widths, row=1)
