@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from krplan.arrays import Floats
+from krplan.arrays import Bools, Floats
 from krplan.errors import UsageError
 from krplan.fitting.columns import checked_columns
 from krplan.fitting.covariates import Design
@@ -49,6 +49,21 @@ class WeibullRegression:
     _log_shape_error: float = field(repr=False)
     # The age, logarithm of the scale and count of each running life.
     _running: Floats = field(repr=False, compare=False)
+    # The mean of each covariate that is a number, and the error of ln(scale) there.
+    means: dict[str, float] = field(default_factory=dict)
+    _error_at_means: float = field(default=math.nan, repr=False)
+
+    @property
+    def scale_at_means(self) -> float:
+        """That of an item with the mean numbers and the reference levels.
+
+        For a number that is far from 0, such as a year, `scale` is that of no real item.
+        """
+        shift = sum(self.coefficients[name] * mean for name, mean in self.means.items())
+        return _exp(self._log_scale + shift)
+
+    def scale_at_means_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        return wald_interval(self.scale_at_means, self._error_at_means, confidence)
 
     @property
     def events(self) -> float:
@@ -146,7 +161,9 @@ def fit_weibull_regression(
     precision = np.where(is_number, 1, spread**-2.0) / (prior_sd or math.inf) ** 2
 
     likelihood = _Likelihood(lives, (x - centre) / spread, plain.scale)
-    best, covariance = _maximum(likelihood, plain, np.diag([0, *precision, 0]), terms)
+    best, covariance = _maximum(
+        likelihood, plain, np.diag([0, *precision, 0]), _to_blame(design, x, lives)
+    )
     shape = math.exp(best[-1])
     # From θ to (ln scale, β), and from (θ, ln shape) to their errors by the delta method.
     change = np.diag([1, *(1 / spread)])
@@ -154,6 +171,8 @@ def fit_weibull_regression(
     beta = -change @ best[:-1] / shape
     jacobian = np.column_stack([-change / shape, -beta])
     errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T)).tolist()
+    at_means = np.array([1, *np.where(is_number, 0, -centre / spread)])
+    gradient = np.append(-at_means, at_means @ best[:-1]) / shape
     log_scale, running = math.log(plain.scale) + float(beta[0]), lives.upper == np.inf
     return WeibullRegression(
         scale=_exp(log_scale),
@@ -167,7 +186,27 @@ def fit_weibull_regression(
         _log_scale_error=errors[0],
         _log_shape_error=math.sqrt(covariance[-1, -1]),
         _running=np.array([lives.time, log_scale + x @ beta[1:], lives.count])[:, running],
+        means={term: float(centre[at]) for at, term in enumerate(terms) if is_number[at]},
+        _error_at_means=math.sqrt(gradient @ covariance @ gradient),
     )
+
+
+def _to_blame(design: Design, x: Floats, lives: Lifetimes) -> list[str]:
+    """What to name for each term, should it have no estimate.
+
+    Where the reference level tells nothing, the terms of the sound levels run away in its place.
+    """
+
+    def tells_nothing(rows: Bools) -> bool:
+        return bool((lives.upper[rows] == np.inf).all() or (lives.time[rows] == 0).all())
+
+    names = design.terms
+    for name, levels in design.levels.items():
+        places = [design.terms.index(f"{name}={level}") for level in levels[1:]]
+        if levels and tells_nothing(x[:, places].sum(axis=1) == 0):
+            for at in (each for each in places if not tells_nothing(x[:, each] == 1)):
+                names[at] = f"{name}={levels[0]}"
+    return names
 
 
 class _Likelihood:
@@ -234,7 +273,7 @@ def _maximum(
     if variance[-1] > _MAX_ERROR**2 or best.x[-1] > start[-1] + _MAX_SHARPENING:
         raise FitError(Message("fitting.exact"))
     if loose := [f"`{term}`" for term in np.array(terms)[variance[1:-1] > _MAX_ERROR**2]]:
-        raise FitError(Message("fitting.unbounded_terms", terms=loose))
+        raise FitError(Message("fitting.unbounded_terms", terms=list(dict.fromkeys(loose))))
     if not converged:
         raise FitError(Message("fitting.not_converged"))
     return best.x, covariance / plain.events

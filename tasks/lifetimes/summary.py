@@ -40,7 +40,7 @@ def fit_table(table: LifetimeTable, prior_sd: float | None = None) -> Fit:
 
 def fit_as_json(columns: Mapping[str, Floats], fit: Fit, horizon: float | None) -> str:
     result: dict[str, object] = {
-        "scale": fit.scale,
+        "scale": _estimates(fit)[0][1],
         "shape": fit.shape,
         "log_likelihood": fit.log_likelihood,
         "events": fit.events,
@@ -53,14 +53,18 @@ def fit_as_json(columns: Mapping[str, Floats], fit: Fit, horizon: float | None) 
     if isinstance(fit, WeibullRegression):
         effects = {term: _finite(_effect(fit, term)) for term in fit.coefficients}
         result |= {"references": fit.references, "effects": effects}
+        result |= {"means": fit.means, "scale_at_zero": fit.scale}
     if horizon is not None:
         result |= {"horizon": horizon, "expected_events": fit.expected_events(horizon)}
     return json.dumps(_finite(result), indent=2, allow_nan=False)
 
 
 def _finite(values: Mapping[str, object]) -> dict[str, object]:
-    """JSON has no infinity."""
-    return {name: None if value == math.inf else value for name, value in values.items()}
+    """JSON has neither infinity nor NaN."""
+    return {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in values.items()
+    }
 
 
 def fit_as_blocks(
@@ -117,9 +121,8 @@ def _effect(fit: WeibullRegression, term: str) -> dict[str, float]:
 
 
 def _effects(fit: WeibullRegression) -> Iterator[Block]:
-    base = [
-        Message("fit.base", name=name, value=fit.references.get(name, 0)) for name in fit.covariates
-    ]
+    values = fit.references | {name: _figure(mean) for name, mean in fit.means.items()}
+    base = [Message("fit.base", name=name, value=values[name]) for name in fit.covariates]
     yield (Message("fit.effects", base=base))
     yield Grid.from_rows(
         ["", Message("fit.life_ratio"), *_bounds(), Message("fit.hazard_ratio")],
@@ -132,10 +135,12 @@ def _bounds() -> list[Message]:
 
 
 def _estimates(fit: Fit) -> list[tuple[str, float, float, float]]:
-    return [
-        ("scale", fit.scale, *fit.scale_interval(_CONFIDENCE)),
-        ("shape", fit.shape, *fit.shape_interval(_CONFIDENCE)),
-    ]
+    scale = (
+        (fit.scale, *fit.scale_interval(_CONFIDENCE))
+        if isinstance(fit, WeibullFit)
+        else (fit.scale_at_means, *fit.scale_at_means_interval(_CONFIDENCE))
+    )
+    return [("scale", *scale), ("shape", fit.shape, *fit.shape_interval(_CONFIDENCE))]
 
 
 def _survival(columns: Mapping[str, Floats], fit: WeibullFit) -> Iterator[Block]:

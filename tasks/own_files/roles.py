@@ -186,8 +186,9 @@ def _is_same_fleet(table: FoundTable, shared: Shared) -> bool:
     register, ids, own_ids = shared
     if ids.distinct < UNIQUE and "report_year" not in table.taken:
         return False
-    if any("commissioned_year" not in each.date_columns for each in (table, register)):
-        return True
+    ages = [each.column("commissioned_year").has_ages for each in (table, register)]
+    if any(ages):
+        return all(ages)
     years, known = (
         dict(
             zip(

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from krplan.fitting import fit_weibull_regression
 from tests.outside_data import PUBLISHED_FITS, lifetime_set, shipped_by
 from tests.projects import krplan
 
@@ -115,3 +116,32 @@ def test_a_covariate_that_cannot_be_used_is_named(fit, option, status, words):
     result = fit("time,load\n1,5\n2,\n4,7\n3,2O\n7,9\n6,1\n", option)
     assert result.status == status
     assert [word for word in words if word not in result.err] == []
+
+
+def test_the_scale_is_at_the_means_wherever_a_number_has_its_zero(tmp_path):
+    times, loads = [9, 14, 7, 11, 5, 8, 3, 6], [-3, -3, -1, -1, 1, 1, 3, 3]
+    found = {}
+    for offset in (0, 2000, 10**9):
+        rows = (f"{time},{load + offset}" for time, load in zip(times, loads, strict=True))
+        (file := tmp_path / "lives.csv").write_text("\n".join(["time,load", *rows]), "utf-8")
+        found[offset] = json.loads(krplan("fit", file, "--covariate", "load", "--json").out)
+        assert found[offset]["means"] == {"load": offset}
+    centred = fit_weibull_regression(times, covariates={"load": loads})
+    for each in found.values():
+        scale = [each[name] for name in ("scale", "scale_low", "scale_high")]
+        assert scale == approx([centred.scale, *centred.scale_interval()], rel=1e-5)
+    assert found[10**9]["scale_at_zero"] is None
+
+
+def test_a_reference_level_without_events_is_the_one_that_is_named(tmp_path):
+    rows = [
+        "9,0,cliff",
+        "7,0,cliff",
+        "4,1,dune",
+        "6,1,dune",
+        "8,0,dune",
+        "5,1,inland",
+        "9,1,inland",
+    ]
+    (file := tmp_path / "lives.csv").write_text("\n".join(["time,event,site", *rows]), "utf-8")
+    assert "estimate for `site=cliff`:" in krplan("fit", file, "--covariate", "site").err
