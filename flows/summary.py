@@ -1,7 +1,6 @@
 """A finished plan, back-test or what-if on one screen."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -16,7 +15,6 @@ from schemas.forecast import Backtest
 from schemas.plan import Plan
 from schemas.rules import RULES
 from schemas.vocabulary import STRATEGIES, proposed
-from schemas.whatif import Comparison
 from tasks.budget import variant_note
 from tasks.forecasting.list_scores import overall_scores
 from tasks.texts.blocks import Block, Grid
@@ -184,18 +182,6 @@ def _remarks(plan: Plan) -> Iterator[str]:
     yield from weighty[:_MOST_WARNINGS]
     if plan.findings:
         yield Message("summary.warnings", count=len(plan.findings), rules=by_rule(plan.findings))
-
-
-def whatif_blocks(comparison: Comparison, caveats: Sequence[str]) -> Iterator[Block]:
-    from tasks.documents.page.whatif import changes_in, side_by_side
-
-    current, *others = comparison.scenarios
-    words = Wording(current.settings.language, current.settings.prices.currency)
-    yield "\n".join(f"{each.name}: {changes_in(each, words)}" for each in others)
-    table = side_by_side(comparison, words)
-    labels, *figures = table.columns
-    yield replace(table, title="", note="", columns=[replace(labels, heading=""), *figures])
-    yield from (words(f"whatif.{caveat}") for caveat in caveats)
 
 
 def _left_out(plan: Plan) -> Iterator[str]:

@@ -100,7 +100,11 @@ class Wording:
         if self.approved and f"doc.approved.{key}" in catalogue():
             key = f"approved.{key}"
         values = {"currency": self.currency, **values}
-        return fill(f"doc.{key}", self.language, values, terms=self.terms)
+        text = fill(f"doc.{key}", self.language, values, terms=self.terms)
+        # At the end of a sentence, "руб." needs no second full stop.
+        return (
+            text.replace(f"{self.currency}.", self.currency) if self.currency[-1:] == "." else text
+        )
 
     def say(self, said: object) -> str:
         """A message in this language, and any other text as it is."""

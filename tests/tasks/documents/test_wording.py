@@ -67,3 +67,8 @@ def test_any_text_survives_xml_once_printable(typed):
     element.text = printable(typed)
     assert (etree.fromstring(etree.tostring(element)).text or "") == printable(typed)
     assert printable(typed) == typed or not typed.isprintable()
+
+
+def test_a_sentence_that_ends_on_roubles_has_one_full_stop():
+    words = Wording("ru", "RUB")
+    assert words("goal", goal=f"{words.amount(100)}.") == "Цель периода: 1,00\xa0руб."
