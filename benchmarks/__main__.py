@@ -11,6 +11,7 @@ NAMES = (
     "release",
     "later_plans",
     "whatif",
+    "application",
     "cluster",
     "funding",
     "prices",

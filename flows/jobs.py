@@ -23,12 +23,12 @@ from flows.runner import Progress
 from krplan.errors import Cancelled, KrplanError, ProjectBusy
 from krplan.messages import Message, message_of
 from schemas.findings import Finding
+from tasks.project.files import WAREHOUSE_FILE
 
 # A step that has not come to a stop by then is ended with its process.
 CANCEL_SECONDS = 5
-# After a longer job the child is let go, and with it the memory of a large fleet.
-_KEEP_CHILD_SECONDS = 15
-# Beyond this, a second process saves more than it takes to start.
+# Beyond this a second process saves more than it takes to start, and the child is let go after each
+# job, with the memory that it has taken.
 _LARGE_WAREHOUSE_BYTES = 20_000_000
 _MOST_FINDINGS = 200
 _CANCEL = "cancel"
@@ -55,6 +55,7 @@ class JobResult:
 @dataclass
 class Job:
     title: str
+    folder: Path
     started: float = field(default_factory=monotonic)
     progress: Progress | None = None
     cancelling: bool = False
@@ -83,7 +84,7 @@ class Jobs:
             if self._child is None or not self._child.is_alive:
                 self._child = _Child()
             self._child.send((folder, calls))
-            self.current = job = Job(title)
+            self.current = job = Job(title, folder)
             following = (job, self._child, stack.pop_all(), ended)
             self._thread = Thread(target=self._follow, args=following, daemon=True)
             self._thread.start()
@@ -116,7 +117,7 @@ class Jobs:
                         job.progress = news
                     else:
                         LOG.error(news)
-            if news is None or monotonic() - job.started > _KEEP_CHILD_SECONDS:
+            if news is None or _is_large(job.folder):
                 child.close()
             result = news or JobResult("cancelled" if job.cancelling else "crashed")
             LOG.info(
@@ -216,7 +217,7 @@ def _carry_out(
         with plain_disk_errors(), Runner(tell, cancelled.is_set):
             project = Project.for_one_call(folder)
             for method, arguments in calls:
-                with _second_core_for(method, project.files.warehouse):
+                with _second_core_for(method, folder):
                     result = getattr(project, method)(**arguments)
                 said = list(result.blocks)
                 if not getattr(result, "ok", True):
@@ -232,10 +233,14 @@ def _carry_out(
         return JobResult("crashed", method=method)
 
 
-def _second_core_for(method: str, warehouse: Path) -> AbstractContextManager[None]:
+def _second_core_for(method: str, folder: Path) -> AbstractContextManager[None]:
     from flows.second_process import second_core
 
-    is_large = warehouse.exists() and warehouse.stat().st_size > _LARGE_WAREHOUSE_BYTES
-    if is_large and method in ("plan", "verify"):
+    if method in ("plan", "verify") and _is_large(folder):
         return second_core("tasks.forecasting", "tasks.documents.word.files")
     return nullcontext()
+
+
+def _is_large(folder: Path) -> bool:
+    warehouse = folder / WAREHOUSE_FILE
+    return warehouse.exists() and warehouse.stat().st_size > _LARGE_WAREHOUSE_BYTES

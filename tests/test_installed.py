@@ -11,12 +11,14 @@ import venv
 from pathlib import Path
 from types import SimpleNamespace
 
+import httpx
 import pytest
 
 from krplan.version import __version__
 from tests.flows.orchestration.support import (
     PATIENCE_SECONDS,
     NetworkTrace,
+    eventually,
     plant_strays,
     unconfigured,
 )
@@ -145,3 +147,25 @@ def test_the_demo_writes_its_tables_and_documents(installed):
 
 def test_the_demo_opens_no_connection_beyond_loopback(installed):
     installed.trace.assert_only_loopback()
+
+
+def test_the_application_runs_a_job_from_the_wheel_with_no_network(installed, tmp_path):
+    trace = NetworkTrace(tmp_path / "trace")
+    command = [*trace.prefix, installed.scripts / "krplan", "open", "example", "--no-browser"]
+    environment = {k: v for k, v in unconfigured(tmp_path).items() if k != "PYTHONPATH"}
+    options = {"cwd": installed.desk, "env": environment, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **options) as server:
+        address = server.stdout.readline().strip()
+        origin = address.partition("/?")[0]
+        own = {"base_url": origin, "headers": {"Origin": origin}, "timeout": PATIENCE_SECONDS}
+        with httpx.Client(trust_env=False, **own) as client:
+            try:
+                loaded = re.findall(r'(?:href|src)="(/static/[^"]+)"', client.get(address).text)
+                assert loaded and all(client.get(path).is_success for path in loaded)
+                client.post("/reports/ingest").raise_for_status()
+                eventually(lambda: client.get("/status").json()["job"] is None)
+                assert "Nothing new" in client.get("/reports").text
+            finally:
+                client.post("/quit")
+        assert (server.wait(), server.stdout.read()) == (0, "")
+    trace.assert_only_loopback()

@@ -1,5 +1,7 @@
 """The commands that run the annual flow on Prefect."""
 
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,6 +12,7 @@ from flows.options import AcceptOption, OutOption, ProjectArgument, YearOption
 from flows.runner import Runner
 from flows.second_process import second_core
 from flows.terminal import progress_bar, show, speak_as
+from krplan.messages import Message
 
 
 @second_core("tasks.forecasting", "tasks.documents.word.files")
@@ -46,6 +49,12 @@ def demo(
 ) -> None:
     """Write the example project and run it."""
     run(Project.demo(folder))
+    show([Message("open.the_demo", program=_as_called(), folder=folder)])
+
+
+def _as_called() -> str:
+    """`make demo` leaves the command off the PATH."""
+    return "krplan" if shutil.which("krplan") or sys.argv[0].endswith(".py") else sys.argv[0]
 
 
 def serve(
