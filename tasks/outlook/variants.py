@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from krplan.money import MOST_CENTS
 from krplan.renewal.intervals import SimulatedCounts, bounds, simulate_counts
 from krplan.renewal.projection import Projection, project
 from schemas.fleet import Fleet
@@ -20,11 +21,12 @@ def outlook_of(fleet: Fleet, prospect: Prospect, forecast: Forecast) -> Outlook:
         course = project(model, spending, proposal)
         columns = tables.by_type(model, course, proposal)
         total = tables.totals(columns, fleet.horizon)
+        budget = pd.Series(terms.budget(fleet, variant), total.index, dtype="Int64")
         # `required` comes first. The others' counts are taken in proportion to its own.
         if simulated := simulated or _simulated(fleet, prospect, course):
             spread = bounds(model, spending, course, simulated, proposal.years)
             total = _as_forecast(total.assign(**tables.bound_columns(spread, total)), forecast)
-        budget = pd.Series(terms.budget(fleet, variant), total.index, dtype="Int64")
+            total["kr_cost_high"] = total["kr_cost_high"].clip(upper=budget.fillna(MOST_CENTS))
         totals.append(total.assign(variant=variant, budget=budget))
         by_type = tables.rows(columns, fleet.horizon, fleet.reference.type_names)
         rows.append(by_type.assign(variant=variant))

@@ -1,11 +1,11 @@
 """A project's studies in the annual flow, and what they have to say about its plan."""
 
 from collections.abc import Iterator, Sequence
-from math import floor
+from math import ceil, floor
 
 import pandas as pd
 
-from krplan.messages import Message
+from krplan.messages import Message, joined
 from schemas.findings import Finding
 from schemas.fleet import Fleet
 from schemas.forecast import Forecast, of_strategy
@@ -45,19 +45,19 @@ def _past_economic_life(
         if not count:
             continue
         likeliest = late.groupby("item_id")["expected"].sum().nlargest(min(count, ITEMS_NAMED))
+        message = Message(
+            "study_run.past_economic_life",
+            equipment_type=equipment_type,
+            first=fleet.period[0],
+            last=fleet.period[-1],
+            count=count,
+            life=life,
+            examples=list(likeliest.index),
+        )
+        if pd.notna(TypeFacts(fleet, equipment_type).reference["replacement_cost"]):
+            message = joined([message, Message("replacing.by_study", years=ceil(life))])
         yield from fleet.settings.gate.findings(
-            "past_economic_life",
-            Message(
-                "study_run.past_economic_life",
-                equipment_type=equipment_type,
-                first=fleet.period[0],
-                last=fleet.period[-1],
-                count=count,
-                life=life,
-                examples=list(likeliest.index),
-            ),
-            file=file,
-            value=equipment_type,
+            "past_economic_life", message, file=file, value=equipment_type
         )
 
 

@@ -30,7 +30,8 @@ def in_brief(view: View) -> list[str]:
     words, fleet = view.words, view.plan.fleet
     main = view.main_variant
     course = tables.where_it_leads(words, fleet, view.variant_name(main), _totals(view, main))
-    return [course, *tables.level_money(words, view.plan.outlook.level_money, fleet.horizon)]
+    needed = tables.level_money(words, view.plan.outlook.level_money, fleet.horizon)
+    return [course, *needed, *_to_replace(view)]
 
 
 def left_to_outlook(view: View) -> list[str]:
@@ -89,20 +90,24 @@ def has_replacement(view: View) -> bool:
 
 
 def replacement(view: View) -> list[Block]:
-    words, rules, proposal = view.words, view.plan.outlook.replacement, view.plan.funding.proposal
+    words, rules = view.words, view.plan.outlook.replacement
     if not has_replacement(view):
         return [Paragraph(words("outlook.no_rule"))]
     rate = words("percent", number=words.real(100 * rules["discount_rate"].iloc[0]))
     lead = [words("outlook.rule", rate=rate)]
     if saving := int(rules["yearly_saving"].sum()):
         lead.append(words("outlook.saves", saving=words.rough_amount(saving)))
-    named = proposal[(proposal["variant"] == view.main_variant) & (proposal["work"] == "replace")]
-    if len(named):
-        cost = words.rough_amount(int(named["purchase_cost"].sum()))
-        lead.append(words("outlook.named", count=len(named), cost=cost))
+    lead += _to_replace(view)
     largest_first = rules.sort_values("yearly_saving", ascending=False, kind="stable")
     table = tables.replacement(words, largest_first).head(_TYPES_LISTED, words)
     return [Paragraph(" ".join(lead)), table]
+
+
+def _to_replace(view: View) -> list[str]:
+    proposal = view.plan.funding.proposal
+    named = proposal[(proposal["variant"] == view.main_variant) & (proposal["work"] == "replace")]
+    cost = view.words.rough_amount(int(named["purchase_cost"].sum()))
+    return [view.words("outlook.named", count=len(named), cost=cost)] if len(named) else []
 
 
 def has_course(view: View) -> bool:

@@ -25,16 +25,22 @@ ALL_FIGURES = (
 
 
 def grid(
-    words: Wording, title: str, frame: pd.DataFrame, names: str, keys: int = 1, exact: bool = False
+    words: Wording,
+    title: str,
+    frame: pd.DataFrame,
+    names: str,
+    keys: int = 1,
+    exact: bool = False,
+    scaled: bool = True,
 ) -> Grid:
     """The columns `names`; one marked `name?` is left out if it is all zero or blank.
 
-    An expected amount is shown to three or four digits, unless it is to be `exact`.
+    Amounts are `exact`, or else rounded: to three or four digits where they are `scaled`.
     """
     wanted = [name.removesuffix("?") for name in names.split() if _is_shown(frame, name)]
     amounts = frame[[name for name in wanted if _definition(name).get("kind") == "money"]]
     largest = np.nanmax(amounts.to_numpy(float, na_value=np.nan), initial=0) / 100
-    scale = next((each for each in _SCALES if largest >= 10 * each[0]), None)
+    scale = next((each for each in _SCALES if scaled and largest >= 10 * each[0]), None)
     columns = [_column(words, frame, name, scale, exact) for name in wanted]
     return Grid(title, columns, keys)
 
@@ -95,7 +101,7 @@ def replacement(words: Wording, rules: pd.DataFrame, exact: bool = False) -> Gri
         "equipment_type service_life_years? kr_price new_price replace_from_age "
         "yearly_cost yearly_cost_overhauling yearly_saving"
     )
-    table = grid(words, words("outlook.replacement_table"), rules, names, exact=exact)
+    table = grid(words, words("outlook.replacement_table"), rules, names, exact=exact, scaled=False)
     return Grid(table.title, table.columns, note=words("outlook.replacement_note"))
 
 
@@ -117,7 +123,7 @@ def share_of(words: Wording, share: float, variant: str) -> str:
 
 
 def where_it_leads(words: Wording, fleet: Fleet, variant: str, totals: pd.DataFrame) -> str:
-    """With a word of warning where the queue is short only because the fleet has shrunk."""
+    """With its interval, and a warning where the fleet shrinks, which shortens any queue."""
     last, held = records(totals)[-1], len(fleet.held)
     said = words(
         "outlook.in_brief" if round(last["waiting"]) else "outlook.in_brief_none",
@@ -127,9 +133,12 @@ def where_it_leads(words: Wording, fleet: Fleet, variant: str, totals: pd.DataFr
         waiting=round(last["waiting"]),
         cost=words.rough_amount(last["waiting_cost"]),
     )
-    if last.get("held", held) >= _SHRUNK * held:
-        return said
-    return f"{said} {words('outlook.shrinks', now=held, then=round(last['held']))}"
+    sentences = [said]
+    if (high := last.get("waiting_high")) and high > round(last["waiting"]) + 1:
+        sentences.append(words("outlook.range", low=last["waiting_low"], high=high))
+    if last.get("held", held) < _SHRUNK * held:
+        sentences.append(words("outlook.shrinks", now=held, then=round(last["held"])))
+    return " ".join(sentences)
 
 
 def level_money(words: Wording, answers: pd.DataFrame, years: range) -> list[str]:
