@@ -7,17 +7,19 @@ from flows.api import Project
 from flows.api.questions import Preview
 from flows.jobs import Call
 from flows.web.desk import Incoming, Notice
-from flows.web.page import CurrentPage, Page, Posted, typed
+from flows.web.page import CurrentPage, FormError, Page, Posted, typed
 from flows.web.screens.questions import answers_in
 from flows.web.screens.start import new_folder
 from flows.web.uploads import received
 from krplan.errors import UsageError
 from krplan.messages import Message, message_of
-from schemas.questions import column_asked
+from schemas.questions import column_asked, kind_and_subject
 
 router = APIRouter()
 
 _ROWS_SHOWN = 6
+# The next screen shows the types, and a question stands for a name that is taken.
+_NEEDLESS_NOTES = ("init.types_found", "init.kept")
 
 
 @router.post("/import/files")
@@ -39,12 +41,16 @@ def preview(page: CurrentPage) -> Response:
     still_open = {each.id: each for each in shown.questions if each.taken is not None}
     asked = incoming.asked | still_open
     incoming.asked = {k: v for k, v in asked.items() if k in still_open or k in incoming.answers}
+    listed = list(incoming.asked.values())
     return page.render(
         "import.html",
         preview=shown,
-        questions=[each for each in incoming.asked.values() if not column_asked(each.id)],
-        of_columns=[each for each in incoming.asked.values() if column_asked(each.id)],
-        notes=[each for each in shown.warnings if getattr(each, "key", "") != "init.types_found"],
+        of_names=[each for each in listed if _is_of_a_name(each.id)],
+        questions=[
+            each for each in listed if not (column_asked(each.id) or _is_of_a_name(each.id))
+        ],
+        of_columns=[each for each in listed if column_asked(each.id)],
+        notes=[each for each in shown.warnings if getattr(each, "key", "") not in _NEEDLESS_NOTES],
         answers=incoming.answers,
         rows_shown=_ROWS_SHOWN,
         name=incoming.name or incoming.files[0].stem,
@@ -64,6 +70,8 @@ def finish(page: CurrentPage, form: Posted) -> Response:
     incoming = _take_answers(page, form)
     if not (shown := _previewed(page, incoming, incoming.answers)).ok:
         raise UsageError(Message("app.import.no_register"))
+    if unsettled := [each.id for each in shown.questions if _is_of_a_name(each.id)]:
+        raise FormError({f"answer:{id_}": Message("app.import.choose") for id_ in unsettled})
     # She has seen these over her own columns, and let them stand.
     seen = {q.id: q.taken for q in shown.questions if column_asked(q.id) and q.id in incoming.asked}
     name = incoming.name or incoming.files[0].stem
@@ -81,6 +89,11 @@ def finish(page: CurrentPage, form: Posted) -> Response:
 def cancel(page: CurrentPage) -> Response:
     page.desk.drop_incoming()
     return page.go("/reports" if page.desk.project else "/start")
+
+
+def _is_of_a_name(id_: str) -> bool:
+    """Whether it asks what to do with a file whose name is taken, which cannot be put off."""
+    return kind_and_subject(id_)[0] == "again"
 
 
 def _take_answers(page: Page, form: Posted) -> Incoming:
