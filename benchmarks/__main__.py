@@ -16,6 +16,7 @@ NAMES = (
     "funding",
     "prices",
     "outlook",
+    "money",
     "rolling",
     "studies",
     "server_start",
