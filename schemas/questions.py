@@ -23,6 +23,7 @@ _CHOICES = (
     "undated",
     "repeated",
     "unnumbered",
+    "totals",
     "unnamed_work",
     "again",
 )

@@ -9,11 +9,12 @@ from schemas.columns import REPORT_COLUMNS
 from schemas.questions import UNKNOWN, WORD_SETTINGS, column_asked
 from schemas.reference import REFERENCE_TABLES
 from tasks.editing.settings import Key
+from tasks.own_files.cells import Profile, century_start, means_unknown
 from tasks.own_files.dating import CALENDAR
 from tasks.own_files.figures import currency_of
 from tasks.own_files.hints import suggests
 from tasks.own_files.interpretation import Interpretation
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, Profile, century_start, means_unknown
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.own_files.words import SKIP, words_in
 from tasks.reading.headings.layouts import LOOSE, hints_at, is_aside, match_header, table_layout
 from tasks.reading.records.stand_ins import with_century
@@ -27,13 +28,14 @@ _HEADED = {*REPORT_COLUMNS, *REFERENCE_TABLES[LOG].columns}
 
 
 def additions_for(reading: Interpretation, unanswered: Mapping[str, str]) -> Additions:
-    additions = {
+    additions: Additions = {
         **_of_headers(reading),
         **_of_words(reading),
         **_of_dates(reading),
         **_of_prices(reading),
-        **{("defaults", name): value for name, value in reading.defaults.items()},
     }
+    for name, value in reading.defaults.items():
+        additions["defaults", name] = value
     labels = {label for table in reading.tables for label in table.header.labels}
     ages = additions.get(("columns", "age_years"), ())
     for id_, taken in unanswered.items():

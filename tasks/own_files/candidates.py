@@ -5,6 +5,7 @@ from itertools import islice
 import numpy as np
 
 from schemas.questions import WORD_SETTINGS
+from tasks.own_files.cells import Profile
 from tasks.own_files.columns import (
     UNIQUE,
     ages_in,
@@ -16,7 +17,7 @@ from tasks.own_files.columns import (
 )
 from tasks.own_files.hints import FAIR, SET, SPELLED, header_score
 from tasks.own_files.interpretation import Interpretation
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, Profile
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.reading.headings.layouts import match_header, table_layout
 
 _REQUIRED = ("item_id", "commissioned_year", "year")

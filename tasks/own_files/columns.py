@@ -10,9 +10,10 @@ from schemas.columns import AGE
 from schemas.questions import NO_COLUMN
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
+from tasks.own_files.cells import ROW_NUMBER, Profile
 from tasks.own_files.figures import amounts
 from tasks.own_files.hints import SPELLED, header_score, hints, holds, suggests
-from tasks.own_files.tables import LOG, REGISTER, ROW_NUMBER, FoundTable, Profile, is_named
+from tasks.own_files.tables import LOG, REGISTER, FoundTable, is_named
 from tasks.own_files.words import known_meaning
 from tasks.reading.headings.layouts import Layout, table_layout
 
@@ -161,7 +162,8 @@ def _take_answered(table: FoundTable, layout: Layout, answers: Answers) -> set[s
             if name != NO_COLUMN:
                 table.take(name, (at,))
     for name in layout.columns:
-        choices = {NO_COLUMN: ()} | {header: (at,) for header, at in positions.items()}
+        choices: dict[str, tuple[int, ...]] = {header: (at,) for header, at in positions.items()}
+        choices[NO_COLUMN] = ()
         if name == "item_id" and layout.anchor:
             given = answers.given.get(f"column.{name}:{table.subject}", "")
             known = positions | {"(row)": ROW_NUMBER}

@@ -26,6 +26,7 @@ class Draft:
         self.folder, self._language = folder, language
         # New contents by name; None for a file that goes.
         self.changes: dict[str, bytes | None] = {}
+        self._parsed: Settings | None = None
         self._use_settings(self._on_disk(SETTINGS_FILE) or blank_settings(language or "en"))
 
     def content(self, name: str) -> bytes | None:
@@ -109,7 +110,7 @@ class Draft:
     def _use_settings(self, content: bytes) -> None:
         self._values = flat(parse_toml(content, SETTINGS_FILE))
         self._text = decode(content)
-        self._parsed: Settings | None = None
+        self._parsed = None
 
     def _on_disk(self, name: str) -> bytes | None:
         path = self.folder / name if self.folder else None

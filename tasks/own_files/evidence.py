@@ -9,7 +9,7 @@ import numpy as np
 
 from krplan.arrays import Bools
 from krplan.messages import Message
-from schemas.questions import NO_COLUMN, answer_text
+from schemas.questions import NO_COLUMN, UNKNOWN, answer_text
 from tasks.own_files.answers import Answers
 from tasks.own_files.candidates import candidates
 from tasks.own_files.dating import CALENDAR
@@ -118,6 +118,8 @@ def of_words(
         return effect_of(reading.counted, changed)
 
     options = [_option(id_, meaning, effect(meaning)) for meaning in meanings]
+    if taken == UNKNOWN:
+        options.append(_option(id_, UNKNOWN, effect("in_service")))
     return _about(rows_with(reading, words), Question(id_, taken, options))
 
 
@@ -150,7 +152,9 @@ def _detail(name: str, counts: Counter[str], rows: int) -> Message:
 def _about(rows: Mapping[FoundTable, Bools], question: Question) -> Question:
     """With the number, the cost and samples of these rows."""
     samples = (
-        _sample(table, at) for table, chosen in rows.items() for at in np.flatnonzero(chosen)
+        _sample(table, at)
+        for table, chosen in rows.items()
+        for at in np.flatnonzero(chosen).tolist()
     )
     return replace(
         question,

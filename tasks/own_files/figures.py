@@ -9,8 +9,9 @@ from schemas.questions import NO_COLUMN
 from schemas.settings import Settings
 from tasks.grouping import grouped
 from tasks.own_files.answers import Answers
+from tasks.own_files.cells import Profile
 from tasks.own_files.hints import SPELLED, header_score
-from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, Profile, by_header, longest
+from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, by_header, longest
 from tasks.reading.faults import read_or_none
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.values.measures import money_scale
@@ -50,8 +51,8 @@ def take_figures(
                 guesses.append(FigureGuess(name, table, likely))
                 # A life that is too short would retire items that still need their KRs.
                 chosen = None if name == "service_life_years" else chosen
-            for each in group if chosen else ():
-                each.figures = {**each.figures, name: chosen}
+            for each in group:
+                each.figures = {**each.figures, name: chosen} if chosen else each.figures
     return guesses
 
 

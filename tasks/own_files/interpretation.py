@@ -9,6 +9,7 @@ from krplan.arrays import Bools
 from schemas.settings import SETTINGS_FILE, Settings
 from schemas.strict import validated
 from tasks.own_files.answers import Answers
+from tasks.own_files.cells import means_unknown, year_in
 from tasks.own_files.dating import (
     CALENDAR,
     YearGuess,
@@ -20,7 +21,7 @@ from tasks.own_files.figures import take_figures
 from tasks.own_files.odd_rows import mend_rows
 from tasks.own_files.placing import fill_gaps
 from tasks.own_files.roles import identify, logs_within
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, means_unknown, year_in
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.own_files.words import SKIP, Word, assumed_meaning, known_meaning, meanings_in, words_of
 from tasks.reading.values.cells import is_ditto, says_none
 from tasks.reading.words import name_key

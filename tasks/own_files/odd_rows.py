@@ -10,7 +10,7 @@ from krplan.arrays import Bools
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
 from tasks.own_files.dating import report_years
-from tasks.own_files.hints import SPELLED, header_score
+from tasks.own_files.hints import SPELLED, header_score, hints, holds
 from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.reading.headings.layouts import table_layout
 
@@ -18,6 +18,7 @@ from tasks.reading.headings.layouts import table_layout
 CHOICES = {
     "repeated": ("errors", "first", "separate"),
     "unnumbered": ("errors", "separate", "skip"),
+    "totals": ("skip", "items"),
     "unnamed_work": ("skip", "kr"),
 }
 
@@ -38,7 +39,9 @@ class OddRows:
         """`table` with `answer` in place of whatever was done to these rows."""
         ids = {at: id_ for at, id_ in table.new_ids.items() if not self.rows[at]}
         own = self.table.texts("item_id")
-        for at in np.flatnonzero(self.rows).tolist() if answer not in ("errors", "kr") else ():
+        for at in (
+            np.flatnonzero(self.rows).tolist() if answer in ("first", "separate", "skip") else ()
+        ):
             number = f"row {table.cells.records[at].number}"
             ids[at] = " / ".join(filter(None, [own[at], number])) if answer == "separate" else ""
         mended = table.copy()
@@ -50,6 +53,7 @@ def mend_rows(tables: Sequence[FoundTable], answers: Answers) -> Iterator[OddRow
     finders: dict[str, Callable[[FoundTable], Bools | None]] = {
         "repeated": _repeated,
         "unnumbered": _unnumbered,
+        "totals": _totals,
         "unnamed_work": _unnamed_work,
     }
     for table in tables:
@@ -83,8 +87,18 @@ def _repeated(table: FoundTable) -> Bools | None:
 def _unnumbered(table: FoundTable) -> Bools | None:
     if table.kind != REGISTER:
         return None
-    is_item = (table.texts("equipment_type") != "") | ~np.isnan(table.years("commissioned_year"))
+    is_item = (table.texts("equipment_type") != "") | (table.texts("commissioned_year") != "")
     return (table.texts("item_id") == "") & is_item
+
+
+def _totals(table: FoundTable) -> Bools | None:
+    """Such as "Total imports" among the ids. The reader knows only the plainest totals."""
+    if table.kind != REGISTER:
+        return None
+    is_named = np.array(
+        [holds(hints()["table"]["total"], id_) for id_ in table.texts("item_id")], np.bool_
+    )
+    return is_named & (table.texts("commissioned_year") == "")
 
 
 def _unnamed_work(table: FoundTable) -> Bools | None:

@@ -13,8 +13,9 @@ import numpy as np
 from schemas.reference import INPUT_COLUMNS
 from schemas.settings import Settings
 from schemas.source import Source
+from tasks.own_files.cells import is_record
 from tasks.own_files.dating import YEAR, report_years, title_of
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, is_record
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.reading.headings.headers import find_header
 from tasks.reading.headings.layouts import match_header, table_layout
 from tasks.reading.records.stand_ins import counted_from_1900

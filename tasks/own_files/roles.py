@@ -8,6 +8,7 @@ import numpy as np
 
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
+from tasks.own_files.cells import Cells, Profile
 from tasks.own_files.columns import (
     LAST,
     UNIQUE,
@@ -17,17 +18,7 @@ from tasks.own_files.columns import (
     take_register_columns,
 )
 from tasks.own_files.hints import SET, SPELLED, WEAK, header_score, hints, holds, suggests
-from tasks.own_files.tables import (
-    LOG,
-    REGISTER,
-    TYPES,
-    Cells,
-    FoundTable,
-    Profile,
-    by_header,
-    is_named,
-    longest,
-)
+from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, by_header, is_named, longest
 from tasks.reading.headings.headers import find_header
 from tasks.reading.headings.layouts import match_header, table_layout
 from tasks.reading.reference import table_named

@@ -17,11 +17,12 @@ from tasks.own_files.answers import Answers
 from tasks.own_files.asking import Doubt, doubts
 from tasks.own_files.draft import Draft, nested
 from tasks.own_files.filing import TYPES_FILE, list_types, put
+from tasks.own_files.finding import tables_in
 from tasks.own_files.interpretation import Given, Interpretation
 from tasks.own_files.placing import placed, short_names
 from tasks.own_files.questions import Option, Question
 from tasks.own_files.record import Batch, batches_of, record, sources_of, take_back
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, tables_in
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.own_files.trial import lacking_figures
 from tasks.reading.faults import InputError
 from tasks.reading.files.archives import unpacked

@@ -8,10 +8,11 @@ from schemas.questions import answer_text, question_id, question_text
 from schemas.settings import Settings
 from tasks.gate.causes import cause_lines
 from tasks.own_files.asking import Doubt
+from tasks.own_files.cells import Profile
 from tasks.own_files.evidence import money_in, rows_with
 from tasks.own_files.interpretation import Interpretation
 from tasks.own_files.setting_up import Arranged
-from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, Profile, by_header, longest
+from tasks.own_files.tables import LOG, REGISTER, TYPES, FoundTable, by_header, longest
 from tasks.own_files.trial import Trial
 from tasks.reading.headings.layouts import table_layout
 from tasks.reading.sheet import column_letters

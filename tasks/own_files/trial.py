@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from schemas.findings import Finding, FindingsError
 from schemas.settings import SETTINGS_FILE
 from schemas.source import Source
+from tasks.editing.settings import Key
 from tasks.gate.step import gate
 from tasks.ingest.step import ingest
 from tasks.own_files.draft import Draft
@@ -66,7 +67,7 @@ def _copy(draft: Draft, folder: Path, lacking: list[str]) -> ProjectFolder:
     for source in (*draft.files("reports"), *draft.files("reference")):
         (folder / source.name).parent.mkdir(parents=True, exist_ok=True)
         (folder / source.name).write_bytes(source.content)
-    stand_ins = {("defaults", name): _STAND_INS[name] for name in lacking}
+    stand_ins: dict[Key, int] = {("defaults", name): _STAND_INS[name] for name in lacking}
     (folder / SETTINGS_FILE).write_bytes(draft.settings_text(stand_ins))
     for path in draft.folder.glob(f"{WAREHOUSE_FILE}*") if draft.folder else ():
         shutil.copyfile(path, folder / path.name)

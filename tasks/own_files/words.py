@@ -12,8 +12,9 @@ from schemas.questions import UNKNOWN, WORD_SETTINGS
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
 from tasks.own_files.answers import Answers
+from tasks.own_files.cells import Texts
 from tasks.own_files.hints import guessed, suggests
-from tasks.own_files.tables import LOG, REGISTER, FoundTable, Texts
+from tasks.own_files.tables import LOG, REGISTER, FoundTable
 from tasks.reading.values.cells import is_blank, is_ditto
 from tasks.reading.words import data, name_key
 
@@ -54,8 +55,10 @@ def words_of(tables: Sequence[FoundTable], settings: Settings, answers: Answers)
         subject = having[0].subject if having else ""
         of_rest = answers.among(("kr", "other"), "other_events", subject) if rest else None
         for word in words_in(having, kind):
-            if answer := answers.among(meanings, kind, word):
-                yield Word(kind, word, answer, "answered", subject)
+            if answer := answers.among(dict.fromkeys([*meanings, _CAUTIOUS[kind]]), kind, word):
+                # To confirm that a status is unknown is to keep its items in the plan.
+                meaning = "in_service" if answer == UNKNOWN else answer
+                yield Word(kind, word, meaning, "answered", subject)
             elif known := known_meaning(kind, word, settings):
                 yield Word(kind, word, known, "known", subject)
             elif word in rest:

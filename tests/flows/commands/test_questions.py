@@ -158,7 +158,7 @@ def test_settings_edited_by_hand_are_answers(start):
 
 
 def test_the_terminal_asks_in_turn_and_a_script_answers_by_id(start, monkeypatch):
-    project = start({"a 2024.csv": with_status("Laid up", "Running")})
+    project = start({"a 2024.csv": with_status("Laid up", "Idle")})
     listed = json.loads(krplan("questions", project.folder, "--json").out)
     assert [each["id"] for each in listed][:2] == ["year:a 2024.csv", "status:Laid up"]
     typed = iter(["", "wrecked", "4", "", "7,5", ""])
@@ -192,6 +192,7 @@ def test_a_column_that_repeats_much_is_not_the_id(given, header, cells, taken):
 
 def test_repeated_and_missing_ids_are_settled_by_answers(given, asked):
     odd = [["B00", "Coach", 2000], ["B01", "Bus", 2015], ["", "Bus", 2003], ["B02", "Van", 2020]]
+    odd.append(["TOTAL 2024 (all depots)", "16", ""])
     files = {"a 2024.csv": [HEADER, *BUSES, *odd]}
     found = asked(files)
     assert (found["repeated:a 2024.csv"].rows, found["unnumbered:a 2024.csv"].rows) == (2, 1)
