@@ -83,9 +83,9 @@ class Formulas:
                     unvisited -= feeding
                     pending += ((each, result) for each in feeding)
         for place in _touched(patches[sheet]):
-            for area, (_, result) in areas.items():
+            for area, (_, stale) in areas.items():
                 if area.holds(sheet, place):
-                    raise UnsavableError(Message("editing.feeds", cell=address(*result)), *place)
+                    raise UnsavableError(Message("editing.feeds", cell=address(*stale)), *place)
 
 
 def _touched(patch: Patch) -> Iterator[Place]:

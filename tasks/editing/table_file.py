@@ -106,11 +106,13 @@ class TableFile:
             raise UnsavableError(self.refusal)
         if [list(cells) for _, cells in rows] == [each.cells for each in self.records]:
             return self
+        misread = []
         for content in self._contents(self._patches(rows)):
             changed = TableFile(self.name, Source(self.source.name, content), self._settings)
-            if (differing := self._first_difference(rows, changed)) is None:
+            if (index := self._first_difference(rows, changed)) is None:
                 return changed
-        raise MisreadError(differing)
+            misread.append(index)
+        raise MisreadError(misread[-1])
 
     def _records(self, block: Block) -> Iterator[Record]:
         positions, every = self._positions[id(block)], range(len(self.columns))

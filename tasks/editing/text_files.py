@@ -67,6 +67,9 @@ def _filled(cells: list[str], changes: Cells, width: int) -> list[str]:
 
 
 def _line(cells: list[str], separator: str, quotes_all: bool) -> str:
-    line, quoting = StringIO(), csv.QUOTE_ALL if quotes_all else csv.QUOTE_MINIMAL
-    csv.writer(line, delimiter=separator, quoting=quoting).writerow(cells)
+    line = StringIO()
+    writer = csv.writer(
+        line, delimiter=separator, quoting=csv.QUOTE_ALL if quotes_all else csv.QUOTE_MINIMAL
+    )
+    writer.writerow(cells)
     return line.getvalue().removesuffix("\r\n")

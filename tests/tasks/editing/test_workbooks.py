@@ -88,6 +88,27 @@ def test_no_formula_is_lost_or_left_with_an_old_result(workbook, formula):
     assert bool(refusals(project, changes={0: {"norm_years": 3}})) == ("base" in formula)
 
 
+def test_excels_list_of_formulas_goes_when_a_row_takes_one_away(workbook):
+    project, file = workbook(lambda _, sheet: sheet.write_formula("D2", "=1+1", None, 2))
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/calcChain"
+    target = 'Target="calcChain.xml"'
+    additions = {
+        "xl/_rels/workbook.xml.rels": f'<Relationship Id="c" Type="{kind}" {target}/>',
+        "[Content_Types].xml": '<Override PartName="/xl/calcChain.xml" ContentType="x.calcChain"/>',
+    }
+    with ZipFile(file) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with ZipFile(file, "w") as archive:
+        archive.writestr("xl/calcChain.xml", '<calcChain><c r="D2" i="1"/></calcChain>')
+        for name, xml in parts.items():
+            start, _, end = xml.rpartition("</")
+            archive.writestr(name, f"{start}{additions.get(name, '')}</{end}")
+    save(project, remove=[0])
+    with ZipFile(file) as archive:
+        assert not [name for name in archive.namelist() if b"calcChain" in archive.read(name)]
+    assert values(file) == [[], ["crane", 9, 200]]
+
+
 def test_a_year_typed_over_a_date_stays_a_year(workbook):
     def more(book, sheet):
         sheet.write("D1", "obsolete_from_year")
