@@ -96,7 +96,12 @@ class Jobs:
                 return
             job.cancelling = True
             child.send(_CANCEL)
-        deadline = Timer(CANCEL_SECONDS, lambda: self.current is job and child.kill())
+
+        def enforce() -> None:
+            if self.current is job:
+                child.kill()
+
+        deadline = Timer(CANCEL_SECONDS, enforce)
         deadline.daemon = True
         deadline.start()
 

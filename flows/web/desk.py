@@ -1,9 +1,10 @@
 """What the application holds between requests: the open project, its job, and the last news."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from secrets import token_hex
 from tempfile import TemporaryDirectory
@@ -14,7 +15,7 @@ from typing import Any, Literal
 from flows.api import Project
 from flows.api.memo import Memo
 from flows.jobs import Call, JobResult, Jobs
-from flows.log import log_failure
+from flows.log import log_failure, logging_to
 from flows.runner import Progress
 from krplan.errors import KrplanError, ProjectBusy
 from krplan.messages import Language, Message
@@ -67,13 +68,17 @@ class Desk:
         self.last_request = monotonic()
         self.stop: Callable[[], None] = lambda: None
         self.incoming: Incoming | None = None
+        self._log = ExitStack()
 
     def open(self, folder: Path | None) -> None:
         self.require_idle()
         self.drop_incoming()
         project = None if folder is None else Project(folder)
         self.project, self.sitting, self.notice = project, token_hex(4), None
+        self._log.close()
         if project:
+            with suppress(OSError):  # a folder that cannot be written can still be looked at
+                self._log.enter_context(logging_to(_log_in(project.files.scratch)))
             project.shows_last_known = True
             self.new_folder = None
             Thread(target=self._read_ahead, daemon=True).start()
@@ -122,6 +127,7 @@ class Desk:
     def close(self) -> None:
         self.project = None
         self.jobs.close()
+        self._log.close()
         self.drop_incoming()
 
     def _read_ahead(self) -> None:
@@ -129,6 +135,12 @@ class Desk:
         if project := self.project:
             for read in (project.standing, project.items, project.plan_view):
                 _quietly(read)
+
+
+def _log_in(scratch: Path) -> RotatingFileHandler:
+    scratch.mkdir(exist_ok=True)
+    file = scratch / "application.log"
+    return RotatingFileHandler(file, maxBytes=10**6, backupCount=1, encoding="utf-8")
 
 
 def _quietly(work: Callable[[], object]) -> None:

@@ -1,13 +1,10 @@
 """Starting the application: on the loopback address alone, with a fresh key."""
 
-import logging
 import os
 import socket
-import sys
 import webbrowser
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from logging.handlers import RotatingFileHandler
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from secrets import token_urlsafe
 from threading import Thread
@@ -15,14 +12,11 @@ from typing import NamedTuple
 
 import uvicorn
 
-from flows.log import logging_to
 from flows.web.app import application
 from flows.web.desk import Desk
 from krplan.errors import UsageError
 from krplan.messages import Message
 from tasks.project.faults import system_reason
-
-LOG_FILE = "application.log"
 
 
 class Running(NamedTuple):
@@ -37,9 +31,6 @@ def running(folder: Path | None, port: int = 0) -> Iterator[Running]:
     with ExitStack() as stack:
         desk = stack.enter_context(closing(_desk_for(folder)))
         listener = stack.enter_context(_listener(port))
-        if desk.project:
-            with suppress(OSError):
-                stack.enter_context(logging_to(_log_in(desk.project.files.scratch)))
         key, port = token_urlsafe(24), listener.getsockname()[1]
         config = uvicorn.Config(
             application(desk, key, port),
@@ -97,7 +88,7 @@ def _desk_for(folder: Path | None) -> Desk:
 def _listener(port: int) -> socket.socket:
     listener = socket.socket()
     # Windows would otherwise let another program take over the port.
-    reuse = socket.SO_EXCLUSIVEADDRUSE if sys.platform == "win32" else socket.SO_REUSEADDR
+    reuse = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
     listener.setsockopt(socket.SOL_SOCKET, reuse, 1)
     try:
         listener.bind(("127.0.0.1", port))
@@ -106,8 +97,3 @@ def _listener(port: int) -> socket.socket:
         listener.close()
         raise UsageError(Message("open.port", port=port, reason=system_reason(error))) from None
     return listener
-
-
-def _log_in(scratch: Path) -> logging.Handler:
-    scratch.mkdir(exist_ok=True)
-    return RotatingFileHandler(scratch / LOG_FILE, maxBytes=10**6, backupCount=1, encoding="utf-8")

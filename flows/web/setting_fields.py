@@ -20,7 +20,7 @@ from schemas.settings import Settings
 Kind = Literal["choice", "tick", "number", "by_year", "text", "words", "pairs", "budgets"]
 
 # The names that a table of pairs may have, where its type does not list them.
-_KNOWN_NAMES = {"gate.rules": RULES, "columns": INPUT_COLUMNS}
+_KNOWN_NAMES: dict[str, Mapping[str, object]] = {"gate.rules": RULES, "columns": INPUT_COLUMNS}
 _GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+(\.\d+)?")
 
 

@@ -2,7 +2,7 @@ from contextlib import closing
 from queue import SimpleQueue
 
 from flows.jobs import Call, Jobs
-from tests.flows.web.conftest import eventually
+from tests.flows.web.conftest import child_in_mid_plan, eventually
 
 
 def test_a_killed_child_harms_nothing_and_the_next_job_records_it(planned):
@@ -15,8 +15,7 @@ def test_a_killed_child_harms_nothing_and_the_next_job_records_it(planned):
 
     with closing(Jobs()) as jobs:
         jobs.start(planned.folder, "job", [Call("plan")], ends.put)
-        eventually(lambda: jobs.current.progress and jobs.current.progress.step == "backtest")
-        jobs._child.kill()
+        child_in_mid_plan(jobs, planned.folder).kill()
         assert ends.get().status == "crashed"
         refused = result_of(Call("approve", {"variant": "dream"}), Call("plan"))
         assert (refused.status, refused.method) == ("refused", "approve")

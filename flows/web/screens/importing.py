@@ -123,10 +123,10 @@ def _take_answers(page: Page, form: Posted) -> Incoming:
 
 
 def _previewed(page: Page, incoming: Incoming, answers: dict[str, str]) -> Preview:
-    project, language = page.desk.project, page.language
+    folder, language = page.desk.project.folder if page.desk.project else None, page.language
     return incoming.memo.get(
         "preview",
         (language, *answers.items()),
-        lambda: Project.preview(incoming.files, project and project.folder, answers, language),
+        lambda: Project.preview(incoming.files, folder, answers, language),
         most=2,
     )

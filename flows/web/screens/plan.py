@@ -1,5 +1,7 @@
 """Making the plan, reading it, approving it, and getting its documents."""
 
+from typing import Any
+
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import FileResponse
 
@@ -74,7 +76,7 @@ def _view(page: Page) -> View:
     return page.project.plan_view(page.query.get("run") or None)
 
 
-def _render(page: Page, view: View, tab: str, **values: object) -> Response:
+def _render(page: Page, view: View, tab: str, **values: Any) -> Response:
     now = page.project.standing()
     is_last = now.plan is not None and int(view.plan.run_id.partition("-")[0]) == now.plan.run_no
     return page.render(

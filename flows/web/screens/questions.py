@@ -36,7 +36,7 @@ def answer(page: CurrentPage, form: Posted) -> Response:
 
 def answers_in(form: FormData) -> dict[str, str]:
     """From the inputs `answer:ID`, and `typed:ID`, which goes before a choice."""
-    answers = {}
+    answers: dict[str, str] = {}
     for kind in ("answer:", "typed:"):
         names = (name for name in form if name.startswith(kind) and typed(form, name))
         answers |= {name.removeprefix(kind): typed(form, name) for name in names}

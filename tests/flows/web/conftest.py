@@ -1,7 +1,8 @@
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import httpx
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -81,3 +82,16 @@ def eventually(look):
     while not look():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def child_in_mid_plan(jobs, folder):
+    """The job's own process, suspended while its plan is under way."""
+
+    def is_planning():
+        with suppress(OSError):
+            return '"kind": "plan"' in (folder / ".krplan" / "running.json").read_text()
+
+    eventually(is_planning)
+    child = psutil.Process(jobs._child._process.pid)
+    child.suspend()
+    return child

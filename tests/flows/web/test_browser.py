@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from flows.web.screens import SCREENS
-from tests.flows.web.conftest import eventually, go, press, sees
+from tests.flows.web.conftest import child_in_mid_plan, eventually, go, press, sees
 
 TYPES = "reference/equipment_types.csv"
 OWN_TYPES = "Type;Norm;KR cost;Who knows\r\npump;8;1000,10;Ask stores\r\ncrane;10;25000;\r\n"
@@ -64,19 +64,19 @@ def test_no_edit_overwrites_that_of_another_tab_or_program(started, tab_at, plan
 def test_pages_stay_readable_during_a_job_and_a_cancel_leaves_the_trail_whole(
     started, tab_at, planned
 ):
-    planned.edit("krplan.toml", "[prices]", "plan.simulations = 100_000\n[prices]")
     address, desk, _ = started(planned.folder)
     page, other = tab_at(address, "Plan"), tab_at(address, "Record")
     press(page, "Plan again")
-    eventually(lambda: (job := desk.jobs.current) and job.progress and job.progress.step == "load")
+    child = child_in_mid_plan(desk.jobs, planned.folder)
     press(other, "Make a backup")
     expect(other.locator(".form-error")).to_contain_text("Another job is under way")
-    other.goto(address.replace("/?", "/fleet/item?type=pump&id=A01&"))
-    sees(other, "A-2025.csv, row 3")
-    other.locator("#job").get_by_role("button", name="Cancel").click()
-    eventually(lambda: desk.jobs.current is None)
-    other.reload()
-    sees(other, "Cancelled. Nothing on record is harmed")
+    other.close()
+    page.goto(address.replace("/?", "/fleet/item?type=pump&id=A01&"))
+    sees(page, "A-2025.csv, row 3")
+    page.locator("#job").get_by_role("button", name="Cancel").click()
+    eventually(lambda: desk.jobs.current.cancelling)
+    child.resume()
+    sees(page, "Cancelled. Nothing on record is harmed")
     planned.succeed("ingest")  # a command works while it is open
     assert planned.statuses()[-1] == ("plan", "interrupted")
     planned.succeed("verify", "--run", 1)
