@@ -43,7 +43,7 @@ def compare(inputs: Path, files: str) -> None:
     print(f"| {files} | {plain:.1f} | {dask:.1f} | {dask / plain:.2f} |", flush=True)
 
 
-def main(items: int = 100_000) -> None:
+def main(items: int = 60_000) -> None:
     print("| reports | plain, s | Dask, s | ratio |\n| --- | ---: | ---: | ---: |")
     with TemporaryDirectory() as scratch:
         inputs = Path(scratch) / "inputs"
