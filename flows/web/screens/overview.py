@@ -91,7 +91,8 @@ def _budget(now: Standing) -> Stage:
     if not now.period:
         return Stage("budget", "later", _said("after_reports"), "/settings")
     if now.unbudgeted:
-        text = _said("unbudgeted", years=list(now.unbudgeted))
+        is_partial = len(now.unbudgeted) < len(now.period)
+        text = _said("unbudgeted", years=list(now.unbudgeted)) if is_partial else _said("no_budget")
         return Stage("budget", "optional", text, "/settings#budgets")
     return Stage("budget", "done", _said("budgeted"), "/settings#budgets")
 
