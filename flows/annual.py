@@ -87,7 +87,7 @@ def compute(
     review = planning.review(warehouse, earlier_runs, fleet, forecast)
     earlier = planning.earlier_plans(warehouse, earlier_runs, fleet)
     funding, prospect = fund(fleet, forecast, ageing, earlier)
-    outlook = planning.outlook(fleet, prospect, forecast)
+    outlook = planning.outlook(fleet, prospect, forecast, aside)
     outlook = planning.course(warehouse, earlier_runs, fleet, review, outlook, earlier)
     forecast = planning.name_items(fleet, forecast, funding)
     rolling = planning.changes(fleet, forecast, funding, earlier)

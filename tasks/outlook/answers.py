@@ -11,7 +11,13 @@ from schemas.outlook import Asked, CutEffects, LevelMoney, Outlook, OutlookTotal
 from schemas.vocabulary import proposed
 from tasks.outlook import terms
 from tasks.outlook.prospect import Prospect
-from tasks.outlook.questions import Question, level_money_table, money_of, with_budget
+from tasks.outlook.questions import (
+    Question,
+    level_money_search,
+    level_money_table,
+    money_of,
+    with_budget,
+)
 
 # The variants that the questions add.
 TRIED, CUT = "tried", "cut"
@@ -22,7 +28,8 @@ def answered(
 ) -> tuple[Outlook, CutEffects | None]:
     targets = {"clear": asked.clear_in, "serviceable": asked.serviceable}
     questions = [Question(goal, float(each)) for goal, each in targets.items() if each is not None]
-    levels = [planned.level_money, level_money_table(fleet, prospect, questions)]
+    found = {each: level_money_search(fleet, prospect, each)() for each in questions}
+    levels = [planned.level_money, level_money_table(fleet, prospect, found)]
     totals, added, effects = planned.outlook_totals, {}, None
     money = money_of(fleet, totals[totals["variant"] == proposed(fleet.settings.budgets)])
     if asked.budget is not None:

@@ -3,9 +3,10 @@
 The need of the plan's years stands as the proposal names it. The work is left to the money.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ import pandas as pd
 from krplan.money import times
 from krplan.renewal.model import Spending
 from krplan.renewal.questions import (
+    Found,
     Goal,
     clearing_backlog,
     holding_backlog,
@@ -43,13 +45,17 @@ class Question:
         return keeping_serviceable(self.target)
 
 
+def level_money_search(fleet: Fleet, prospect: Prospect, question: Question) -> Callable[[], Found]:
+    """It holds nothing of the fleet's items, so another process can take it cheaply."""
+    goal, one_budget = question.asked_of(prospect), fleet.settings.outlook.one_budget
+    return partial(level_money, prospect.model, goal, prospect.need, pays_purchases=one_budget)
+
+
 def level_money_table(
-    fleet: Fleet, prospect: Prospect, questions: Sequence[Question]
+    fleet: Fleet, prospect: Prospect, answers: Mapping[Question, Found]
 ) -> pd.DataFrame:
-    rows, one_budget = [], fleet.settings.outlook.one_budget
-    for question in questions:
-        goal = question.asked_of(prospect)
-        answer = level_money(prospect.model, goal, prospect.need, pays_purchases=one_budget)
+    rows = []
+    for question, answer in answers.items():
         course = tables.totals(tables.by_type(prospect.model, answer.projection), fleet.horizon)
         rows.append(
             vars(question)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from krplan.batches import Aside, at_once
 from krplan.money import MOST_CENTS
 from krplan.renewal.intervals import SimulatedCounts, bounds, simulate_counts
 from krplan.renewal.projection import Projection, project
@@ -11,10 +12,19 @@ from schemas.forecast import Forecast, of_strategy
 from schemas.outlook import Outlook, OutlookRows, OutlookTotals
 from tasks.outlook import tables, terms
 from tasks.outlook.prospect import Prospect
-from tasks.outlook.questions import Question, level_money_table, sensitivity_table
+from tasks.outlook.questions import (
+    Question,
+    level_money_search,
+    level_money_table,
+    sensitivity_table,
+)
 
 
-def outlook_of(fleet: Fleet, prospect: Prospect, forecast: Forecast) -> Outlook:
+def outlook_of(
+    fleet: Fleet, prospect: Prospect, forecast: Forecast, aside: Aside = at_once
+) -> Outlook:
+    hold = Question("hold")
+    holding = aside(level_money_search(fleet, prospect, hold))
     model, rows, totals, simulated = prospect.model, [], [], None
     for variant, proposal in prospect.proposals.items():
         spending = terms.spending(fleet, variant)
@@ -35,7 +45,7 @@ def outlook_of(fleet: Fleet, prospect: Prospect, forecast: Forecast) -> Outlook:
         outlook=OutlookRows.build(pd.concat(rows)),
         outlook_totals=outlook_totals,
         outlook_sensitivity=sensitivity_table(fleet, prospect, outlook_totals),
-        level_money=level_money_table(fleet, prospect, [Question("hold")]),
+        level_money=level_money_table(fleet, prospect, {hold: holding()}),
         replacement=prospect.replacement,
     )
 
