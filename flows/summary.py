@@ -105,11 +105,11 @@ def plan_blocks(outcome: Planned) -> Iterator[Block]:
 
 def _long_term(plan: Plan) -> str:
     # Imported late: a back-test needs none of the documents.
-    from tasks.documents.content.outlook import in_brief, left_to_outlook
+    from tasks.documents.content.outlook import in_brief, left_to_outlook, to_replace
     from tasks.documents.view import View
 
     view = View(plan)
-    return joined([*left_to_outlook(view), *in_brief(view)], "\n")
+    return joined([*left_to_outlook(view), *to_replace(view), *in_brief(view)], "\n")
 
 
 def _strategies(plan: Plan) -> Grid:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
+from krplan.messages import Message
 from krplan.money import storable
 from krplan.renewal.intervals import Bounds
 from krplan.renewal.model import FleetModel, Proposal
@@ -88,5 +89,5 @@ def _priced(cost: Floats, price: Floats) -> Ints:
 
 
 def _cents(amounts: Floats) -> Ints:
-    storable(int(amounts.sum()), "The outlook's cost")
+    storable(int(amounts.sum()), Message("too_costly.outlook"))
     return np.rint(amounts).astype(np.int64)

@@ -31,7 +31,7 @@ def in_brief(view: View) -> list[str]:
     main = view.main_variant
     course = tables.where_it_leads(words, fleet, view.variant_name(main), _totals(view, main))
     needed = tables.level_money(words, view.plan.outlook.level_money, fleet.horizon)
-    return [course, *needed, *_to_replace(view)]
+    return [course, *needed]
 
 
 def left_to_outlook(view: View) -> list[str]:
@@ -97,13 +97,13 @@ def replacement(view: View) -> list[Block]:
     lead = [words("outlook.rule", rate=rate)]
     if saving := int(rules["yearly_saving"].sum()):
         lead.append(words("outlook.saves", saving=words.rough_amount(saving)))
-    lead += _to_replace(view)
+    lead += to_replace(view)
     largest_first = rules.sort_values("yearly_saving", ascending=False, kind="stable")
     table = tables.replacement(words, largest_first).head(_TYPES_LISTED, words)
     return [Paragraph(" ".join(lead)), table]
 
 
-def _to_replace(view: View) -> list[str]:
+def to_replace(view: View) -> list[str]:
     proposal = view.plan.funding.proposal
     named = proposal[(proposal["variant"] == view.main_variant) & (proposal["work"] == "replace")]
     cost = view.words.rough_amount(int(named["purchase_cost"].sum()))
