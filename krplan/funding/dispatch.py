@@ -3,7 +3,8 @@
 import numpy as np
 
 from krplan.arrays import Ints
-from krplan.funding.need import Pool, rank_within
+from krplan.funding.need import rank_within
+from krplan.funding.pool import Pool
 from krplan.funding.schedule import Budgets, Schedule
 
 

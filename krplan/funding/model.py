@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from krplan.arrays import Floats, Ints
-from krplan.funding.need import Pool
 from krplan.funding.platoons import Queues
+from krplan.funding.pool import Pool
 from krplan.funding.program import Program
 from krplan.funding.schedule import Allowed, Budgets, Schedule
 

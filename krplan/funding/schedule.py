@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from krplan.arrays import Bools, Ints
-from krplan.funding.need import Need, Pool
+from krplan.funding.need import Need
+from krplan.funding.pool import Pool
 
 Budgets = Sequence[int]
 # For each type, how many items may wait: one number, or one for each year.

@@ -90,7 +90,7 @@ class Design:
         named = jobs.contractor < len(self.contractors)
         common = _rows(
             where["end"],
-            *enumerate(single),
+            *((at, each.astype(float)) for at, each in enumerate(single)),
             (where["family"] + self.family[jobs.kind], one),
             (where["contractor"] + jobs.contractor * named, named),
             (where["path"] + step, one),

@@ -71,11 +71,9 @@ def fit_prices(
     design, size_variance = _design(invoices, family, shares / shares.sum(), log1p(inflation))
 
     typed_prices = np.array([*typed.values()], dtype=float).reshape(-1, 2)
-    stated: tuple[ArrayLike, ...]
-    stated = typed_prices[:, 1], numbered([*typed], kinds), np.nan, len(shares), True
-    jobs = Jobs._make(
-        np.r_[a, np.broadcast_to(b, len(typed))] for a, b in zip(invoices, stated, strict=True)
-    )
+    unknown = (np.full(len(typed), each) for each in (np.nan, len(shares), True))
+    stated = Jobs._make([typed_prices[:, 1], numbered([*typed], kinds), *unknown])
+    jobs = Jobs._make(map(np.append, invoices, stated))
     logs = np.log(np.r_[amounts[used], typed_prices[:, 0]]) - design.offset(jobs)
     log_unit = float(np.median(logs))
     fitting = _Fitting(design, jobs, logs - log_unit)

@@ -43,7 +43,7 @@ class TypeDemand:
     # Expected KRs for which no item is left to name, since each is named once.
     unnamed: int
     # The fields of `need` that hold the prices and worth of these rows of `Fleet.held`.
-    terms_of: Callable[[Ints], dict[str, Ints]]
+    terms_of: Callable[[Ints], dict[str, Any]]
 
     def of_rows(self, items: pd.DataFrame, rows: Ints, due: Ints) -> "TypeDemand":
         """With other items in the need."""

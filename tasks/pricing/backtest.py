@@ -93,7 +93,7 @@ def _prices(
     modernised = is_modernised(fleet, rows, np.array(years)[:, None])
     if model is None:
         typed = book.base[modernised, rows] * rise(fleet, book.base_year, years[0] - 1)
-        return typed, np.zeros(typed.shape)
+        return typed.astype(float), np.zeros(typed.shape)
     # A type's jobs to come are of the sizes that its past ones had.
     row, sizes = known["type_row"].to_numpy(), known["size"].to_numpy()
     by_job = [expected_by_size(model, years[0], kind_of(row, work), sizes) for work in (0, 1)]

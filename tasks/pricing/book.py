@@ -148,7 +148,7 @@ def _price_book(fleet: Fleet) -> PriceBook:
     held, found = fleet.held, learned(fleet)
     row = pd.Index(fleet.reference.type_names).get_indexer(pd.Index(held["equipment_type"]))
     sizes = sizes_at(fleet, held[ID].assign(year=fleet.year))
-    estimated = found.model and estimates(fleet, found, found.model, row, sizes)
+    estimated = estimates(fleet, found, found.model, row, sizes) if found.model else None
     factors = size_factors(fleet, found.model, row, sizes)
     base, source = _type_prices(fleet, estimated, row)
     return PriceBook(fleet, found, estimated, base, source, row, sizes, factors, _quotes(fleet))

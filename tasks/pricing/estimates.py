@@ -52,7 +52,7 @@ def estimates(
     mean /= _mean_factors(fleet, sound)
     low, high = model.mean_interval(year, kinds)
     counts = np.bincount(sound["kind"], minlength=2 * types)[kinds]
-    return Estimates(counts, *(_rounded(mean * each) for each in (1, low, high)), trend)
+    return Estimates(counts, _rounded(mean), _rounded(mean * low), _rounded(mean * high), trend)
 
 
 def size_factors(fleet: Fleet, model: PriceModel | None, row: Ints, sizes: Floats) -> Floats:

@@ -38,9 +38,10 @@ def price_findings(fleet: Fleet) -> Iterator[Finding]:
     breaches = [*_sizes(book)]
     if book.learned.model:
         jobs, types = invoices(book), type_prices(book)
-        cheap = _is_cheap(book, jobs)
+        full = _full_price(book, jobs)
+        cheap = jobs["cost"] * _TIMES_CHEAPER < full
         breaches += [
-            *_cheap(fleet, jobs[cheap]),
+            *_cheap(fleet, jobs.assign(usual=full)[cheap]),
             *_wild(fleet, jobs[jobs["wild"] & ~cheap]),
             *_uninvoiced(fleet),
             *_typed_prices(book, types),
@@ -67,22 +68,19 @@ def _wild(fleet: Fleet, jobs: pd.DataFrame) -> Iterator[_Breach]:
         yield "invoice_wild", Message("pricing.wild", **_said(fleet, job)), _place(job)
 
 
-def _is_cheap(book: PriceBook, jobs: pd.DataFrame) -> pd.Series:
-    """Small jobs may be most of a log's rows, so `usual` becomes the typed price, or else that of
-    the job that half the money went on dearer ones than."""
-    fleet, row = book.fleet, book.learned.jobs["type_row"]
-    rises = jobs["year"].map({y: rise(fleet, book.base_year, y) for y in set(jobs["year"])})
-    constant = jobs["cost"] / rises
-    ordered = constant[~jobs["wild"]].sort_values()
+def _full_price(book: PriceBook, jobs: pd.DataFrame) -> pd.Series:
+    """By job, what a true KR would have cost, even where most of the log's rows are small jobs.
+
+    That is the typed price, or else the type's median by money and not by rows.
+    """
+    row = book.learned.jobs["type_row"]
+    rises = jobs["year"].map({y: rise(book.fleet, book.base_year, y) for y in set(jobs["year"])})
+    ordered = (jobs["cost"] / rises)[~jobs["wild"]].sort_values()
     by_type = ordered.groupby(row)
-    middle = ordered[by_type.cumsum() >= by_type.transform("sum") / 2].groupby(row).first()
+    median = ordered[by_type.cumsum() >= by_type.transform("sum") / 2].groupby(row).first()
     typed = pd.Series(book.base[0, row]).where(book.source[0, row] == "typed")
-    usual = typed.fillna(row.map(middle)) * rises
-    # A job may be cheap for its small size, and the model knows that.
     small = (jobs["size"] / jobs.groupby(row)["size"].transform("median")).clip(upper=1).fillna(1)
-    cheap = jobs["cost"] * _TIMES_CHEAPER < usual * small
-    jobs.loc[cheap, "usual"] = usual[cheap].round().astype("int64")
-    return cheap
+    return (typed.fillna(row.map(median)) * rises * small).fillna(0).round().astype("int64")
 
 
 def _cheap(fleet: Fleet, jobs: pd.DataFrame) -> Iterator[_Breach]:

@@ -1,7 +1,7 @@
 """Who takes each type's work, how much of it, and at what factor on the price."""
 
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -37,7 +37,7 @@ def offers_of(fleet: Fleet) -> dict[str, list[Offer]]:
         learns = book.is_from_invoices(names.index(str(name))) and (rows["price_factor"] == 1).all()
         for row in rows.itertuples():
             shop = shops.get(row.contractor)
-            limits = [row.capacity_per_year, shop.capacity if shop else None]
+            limits: list[Any] = [row.capacity_per_year, shop.capacity if shop else pd.NA]
             factor = invoiced.get(name_key(row.contractor)) if learns else None
             offers[str(name)].append(
                 Offer(

@@ -4,7 +4,7 @@ import numpy as np
 
 from krplan.arrays import Bools, Floats, Ints
 from krplan.funding.itemised.options import Limits
-from krplan.funding.itemised.problem import Problem
+from krplan.funding.itemised.problem import ItemProblem
 from krplan.funding.itemised.relaxation import Relaxed
 
 # A smaller share of an item is the relaxation's noise.
@@ -14,7 +14,7 @@ _TRACE = 0.02
 class Draft:
     """A plan that is within the limits, and stays so."""
 
-    def __init__(self, problem: Problem, plan: Ints) -> None:
+    def __init__(self, problem: ItemProblem, plan: Ints) -> None:
         self.plan = plan.copy()
         self._problem, self._options = problem, problem.options
         self._limits = problem.limits
@@ -142,7 +142,7 @@ class Draft:
         return moved
 
 
-def tidied(problem: Problem, plan: Ints, regret: Floats | None = None) -> Ints:
+def tidied(problem: ItemProblem, plan: Ints, regret: Floats | None = None) -> Ints:
     """No single item could then do better. `regret` says which options to try first."""
     options, draft = problem.options, Draft(problem, plan)
     if regret is None:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.sparse import csc_array, vstack
 
 from krplan.arrays import Bools, Floats, Ints, numbered_repeats
-from krplan.funding.need import Need, Pool
+from krplan.funding.need import Need
+from krplan.funding.pool import Pool
 from krplan.funding.schedule import Budgets, Schedule
 
 

@@ -11,20 +11,21 @@ import numpy as np
 from krplan.arrays import Floats, Ints
 from krplan.funding.itemised.draft import Draft, tidied
 from krplan.funding.itemised.options import Options
-from krplan.funding.itemised.problem import Problem
+from krplan.funding.itemised.problem import ItemProblem
 from krplan.funding.itemised.relaxation import Relaxation, Relaxed
 from krplan.funding.itemised.solving import (
     BACKLOG,
     ESTIMATE,
     GOOD,
     Aim,
-    Found,
+    BestSoFar,
     approximate,
     exact,
     is_small,
 )
-from krplan.funding.need import Need, Pool
+from krplan.funding.need import Need
 from krplan.funding.planner import GOOD_GAP, Solution, Status
+from krplan.funding.pool import Pool
 from krplan.funding.program import Effort
 from krplan.funding.schedule import Allowed, Budgets
 
@@ -76,8 +77,10 @@ class ItemPlanner:
         most = np.array([np.broadcast_to(each, options.pool.years) for each in allowed])
         # Waiting that no plan can avoid is allowed too: an excess is then what might be avoided.
         unavoidable = np.maximum(_least_waiting(options) - most, 0)
-        problem = Problem(options, ("excess", "cost", "haste", "backlog"), None, most + unavoidable)
-        found = Found(tidied(problem, self._idle(options)), {"excess": 0, "cost": 0})
+        problem = ItemProblem(
+            options, ("excess", "cost", "haste", "backlog"), None, most + unavoidable
+        )
+        found = BestSoFar(tidied(problem, self._idle(options)), {"excess": 0, "cost": 0})
         found = (exact if is_small(problem) else self._cheapest)(problem, found, effort)
         infeasible = bool(unavoidable.any() or found.bounds["excess"] > 0.5)
         return replace(self._solution(problem, found, effort), infeasible=infeasible)
@@ -89,53 +92,57 @@ class ItemPlanner:
         return Effort(monotonic() + self._seconds, nodes=_NODES)
 
     @cached_property
-    def _required(self) -> tuple[Problem, Found, Effort]:
-        problem, effort = Problem(self._options, ("backlog", "wait", "cost")), self._effort()
+    def _required(self) -> tuple[ItemProblem, BestSoFar, Effort]:
+        problem, effort = ItemProblem(self._options, ("backlog", "wait", "cost")), self._effort()
         return problem, self._least_wait(problem, effort, GOOD), effort
 
-    def _least_wait(self, problem: Problem, effort: Effort, aim: Aim) -> Found:
+    def _least_wait(self, problem: ItemProblem, effort: Effort, aim: Aim) -> BestSoFar:
         options = self._options
         floors = {goal: problem.floor(goal) for goal in problem.goals[:2]}
         seeds = [each for each in self._known if problem.allows(each)]
         if is_small(problem):
             seed = tidied(problem, min([self._idle(options), *seeds], key=problem.score))
-            found = exact(problem, Found(seed, floors), effort)
+            found = exact(problem, BestSoFar(seed, floors), effort)
         else:
             first = self._backlog_alone(problem.budgets, effort)
             alone = self._backlog.options
             plan = options.find(alone.year[first.plan], alone.contractor[first.plan])
-            found = Found(min([plan, *seeds], key=problem.score), floors | first.bounds)
+            found = BestSoFar(min([plan, *seeds], key=problem.score), floors | first.bounds)
             relaxation = self._after_backlog(problem, found, first)
             found = self._rounded(problem, found, relaxation, effort, aim)
         self._known.append(found.plan)
         return found
 
     @cached_property
-    def _backlog(self) -> Problem:
+    def _backlog(self) -> ItemProblem:
         """To fund nothing but the backlog and the booked, with no limit on money."""
         pool, fixed = self._options.pool, self._options.fixed
         shut_out = np.where(pool.in_backlog | (fixed >= 0), fixed, pool.years)
-        return Problem(Options(pool, shut_out), ("backlog",))
+        return ItemProblem(Options(pool, shut_out), ("backlog",))
 
     @cached_property
-    def _soonest(self) -> Found:
+    def _soonest(self) -> BestSoFar:
         return self._serve_backlog(self._backlog, self._effort())
 
-    def _backlog_alone(self, budgets: Budgets | None, effort: Effort) -> Found:
+    def _backlog_alone(self, budgets: Budgets | None, effort: Effort) -> BestSoFar:
         problem = replace(self._backlog, budgets=budgets)
         if problem.allows(self._soonest.plan):
             return self._soonest
         return self._serve_backlog(problem, effort)
 
-    def _serve_backlog(self, problem: Problem, effort: Effort) -> Found:
+    def _serve_backlog(self, problem: ItemProblem, effort: Effort) -> BestSoFar:
         options = problem.options
-        found = Found(tidied(problem, self._idle(options)), {"backlog": problem.floor("backlog")})
+        found = BestSoFar(
+            tidied(problem, self._idle(options)), {"backlog": problem.floor("backlog")}
+        )
         relaxation = Relaxation(
             options, problem.objective("backlog"), problem.limits, _wait_scale(options)
         )
         return self._rounded(problem, found, relaxation, effort, BACKLOG)
 
-    def _after_backlog(self, problem: Problem, found: Found, first: Found) -> Iterator[Relaxed]:
+    def _after_backlog(
+        self, problem: ItemProblem, found: BestSoFar, first: BestSoFar
+    ) -> Iterator[Relaxed]:
         """Relaxes the wait, among plans that serve the backlog as soon as `found` does.
 
         The backlog's wait is added many times over, and the shadow prices start from that many
@@ -171,12 +178,12 @@ class ItemPlanner:
 
     def _rounded(
         self,
-        problem: Problem,
-        found: Found,
+        problem: ItemProblem,
+        found: BestSoFar,
         relaxation: Iterable[Relaxed],
         effort: Effort,
         aim: Aim,
-    ) -> Found:
+    ) -> BestSoFar:
         """The least wait, among plans that serve the backlog as soon as `found` does."""
         options, idle = problem.options, self._idle(problem.options)
         held = problem.measure(found.plan, "backlog")
@@ -195,7 +202,7 @@ class ItemPlanner:
         untouched = better.plan is found.plan
         return replace(better, plan=tidied(problem, better.plan)) if untouched else better
 
-    def _cheapest(self, problem: Problem, found: Found, effort: Effort) -> Found:
+    def _cheapest(self, problem: ItemProblem, found: BestSoFar, effort: Effort) -> BestSoFar:
         options, limits = self._options, problem.limits + problem.waiting
         soft = np.arange(len(limits.room)) >= len(problem.limits.room)
 
@@ -216,9 +223,9 @@ class ItemPlanner:
             return min(plan, rounded(replace(relaxed, share=nearest.share)), key=problem.score)
 
         if problem.measure(found.plan, "excess"):
-            first = Found(found.plan, {"excess": 0})
+            first = BestSoFar(found.plan, {"excess": 0})
             first = approximate(problem, first, least_excess, rounded, effort)
-            found = Found(first.plan, found.bounds | first.bounds)
+            found = BestSoFar(first.plan, found.bounds | first.bounds)
         scale = _mean_prices(problem)[options.pool.row]
         penalty = _EXCESS_PRICE * scale.max()
         relaxation = Relaxation(
@@ -231,7 +238,7 @@ class ItemPlanner:
         )
         return approximate(problem, found, relaxation, mended, effort)
 
-    def _solution(self, problem: Problem, found: Found, effort: Effort) -> Solution:
+    def _solution(self, problem: ItemProblem, found: BestSoFar, effort: Effort) -> Solution:
         schedule = self._options.schedule(found.plan)
         self._stopped |= effort.expired and not found.optimal
         if found.optimal and not self._stopped:
@@ -245,7 +252,7 @@ def _wait_scale(options: Options) -> Floats:
     return options.weight * max(options.pool.years / 3, 1)
 
 
-def _mean_prices(problem: Problem) -> Floats:
+def _mean_prices(problem: ItemProblem) -> Floats:
     """By type, and at least a cent."""
     row, types = problem.options.row, len(problem.options.pool)
     priced = np.maximum(np.bincount(row, problem.options.funded, types), 1)

@@ -12,7 +12,7 @@ from krplan.funding.schedule import Budgets
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class ItemProblem:
     """Minimise the first of `goals`, among equals the second, and so on.
 
     With `allowed`, the items that may wait by [type, year], cost is at constant prices.

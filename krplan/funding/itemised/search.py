@@ -5,7 +5,7 @@ from scipy.sparse import eye_array, hstack
 
 from krplan.arrays import Floats, Ints
 from krplan.funding.itemised.options import Limits
-from krplan.funding.itemised.problem import Problem
+from krplan.funding.itemised.problem import ItemProblem
 from krplan.funding.model import Goal
 from krplan.funding.program import Effort, Program
 from krplan.funding.search import BLURRED_PRICE
@@ -14,10 +14,10 @@ from krplan.funding.search import BLURRED_PRICE
 _TOLERANCE = 1e-6
 
 
-class Search:
+class ItemSearch:
     """Improves `plan` on one goal after another. `bounds` hold only if all items are `free`."""
 
-    def __init__(self, problem: Problem, plan: Ints, free: Ints, effort: Effort) -> None:
+    def __init__(self, problem: ItemProblem, plan: Ints, free: Ints, effort: Effort) -> None:
         self.plan = plan
         self.bounds: dict[Goal, float] = {}
         self._problem, self._free, self._effort = problem, free, effort

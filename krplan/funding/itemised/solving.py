@@ -10,9 +10,9 @@ import numpy as np
 
 from krplan.arrays import Floats, Ints
 from krplan.funding.itemised.draft import tidied
-from krplan.funding.itemised.problem import Problem
+from krplan.funding.itemised.problem import ItemProblem
 from krplan.funding.itemised.relaxation import Relaxed
-from krplan.funding.itemised.search import Search
+from krplan.funding.itemised.search import ItemSearch
 from krplan.funding.model import Goal
 from krplan.funding.need import rank_within
 from krplan.funding.planner import GOOD_GAP, gap_of
@@ -44,7 +44,7 @@ BACKLOG = Aim(GOOD_GAP / 10, (2, 4), (120, 400))
 
 
 @dataclass(frozen=True)
-class Found:
+class BestSoFar:
     """`bounds` are what no plan can beat, for each goal given the ones before it."""
 
     plan: Ints
@@ -52,18 +52,18 @@ class Found:
     optimal: bool = False
     relaxed: Relaxed | None = None
 
-    def gap(self, problem: Problem) -> float:
+    def gap(self, problem: ItemProblem) -> float:
         return max(gap_of(problem.measure(self.plan, g), b) for g, b in self.bounds.items())
 
 
-def is_small(problem: Problem) -> bool:
+def is_small(problem: ItemProblem) -> bool:
     most = _EXACT_OPTIONS if problem.budgets is None else _EXACT_OPTIONS_IN_BUDGET
     return len(problem.options) <= most
 
 
-def exact(problem: Problem, found: Found, effort: Effort) -> Found:
+def exact(problem: ItemProblem, found: BestSoFar, effort: Effort) -> BestSoFar:
     """The goals that `found` has no bounds for break ties, once the others are proven best."""
-    search, proven = Search(problem, found.plan, np.arange(len(found.plan)), effort), True
+    search, proven = ItemSearch(problem, found.plan, np.arange(len(found.plan)), effort), True
     for goal in problem.goals:
         if goal in found.bounds:
             reached = problem.measure(search.plan, goal) <= found.bounds[goal]
@@ -71,17 +71,17 @@ def exact(problem: Problem, found: Found, effort: Effort) -> Found:
         elif proven:
             proven = search.improve(goal)
     bounds = {g: max(bound, search.bounds.get(g, bound)) for g, bound in found.bounds.items()}
-    return Found(search.plan if proven else tidied(problem, search.plan), bounds, proven)
+    return BestSoFar(search.plan if proven else tidied(problem, search.plan), bounds, proven)
 
 
 def approximate(
-    problem: Problem,
-    found: Found,
+    problem: ItemProblem,
+    found: BestSoFar,
     relaxation: Iterable[Relaxed],
     rounded: Callable[[Relaxed], Ints],
     effort: Effort,
     aim: Aim = GOOD,
-) -> Found:
+) -> BestSoFar:
     """Rounds the relaxation of the last goal in `found.bounds`, then searches, to a good gap."""
     *_, goal = found.bounds
     answers, a_year = iter(relaxation), problem.options.weight.mean()
@@ -109,7 +109,7 @@ def approximate(
         latest = rounded(relaxed)
         plan = min(found.plan, latest, key=problem.score)
         bounds = found.bounds | {goal: _attainable(bound, problem.objective(goal))}
-        found = Found(plan, bounds, relaxed=relaxed)
+        found = BestSoFar(plan, bounds, relaxed=relaxed)
 
     assert relaxed is not None
     brief = replace(effort, gap=aim.gap / 4, nodes=_DOUBTFUL_NODES)
@@ -120,7 +120,7 @@ def approximate(
         start = latest if problem.allowed is not None else found.plan
         free = _doubtful(problem, start, relaxed, most)
         whole = len(free) == len(found.plan)
-        search = Search(problem, start, free, replace(brief, gap=aim.gap) if whole else brief)
+        search = ItemSearch(problem, start, free, replace(brief, gap=aim.gap) if whole else brief)
         for each, bound in found.bounds.items():
             if problem.measure(search.plan, each) > bound:
                 search.improve(each)
@@ -137,7 +137,7 @@ def _attainable(bound: float, objective: Floats) -> float:
     return ceil(bound - 1e-6) if np.array_equal(objective, objective.round()) else bound
 
 
-def _doubtful(problem: Problem, plan: Ints, relaxed: Relaxed, most: int) -> Ints:
+def _doubtful(problem: ItemProblem, plan: Ints, relaxed: Relaxed, most: int) -> Ints:
     """Items with about `most` options in all: those that the relaxation is least sure of.
 
     Each contractor's year, and each type's unfunded, give theirs in turn, so that any can trade.

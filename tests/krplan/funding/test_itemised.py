@@ -136,7 +136,7 @@ def test_the_gap_of_a_rounded_plan_is_true(seed, monkeypatch):
     best = solved()
     monkeypatch.setattr(solving, "_EXACT_OPTIONS", 0)
     monkeypatch.setattr(solving, "_EXACT_OPTIONS_IN_BUDGET", 0)
-    monkeypatch.setattr(solving.Search, "improve", lambda *_: False)
+    monkeypatch.setattr(solving.ItemSearch, "improve", lambda *_: False)
     cases = zip(solved(), best, (WAIT, WAIT, THRIFT), (None, budgets, None), strict=True)
     for rounded, exact, goals, money in cases:
         assert exact.status == "optimal"
