@@ -136,7 +136,8 @@ class RowKinds:
 
     def _is_total(self, row: Row) -> bool:
         places = (at for at, cell in enumerate(row.cells) if pattern("total").match(cell))
-        at = next(places, None)
+        # A name that was guarded against being run as a formula, such as '@SUM, is no total.
+        at = next((at for at in places if not row.cells[at].startswith("'@")), None)
         if at is None:
             return False
         # The word may also be an id, a type's or a unit's name, or begin a remark.

@@ -249,12 +249,12 @@ def test_the_trial_says_what_ingest_says(given, tmp_path):
 
 
 def test_every_type_is_listed_as_text_and_a_coarser_column_is_offered(start):
-    names = ["NONE", "@Home", "Equipment", "", *(f"Model {n}" for n in range(36))]
+    names = ["NONE", "@SUM(1+1)", "Equipment", "", *(f"Model {n}" for n in range(36))]
     rows = [[f"V{n}", name, 2000, ["Car", "Van"][n % 2]] for n, name in enumerate(names * 2)]
     project = start({"a 2024.csv": [[*HEADER, "Body"], *rows]})
     types = project.folder / "reference" / "equipment_types.csv"
     listed = {line.partition(",")[0] for line in types.read_text("utf-8").splitlines()}
-    assert {"NONE", "'@Home", "Equipment", "Unspecified"} <= listed
+    assert {"NONE", "'@SUM(1+1)", "Equipment", "Unspecified"} <= listed
     question = project.questions()[0]
     assert question.options[1].value == "Body"
     assert project.answer(FIGURES).trial.held == 80
