@@ -174,7 +174,8 @@ class Asked:
     @classmethod
     def checked(cls, **given: Any) -> Self:
         asked = {name for name, value in given.items() if value is not None} | {"cut_years"}
-        return cls(**given | {name: cls.valid(name, given[name]) for name in sorted(asked)})
+        given |= {name: cls.valid(name, given[name]) for name in sorted(asked)}
+        return cls(**given)
 
     @staticmethod
     def valid(name: str, value: Any) -> int | Decimal:

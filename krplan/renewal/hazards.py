@@ -55,7 +55,7 @@ def weibull_hazards(scale: Floats, shape: Floats, years: int) -> Floats:
 
 def fixed_hazards(life: Ints, years: int) -> Floats:
     """The same for lives of exactly so many years, and at least one."""
-    return CERTAIN * (np.arange(years)[:, None] >= np.maximum(life, 1))
+    return np.where(np.arange(years)[:, None] >= np.maximum(life, 1), CERTAIN, 0.0)
 
 
 def hazards_of(lasting: Floats) -> Floats:

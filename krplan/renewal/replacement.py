@@ -92,7 +92,7 @@ def replacement_rule(
     ends = (retirement >= 1).any(axis=0)
     reach = np.where(ends, (retirement >= 1).argmax(axis=0), len(retirement))
     ages = np.arange(min(reach.max(initial=0) + 1, len(retirement)))[:, None]
-    chain = _Chain(*(each[: len(ages)] for each in (first, later, retirement)), discount_rate)
+    chain = _Chain(first[: len(ages)], later[: len(ages)], retirement[: len(ages)], discount_rate)
     kr_price = kr_price / (1 - np.minimum(-np.expm1(-later[0]), 0.5))
     overhauling, replacing = (
         chain.yearly_cost(ages < age, kr_price, new_price) for age in (np.inf, 0)
