@@ -17,7 +17,7 @@ from tasks.texts.blocks import Block
 if TYPE_CHECKING:
     from tasks.own_files.asking import Doubt
     from tasks.own_files.preview import TablePreview
-    from tasks.own_files.questions import Question
+    from tasks.own_files.questions import Question as Question  # The commands take it from here.
     from tasks.own_files.setting_up import SetUp
     from tasks.own_files.trial import Trial
 

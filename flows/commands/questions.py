@@ -16,7 +16,7 @@ from krplan.errors import UsageError
 from krplan.messages import Message, worded
 
 if TYPE_CHECKING:
-    from tasks.own_files.questions import Question
+    from flows.api.questions import Question
 
 
 def questions(
