@@ -92,6 +92,8 @@ def _buys(view: View) -> list[Block]:
         now = words.percent(holdings["serviceable"].sum() / held, 1)
         then = words.percent(share, 1)
         sentences.append(words("decision.serviceable", year=view.years[-1], then=then, now=now))
+        if in_kr := int((view.plan.fleet.held["status"] == "in_kr").sum()):
+            sentences.append(words("decision.in_kr_now", count=in_kr))
     return [*_paragraph(sentences), _funded_and_waiting(view)]
 
 
@@ -158,7 +160,10 @@ def _with_more_money(view: View) -> list[str]:
             if any(key.startswith(f"reason.{limit}") for key in reasons.dropna().unique())
         ]
         why = words("decision.limits", limits=limits) if limits else ""
-        sentences.append(words("decision.not_money", count=unlimited["unfunded"], why=why))
+        rest = unlimited["unfunded_worth"]
+        worth = words("decision.rest_worth", cost=words.rough_amount(rest)) if rest else ""
+        count = unlimited["unfunded"]
+        sentences.append(words("decision.not_money", count=count, worth=worth, why=why))
     return sentences
 
 

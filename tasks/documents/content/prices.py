@@ -169,6 +169,8 @@ def has_backtest(view: View) -> bool:
 
 
 def backtest(view: View) -> list[Block]:
+    if not has_backtest(view):
+        return []
     words, tested = view.words, view.plan.backtest
     error = tested.money_scores.set_index("strategy")["error"]
     own, naive = (words.percent(error[name]) for name in (view.strategy, LAST_YEAR_SPENDING))
