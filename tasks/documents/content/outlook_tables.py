@@ -136,6 +136,9 @@ def where_it_leads(words: Wording, fleet: Fleet, variant: str, totals: pd.DataFr
     sentences = [said]
     if (high := last.get("waiting_high")) and high > round(last["waiting"]) + 1:
         sentences.append(words("outlook.range", low=last["waiting_low"], high=high))
+    peak = max(records(totals), key=lambda row: row["waiting"])
+    if round(peak["waiting"]) > round(last["waiting"]):
+        sentences.append(words("outlook.peak", year=peak["year"], waiting=round(peak["waiting"])))
     if last.get("held", held) < _SHRUNK * held:
         sentences.append(words("outlook.shrinks", now=held, then=round(last["held"])))
     return " ".join(sentences)
