@@ -71,6 +71,7 @@ class Project(Workspace):
 
     items = fleet.items
     item_history = fleet.item_history
+    logged_work = fleet.logged_work
     decision_for = fleet.decision_for
 
     plan = planning.plan

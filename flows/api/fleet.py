@@ -8,6 +8,7 @@ from flows.api.workspace import Workspace
 if TYPE_CHECKING:
     import pandas as pd
 
+    from schemas.fleet import Fleet
     from tasks.documents.view import View
 
 _ITEM = ["equipment_type", "item_id"]
@@ -25,7 +26,8 @@ def items(project: Workspace) -> "pd.DataFrame":
     import pandas as pd
 
     from flows.frames import as_frame
-    from tasks.project.recording import last_gate
+    from tasks.planning import fleet_at
+    from tasks.project.recording import inputs_of, last_gate
     from warehouse.verdicts import latest_rows
 
     entries = project.entries()
@@ -37,12 +39,22 @@ def items(project: Workspace) -> "pd.DataFrame":
     def listed() -> pd.DataFrame:
         with project.reading() as (warehouse, _):
             rows = as_frame(latest_rows(warehouse, gate.run_no, year))
+            inputs = inputs_of(warehouse, gate)
+            if not inputs.reference.kr_log.empty:
+                rows = _with_logged_krs(rows, fleet_at(warehouse, gate.run_no, inputs, year))
         if view is None:
             return rows.assign(**dict.fromkeys([*_FORECAST, *_PROPOSED, "outcome"]))
         return rows.merge(_planned(view), on=_ITEM, how="left")
 
     key = gate.hash, view and (view.plan.run_id, view.main_variant)
     return project.memo.get("items", key, listed)
+
+
+def _with_logged_krs(rows: "pd.DataFrame", fleet: "Fleet") -> "pd.DataFrame":
+    """The year of the last KR as a plan takes it, which may be from the log."""
+    known = rows[_ITEM].merge(fleet.held[[*_ITEM, "last_kr_year"]], on=_ITEM, how="left")
+    reported = rows["last_kr_year"].astype("Int64")
+    return rows.assign(last_kr_year=known["last_kr_year"].astype("Int64").fillna(reported))
 
 
 def _planned(view: "View") -> "pd.DataFrame":
@@ -66,6 +78,15 @@ def item_history(project: Workspace, equipment_type: str, item_id: str) -> list[
     with project.reading() as (warehouse, entries):
         gate, years = last_gate(entries), range(FIRST_YEAR, LAST_YEAR + 1)
         return sightings(warehouse, gate.run_no, years, equipment_type, item_id) if gate else []
+
+
+def logged_work(project: Workspace, equipment_type: str, item_id: str) -> list[dict[str, Any]]:
+    """The rows of the log of KRs that name the item as the reports now do. Money is in cents."""
+    from schemas.table import records
+
+    log = project.inputs().reference.kr_log
+    is_of_type = log["equipment_type"].isna() | (log["equipment_type"] == equipment_type)
+    return records(log[is_of_type & (log["item_id"] == item_id)].sort_values("year"))
 
 
 def decision_for(project: Workspace, equipment_type: str, item_id: str) -> dict[str, Any]:

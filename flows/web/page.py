@@ -21,6 +21,7 @@ from flows.api import Project
 from flows.jobs import Call
 from flows.web.desk import Desk, Notice
 from flows.web.templating import TEMPLATES
+from flows.web.wording import FormWording
 from krplan.errors import KrplanError, UsageError
 from krplan.messages import Language, Message
 from tasks.documents.page.html import render
@@ -81,8 +82,10 @@ class Page:
 
     @cached_property
     def words(self) -> Wording:
+        # Whoever edits the file itself needs its keys.
+        kind = Wording if self.request.url.path == "/settings/text" else FormWording
         try:
-            return Wording.of(self.project.settings, in_app=True)
+            return kind.of(self.project.settings, in_app=True)
         except (KrplanError, NoProjectError):
             return Wording(self.language, in_app=True)
 

@@ -95,6 +95,7 @@ def item(page: CurrentPage, type: str, id: str) -> Response:
         row=row,
         reason=" ".join(page.words.label(key, key) for key in reasons),
         history=history[::-1],
+        logged=[] if now.faults else project.logged_work(type, id)[::-1],
         explanation=explanation and page.blocks(explanation.blocks),
         decision={} if now.faults else project.decision_for(type, id),
         actions=list(decisions["action"].words),

@@ -42,7 +42,7 @@ def reports(page: CurrentPage) -> Response:
         "reports.html",
         now=now,
         has_files=bool(files),
-        collected=_collected(page) if now.report_year else None,
+        collected=_collected(page, now.report_year) if now.report_year else None,
         causes=causes,
         shown=_SHOWN_OF_A_CAUSE,
         has_workbooks=bool(causes) and any(project.files.findings.glob("*.xlsx")),
@@ -65,12 +65,16 @@ def findings_of_a_rule(page: CurrentPage, rule: str) -> Response:
     return page.render("findings.html", title=title, findings=found[paging.rows], paging=paging)
 
 
-def _collected(page: Page) -> Collected:
-    """For the year being collected, unless the user asks for the latest that has reports."""
+def _collected(page: Page, latest_year: int) -> Collected:
+    """For the year that the user asks for, or else the last for which anything has come in."""
     project, asked = page.project, page.query.get("year", "")
-    year = int(asked) if asked.isdecimal() else None
-    key = year, project.stamp()
-    return project.from_warehouse("collected", lambda _: project.collect(year, forms=False), key)
+
+    def collect(_: object) -> Collected:
+        found = project.collect(int(asked) if asked.isdecimal() else None, forms=False)
+        has_begun = asked or any(unit.status != "late" for unit in found.units)
+        return found if has_begun else project.collect(latest_year, forms=False)
+
+    return project.from_warehouse("collected", collect, (asked, project.stamp()))
 
 
 def _findings(page: Page) -> Sequence[Finding]:

@@ -84,7 +84,8 @@ def _column(page: Page, table: EditableTable, at: int) -> dict[str, Any]:
         "header": column.header,
         "name": column.name,
         "help": say(own_text(f"column_help.{column.name}") or ""),
-        "isRequired": column.required,
+        # Invoices can stand in for a price.
+        "isRequired": column.required and column.name != "kr_cost",
         "isFigure": is_figure,
         "isFolded": not (column.required or column.name == "kr_cost" or (few and is_usual))
         and not any(row[at] for row in table.rows),

@@ -160,3 +160,12 @@ def test_a_users_own_module_that_hides_ours_is_named(tmp_path, own):
         text=True,
     )
     assert f"{own} hides krplan's own package" in result.stderr
+
+
+def test_the_list_of_items_has_the_last_kr_of_the_log_before_any_plan(office):
+    office.report("A", 2025, [item("1", 2005, kr_count=""), item("2", 2020, kr_count="")])
+    office.write("reference/kr_log.csv", "item_id,year\n1,2012\n1,2021\n")
+    project = krplan.Project(office.folder)
+    project.ingest()
+    assert project.items()["last_kr_year"].tolist() == [2021, pd.NA]
+    assert [row["year"] for row in project.logged_work("pump", "1")] == [2012, 2021]

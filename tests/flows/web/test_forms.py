@@ -14,7 +14,8 @@ from flows import web
 from flows.web.launcher import batch_file
 from flows.web.setting_fields import _fields_of, setting_fields
 from flows.web.settings_form import SettingsForm
-from krplan.messages import CATALOGUE
+from flows.web.wording import FormWording
+from krplan.messages import CATALOGUE, Message
 
 FIELDS = setting_fields()
 
@@ -101,3 +102,14 @@ def test_the_windows_shortcut_opens_its_own_folder_with_no_terminal():
     lines = batch_file(Path("C:/100% Петров/python.exe"), True).replace("\\", "/").splitlines()
     start = '@start "" "C:/100%% Петров/pythonw.exe" -P -m flows.web.launcher "%~dp0."'
     assert lines == ["@chcp 65001 >nul", start]
+
+
+@pytest.mark.parametrize(
+    ("language", "named"),
+    [("en", "set “Norm, years” under “What the files leave out”"), ("ru", "«Чего нет в файлах»")],
+)
+def test_a_remedy_names_a_setting_as_the_form_does(language, named):
+    remedy = Message("reading.borrowed.nowhere", column="It", key="norm_years")
+    words = FormWording(language, in_app=True)
+    assert named in words.say(remedy) and "norm_years" not in words.say(remedy)
+    assert words.say("her own [defaults]") == "her own [defaults]"
