@@ -21,6 +21,7 @@ from flows.orchestration.worker import code_versions, do_batch
 from flows.runner import Distribute
 from krplan.batches import Batch, Result
 from krplan.errors import KrplanError, UsageError
+from krplan.messages import Message
 
 CONNECT_SECONDS = 10
 NO_WORKERS_SECONDS = 120
@@ -72,16 +73,12 @@ def _local_cluster() -> dict[str, Any]:
 
 def _connect(stack: ExitStack, scheduler: str) -> Client:
     if not scheduler.strip():
-        raise UsageError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
+        raise UsageError(Message("dask.no_address"))
     runner = DaskTaskRunner(address=scheduler, client_kwargs={"timeout": CONNECT_SECONDS})
     try:
         return stack.enter_context(runner).client
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise UsageError(
-            f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check that it is running "
-            "and that the address is like tcp://HOST:8786, or leave out --scheduler to use "
-            "this machine."
-        ) from None
+        raise UsageError(Message("dask.unreachable", address=scheduler, detail=error)) from None
 
 
 def distribute(
@@ -104,12 +101,9 @@ def distribute(
         else:
             return [results[future] for future in futures]
     except KilledWorker:
-        raise KrplanError(
-            "One batch ended every Dask worker that tried it, most likely for lack of memory. "
-            "Give the workers more, or run without --runner dask."
-        ) from None
+        raise KrplanError(Message("dask.workers_killed")) from None
     except (FutureCancelledError, OSError):
-        raise KrplanError("The Dask scheduler was lost. Restart it and run again.") from None
+        raise KrplanError(Message("dask.scheduler_lost")) from None
     finally:
         for future in futures:
             future.release()
@@ -132,7 +126,4 @@ def _as_finished(client: Client, futures: Sequence[Future[Any]]) -> Iterator[Fut
         if finished or client.nthreads():
             deadline = time.monotonic() + NO_WORKERS_SECONDS
         elif time.monotonic() > deadline:
-            raise KrplanError(
-                f"The Dask cluster has had no workers for {NO_WORKERS_SECONDS} s. "
-                "Start some with `dask worker ADDRESS`, and run again."
-            )
+            raise KrplanError(Message("dask.no_workers", seconds=NO_WORKERS_SECONDS))

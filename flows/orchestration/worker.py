@@ -6,6 +6,7 @@ import traceback
 from typing import Any
 
 from krplan.errors import UsageError
+from krplan.messages import Message
 from tasks.project.versions import versions
 
 
@@ -35,12 +36,9 @@ def do_batch(expected: dict[str, str], work: bytes, batch: bytes) -> tuple[Any, 
 def _require_versions(expected: dict[str, str]) -> None:
     here = code_versions()
     differences = [
-        f"{name} {here.get(name)} instead of {wanted}"
+        Message("dask.other_version", name=name, found=here.get(name), wanted=wanted)
         for name, wanted in expected.items()
         if here.get(name) != wanted
     ]
     if differences:
-        raise UsageError(
-            f"A Dask worker has {', '.join(differences)}, so its results could differ. "
-            "Install the same versions on every worker."
-        )
+        raise UsageError(Message("dask.other_versions", differences=differences))
