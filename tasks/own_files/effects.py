@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tasks.own_files.dating import later_rows, report_years
 from tasks.own_files.tables import LOG, REGISTER, FoundTable
-from tasks.own_files.words import SKIP, Meaning, meanings_in
+from tasks.own_files.words import SKIP, Meaning, finished, meanings_in
 
 RECENT_YEARS = 10
 
@@ -37,8 +37,8 @@ def effect_of(tables: Sequence[FoundTable], meaning: Meaning) -> Effect:
         last = np.where(status == "in_kr", reported, table.years("last_kr_year"))
         krs.update(_pairs(own, last, is_listed & (last <= year)))
     for table in (each for each in tables if each.kind == LOG):
-        event, state = (meanings_in(table, kind, meaning) for kind in ("event", "work_status"))
-        is_kr = np.isin(event, ["", "kr", "failed"]) & np.isin(state, ["", "done"])
+        event = meanings_in(table, "event", meaning)
+        is_kr = np.isin(event, ["", "kr", "failed"]) & finished(table, meaning)
         years = table.years("year")
         krs.update(_pairs(table.texts("item_id"), years, is_kr & (years <= year)))
     known = [when for id_, when in krs if id_ in ids]

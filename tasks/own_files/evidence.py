@@ -20,7 +20,7 @@ from tasks.own_files.odd_rows import CHOICES, OddRows
 from tasks.own_files.questions import Option, Question
 from tasks.own_files.roles import ROLES
 from tasks.own_files.tables import LOG, REGISTER, FoundTable, longest
-from tasks.own_files.words import Word
+from tasks.own_files.words import Word, finished
 from tasks.reading.words import name_key
 
 _SAMPLES, _CELLS_SHOWN, _CELL_LENGTH = 3, 6, 24
@@ -120,16 +120,28 @@ def of_words(
     options = [_option(id_, meaning, effect(meaning)) for meaning in meanings]
     if taken == UNKNOWN:
         options.append(_option(id_, UNKNOWN, effect("in_service")))
-    return _about(rows_with(reading, words), Question(id_, taken, options))
+    question = _about(rows_with(reading, words), Question(id_, taken, options))
+    apart = _about(rows_with(reading, words, counting=False), Question(id_, taken))
+    return replace(
+        question,
+        samples=question.samples or apart.samples,
+        unfinished_rows=apart.rows or 0,
+        unfinished_money=apart.money,
+    )
 
 
-def rows_with(reading: Interpretation, words: Sequence[Word]) -> dict[FoundTable, Bools]:
+def rows_with(
+    reading: Interpretation, words: Sequence[Word], *, counting: bool = True
+) -> dict[FoundTable, Bools]:
+    """Those that count, or else the others: a kind of work counts only where it is finished."""
     kind, keys = words[0].kind, {name_key(word.text) for word in words}
     rows = {}
     for table in (each for each in reading.of_kind(REGISTER, LOG) if kind in each.taken):
         cells = table.texts(kind)
         spellings = {cell for cell in set(cells) if name_key(cell) in keys}
-        rows[table] = np.array([cell in spellings for cell in cells], np.bool_)
+        has_word = np.array([cell in spellings for cell in cells], np.bool_)
+        counts = finished(table, reading.meaning) if kind == "event" else _all_rows(table)
+        rows[table] = has_word & (counts if counting else ~counts)
     return rows
 
 

@@ -37,6 +37,9 @@ class Question:
     rows: int | None = None
     money: float | None = None
     samples: Sequence[str] = ()
+    # Of a kind of work: its open and cancelled orders, which are not among `rows`.
+    unfinished_rows: int = 0
+    unfinished_money: float | None = None
 
     @property
     def text(self) -> Message:
@@ -50,6 +53,10 @@ class Question:
             lines.append(Message("asking.money", rows=self.rows, money=self.money, each=each))
         elif self.rows is not None:
             lines.append(Message("asking.rows", rows=self.rows))
+        if self.unfinished_rows:
+            key = "unfinished" if self.unfinished_money is None else "unfinished_money"
+            money = {} if self.unfinished_money is None else {"money": self.unfinished_money}
+            lines.append(Message(f"asking.{key}", rows=self.unfinished_rows, **money))
         if self.samples:
             lines.append(Message("asking.samples", samples=self.samples))
         return lines

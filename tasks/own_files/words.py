@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from krplan.arrays import Bools
 from schemas.questions import UNKNOWN, WORD_SETTINGS
 from schemas.reference import REFERENCE_TABLES
 from schemas.settings import Settings
@@ -100,6 +101,11 @@ def meanings_in(table: FoundTable, kind: str, meaning: Meaning) -> Texts:
     words = table.texts(kind)
     meanings = {word: word and meaning(kind, word) for word in set(words)}
     return np.array([meanings[word] for word in words], object)
+
+
+def finished(log: FoundTable, meaning: Meaning) -> Bools:
+    """By record. An order with no status is finished."""
+    return np.isin(meanings_in(log, "work_status", meaning), ["", "done"])
 
 
 def assumed_meaning(kind: str, word: str) -> str:

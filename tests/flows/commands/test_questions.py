@@ -81,6 +81,32 @@ def test_a_kind_of_work_comes_with_its_rows_its_money_and_what_each_answer_gives
     assert [each.krs_a_year for each in brakes.options[:2]] == [1.0, 0.4]
 
 
+def test_the_evidence_for_a_kind_of_work_tells_unfinished_orders_apart(given):
+    states = ["WO status", "Closed", "Closed", "Cancelled", "Closed", *["Cancelled"] * 6]
+    log = [[*row, state] for row, state in zip(JOBS, states, strict=True)]
+    shown = Project.preview(given({"a 2024.csv": [HEADER, *BUSES], "jobs.csv": log}), trial=False)
+    found = {each.id: each for each in shown.questions}
+    overhaul, brakes = found["event:Midlife Overhaul"], found["event:Brake Reline"]
+    assert overhaul.evidence[:2] == [
+        "3 rows, which cost 420,000 in all, or 140,000 a row.",
+        "Not counted: 1 open or cancelled order, for 140,000.",
+    ]
+    assert (brakes.rows, brakes.unfinished_rows, brakes.unfinished_money) == (0, 6, 5400)
+    assert "B04" in brakes.samples[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "currency"), [("", "EUR"), ('[prices]\ncurrency = "CHF"\n', "CHF")]
+)
+def test_a_cost_header_names_the_currency_unless_the_project_has(
+    start, tmp_path, settings, currency
+):
+    (Project.init(tmp_path / "fleet").folder / "krplan.toml").write_text(settings, "utf-8")
+    log = [[*JOBS[0][:3], "Total EUR"], *([*row[:3], 900] for row in JOBS[1:])]
+    project = start({"a 2024.csv": [HEADER, *BUSES], "jobs.csv": log})
+    assert project.settings.prices.currency == currency
+
+
 def test_part_of_a_word_decides_nothing(asked):
     readings = {
         "Removed from service": "written_off",
