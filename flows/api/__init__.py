@@ -10,6 +10,7 @@ from flows.api import (
     audit,
     backups,
     collecting,
+    decisions,
     editing,
     fleet,
     intake,
@@ -64,15 +65,15 @@ class Project(Workspace):
     check_settings = editing.check_settings
     change_settings = editing.change_settings
     replace_settings = editing.replace_settings
-    decide = editing.decide
-    undecide = editing.undecide
+    decide = decisions.decide
+    undecide = decisions.undecide
     edits = editing.edits
     undo = editing.undo
 
     items = fleet.items
     item_history = fleet.item_history
     logged_work = fleet.logged_work
-    decision_for = fleet.decision_for
+    decision_for = decisions.decision_for
 
     plan = planning.plan
     plan_view = stored_plans.plan_view

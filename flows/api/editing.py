@@ -81,29 +81,6 @@ def replace_settings(project: Workspace, text: str, version: str) -> "Edit | Non
     return replace_settings(project.files, text, version)
 
 
-def decide(
-    project: Workspace,
-    equipment_type: str,
-    item_id: str,
-    action: str,
-    reason: str,
-    year: int | None = None,
-    **columns: object,
-) -> "Edit | None":
-    """Put a row for the item into the decisions, in place of any that it has."""
-    from tasks.editing.decisions import decide
-
-    decision = {"action": action, "reason": reason, "year": year, **columns}
-    return decide(project.files, equipment_type, item_id, decision)
-
-
-def undecide(project: Workspace, equipment_type: str, item_id: str) -> "Edit | None":
-    """Take the item's row out of the decisions."""
-    from tasks.editing.decisions import decide
-
-    return decide(project.files, equipment_type, item_id, None)
-
-
 def edits(project: Workspace) -> list["Edit"]:
     """Those that have not been undone, the latest first."""
     from tasks.editing.history import history

@@ -87,12 +87,3 @@ def logged_work(project: Workspace, equipment_type: str, item_id: str) -> list[d
     log = project.inputs().reference.kr_log
     is_of_type = log["equipment_type"].isna() | (log["equipment_type"] == equipment_type)
     return records(log[is_of_type & (log["item_id"] == item_id)].sort_values("year"))
-
-
-def decision_for(project: Workspace, equipment_type: str, item_id: str) -> dict[str, Any]:
-    """The item's row of the decisions, which is empty if it has none. Money is in cents."""
-    from schemas.table import records
-
-    rows = project.inputs().reference.decisions
-    own = rows[(rows["equipment_type"] == equipment_type) & (rows["item_id"] == item_id)]
-    return next(iter(records(own)), {})

@@ -25,22 +25,37 @@ class _Subject(NamedTuple):
     plan: Entry
 
 
+class Meant(NamedTuple):
+    """By the decision's row: its item's present name, and its subject if a plan has applied it."""
+
+    names: list[Name]
+    subjects: dict[int, _Subject]
+    # By name, for the held items that the decisions may be about.
+    commissioned: dict[Name, int]
+
+
+def items_meant(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> Meant:
+    decisions = fleet.reference.decisions
+    typed, subjects = names_in(decisions), _subjects(warehouse, runs, fleet)
+    wanted = {item_id for _, item_id in (*typed, *(each.name for each in subjects.values()))}
+    held = fleet.held[fleet.held["item_id"].isin(wanted)]
+    commissioned = dict(zip(names_in(held), held["commissioned_year"], strict=True))
+    # Where no plan has seen a name that is no longer in use, the renames still lead on from it.
+    followed = names_in(fleet.reference.renamed(decisions, 0))
+    meant = [
+        subjects[at].name if at in subjects else name if name in commissioned else followed[at]
+        for at, name in enumerate(typed)
+    ]
+    return Meant(_with_rows_updated(decisions, typed, meant), subjects, commissioned)
+
+
 def with_decisions_identified(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> Fleet:
     """`fleet` with each decision under its item's present name. `runs` end with its gate run."""
     decisions = fleet.reference.decisions
     if decisions.empty:
         return fleet
-    typed, subjects = _names(decisions), _subjects(warehouse, runs, fleet)
-    wanted = {item_id for _, item_id in (*typed, *(each.name for each in subjects.values()))}
-    held = fleet.held[fleet.held["item_id"].isin(wanted)]
-    commissioned = dict(zip(_names(held), held["commissioned_year"], strict=True))
-    # Where no plan has seen a name that is no longer in use, the renames still lead on from it.
-    followed = _names(fleet.reference.renamed(decisions, 0))
-    meant = [
-        subjects[at].name if at in subjects else name if name in commissioned else followed[at]
-        for at, name in enumerate(typed)
-    ]
-    meant = _with_rows_updated(decisions, typed, meant)
+    typed = names_in(decisions)
+    meant, subjects, commissioned = items_meant(warehouse, runs, fleet)
 
     kept: dict[Name, int] = {}
     findings: list[Finding] = []
@@ -68,7 +83,7 @@ def _subjects(warehouse: Warehouse, runs: Sequence[Entry], fleet: Fleet) -> dict
     if earlier.empty:
         return {}
     keys = [*ITEM, "action", "reason"]
-    then = as_typed_today(earlier, fleet.reference).assign(stored=_names(earlier))
+    then = as_typed_today(earlier, fleet.reference).assign(stored=names_in(earlier))
     same = fleet.reference.decisions[keys].reset_index().merge(then.drop_duplicates(keys), on=keys)
     names, by_no, subjects = PresentNames(warehouse, runs), {e.run_no: e for e in runs}, {}
     for _, own in same.groupby("run_no"):
@@ -108,5 +123,5 @@ def _name_reused(
     )
 
 
-def _names(table: pd.DataFrame) -> list[Name]:
+def names_in(table: pd.DataFrame) -> list[Name]:
     return list(zip(table["equipment_type"], table["item_id"], strict=True))

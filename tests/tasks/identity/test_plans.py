@@ -2,6 +2,7 @@
 
 import pytest
 
+from krplan import Project
 from tasks.budget.earlier import earlier_plans
 from tasks.planning import fleet_at
 from tasks.project.recording import inputs_of
@@ -135,6 +136,40 @@ def test_a_decision_stays_with_its_item_when_its_id_passes_on(office, rows, mean
     fleet, _ = loaded(office)
     assert decided(fleet) == meant
     assert [each.rule for each in fleet.findings] == ["name_reused"] * warned
+
+
+def rows_of(project):
+    return [",".join(row[:3]) for row in project.read_table("decisions").rows]
+
+
+@pytest.mark.parametrize(
+    ("renames", "now"), [("pump,pump,04,09,\n", ("pump", "09")), ("old,pump,,,\n", ("pump", "04"))]
+)
+def test_a_row_under_an_old_name_is_replaced_and_lifted(tmp_path, renames, now):
+    office = Office.empty(tmp_path / "project")
+    office.write("reference/renames.csv", RENAMES + renames)
+    project, old = Project(office.folder), (renames.partition(",")[0], "04")
+    for name in (now, old):
+        office.write("reference/decisions.csv", DECISIONS + f"{old[0]},04,exclude,,to be sold\n")
+        project.decide(*name, "fix", "kept", 2027)
+        assert rows_of(project) == [",".join([*now, "fix"])]
+        project.undo()
+        project.undecide(*name)
+        assert rows_of(project) == []
+
+
+def test_an_edit_finds_the_row_of_an_item_whose_id_has_passed_on(office):
+    office.write("reference/renames.csv", HANDOVER)
+    office.report("A", 2025, pumps(i03="04", i04="09"))
+    office.succeed("ingest")
+    project = Project(office.folder)
+    assert project.decision_for("pump", "09")["reason"] == "to be sold"
+    assert (project.decision_for("pump", "04"), project.undecide("pump", "04")) == ({}, None)
+    project.decide("pump", "04", "fix", "by order", 2027)
+    assert rows_of(project) == ["pump,09,exclude", "pump,04,fix"]
+    project.undo()
+    project.undecide("pump", "09")
+    assert rows_of(project) == []
 
 
 def test_a_decision_does_not_pass_to_a_new_item_under_the_old_id(office):
