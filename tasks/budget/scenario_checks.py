@@ -13,7 +13,7 @@ _NAMING = ["scenario", "changes", "variant"]
 def idle_changes(comparison: Comparison, fleet: Fleet) -> list[Message]:
     """A warning for each. `fleet` has the project's own settings."""
     current, *others = comparison.scenarios
-    warnings = []
+    warnings: list[Message] = []
     for scenario in others:
         faults = [fault for each in scenario.changed for fault in _faults(each, scenario, fleet)]
         if not scenario.changed:

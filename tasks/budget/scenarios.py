@@ -18,7 +18,7 @@ from schemas.strict import by_path, parse_toml, validated
 from schemas.vocabulary import proposed
 from schemas.whatif import BASE, Change, Comparison, Scenario, WhatIfs
 from tasks.grouping import grouped
-from tasks.reading.values.names import name_key
+from tasks.reading.words import name_key
 
 # The other tables decide which rows the warehouse accepts, or have no bearing on the figures.
 _CHANGEABLE = ("plan", "prices", "budgets", "coefficients", "outlook")
@@ -98,7 +98,7 @@ def compare(
     It gives the forecast, the funding, and the outlook's totals by variant and year.
     """
     groups = grouped(scenarios, lambda each: _but_for_budgets(each.settings))
-    results = {}
+    results: dict[str, tuple[pd.DataFrame, ...]] = {}
     for group in groups.values():
         budgets = {_alias(each): each for one in group for each in one.settings.budgets.values()}
         try:

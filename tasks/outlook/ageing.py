@@ -113,7 +113,7 @@ def _present_hazards(fits: Fits, cohort: Ints, cohorts: int, years: int) -> Floa
     alike = (held.type, codes(held.factor), held.first, held.start_year, held.silent_years)
     member, life = group_rows(*alike)
     one = held.take(member)
-    age = fit.year + 0.5 - one.start_year
+    age = (fit.year + 0.5 - one.start_year).astype(np.float64)
     states = present_states(fit.laws, one.type, one.first, one.factor, age, one.silent_years)
     kind = one.type[states.owner]
     scale = fit.laws.life_scale(kind, states.first, one.factor[states.owner])

@@ -156,7 +156,7 @@ def _hazard_of_due_years(
     return hazards_of(ends[::-1].cumsum(axis=0)[::-1])
 
 
-def _beyond(volume: Floats, items: Floats) -> Floats:
+def _beyond(volume: Floats, items: Floats | Ints) -> Floats:
     """By [year, type], the whole KRs of V(t) that are left once each item has been named."""
     left = np.maximum(round_half_up(volume.cumsum(axis=0)) - items, 0)
     return np.diff(left, axis=0, prepend=0)

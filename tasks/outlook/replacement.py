@@ -27,7 +27,8 @@ def replacement_table(fleet: Fleet, ageing: Ageing) -> pd.DataFrame:
         return hazards_of(lasting @ mix)
 
     laws = types.service_life, ageing.write_off_scale, ageing.write_off_shape
-    retirement = retirement_by_age(*(each[chosen] for each in laws), len(wear.first))
+    service_life, scale, shape = (each[chosen] for each in laws)
+    retirement = retirement_by_age(service_life, scale, shape, len(wear.first))
     kr_price, rate = (
         terms.kr_prices(fleet, 1)[0, chosen],
         float(fleet.settings.prices.discount_rate),

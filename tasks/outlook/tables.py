@@ -1,6 +1,7 @@
 """Projections as tables. Each total is the sum of its types' rows, to the cent."""
 
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ _BOUND_DIGITS = 3
 
 def by_type(
     model: FleetModel, course: Projection, proposal: Proposal | None = None
-) -> dict[str, Floats]:
+) -> dict[str, Any]:
     """The columns by [year, type]. What the proposal costs stays as it is."""
     columns = {name: _rounded(getattr(course, name)) for name in _COUNTS}
     settled = np.zeros_like(course.kr_cost)
@@ -56,7 +57,7 @@ def bound_columns(bounds: Bounds, central: pd.DataFrame) -> dict[str, Floats | I
             step = np.maximum(10 ** (np.ceil(np.log10(high + 1)) - _BOUND_DIGITS), 1)
         low, high = np.floor(low / step + 1e-6) * step, np.ceil(high / step - 1e-6) * step
         # Where nothing is uncertain, rounding must not make it seem so.
-        is_exact = (name in _MONEY) & np.isclose(*ends, rtol=1e-9)
+        is_exact = (name in _MONEY) & np.isclose(ends[0], ends[1], rtol=1e-9)
         for side, end in (("low", low), ("high", high)):
             cells = np.where(is_exact, centre, end)
             columns[f"{name}_{side}"] = _cents(cells) if name in _MONEY else _rounded(cells)

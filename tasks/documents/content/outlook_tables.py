@@ -171,9 +171,11 @@ def backlog_chart(words: Wording, courses: Mapping[str, pd.DataFrame]) -> Figure
     series = []
     for at, (label, totals) in enumerate(courses.items()):
         has_band = at == 0 and "waiting_high" in totals and totals["waiting_high"].notna().all()
-        band = [_floats(totals[f"waiting_{side}"]) for side in ("low", "high") if has_band]
+        low, high = (
+            _floats(totals[f"waiting_{end}"]) if has_band else None for end in ("low", "high")
+        )
         x, y = _floats(totals["year"]), _floats(totals["waiting"])
-        series.append(Series(label, x, y, colour(at), "line", *band[:2]))
+        series.append(Series(label, x, y, colour(at), "line", low, high))
     note = words("outlook.band", variant=series[0].label) if series[0].high else ""
     return Figure(words("outlook.backlog_chart"), "", words("figure.items"), series, note=note)
 

@@ -72,7 +72,7 @@ def test_a_what_if_starts_from_the_plan_notices_the_folder_and_writes_nothing(pl
     variants = project.plan().table("variants").set_index("variant")
     steps.clear()
     assert required_cost() == variants.loc["required", "cost"]
-    assert set(steps) == {"earlier_plans", "budget"}
+    assert set(steps) == {"earlier_plans", "replacement", "budget", "prospect"}
     planned.edit(
         "reference/equipment_types.csv", "1000.10\ncrane,10,25000", "2000.20\ncrane,10,50000"
     )
