@@ -17,3 +17,6 @@ def tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # With a heap of its own, Arrow would hold a large fleet's freed memory beside NumPy's.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # pandera reads these as it is imported, and would stop at a value that it does not know.
+    for name in [name for name in os.environ if name.startswith("PANDERA_")]:
+        del os.environ[name]
