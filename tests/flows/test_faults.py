@@ -80,9 +80,11 @@ def test_a_rerun_after_kills_gives_the_tables_of_an_undisturbed_run(forks, tmp_p
                     kills -= 1
                 else:
                     length /= 2
-                for folder in office.folder.glob("out/*"):
+                # A draft stands hidden beside them, until the next command clears it away.
+                for folder in office.folder.glob("out/[!.]*"):
                     assert_whole(folder)
             office.succeed(command)
+            assert not list(office.folder.glob("out/.*"))
         assert tables(office.last_output) == tables(undisturbed.last_output)
         office.succeed("verify", "--run", office.sql("SELECT max(gate_run_no) FROM runs")[0][0])
         assert [path.name for path in office.folder.glob(".*")] == [".krplan"]

@@ -122,4 +122,4 @@ def test_any_other_second_record_still_fails(planned, monkeypatch):
     record_again(planned, monkeypatch, status="done")
     with open_warehouse(planned.folder / "warehouse.duckdb") as warehouse:
         [breach] = broken_links(trail.entries(warehouse))
-    assert str(breach) == "Run 2: its record is out of its place in the trail."
+    assert breach.message == "Run 2: its record is out of its place in the trail."
