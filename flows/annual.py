@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from schemas.forecast import Backtest, Forecast
     from schemas.funding import Funding
     from schemas.rolling import Earlier
+    from tasks.budget.variants import Reuse
     from tasks.outlook import Ageing, Prospect
     from tasks.planning import Computed
     from tasks.project.stored_work import StoredWork
@@ -122,13 +123,17 @@ def predict(
 
 
 def fund(
-    fleet: "Fleet", forecast: "Forecast", ageing: "Ageing", earlier: "Earlier"
+    fleet: "Fleet",
+    forecast: "Forecast",
+    ageing: "Ageing",
+    earlier: "Earlier",
+    reuse: "Reuse | None" = None,
 ) -> tuple["Funding", "Prospect"]:
     """The proposal, and the fleet as cohorts that go on from it."""
     from flows.steps import planning
 
     replacement = planning.replacement(fleet, ageing)
-    funding = planning.budget(fleet, forecast, earlier, replacement)
+    funding = planning.budget(fleet, forecast, earlier, replacement, reuse)
     return funding, planning.prospect(fleet, ageing, replacement, forecast, funding)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -51,10 +52,12 @@ _OF_FUNDING: dict[str, Any] = {
         "objective",
     },
 }
-_AFTER_FORECAST = _OF_FUNDING | {"prices": True, "plan": _OF_FUNDING["plan"] | {"strategy"}}
-_UNREAD = {
-    **dict.fromkeys(("history", "backtest", "fit", "forecast"), _AFTER_FORECAST),
-    "cost": _OF_FUNDING,
+_AFTER_COST = _OF_FUNDING | {"plan": _OF_FUNDING["plan"] | {"strategy"}}
+_FORECASTING = ("history", "backtest", "fit", "forecast")
+_UNREAD: dict[str, dict[str, Any]] = {
+    **dict.fromkeys(_FORECASTING, _AFTER_COST | {"prices": True}),
+    "cost": _AFTER_COST,
+    "ageing": _OF_FUNDING,
     "load": {"budgets": True},
     "earlier_plans": {"budgets": True},
 }
@@ -97,12 +100,15 @@ def trying(
 
     def funded(settings: Settings) -> Trial:
         fleet = replace(loaded.fleet, settings=settings)
-        key = _key("cost", basis, settings)
+        key = _key("ageing", basis, settings)
         forecast, ageing = memo.get("costed", key, lambda: predict(fleet, stored)[1:], _MOST_KEPT)
         fleet.take_derived(memo.get("priced", key, lambda: fleet, _MOST_KEPT))
         key = _key("earlier_plans", (basis, entries[-1].hash), settings)
         earlier = memo.get("earlier", key, lambda: earlier_plans(fleet), _MOST_KEPT)
-        return Trial(fleet, forecast, *fund(fleet, forecast, ageing, earlier))
+        # A budget named `minimum` takes the place of the variant that has none.
+        key = key, "minimum" in settings.budgets
+        reuse = partial(memo.get, "unbudgeted", key, most=_MOST_KEPT)
+        return Trial(fleet, forecast, *fund(fleet, forecast, ageing, earlier, reuse))
 
     def plan(settings: Settings) -> Trial:
         key = basis, entries[-1].hash, settings.model_dump_json(), settings.prices.has_inflation
@@ -151,10 +157,9 @@ class Keeping(Runner):
         basis = _basis(gated.entry, session.inputs, session.request.year)
         settings = session.inputs.settings
         memo.put("loaded", _key("load", basis, settings), View(self._plan).footing)
-        memo.put("priced", _key("cost", basis, settings), self._plan.fleet, _MOST_KEPT)
-        memo.put(
-            "costed", _key("cost", basis, settings), (self._forecast, self._ageing), _MOST_KEPT
-        )
+        key = _key("ageing", basis, settings)
+        memo.put("priced", key, self._plan.fleet, _MOST_KEPT)
+        memo.put("costed", key, (self._forecast, self._ageing), _MOST_KEPT)
 
 
 class _Reusing(Runner):
@@ -170,7 +175,7 @@ class _Reusing(Runner):
         def compute() -> Result:
             return Runner.run(self, step, *args, **kwargs)
 
-        if step.name not in ("history", "backtest", "fit", "forecast"):
+        if step.name not in (*_FORECASTING, "cost"):
             return compute()
         key = _key(step.name, self._basis, args[0].settings)
         return self._memo.get(step.name, key, compute, _MOST_KEPT)
@@ -184,7 +189,8 @@ def _basis(gate: Entry | None, inputs: Inputs, year: int | None) -> Hashable:
 
 def _key(step: str, basis: Hashable, settings: Settings) -> Hashable:
     # Inflation that is not set and inflation of 0 are dumped alike.
-    return basis, settings.model_dump_json(exclude=_UNREAD[step]), settings.prices.has_inflation
+    inflation = "prices" not in _UNREAD[step] and settings.prices.has_inflation
+    return basis, settings.model_dump_json(exclude=_UNREAD[step]), inflation
 
 
 def _load(project: Workspace, inputs: Inputs, year: int | None) -> Footing:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,6 +67,14 @@ class DecidedPlanner:
 
         return self._in_time(solve, budgets, self._early_years)
 
+    def fork(self) -> "DecidedPlanner":
+        """One that knows the plans found so far, and keeps its later ones to itself."""
+        other = copy(self)
+        other._rests = {key: copy(rest) for key, rest in self._rests.items()}
+        for rest in other._rests.values():
+            rest.planner = rest.planner.fork()
+        return other
+
     def _in_time(
         self,
         solve: Callable[["_ByCounts | _ByItems"], Solution],
@@ -118,23 +127,23 @@ class _ByCounts:
         self._fixed = needs.split(fixed)
         self._booked = np.where(fixed < 0, needs.years, fixed)
         free = [_free_part(*pair, early_years) for pair in zip(needs, self._fixed, strict=True)]
-        self._planner = Planner([need for need, _ in free], seconds)
+        self.planner = Planner([need for need, _ in free], seconds)
         # The planner's items, by their numbers among all.
         numbers = zip(needs.split(np.arange(len(fixed))), free, strict=True)
         self._free = np.concatenate([own[items] for own, (_, items) in numbers])
 
     def required(self) -> Solution:
-        return self._whole(self._planner.required)
+        return self._whole(self.planner.required)
 
     def minimum(self, allowed: Sequence[int]) -> Solution:
         parts = zip(allowed, self._needs, self._fixed, strict=True)
         left = [most - need.waiting(fixed) for most, need, fixed in parts]
-        return self._whole(self._planner.minimum(left))
+        return self._whole(self.planner.minimum(left))
 
     def within(self, budgets: Budgets, *, estimate: bool) -> Solution:
         costs = self._needs.costs(self._needs.counts(self._booked))
         left = [money - spent for money, spent in zip(budgets, costs, strict=True)]
-        return self._whole(self._planner.within(left, estimate=estimate))
+        return self._whole(self.planner.within(left, estimate=estimate))
 
     def _whole(self, solution: Solution) -> Solution:
         starts = self._booked.copy()
@@ -156,16 +165,16 @@ class _ByItems:
             if early_years:
                 due[own < 0] = staggered(need.without(own), early_years)
             early.append(replace(need, due=due))
-        self._planner = ItemPlanner(early, seconds, (fixed, contractors))
+        self.planner = ItemPlanner(early, seconds, (fixed, contractors))
 
     def required(self) -> Solution:
-        return self._whole(self._planner.required)
+        return self._whole(self.planner.required)
 
     def minimum(self, allowed: Sequence[int]) -> Solution:
-        return self._whole(self._planner.minimum(allowed))
+        return self._whole(self.planner.minimum(allowed))
 
     def within(self, budgets: Budgets, *, estimate: bool) -> Solution:
-        return self._whole(self._planner.within(budgets, estimate=estimate))
+        return self._whole(self.planner.within(budgets, estimate=estimate))
 
     def _whole(self, solution: Solution) -> Solution:
         """Waits count from the true due years again."""

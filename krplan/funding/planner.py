@@ -1,6 +1,7 @@
 """The best schedule without a budget, within one, and within a limit on waiting."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -110,6 +111,12 @@ class Planner:
         solution = self._join([found], "wait", effort)
         backlog_gap = gap_of(found.schedule.backlog_wait, first.bounds["wait"])
         return solution if found.optimal else replace(solution, gap=max(solution.gap, backlog_gap))
+
+    def fork(self) -> "Planner":
+        """One that knows the plans found so far, and keeps its later ones to itself."""
+        other = copy(self)
+        other._known = list(self._known)
+        return other
 
     def _effort(self) -> Effort:
         return Effort(monotonic() + self._seconds, nodes=self._nodes)

@@ -12,7 +12,7 @@ from tasks.budget.demand import demand_of
 from tasks.budget.notes import variant_note
 from tasks.budget.replacing import Retirements
 from tasks.budget.sufficiency import Sufficiency
-from tasks.budget.variants import solve_variants
+from tasks.budget.variants import Reuse, solve_variants
 
 __all__ = ["decision_findings", "fund", "variant_note"]
 
@@ -22,8 +22,13 @@ def fund(
     forecast: Forecast,
     earlier: Earlier | None = None,
     replacement: pd.DataFrame | None = None,
+    reuse: Reuse | None = None,
 ) -> Funding:
-    """`replacement` gives the age from which a type's items are replaced, and not overhauled."""
+    """`replacement` gives the age from which a type's items are replaced, and not overhauled.
+
+    `reuse` is for a what-if, which shows neither the sensitivity nor the price of the decisions:
+    the first is then incomplete, and the second nil.
+    """
     named = demand_of(fleet, forecast, earlier.carried if earlier else None)
     retirements = Retirements(fleet, named, replacement)
     decisions = Decisions(fleet, named, retirements)
@@ -33,10 +38,10 @@ def fund(
         retirements.purchases(decisions.open),
     )
     variants, what_ifs = solve_variants(
-        fleet, demand, decisions.fixes, ends=ends, purchases=purchases
+        fleet, demand, decisions.fixes, ends=ends, purchases=purchases, reuse=reuse
     )
     free = variants if len(decisions) else []
-    if demand is not decisions.free:
+    if demand is not decisions.free and not reuse:
         ends, purchases = (
             retirements.ends(decisions.free),
             retirements.purchases(decisions.open[:0]),

@@ -1,8 +1,9 @@
 """Which variants and what-ifs a project has, and their solutions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from itertools import zip_longest
 from math import floor
 
@@ -45,6 +46,12 @@ class Variant:
         return replace(self, plan=replace(self.plan, solution=stopped))
 
 
+# The variants that no budget changes, and the planner that has found them.
+Unbudgeted = tuple[dict[str, Variant], DecidedPlanner]
+# Gives them as they were for other budgets, or else calls its argument for them.
+Reuse = Callable[[Callable[[], Unbudgeted]], Unbudgeted]
+
+
 def solve_variants(
     fleet: Fleet,
     demand: Demand,
@@ -53,13 +60,13 @@ def solve_variants(
     sensitivity: bool = True,
     ends: Floats | None = None,
     purchases: Sequence[int] = (),
+    reuse: Reuse | None = None,
 ) -> tuple[list[Variant], dict[Decimal, Variant]]:
     """The variants in the order shown, and the leading one at several shares of its money.
 
     `ends` are by item of the need. `purchases`, by year, come out of each budget first.
+    With `reuse`, a share is solved only if a budget's search may start from its plan.
     """
-    plan, needs = fleet.settings.plan, [each.need for each in demand.types]
-    planner = DecidedPlanner(needs, fixes, plan.early_start_years, plan.solver_seconds, ends)
     built_in = ["required", "programme", "minimum"]
     names = built_in + sorted(set(fleet.settings.budgets) - set(built_in))
     budgets = {
@@ -70,11 +77,9 @@ def solve_variants(
         for name in names
         if name in fleet.settings.budgets
     }
-    solved = {"required": Variant("required", planner.required())}
-    if "minimum" not in budgets:
-        share = Decimal(str(plan.max_waiting_share))
-        allowed = [floor(share * each.held) for each in demand.types]
-        solved["minimum"] = Variant("minimum", planner.minimum(allowed), allowed=allowed)
+    solve = partial(_unbudgeted, fleet, demand, fixes, ends)
+    unbudgeted, planner = reuse(solve) if reuse else solve()
+    solved, planner = dict(unbudgeted), planner.fork()
 
     lead = next(iter(budgets), "required")
     money = budgets.get(lead, solved["required"].money)
@@ -84,7 +89,10 @@ def solve_variants(
         cases += [(lead, share, [times(amount, share) for amount in money]) for share in shares]
     what_ifs = {}
     # The poorer first: the planner then has their plans to beat, so more money is never worse.
-    for name, share, amounts in sorted(cases, key=lambda case: sum(case[2])):
+    cases.sort(key=lambda case: sum(case[2]))
+    while reuse and cases and cases[-1][1] != 1:
+        cases.pop()
+    for name, share, amounts in cases:
         variant = Variant(name, planner.within(amounts, estimate=share != 1), amounts)
         if share == 1:
             solved[name] = variant
@@ -96,3 +104,16 @@ def solve_variants(
     what_ifs[Decimal(1)] = solved[lead]
     shown = {share: each for share, each in what_ifs.items() if sum(each.money) <= MOST_CENTS}
     return [solved[name] for name in names if name in solved], dict(sorted(shown.items()))
+
+
+def _unbudgeted(
+    fleet: Fleet, demand: Demand, fixes: Sequence[Fix], ends: Floats | None
+) -> Unbudgeted:
+    plan, needs = fleet.settings.plan, [each.need for each in demand.types]
+    planner = DecidedPlanner(needs, fixes, plan.early_start_years, plan.solver_seconds, ends)
+    solved = {"required": Variant("required", planner.required())}
+    if "minimum" not in fleet.settings.budgets:
+        share = Decimal(str(plan.max_waiting_share))
+        allowed = [floor(share * each.held) for each in demand.types]
+        solved["minimum"] = Variant("minimum", planner.minimum(allowed), allowed=allowed)
+    return solved, planner

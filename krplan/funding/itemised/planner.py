@@ -1,6 +1,7 @@
 """The variants, for items that have their own prices or worth, or share shops."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -84,6 +85,12 @@ class ItemPlanner:
         found = (exact if is_small(problem) else self._cheapest)(problem, found, effort)
         infeasible = bool(unavoidable.any() or found.bounds["excess"] > 0.5)
         return replace(self._solution(problem, found, effort), infeasible=infeasible)
+
+    def fork(self) -> "ItemPlanner":
+        """One that knows the plans found so far, and keeps its later ones to itself."""
+        other = copy(self)
+        other._known = list(self._known)
+        return other
 
     def _idle(self, options: Options) -> Ints:
         return options.find(*self._booked)

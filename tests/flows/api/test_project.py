@@ -12,6 +12,7 @@ import pytest
 
 import krplan
 from flows.runner import Runner
+from krplan.funding.decisions import DecidedPlanner
 from tasks.project.folders import file_hash
 from tests.projects import item
 
@@ -77,6 +78,15 @@ def test_a_what_if_starts_from_the_plan_notices_the_folder_and_writes_nothing(pl
         "reference/equipment_types.csv", "1000.10\ncrane,10,25000", "2000.20\ncrane,10,50000"
     )
     assert required_cost() == pytest.approx(2 * variants.loc["required", "cost"], abs=1)
+
+
+def test_a_further_budget_reuses_the_other_variants_and_gives_the_same(planned, monkeypatch):
+    fresh = krplan.Project(planned.folder).whatif(LEAN).table()
+    project = krplan.Project(planned.folder)
+    project.whatif({"leaner": {"budgets": {"programme": {2026: 100, 2027: 100}}}})
+    monkeypatch.delattr(DecidedPlanner, "required")
+    monkeypatch.delattr(DecidedPlanner, "minimum")
+    pd.testing.assert_frame_equal(project.whatif(LEAN).table(), fresh)
 
 
 def test_it_sees_what_a_command_has_done_meanwhile(planned):
