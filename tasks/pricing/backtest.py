@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from krplan.arrays import Floats, Ints
-from krplan.prices import PriceModel, scatter_of_means
+from krplan.prices import PriceModel
+from krplan.prices.scatter import scatter_of_means
 from schemas.fleet import Fleet
 from schemas.pricing import LAST_YEAR_SPENDING, MoneyBacktest, MoneyScores
 from schemas.vocabulary import STRATEGIES

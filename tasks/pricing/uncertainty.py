@@ -3,7 +3,8 @@
 import numpy as np
 
 from krplan.arrays import Floats, Ints
-from krplan.prices import PriceModel, scatter_of_means
+from krplan.prices import PriceModel
+from krplan.prices.scatter import scatter_of_means
 from schemas.fleet import Fleet
 from tasks.pricing.book import PriceBook
 from tasks.pricing.inflation import rise

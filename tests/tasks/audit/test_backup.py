@@ -4,8 +4,11 @@ from tests.projects import Office, item, krplan
 
 
 def files(folder):
+    """But for krplan's own locks, logs and stored work, which it makes anew."""
     paths = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".duckdb")
-    return {path.relative_to(folder): path.read_bytes() for path in paths}
+    return {
+        path.relative_to(folder): path.read_bytes() for path in paths if ".krplan" not in path.parts
+    }
 
 
 def test_a_restored_project_is_whole_and_goes_on(planned_original, tmp_path):
