@@ -8,6 +8,7 @@ import pytest
 from flows.commands import questions as commands
 from krplan import Project
 from krplan.errors import UsageError
+from tasks.own_files.words import known_meaning
 from tests.projects import krplan
 from tests.tasks.reading.saving import as_csv, as_xlsx
 
@@ -124,6 +125,15 @@ def test_part_of_a_word_decides_nothing(asked):
     log = [["item_id", "year", "event"], *(["B00", 2010 + n, w] for n, w in enumerate(works))]
     found = asked({"a 2024.csv": [HEADER, *BUSES], "kr_log.csv": log})
     assert [found[f"event:{each}"].taken for each in works] == [*["other"] * 4, "kr"]
+
+
+def test_the_russian_kinds_of_repair_need_no_question(start):
+    works = ["Капитальный", "текущий", "Средний ремонт", "капитальный", "средний"]
+    log = [["item_id", "year", "Вид ремонта"], *([f"B0{n}", 2020, w] for n, w in enumerate(works))]
+    project = start({"a 2024.csv": [HEADER, *BUSES], "kr_log.csv": log}, FIGURES)
+    meanings = [known_meaning("event", each, project.settings) for each in works]
+    assert meanings == ["kr", "other", "other", "kr", "other"]
+    assert project.ingest().ok
 
 
 def test_an_open_question_is_on_every_plan_until_it_is_answered_and_the_record_replays(start):
