@@ -30,7 +30,7 @@ from tasks.texts import text
 from tasks.texts.csv_text import guarded
 
 # The end of a row of the table of types as it is written here, with every cell between blank.
-_UNFILLED = re.compile(r"[,;]{5,}n = \d+$")
+_UNFILLED = re.compile(r"[,;]{5,}((\d+) [^,;]+)$")
 _MOST_NAMED = 10
 TYPES_FILE = f"reference/{TYPES}.csv"
 
@@ -132,7 +132,8 @@ def _is_filled(source: Source) -> bool:
 def _is_unfilled(line: str) -> bool:
     if not (found := _UNFILLED.search(line)):
         return False
-    return not any(next(csv.reader([line], delimiter=found[0][0]))[1:-1])
+    notes = (text("init.type_rows", each, count=int(found[2])) for each in ("en", "ru"))
+    return found[1] in notes and not any(next(csv.reader([line], delimiter=found[0][0]))[1:-1])
 
 
 def _types_table(
@@ -149,7 +150,6 @@ def _types_table(
         own = figures.get(name_key(name), {})
         cells = (f"{round(own[each], 2):.15g}" if each in own else "" for each in columns[1:])
         mark = "." if language == "en" else ","
-        writer.writerow(
-            [guarded(name), *(cell.replace(".", mark) for cell in cells), f"n = {rows}"]
-        )
+        note = text("init.type_rows", language, count=rows)
+        writer.writerow([guarded(name), *(cell.replace(".", mark) for cell in cells), note])
     return content.getvalue().encode("utf-8" if content.getvalue().isascii() else "utf-8-sig")

@@ -100,15 +100,18 @@ class Wording:
         if self.approved and f"doc.approved.{key}" in catalogue():
             key = f"approved.{key}"
         values = {"currency": self.currency, **values}
-        text = fill(f"doc.{key}", self.language, values, terms=self.terms)
-        # At the end of a sentence, "руб." needs no second full stop.
+        return self._one_full_stop(fill(f"doc.{key}", self.language, values, terms=self.terms))
+
+    def _one_full_stop(self, text: str) -> str:
+        """At the end of a sentence, "руб." needs no second full stop."""
         return (
             text.replace(f"{self.currency}.", self.currency) if self.currency[-1:] == "." else text
         )
 
     def say(self, said: object) -> str:
         """A message in this language, and any other text as it is."""
-        return worded(said, self.language, in_app=self.in_app, terms=self.terms)
+        text = worded(said, self.language, in_app=self.in_app, terms=self.terms)
+        return self._one_full_stop(text) if isinstance(said, Message) else text
 
     def label(self, key: str, fallback: str) -> str:
         """Any text of the catalogue, or `fallback` for a name that a user chose."""

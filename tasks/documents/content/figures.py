@@ -34,6 +34,8 @@ def outlook(view: View) -> Figure:
     ]
     series.append(replace(forecast, label=words("figure.forecast")))
     notes = [words("figure.whiskers")] if view.whole["high"] is not None else []
+    if len(past):
+        notes.append(words("figure.fell_due_note"))
     if partial.any():
         notes.append(words("figure.partial", years=words.years(past.index[partial])))
     return Figure(words("figure.outlook"), "", words("figure.krs"), series, note=" ".join(notes))

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
+from krplan.messages import Message
 from schemas.rules import RULES
 from tasks.texts import catalogue
 from tasks.texts.wording import Wording, printable
@@ -72,3 +73,5 @@ def test_any_text_survives_xml_once_printable(typed):
 def test_a_sentence_that_ends_on_roubles_has_one_full_stop():
     words = Wording("ru", "RUB")
     assert words("goal", goal=f"{words.amount(100)}.") == "Цель периода: 1,00\xa0руб."
+    sentence = Message("doc.goal", goal=f"{words.amount(100)}.")
+    assert words.say(sentence) == "Цель периода: 1,00\xa0руб."
