@@ -29,6 +29,14 @@ settings.load_profile("seeded")
 translated.watch()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests go to one worker, so that its fixtures are made once."""
+    for test in items:
+        if not test.get_closest_marker("xdist_group"):
+            test.add_marker(pytest.mark.xdist_group(test.path.stem))
+
+
 @pytest.fixture(autouse=True)
 def messages_are_translated():
     yield

@@ -97,7 +97,7 @@ def test_a_budget_notes_its_missing_and_stray_years():
         result.variants, "programme", "note", "note_keys", "note_subjects"
     )
     assert "no money: 2026, 2028." in note
-    assert "not used: 2029." in note
+    assert "not used in the proposal, only in the outlook: 2029" in note
     assert "нет: 2026, 2028." in variant_note(keys, subjects, "ru")
     assert of(result.proposal, "programme", "year") == [2027]
 
