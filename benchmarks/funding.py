@@ -18,7 +18,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from krplan.arrays import Floats, Ints
-from krplan.funding.itemised import ItemPlanner
+from krplan.funding.itemised.planner import ItemPlanner
 from krplan.funding.need import Need, Shop
 from krplan.funding.planner import Planner, Solution
 from krplan.funding.schedule import Schedule

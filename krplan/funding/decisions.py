@@ -9,7 +9,7 @@ import numpy as np
 
 from krplan.arrays import Floats, Ints
 from krplan.funding.crowding import staggered
-from krplan.funding.itemised import ItemPlanner
+from krplan.funding.itemised.planner import ItemPlanner
 from krplan.funding.need import Need
 from krplan.funding.planner import Planner, Solution
 from krplan.funding.pool import Pool

@@ -4,7 +4,3 @@ That is where items differ in price or worth, or types share a shop. Each item t
 `options`. The `relaxation` gives a bound and fractional choices, `draft` rounds them into a plan
 that keeps every limit in whole cents, and `search` improves on that with HiGHS.
 """
-
-from krplan.funding.itemised.planner import ItemPlanner
-
-__all__ = ["ItemPlanner"]

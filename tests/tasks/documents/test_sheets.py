@@ -41,7 +41,9 @@ def test_a_list_is_ready_to_filter_and_print(book):
     assert sheet.freeze_panes == "D5"
     assert sheet.auto_filter.ref == f"A4:{get_column_letter(sheet.max_column)}{4 + need}"
     assert sheet.print_title_rows == "$4:$4"
-    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    # Too wide for one page at a legible size, so it is split.
+    assert sheet.page_setup.orientation == "landscape"
+    assert sheet["A5"].font.size * sheet.page_setup.scale / 100 >= 7
 
 
 def test_figures_are_numbers_with_formats_and_ids_are_text(book):

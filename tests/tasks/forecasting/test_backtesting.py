@@ -107,7 +107,7 @@ def test_only_years_with_reports_are_scored(reported, years, scored):
     rows = lively_rows()
     result = backtest(lively_fleet(rows[rows["report_year"].isin(reported)], years=years))
     assert years_scored(result) == scored
-    assert len(result.scores) == (5 if scored else 0)
+    assert len(result.scores) == (6 if scored else 0)
 
 
 @pytest.mark.parametrize("obsolete_from, scored", [(2025, [(2023, 2024)]), (2000, [])])
