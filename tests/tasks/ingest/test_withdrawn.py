@@ -57,7 +57,7 @@ def test_copies_that_no_ingest_has_seen_go_with_it(office):
 
 
 def refuse(*_):
-    raise PermissionError(13, "Permission denied", "somewhere")
+    raise OSError(5, "Input/output error", "somewhere")
 
 
 @pytest.mark.parametrize(

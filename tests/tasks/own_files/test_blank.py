@@ -32,7 +32,8 @@ def test_the_settings_show_every_key_and_its_true_default(blank):
     toml = (folder / "krplan.toml").read_text(encoding="utf-8")
     assert ProjectFolder(folder).settings().model_dump() == Settings(language=language).model_dump()
     every_key = re.sub(r"(?m)^#(?=\S)", "", toml)
-    assert list(unset_keys(parse_settings(every_key.encode()))) == []
+    # That one is for `init` to write.
+    assert list(unset_keys(parse_settings(every_key.encode()))) == ["unanswered"]
     defaults = re.sub(r"(?m)^.*# (example|пример).*", "", every_key)
     assert (
         parse_settings(defaults.encode()).model_dump() == Settings(language=language).model_dump()
@@ -51,7 +52,8 @@ def test_the_template_filled_in_from_its_drop_down_is_read(blank):
     book = openpyxl.load_workbook(blank[0] / TEMPLATE_FILE)
     sheet, lists = book
     sheet["B3"], sheet["B4"] = 2024, "Depot 1"
-    for row, (status, *_) in zip(ROWS, lists.values, strict=True):
+    *of_held_items, _on_order = lists.values
+    for row, (status, *_) in zip(ROWS, of_held_items, strict=True):
         sheet.append([*row[2:5], status, *row[6:]])
     book.save(content := BytesIO())
     reading = read(content.getvalue(), "report.xlsx")

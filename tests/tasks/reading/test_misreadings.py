@@ -59,7 +59,7 @@ def test_a_title_with_one_meaning(line):
         ("Сведения о технике для плана КР на 2025 год", "plan or request"),
         ("Отчёт за 9 месяцев 2024 года", "in part"),
         ("Отчёт за III квартал 2024 года", "in part"),
-        ("Отчёт за январь-июнь 2024 года", "in part"),
+        ("Отчёт за январь-июнь 2024 года", "not the end of a year"),
         ("Report for the first half of 2024", "in part"),
     ],
 )
