@@ -21,7 +21,11 @@ LAYERS = ("flows", "tasks", "warehouse", "schemas", "krplan")
 _GO_BETWEENS = ("__init__", "findings", "replace")
 _THREE_WORDS = re.compile(r"\b[A-Za-z][a-z]*,? [a-z]+,? [a-z]+\b")
 # The keys whose values are another program's words, quoted as such.
-_QUOTED = {"warehouse_fault.busy": "detail", "warehouse_fault.unusable": "detail"}
+_QUOTED = {
+    "prefect.settings": "error",
+    "warehouse_fault.busy": "detail",
+    "warehouse_fault.unusable": "detail",
+}
 
 provoked = []
 

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from prefect.settings import Settings
 
 _TRY_LATER = (408, 429)
-_WITHOUT_IT = "To do without that server, set PREFECT_API_URL to an empty value."
 
 
 @contextmanager
@@ -110,7 +109,6 @@ def _require_answer(url: str) -> None:
     import httpx
     from prefect.client.orchestration import get_client
 
-    server = f"The configured Prefect server, {_shown(url)},"
     is_down = False
     try:
         with get_client(sync_client=True) as client:
@@ -118,21 +116,23 @@ def _require_answer(url: str) -> None:
     except httpx.HTTPStatusError as error:
         status = error.response.status_code
         if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
-            problem = "refuses the credentials. Check PREFECT_API_AUTH_STRING or PREFECT_API_KEY"
+            problem = Message("prefect_server.credentials")
         elif error.response.is_server_error or status in _TRY_LATER:
-            problem, is_down = f"answers with HTTP {status}. Try again later", True
+            problem, is_down = Message("prefect_server.try_later", status=status), True
         else:
-            problem = f"answers with HTTP {status}. Check the address: it usually ends in /api"
+            problem = Message("prefect_server.wrong_path", status=status)
     except (httpx.UnsupportedProtocol, httpx.InvalidURL) as error:
-        problem = f"cannot be reached ({error}). Check the address"
+        problem = Message("prefect_server.wrong_address", detail=str(error))
     except httpx.HTTPError as error:
         is_down = True
-        problem = f"cannot be reached ({str(error) or 'no answer'}). Check that it is running"
+        detail = str(error) or Message("prefect_server.no_answer")
+        problem = Message("prefect_server.down", detail=detail)
     except (ValueError, RuntimeError):
-        problem = "does not answer as Prefect 3 does. Check the address: it usually ends in /api"
+        problem = Message("prefect_server.not_prefect")
     else:
         return
-    raise (KrplanError if is_down else UsageError)(f"{server} {problem}. {_WITHOUT_IT}")
+    refusal = Message("prefect_server.unusable", url=_shown(url), problem=problem)
+    raise (KrplanError if is_down else UsageError)(refusal)
 
 
 def _is_loopback(url: str) -> bool:
