@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from packaging.version import Version
 
+from krplan.errors import KrplanError
 from krplan.studies.development import Chain
 from krplan.studies.repair_kit import Kit
 from krplan.version import __version__
@@ -37,7 +38,10 @@ def breaks(old, new):
 
 @pytest.fixture(scope="module")
 def today():
-    return surface()
+    with pytest.MonkeyPatch.context() as patch:
+        # The watch for untranslated messages would give each error a signature of its own.
+        patch.setattr(KrplanError, "__init__", KrplanError.__init__.__wrapped__)
+        return surface()
 
 
 @pytest.mark.parametrize("snapshot", SNAPSHOTS, ids=lambda path: path.stem)
