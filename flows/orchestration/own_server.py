@@ -142,7 +142,7 @@ def _next_line(process: subprocess.Popen[str]) -> str:
 
 def _last_words(home: Path) -> str:
     lines = (home / LOG_FILE).read_text("utf-8", "replace").strip().splitlines()
-    return lines[-1] if lines else "it was stopped from outside"
+    return lines[-1] if lines else Message("prefect_server.killed")
 
 
 def _new_auth_string() -> str:
