@@ -11,7 +11,8 @@ import pytest
 
 from benchmarks.funding import programme_budgets, synthetic_needs, with_own_prices
 from krplan.funding.decisions import DecidedPlanner, Fix
-from krplan.funding.itemised.planner import ItemPlanner, solving
+from krplan.funding.itemised import solving
+from krplan.funding.itemised.planner import ItemPlanner
 from krplan.funding.need import Shop
 from krplan.funding.planner import Planner
 from krplan.funding.reasons import REASONS, reasons
