@@ -103,7 +103,10 @@ def origins_of(fleet: Fleet, record: Record) -> list[Origin]:
     most = max(_SIMULATED_TYPES // len(types), _LEAST_SIMULATIONS)
     plan = plan.model_copy(update={"simulations": min(plan.simulations, most)})
     absences = with_reports_without_history(absences_of(fleet), fleet)
-    shared = (record, platoons_of(fleet.rows), absences, types, plan, len(fleet.horizon))
+    # No year past the last report can be scored. In whole decades, so that stored origins last.
+    decades = (fleet.year - int(record.report_years[0]) + 9) // 10
+    horizon = min(len(fleet.horizon), 10 * decades)
+    shared = (record, platoons_of(fleet.rows), absences, types, plan, horizon)
     return [Origin(year, *shared) for year in record.report_years[:-1].tolist()]
 
 
